@@ -63,4 +63,4 @@ pub use problems::{
     Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,
 };
 pub use program::{Atom, Body, Head, Literal, Program};
-pub use read::Input;
+pub use read::{Include, Input};

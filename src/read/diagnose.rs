@@ -1,4 +1,12 @@
-//! Tells the ground formats apart, and names what people pass in their place.
+//! Tells the ground formats from each other and from sources, and names what people pass in their place.
+//!
+//! A ground program starts with `asp` or a number, and goes on with a number. No source does that, for its grammar
+//! has no two terms side by side. Comments and strings can hold anything, so they never decide.
+
+use super::source::{code_of, preamble_length};
+
+/// The other formats show within this many bytes of their first word.
+const HEAD_BYTES: usize = 1 << 16;
 
 pub(super) enum Format {
     Aspif,
@@ -9,42 +17,53 @@ pub(super) enum Format {
 }
 
 pub(super) fn format(text: &[u8]) -> Format {
-    let text = text.trim_ascii_start();
-    let head = &text[..text.len().min(1 << 16)];
-    let lines = || head.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
-    let any_line_starts =
-        |starts: &[&str]| lines().any(|line| starts.iter().any(|s| line.starts_with(s.as_bytes())));
-    let mut words =
-        lines().next().unwrap_or_default().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-    let is_number = |word: &[u8]| word.iter().all(|&byte| byte.is_ascii_digit() || byte == b'-');
-    // Every statement of a source ends with a full stop, and a comment may stand in for statements.
-    let may_be_source = || text.iter().any(|byte| b".%".contains(byte));
+    if text.trim_ascii_start().is_empty() {
+        return Format::Other("the input is empty; if a grounder feeds it, the grounder has failed");
+    }
+    let body = &text[preamble_length(text)..];
+    let head = &body[..body.len().min(HEAD_BYTES)];
+    // Every statement of a source ends with a full stop, and comments may be all that it has.
+    let may_be_source = || body.is_empty() || body.contains(&b'.');
 
-    if text.is_empty() {
-        Format::Other("the input is empty; if a grounder feeds it, the grounder has failed")
-    } else if words.clone().next() == Some(b"asp")
-        && words.clone().nth(1).is_none_or(|word| is_number(word) || !may_be_source())
-    {
+    let mut words = head.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    let first = words.next().unwrap_or_default();
+    let goes_on_with_number = words.next().is_some_and(is_number);
+    if first == b"asp" && (goes_on_with_number || !may_be_source()) {
         Format::Aspif
-    } else if words.all(is_number) || text[0].is_ascii_digit() && !may_be_source() {
+    } else if is_number(first) && goes_on_with_number
+        || first.first().is_some_and(u8::is_ascii_digit) && !may_be_source()
+    {
         Format::Smodels
-    } else if any_line_starts(&["p cnf"]) {
-        Format::Other("this is a CNF formula; count its models with `aspcount sat`")
-    } else if any_line_starts(&["p edge", "p col"]) {
-        Format::Other("this is a DIMACS graph; count its colourings with `aspcount csp`")
-    } else if any_line_starts(&[
-        "clingo version",
-        "pyclingo version",
-        "clasp version",
-        "Answer: ",
-        "Solving...",
-    ]) {
-        Format::Other("these are a solver's answers; use `gringo` or `clingo --mode=gringo` to ground only")
-    } else if head.contains(&0) {
-        Format::Other("this is binary data")
+    } else if let Some(found) = lines(&code_of(head)).find_map(foreign_format) {
+        Format::Other(found)
     } else if may_be_source() {
         Format::Source
     } else {
         Format::Other("this starts with neither `asp` nor a rule type")
+    }
+}
+
+fn is_number(word: &[u8]) -> bool {
+    !word.is_empty() && word.iter().all(u8::is_ascii_digit)
+}
+
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|byte| b"\r\n".contains(byte))
+}
+
+/// What a line gives away, if no source can have it in its code.
+fn foreign_format(line: &[u8]) -> Option<&'static str> {
+    const ANSWERS: &str =
+        "these are a solver's answers; use `gringo` or `clingo --mode=gringo` to ground only";
+    let words: Vec<&[u8]> = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
+    match words[..] {
+        [b"p", b"cnf", ..] => Some("this is a CNF formula; count its models with `aspcount sat`"),
+        [b"p", b"edge" | b"edges" | b"col", ..] => {
+            Some("this is a DIMACS graph; count its colourings with `aspcount csp`")
+        }
+        [b"clingo" | b"pyclingo" | b"clasp", b"version", ..] | [b"Solving..."] => Some(ANSWERS),
+        [b"Answer:", number] | [b"Answer:", number, b"(Time:", _] if is_number(number) => Some(ANSWERS),
+        _ if line.contains(&0) => Some("this is binary data"),
+        _ => None,
     }
 }

@@ -13,6 +13,7 @@ mod names;
 mod pace;
 mod scanner;
 mod smodels;
+mod source;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -24,6 +25,7 @@ pub(crate) use cnf::read_cnf;
 pub(crate) use csp::read_csp;
 pub(crate) use pace::read_td;
 pub(crate) use scanner::Scanner;
+pub use source::Include;
 pub(crate) use text::read_text;
 pub(crate) use weights::{fraction, read_weights};
 
@@ -44,7 +46,7 @@ impl Program {
     /// [`Error::Malformed`] for input that breaks the format or ends early, and [`Error::Unsupported`] for
     /// theory atoms and a second solving step.
     pub fn read(input: impl Read) -> Result<Program> {
-        parse(&read_text(input)?)
+        parse(&mut text::read_text_until(input, has_second_step)?)
     }
 }
 
@@ -54,24 +56,41 @@ impl Program {
 pub enum Input {
     /// A ground program.
     Ground(Box<Program>),
-    /// Text for a grounder: decompressed, and without a byte-order mark or UTF-16.
+    /// Text for a grounder: decompressed, without a byte-order mark or UTF-16, and with a line feed at each line's end.
     Source(Vec<u8>),
 }
 
 impl Input {
     /// Like [`Program::read`], but text that looks like a non-ground program is no error.
     pub fn read(input: impl Read) -> Result<Input> {
-        let text = read_text(input)?;
+        let mut text = text::read_text_until(input, has_second_step)?;
         match diagnose::format(&text) {
-            Format::Source => Ok(Input::Source(text)),
-            _ => parse(&text).map(|program| Input::Ground(Box::new(program))),
+            Format::Source => source::for_grounder(text).map(Input::Source),
+            _ => parse(&mut text).map(|program| Input::Ground(Box::new(program))),
         }
     }
 }
 
-fn parse(text: &[u8]) -> Result<Program> {
+/// Whether the start of an input already has a second solving step. A grounder can write those without end.
+fn has_second_step(start: &[u8]) -> bool {
+    let has = |text: &[u8], part: &[u8]| text.windows(part.len()).any(|window| window == part);
+    let is_suspect = if start.starts_with(b"asp") {
+        has(&start[..start.len().min(40)], b"incremental") && has(start, b"\n0\n")
+    } else {
+        start.starts_with(b"90 0") && has(start, b"\n90 0\n")
+    };
+    is_suspect && matches!(parse(&mut start.to_vec()), Err(Error::Unsupported(_)))
+}
+
+fn parse(text: &mut [u8]) -> Result<Program> {
+    let format = diagnose::format(text);
+    // Comments above a ground program mean nothing. They become blanks, so that the lines keep their numbers.
+    let preamble = source::preamble_length(text);
+    let blanks = source::code_of(&text[..preamble]);
+    text[..preamble].copy_from_slice(&blanks);
+
     let mut scanner = Scanner::new(text);
-    let found = match diagnose::format(text) {
+    let found = match format {
         Format::Aspif => return aspif::read(scanner),
         Format::Smodels => return smodels::read(scanner),
         Format::Source => {
@@ -85,7 +104,7 @@ fn parse(text: &[u8]) -> Result<Program> {
 
 fn second_step(scanner: &Scanner<'_>) -> Error {
     Error::Unsupported(format!(
-        "line {}: a second solving step is not supported; ground the program in one step",
+        "line {}: a second solving step means multi-shot solving, which is not supported; ground the program in one step",
         scanner.line()
     ))
 }

@@ -107,9 +107,9 @@ fn the_limit_on_size_holds_after_decompression() {
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
     std::io::Write::write_all(&mut packed, &[b' '; 5000]).unwrap();
     let packed = packed.finish().unwrap();
-    assert_eq!(super::text::read_at_most(&packed[..], 5000).unwrap().len(), 5000);
+    assert_eq!(super::text::read_at_most(&packed[..], 5000, |_| false).unwrap().len(), 5000);
     assert!(matches!(
-        super::text::read_at_most(&packed[..], 4999),
+        super::text::read_at_most(&packed[..], 4999, |_| false),
         Err(Error::Limit { limit: Limit::Size, .. })
     ));
 }

@@ -9,10 +9,19 @@ const MAX_BYTES: u64 = 4 << 30;
 
 /// All of `input` as bytes in which ASCII stands for itself.
 pub(crate) fn read_text(input: impl Read) -> Result<Vec<u8>> {
-    read_at_most(input, MAX_BYTES).and_then(to_narrow)
+    read_text_until(input, |_| false)
 }
 
-pub(super) fn read_at_most(mut input: impl Read, limit: u64) -> Result<Vec<u8>> {
+/// The same, but stops early once the text so far `is_enough`.
+pub(super) fn read_text_until(input: impl Read, is_enough: fn(&[u8]) -> bool) -> Result<Vec<u8>> {
+    read_at_most(input, MAX_BYTES, is_enough).and_then(to_narrow)
+}
+
+pub(super) fn read_at_most(
+    mut input: impl Read,
+    limit: u64,
+    is_enough: fn(&[u8]) -> bool,
+) -> Result<Vec<u8>> {
     let mut magic = Vec::new();
     input.by_ref().take(6).read_to_end(&mut magic)?;
     let mut source = Source { inner: Cursor::new(magic.clone()).chain(input), failed: false };
@@ -27,17 +36,28 @@ pub(super) fn read_at_most(mut input: impl Read, limit: u64) -> Result<Vec<u8>> 
         _ => ("plain", Box::new(&mut source)),
     };
     let mut text = Vec::new();
-    let outcome = reader.take(limit + 1).read_to_end(&mut text);
+    let outcome = read_in_rounds(reader.take(limit + 1), &mut text, is_enough);
     match outcome {
-        Ok(size) if size as u64 > limit => {
+        Ok(()) if text.len() as u64 > limit => {
             Err(Error::limit(Limit::Size, format!("the input holds more than {limit} bytes of text")))
         }
-        Ok(_) => Ok(text),
+        Ok(()) => Ok(text),
         Err(error) if error.kind() == io::ErrorKind::OutOfMemory => {
             Err(Error::limit(Limit::Memory, "the input does not fit in memory"))
         }
         Err(error) if source.failed => Err(error.into()),
         Err(error) => Err(fault_after(&text, format!("expected more {compression} data: {error}"))),
+    }
+}
+
+/// Each round quadruples the text, so that looking at all of it after each takes linear time.
+fn read_in_rounds(mut reader: impl Read, text: &mut Vec<u8>, is_enough: fn(&[u8]) -> bool) -> io::Result<()> {
+    loop {
+        let wanted = (3 * text.len()).max(1 << 16);
+        let size = reader.by_ref().take(wanted as u64).read_to_end(text)?;
+        if size < wanted || is_enough(text) {
+            return Ok(());
+        }
     }
 }
 
