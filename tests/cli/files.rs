@@ -18,7 +18,7 @@ fn compressed(text: &[u8]) -> [Vec<u8>; 3] {
     [gzip.finish().unwrap(), bzip2.finish().unwrap(), xz.finish().unwrap()]
 }
 
-fn as_people_save(text: &str) -> Vec<Vec<u8>> {
+pub fn as_people_save(text: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{feff}{text}");
     let retyped = [
         text.replace('\n', "\r\n"),
@@ -73,8 +73,6 @@ fn a_latin_1_name_is_kept_and_one_that_has_changed_its_length_is_named() {
 fn the_common_slips_are_named() {
     for (input, message) in [
         ("", "the grounder has failed"),
-        ("{a; b}.\n:- a, b.\n", "pipe it through gringo"),
-        ("1 { a; b } 1.\n", "pipe it through gringo"),
         (
             "clingo version 5.8.0\nReading from a.lp\nSolving...\nAnswer: 1\na\nSATISFIABLE\n",
             "solver's answers",
@@ -86,7 +84,23 @@ fn the_common_slips_are_named() {
     }
     pipe("", ".").fails(2, "is a folder");
     pipe("", "missing.lp").fails(2, "missing.lp");
-    pipe(CHOICES, "--json marginals").fails(2, "a command comes before all options");
+}
+
+#[test]
+fn comments_above_a_ground_program_are_passed_over() {
+    for text in [CHOICES, CHOICES_SMODELS] {
+        assert_eq!(pipe(format!("% Ground on Monday.\n%* by\ngringo *%\n{text}"), "").count(), "6");
+    }
+    pipe("% one\nasp 1 0 0\nx\n", "").fails(3, "line 3");
+}
+
+#[test]
+fn an_empty_program_is_counted_with_a_note() {
+    for text in ["asp 1 0 0\n0\n", "0\n0\nB+\n0\nB-\n1\n0\n1\n"] {
+        let run = pipe(text, "");
+        assert!(run.count() == "1" && run.err.contains("the program is empty"), "{run:?}");
+    }
+    assert_eq!(pipe(CHOICES, "").err, "");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command};
 use std::time::Duration;
 
+use crate::files::as_people_save;
 use crate::sandbox::{CHOICES, Sandbox};
 
 /// A sandbox with a grounder of the given name, and `a.lp` for it to ground.
@@ -37,13 +38,126 @@ fn the_grounder_gets_files_and_constants_as_they_are() {
     }
 }
 
+/// Appends the files on its command line to `seen`, and all that they include, as gringo would find them.
+const READS_ITS_FILES: &str = r#"
+show() {
+    while IFS= read -r line; do
+        case $line in
+        '#include "'*) name=${line#*\"}; (show "${name%\"*}") ;;
+        *) printf '%s\n' "$line" >>seen ;;
+        esac
+    done <"$1"
+}
+: >seen
+for file; do case $file in -*) ;; *,*) exit 0 ;; *) show "$file" ;; esac; done
+"#;
+
+fn with_reading_grounder() -> Sandbox {
+    with_grounder("gringo", &format!("{READS_ITS_FILES} printf '{CHOICES}'"))
+}
+
 #[test]
-fn the_grounder_gets_a_clean_copy_of_a_file_with_a_byte_order_mark() {
-    let sandbox =
-        with_grounder("gringo", &format!("read -r line <\"$1\"; echo \"$line\" >seen; printf '{CHOICES}'"));
-    sandbox.write("marked.lp", "\u{feff}a.\n");
-    assert_eq!((sandbox.run("marked.lp").count(), &*sandbox.read("seen")), ("6", "a.\n"));
+fn the_grounder_sees_the_program_however_it_was_saved_or_named() {
+    let sandbox = with_reading_grounder();
+    let text = "% Answer: 1\n2\n{ x; y; z }.\n";
+    for name in ["plain.lp", "k=1,n=2.lp"] {
+        for saved in as_people_save(text) {
+            sandbox.write(name, &saved);
+            for piped in [false, true] {
+                let run = if piped { sandbox.pipe(&saved, "--const k=1") } else { sandbox.run(name) };
+                assert_eq!(run.count(), "6");
+                let seen = sandbox.read("seen");
+                assert!(seen.lines().any(|line| line.trim() == "2"), "{}: {seen}", saved.escape_ascii());
+            }
+        }
+    }
     assert!(sandbox.files().iter().all(|name| !name.starts_with('.')));
+}
+
+#[test]
+fn includes_are_found_beside_the_original_and_cleaned_too() {
+    let sandbox = with_reading_grounder();
+    std::fs::create_dir_all(sandbox.path("model/parts")).unwrap();
+    sandbox.write("model/top.lp", "#include \"parts/middle.lp\".\ntop.\n");
+    sandbox.write("model/parts/middle.lp", "\u{feff}#include \"low.lp\".\nmiddle.\n");
+    sandbox.write("model/parts/low.lp", "% old line ends\rlow.\r");
+    sandbox.run("model/top.lp").answer();
+    assert_eq!(sandbox.read("seen"), "% old line ends\nlow.\nmiddle.\ntop.\n");
+
+    // gringo would take the folder for an empty file.
+    sandbox.write("folder.lp", "#include \"model\".\n");
+    sandbox.run("folder.lp").fails(2, "model is a folder");
+}
+
+#[test]
+fn a_link_to_standard_input_is_not_passed_on() {
+    let sandbox = with_reading_grounder();
+    std::os::unix::fs::symlink("/dev/stdin", sandbox.path("link.lp")).unwrap();
+    let input = std::fs::File::open(sandbox.path("a.lp")).unwrap();
+    assert!(sandbox.command("link.lp").stdin(input).output().unwrap().status.success());
+    assert_eq!(sandbox.read("seen"), sandbox.read("a.lp"));
+}
+
+#[test]
+fn the_messages_of_the_grounder_name_the_file_of_the_user() {
+    let sandbox = with_grounder("gringo", "echo \"$1:1:3-4: error: syntax error\" >&2; exit 1");
+    sandbox.write("x,y.lp", "a b.");
+    sandbox.run("x,y.lp").fails(2, "x,y.lp:1:3-4: error");
+    sandbox.pipe("a b.", "").fails(2, "standard input:1:3-4: error");
+}
+
+#[test]
+fn an_error_message_outweighs_exit_0_and_a_whole_program() {
+    for message in ["<cmd>: error: file could not be opened:", "*** ERROR: (pyclingo): parsing failed"] {
+        let sandbox = with_grounder("gringo", &format!("echo '{message}' >&2; printf 'asp 1 0 0\n0\n'"));
+        sandbox.run("a.lp").fails(2, message);
+    }
+    let harmless = "a.lp:1:1-2: info: atom does not occur in any rule head:\n  p(\"1: error: x\")";
+    let run = with_grounder("gringo", &format!("echo '{harmless}' >&2; printf '{CHOICES}'")).run("a.lp");
+    assert_eq!((run.count(), run.err.trim_end()), ("6", harmless));
+}
+
+#[test]
+fn clingo_6_and_the_python_module_ground_too() {
+    let refusal = "echo \"*** ERROR: (clingo): 'gringo' invalid value for: 'mode'\" >&2";
+    let clingo_6 =
+        format!("case $1 in --convert=aspif) printf '{CHOICES}'; exit 30;; esac; {refusal}; exit 128");
+    let module_5 = format!("[ \"$1 $2 $3\" = '-m clingo --mode=gringo' ] && printf '{CHOICES}'");
+    let module_6 = format!("case $3 in --convert=aspif) printf '{CHOICES}';; *) {refusal};; esac");
+    for (name, behaviour) in [("clingo", clingo_6), ("python3", module_5), ("python", module_6)] {
+        let run = with_grounder(name, &behaviour).run("a.lp");
+        assert_eq!((run.count(), &*run.err), ("6", ""), "{name}");
+    }
+    let typo = "echo 'a.lp:1:1-2: error: syntax error' >&2";
+    with_grounder("python3", typo).run("a.lp").fails(2, "syntax error");
+    with_grounder("python3", "echo 'No module named clingo' >&2; exit 1").run("a.lp").fails(2, "install");
+    with_grounder("clingo", "echo 'no libclingo.so' >&2; exit 127").run("a.lp").fails(2, "no libclingo.so");
+}
+
+#[test]
+fn steps_without_end_are_refused_as_multi_shot_solving() {
+    let endless = "echo 'asp 1 0 0 incremental'; while :; do printf '1 1 1 1 0 0\n0\n'; done";
+    let sandbox = with_grounder("gringo", endless);
+    sandbox.run("a.lp").fails(4, "multi-shot");
+    sandbox.write("steps.lp", "a.\n#include < incmode >.\n");
+    sandbox.run("steps.lp").fails(4, "steps.lp: line 2: `#include <incmode>` asks for multi-shot");
+}
+
+#[test]
+fn a_grounder_without_memory_gives_exit_5() {
+    for behaviour in ["echo '*** ERROR: (gringo): std::bad_alloc' >&2; exit 33", "kill -KILL $$"] {
+        with_grounder("gringo", behaviour).run("a.lp").fails(5, "memory");
+    }
+}
+
+#[test]
+fn a_source_is_not_taken_for_another_format() {
+    let sandbox = with_reading_grounder();
+    for text in ["3\n{ x; y; z }.\n", "asp\n:- x.\n", "%*\np cnf 1 1\nSolving...\n*% x.\n", "% nothing yet\n"]
+    {
+        assert_eq!(sandbox.pipe(text, "").count(), "6");
+        assert_eq!(sandbox.read("seen"), text);
+    }
 }
 
 #[test]

@@ -14,6 +14,31 @@ fn the_time_limit_ends_every_engine() {
 }
 
 #[test]
+fn a_limit_ends_with_the_timings_so_far() {
+    for flags in ["--timeout 0.3", "--method tables -t mf --memory 60M"] {
+        let run = pipe(hopeless(), &format!("-b {flags}"));
+        assert!(
+            run.code == Some(5) && run.out.contains("parsing time") && !run.out.contains("COUNT"),
+            "{run:?}"
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_of_the_system_gives_exit_5_with_any_number_of_threads() {
+    let sandbox = Sandbox::with(&[("p", &hopeless())]);
+    for limit in ["-v 150000", "-v 400000", "-d 60000", "-d 200000"] {
+        for threads in ["", "--threads 2", "--threads 64"] {
+            sandbox
+                .run_after(&format!("ulimit {limit}"), &format!("p --timeout 0.5 {threads}"))
+                .fails(5, "error");
+        }
+    }
+    sandbox.run_after("ulimit -v 150000", "/dev/zero").fails(5, "memory");
+}
+
+#[test]
 fn tables_that_do_not_fit_are_named() {
     pipe(hopeless(), "--method tables -t mf --memory 60M").fails(5, "a table of");
 }

@@ -4,6 +4,7 @@ mod counting;
 mod files;
 #[cfg(unix)]
 mod grounder;
+mod habits;
 mod limits;
 mod problems;
 mod questions;

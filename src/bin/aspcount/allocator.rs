@@ -1,18 +1,88 @@
-//! The allocator of the command.
+//! The allocator of the command. Where the system refuses memory, it ends the run with exit 5; Rust would abort.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout};
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::failure::EXIT_LIMIT;
+
+#[cfg(feature = "mimalloc")]
+const INNER: mimalloc::MiMalloc = mimalloc::MiMalloc;
+#[cfg(not(feature = "mimalloc"))]
+const INNER: std::alloc::System = std::alloc::System;
+
+/// How long a thread without memory waits for the watchdog to clear up, which may need memory too.
+const GRACE: Duration = Duration::from_millis(200);
+
+static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Checked = Checked;
 
-/// mimalloc is fast because it takes huge pages and keeps freed ones for a while. That can be a few hundred
-/// megabytes, which matters under a limit below this.
-const TIGHT: usize = 2 << 30;
+struct Checked;
 
-/// The option `purge_delay`, which the pinned bindings do not name.
-const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+// SAFETY: each method hands its arguments to the same method of an allocator, and returns what that returns.
+unsafe impl GlobalAlloc for Checked {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        checked(unsafe { INNER.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        checked(unsafe { INNER.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        checked(unsafe { INNER.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { INNER.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn checked(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        run_out();
+    }
+    block
+}
+
+/// Ends the process for lack of memory, without asking for any.
+#[cold]
+pub fn run_out() -> ! {
+    static HAS_SPOKEN: AtomicBool = AtomicBool::new(false);
+    if !HAS_SPOKEN.swap(true, Ordering::Relaxed) {
+        let message = "aspcount: error: out of memory: the system has refused more; \
+            raise its limit, or try fewer --threads or a lower --memory\n";
+        _ = io::stderr().write_all(message.as_bytes());
+        HAS_FAILED.store(true, Ordering::Relaxed);
+    }
+    std::thread::sleep(GRACE);
+    std::process::exit(EXIT_LIMIT.into())
+}
+
+/// Whether some thread has run out of memory, and has said so.
+pub fn has_failed() -> bool {
+    HAS_FAILED.load(Ordering::Relaxed)
+}
 
 /// Under a tight limit, makes the process hold no more than it uses. No other thread may be running yet.
-#[allow(unsafe_code)]
+#[cfg(feature = "mimalloc")]
 pub fn keep_to(limit: usize) {
+    /// mimalloc is fast because it takes huge pages and keeps freed ones for a while. That can be a few hundred
+    /// megabytes, which matters under a limit below this.
+    const TIGHT: usize = 2 << 30;
+    /// The option `purge_delay`, which the pinned bindings do not name.
+    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+
     if limit < TIGHT {
         #[cfg(target_os = "linux")]
         {

@@ -5,11 +5,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::commands::problems::ProblemCommand;
 use crate::commands::questions::QuestionCommand;
-use crate::failure::{Failure, Outcome};
 use crate::settings::{parse_seconds, parse_size, parse_slice};
 
 const TEMPLATE: &str = "{about}\n\n{usage-heading} {usage}\n\n{positionals}\n{options}{after-help}";
@@ -44,6 +43,8 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Count the optimal answer sets, as without a command
+    Count(Box<CountArguments>),
     #[command(flatten)]
     Question(QuestionCommand),
     /// Combine the result files of all slices into the count
@@ -77,7 +78,7 @@ pub struct Common {
     pub timeout: Option<Duration>,
     /// Keep to this memory, such as 500M or 4G
     ///
-    /// By default, three quarters of what the machine has free. Tables that would not fit give way to search.
+    /// By default, three quarters of what the machine, its control group and `ulimit` leave. Tables that would not fit give way to search.
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub memory: Option<usize>,
     /// The number of threads [default: all processors]
@@ -97,7 +98,7 @@ pub struct Source {
     /// A ground program, or files to ground [default: stdin]
     ///
     /// Ground programs are aspif or smodels, plain or compressed with gzip, bzip2 or xz. Other files are ground
-    /// with gringo or clingo from PATH. `-` is standard input.
+    /// with gringo, clingo or Python's module clingo, whichever is there. `-` is standard input.
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Set a constant for the grounder
@@ -249,11 +250,4 @@ pub fn definition() -> clap::Command {
         format!("Commands:\n{}\n{EXAMPLES}", command.get_subcommands().map(describe).collect::<String>());
     let short = format!("Commands: {}", names.join(", "));
     command.after_help(short).after_long_help(long)
-}
-
-pub fn parse() -> Outcome<Arguments> {
-    definition()
-        .try_get_matches()
-        .and_then(|matches| Arguments::from_arg_matches(&matches))
-        .map_err(Failure::Clap)
 }

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 
 use aspcount::Error;
 
+pub const EXIT_LIMIT: u8 = 5;
+
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Debug)]
@@ -48,14 +50,14 @@ impl Failure {
             Failure::Output(error) => (2, format!("cannot write the result: {error}")),
             Failure::Usage(message) => (1, message.clone()),
             Failure::Access(message) => (2, message.clone()),
-            Failure::Limit(message) => (5, message.clone()),
+            Failure::Limit(message) => (EXIT_LIMIT, message.clone()),
             Failure::Library(source, error) => {
                 let code = match error {
                     Error::Options(_) => 1,
                     Error::Io(_) => 2,
                     Error::Malformed { .. } => 3,
                     Error::Unsupported(_) => 4,
-                    Error::Limit { .. } | Error::Cancelled => 5,
+                    Error::Limit { .. } | Error::Cancelled => EXIT_LIMIT,
                     _ => 70,
                 };
                 (

@@ -6,15 +6,20 @@ use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 
 use crate::failure::{Failure, Outcome, note};
-use crate::watchdog::Scratch;
+use crate::scratch::Scratch;
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// What messages call the input at `path`.
+pub fn name(path: &Path) -> String {
+    if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
+}
+
 /// Opens `path`, or standard input for `-`, and gives it to `parse`.
 pub fn read<T>(path: &Path, parse: impl FnOnce(Box<dyn Read>) -> aspcount::Result<T>) -> Outcome<T> {
-    let name = if is_stdin(path) { "standard input".into() } else { path.display().to_string() };
+    let name = name(path);
     let input: Box<dyn Read> = if is_stdin(path) {
         if io::stdin().is_terminal() {
             note("reading from the terminal; `aspcount -h` says how to give a file");
@@ -23,21 +28,9 @@ pub fn read<T>(path: &Path, parse: impl FnOnce(Box<dyn Read>) -> aspcount::Resul
     } else if path.is_dir() {
         return Err(Failure::Access(format!("{name} is a folder; name the files in it")));
     } else {
-        Box::new(
-            File::open(path)
-                .map_err(|error| Failure::Access(format!("cannot read {name}: {error}{}", hint(&name))))?,
-        )
+        Box::new(File::open(path).map_err(|error| Failure::Access(format!("cannot read {name}: {error}")))?)
     };
     parse(input).map_err(|error| Failure::Library(Some(name), error))
-}
-
-/// After an option, a command's name is taken for a file.
-fn hint(name: &str) -> &'static str {
-    if crate::arguments::definition().find_subcommand(name).is_some() {
-        "; a command comes before all options"
-    } else {
-        ""
-    }
 }
 
 /// Fails early if [`write_new`] would.

@@ -1,39 +1,136 @@
 //! What the operating system says about memory and processor time. Where it says nothing, there is a default.
 
+use std::num::NonZeroUsize;
+use std::path::Path;
 use std::time::Duration;
 
 /// The free memory that is assumed where it cannot be found out.
 const ASSUMED_FREE: usize = u32::MAX as usize;
 
-/// The number after `label` in a file.
-fn number_in(path: &str, label: &str) -> Option<usize> {
-    std::fs::read_to_string(path).ok()?.split_once(label)?.1.split_ascii_whitespace().next()?.parse().ok()
+/// The address space that a thread takes before it has done anything: 16M of stack, a segment of 32M in our
+/// allocator, and an arena of 64M in that of the C library.
+const THREAD_ADDRESS_SPACE: usize = 112 << 20;
+
+/// A thread is worth having only with this much of the memory limit to work in.
+const THREAD_MEMORY: usize = 24 << 20;
+
+/// The bytes that this process may still take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Room {
+    /// What the machine has free. With swap, a run can go beyond it.
+    free: usize,
+    /// What its control groups have left. Beyond it, the kernel kills the process.
+    group: usize,
+    /// The lower of `ulimit -v` and `ulimit -d`. They count what is mapped, whether it is used or not.
+    address_space: usize,
+}
+
+impl Room {
+    pub fn of_process() -> Self {
+        Self::below(Path::new("/"))
+    }
+
+    /// Reads the `proc` and `sys` folders in `root`.
+    fn below(root: &Path) -> Self {
+        let free = number_in(&root.join("proc/meminfo"), "MemAvailable:");
+        let limits = std::fs::read_to_string(root.join("proc/self/limits")).unwrap_or_default();
+        let limit = |label: &str| number_after(&limits, label).unwrap_or(usize::MAX);
+        Room {
+            free: free.map_or(ASSUMED_FREE, |kibibytes| kibibytes << 10),
+            group: room_in_groups(root),
+            address_space: limit("Max address space").min(limit("Max data size")),
+        }
+    }
+
+    /// The memory limit of a run for which the user has `wanted` this. It is low enough that the kernel never has
+    /// to end the run, even when it is overshot by a quarter.
+    pub fn memory_limit(self, wanted: Option<usize>) -> usize {
+        // Tables that double are mapped twice over.
+        let ceiling = self.group.min(self.address_space / 2) / 4 * 3;
+        wanted.unwrap_or(self.free / 4 * 3).min(ceiling)
+    }
+
+    /// All processors, or as many as `memory_limit` and half of the address space have room for. `None` leaves it
+    /// to the library, which asks for the number of processors only when there is work for them.
+    pub fn default_threads(self, memory_limit: usize) -> Option<NonZeroUsize> {
+        let most = (memory_limit / THREAD_MEMORY).min(self.address_space / 2 / THREAD_ADDRESS_SPACE);
+        let most = NonZeroUsize::new(most).unwrap_or(NonZeroUsize::MIN);
+        if most.get() >= 256 {
+            return None;
+        }
+        Some(std::thread::available_parallelism().map_or(NonZeroUsize::MIN, |all| all.min(most)))
+    }
+
+    /// Whether there is no address space for one more thread.
+    pub fn is_used_up(self) -> bool {
+        let mapped = number_in(Path::new("/proc/self/status"), "VmSize:");
+        mapped.is_some_and(|kibibytes| (kibibytes << 10) + THREAD_ADDRESS_SPACE > self.address_space)
+    }
+}
+
+/// The files of one version of control groups.
+struct Hierarchy {
+    folder: &'static str,
+    limit: &'static str,
+    usage: &'static str,
+    /// The lines of `memory.stat` for cached files, which count as used but give way.
+    cached: [&'static str; 2],
+}
+
+const VERSION_1: Hierarchy = Hierarchy {
+    folder: "sys/fs/cgroup/memory",
+    limit: "memory.limit_in_bytes",
+    usage: "memory.usage_in_bytes",
+    cached: ["total_active_file ", "total_inactive_file "],
+};
+
+const VERSION_2: Hierarchy = Hierarchy {
+    folder: "sys/fs/cgroup",
+    limit: "memory.max",
+    usage: "memory.current",
+    cached: ["active_file ", "inactive_file "],
+};
+
+/// Containers and schedulers limit the control group of the process, or one above it.
+fn room_in_groups(root: &Path) -> usize {
+    let mut room = usize::MAX;
+    for line in std::fs::read_to_string(root.join("proc/self/cgroup")).unwrap_or_default().lines() {
+        let (hierarchy, own) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", own] => (VERSION_2, own),
+            [_, controllers, own] if controllers.split(',').any(|name| name == "memory") => (VERSION_1, own),
+            _ => continue,
+        };
+        for group in Path::new(own.trim_start_matches('/')).ancestors() {
+            room =
+                room.min(hierarchy.room_in(&root.join(hierarchy.folder).join(group)).unwrap_or(usize::MAX));
+        }
+    }
+    room
+}
+
+impl Hierarchy {
+    fn room_in(&self, group: &Path) -> Option<usize> {
+        // Version 1 has a number near 2^63 for no limit.
+        let limit = number_in(&group.join(self.limit), "").filter(|limit| limit.leading_zeros() > 1)?;
+        let usage = number_in(&group.join(self.usage), "").unwrap_or(0);
+        let statistics = std::fs::read_to_string(group.join("memory.stat")).unwrap_or_default();
+        let cached: usize = self.cached.iter().filter_map(|label| number_after(&statistics, label)).sum();
+        Some(limit.saturating_sub(usage.saturating_sub(cached)))
+    }
+}
+
+/// The number on the line of `text` that starts with `label`.
+fn number_after(text: &str, label: &str) -> Option<usize> {
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_ascii_whitespace().next()?.parse().ok()
+}
+
+fn number_in(file: &Path, label: &str) -> Option<usize> {
+    number_after(&std::fs::read_to_string(file).ok()?, label)
 }
 
 /// The bytes that this process has in memory.
 pub fn resident_bytes() -> Option<usize> {
-    number_in("/proc/self/status", "VmRSS:").map(|kibibytes| kibibytes << 10)
-}
-
-/// A limit low enough that the kernel never has to end the run, even when it is overshot by a quarter.
-pub fn default_memory_limit() -> usize {
-    let free = number_in("/proc/meminfo", "MemAvailable:").map_or(ASSUMED_FREE, |kibibytes| kibibytes << 10);
-    // Containers and schedulers limit a control group, or one above it.
-    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let groups = groups.lines().filter_map(|line| match line.split_once(':')?.1.split_once(':')? {
-        ("", path) => Some(("", path, "memory.max")),
-        ("memory", path) => Some(("/memory", path, "memory.limit_in_bytes")),
-        _ => None,
-    });
-    let limits = groups.flat_map(|(root, path, file)| {
-        let ancestors = std::path::Path::new(path).ancestors();
-        ancestors.filter_map(move |group| {
-            number_in(&format!("/sys/fs/cgroup{root}{}/{file}", group.display()), "")
-        })
-    });
-    // Address space is used up faster than memory.
-    let address_space = number_in("/proc/self/limits", "Max address space").map(|bytes| bytes / 2);
-    limits.chain(address_space).fold(free, usize::min) / 4 * 3
+    number_in(Path::new("/proc/self/status"), "VmRSS:").map(|kibibytes| kibibytes << 10)
 }
 
 /// The user and the system time of this process so far.
@@ -51,4 +148,47 @@ pub fn processor_times() -> [Duration; 2] {
 #[cfg(not(unix))]
 pub fn processor_times() -> [Duration; 2] {
     Default::default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn room(files: &[(&str, &str)]) -> Room {
+        let root = tempfile::tempdir().unwrap();
+        for (name, content) in [("proc/meminfo", "MemAvailable: 4000000 kB\n")].iter().chain(files) {
+            let path = root.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, content).unwrap();
+        }
+        Room::below(root.path())
+    }
+
+    #[test]
+    fn a_control_group_leaves_its_limit_less_what_it_uses_beside_cached_files() {
+        let new = room(&[
+            ("proc/self/cgroup", "0::/job/step\n"),
+            ("sys/fs/cgroup/job/step/memory.max", "max\n"),
+            ("sys/fs/cgroup/job/memory.max", "1000000000\n"),
+            ("sys/fs/cgroup/job/memory.current", "900000000\n"),
+            ("sys/fs/cgroup/job/memory.stat", "inactive_file 200000000\nactive_file 100000000\n"),
+        ]);
+        let old = room(&[
+            ("proc/self/cgroup", "5:cpu:/\n4:memory:/outside/the/container\n"),
+            ("sys/fs/cgroup/memory/memory.limit_in_bytes", "1000000000\n"),
+            ("sys/fs/cgroup/memory/memory.usage_in_bytes", "600000000\n"),
+        ]);
+        assert_eq!(new, old);
+        assert_eq!(new.memory_limit(None), 300_000_000);
+        assert_eq!(new.memory_limit(Some(1 << 40)), 300_000_000);
+    }
+
+    #[test]
+    fn a_tight_limit_on_data_or_address_space_leaves_one_thread() {
+        for label in ["Max data size", "Max address space"] {
+            let room = room(&[("proc/self/limits", &format!("{label}   400000000   unlimited   bytes\n"))]);
+            assert_eq!(room.memory_limit(None), 150_000_000);
+            assert_eq!(room.default_threads(150_000_000), Some(NonZeroUsize::MIN));
+        }
+    }
 }

@@ -9,9 +9,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::arguments::{Common, Source};
 use crate::failure::{Failure, Outcome};
+use crate::scratch::{Scratch, lock};
 use crate::timings::{Stage, Timings};
-use crate::watchdog::{self, Scratch, lock};
-use crate::{grounder, machine};
+use crate::{grounder, machine, watchdog};
 
 /// A shorter run shows no progress bar.
 const QUIET: Duration = Duration::from_millis(300);
@@ -59,7 +59,9 @@ impl Session {
         });
         let listener = Arc::clone(&status);
         options.monitor = Monitor::with_listener(move |progress| listener.hear(progress));
-        let memory = common.memory.unwrap_or_else(machine::default_memory_limit);
+        let room = machine::Room::of_process();
+        let memory = room.memory_limit(common.memory);
+        options.threads = options.threads.or_else(|| room.default_threads(memory));
         #[cfg(feature = "mimalloc")]
         crate::allocator::keep_to(memory);
         watchdog::start(Arc::clone(&status), common.timeout, memory)

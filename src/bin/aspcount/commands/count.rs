@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use aspcount::{Program, SliceCount};
+use aspcount::{Error, Program, SliceCount};
 
 use crate::arguments::CountArguments;
 use crate::failure::{Failure, Outcome, note};
@@ -13,6 +13,15 @@ use crate::{files, output};
 
 pub fn run(arguments: &CountArguments) -> Outcome {
     let mut session = Session::start(&arguments.common, arguments.benchmark)?;
+    let outcome = count(arguments, &mut session);
+    if let Err(Failure::Library(_, Error::Limit { .. }) | Failure::Limit(_)) = outcome {
+        // There is no result, but `-b` still has the phases so far.
+        session.answer(|_| Ok(()))?;
+    }
+    outcome
+}
+
+fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
     arguments.apply(&mut session.options)?;
     [&arguments.write_graph, &arguments.write_td, &arguments.dot]
         .into_iter()
@@ -22,7 +31,7 @@ pub fn run(arguments: &CountArguments) -> Outcome {
     if let Some(slice @ (index, of)) = arguments.slice {
         let path =
             arguments.output.clone().unwrap_or_else(|| PathBuf::from(format!("slice-{index}-of-{of}.json")));
-        return count_slice(&program, slice, &path, &session);
+        return count_slice(&program, slice, &path, session);
     }
 
     if let Some(path) = &arguments.write_graph {

@@ -15,6 +15,7 @@ use crate::{files, output};
 pub fn run(arguments: Arguments) -> Outcome {
     match arguments.command {
         None => count::run(&arguments.count),
+        Some(Command::Count(arguments)) => count::run(&arguments),
         Some(Command::Question(command)) => questions::run(&command),
         Some(Command::Problem(command)) => problems::run(&command),
         Some(Command::Merge { files, json }) => {

@@ -1,0 +1,61 @@
+//! What a grounder says on standard error: passed on under the user's file names, and read for signs of failure.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+
+use super::sources::FileCopy;
+
+#[derive(Default)]
+pub struct Messages {
+    pub has_error: bool,
+    pub is_out_of_memory: bool,
+    /// Whether any was about a place in the input, which shows that the grounder has accepted its options.
+    pub is_about_input: bool,
+    /// The lines that have not been passed on.
+    held: String,
+}
+
+impl Messages {
+    /// Reads `stream` to its end. A grounder that is `on_trial` may be the wrong one to ask, so what it says is
+    /// held back until it speaks of the input.
+    pub fn relay(stream: impl Read, copies: &[FileCopy], on_trial: bool) -> Self {
+        let mut messages = Messages::default();
+        for line in BufReader::new(stream).split(b'\n').map_while(Result::ok) {
+            let mut line = String::from_utf8_lossy(&line).into_owned();
+            messages.read(&line);
+            for copy in copies {
+                line = line.replace(&*copy.path.to_string_lossy(), &copy.name);
+            }
+            messages.held += &line;
+            messages.held.push('\n');
+            if messages.is_about_input || !on_trial {
+                messages.pass_on();
+            }
+        }
+        messages
+    }
+
+    pub fn pass_on(&mut self) {
+        _ = io::stderr().write_all(std::mem::take(&mut self.held).as_bytes());
+    }
+
+    fn read(&mut self, line: &str) {
+        let is_fatal = line.starts_with("*** ERROR");
+        let severity = severity(line);
+        self.has_error |= is_fatal || severity == Some("error");
+        self.is_about_input |= severity.is_some();
+        self.is_out_of_memory |= is_fatal && (line.contains("bad_alloc") || line.contains("MemoryError"));
+    }
+}
+
+/// The word after the place in `a.lp:1:4-5: error: ...` or `<cmd>: warning: ...`. Indented lines quote the program.
+fn severity(line: &str) -> Option<&'static str> {
+    let follows_place = |word: &&str| {
+        line.split_once(&format!(": {word}:"))
+            .is_some_and(|(place, _)| place.ends_with(|last: char| last == '>' || last.is_ascii_digit()))
+    };
+    if line.starts_with("  ") {
+        None
+    } else {
+        ["info", "warning", "note", "error"].into_iter().find(follows_place)
+    }
+}

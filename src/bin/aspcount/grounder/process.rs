@@ -1,0 +1,166 @@
+//! Finds a grounder, runs it, and judges whether it has succeeded.
+//!
+//! No exit code shows that: gringo 5.4 exits 0 when it cannot open a file, pip's clingo does on every error, and
+//! clingo 6 exits 30 when all is well. So a run counts only with a code that its dialect has for success, no error
+//! among its messages, and a whole program as its output.
+
+use std::ffi::OsString;
+use std::io::{self, BufRead, BufReader};
+use std::process::{Command, ExitStatus, Stdio};
+
+use aspcount::{Error, Program};
+
+use super::messages::Messages;
+use super::sources::Handover;
+use crate::failure::{Failure, Outcome};
+use crate::scratch::Scratch;
+
+const INSTALL: &str = "this input needs grounding, and there is no grounder: neither gringo nor clingo is on PATH, \
+    and Python has no module clingo; install one, for example with `pip install clingo` or `apt install gringo`";
+
+/// A way to start a grounder.
+struct Launcher {
+    program: &'static str,
+    arguments: &'static [&'static str],
+    dialects: &'static [Dialect],
+}
+
+/// A way to ask it for a ground program.
+struct Dialect {
+    option: Option<&'static str>,
+    success_codes: &'static [i32],
+}
+
+const GRINGO: Dialect = Dialect { option: None, success_codes: &[0] };
+const CLINGO_5: Dialect = Dialect { option: Some("--mode=gringo"), success_codes: &[0] };
+const CLINGO_6: Dialect = Dialect { option: Some("--convert=aspif"), success_codes: &[0, 10, 20, 30] };
+
+/// In the order in which they are tried.
+const LAUNCHERS: [Launcher; 4] = [
+    Launcher { program: "gringo", arguments: &[], dialects: &[GRINGO] },
+    Launcher { program: "clingo", arguments: &[], dialects: &[CLINGO_5, CLINGO_6] },
+    Launcher { program: "python3", arguments: &["-m", "clingo"], dialects: &[CLINGO_5, CLINGO_6] },
+    Launcher { program: "python", arguments: &["-m", "clingo"], dialects: &[CLINGO_5, CLINGO_6] },
+];
+
+/// What one run of a grounder has left.
+struct Attempt {
+    /// `None` if it has written nothing.
+    program: Option<aspcount::Result<Program>>,
+    status: ExitStatus,
+    messages: Messages,
+}
+
+pub fn ground(files: &Handover, constants: &[OsString], scratch: &Scratch) -> Outcome<Program> {
+    // The first run of an installed clingo that came to nothing. It is the user's best clue if no other one works.
+    let mut refusal: Option<(&Launcher, &Dialect, Attempt)> = None;
+    for launcher in &LAUNCHERS {
+        for dialect in launcher.dialects {
+            let mut command = launcher.command(dialect, constants, files);
+            let on_trial = launcher.dialects.len() > 1;
+            let attempt = match Attempt::run(&mut command, files, on_trial, scratch) {
+                Ok(attempt) => attempt,
+                Err(error) if error.kind() == io::ErrorKind::NotFound => break,
+                Err(error) => return Err(launcher.cannot_run(&error)),
+            };
+            if !(on_trial && attempt.has_not_begun()) {
+                return attempt.judge(launcher, dialect);
+            }
+            let is_installed = launcher.arguments.is_empty() || attempt.messages.has_error;
+            if is_installed && refusal.is_none() {
+                refusal = Some((launcher, dialect, attempt));
+            }
+        }
+    }
+    match refusal {
+        Some((launcher, dialect, attempt)) => attempt.judge(launcher, dialect),
+        None => Err(Failure::Access(INSTALL.into())),
+    }
+}
+
+impl Launcher {
+    fn name(&self) -> String {
+        [&[self.program], self.arguments].concat().join(" ")
+    }
+
+    fn command(&self, dialect: &Dialect, constants: &[OsString], files: &Handover) -> Command {
+        let mut command = Command::new(self.program);
+        command.args(self.arguments).args(dialect.option);
+        for constant in constants {
+            command.arg(OsString::from_iter(["--const=".as_ref(), &**constant]));
+        }
+        command.args(&files.paths).stdin(Stdio::null());
+        // Keeps Python from taking a `clingo.py` of the working folder for the module.
+        command.env("PYTHONSAFEPATH", "1");
+        command
+    }
+
+    fn cannot_run(&self, error: &io::Error) -> Failure {
+        let message = format!("cannot run {}: {error}", self.name());
+        match error.kind() {
+            io::ErrorKind::OutOfMemory | io::ErrorKind::WouldBlock => Failure::Limit(message),
+            _ => Failure::Access(message),
+        }
+    }
+}
+
+impl Attempt {
+    fn run(command: &mut Command, files: &Handover, on_trial: bool, scratch: &Scratch) -> io::Result<Self> {
+        let (output, errors) = scratch.spawn(command)?;
+        let copies = files.copies.clone();
+        let relay = std::thread::Builder::new()
+            .stack_size(1 << 18)
+            .spawn(move || Messages::relay(errors, &copies, on_trial))?;
+        let mut output = BufReader::new(output);
+        let program = if output.fill_buf()?.is_empty() { None } else { Some(Program::read(&mut output)) };
+        if let Some(Err(Error::Limit { .. } | Error::Unsupported(_))) = program {
+            // It may not have finished, and nothing that it could still write would change the verdict.
+            scratch.kill();
+        }
+        let status = scratch.wait()?;
+        let messages = relay.join().map_err(|_| io::Error::other("its messages are lost"))?;
+        Ok(Attempt { program, status, messages })
+    }
+
+    /// Whether it has ended by itself without a look at the input, as when it does not know an option.
+    fn has_not_begun(&self) -> bool {
+        self.program.is_none()
+            && self.status.code().is_some()
+            && !self.messages.is_about_input
+            && !self.messages.is_out_of_memory
+    }
+
+    fn judge(mut self, launcher: &Launcher, dialect: &Dialect) -> Outcome<Program> {
+        self.messages.pass_on();
+        let name = launcher.name();
+        let failed = |what: String| Err(Failure::Access(format!("{name} {what}")));
+        let has_success_code = self.status.code().is_some_and(|code| dialect.success_codes.contains(&code));
+        match self.program {
+            Some(Err(error @ (Error::Limit { .. } | Error::Unsupported(_)))) => {
+                Err(Failure::Library(Some(format!("the output of {name}")), error))
+            }
+            _ if self.messages.is_out_of_memory => {
+                Err(Failure::Limit(format!("{name} has run out of memory")))
+            }
+            _ if was_killed(self.status) => {
+                Err(Failure::Limit(format!("{name} was killed, most likely for lack of memory")))
+            }
+            _ if !has_success_code => failed(format!("has failed ({})", self.status)),
+            _ if self.messages.has_error => failed("has failed with an error".into()),
+            None => failed("has not written a whole program: its output is empty".into()),
+            Some(Err(error)) => failed(format!("has not written a whole program: {error}")),
+            Some(Ok(program)) => Ok(program),
+        }
+    }
+}
+
+/// This is how the kernel ends a process that is beyond the memory of its control group.
+#[cfg(unix)]
+fn was_killed(status: ExitStatus) -> bool {
+    std::os::unix::process::ExitStatusExt::signal(&status) == Some(signal_hook::consts::SIGKILL)
+}
+
+#[cfg(not(unix))]
+fn was_killed(_: ExitStatus) -> bool {
+    false
+}

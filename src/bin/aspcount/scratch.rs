@@ -1,0 +1,71 @@
+//! What must not outlive the process: the grounder, and the folders of unfinished files.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStderr, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tempfile::TempDir;
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[derive(Default)]
+pub struct Scratch(Mutex<Contents>);
+
+#[derive(Default)]
+struct Contents {
+    child: Option<Child>,
+    folders: Vec<TempDir>,
+}
+
+impl Scratch {
+    /// A new folder, which goes at the next [`clear`](Self::clear).
+    pub fn folder_in(&self, parent: &Path) -> io::Result<PathBuf> {
+        let mut contents = lock(&self.0);
+        let folder = tempfile::Builder::new().prefix(".aspcount-").tempdir_in(parent)?;
+        let path = folder.path().to_owned();
+        contents.folders.push(folder);
+        Ok(path)
+    }
+
+    /// Starts a command, and returns its two outputs.
+    pub fn spawn(&self, command: &mut Command) -> io::Result<(ChildStdout, ChildStderr)> {
+        let mut contents = lock(&self.0);
+        let child = contents.child.insert(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?);
+        child.stdout.take().zip(child.stderr.take()).ok_or_else(|| io::Error::other("no output"))
+    }
+
+    /// Waits for that command, without keeping the watchdog from it.
+    pub fn wait(&self) -> io::Result<ExitStatus> {
+        loop {
+            let status = match &mut lock(&self.0).child {
+                Some(child) => child.try_wait()?,
+                None => return Err(io::Error::other("no process")),
+            };
+            match status {
+                Some(status) => return Ok(status),
+                None => std::thread::sleep(Duration::from_micros(200)),
+            }
+        }
+    }
+
+    /// Ends that command.
+    pub fn kill(&self) {
+        if let Some(child) = &mut lock(&self.0).child {
+            _ = child.kill();
+        }
+    }
+
+    /// Ends the command and removes the folders. No new ones can come while the result is held.
+    pub fn clear(&self) -> impl Sized {
+        let mut contents = lock(&self.0);
+        if let Some(mut child) = contents.child.take() {
+            _ = child.kill().and_then(|()| child.wait());
+        }
+        contents.folders.clear();
+        contents
+    }
+}
