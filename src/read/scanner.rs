@@ -15,11 +15,19 @@ use crate::{Error, Result};
 pub(crate) struct Scanner<'a> {
     text: &'a [u8],
     rest: &'a [u8],
+    /// Whether `text` was cut at the end of a line, and the input goes on.
+    is_line: bool,
 }
 
-/// The number of the line on which the byte after `text` stands.
+/// The number of the line on which the byte after `text` stands. A line ends with LF, CR LF or CR.
 pub(super) fn line_after(text: &[u8]) -> u64 {
-    1 + text.iter().filter(|&&byte| byte == b'\n').count() as u64
+    let breaks = text.iter().filter(|&&byte| is_line_break(byte)).count();
+    let pairs = text.windows(2).filter(|pair| pair == b"\r\n").count();
+    (1 + breaks - pairs) as u64
+}
+
+pub(super) fn is_line_break(byte: u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
 }
 
 /// Nearly every field is a few digits, and reading those without nom's checks makes a small count 2% faster.
@@ -37,7 +45,7 @@ fn short_number(text: &[u8]) -> Option<(&[u8], i64)> {
 
 impl<'a> Scanner<'a> {
     pub(crate) fn new(text: &'a [u8]) -> Self {
-        Scanner { text, rest: text }
+        Scanner { text, rest: text, is_line: false }
     }
 
     /// The current line. Takes time in proportion to the text before it, so it is for errors only.
@@ -54,7 +62,9 @@ impl<'a> Scanner<'a> {
     pub(crate) fn expected(&self, what: impl Display) -> Error {
         let mut ahead = *self;
         let word = ahead.word();
-        if word.is_empty() {
+        if word.is_empty() && self.is_line {
+            return self.fault(format!("expected {what} before the end of the line"));
+        } else if word.is_empty() {
             return self.fault(format!("expected {what}, but the input ends here; is it cut off?"));
         }
         let shown = String::from_utf8_lossy(&word[..word.len().min(40)]);
@@ -79,10 +89,8 @@ impl<'a> Scanner<'a> {
 
     /// Whether only blanks are left on the current line.
     pub(crate) fn at_line_end(&self) -> bool {
-        self.rest
-            .iter()
-            .find(|byte| !matches!(byte, b' ' | b'\t'))
-            .is_none_or(|byte| matches!(byte, b'\r' | b'\n'))
+        let mut bytes = self.rest.iter().copied();
+        bytes.find(|&byte| is_line_break(byte) || !byte.is_ascii_whitespace()).is_none_or(is_line_break)
     }
 
     /// The first byte of the next field.
@@ -94,6 +102,12 @@ impl<'a> Scanner<'a> {
     pub(crate) fn word(&mut self) -> &'a [u8] {
         self.skip_space();
         self.parse(take_till(|byte: u8| byte.is_ascii_whitespace())).unwrap_or_default()
+    }
+
+    /// The next field, which is not consumed.
+    pub(crate) fn peek_word(&self) -> &'a [u8] {
+        let mut ahead = *self;
+        ahead.word()
     }
 
     /// Consumes the next field if it is `keyword`.
@@ -139,7 +153,16 @@ impl<'a> Scanner<'a> {
 
     /// What is left of the current line, without the blanks around it.
     pub(crate) fn rest_of_line(&mut self) -> &'a [u8] {
-        self.parse(take_till(|byte| matches!(byte, b'\r' | b'\n'))).unwrap_or_default().trim_ascii()
+        self.parse(take_till(is_line_break)).unwrap_or_default().trim_ascii()
+    }
+
+    /// Consumes the line from the next field on, and returns a scanner that cannot read beyond it.
+    pub(crate) fn take_line(&mut self) -> Scanner<'a> {
+        self.skip_space();
+        let start = self.text.len() - self.rest.len();
+        self.rest_of_line();
+        let text = &self.text[..self.text.len() - self.rest.len()];
+        Scanner { text, rest: &text[start..], is_line: true }
     }
 
     fn parse<T>(&mut self, mut parser: impl Parser<&'a [u8], Output = T, Error = ()>) -> Option<T> {
