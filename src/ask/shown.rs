@@ -47,7 +47,9 @@ pub(super) type ByName<T> = IndexMap<Vec<u8>, T, FxBuildHasher>;
 /// The conditions under which each name is shown.
 pub(super) fn conditions<'a>(outputs: impl Iterator<Item = Output<'a>>) -> ByName<Vec<&'a [Literal]>> {
     let mut conditions = ByName::<Vec<_>>::default();
-    outputs.for_each(|output| conditions.entry(output.name.to_vec()).or_default().push(output.condition));
+    for output in outputs {
+        conditions.entry(output.name.to_vec()).or_default().push(output.condition);
+    }
     conditions
 }
 
@@ -58,9 +60,9 @@ pub(super) fn any_of(program: &mut Cow<'_, Program>, conditions: &[&[Literal]]) 
     }
     let program = program.to_mut();
     let atom = program.add_atom();
-    conditions
-        .iter()
-        .for_each(|condition| program.add_rule(Head::Disjunction(&[atom]), Body::All(condition)));
+    for condition in conditions {
+        program.add_rule(Head::Disjunction(&[atom]), Body::All(condition));
+    }
     atom.positive()
 }
 

@@ -72,7 +72,8 @@ pub struct TreeDecomposition {
 impl TreeDecomposition {
     /// Reads PACE's `.td` format. Whether it fits a program is checked when it is used.
     pub fn read(input: impl Read) -> Result<Self> {
-        crate::read::read_td(input).map(|(vertex_count, bags)| TreeDecomposition { vertex_count, bags })
+        let file = crate::read::read_td(input)?;
+        Ok(TreeDecomposition { vertex_count: file.vertex_count, bags: file.bags })
     }
 
     /// The size of the largest bag less one.

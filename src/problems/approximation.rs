@@ -33,7 +33,7 @@ impl Csp {
     /// [`Error::Unsupported`] if some cost is neither 0 nor forbidden, and those of counting.
     pub fn estimate(&self, options: &Options) -> Result<Estimate> {
         let mut costs =
-            self.functions.iter().flat_map(|function| function.tuples.1.iter().chain([&function.default]));
+            self.functions.iter().flat_map(|function| function.table.costs.iter().chain([&function.default]));
         if costs.any(|&cost| 0 < cost && cost < self.bound) {
             return Err(Error::Unsupported(
                 "an estimate needs hard constraints only, and this problem has costs".into(),

@@ -33,10 +33,17 @@ pub struct Csp {
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
     pub(crate) scope: Vec<u32>,
-    /// No tuple is listed twice. Functions can share their tables.
-    pub(crate) tuples: Arc<(Lists<u32>, Vec<i64>)>,
+    /// Functions can share their tables.
+    pub(crate) table: Arc<CostTable>,
     /// The cost of the tuples that are not listed.
     pub(crate) default: i64,
+}
+
+/// Tuples of values, none of them twice, and the cost of each.
+#[derive(Debug)]
+pub(crate) struct CostTable {
+    pub(crate) tuples: Lists<u32>,
+    pub(crate) costs: Vec<i64>,
 }
 
 impl Csp {
@@ -53,10 +60,10 @@ impl Csp {
     pub(crate) fn of_formula(formula: &Formula) -> Self {
         let function = |clause: &[i32]| Function {
             scope: clause.iter().map(|literal| literal.unsigned_abs() - 1).collect(),
-            tuples: Arc::new((
-                [clause.iter().map(|&literal| u32::from(literal < 0))].into_iter().collect(),
-                vec![1],
-            )),
+            table: Arc::new(CostTable {
+                tuples: [clause.iter().map(|&literal| u32::from(literal < 0))].into_iter().collect(),
+                costs: vec![1],
+            }),
             default: 0,
         };
         let functions = formula.clauses.iter().map(function).collect();
@@ -87,9 +94,9 @@ impl Csp {
             [(edge.scope[0] as usize, edge.scope[1]), (edge.scope[1] as usize, edge.scope[0])]
         });
         let mut neighbours = Lists::default();
-        Lists::grouped(self.domains.len(), ends)
-            .iter()
-            .for_each(|list| neighbours.push_set(list.iter().copied()));
+        for list in Lists::grouped(self.domains.len(), ends).iter() {
+            neighbours.push_set(list.iter().copied());
+        }
         let mut starts: Vec<u32> =
             (0..neighbours.len() as u32).filter(|&v| !neighbours[v as usize].is_empty()).collect();
         starts.sort_by_key(|&vertex| std::cmp::Reverse(neighbours[vertex as usize].len()));
@@ -115,27 +122,31 @@ impl Csp {
             self.domains.iter().map(|&size| one_of(size as usize, &mut target)).collect();
         let always = target.program.define(Body::All(&[])).positive();
         let mut costs = Vec::new();
-        for Function { scope, tuples, default } in functions {
+        for Function { scope, table, default } in functions {
             let is_hard = |cost: i64| cost >= self.bound;
             let base = if is_hard(*default) { 0 } else { *default };
-            let allowed = is_hard(*default).then(|| target.program.add_atom());
+            // If the default is forbidden, one of the listed tuples must derive this atom.
+            let allowed = if is_hard(*default) { Some(target.program.add_atom()) } else { None };
             costs.push((always, base));
-            for (tuple, &cost) in tuples.0.iter().zip(&tuples.1) {
+            for (tuple, &cost) in table.tuples.iter().zip(&table.costs) {
                 let body: Vec<Literal> =
                     scope.iter().zip(tuple).map(|(&x, &value)| values[x as usize][value as usize]).collect();
-                match (is_hard(cost), allowed) {
-                    (true, Some(_)) => {}
-                    (true, None) => target.rule(&[], &body),
-                    (false, allowed) => {
-                        allowed.into_iter().for_each(|allowed| target.rule(&[allowed], &body));
-                        costs.extend(
-                            (cost != base)
-                                .then(|| (target.program.define(Body::All(&body)).positive(), cost - base)),
-                        );
+                if is_hard(cost) {
+                    if allowed.is_none() {
+                        target.rule(&[], &body);
                     }
+                    continue;
+                }
+                if let Some(allowed) = allowed {
+                    target.rule(&[allowed], &body);
+                }
+                if cost != base {
+                    costs.push((target.program.define(Body::All(&body)).positive(), cost - base));
                 }
             }
-            allowed.into_iter().for_each(|allowed| target.rule(&[], &[allowed.negative()]));
+            if let Some(allowed) = allowed {
+                target.rule(&[], &[allowed.negative()]);
+            }
         }
         target.program.add_minimize(0, &costs);
         (target, values)

@@ -20,7 +20,7 @@ pub use approximation::Estimate;
 pub use circumscription::Partition;
 pub use closed_world::ClosedWorld;
 pub use csp::Csp;
-pub(crate) use csp::Function;
+pub(crate) use csp::{CostTable, Function};
 pub use encoder::Translation;
 pub use formula::Formula;
 pub use revision::{Operator, Revision};

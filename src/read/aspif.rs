@@ -72,12 +72,14 @@ impl<'a> Reader<'a> {
             5 => {
                 let atom = self.atom()?;
                 let values = [External::Free, External::True, External::False, External::Released];
-                self.loader
-                    .external(atom, values[self.scanner.number(0..=3, "an external's value")? as usize]);
+                let code = self.scanner.number(0..=3, "an external's value")?;
+                self.loader.external(atom, values[code as usize]);
             }
             6 => {
                 self.literals()?;
-                self.buffers.literals.iter().for_each(|&literal| self.loader.assume(literal));
+                for &literal in &self.buffers.literals {
+                    self.loader.assume(literal);
+                }
             }
             7 => self.heuristic()?,
             8 => {
@@ -91,6 +93,7 @@ impl<'a> Reader<'a> {
                     "line {line}: theory atoms (statement 9) are not supported"
                 )));
             }
+            // Statement 10 is a comment.
             _ => _ = self.scanner.rest_of_line(),
         }
         Ok(true)
@@ -112,9 +115,8 @@ impl<'a> Reader<'a> {
             Body::AtLeast(bound.max(0) as u64, &self.buffers.terms)
         };
         let atoms = &self.buffers.atoms;
-        self.loader
-            .program
-            .add_rule(if choice { Head::Choice(atoms) } else { Head::Disjunction(atoms) }, body);
+        let head = if choice { Head::Choice(atoms) } else { Head::Disjunction(atoms) };
+        self.loader.program.add_rule(head, body);
         Ok(())
     }
 
@@ -128,6 +130,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// A heuristic steers a solver and changes no answer set, so it is only checked.
     fn heuristic(&mut self) -> Result<()> {
         self.scanner.number(0..=5, "a heuristic modifier")?;
         self.atom()?;
@@ -156,6 +159,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The output statement of version 2 names an atom (0), declares a term (1) or shows a term (2).
     fn typed_output(&mut self) -> Result<()> {
         match self.scanner.number(0..=2, "an output type")? {
             0 => {

@@ -6,8 +6,7 @@ use indexmap::IndexMap;
 
 use super::cnf::check_claim;
 use super::{Scanner, read_cnf};
-use crate::lists::Lists;
-use crate::problems::Function;
+use crate::problems::{CostTable, Function};
 use crate::{Csp, Error, Limit, Result};
 
 /// The most tuples that all functions together may list, counting each use of a shared table.
@@ -27,7 +26,8 @@ pub(crate) fn read_csp(text: &[u8], colours: Option<u32>) -> Result<Csp> {
     };
     if colours.is_some() && !problem.colouring {
         Err(Error::Options("only a graph takes a number of colours".into()))
-    } else if problem.functions.iter().map(|function| function.tuples.1.len()).sum::<usize>() > MAX_TUPLES {
+    } else if problem.functions.iter().map(|function| function.table.costs.len()).sum::<usize>() > MAX_TUPLES
+    {
         Err(Error::limit(Limit::Size, format!("the problem has more than {MAX_TUPLES} tuples")))
     } else {
         Ok(problem)
@@ -42,7 +42,8 @@ fn graph(mut scanner: Scanner<'_>, text: &[u8], colours: u32) -> Result<Csp> {
         text,
         "vertices or colours",
     )?;
-    let tuples = Arc::new(((0..colours).map(|colour| [colour; 2]).collect(), vec![1; colours as usize]));
+    let tuples = (0..colours).map(|colour| [colour; 2]).collect();
+    let table = Arc::new(CostTable { tuples, costs: vec![1; colours as usize] });
     let mut edges = Vec::new();
     loop {
         scanner.skip_comments();
@@ -71,7 +72,7 @@ fn graph(mut scanner: Scanner<'_>, text: &[u8], colours: u32) -> Result<Csp> {
         );
     }
     let functions =
-        edges.into_iter().map(|scope| Function { scope, tuples: Arc::clone(&tuples), default: 0 }).collect();
+        edges.into_iter().map(|scope| Function { scope, table: Arc::clone(&table), default: 0 }).collect();
     Ok(Csp { domains: vec![colours; vertices], functions, bound: 1, colouring: true })
 }
 
@@ -96,7 +97,9 @@ fn weighted(text: &[u8]) -> Result<Csp> {
             .map(|_| scanner.number(0..=variables as i64 - 1, "a variable").map(|x| x as u32));
         let scope: Vec<u32> = scope.collect::<Result<_>>()?;
         let function = function(&mut scanner, scope, &domains, &shared)?;
-        shared.extend((arity < 0).then(|| function.clone()));
+        if arity < 0 {
+            shared.push(function.clone());
+        }
         functions.push(function);
     }
     if !scanner.at_end() {
@@ -138,7 +141,8 @@ fn function(
         tuples.insert(tuple.collect::<Result<_>>()?, scanner.number(0..=i64::MAX, "a cost")?);
     }
     let costs = tuples.values().copied().collect();
-    Ok(Function { scope, tuples: Arc::new((tuples.into_keys().collect::<Lists<u32>>(), costs)), default })
+    let table = CostTable { tuples: tuples.into_keys().collect(), costs };
+    Ok(Function { scope, table: Arc::new(table), default })
 }
 
 fn unsupported(scanner: &Scanner<'_>, what: &str) -> Error {

@@ -22,8 +22,15 @@ pub(super) struct Loader {
     near: Vec<Option<Atom>>,
     far: FxHashMap<usize, Atom>,
     externals: BTreeMap<Atom, External>,
-    /// For each node of the edge statements, what must hold for it to lie on no cycle.
-    nodes: BTreeMap<usize, (Atom, Vec<Literal>)>,
+    nodes: BTreeMap<usize, Node>,
+}
+
+/// A node of the edge statements.
+struct Node {
+    /// Holds if no cycle leads to the node.
+    clear: Atom,
+    /// For each edge into the node, that it is off or leaves a clear node.
+    incoming: Vec<Literal>,
 }
 
 impl Loader {
@@ -66,26 +73,30 @@ impl Loader {
     pub(super) fn edge(&mut self, from: usize, to: usize, condition: &[Literal]) {
         let harmless = self.program.add_atom();
         let present = self.program.define(Body::All(condition));
-        let source = self.node(from).0;
+        let source = self.node(from).clear;
         for reason in [present.negative(), source.positive()] {
             self.program.add_rule(Head::Disjunction(&[harmless]), Body::All(&[reason]));
         }
-        self.node(to).1.push(harmless.positive());
+        self.node(to).incoming.push(harmless.positive());
     }
 
-    fn node(&mut self, node: usize) -> &mut (Atom, Vec<Literal>) {
-        self.nodes.entry(node).or_insert_with(|| (self.program.add_atom(), Vec::new()))
+    fn node(&mut self, node: usize) -> &mut Node {
+        self.nodes
+            .entry(node)
+            .or_insert_with(|| Node { clear: self.program.add_atom(), incoming: Vec::new() })
     }
 
     pub(super) fn finish(mut self) -> Program {
-        for (clear, incoming) in std::mem::take(&mut self.nodes).into_values() {
+        for Node { clear, incoming } in std::mem::take(&mut self.nodes).into_values() {
             self.program.add_rule(Head::Disjunction(&[clear]), Body::All(&incoming));
             self.assume(clear.positive());
         }
         if !self.externals.is_empty() {
             for rule in self.program.rules() {
                 if rule.head.atoms().iter().any(|atom| self.externals.contains_key(atom)) {
-                    defined_by(rule).for_each(|atom| _ = self.externals.remove(&atom));
+                    for atom in defined_by(rule) {
+                        self.externals.remove(&atom);
+                    }
                 }
             }
         }
@@ -101,17 +112,16 @@ impl Loader {
 }
 
 /// The head atoms that `rule` could derive, judged by the rule alone. These stop being external.
-fn defined_by(rule: Rule<'_>) -> impl Iterator<Item = Atom> {
+fn defined_by(rule: Rule<'_>) -> Vec<Atom> {
     let mut literals = if let Body::All(literals) = rule.body { literals.to_vec() } else { Vec::new() };
     literals.sort_unstable();
+    let needs = |literal: Literal| literals.binary_search(&literal).is_ok();
     let contradictory = literals.windows(2).any(|pair| pair[0] == !pair[1]);
     let unreachable = rule.body.terms().map(|(_, weight)| u64::from(weight)).sum::<u64>() < rule.body.bound();
-    let needs = move |literal: Literal| literals.binary_search(&literal).is_ok();
     let tautology = !rule.head.is_choice() && rule.head.atoms().iter().any(|atom| needs(atom.positive()));
-    let void = contradictory || unreachable || tautology;
-    rule.head
-        .atoms()
-        .iter()
-        .copied()
-        .filter(move |atom| !void && !needs(atom.positive()) && !needs(atom.negative()))
+    if contradictory || unreachable || tautology {
+        return Vec::new();
+    }
+    let is_in_body = |atom: &Atom| needs(atom.positive()) || needs(atom.negative());
+    rule.head.atoms().iter().copied().filter(|atom| !is_in_body(atom)).collect()
 }

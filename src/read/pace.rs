@@ -1,13 +1,20 @@
 //! Tree decompositions in the `.td` format of the PACE challenge.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 
 use super::{Scanner, read_text};
 use crate::Result;
 use crate::decompose::Bags;
 
-/// The number of vertices that the file states, and its bags.
-pub(crate) fn read_td(input: impl Read) -> Result<(usize, Bags)> {
+/// What a `.td` file holds.
+pub(crate) struct TdFile {
+    /// As the header states it.
+    pub(crate) vertex_count: usize,
+    pub(crate) bags: Bags,
+}
+
+pub(crate) fn read_td(input: impl Read) -> Result<TdFile> {
     let text = read_text(input)?;
     let mut scanner = Scanner::new(&text);
     scanner.skip_comments();
@@ -17,7 +24,7 @@ pub(crate) fn read_td(input: impl Read) -> Result<(usize, Bags)> {
     let largest = scanner.size("the size of the largest bag")?;
     let vertex_count = scanner.size("the number of vertices")?;
 
-    let (mut listed, mut bags) = (std::collections::BTreeMap::new(), Bags::default());
+    let (mut listed, mut bags) = (BTreeMap::new(), Bags::default());
     let bag =
         |scanner: &mut Scanner<'_>| scanner.number(1..=bag_count, "a bag").map(|number| number as u32 - 1);
     loop {
@@ -43,6 +50,8 @@ pub(crate) fn read_td(input: impl Read) -> Result<(usize, Bags)> {
     if listed.len() as i64 != bag_count {
         return Err(scanner.expected(format_args!("{bag_count} bags, not {}", listed.len())));
     }
-    listed.into_values().for_each(|vertices| bags.bags.push_set(vertices));
-    Ok((vertex_count, bags))
+    for vertices in listed.into_values() {
+        bags.bags.push_set(vertices);
+    }
+    Ok(TdFile { vertex_count, bags })
 }

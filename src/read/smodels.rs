@@ -15,6 +15,13 @@ struct Reader<'a> {
     next_priority: i32,
 }
 
+/// How many literals a body has, and how many of them are negative. The negative ones come first.
+#[derive(Clone, Copy)]
+struct Sizes {
+    all: i64,
+    negative: i64,
+}
+
 pub(super) fn read(scanner: Scanner<'_>) -> Result<Program> {
     let incremental = scanner.peek() == Some(b'9');
     let mut reader = Reader {
@@ -70,8 +77,8 @@ impl Reader<'_> {
             Ok(91) => {
                 let atom = self.atom()?;
                 let values = [External::False, External::True, External::Free];
-                self.loader
-                    .external(atom, values[self.scanner.number(0..=2, "an external's value")? as usize]);
+                let code = self.scanner.number(0..=2, "an external's value")?;
+                self.loader.external(atom, values[code as usize]);
             }
             Ok(92) => {
                 let atom = self.atom()?;
@@ -117,26 +124,28 @@ impl Reader<'_> {
                 self.loader.external(atom, External::Free);
             }
         }
-        self.scanner.size("the number of models").map(drop)
+        // How many models a solver should print has no bearing on their number.
+        self.scanner.size("the number of models")?;
+        Ok(())
     }
 
     /// The next atom of a list that ends with 0.
     fn listed_atom(&mut self, what: &str) -> Result<Option<Atom>> {
         let number = self.scanner.size(what)?;
-        Ok((number > 0).then(|| self.loader.atom(number)))
+        Ok(if number == 0 { None } else { Some(self.loader.atom(number)) })
     }
 
     fn atom(&mut self) -> Result<Atom> {
         Ok(self.loader.atom(self.scanner.number(1..=MAX, "an atom")? as usize))
     }
 
-    /// How many literals a body has, and how many of them are negative.
-    fn sizes(&mut self) -> Result<(i64, i64)> {
+    fn sizes(&mut self) -> Result<Sizes> {
         let all = self.scanner.number(0..=MAX, "the number of literals")?;
-        Ok((all, self.scanner.number(0..=all, "the number of negative literals")?))
+        let negative = self.scanner.number(0..=all, "the number of negative literals")?;
+        Ok(Sizes { all, negative })
     }
 
-    fn literals(&mut self, (all, negative): (i64, i64)) -> Result<()> {
+    fn literals(&mut self, Sizes { all, negative }: Sizes) -> Result<()> {
         self.literals.clear();
         for position in 0..all {
             let atom = self.atom()?;
