@@ -14,6 +14,8 @@ mod pace;
 mod scanner;
 mod smodels;
 mod source;
+mod symbols;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod text;

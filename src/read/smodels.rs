@@ -2,6 +2,7 @@
 
 use super::Scanner;
 use super::loader::{External, Loader};
+use super::symbols::{Symbol, load_symbols};
 use crate::{Atom, Body, Head, Literal, Program, Result};
 
 const MAX: i64 = i32::MAX as i64;
@@ -106,9 +107,11 @@ impl Reader<'_> {
     }
 
     fn symbols(&mut self) -> Result<()> {
+        let mut symbols = Vec::new();
         while let Some(atom) = self.listed_atom("an atom of the symbol table or 0")? {
-            self.loader.program.add_output(self.scanner.rest_of_line(), &[atom.positive()]);
+            symbols.push(Symbol { atom, name: self.scanner.rest_of_line() });
         }
+        load_symbols(&symbols, &mut self.loader);
         Ok(())
     }
 

@@ -69,6 +69,31 @@ fn smodels_statements_mean_what_they_do_in_clingo() {
 }
 
 #[test]
+fn smodels_names_that_stand_for_edges_and_heuristics_are_not_shown() {
+    let program = |symbols: &str| format!("3 3 2 3 4 0 0 / 0 / 2 a / {symbols} / 0 / B+ / 0 / B- / 0 / 1");
+    for (symbols, number, shown) in [
+        ("2 _edge(0,1) / 3 _edge(1,2) / 4 _edge(2,0)", "7", "a"),
+        ("2 _edge(f(1,2),\"x,)\") / 3 _edge(\"x,)\",f(1,2))", "6", "a"),
+        ("2 _acyc_1_5_6 / 3 _edge(6,5) / 4 _acyc_2_7_7", "3", "a"),
+        ("3 _heuristic(_atom(4),sign,1,0) / 4 _atom(4) / 4 _heuristic(a,true,2)", "8", "a"),
+        ("3 _edge(1,1,1) / 3 _acyc_x_1_1 / 4 _atom(4)", "8", "a _edge(1,1,1) _acyc_x_1_1 _atom(4)"),
+    ] {
+        let text = program(symbols);
+        assert_eq!(count(&text).0, number, "{symbols}");
+        let found = Program::read(&lines(&text)[..]).unwrap().consequences(&Options::default()).unwrap();
+        assert_eq!(found.unwrap().brave.join(&b' '), shown.as_bytes(), "{symbols}");
+    }
+}
+
+#[test]
+fn a_fault_has_the_same_line_under_all_line_ends() {
+    for line_end in ["\n", "\r\n", "\r"] {
+        let outcome = Program::read(["asp 1 0 0", "", "10 comment", "11"].join(line_end).as_bytes());
+        assert!(matches!(outcome, Err(Error::Malformed { line: 4, .. })), "{outcome:?}");
+    }
+}
+
+#[test]
 fn aspif_2_has_three_kinds_of_output() {
     let text = "asp 2 0 0 / 1 0 1 1 0 0 / 4 0 1 1 a / 4 1 7 3 b c / 4 2 7 1 -2 / 0";
     let shown = Program::read(&lines(text)[..]).unwrap().consequences(&Options::default()).unwrap().unwrap();
