@@ -14,7 +14,7 @@ pub use count::{Count, Statistics};
 pub use decide::Verdict;
 pub use float::Float;
 pub use shown::Assumption;
-pub(crate) use shown::atom_names;
+pub(crate) use shown::{atom_names, normal_name};
 pub use slices::SliceCount;
 pub(crate) use task::Task;
 pub use weights::{Fraction, Weights};

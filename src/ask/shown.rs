@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::program::Output;
+use crate::read::Nesting;
 use crate::{Body, Error, Head, Literal, Program, Result};
 
 /// A shown name that must, or must not, be in an answer set.
@@ -68,31 +69,60 @@ pub(super) fn any_of(program: &mut Cow<'_, Program>, conditions: &[&[Literal]]) 
 
 /// Finds `name`, also with other blanks or in another encoding than the grounder's, or says which names are near.
 pub(super) fn find<'a, T>(names: &'a ByName<T>, name: &[u8]) -> Result<&'a T> {
-    let mut in_string = false;
-    let is_significant = |byte: &&u8| {
-        in_string ^= **byte == b'"';
-        in_string || !byte.is_ascii_whitespace()
+    if let Some(found) = names.get(name) {
+        return Ok(found);
+    }
+    let compact = compact(name);
+    names.get(&compact).or_else(|| names.get(&recoded(&compact)?)).ok_or_else(|| unknown(names, name))
+}
+
+fn unknown<T>(names: &ByName<T>, name: &[u8]) -> Error {
+    let wanted = String::from_utf8_lossy(name);
+    let mut near = Vec::new();
+    // The distance takes quadratic time, so only short names of about the same length are compared.
+    for known in names.keys().filter(|known| known.len().abs_diff(name.len()) <= 8 && known.len() <= 400) {
+        let known = String::from_utf8_lossy(known);
+        let distance = strsim::osa_distance(&wanted, &known);
+        if distance <= 1 + name.len() / 3 {
+            near.push((distance, known));
+        }
+    }
+    near.sort();
+    let near: Vec<String> = near.iter().take(3).map(|(_, known)| format!("`{known}`")).collect();
+    let hint = if near.is_empty() {
+        "is it hidden by #show, or never derivable?".into()
+    } else {
+        format!("did you mean {}?", near.join(" or "))
     };
-    let compact: Vec<u8> = name.iter().filter(is_significant).copied().collect();
-    names.get(name).or_else(|| names.get(&compact)).or_else(|| names.get(&recoded(&compact)?)).ok_or_else(
-        || {
-            let wanted = String::from_utf8_lossy(name);
-            let known =
-                names.keys().filter(|known| known.len().abs_diff(name.len()) <= 8 && known.len() <= 400);
-            let mut near: Vec<(usize, Cow<'_, str>)> = (known.map(|known| String::from_utf8_lossy(known)))
-                .map(|known| (strsim::osa_distance(&wanted, &known), known))
-                .filter(|(distance, _)| *distance <= 1 + name.len() / 3)
-                .collect();
-            near.sort();
-            let near: Vec<String> = near.iter().take(3).map(|(_, known)| format!("`{known}`")).collect();
-            let hint = if near.is_empty() {
-                "is it hidden by #show, or never derivable?".into()
-            } else {
-                format!("did you mean {}?", near.join(" or "))
-            };
-            Error::Options(format!("`{wanted}` is not a shown atom; {hint}"))
-        },
-    )
+    Error::Options(format!("`{wanted}` is not a shown atom; {hint}"))
+}
+
+/// What all spellings that [`find`] takes for one name have in common.
+pub(crate) fn normal_name(name: &[u8]) -> Vec<u8> {
+    let mut name = compact(name);
+    // From UTF-8 to Latin-1 only, which is the direction that shortens a name.
+    while let Some(other) = recoded(&name)
+        && other.len() < name.len()
+    {
+        name = other;
+    }
+    name
+}
+
+/// `name` without the blanks that a grounder leaves out. Those in strings stay, and so does one between two
+/// words: `p(1 2)` is not `p(12)`.
+fn compact(name: &[u8]) -> Vec<u8> {
+    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
+    let (mut nesting, mut compact) = (Nesting::default(), Vec::new());
+    for (position, &byte) in name.iter().enumerate() {
+        nesting.step(byte);
+        let parts_words =
+            compact.last().is_some_and(is_in_word) && name.get(position + 1).is_some_and(is_in_word);
+        if !byte.is_ascii_whitespace() || nesting.in_string() || parts_words {
+            compact.push(byte);
+        }
+    }
+    compact
 }
 
 /// UTF-8 as Latin-1 if it has that form, and anything else, taken for Latin-1, as UTF-8.

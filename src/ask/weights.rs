@@ -32,11 +32,12 @@ pub struct Weights {
 }
 
 impl Weights {
-    /// Reads lines of the forms `WEIGHT name`, `WEIGHT not name` and `PROBABILITY::name`.
+    /// Reads entries of the forms `WEIGHT name`, `WEIGHT not name` and `PROBABILITY::name`. Each ends with its line
+    /// or a full stop. Comments are `% ...` and `%* ... *%`.
     ///
     /// # Errors
     ///
-    /// [`Error::Malformed`](crate::Error::Malformed) for any other line, and for a literal with two weights.
+    /// [`Error::Malformed`](crate::Error::Malformed) for any other text, and for a literal with two weights.
     pub fn read(input: impl Read) -> Result<Self> {
         crate::read::read_weights(input).map(|entries| Weights { entries })
     }

@@ -6,8 +6,10 @@
 
 mod aspif;
 mod cnf;
+mod comments;
 mod csp;
 mod diagnose;
+mod fraction;
 mod loader;
 mod names;
 mod pace;
@@ -25,11 +27,13 @@ use std::io::Read;
 
 pub(crate) use cnf::read_cnf;
 pub(crate) use csp::read_csp;
+pub(crate) use fraction::fraction;
 pub(crate) use pace::read_td;
 pub(crate) use scanner::Scanner;
 pub use source::Include;
+pub(crate) use terms::Nesting;
 pub(crate) use text::read_text;
-pub(crate) use weights::{fraction, read_weights};
+pub(crate) use weights::read_weights;
 
 use self::diagnose::Format;
 use crate::{Error, Program, Result};

@@ -2,12 +2,14 @@
 
 use std::io::Read;
 
+use super::comments::blank_comments;
+use super::terms::split_terms;
 use super::{Scanner, read_text};
 use crate::{Assumption, Result};
 
 impl Assumption {
-    /// Reads one list of literals from each line that is neither blank nor a `%` comment. Literals are `a` or
-    /// `not a`, and blanks, commas or full stops separate them.
+    /// Reads one list of literals from each line that has more than comments, which are `% ...` and
+    /// `%* ... *%`. Literals are `a` or `not a`, and blanks, commas or full stops separate them.
     ///
     /// ```
     /// use aspcount::Assumption;
@@ -18,44 +20,29 @@ impl Assumption {
     /// # Ok::<(), aspcount::Error>(())
     /// ```
     pub fn read_lists(input: impl Read) -> Result<Vec<Vec<Assumption>>> {
-        let text = read_text(input)?;
+        let mut text = read_text(input)?;
+        blank_comments(&mut text)?;
         let (mut scanner, mut lists) = (Scanner::new(&text), Vec::new());
         while !scanner.at_end() {
-            scanner.skip_space();
-            let line = scanner.rest_of_line();
-            if line.starts_with(b"%") {
-                continue;
-            }
-            let terms = terms(line)
-                .ok_or_else(|| scanner.fault("expected each bracket and quote to be closed on its line"))?;
-            let (mut terms, mut list) = (terms.into_iter(), Vec::new());
-            while let Some(term) = terms.next() {
-                let name = if term == b"not" { terms.next() } else { Some(term) };
-                list.push(Assumption::new(
-                    name.ok_or_else(|| scanner.fault("expected an atom after `not`"))?,
-                    term != b"not",
-                ));
-            }
-            lists.push(list);
+            lists.push(literals(&scanner.take_line())?);
         }
         Ok(lists)
     }
 }
 
-/// Splits at the separators outside brackets and strings.
-fn terms(line: &[u8]) -> Option<Vec<&[u8]>> {
-    let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
-    let is_separator = |byte: &u8| {
-        match byte {
-            _ if std::mem::take(&mut escaped) => {}
-            b'\\' if in_string => escaped = true,
-            b'"' => in_string = !in_string,
-            b'(' if !in_string => depth += 1,
-            b')' if !in_string => depth = depth.saturating_sub(1),
-            _ => return !in_string && depth == 0 && (byte.is_ascii_whitespace() || b",.".contains(byte)),
+fn literals(line: &Scanner<'_>) -> Result<Vec<Assumption>> {
+    let is_separator = |byte: u8| byte.is_ascii_whitespace() || b",.".contains(&byte);
+    let terms = split_terms(line.remaining(), is_separator)
+        .ok_or_else(|| line.fault("expected each bracket and quote to be closed on its line"))?;
+    let mut terms = terms.into_iter().filter(|term| !term.is_empty());
+    let mut literals = Vec::new();
+    while let Some(term) = terms.next() {
+        if term == b"not" {
+            let name = terms.next().ok_or_else(|| line.fault("expected an atom after `not`"))?;
+            literals.push(Assumption::new(name, false));
+        } else {
+            literals.push(Assumption::new(term, true));
         }
-        false
-    };
-    let terms = line.split(is_separator).filter(|term| !term.is_empty()).collect();
-    (depth == 0 && !in_string).then_some(terms)
+    }
+    Ok(literals)
 }

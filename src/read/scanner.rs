@@ -146,6 +146,11 @@ impl<'a> Scanner<'a> {
         Ok(self.number(0..=i32::MAX.into(), what)? as usize)
     }
 
+    /// All that is not consumed yet.
+    pub(crate) fn remaining(&self) -> &'a [u8] {
+        self.rest
+    }
+
     /// The next `count` bytes, whatever they are.
     pub(crate) fn bytes(&mut self, count: usize) -> Option<&'a [u8]> {
         self.parse(take(count))

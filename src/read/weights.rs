@@ -1,82 +1,92 @@
-//! Exact numbers, and the file of weights.
+//! The file of weights.
+//!
+//! An entry ends with its line, or with a full stop. Whatever else follows the number is the name, so text that
+//! was meant otherwise makes a name that no program shows, and is refused when the weights are used.
 
 use std::io::Read;
 
-use nom::branch::alt;
-use nom::character::complete::{char, digit0, digit1, i32 as integer, one_of};
-use nom::combinator::{all_consuming, opt};
-use nom::sequence::preceded;
-use nom::{IResult, Parser};
-use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
+use num_traits::One;
 use rustc_hash::FxHashSet;
 
-use super::{Scanner, read_text};
+use super::comments::blank_comments;
+use super::fraction::is_probability;
+use super::terms::Nesting;
+use super::{Scanner, fraction, read_text};
+use crate::ask::normal_name;
 use crate::{Assumption, Fraction, Result};
 
-/// A number has at most this many characters, and this exponent.
-const MAX_DIGITS: usize = 10_000;
-
-/// A decimal, with or without an exponent, or a quotient of two integers.
-pub(crate) fn fraction(text: &[u8]) -> Option<Fraction> {
-    let quotient = (digit1, preceded(char('/'), digit1)).map_opt(|(above, below)| {
-        let (above, below) = (BigInt::parse_bytes(above, 10)?, BigInt::parse_bytes(below, 10)?);
-        (!below.is_zero()).then(|| Fraction::new(above, below))
-    });
-    let parts = (digit0, opt(preceded(char('.'), digit0)), opt(preceded(one_of("eE"), integer)));
-    let decimal = parts.map_opt(|(whole, decimals, exponent): (&[u8], Option<&[u8]>, Option<i32>)| {
-        let (decimals, exponent) = (decimals.unwrap_or_default(), exponent.unwrap_or(0));
-        let digits = BigInt::parse_bytes(&[whole, decimals].concat(), 10)
-            .filter(|_| exponent.unsigned_abs() as usize <= MAX_DIGITS)?;
-        let power = |exponent: i64| BigInt::from(10).pow(exponent.max(0) as u32);
-        let exponent = i64::from(exponent) - decimals.len() as i64;
-        Some(Fraction::new(digits * power(exponent), power(-exponent)))
-    });
-    let parsed: IResult<&[u8], _, ()> = all_consuming((opt(one_of("+-")), alt((quotient, decimal))))
-        .parse(text.get(..text.len()).filter(|_| text.len() <= MAX_DIGITS)?);
-    parsed.ok().map(|(_, (sign, number))| if sign == Some('-') { -number } else { number })
-}
-
 pub(crate) fn read_weights(input: impl Read) -> Result<Vec<(Assumption, Fraction)>> {
-    let text = read_text(input)?;
+    let mut text = read_text(input)?;
+    if text.trim_ascii().is_empty() {
+        return Err(Scanner::new(&text).expected("a weight"));
+    }
+    blank_comments(&mut text)?;
     let mut scanner = Scanner::new(&text);
-    if scanner.at_end() {
-        return Err(scanner.expected("a weight"));
-    } else if scanner.accept("aspcount") {
+    if scanner.accept("aspcount") {
         scanner.keyword("weights")?;
         scanner.number(1..=1, "the version of the format")?;
     }
-    let (mut entries, mut weighted) = (Vec::new(), FxHashSet::default());
+    let (mut weights, mut weighted) = (Vec::new(), FxHashSet::default());
     while !scanner.at_end() {
-        scanner.skip_space();
-        let start = scanner;
-        let line = scanner.rest_of_line();
-        if line.starts_with(b"%") {
-            continue;
-        }
-        let (number, rest) = line
-            .split_at(line.iter().position(|&b| b == b':' || b.is_ascii_whitespace()).unwrap_or(line.len()));
-        let weight = fraction(number)
-            .ok_or_else(|| start.expected("a weight such as 0.25, 1e-3 or 1/3, with a point for decimals"))?;
-        let new = match rest.trim_ascii_start().strip_prefix(b"::") {
-            Some(_) if weight.is_negative() || weight > One::one() => {
-                return Err(start.expected("a probability from 0 to 1"));
+        let mut line = scanner.take_line();
+        while !line.at_end() {
+            let start = line;
+            for (literal, weight) in entry(&mut line)? {
+                if !weighted.insert(Assumption::new(normal_name(literal.name()), literal.holds())) {
+                    let name = String::from_utf8_lossy(literal.name());
+                    return Err(start.fault(format!(
+                        "expected one weight for each literal, but this one has had one: `{name}`"
+                    )));
+                }
+                weights.push((literal, weight));
             }
-            Some(name) => {
-                let name = name.strip_suffix(b".").unwrap_or(name).trim_ascii();
-                vec![
-                    (Assumption::new(name, false), Fraction::one() - &weight),
-                    (Assumption::new(name, true), weight),
-                ]
-            }
-            None => vec![(Assumption::parse(rest), weight)],
-        };
-        if new.iter().any(|(literal, _)| literal.name().is_empty()) {
-            return Err(start.fault("expected an atom after the weight"));
-        } else if !new.iter().all(|(literal, _)| weighted.insert(literal.clone())) {
-            return Err(start.fault("expected one weight for each literal, but this one has had one"));
         }
-        entries.extend(new);
     }
-    Ok(entries)
+    Ok(weights)
+}
+
+/// Reads `P::a`, which weighs two literals, or `W a` or `W not a`.
+fn entry(line: &mut Scanner<'_>) -> Result<Vec<(Assumption, Fraction)>> {
+    line.skip_space();
+    let start = *line;
+    let text = line.bytes(entry_length(line.remaining())).unwrap_or_default().trim_ascii();
+    let number = leading_number(text);
+    let weight = fraction(number)
+        .ok_or_else(|| start.expected("a weight such as 0.25, 1e-3 or 1/3, with a point for decimals"))?;
+    let rest = &text[number.len()..];
+    let rest = rest.strip_suffix(b".").unwrap_or(rest).trim_ascii();
+    let weights = match rest.strip_prefix(b"::").map(<[u8]>::trim_ascii) {
+        Some(_) if !is_probability(&weight) => return Err(start.expected("a probability from 0 to 1")),
+        Some(name) => vec![
+            (Assumption::new(name, false), Fraction::one() - &weight),
+            (Assumption::new(name, true), weight),
+        ],
+        None => vec![(Assumption::parse(rest), weight)],
+    };
+    if weights.iter().any(|(literal, _)| literal.name().is_empty()) {
+        return Err(start.fault("expected an atom after the weight"));
+    }
+    Ok(weights)
+}
+
+/// The field that stands where an entry has its number.
+fn leading_number(text: &[u8]) -> &[u8] {
+    text.split(|&byte| byte == b':' || byte.is_ascii_whitespace()).next().unwrap_or_default()
+}
+
+/// The length of the first entry of `line`: up to a full stop that a blank and another number follow. Any other
+/// full stop may be part of a name, as in `2 St. Ives`.
+fn entry_length(line: &[u8]) -> usize {
+    let mut nesting = Nesting::default();
+    for position in leading_number(line).len()..line.len() {
+        nesting.step(line[position]);
+        let after = &line[position + 1..];
+        let is_full_stop = line[position] == b'.'
+            && nesting.is_closed()
+            && after.first().is_some_and(u8::is_ascii_whitespace);
+        if is_full_stop && fraction(leading_number(after.trim_ascii_start())).is_some() {
+            return position + 1;
+        }
+    }
+    line.len()
 }

@@ -77,6 +77,41 @@ fn queries_and_weights_come_from_files() {
 }
 
 #[test]
+fn weights_sets_and_queries_may_be_written_like_a_program() {
+    let sandbox = Sandbox::with(&[("p", CHOICES)]);
+    for weights in [
+        "% heading\naspcount weights 1\n0.5::a. % half\n1/4::b.% quarter",
+        "0.5::a. 1/4 b. 0.75 not b.",
+        "%* off:\n0.1::c.\n %* nested *% 5 a\n*% 0.5::a. %* on *% 1/4::b.",
+        "%****\n0.5::a\n%*** more ***%\n1/4::b",
+    ] {
+        assert_eq!(sandbox.pipe(weights, "weigh p --weights -").field("WEIGHTED COUNT"), "7/4", "{weights}");
+    }
+    sandbox.pipe("%*\n0.5::a\n% *%", "weigh p --weights -").fails(3, "line 1");
+    assert_eq!(sandbox.pipe("a. c. % b.\n%*\nb.\n*%", "check p --set -").field("ANSWER SET"), "yes");
+    assert_eq!(sandbox.pipe("a % b\n%* c\nb *%\nc", "query p --queries -").answer(), "2\n3\n");
+}
+
+#[test]
+fn a_name_may_hold_what_elsewhere_ends_an_entry() {
+    for name in ["q(\"\\\" %. 2 b\")", "St. Ives", "a%", "v1.5"] {
+        let program = CHOICES.replace("4 1 c", &format!("4 {} {name}", name.len()));
+        let run = Sandbox::with(&[("p", &program)]).pipe(format!("3 {name}\n"), "weigh p --weights -");
+        assert_eq!(run.field("WEIGHTED COUNT"), "12", "{name}");
+    }
+}
+
+#[test]
+fn a_literal_has_one_weight_however_it_is_spelled() {
+    let sandbox = Sandbox::with(&[("p", &CHOICES.replace("4 1 c", "4 10 q(12,\"é\")"))]);
+    for again in ["3 q( 12, \"é\" )".as_bytes(), b"0.5::q(12,\"\xe9\")"] {
+        let weights = ["2 q(12,\"é\")\n".as_bytes(), again].concat();
+        sandbox.pipe(weights, "weigh p --weights -").fails(3, "line 2: expected one weight for each literal");
+    }
+    sandbox.pipe("2 q(1 2,\"é\")", "weigh p --weights -").fails(1, "not a shown atom");
+}
+
+#[test]
 fn projection_follows_the_statement_or_else_the_shown_atoms() {
     assert_eq!(pipe(CHOICES.replace("4 1 c 1 3\n", ""), "--project").count(), "3");
     assert_eq!(pipe(CHOICES.replace("4 1 c", "3 1 3\n4 1 c"), "--project").count(), "2");
