@@ -25,8 +25,8 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
                 (program.count(&options(Method::Tables))?, program.count(&options(Method::Search))?);
             assert_eq!((tables.number, tables.cost), (search.number, search.cost));
         }
-        "cnf" => _ = Formula::read(bytes)?.weighted_count(&usual)?,
-        "col" => _ = Csp::read(bytes, Some(3))?.count(&usual)?,
+        "cnf" => _ = Formula::read_trusting(bytes)?.weighted_count(&usual)?,
+        "col" => _ = Csp::read_trusting(bytes, Some(3))?.count(&usual)?,
         "wcsp" => _ = Csp::read(bytes, None)?.count(&usual)?,
         "td" => {
             (usual.graph, usual.decomposition) =

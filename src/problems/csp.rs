@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 
 use super::{Formula, Translation};
 use crate::lists::Lists;
+use crate::read::{Shortfall, read_csp, read_text};
 use crate::{Body, Count, Head, Literal, Options, Result};
 
 /// A weighted constraint problem. Its solutions are the assignments of least cost, if that is below its bound.
@@ -27,6 +28,7 @@ pub struct Csp {
     pub(crate) bound: i64,
     /// Whether this is a graph to be coloured, so that any permutation of the values keeps solutions.
     pub(crate) colouring: bool,
+    pub(crate) notes: Vec<String>,
 }
 
 /// A cost for each assignment of some variables.
@@ -54,7 +56,17 @@ impl Csp {
     /// [`Error::Malformed`](crate::Error::Malformed); [`Error::Unsupported`](crate::Error::Unsupported) for a
     /// global cost function; [`Error::Options`](crate::Error::Options) if colours are missing or do not apply.
     pub fn read(input: impl Read, colours: Option<u32>) -> Result<Self> {
-        crate::read::read_csp(&crate::read::read_text(input)?, colours)
+        read_csp(&read_text(input)?, colours, Shortfall::Refuse)
+    }
+
+    /// Like [`read`](Self::read), but trusts that a file with fewer edges or clauses than its header says is whole.
+    pub fn read_trusting(input: impl Read, colours: Option<u32>) -> Result<Self> {
+        read_csp(&read_text(input)?, colours, Shortfall::Accept)
+    }
+
+    /// What the reader passed over or had to assume, for the user to see.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     pub(crate) fn of_formula(formula: &Formula) -> Self {
@@ -67,7 +79,11 @@ impl Csp {
             default: 0,
         };
         let functions = formula.clauses.iter().map(function).collect();
-        Csp { domains: vec![2; formula.variables], functions, bound: 1, colouring: false }
+        let mut notes = formula.notes.clone();
+        if formula.is_weighted() || formula.is_projected() || formula.factor.is_some() {
+            notes.push("only the clauses are used; weights, a projection and a factor are for `sat`".into());
+        }
+        Csp { domains: vec![2; formula.variables], functions, bound: 1, colouring: false, notes }
     }
 
     /// Counts the solutions, and gives their cost as the one level.

@@ -1,5 +1,8 @@
 //! What the translations are made of.
 
+use num_bigint::BigUint;
+use num_traits::Zero;
+
 use super::Formula;
 use crate::{AnswerSets, Atom, Body, Count, Head, Literal, Options, Program, Result};
 
@@ -8,12 +11,21 @@ use crate::{AnswerSets, Atom, Body, Count, Head, Literal, Options, Program, Resu
 pub struct Translation {
     pub(super) program: Program,
     pub(super) projected: bool,
+    /// How many solutions each answer set stands for, unless that is 1.
+    pub(super) factor: Option<BigUint>,
 }
 
 impl Translation {
     /// Counts the solutions.
     pub fn count(&self, options: &Options) -> Result<Count> {
-        self.program.count(&self.adapt(options))
+        let mut count = self.program.count(&self.adapt(options))?;
+        if let Some(factor) = &self.factor {
+            count.number *= factor;
+            if factor.is_zero() {
+                count.cost = None;
+            }
+        }
+        Ok(count)
     }
 
     /// Compiles the solutions, for listing, sampling, marginals and consequences.

@@ -6,9 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::Translation;
 use crate::lists::Lists;
+use crate::read::{Shortfall, read_cnf, read_text};
 use crate::{AnswerSets, Assumption, Error, Fraction, Options, Result, Weights};
 
-/// A CNF formula over the variables from 1, perhaps with weights and a projection.
+/// A CNF formula over the variables from 1, perhaps with weights, a projection and a factor. Those three bear on
+/// [`models`](Self::models) and [`weighted_count`](Self::weighted_count) alone.
 ///
 /// ```
 /// use aspcount::{Formula, Options};
@@ -24,16 +26,36 @@ pub struct Formula {
     /// For both literals of each variable that has any.
     pub(crate) weights: Option<Vec<(i32, Fraction)>>,
     pub(crate) projection: Option<Vec<u32>>,
+    /// Never 1. In a formula without weights, a natural number.
+    pub(crate) factor: Option<Fraction>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Formula {
-    /// Reads DIMACS CNF, with the `c t`, `c p show` and `c p weight` lines of the Model Counting Competition.
+    /// Reads DIMACS CNF, with the `c t`, `c p show` and `c p weight` lines of the Model Counting Competition,
+    /// `c ind`, Cachet's `w` lines and Arjun's `c MUST MULTIPLY BY`.
     ///
     /// # Errors
     ///
-    /// [`Error::Malformed`], also if there are not as many clauses as the header says.
+    /// [`Error::Malformed`], also if there are fewer clauses than the header says, and [`Error::Unsupported`]
+    /// for an unknown `c t`.
     pub fn read(input: impl Read) -> Result<Self> {
-        crate::read::read_cnf(&crate::read::read_text(input)?)
+        read_cnf(&read_text(input)?, Shortfall::Refuse)
+    }
+
+    /// Like [`read`](Self::read), but trusts that a file with fewer clauses than its header says is whole.
+    pub fn read_trusting(input: impl Read) -> Result<Self> {
+        read_cnf(&read_text(input)?, Shortfall::Accept)
+    }
+
+    /// What the reader passed over or had to assume, for the user to see.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// What a preprocessor has divided the count by, unless that is 1. Counts have it multiplied in again.
+    pub fn factor(&self) -> Option<&Fraction> {
+        self.factor.as_ref()
     }
 
     /// Whether the file asks for a weighted count.
@@ -47,8 +69,15 @@ impl Formula {
     }
 
     /// The models, projected if the formula says so.
+    ///
+    /// Their [count](Translation::count) includes the [factor](Self::factor), unless the formula is weighted, in
+    /// which case that is one of the weights. [Compiled](Translation::compile), they are just the models of the
+    /// clauses: those that the factor stands for are not in the file.
     pub fn models(&self) -> Translation {
         let mut target = Translation { projected: self.is_projected(), ..Translation::default() };
+        if !self.is_weighted() {
+            target.factor = self.factor.as_ref().map(|factor| factor.numer().magnitude().clone());
+        }
         let atoms = target.guess_model(self, self.variables);
         match &self.projection {
             Some(shown) => {
@@ -60,7 +89,7 @@ impl Formula {
     }
 
     /// The exact sum over the models of the product of their literals' weights, or `None` if there is no model.
-    /// Under projection, only the projected variables have weights.
+    /// Under projection, only the projected variables have weights. The sum includes the factor.
     pub fn weighted_count(&self, options: &Options) -> Result<Option<Fraction>> {
         let is_shown = |variable: u32| {
             self.projection.as_ref().is_none_or(|shown| shown.binary_search(&variable).is_ok())
@@ -74,7 +103,14 @@ impl Formula {
         let (models, names) = (self.models(), weights.names().collect::<FxHashSet<&[u8]>>());
         let compiled =
             AnswerSets::compile(&models.program, &models.adapt(options), |name| names.contains(name))?;
-        compiled.cost().map(|_| compiled.weighted_count(&weights)).transpose()
+        if compiled.cost().is_none() {
+            return Ok(None);
+        }
+        let sum = compiled.weighted_count(&weights)?;
+        Ok(Some(match &self.factor {
+            Some(factor) => sum * factor,
+            None => sum,
+        }))
     }
 
     /// Whether no clause has two positive literals.

@@ -6,12 +6,15 @@
 
 mod aspif;
 mod cnf;
+mod col;
 mod comments;
 mod csp;
 mod diagnose;
+mod dimacs;
 mod fraction;
 mod loader;
 mod names;
+mod notes;
 mod pace;
 mod scanner;
 mod smodels;
@@ -21,12 +24,14 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod text;
+mod wcsp;
 mod weights;
 
 use std::io::Read;
 
 pub(crate) use cnf::read_cnf;
 pub(crate) use csp::read_csp;
+pub(crate) use dimacs::Shortfall;
 pub(crate) use fraction::fraction;
 pub(crate) use pace::read_td;
 pub(crate) use scanner::Scanner;

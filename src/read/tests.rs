@@ -151,10 +151,18 @@ fn cnf_is_read_as_it_is_found() {
         assert_eq!(formula.models().count(&Options::default()).unwrap().number, number.into(), "{text}");
     }
     for text in
-        ["p cnf 2 2 / 1 0", "p cnf 2 1 / 1 2", "p cnf 2 1 / 1 0 / 2 0", "c p show 3 0 / p cnf 2 0", "1 2 0"]
+        ["p cnf 2 2 / 1 0", "p cnf 2 1 / 1 2", "p cnf 2 1 / 1 0 / 0", "c p show 3 0 / p cnf 2 0", "1 2 0"]
     {
         assert!(matches!(Formula::read(&lines(text)[..]), Err(Error::Malformed { .. })), "{text}");
     }
+}
+
+#[test]
+fn a_factor_is_in_the_count_and_in_the_weighted_count() {
+    let options = Options::default();
+    let formula = Formula::read(&lines("p cnf 3 1 / -1 3 0 / c MUST MULTIPLY BY 2**4")[..]).unwrap();
+    assert_eq!(formula.models().count(&options).unwrap().number, 96u8.into());
+    assert_eq!(formula.weighted_count(&options).unwrap().unwrap().to_string(), "96");
 }
 
 #[test]

@@ -28,6 +28,135 @@ fn sat_prints_the_lines_of_the_competition() {
     );
 }
 
+/// Asserts how the answer ends, and that there is a note with these words, or with none that there is no note.
+#[track_caller]
+fn assert_answer(input: &str, arguments: &str, ending: &str, note: &str) {
+    let run = pipe(input, arguments);
+    assert!(run.answer().ends_with(&format!(" {ending}\n")), "{input}: {run:?}");
+    assert!(run.err.contains(note) && run.err.is_empty() == note.is_empty(), "{input}: {run:?}");
+}
+
+#[test]
+fn sat_counts_what_the_lines_of_other_counters_ask_for() {
+    for (lines, count, note) in [
+        ("c p show 1\nc p show 3", "int 3", ""),
+        ("c p show 1 0 c the input", "int 2", "taken for a comment"),
+        ("c ind 1 0", "int 2", ""),
+        ("c t pmc\nc ind 1 0", "int 2", ""),
+        ("c t mc\nc ind 1 0", "int 4", "`c ind` is ignored"),
+        ("c ind 1 3 0\nc p show 2 0", "int 2", "`c ind` is ignored"),
+        ("c t mc\nc p show 1 2 3 0", "int 4", ""),
+        ("c t pmc", "int 1", "no `c p show`"),
+        ("c t = 5", "int 4", "names no type"),
+        ("c p show 1 0\nc p weight 2 0.1 0", "float 2.0", "outside the projection"),
+        ("c p shown 1 0", "int 4", "is ignored"),
+        ("c weights 0.5 0.5", "int 4", "plain comment"),
+        // Cachet.
+        ("w 1 0.25\nw 2 -1\nw 3 -1", "float 2.0", ""),
+        ("w 1 0.25\nw 2 -1\nw 3 -1\nc ind 1 0", "float 2.0", "only a hint"),
+        ("w 1 0.25\nw 2 -1", "float 1.0", "probability 1/2"),
+        // Arjun.
+        ("c MUST MULTIPLY BY 5 0", "int 20", ""),
+        ("c MUST MULTIPLY BY 0 0", "int 0", ""),
+        ("c ind 1 0\nc MUST MULTIPLY BY 2**70", "int 2361183241434822606848", ""),
+        ("c MUST MULTIPLY BY 1/3", "frac 4/3", ""),
+        ("c t mc\nc p show 1 0\nc p optshow 1 0\nc MUST MULTIPLY BY 3 0", "int 6", "Arjun"),
+        ("c p weight 1 0.25 0\nc MUST MULTIPLY BY 1.5 0", "float 3.0", ""),
+    ] {
+        assert_answer(&format!("{FORMULA}{lines}\n"), "sat", count, note);
+    }
+    let equal = "p cnf 2 2\n1 -2 0\n-1 2 0\nc p show 1 0\nc p optshow 1 2 0\nc p weight 2 3\nc p weight -2 4";
+    assert_answer(equal, "sat", "float 7.0", "");
+}
+
+#[test]
+fn sat_refuses_a_line_that_it_cannot_follow_to_its_end() {
+    for (lines, code, message) in [
+        ("c p weight 2 1 / 4 0", 3, "line 4: expected the end of the line, found `/`"),
+        ("c p weight 2 0.5 0.5 0", 3, "the end of the line"),
+        ("c p weight 2\n0.5 0", 3, "before the end of the line"),
+        ("c p show 1 0 2 0", 3, "the end of the line"),
+        ("c t maxmc", 4, "`maxmc` is not supported"),
+        ("c t mc\nc t pmc", 3, "the same type"),
+        ("c t wmc\nc p show 1 0", 3, "pmc or pwmc"),
+        ("c t mc\nc p weight 1 0.5 0", 3, "wmc or pwmc"),
+        ("c t mc\nc MUST MULTIPLY BY 1/2", 3, "wmc or pwmc"),
+        ("c MUST MULTIPLY BY 2 * 3", 3, "the end of the line"),
+        ("c MUST MULTIPLY BY 2**99999999999", 3, "2**N"),
+        ("c MUST MULTIPLY BY 2\nc MUST MULTIPLY BY 2", 3, "only once"),
+        ("w 1 2", 3, "a probability"),
+        ("w 4 0.5", 3, "the header's 3 variables"),
+        ("w -1 0.5", 3, "c p weight"),
+        ("w 1 0.5\nw 1 0.5", 3, "no weight yet"),
+        ("w 1 0.5\nc p weight 2 0.5 0", 3, "has both"),
+    ] {
+        pipe(format!("{FORMULA}{lines}\n"), "sat").fails(code, message);
+    }
+}
+
+#[test]
+fn no_clause_is_lost_in_silence() {
+    for (formula, count, note) in [
+        ("p cnf 2 1\n1 2 0\n-1 0\n", "1", "says 1 clauses, but there are 2"),
+        ("p cnf 2 1\n1 2 0\n%\n0\n", "3", ""),
+        ("p cnf 2 1\n1 2 0\n% more\n-1 0\n", "3", "line 3: `%` ends the file"),
+        ("c---\np cnf 2 1\nc\x0c\n1 2 0 c why\n", "3", ""),
+        ("p cnf 2 1\n1 2 0\ncnf -1 0\n", "3", "line 3"),
+        ("p cnf 2 1\n1 c 2 0\n-2 0\n", "3", "within a clause"),
+        ("# made by hand\np cnf 2 1\n1 2 0\n", "3", "taken for a comment"),
+        ("p cnf 2 1 1\n1 2 0\n", "3", "third number"),
+    ] {
+        assert_answer(formula, "sat", count, note);
+    }
+    let short = "p cnf 2 3\n1 2 0\n";
+    for command in ["sat", "csp"] {
+        pipe(short, command).fails(3, "--trust-file");
+        assert_answer(short, &format!("{command} --trust-file"), "3", "but there are 1");
+    }
+    pipe("p cnf 2 2\n1 2 0\n% next\n-1 0\n", "sat --trust-file").fails(3, "`%` ends the file");
+    pipe("p cnf 2\n1 2 0\n", "sat").fails(3, "the number of clauses");
+}
+
+#[test]
+fn the_other_commands_say_that_they_use_only_the_clauses() {
+    for line in ["c p show 1 0", "c p weight 1 0.5 0", "c MUST MULTIPLY BY 3"] {
+        assert_answer(&format!("{FORMULA}{line}"), "minimal", "2", "only the clauses");
+        assert_answer(&format!("{FORMULA}{line}"), "csp", "4", "only the clauses");
+    }
+}
+
+#[test]
+fn no_edge_is_lost_in_silence() {
+    for (graph, count, note) in [
+        ("p edge 3 1\nd 1 L1\nv 4\nv 5\nv 9\nx MAXLENGTH 2\nn 1 7\ne 1 2", "4", ""),
+        ("p edge 3 1\ne 1 2\ne 2 1", "4", ""),
+        ("p edge 3 2\ne 1 2", "4", "half are missing"),
+        ("p edge 3 1\ne 1 2\ne 2 3", "2", "but there are 2"),
+        ("p edge 3 1\ne 3 3", "0", "line 2, and any like it: an edge from a vertex to itself"),
+        ("p edge 3 1\ne 1 2 10", "4", "the weight of an edge"),
+        ("% drawn by hand\np col 3 1\ne 1 2", "4", "taken for a comment"),
+    ] {
+        assert_answer(graph, "csp --colours 2", count, note);
+    }
+    pipe("p edge 3 2\ne 1 2 e 2 3", "csp --colours 2").fails(3, "the end of the line");
+    pipe("c a path\ne 1 3\ne 3 2", "csp --colours 2").fails(3, "line 2: expected a graph's header `p edge");
+    pipe("p edge 3 3\ne 1 2", "csp --colours 2").fails(3, "--trust-file");
+    assert_answer("p edge 3 3\ne 1 2", "csp --colours 2 --trust-file", "4", "but there are 1");
+}
+
+#[test]
+fn a_wcsp_problem_may_have_any_name_and_comments_before_it() {
+    for name in ["p", "c", "cars", "e", "#1", "7"] {
+        let problem = format!("{name} 2 3 1 1\n2 3\n2 0 1 0 1\n0 0 1\n");
+        assert_answer(&problem, "csp", "5", "");
+        if name.len() > 1 {
+            assert_answer(&format!("c 2 cars\n# by hand\n{problem}"), "csp", "5", "before line 3");
+        }
+    }
+    pipe("cars 2 3 1 1\n2 3\n# the function\n2 0 1 0 0\n", "csp").fails(3, "line 3");
+    pipe("p wcnf 1 1\n1 1 0\n", "csp").fails(3, "`edge` or `cnf`");
+}
+
 #[test]
 fn each_problem_has_its_answer() {
     let sandbox = Sandbox::with(&[

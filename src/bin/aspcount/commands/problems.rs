@@ -1,5 +1,6 @@
 //! The commands for formulas and constraint problems.
 
+use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -12,7 +13,7 @@ use serde_json::json;
 
 use super::questions::list;
 use crate::arguments::Common;
-use crate::failure::Outcome;
+use crate::failure::{Outcome, note};
 use crate::session::Session;
 use crate::{files, output};
 
@@ -22,7 +23,16 @@ pub struct Problem {
     #[arg(value_name = "FILE", default_value = "-")]
     file: PathBuf,
     #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
     common: Common,
+}
+
+#[derive(Args)]
+pub struct Reading {
+    /// Take a file with fewer clauses or edges than its header says for whole, not for cut off
+    #[arg(long)]
+    trust_file: bool,
 }
 
 #[derive(Args)]
@@ -98,6 +108,8 @@ pub enum ProblemCommand {
         #[command(flatten)]
         listing: Listing,
         #[command(flatten)]
+        reading: Reading,
+        #[command(flatten)]
         common: Common,
     },
     /// Count the optimal solutions of a DIMACS graph, a .wcsp file or a CNF
@@ -163,20 +175,55 @@ impl Roles {
     }
 }
 
+impl Reading {
+    fn formula(&self, path: &Path) -> Outcome<Formula> {
+        let formula =
+            files::read(path, if self.trust_file { Formula::read_trusting } else { Formula::read })?;
+        print_notes(path, formula.notes());
+        Ok(formula)
+    }
+
+    /// A formula for a command that looks at nothing but its clauses.
+    fn clauses(&self, path: &Path) -> Outcome<Formula> {
+        let formula = self.formula(path)?;
+        if formula.is_weighted() || formula.is_projected() || formula.factor().is_some() {
+            print_notes(
+                path,
+                &["only the clauses are used; weights, a projection and a factor are for `sat`"],
+            );
+        }
+        Ok(formula)
+    }
+
+    fn csp(&self, path: &Path, colours: Option<u32>) -> Outcome<Csp> {
+        let read = if self.trust_file { Csp::read_trusting } else { Csp::read };
+        let problem = files::read(path, |input| read(input, colours))?;
+        print_notes(path, problem.notes());
+        Ok(problem)
+    }
+}
+
+fn print_notes(path: &Path, notes: &[impl Display]) {
+    let name = if files::is_stdin(path) { "standard input".into() } else { path.display().to_string() };
+    for message in notes {
+        note(format_args!("{name}: {message}"));
+    }
+}
+
 pub fn run(command: &ProblemCommand) -> Outcome {
     use ProblemCommand::*;
-    let (file, common) = match command {
-        Revise { old, common, .. } => (old, common),
+    let (file, reading, common) = match command {
+        Revise { old, reading, common, .. } => (old, reading, common),
         Sat(problem)
         | Minimal { problem, .. }
         | Abduce { problem, .. }
         | Cwa { problem, .. }
-        | Csp { problem, .. } => (&problem.file, &problem.common),
+        | Csp { problem, .. } => (&problem.file, &problem.reading, &problem.common),
     };
     let session = Session::start(common, 0)?;
-    let (options, formula) = (&session.options, |path: &Path| files::read(path, Formula::read));
+    let (options, formula) = (&session.options, |path: &Path| reading.clauses(path));
     match command {
-        Sat(_) => sat(&formula(file)?, &session),
+        Sat(_) => sat(&reading.formula(file)?, &session),
         Minimal { roles, listing, .. } => {
             count_or_list(&formula(file)?.minimal_models(&roles.partition())?, listing, &session)
         }
@@ -207,9 +254,7 @@ pub fn run(command: &ProblemCommand) -> Outcome {
                 _ => count_or_list(revision.models(), listing, &session),
             }
         }
-        Csp { colours, approx, .. } => {
-            csp(&files::read(file, |input| aspcount::Csp::read(input, *colours))?, *approx, &session)
-        }
+        Csp { colours, approx, .. } => csp(&reading.csp(file, *colours)?, *approx, &session),
     }
 }
 
@@ -224,7 +269,7 @@ fn count_or_list(solutions: &Translation, listing: &Listing, session: &Session) 
 fn abduce(theory: &Formula, task: &AbduceArguments, session: &Session) -> Outcome {
     let mut problem = Abduction::default();
     (problem.hypotheses, problem.manifestations) = (task.hypotheses.clone(), task.manifestations.clone());
-    problem.costs = task.weights.clone().or(task.least.then(|| vec![1; task.hypotheses.len()]));
+    problem.costs = if task.least { Some(vec![1; task.hypotheses.len()]) } else { task.weights.clone() };
     let solutions = theory.abduce(&problem)?;
     if task.solvable {
         session.print_verdicts(&[("SOLVABLE", solutions.is_consistent(&session.options)?)])
@@ -257,8 +302,8 @@ fn sat(formula: &Formula, session: &Session) -> Outcome {
     let count = if formula.is_weighted() {
         formula.weighted_count(&session.options)?
     } else {
-        Some(Fraction::from_integer(formula.models().count(&session.options)?.number.into()))
-            .filter(|count| !count.is_zero())
+        let number = formula.models().count(&session.options)?.number;
+        if number.is_zero() { None } else { Some(Fraction::from_integer(number.into())) }
     };
     let (satisfiable, count) = (count.is_some(), count.unwrap_or_default());
     let (form, exact) = match exact_decimal(&count) {

@@ -1,0 +1,207 @@
+//! The lines of a CNF that say what is to be counted.
+//!
+//! | line | from |
+//! | --- | --- |
+//! | `c t TYPE`, `c p show VARIABLES 0`, `c p weight LITERAL WEIGHT 0` | the Model Counting Competition |
+//! | `c ind VARIABLES 0` | ApproxMC and UniGen |
+//! | `c p optshow VARIABLES 0`, `c MUST MULTIPLY BY FACTOR 0` | the preprocessor Arjun |
+//! | `w VARIABLE PROBABILITY` | Cachet |
+//!
+//! Each is read to its end, and the closing 0 is optional. They may come before the header and in any order, so
+//! they keep their place in the file for the checks that follow.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use num_bigint::BigInt;
+use num_traits::One;
+
+use crate::read::dimacs::end_of_line;
+use crate::read::fraction::is_probability;
+use crate::read::notes::Notes;
+use crate::read::{Scanner, fraction};
+use crate::{Error, Fraction, Result};
+
+/// The largest N of a factor `2**N`. A few bytes must not ask for a number that takes hours to print.
+const MAX_DOUBLINGS: u32 = 10_000_000;
+
+/// Something that the file says, and where.
+pub(super) struct Stated<'a, T> {
+    pub(super) value: T,
+    pub(super) at: Scanner<'a>,
+}
+
+/// The type of a `c t` line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct CountType {
+    pub(super) projected: bool,
+    pub(super) weighted: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Directives<'a> {
+    pub(super) count_type: Option<Stated<'a, CountType>>,
+    /// `c p show`.
+    pub(super) shown: Option<BTreeSet<u32>>,
+    /// `c p optshow`: the shown variables, and others that are functions of them.
+    pub(super) determined: BTreeSet<u32>,
+    /// `c ind`.
+    pub(super) independent: Option<BTreeSet<u32>>,
+    /// `c p weight`, by literal.
+    pub(super) weights: BTreeMap<i32, Stated<'a, Fraction>>,
+    /// Cachet's `w`, by variable. `None` is for one whose literals both weigh 1.
+    pub(super) probabilities: BTreeMap<i32, Stated<'a, Option<Fraction>>>,
+    pub(super) factor: Option<Fraction>,
+    /// The largest variable in any of these.
+    pub(super) largest: Option<Stated<'a, u32>>,
+}
+
+impl<'a> Directives<'a> {
+    /// Reads what follows the `c` of a comment.
+    pub(super) fn comment(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+        let keyword = line.word();
+        let has_number = matches!(line.peek_word(), [b'0'..=b'9', ..] | [b'-' | b'.', b'0'..=b'9', ..]);
+        match keyword {
+            b"t" if !line.at_end() => self.count_type(line, notes)?,
+            b"p" => self.problem_line(line, notes)?,
+            b"ind" if has_number => {
+                let variables = self.variables(line, notes)?;
+                self.independent.get_or_insert_default().extend(variables);
+            }
+            b"MUST" if line.accept("MULTIPLY") && line.accept("BY") => self.factor(line, notes)?,
+            // miniC2D has its weights in such a line, and MaxCount the variables to maximize over.
+            b"weights" | b"weight" | b"w" | b"show" | b"max" if has_number => {
+                notes.at(
+                    &line,
+                    "this is a plain comment; weights take `c p weight`, and a projection `c p show`",
+                );
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn problem_line(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+        match line.word() {
+            b"show" => {
+                let variables = self.variables(line, notes)?;
+                self.shown.get_or_insert_default().extend(variables);
+            }
+            b"optshow" => {
+                let variables = self.variables(line, notes)?;
+                self.determined.extend(variables);
+            }
+            b"weight" => self.weight(line, notes)?,
+            // Some of SATLIB's files keep an earlier header as a comment.
+            b"cnf" | b"" => {}
+            _ => notes.at(&line, "this `c p` line is neither `show` nor `weight`, and is ignored"),
+        }
+        Ok(())
+    }
+
+    fn count_type(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+        let name = String::from_utf8_lossy(line.word()).to_ascii_lowercase();
+        if !["mc", "wmc", "pmc", "pwmc"].contains(&name.as_str()) {
+            // Older files have remarks such as `c t = 5`.
+            let is_one_word = line.at_end() && name.starts_with(char::is_alphabetic);
+            if is_one_word || name.contains("mc") {
+                return Err(Error::Unsupported(format!(
+                    "line {}: the type `{}` is not supported; `c t` takes mc, wmc, pmc or pwmc",
+                    line.line(),
+                    name.chars().take(40).collect::<String>().escape_debug()
+                )));
+            }
+            notes.at(&line, "this `c t` line names no type of count, and is ignored");
+            return Ok(());
+        }
+        if !line.at_end() {
+            notes.at(&line, "the text after the type is ignored");
+        }
+        let value = CountType { projected: name.contains('p'), weighted: name.contains('w') };
+        if self.count_type.as_ref().is_some_and(|earlier| earlier.value != value) {
+            return Err(line.fault("expected the same type as in the earlier `c t` line"));
+        }
+        self.count_type = Some(Stated { value, at: line });
+        Ok(())
+    }
+
+    fn variables(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<Vec<u32>> {
+        let mut variables = Vec::new();
+        while !line.at_end() {
+            match self.literal(&mut line, 0, "a variable or 0")? {
+                0 => break,
+                variable => variables.push(variable as u32),
+            }
+        }
+        close(line, notes)?;
+        Ok(variables)
+    }
+
+    fn weight(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+        let at = line;
+        let literal = self.literal(&mut line, -i32::MAX, "a literal")?;
+        let value = number(&mut line, "a weight such as 0.25, 1e-3 or 1/3")?;
+        if literal == 0 || self.weights.insert(literal, Stated { value, at }).is_some() {
+            return Err(at.expected("a literal that has no weight yet"));
+        }
+        close(line, notes)
+    }
+
+    /// Reads a line that starts with `w`.
+    pub(super) fn cachet_weight(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+        if !line.accept("w") {
+            return Err(line.expected("a literal or 0"));
+        }
+        let at = line;
+        if line.peek() == Some(b'-') {
+            return Err(line.expected("a variable; to weigh a literal, write `c p weight LITERAL WEIGHT 0`"));
+        }
+        let variable = self.literal(&mut line, 1, "a variable")?;
+        let (before, what) = (line, "a probability from 0 to 1, or -1 for no weight");
+        let value = match number(&mut line, what)? {
+            number if is_probability(&number) => Some(number),
+            number if number == -Fraction::one() => None,
+            _ => return Err(before.expected(what)),
+        };
+        if self.probabilities.insert(variable, Stated { value, at }).is_some() {
+            return Err(at.expected("a variable that has no weight yet"));
+        }
+        close(line, notes)
+    }
+
+    fn factor(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+        if self.factor.is_some() {
+            return Err(line.fault("expected `c MUST MULTIPLY BY` only once"));
+        }
+        let field = line.peek_word();
+        if let Some(exponent) = field.strip_prefix(b"2**").or(field.strip_prefix(b"2^")) {
+            let exponent = Scanner::new(exponent)
+                .number(0..=MAX_DOUBLINGS.into(), "an exponent")
+                .map_err(|_| line.expected(format_args!("`2**N` with N from 0 to {MAX_DOUBLINGS}")))?;
+            line.word();
+            self.factor = Some(Fraction::from_integer(BigInt::one() << exponent));
+        } else {
+            self.factor = Some(number(&mut line, "a factor such as 8, 2**3, 0.5 or 1/3")?);
+        }
+        close(line, notes)
+    }
+
+    fn literal(&mut self, line: &mut Scanner<'a>, least: i32, what: &str) -> Result<i32> {
+        let at = *line;
+        let literal = line.number(least.into()..=i32::MAX.into(), what)? as i32;
+        if self.largest.as_ref().is_none_or(|largest| literal.unsigned_abs() > largest.value) {
+            self.largest = Some(Stated { value: literal.unsigned_abs(), at });
+        }
+        Ok(literal)
+    }
+}
+
+fn number(line: &mut Scanner<'_>, what: &str) -> Result<Fraction> {
+    let before = *line;
+    fraction(line.word()).ok_or_else(|| before.expected(what))
+}
+
+/// Scripts that convert these lines often add a 0 to the one that is there.
+fn close(mut line: Scanner<'_>, notes: &mut Notes) -> Result<()> {
+    while line.accept("0") {}
+    end_of_line(&line, notes)
+}

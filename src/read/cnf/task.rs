@@ -1,0 +1,148 @@
+//! What the directives of a CNF mean together: its weights, its projection and its factor.
+//!
+//! Invariant: a directive either has its effect, or gets an error or a note that says why it has none.
+
+use std::collections::BTreeSet;
+
+use num_traits::{One, Signed};
+
+use super::directives::{Directives, Stated};
+use crate::read::fraction::is_probability;
+use crate::read::notes::Notes;
+use crate::{Formula, Fraction, Result};
+
+impl Directives<'_> {
+    pub(super) fn apply(self, formula: &mut Formula, notes: &mut Notes) -> Result<()> {
+        if let Some(Stated { value, at }) = &self.largest
+            && *value as usize > formula.variables
+        {
+            return Err(at.expected(format_args!("one of the header's {} variables", formula.variables)));
+        }
+        let weights = if self.probabilities.is_empty() {
+            self.literal_weights()?
+        } else {
+            self.cachet_weights(formula.variables, notes)?
+        };
+        let mut projection = self.projection(notes);
+        self.check_type(formula.variables, &weights, notes)?;
+
+        if let Some(projection) = &mut projection {
+            // A function of the shown variables adds no assignment to the projection, but its weight counts.
+            let weighted = weights.iter().map(|(literal, _)| literal.unsigned_abs());
+            projection.extend(weighted.filter(|variable| self.determined.contains(variable)));
+            let is_lost = |(literal, weight): &(i32, Fraction)| {
+                !weight.is_one() && !projection.contains(&literal.unsigned_abs())
+            };
+            if weights.iter().any(is_lost) {
+                notes.add("the weights of variables outside the projection are ignored");
+            }
+        } else if !self.determined.is_empty() {
+            notes.add("`c p optshow` is ignored without `c p show`");
+        }
+        formula.projection = projection.map(Vec::from_iter);
+
+        let is_stated_weighted = self.count_type.as_ref().is_some_and(|stated| stated.value.weighted);
+        if is_stated_weighted || !weights.is_empty() || self.factor_is_weight() {
+            formula.weights = Some(weights);
+        }
+        formula.factor = self.factor.filter(|factor| !factor.is_one());
+        Ok(())
+    }
+
+    /// A literal without a weight gets 1 less that of its complement.
+    fn literal_weights(&self) -> Result<Vec<(i32, Fraction)>> {
+        let mut weights = Vec::new();
+        for (&literal, Stated { value, at }) in &self.weights {
+            if !self.weights.contains_key(&-literal) {
+                if !is_probability(value) {
+                    return Err(at.fault(format!(
+                        "expected a weight for {} too, since this one is no probability",
+                        -literal
+                    )));
+                }
+                weights.push((-literal, Fraction::one() - value));
+            }
+            weights.push((literal, value.clone()));
+        }
+        Ok(weights)
+    }
+
+    fn cachet_weights(&self, variables: usize, notes: &mut Notes) -> Result<Vec<(i32, Fraction)>> {
+        if let Some(other) = self.weights.values().next() {
+            return Err(other.at.fault("expected either `c p weight` or `w` lines, but the file has both"));
+        }
+        let unlisted = variables - self.probabilities.len();
+        if unlisted > 0 {
+            notes.add(format!(
+                "a variable without a `w` line has probability 1/2, as in Cachet; this file has {unlisted}"
+            ));
+        }
+        let (half, mut weights) = (Fraction::new(1.into(), 2.into()), Vec::new());
+        for variable in 1..=variables as i32 {
+            let (positive, negative) = match self.probabilities.get(&variable).map(|stated| &stated.value) {
+                Some(Some(probability)) => (probability.clone(), Fraction::one() - probability),
+                Some(None) => (Fraction::one(), Fraction::one()),
+                None => (half.clone(), half.clone()),
+            };
+            weights.extend([(variable, positive), (-variable, negative)]);
+        }
+        Ok(weights)
+    }
+
+    /// `c ind` has two uses: as the variables to project on, and as a hint that they determine all others. It is a
+    /// projection unless another line says what to count.
+    fn projection(&self, notes: &mut Notes) -> Option<BTreeSet<u32>> {
+        let stated = self.count_type.as_ref().map(|stated| stated.value.projected);
+        if let Some(shown) = &self.shown {
+            if self.independent.as_ref().is_some_and(|independent| independent != shown) {
+                notes.add("`c ind` is ignored, since `c p show` gives the projection");
+            }
+            return Some(shown.clone());
+        }
+        if let Some(independent) = &self.independent {
+            if stated == Some(true) || self.is_preprocessed() {
+                return Some(independent.clone());
+            } else if stated == Some(false) {
+                notes.add("`c ind` is ignored, since `c t` asks for no projection");
+                return None;
+            } else if !self.probabilities.is_empty() {
+                notes.add("`c ind` is ignored, since beside `w` lines it is only a hint");
+                return None;
+            }
+            return Some(independent.clone());
+        }
+        if stated == Some(true) {
+            notes.add("`c t` asks for a projection, but there is no `c p show`; it is on no variable");
+            return Some(BTreeSet::new());
+        }
+        None
+    }
+
+    /// Refuses a `c t` line that asks for another number than the other lines do.
+    fn check_type(&self, variables: usize, weights: &[(i32, Fraction)], notes: &mut Notes) -> Result<()> {
+        let Some(Stated { value: stated, at }) = &self.count_type else { return Ok(()) };
+        let has_weights = weights.iter().any(|(_, weight)| !weight.is_one()) || self.factor_is_weight();
+        if has_weights && !stated.weighted {
+            return Err(at.fault("expected the type wmc or pwmc, since the file has weights"));
+        }
+        let hides = |listed: &Option<BTreeSet<u32>>| listed.as_ref().is_some_and(|set| set.len() < variables);
+        if stated.projected {
+            return Ok(());
+        } else if self.is_preprocessed() && (hides(&self.shown) || hides(&self.independent)) {
+            notes.add("the count is projected in spite of `c t`, as the output of Arjun requires");
+        } else if hides(&self.shown) {
+            return Err(at.fault("expected the type pmc or pwmc, since `c p show` leaves out variables"));
+        }
+        Ok(())
+    }
+
+    /// Arjun keeps the `c t` of its input, but preserves only the count over the variables that it lists.
+    fn is_preprocessed(&self) -> bool {
+        self.factor.is_some()
+    }
+
+    /// Whether the factor is one that only a weighted count can have.
+    fn factor_is_weight(&self) -> bool {
+        self.factor.as_ref().is_some_and(|factor| !factor.is_integer() || factor.is_negative())
+    }
+}
