@@ -51,6 +51,7 @@ fn sat_counts_what_the_lines_of_other_counters_ask_for() {
         ("c p show 1 0\nc p weight 2 0.1 0", "float 2.0", "outside the projection"),
         ("c p shown 1 0", "int 4", "is ignored"),
         ("c weights 0.5 0.5", "int 4", "plain comment"),
+        ("c must multiply by 2", "int 4", "plain comment"),
         // Cachet.
         ("w 1 0.25\nw 2 -1\nw 3 -1", "float 2.0", ""),
         ("w 1 0.25\nw 2 -1\nw 3 -1\nc ind 1 0", "float 2.0", "only a hint"),
@@ -76,6 +77,7 @@ fn sat_refuses_a_line_that_it_cannot_follow_to_its_end() {
         ("c p weight 2 0.5 0.5 0", 3, "the end of the line"),
         ("c p weight 2\n0.5 0", 3, "before the end of the line"),
         ("c p show 1 0 2 0", 3, "the end of the line"),
+        ("c p\u{a0}show 1 0", 3, "no-break space"),
         ("c t maxmc", 4, "`maxmc` is not supported"),
         ("c t mc\nc t pmc", 3, "the same type"),
         ("c t wmc\nc p show 1 0", 3, "pmc or pwmc"),

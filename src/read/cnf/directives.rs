@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use num_bigint::BigInt;
 use num_traits::One;
 
-use crate::read::dimacs::end_of_line;
+use crate::read::dimacs::{comment, end_of_line};
 use crate::read::fraction::is_probability;
 use crate::read::notes::Notes;
 use crate::read::{Scanner, fraction};
@@ -56,8 +56,10 @@ pub(super) struct Directives<'a> {
 }
 
 impl<'a> Directives<'a> {
-    /// Reads what follows the `c` of a comment.
-    pub(super) fn comment(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+    /// Consumes a comment, which may be a directive.
+    pub(super) fn comment(&mut self, scanner: &mut Scanner<'a>, notes: &mut Notes) -> Result<()> {
+        refuse_no_break_space(*scanner)?;
+        let Some(mut line) = comment(scanner, notes) else { return Ok(()) };
         let keyword = line.word();
         let has_number = matches!(line.peek_word(), [b'0'..=b'9', ..] | [b'-' | b'.', b'0'..=b'9', ..]);
         match keyword {
@@ -68,6 +70,9 @@ impl<'a> Directives<'a> {
                 self.independent.get_or_insert_default().extend(variables);
             }
             b"MUST" if line.accept("MULTIPLY") && line.accept("BY") => self.factor(line, notes)?,
+            b"must" | b"Must" if line.peek_word().eq_ignore_ascii_case(b"multiply") => {
+                notes.at(&line, "this is a plain comment; a factor takes `c MUST MULTIPLY BY`");
+            }
             // miniC2D has its weights in such a line, and MaxCount the variables to maximize over.
             b"weights" | b"weight" | b"w" | b"show" | b"max" if has_number => {
                 notes.at(
@@ -192,6 +197,22 @@ impl<'a> Directives<'a> {
             self.largest = Some(Stated { value: literal.unsigned_abs(), at });
         }
         Ok(literal)
+    }
+}
+
+/// A directive that was copied from a web page can have no-break spaces, and would pass for a plain comment.
+fn refuse_no_break_space(mut scanner: Scanner<'_>) -> Result<()> {
+    let line = scanner.take_line();
+    let text = line.remaining();
+    let ascii = text.iter().take_while(|byte| byte.is_ascii()).count();
+    // In UTF-8 and in Latin-1.
+    if !matches!(text[ascii..], [0xc2, 0xa0, ..] | [0xa0, ..]) {
+        return Ok(());
+    }
+    let words = text.split(|byte| byte.is_ascii_whitespace() || matches!(byte, 0xc2 | 0xa0));
+    match words.filter(|word| !word.is_empty()).take(2).collect::<Vec<_>>()[..] {
+        [b"c", b"t" | b"p" | b"ind" | b"MUST"] => Err(line.fault("expected a blank, found a no-break space")),
+        _ => Ok(()),
     }
 }
 

@@ -8,7 +8,7 @@ mod task;
 
 use self::directives::Directives;
 use super::Scanner;
-use super::dimacs::{Shortfall, Tally, at_comment, check_claim, comment};
+use super::dimacs::{Shortfall, Tally, at_comment, check_claim};
 use super::notes::Notes;
 use crate::{Formula, Result};
 
@@ -23,9 +23,7 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
     let (mut scanner, mut directives, mut notes) =
         (Scanner::new(text), Directives::default(), Notes::default());
     while at_comment(&scanner) {
-        if let Some(line) = comment(&mut scanner, &mut notes) {
-            directives.comment(line, &mut notes)?;
-        }
+        directives.comment(&mut scanner, &mut notes)?;
     }
     let header = header(&mut scanner)?;
     check_claim(header.variables, text, "variables")?;
@@ -39,9 +37,7 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
                 if !clause.is_empty() && !scanner.at_line_end() {
                     notes.at(&scanner, "a comment starts within a clause, which goes on in the next line");
                 }
-                if let Some(line) = comment(&mut scanner, &mut notes) {
-                    directives.comment(line, &mut notes)?;
-                }
+                directives.comment(&mut scanner, &mut notes)?;
             }
             Some(b'w') if clause.is_empty() => directives.cachet_weight(scanner.take_line(), &mut notes)?,
             Some(_) => match scanner.number(literals.clone(), "a literal or 0")? {
