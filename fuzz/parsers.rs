@@ -4,7 +4,9 @@
 
 use std::time::Duration;
 
-use aspcount::{Assumption, Csp, Formula, Method, Options, Program, SliceCount, TreeDecomposition, Weights};
+use aspcount::{
+    Assumption, Csp, Formula, Input, Method, Options, Program, SliceCount, TreeDecomposition, Weights,
+};
 
 /// `{a; b}. c :- a, b.`, which has the vertices 1 to 3 in its primal graph.
 const PROGRAM: &[u8] = b"asp 1 0 0\n1 1 2 1 2 0 0\n1 0 1 3 0 2 1 2\n4 1 a 1 1\n4 1 b 1 2\n4 1 c 1 3\n0\n";
@@ -36,6 +38,11 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
         "weights" => {
             let weights = Weights::read(bytes)?;
             Program::read(PROGRAM)?.compile(&usual)?.weighted_count(&weights)?;
+        }
+        "source" => {
+            if let Input::Source(text) = Input::read(bytes)? {
+                assert!(Input::includes(&text).iter().all(|include| text[include.span.start] == b'"'));
+            }
         }
         "lists" => _ = Assumption::read_lists(bytes)?,
         "slice" => {
