@@ -17,18 +17,7 @@
 //! The library prints nothing, never exits, and keeps no state between calls. [`Options`] holds the limits on
 //! time, memory and threads, and a [`Monitor`] for progress and cancellation.
 
-// What all stages share.
-mod bits;
-mod budget;
-mod components;
-mod error;
-mod instructions;
-mod limbs;
-mod lists;
-mod monitor;
-mod options;
-mod tuning;
-mod value;
+mod base;
 
 // The stages from the input on, and the values that pass between them. `docs/architecture.md` follows them.
 mod circuit;
@@ -54,13 +43,13 @@ pub use ask::{
     AnswerSets, Assumption, Consequences, Count, Float, Fraction, Marginals, SliceCount, Statistics, Verdict,
     Weights,
 };
-pub use error::{Error, Limit, Result};
+pub use base::error::{Error, Limit, Result};
+pub use base::monitor::{Monitor, Phase, Progress};
 pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace, TreeDecomposition};
-pub use monitor::{Monitor, Phase, Progress};
 pub use num_bigint::BigUint;
-pub use options::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};
 pub use problems::{
     Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,
 };
 pub use program::{Atom, Body, Head, Literal, Program};
 pub use read::{Include, Input};
+pub use solve::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};

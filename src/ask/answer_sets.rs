@@ -7,7 +7,7 @@ use num_traits::{One, Zero};
 
 use super::Task;
 use super::shown::{ByName, find};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Natural, Number, Possible, Sampler, Walk};
 use crate::theory::Lit;
 use crate::{Assumption, Options, Program, Result, Statistics};

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::Task;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::{Method, Options, Program, Result};
 
 /// The number of optimal answer sets, and their cost.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Task;
 use super::shown::{conditions, find};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::solve::{Question, solve};
 use crate::{Assumption, Options, Program, Result};
 

@@ -51,7 +51,7 @@ impl Float {
 impl From<&BigUint> for Float {
     fn from(number: &BigUint) -> Self {
         let dropped = number.bits().saturating_sub(64);
-        Float::new(crate::bits::leading(number.iter_u64_digits(), dropped) as f64, dropped as i64)
+        Float::new(crate::base::bits::leading(number.iter_u64_digits(), dropped) as f64, dropped as i64)
     }
 }
 

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::Task;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::solve::top_literals;
 use crate::{Count, Error, Literal, Options, Program, Result, Statistics};
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::shown::{ByName, any_of, conditions, find};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::program::{Levels, Output};
 use crate::solve::{Answer, Question, solve};
 use crate::{Body, Head, Literal, Options, Program, Result};

@@ -98,7 +98,7 @@ impl AnswerSets {
     fn integer_weights(&self, weights: &Weights) -> Result<(impl Fn(Lit) -> BigInt, BigInt)> {
         let weights = self.by_literal(weights)?;
         let (mut integers, mut denominator) =
-            (FxHashMap::<Lit, BigInt>::default(), crate::value::Product::default());
+            (FxHashMap::<Lit, BigInt>::default(), crate::base::value::Product::default());
         for &literal in weights.keys() {
             if !integers.contains_key(&literal) {
                 let pair = [literal, !literal]

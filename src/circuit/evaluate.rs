@@ -3,7 +3,7 @@
 
 use super::{Circuit, Node, Number};
 use crate::Result;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::theory::Lit;
 
 /// The budget is consulted once in this many nodes.

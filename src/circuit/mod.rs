@@ -16,7 +16,7 @@ pub(crate) use sample::Sampler;
 pub(crate) use trace::{Step, Trace};
 pub(crate) use walk::Walk;
 
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::Lit;
 
 /// The first nodes are the literals, the constants among them.

@@ -4,7 +4,7 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 use smallvec::SmallVec;
 
-use crate::{bits, limbs};
+use crate::base::{bits, limbs};
 
 pub(crate) trait Number: Clone + Zero + One {
     /// `self += x * y`.

@@ -7,8 +7,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Step, Trace};
-use crate::budget::{Budget, Halt};
-use crate::lists::Lists;
+use crate::base::budget::{Budget, Halt};
+use crate::base::lists::Lists;
 use crate::theory::Lit;
 
 impl Trace {

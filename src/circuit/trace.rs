@@ -9,8 +9,8 @@ use num_traits::One;
 
 use super::{Circuit, Natural, Node};
 use crate::Result;
-use crate::budget::Budget;
-use crate::lists::Lists;
+use crate::base::budget::Budget;
+use crate::base::lists::Lists;
 use crate::theory::Lit;
 
 pub(crate) enum Step {

@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::tree::{power, turns_of};
 use crate::Result;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::graph::{Graph, Weight};
 
 /// The inverse temperature at the start and the end of a run, for a cost difference in bits.

@@ -1,7 +1,7 @@
 //! Tree decompositions from elsewhere: bags and the edges between them, checked and turned into an order.
 
+use crate::base::lists::Lists;
 use crate::graph::Graph;
-use crate::lists::Lists;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Bags {

@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::adjacency::Adjacency;
 use crate::Result;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 
 struct Filling<'a> {
     adjacency: Adjacency,

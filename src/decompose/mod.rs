@@ -19,7 +19,7 @@ pub(crate) use tree::{Decomposition, Shape, turns_of};
 
 use self::adjacency::Adjacency;
 use self::core::Core;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::graph::Graph;
 use crate::{Heuristic, Result};
 

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 
 use super::adjacency::Adjacency;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 
 /// The rounds of averaging. Each straightens the front over a few more vertices.
 const SMOOTHING: usize = 30;

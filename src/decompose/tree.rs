@@ -4,8 +4,8 @@
 //! node is the root of all, and its bag is empty. A node's bag is what it *forgets* plus its *separator*, the
 //! part that it shares with its parent.
 
+use crate::base::lists::Lists;
 use crate::graph::Weight;
-use crate::lists::Lists;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]

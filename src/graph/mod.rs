@@ -10,7 +10,7 @@ pub(crate) use program::{program_graph, rule_vertices};
 pub(crate) use tally::Tally;
 pub(crate) use variables::Grouping;
 
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 
 /// A graph given as cliques, with a guess at what each vertex costs a table.
 #[derive(Clone, Debug, Default)]

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::variables::{Grouping, Variables};
 use super::{Graph, Tally, Weight};
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Counter, Lit, Lits, LoopKind, LoopRule, Place, Range, Theory};
 
 /// The choices that make different networks of one theory.

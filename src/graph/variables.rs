@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Counter, Lit, Theory};
 
 /// A group is held one bit a member, within one word.

@@ -1,10 +1,10 @@
 //! The graph that a run with given options decomposes, and what its vertices stand for.
 
 use crate::ask::Task;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
+use crate::base::lists::Lists;
 use crate::decompose::Decomposition;
 use crate::graph::{Graph, Item, Network, program_graph};
-use crate::lists::Lists;
 use crate::simplify::{Reduced, place_of};
 use crate::solve::{Prepared, decompose, reduced};
 use crate::tables::STYLES;

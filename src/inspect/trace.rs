@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::words::{names_of, rule_text, theory_names};
 use crate::ask::Task;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::graph::rule_vertices;
 use crate::program::Levels;
 use crate::solve::{Question, reduced, solve};

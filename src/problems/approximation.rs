@@ -9,8 +9,8 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::{Csp, Function};
-use crate::lists::Lists;
-use crate::value::Product;
+use crate::base::lists::Lists;
+use crate::base::value::Product;
 use crate::{Error, Options, Result};
 
 /// What [`Csp::estimate`] finds.

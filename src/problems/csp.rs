@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::{Formula, Translation};
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::read::{Shortfall, read_csp, read_text};
 use crate::{Body, Count, Head, Literal, Options, Result};
 

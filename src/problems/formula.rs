@@ -5,7 +5,7 @@ use std::io::Read;
 use rustc_hash::FxHashSet;
 
 use super::Translation;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::read::{Shortfall, read_cnf, read_text};
 use crate::{AnswerSets, Assumption, Error, Fraction, Options, Result, Weights};
 

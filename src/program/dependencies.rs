@@ -1,7 +1,7 @@
 //! The positive dependency graph of a program and its loops.
 
 use super::{Atom, Program, Rule};
-use crate::components::cyclic_components;
+use crate::base::components::cyclic_components;
 
 /// The components of the positive dependency graph that have a cycle.
 pub(crate) struct Dependencies {

@@ -16,7 +16,7 @@ pub use literal::{Atom, Literal};
 pub(crate) use rule::Rule;
 pub use rule::{Body, Head};
 
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 
 /// A ground logic program with its minimize, output and projection statements.
 ///

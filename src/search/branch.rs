@@ -3,10 +3,10 @@
 use super::cache::Known;
 use super::component::Component;
 use super::{Frame, Search};
-use crate::budget::Halt;
+use crate::base::budget::Halt;
+use crate::base::value::{Product, Value};
 use crate::circuit::Node;
 use crate::theory::{Cost, Lit, Var};
-use crate::value::{Product, Value};
 
 pub(super) struct Branch {
     /// The components still to count, each with a lower bound on its cost. The next one is last.

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::value::Value;
 use crate::circuit::Node;
 use crate::theory::Cost;
-use crate::value::Value;
 
 #[derive(Clone)]
 pub(super) enum Known {

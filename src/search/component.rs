@@ -10,7 +10,7 @@ use super::loops::Loops;
 use super::minimality;
 use super::solver::Solver;
 use crate::Result;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Counter, Lit, Propagator, Range, Theory, Var};
 
 /// All lists are in ascending order.

@@ -4,13 +4,13 @@ use super::Search;
 use super::component::Component;
 use super::residual::residual;
 use crate::Passes;
-use crate::budget::Halt;
+use crate::base::budget::Halt;
+use crate::base::value::Value;
 use crate::circuit::Node;
 use crate::decompose::Shape;
 use crate::simplify::{Pass, simplify};
 use crate::tables::{Job, Networks, Planner};
 use crate::theory::Lit;
-use crate::value::Value;
 
 /// About the effort of simplifying and decomposing a component, for each of its parts.
 const PLANNING_EFFORT: u64 = 600;

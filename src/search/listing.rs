@@ -7,12 +7,12 @@
 
 use super::component::Component;
 use super::solver::Solver;
-use crate::budget::{Halt, Reservation};
+use crate::base::budget::{Halt, Reservation};
+use crate::base::tuning::Tuning;
+use crate::base::value::Value;
 use crate::circuit::{Circuit, Node};
 use crate::tables::Job;
 use crate::theory::{Lit, Theory};
-use crate::tuning::Tuning;
-use crate::value::Value;
 
 /// Two to this power solutions cannot be listed.
 const HOPELESS_BITS: f64 = 36.0;

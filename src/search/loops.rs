@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, LoopKind, Place, Theory};
 
 pub(super) struct Rule {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::loops::{Loops, Rule};
 use crate::Result;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::theory::{Lit, Propagator};
 
 /// The effort of a call for each rule, and for each literal that the solver propagates.

@@ -24,11 +24,11 @@ use self::branch::Branch;
 use self::cache::{Cache, Known};
 use self::component::{Component, Splitter};
 use self::solver::Solver;
-use crate::budget::{Halt, Reservation};
+use crate::base::budget::{Halt, Reservation};
+use crate::base::value::Value;
 use crate::circuit::{Circuit, Node};
 use crate::tables::Job;
 use crate::theory::{Cost, Lit, Theory, Var};
-use crate::value::Value;
 
 /// A part in the latest conflict weighs as much as this many open constraints in the choice of a variable.
 const ACTIVITY: f64 = 10.0;

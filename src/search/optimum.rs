@@ -6,7 +6,7 @@
 
 use super::component::Component;
 use super::solver::Solver;
-use crate::budget::Halt;
+use crate::base::budget::Halt;
 use crate::tables::Job;
 use crate::theory::{Cost, Counter, Lit, Place, Range, Theory};
 

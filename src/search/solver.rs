@@ -12,9 +12,9 @@ use super::loops::Loops;
 use super::minimality;
 use super::unfounded::{Sources, UnfoundedSet};
 use crate::Error;
-use crate::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Halt};
+use crate::base::tuning::Tuning;
 use crate::theory::{Lit, LoopKind, Propagator, Reason, Theory, Var};
-use crate::tuning::Tuning;
 
 pub(super) struct Solver<'a> {
     pub(super) theory: &'a Theory,

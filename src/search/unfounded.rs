@@ -6,7 +6,7 @@
 //! A rule with several heads can be the source of each, so in a loop with a head cycle this misses some sets.
 
 use super::loops::Loops;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Lit, Propagator};
 
 pub(super) struct Sources {

@@ -6,7 +6,7 @@ use num_integer::Integer;
 use rustc_hash::FxBuildHasher;
 
 use super::Simplifier;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Counter, Lit, Place, Range, Theory};
 
 impl Simplifier {

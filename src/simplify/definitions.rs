@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Simplifier;
 use super::oracle::Oracle;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, Place, Theory, Var, normalize};
 
 /// A resolvent may be this long without being known to keep the width.
@@ -219,7 +219,7 @@ fn small_definition(theory: &Theory, var: Var, with: &Clauses, without: &Clauses
         let mut holds = 0;
         for literal in theory.clauses[clause as usize].iter().filter(|literal| literal.var() != var) {
             let known = neighbours.iter().position(|&other| other == literal.var());
-            let column = *crate::bits::COLUMNS.get(known.unwrap_or(neighbours.len()))?;
+            let column = *crate::base::bits::COLUMNS.get(known.unwrap_or(neighbours.len()))?;
             neighbours.extend(known.is_none().then_some(literal.var()));
             holds |= if literal.is_positive() { column } else { !column };
         }

@@ -1,7 +1,7 @@
 //! Literals that imply each other through binary clauses become one.
 
 use super::{Contradiction, Outcome, Simplifier};
-use crate::components::cyclic_components;
+use crate::base::components::cyclic_components;
 use crate::theory::Lit;
 
 impl Simplifier {

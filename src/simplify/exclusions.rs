@@ -10,7 +10,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::Simplifier;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Counter, Lit, Lits, LoopKind, Place, Range, Theory};
 
 /// Larger sets are not compared pair by pair.

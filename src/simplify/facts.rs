@@ -4,7 +4,7 @@
 //! when no rule for it is left. An atom that a constraint forces to be true is no fact, for it still needs
 //! a derivation, so it stays.
 
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::program::Rule;
 use crate::{Atom, Body, Head, Literal, Program};
 

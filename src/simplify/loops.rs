@@ -6,8 +6,8 @@
 use smallvec::SmallVec;
 
 use super::Simplifier;
-use crate::components::cyclic_components;
-use crate::lists::Lists;
+use crate::base::components::cyclic_components;
+use crate::base::lists::Lists;
 use crate::theory::{Inner, Lit, Lits, Loop, LoopKind, LoopRule, Place, normalize};
 
 impl Simplifier {

@@ -25,7 +25,7 @@ pub(crate) use translate::{Placement, place_of, translate};
 use petgraph::unionfind::UnionFind;
 
 use crate::Result;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::theory::{Cost, Lit, Place, Theory, Var};
 
 /// A dear pass runs again only after more than one change for this many literals of the theory.

@@ -1,7 +1,7 @@
 //! Removes repeated clauses, and lets binary clauses remove or shorten longer ones.
 
 use super::Simplifier;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits};
 
 /// Longer clauses are not compared with binary ones, for that looks at each pair of their literals.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Reduced;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 use crate::program::{Dependencies, Rule};
 use crate::theory::{Counter, Inner, Lit, Lits, Loop, LoopKind, LoopRule, Place, Range, Theory};
 use crate::{Atom, Body, Literal, Program};

@@ -1,22 +1,24 @@
 //! Takes a program through the stages: simplify, decompose, then tables or search.
 
 mod named;
+mod options;
 mod parts;
 mod portfolio;
 mod prepare;
 mod rivals;
 mod searches;
 
+pub use options::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};
 pub(crate) use prepare::{Prepared, decompose, reduced, top_literals};
 
 use self::searches::Ending;
-use crate::budget::Budget;
+use crate::base::budget::Budget;
+use crate::base::value::Value;
 use crate::circuit::Circuit;
 use crate::decompose::Shape;
 use crate::tables::{Job, Names, NodeView, Tabled};
 use crate::theory::Lit;
-use crate::value::Value;
-use crate::{Error, Literal, Method, Options, Phase, Program, Result, Statistics};
+use crate::{Error, Literal, Phase, Program, Result, Statistics};
 
 /// Finds names for a program, or for its theory if it has one.
 pub(crate) type Namer<'a> = &'a dyn Fn(Option<&Prepared>) -> Names;

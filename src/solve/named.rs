@@ -2,7 +2,7 @@
 
 use super::prepare::costs;
 use super::{Answer, Prepared, Question, decompose, shape};
-use crate::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Halt};
 use crate::graph::{Grouping, Item, Network, Style, program_graph, rule_vertices};
 use crate::simplify::{Reduced, place_of};
 use crate::tables::explicit::{self, Context};

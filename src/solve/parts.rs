@@ -4,7 +4,7 @@
 //! Invariant: the finished and the pending parts are disjoint, and together have every solution. They are just lists
 //! of literals, so they outlast a change of layout.
 
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::tables::{Job, Layout, Sample, Tabled};
 use crate::theory::Lit;
 

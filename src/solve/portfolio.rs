@@ -7,7 +7,7 @@ use super::prepare::order_of;
 use super::rivals::Rivals;
 use super::searches::{Ending, Searches};
 use super::{Answer, shape};
-use crate::budget::Halt;
+use crate::base::budget::Halt;
 use crate::tables::{Job, Networks, Planner};
 use crate::theory::{Lit, Theory};
 use crate::{Error, Method, Options, Phase, Result};

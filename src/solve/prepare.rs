@@ -1,6 +1,6 @@
 //! The steps before any engine: reduce the program, translate it, simplify the theory, and order a graph.
 
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 use crate::decompose::{Decomposition, Portfolio, order_by, plain_order, turns_of};
 use crate::graph::{Graph, Network, program_graph};
 use crate::program::Levels;

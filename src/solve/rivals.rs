@@ -9,7 +9,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::searches::{Ending, Searches};
-use crate::budget::{Budget, Halt, Pool, STACK_BYTES};
+use crate::base::budget::{Budget, Halt, Pool, STACK_BYTES};
 use crate::search::Guide;
 use crate::tables::{Job, Layout, Planner, Referee, Sample};
 use crate::{Method, Phase, Result, Statistics};

@@ -7,13 +7,13 @@
 use std::sync::OnceLock;
 
 use super::Answer;
-use crate::budget::{Halt, Reservation};
+use crate::base::budget::{Halt, Reservation};
+use crate::base::value::Value;
 use crate::circuit::Circuit;
 use crate::search::{Guide, Lister, Optimizer, Search};
 use crate::simplify::{Pass, Simplified, simplify};
 use crate::tables::Job;
 use crate::theory::{Lit, Theory};
-use crate::value::Value;
 use crate::{Method, Statistics};
 
 /// The effort of setting up a solver, for each literal of the theory.

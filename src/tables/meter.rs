@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Job;
-use crate::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Halt};
 
 /// Decides whether tables that have used up their allowance go on.
 pub(crate) trait Referee: Sync {

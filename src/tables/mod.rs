@@ -12,11 +12,11 @@ pub(crate) use meter::{Meter, Referee, Sample};
 pub(crate) use planner::{Layout, Networks, Planner, STYLES};
 pub(crate) use view::{Names, NodeView, RowText, set_of};
 
-use crate::budget::{Budget, Pool};
+use crate::base::budget::{Budget, Pool};
+use crate::base::tuning::Tuning;
+use crate::base::value::Value;
 use crate::circuit::Trace;
 use crate::theory::{Lit, Var};
-use crate::tuning::Tuning;
-use crate::value::Value;
 use crate::{Options, Passes};
 
 /// What the tables are asked for, and what they may spend.

@@ -13,13 +13,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Tabled;
 use super::traversal::{Algorithm, Traversal};
-use crate::budget::{Budget, Halt, Reservation};
+use crate::base::budget::{Budget, Halt, Reservation};
+use crate::base::value::Value;
 use crate::circuit::{Step, Trace};
 use crate::decompose::Decomposition;
 use crate::program::{Dependencies, Rule};
 use crate::simplify::Reduced;
 use crate::theory::{Cost, Lit, Var};
-use crate::value::Value;
 use crate::{Atom, Literal};
 
 /// What a row knows of one vertex.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::optimized::{self, Plan};
 use super::{Job, Sample, Tabled};
 use crate::Result;
-use crate::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Halt};
 use crate::decompose::{Decomposition, Portfolio, Shape, turns_of};
 use crate::graph::{Graph, Grouping, Network, Style};
 use crate::theory::{Lit, Theory, Var};

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::budget::{Budget, Halt, Pool};
+use crate::base::budget::{Budget, Halt, Pool};
 use crate::decompose::Decomposition;
 
 /// How to get a node's table from those of its children.

@@ -1,6 +1,6 @@
 //! Tables in words, for users who want to see them.
 
-use crate::value::Value;
+use crate::base::value::Value;
 
 /// What to call things.
 #[derive(Default)]

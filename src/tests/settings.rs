@@ -5,9 +5,9 @@ use std::num::NonZeroUsize;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
-use crate::instructions::Instructions;
+use crate::base::instructions::Instructions;
+use crate::base::tuning::Tuning;
 use crate::simplify::Pass;
-use crate::tuning::Tuning;
 use crate::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};
 
 pub(crate) fn all_passes() -> Vec<Pass> {

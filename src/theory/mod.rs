@@ -19,7 +19,7 @@ pub(crate) use literal::{Lit, Var, normalize};
 pub(crate) use loops::{Inner, Loop, LoopKind, LoopRule};
 pub(crate) use propagator::{Propagator, Reason};
 
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 
 pub(crate) type Lits = SmallVec<[Lit; 4]>;
 

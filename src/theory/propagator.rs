@@ -4,7 +4,7 @@
 //! front. The slack of an inequality accounts for exactly the literals on `trail[..propagated]`.
 
 use super::{Lit, Theory, Var};
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 
 /// Why a literal is true, or what a conflict violates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! What the explicit algorithms look up about the program and its decomposition.
 
 use super::bag::{Bag, Set};
+use crate::base::lists::Lists;
 use crate::decompose::Decomposition;
 use crate::graph::rule_vertices;
-use crate::lists::Lists;
 use crate::simplify::Reduced;
 use crate::theory::Cost;
 use crate::{Atom, Error, GraphKind, Limit, Literal, Program, Result};

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
 use super::rows::{Bits, Rows, Weighty};
 use super::{Operations, Pass, RowView};
-use crate::budget::Halt;
-use crate::value::Value;
+use crate::base::budget::Halt;
+use crate::base::value::Value;
 use crate::{Error, Limit};
 
 /// The most true atoms in a bag: a row has a bit for each subset of them.

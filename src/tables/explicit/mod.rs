@@ -23,8 +23,8 @@ use self::bag::{Bag, Forget, Interpretation, Join};
 use self::purging::Survivors;
 use super::traversal::{Algorithm, Traversal};
 use super::{Job, Tabled};
-use crate::budget::{Budget, Halt};
-use crate::value::Value;
+use crate::base::budget::{Budget, Halt};
+use crate::base::value::Value;
 use crate::{Counterwitnesses, Passes, Phase};
 
 /// The steps of a normalized decomposition on one kind of table.

@@ -10,9 +10,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
 use super::{Operations, Pass, Walk};
 use crate::Phase;
-use crate::budget::{Halt, Reservation};
+use crate::base::budget::{Halt, Reservation};
+use crate::base::lists::Lists;
 use crate::circuit::{Step, Trace};
-use crate::lists::Lists;
 
 /// An interpretation with the true reduct atoms of its witness.
 type Row = (Set, Interpretation);

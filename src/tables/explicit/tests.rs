@@ -6,7 +6,8 @@ use proptest::prelude::*;
 
 use super::bag::Interpretation;
 use super::{Context, RowView, run_passes};
-use crate::budget::{Budget, Halt};
+use crate::base::budget::{Budget, Halt};
+use crate::base::value::Value;
 use crate::decompose::Shape;
 use crate::graph::program_graph;
 use crate::program::{Levels, Rule};
@@ -16,7 +17,6 @@ use crate::tables::{Job, Names};
 use crate::tests::generate::programs;
 use crate::tests::reference::{holds, satisfies_reduct, subsets};
 use crate::tests::settings::dynasp_flags;
-use crate::value::Value;
 use crate::{Counterwitnesses, GraphKind, Options, Passes, Program};
 
 /// Rows by the bag atoms of their witness and of their counterwitnesses, as sets of atoms. The states of rules

@@ -9,8 +9,8 @@
 use num_bigint::BigUint;
 
 use super::counts::{Counts, union};
-use crate::limbs::{bit_length, to_number};
-use crate::tuning::Tuning;
+use crate::base::limbs::{bit_length, to_number};
+use crate::base::tuning::Tuning;
 
 /// The bits of a lane that stay free when a table is cut, for the joins before the next chance to cut.
 const HEADROOM: usize = 96;

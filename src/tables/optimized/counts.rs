@@ -5,7 +5,7 @@
 
 use num_bigint::BigUint;
 
-use crate::limbs::{add, add_multiple, add_product, bit_length, to_number};
+use crate::base::limbs::{add, add_multiple, add_product, bit_length, to_number};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Counts {

@@ -9,7 +9,7 @@ use super::functions::Calculator;
 use super::index::Grouping;
 use super::key::{Key, Pattern};
 use super::table::{Price, Table};
-use crate::budget::Halt;
+use crate::base::budget::Halt;
 use crate::graph::Item;
 
 impl<'a, K: Key, C: Price> Run<'a, K, C> {

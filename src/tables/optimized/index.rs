@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use super::key::Key;
 use super::recipe::Recipe;
 use super::table::{Price, Rows};
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 
 pub(super) struct Index<'j, K: Clone, C: Clone> {
     pub(super) rows: Cow<'j, Rows<K, C>>,

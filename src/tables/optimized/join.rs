@@ -18,11 +18,11 @@ use super::key::Key;
 use super::recipe::{Recipe, Request};
 use super::table::{Price, Table};
 use super::worker::Worker;
-use crate::bits;
-use crate::budget::{Halt, Pool};
+use crate::base::bits;
+use crate::base::budget::{Halt, Pool};
+use crate::base::lists::Lists;
 use crate::circuit::Step;
 use crate::graph::Item;
-use crate::lists::Lists;
 
 impl<'a, K: Key, C: Price> Run<'a, K, C> {
     /// Joins in the best way for these tables.

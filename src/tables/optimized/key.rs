@@ -1,7 +1,7 @@
 //! The packed state of a row. Each item has its bits at the same place in every table, and the bits of the
 //! items that a table lacks are zero, so a join is mask, compare and OR.
 
-use crate::bits;
+use crate::base::bits;
 
 /// Where an item stands in a key. It never crosses a word.
 #[derive(Clone, Copy, Debug, Default)]

@@ -10,10 +10,10 @@ use super::counts::Counts;
 use super::functions::{Calculator, Clause, Functions};
 use super::key::{Key, Pattern};
 use super::table::{Column, Price, Rows, Scope, Table};
-use crate::budget::Halt;
+use crate::base::budget::Halt;
+use crate::base::lists::Lists;
 use crate::circuit::Step;
 use crate::graph::{Factor, InnerClause, Item};
-use crate::lists::Lists;
 use crate::theory::Lit;
 
 /// What goes into one local table.

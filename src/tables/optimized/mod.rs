@@ -38,12 +38,12 @@ use self::passes::Witnesses;
 use self::table::{Price, Table};
 use super::traversal::Traversal;
 use super::{Job, Meter, Names, NodeView, Tabled};
-use crate::budget::{Budget, Halt, Reservation};
+use crate::base::budget::{Budget, Halt, Reservation};
+use crate::base::limbs::to_number;
+use crate::base::tuning::Tuning;
+use crate::base::value::{Product, Value};
 use crate::circuit::{Step, Trace};
-use crate::limbs::to_number;
 use crate::theory::Lit;
-use crate::tuning::Tuning;
-use crate::value::{Product, Value};
 
 /// Runs the tables of `plan`, with the narrowest keys and costs that it allows.
 pub(crate) fn run(plan: &Plan<'_>, job: &Job<'_>) -> Result<Tabled, Halt> {

@@ -9,7 +9,7 @@ use super::key::Key;
 use super::local::Chunk;
 use super::recipe::Request;
 use super::table::{Price, Table};
-use crate::budget::Halt;
+use crate::base::budget::Halt;
 use crate::graph::Item;
 use crate::tables::traversal::Algorithm;
 

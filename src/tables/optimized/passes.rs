@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::key::Key;
 use super::table::{Price, Table};
 use super::{Plan, Run};
-use crate::budget::Halt;
+use crate::base::budget::Halt;
 use crate::tables::{Job, Meter, Tabled};
 use crate::{Passes, Phase};
 

@@ -6,12 +6,12 @@ use smallvec::SmallVec;
 
 use super::functions::Form;
 use super::key::Field;
-use crate::bits;
+use crate::base::bits;
+use crate::base::lists::Lists;
+use crate::base::tuning::Tuning;
 use crate::decompose::{Decomposition, Shape};
 use crate::graph::{Factor, Item, Network};
-use crate::lists::Lists;
 use crate::theory::{Lit, LoopKind};
-use crate::tuning::Tuning;
 use crate::{Error, Limit, Result};
 
 /// The bits of a function's number in a key.

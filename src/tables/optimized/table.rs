@@ -12,7 +12,7 @@ use super::chain::Chain;
 use super::counts::Counts;
 use super::functions::Functions;
 use super::key::Key;
-use crate::budget::Reservation;
+use crate::base::budget::Reservation;
 
 /// A cost: a word where all sums fit into one.
 pub(super) trait Price: Clone + Ord + Default + Send + Sync + Into<BigUint> {

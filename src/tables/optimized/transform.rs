@@ -15,9 +15,9 @@ use super::key::{Field, Key};
 use super::local::Chunk;
 use super::recipe::Request;
 use super::table::{Price, Rows, Table};
-use crate::budget::Halt;
+use crate::base::budget::Halt;
+use crate::base::limbs;
 use crate::graph::Item;
-use crate::limbs;
 
 /// The transform adds the missing rows above each row. It is given up if that makes a table this much larger.
 const MAX_GROWTH: usize = 3;

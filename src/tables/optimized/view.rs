@@ -5,11 +5,11 @@ use super::Run;
 use super::functions::holds;
 use super::key::Key;
 use super::table::{Price, Table};
+use crate::base::limbs::to_number;
+use crate::base::value::Value;
 use crate::graph::Item;
-use crate::limbs::to_number;
 use crate::tables::{Names, NodeView, RowText, set_of};
 use crate::theory::{Lit, Place};
-use crate::value::Value;
 
 /// A function of more variables than this is shown by its number.
 const SPELLED_OUT: usize = 6;

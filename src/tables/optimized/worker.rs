@@ -15,9 +15,9 @@ use super::merger::{Batch, Merger};
 use super::plan::FUNCTION_BITS;
 use super::recipe::Recipe;
 use super::table::{Price, Rows};
-use crate::bits;
-use crate::budget::{Halt, Reservation};
-use crate::error::{Error, Limit};
+use crate::base::bits;
+use crate::base::budget::{Halt, Reservation};
+use crate::base::error::{Error, Limit};
 
 /// The effort of a pair that matches; one that does not takes a quarter step.
 const MATCH_EFFORT: u64 = 4;

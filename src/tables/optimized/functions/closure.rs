@@ -83,7 +83,7 @@ pub(super) fn holds(function: &[u64], size: u32, point: &[u32]) -> bool {
     let set: u64 = point.iter().map(|slot| 1 << slot).sum();
     point.iter().all(|&slot| {
         let word = function.get((slot * size / 64) as usize).copied().unwrap_or(0);
-        word >> (slot * size % 64) & crate::bits::low(size) & (!set | 1 << slot) == 0
+        word >> (slot * size % 64) & crate::base::bits::low(size) & (!set | 1 << slot) == 0
     })
 }
 

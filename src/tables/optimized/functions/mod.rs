@@ -14,8 +14,8 @@ use smallvec::SmallVec;
 use self::diagram::Diagrams;
 use super::key::digest;
 use crate::Result;
-use crate::lists::Lists;
-use crate::tuning::Tuning;
+use crate::base::lists::Lists;
+use crate::base::tuning::Tuning;
 
 /// Variables of the functions.
 pub(super) type Slots = SmallVec<[u32; 4]>;
@@ -123,7 +123,7 @@ impl Calculator {
     pub(super) fn retire(&mut self, function: &[u64], set: u32) -> Result<Option<&[u64]>> {
         self.result.clear();
         self.effort += 8;
-        let slots = crate::bits::ones(set.into());
+        let slots = crate::base::bits::ones(set.into());
         let alive = match self.form {
             Form::Closure16 => closure::retire::<u16, 16>(function, slots, &mut self.result),
             Form::Closure32 => closure::retire::<u32, 32>(function, slots, &mut self.result),

@@ -4,7 +4,7 @@
 //! shorter table stands for itself repeated.
 
 use super::{Clause, Operation};
-use crate::bits::COLUMNS;
+use crate::base::bits::COLUMNS;
 
 const IN_WORD: u32 = 6;
 

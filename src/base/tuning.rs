@@ -1,7 +1,7 @@
 //! The thresholds between the ways of doing one thing. None of them affects a result; tests lower them so
 //! that tiny programs take the paths that are meant for large ones.
 
-use crate::instructions::Instructions;
+use crate::base::instructions::Instructions;
 use crate::simplify::Pass;
 
 #[derive(Clone, Debug)]

@@ -9,7 +9,7 @@ use petgraph::graph::DiGraph;
 /// Kosaraju variant is the one that does not recurse.
 pub(crate) fn cyclic_components(node_count: usize, edges: &[(u32, u32)]) -> Vec<Vec<u32>> {
     let successors =
-        crate::lists::Lists::grouped(node_count, edges.iter().map(|&(from, to)| (from as usize, to)));
+        crate::base::lists::Lists::grouped(node_count, edges.iter().map(|&(from, to)| (from as usize, to)));
     let mut incoming = vec![0u32; node_count];
     edges.iter().for_each(|&(_, to)| incoming[to as usize] += 1);
     let mut sources: Vec<usize> = (0..node_count).filter(|&node| incoming[node] == 0).collect();

@@ -3,7 +3,7 @@
 
 use num_bigint::BigUint;
 
-use crate::bits;
+use crate::base::bits;
 
 /// From this many limbs in both factors on, `num-bigint`'s methods beat the schoolbook loop.
 const LARGE: usize = 48;

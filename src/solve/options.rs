@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use crate::tuning::Tuning;
+use crate::base::tuning::Tuning;
 use crate::{Assumption, Error, Monitor, Result, TreeDecomposition};
 
 /// The settings of a run. Start from the default and change what you need.

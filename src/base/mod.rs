@@ -1,0 +1,12 @@
+//! What all stages share: errors, limits, thresholds, and small tools for bits, lists and numbers.
+
+pub(crate) mod bits;
+pub(crate) mod budget;
+pub(crate) mod components;
+pub(crate) mod error;
+pub(crate) mod instructions;
+pub(crate) mod limbs;
+pub(crate) mod lists;
+pub(crate) mod monitor;
+pub(crate) mod tuning;
+pub(crate) mod value;
