@@ -8,7 +8,8 @@ use std::collections::BinaryHeap;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::{Csp, Function};
+use super::Csp;
+use super::csp::Function;
 use crate::base::lists::Lists;
 use crate::base::value::Product;
 use crate::{Error, Options, Result};

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::formats::{Shortfall, read_csp};
 use super::{Formula, Translation};
 use crate::base::lists::Lists;
-use crate::read::{Shortfall, read_csp, read_text};
+use crate::read::read_text;
 use crate::{Body, Count, Head, Literal, Options, Result};
 
 /// A weighted constraint problem. Its solutions are the assignments of least cost, if that is below its bound.
@@ -22,30 +23,30 @@ use crate::{Body, Count, Head, Literal, Options, Result};
 #[derive(Clone, Debug)]
 pub struct Csp {
     /// The number of values of each variable.
-    pub(crate) domains: Vec<u32>,
-    pub(crate) functions: Vec<Function>,
+    pub(super) domains: Vec<u32>,
+    pub(super) functions: Vec<Function>,
     /// This cost and any above it are forbidden.
-    pub(crate) bound: i64,
+    pub(super) bound: i64,
     /// Whether this is a graph to be coloured, so that any permutation of the values keeps solutions.
-    pub(crate) colouring: bool,
-    pub(crate) notes: Vec<String>,
+    pub(super) colouring: bool,
+    pub(super) notes: Vec<String>,
 }
 
 /// A cost for each assignment of some variables.
 #[derive(Clone, Debug)]
-pub(crate) struct Function {
-    pub(crate) scope: Vec<u32>,
+pub(super) struct Function {
+    pub(super) scope: Vec<u32>,
     /// Functions can share their tables.
-    pub(crate) table: Arc<CostTable>,
+    pub(super) table: Arc<CostTable>,
     /// The cost of the tuples that are not listed.
-    pub(crate) default: i64,
+    pub(super) default: i64,
 }
 
 /// Tuples of values, none of them twice, and the cost of each.
 #[derive(Debug)]
-pub(crate) struct CostTable {
-    pub(crate) tuples: Lists<u32>,
-    pub(crate) costs: Vec<i64>,
+pub(super) struct CostTable {
+    pub(super) tuples: Lists<u32>,
+    pub(super) costs: Vec<i64>,
 }
 
 impl Csp {
@@ -69,7 +70,7 @@ impl Csp {
         &self.notes
     }
 
-    pub(crate) fn of_formula(formula: &Formula) -> Self {
+    pub(super) fn of_formula(formula: &Formula) -> Self {
         let function = |clause: &[i32]| Function {
             scope: clause.iter().map(|literal| literal.unsigned_abs() - 1).collect(),
             table: Arc::new(CostTable {

@@ -5,8 +5,9 @@ use std::io::Read;
 use rustc_hash::FxHashSet;
 
 use super::Translation;
+use super::formats::{Shortfall, read_cnf};
 use crate::base::lists::Lists;
-use crate::read::{Shortfall, read_cnf, read_text};
+use crate::read::read_text;
 use crate::{AnswerSets, Assumption, Error, Fraction, Options, Result, Weights};
 
 /// A CNF formula over the variables from 1, perhaps with weights, a projection and a factor. Those three bear on
@@ -21,14 +22,14 @@ use crate::{AnswerSets, Assumption, Error, Fraction, Options, Result, Weights};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Formula {
-    pub(crate) variables: usize,
-    pub(crate) clauses: Lists<i32>,
+    pub(super) variables: usize,
+    pub(super) clauses: Lists<i32>,
     /// For both literals of each variable that has any.
-    pub(crate) weights: Option<Vec<(i32, Fraction)>>,
-    pub(crate) projection: Option<Vec<u32>>,
+    pub(super) weights: Option<Vec<(i32, Fraction)>>,
+    pub(super) projection: Option<Vec<u32>>,
     /// Never 1. In a formula without weights, a natural number.
-    pub(crate) factor: Option<Fraction>,
-    pub(crate) notes: Vec<String>,
+    pub(super) factor: Option<Fraction>,
+    pub(super) notes: Vec<String>,
 }
 
 impl Formula {

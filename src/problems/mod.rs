@@ -10,6 +10,7 @@ mod circumscription;
 mod closed_world;
 mod csp;
 mod encoder;
+mod formats;
 mod formula;
 mod revision;
 #[cfg(test)]
@@ -20,7 +21,6 @@ pub use approximation::Estimate;
 pub use circumscription::Partition;
 pub use closed_world::ClosedWorld;
 pub use csp::Csp;
-pub(crate) use csp::{CostTable, Function};
 pub use encoder::Translation;
 pub use formula::Formula;
 pub use revision::{Operator, Revision};

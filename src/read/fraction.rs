@@ -29,7 +29,7 @@ pub(crate) fn fraction(text: &[u8]) -> Option<Fraction> {
     Some(if sign == Some('-') { -number } else { number })
 }
 
-pub(super) fn is_probability(number: &Fraction) -> bool {
+pub(crate) fn is_probability(number: &Fraction) -> bool {
     !number.is_negative() && *number <= Fraction::one()
 }
 

@@ -1,20 +1,16 @@
-//! From bytes to a [`Program`]: smodels and aspif, told apart by content.
+//! From bytes to a [`Program`]: smodels and aspif, told apart by content. The readers of other files lie
+//! beside the types that they build, and share the [`Scanner`] and [`read_text`] of this module.
 //!
 //! Invariant: a program comes back only when its format's end marker was seen, so the output of a grounder
 //! that died halfway never passes for a smaller program. No allocation follows a number that the input
 //! merely claims.
 
 mod aspif;
-mod cnf;
-mod col;
 mod comments;
-mod csp;
 mod diagnose;
-mod dimacs;
 mod fraction;
 mod loader;
 mod names;
-mod notes;
 mod pace;
 mod scanner;
 mod smodels;
@@ -24,15 +20,11 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod text;
-mod wcsp;
 mod weights;
 
 use std::io::Read;
 
-pub(crate) use cnf::read_cnf;
-pub(crate) use csp::read_csp;
-pub(crate) use dimacs::Shortfall;
-pub(crate) use fraction::fraction;
+pub(crate) use fraction::{fraction, is_probability};
 pub(crate) use pace::read_td;
 pub(crate) use scanner::Scanner;
 pub use source::Include;

@@ -1,15 +1,15 @@
 //! DIMACS CNF as it is found in the wild.
 //!
-//! This file reads the clauses. Other lines say what is to be counted: [`directives`] collects them, and [`task`]
+//! This file reads the clauses. Other lines say what is to be counted: [`directives`] collects them, and [`meaning`]
 //! decides what they mean together.
 
 mod directives;
-mod task;
+mod meaning;
 
 use self::directives::Directives;
-use super::Scanner;
 use super::dimacs::{Shortfall, Tally, at_comment, check_claim};
 use super::notes::Notes;
+use crate::read::Scanner;
 use crate::{Formula, Result};
 
 struct Header {

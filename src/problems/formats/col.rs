@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::dimacs::{Shortfall, Tally, at_comment, check_claim, comment, end_of_line};
 use super::notes::Notes;
-use super::{Scanner, fraction};
-use crate::problems::{CostTable, Function};
+use crate::problems::csp::{CostTable, Function};
+use crate::read::{Scanner, fraction};
 use crate::{Csp, Result};
 
 /// The words after the `p` of a graph's header.

@@ -5,8 +5,9 @@
 
 use super::col::{GRAPH_FORMATS, read_col};
 use super::dimacs::{Shortfall, at_comment};
+use super::read_cnf;
 use super::wcsp::read_wcsp;
-use super::{Scanner, read_cnf};
+use crate::read::Scanner;
 use crate::{Csp, Error, Limit, Result};
 
 /// The most tuples that all functions together may list, counting each use of a shared table.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::Scanner;
 use super::dimacs::check_claim;
-use crate::problems::{CostTable, Function};
+use crate::problems::csp::{CostTable, Function};
+use crate::read::Scanner;
 use crate::{Csp, Error, Result};
 
 /// Reads the problem whose name is the next field of `scanner`, a scanner over `text`.

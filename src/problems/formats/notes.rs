@@ -1,6 +1,6 @@
 //! What a reader has passed over or had to assume. The caller decides whether to print it.
 
-use super::Scanner;
+use crate::read::Scanner;
 
 #[derive(Default)]
 pub(super) struct Notes {

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use num_traits::{One, Signed};
 
 use super::directives::{Directives, Stated};
-use crate::read::fraction::is_probability;
-use crate::read::notes::Notes;
+use crate::problems::formats::notes::Notes;
+use crate::read::is_probability;
 use crate::{Formula, Fraction, Result};
 
 impl Directives<'_> {
