@@ -45,7 +45,8 @@ pub use ask::{
 };
 pub use base::error::{Error, Limit, Result};
 pub use base::monitor::{Monitor, Phase, Progress};
-pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace, TreeDecomposition};
+pub use decompose::TreeDecomposition;
+pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace};
 pub use num_bigint::BigUint;
 pub use problems::{
     Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,

@@ -9,12 +9,14 @@ mod core;
 #[cfg(feature = "goatd")]
 mod flow_cutter;
 mod greedy;
+mod pace;
 mod sweeps;
 mod tree;
 
 use fastrand::Rng;
 
 pub(crate) use bags::{Bags, Misfit};
+pub use pace::TreeDecomposition;
 pub(crate) use tree::{Decomposition, Shape, turns_of};
 
 use self::adjacency::Adjacency;

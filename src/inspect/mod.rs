@@ -1,11 +1,11 @@
 //! Lets users see what a run would do: the graph, its decomposition, its tables, and what makes them large.
 
 mod explain;
-mod pace;
+mod graph;
 mod subject;
 mod trace;
 mod words;
 
 pub use explain::{BagReport, Explanation, LoopReport};
-pub use pace::{ProgramGraph, TreeDecomposition};
+pub use graph::ProgramGraph;
 pub use trace::TableTrace;

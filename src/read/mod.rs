@@ -11,7 +11,6 @@ mod diagnose;
 mod fraction;
 mod loader;
 mod names;
-mod pace;
 mod scanner;
 mod smodels;
 mod source;
@@ -25,7 +24,6 @@ mod weights;
 use std::io::Read;
 
 pub(crate) use fraction::{fraction, is_probability};
-pub(crate) use pace::read_td;
 pub(crate) use scanner::Scanner;
 pub use source::Include;
 pub(crate) use terms::Nesting;

@@ -1,0 +1,60 @@
+//! The graph that a run decomposes, and a decomposition of it, for users who bring their own decomposer.
+
+use std::fmt;
+
+use super::subject::Subject;
+use super::words::names_of;
+use crate::{Error, Limit, Options, Program, Result, TreeDecomposition};
+
+/// The most edges that are written. A rule of n atoms has n^2 / 2 in the primal graph.
+const MAX_EDGES: usize = 200_000_000;
+
+/// The graph of a program. It displays itself in PACE's `.gr` format, with a comment for each vertex's atoms.
+#[derive(Clone, Debug)]
+pub struct ProgramGraph {
+    labels: Vec<String>,
+    edges: Vec<(u32, u32)>,
+}
+
+impl Program {
+    /// The graph that a run with these options decomposes.
+    pub fn graph(&self, options: &Options) -> Result<ProgramGraph> {
+        let Subject { reduced, graph, atoms, .. } = Subject::new(self, options)?;
+        if graph.edge_bound() > MAX_EDGES {
+            return Err(Error::limit(Limit::Size, format!("the graph has more than {MAX_EDGES} edges")));
+        }
+        let names = names_of(self, reduced.program.atom_count());
+        let label = |atoms: &[crate::Atom]| {
+            atoms.iter().map(|atom| &*names[atom.index()]).collect::<Vec<_>>().join(" ")
+        };
+        Ok(ProgramGraph {
+            labels: atoms.iter().map(|atoms| label(atoms).replace(char::is_control, " ")).collect(),
+            edges: graph.edges(),
+        })
+    }
+
+    /// A decomposition of that graph.
+    ///
+    /// ```
+    /// use aspcount::{GraphKind, Options, Program};
+    ///
+    /// // a ; b ; c.
+    /// let program = Program::read("asp 1 0 0\n1 0 3 1 2 3 0 0\n0\n".as_bytes())?;
+    /// let mut options = Options::default();
+    /// options.graph = Some(GraphKind::Primal);
+    /// assert_eq!(program.decompose(&options)?.width(), 2);
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    pub fn decompose(&self, options: &Options) -> Result<TreeDecomposition> {
+        Ok(TreeDecomposition::of(&Subject::new(self, options)?.decompose(options)?))
+    }
+}
+
+impl fmt::Display for ProgramGraph {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "p tw {} {}", self.labels.len(), self.edges.len())?;
+        let mut labels = self.labels.iter().zip(1..).filter(|(label, _)| !label.is_empty());
+        labels.try_for_each(|(label, vertex)| writeln!(out, "c {vertex} {label}"))?;
+        self.edges.iter().try_for_each(|(a, b)| writeln!(out, "{} {}", a + 1, b + 1))
+    }
+}
