@@ -17,32 +17,26 @@
 //! The library prints nothing, never exits, and keeps no state between calls. [`Options`] holds the limits on
 //! time, memory and threads, and a [`Monitor`] for progress and cancellation.
 
+// `docs/architecture.md` gives the order of these modules, in which each knows only those before it.
+mod ask;
 mod base;
-
-// The stages from the input on, and the values that pass between them. `docs/architecture.md` follows them.
 mod circuit;
 mod decompose;
 mod graph;
+mod inspect;
+mod problems;
 mod program;
 mod read;
 mod search;
 mod simplify;
+mod solve;
 mod tables;
 mod theory;
-
-// What puts the stages together.
-mod ask;
-mod inspect;
-mod problems;
-mod solve;
 
 #[cfg(test)]
 mod tests;
 
-pub use ask::{
-    AnswerSets, Assumption, Consequences, Count, Float, Fraction, Marginals, SliceCount, Statistics, Verdict,
-    Weights,
-};
+pub use ask::{AnswerSets, Consequences, Count, Float, Marginals, SliceCount, Statistics, Verdict, Weights};
 pub use base::error::{Error, Limit, Result};
 pub use base::monitor::{Monitor, Phase, Progress};
 pub use decompose::TreeDecomposition;
@@ -51,6 +45,6 @@ pub use num_bigint::BigUint;
 pub use problems::{
     Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,
 };
-pub use program::{Atom, Body, Head, Literal, Program};
-pub use read::{Include, Input};
+pub use program::{Assumption, Atom, Body, Head, Literal, Program};
+pub use read::{Fraction, Include, Input};
 pub use solve::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};

@@ -6,7 +6,7 @@ use std::ops::{Add, Div, Mul};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::Fraction;
+use crate::Fraction;
 use crate::circuit::Number;
 
 /// The 53 bits of an `f64` with an exponent of 64 bits. It displays itself in scientific notation.

@@ -8,13 +8,12 @@ mod shown;
 mod slices;
 mod task;
 mod weights;
+mod weights_file;
 
 pub use answer_sets::{AnswerSets, Consequences, Marginals};
 pub use count::{Count, Statistics};
 pub use decide::Verdict;
 pub use float::Float;
-pub use shown::Assumption;
-pub(crate) use shown::{atom_names, normal_name};
 pub use slices::SliceCount;
 pub(crate) use task::Task;
-pub use weights::{Fraction, Weights};
+pub use weights::Weights;

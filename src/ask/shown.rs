@@ -9,39 +9,6 @@ use crate::program::Output;
 use crate::read::Nesting;
 use crate::{Body, Error, Head, Literal, Program, Result};
 
-/// A shown name that must, or must not, be in an answer set.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Assumption {
-    pub(super) name: Vec<u8>,
-    pub(super) holds: bool,
-}
-
-impl Assumption {
-    /// That the answer set shows `name`, or with `holds` false that it does not.
-    pub fn new(name: impl AsRef<[u8]>, holds: bool) -> Self {
-        Assumption { name: name.as_ref().to_vec(), holds }
-    }
-
-    /// The name that this is about.
-    pub fn name(&self) -> &[u8] {
-        &self.name
-    }
-
-    /// Whether the name must be shown, rather than must not.
-    pub fn holds(&self) -> bool {
-        self.holds
-    }
-
-    /// Reads `a` or `not a`.
-    pub fn parse(text: impl AsRef<[u8]>) -> Self {
-        let text = text.as_ref().trim_ascii();
-        match text.strip_prefix(b"not").filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace)) {
-            Some(name) => Assumption::new(name.trim_ascii(), false),
-            None => Assumption::new(text, true),
-        }
-    }
-}
-
 /// Something for each name, in the order in which the program first shows them.
 pub(super) type ByName<T> = IndexMap<Vec<u8>, T, FxBuildHasher>;
 
@@ -98,7 +65,7 @@ fn unknown<T>(names: &ByName<T>, name: &[u8]) -> Error {
 }
 
 /// What all spellings that [`find`] takes for one name have in common.
-pub(crate) fn normal_name(name: &[u8]) -> Vec<u8> {
+pub(super) fn normal_name(name: &[u8]) -> Vec<u8> {
     let mut name = compact(name);
     // From UTF-8 to Latin-1 only, which is the direction that shortens a name.
     while let Some(other) = recoded(&name)
@@ -131,17 +98,4 @@ fn recoded(name: &[u8]) -> Option<Vec<u8>> {
         Ok(text) => text.chars().map(|character| u8::try_from(character).ok()).collect(),
         Err(_) => Some(name.iter().copied().map(char::from).collect::<String>().into_bytes()),
     }
-}
-
-/// The name of each atom that is shown by itself.
-pub(crate) fn atom_names(program: &Program) -> Vec<Option<String>> {
-    let mut names = vec![None; program.atom_count()];
-    for Output { name, condition } in program.outputs() {
-        if let [literal] = condition
-            && literal.is_positive()
-        {
-            names[literal.atom().index()].get_or_insert_with(|| String::from_utf8_lossy(name).into_owned());
-        }
-    }
-    names
 }

@@ -7,12 +7,10 @@ use num_integer::Integer;
 use num_traits::One;
 use rustc_hash::FxHashMap;
 
+use super::weights_file::read_weights;
 use super::{AnswerSets, Float, Marginals};
 use crate::theory::Lit;
-use crate::{Assumption, Result};
-
-/// An exact rational number.
-pub type Fraction = num_rational::Ratio<BigInt>;
+use crate::{Assumption, Fraction, Result};
 
 /// Weights of shown names and of their absence. What has none weighs 1.
 ///
@@ -39,7 +37,7 @@ impl Weights {
     ///
     /// [`Error::Malformed`](crate::Error::Malformed) for any other text, and for a literal with two weights.
     pub fn read(input: impl Read) -> Result<Self> {
-        crate::read::read_weights(input).map(|entries| Weights { entries })
+        read_weights(input).map(|entries| Weights { entries })
     }
 
     /// Reads a decimal such as `-0.25` or `1e-7`, or a fraction such as `1/3`, exactly.

@@ -1,7 +1,6 @@
 //! Atoms and rules in clingo's syntax.
 
-use crate::ask::atom_names;
-use crate::program::Rule;
+use crate::program::{Output, Rule};
 use crate::simplify::place_of;
 use crate::solve::Prepared;
 use crate::tables::Names;
@@ -18,6 +17,19 @@ const LISTED: usize = 8;
 pub(super) fn names_of(program: &Program, count: usize) -> Vec<String> {
     let names = atom_names(program).into_iter().chain(std::iter::repeat(None)).take(count);
     names.zip(1..).map(|(name, number)| name.unwrap_or_else(|| format!("{HIDDEN}{number}"))).collect()
+}
+
+/// The name of each atom that is shown by itself.
+fn atom_names(program: &Program) -> Vec<Option<String>> {
+    let mut names = vec![None; program.atom_count()];
+    for Output { name, condition } in program.outputs() {
+        if let [literal] = condition
+            && literal.is_positive()
+        {
+            names[literal.atom().index()].get_or_insert_with(|| String::from_utf8_lossy(name).into_owned());
+        }
+    }
+    names
 }
 
 /// `name/arity`.

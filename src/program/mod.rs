@@ -3,6 +3,7 @@
 //! Invariant: every atom in a statement was returned by [`Program::add_atom`] of the same program. Nothing
 //! else is promised: literals may repeat, and a body may hold an atom beside its negation.
 
+mod assumption;
 mod dependencies;
 mod levels;
 mod literal;
@@ -10,6 +11,7 @@ mod rule;
 
 use std::collections::BTreeMap;
 
+pub use assumption::Assumption;
 pub(crate) use dependencies::Dependencies;
 pub(crate) use levels::Levels;
 pub use literal::{Atom, Literal};

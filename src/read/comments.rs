@@ -10,7 +10,7 @@ use super::terms::Nesting;
 use crate::{Error, Result};
 
 /// Overwrites the comments with blanks. Line breaks stay, and so do the numbers of the lines.
-pub(super) fn blank_comments(text: &mut [u8]) -> Result<()> {
+pub(crate) fn blank_comments(text: &mut [u8]) -> Result<()> {
     let block_ends = block_ends(text);
     let (mut nesting, mut position) = (Nesting::default(), 0);
     while let Some(&byte) = text.get(position) {

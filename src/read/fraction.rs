@@ -8,7 +8,8 @@ use nom::{IResult, Parser};
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
-use crate::Fraction;
+/// An exact rational number.
+pub type Fraction = num_rational::Ratio<BigInt>;
 
 /// A number has at most this many characters, and this exponent.
 const MAX_DIGITS: usize = 10_000;

@@ -19,16 +19,16 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod text;
-mod weights;
 
 use std::io::Read;
 
+pub(crate) use comments::blank_comments;
+pub use fraction::Fraction;
 pub(crate) use fraction::{fraction, is_probability};
 pub(crate) use scanner::Scanner;
 pub use source::Include;
 pub(crate) use terms::Nesting;
 pub(crate) use text::read_text;
-pub(crate) use weights::read_weights;
 
 use self::diagnose::Format;
 use crate::{Error, Program, Result};

@@ -30,7 +30,7 @@ impl Nesting {
     }
 
     /// Whether each bracket and string so far is closed.
-    pub(super) fn is_closed(&self) -> bool {
+    pub(crate) fn is_closed(&self) -> bool {
         self.depth == 0 && !self.in_string
     }
 }

@@ -8,14 +8,11 @@ use std::io::Read;
 use num_traits::One;
 use rustc_hash::FxHashSet;
 
-use super::comments::blank_comments;
-use super::fraction::is_probability;
-use super::terms::Nesting;
-use super::{Scanner, fraction, read_text};
-use crate::ask::normal_name;
+use super::shown::normal_name;
+use crate::read::{Nesting, Scanner, blank_comments, fraction, is_probability, read_text};
 use crate::{Assumption, Fraction, Result};
 
-pub(crate) fn read_weights(input: impl Read) -> Result<Vec<(Assumption, Fraction)>> {
+pub(super) fn read_weights(input: impl Read) -> Result<Vec<(Assumption, Fraction)>> {
     let mut text = read_text(input)?;
     if text.trim_ascii().is_empty() {
         return Err(Scanner::new(&text).expected("a weight"));
