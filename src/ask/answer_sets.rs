@@ -8,7 +8,7 @@ use num_traits::{One, Zero};
 use super::Task;
 use super::shown::{ByName, find};
 use crate::base::budget::Budget;
-use crate::circuit::{Circuit, Natural, Number, Possible, Sampler, Walk};
+use crate::circuit::{Circuit, Enumerator, Natural, Number, Possible, Sampler};
 use crate::theory::Lit;
 use crate::{Assumption, Options, Program, Result, Statistics};
 
@@ -158,8 +158,9 @@ impl AnswerSets {
     /// Each answer set once, with a delay that is linear in the compiled form.
     pub fn iter(&self) -> Result<impl Iterator<Item = Vec<&[u8]>>> {
         let circuit = &self.compiled.circuit;
-        let (mut walk, mut holds) = (Walk::new(circuit, self.totals(&|_| Possible(true))?), circuit.marks());
-        Ok(std::iter::from_fn(move || walk.next(circuit, &mut holds).then(|| self.shown(&holds))))
+        let (mut enumerator, mut holds) =
+            (Enumerator::new(circuit, self.totals(&|_| Possible(true))?), circuit.marks());
+        Ok(std::iter::from_fn(move || enumerator.next(circuit, &mut holds).then(|| self.shown(&holds))))
     }
 
     /// Independent and exactly uniform draws without end, or none if there is no answer set. The same seed,

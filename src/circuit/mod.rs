@@ -4,17 +4,17 @@
 //! same variables; the two factors of a term have no variable in common. So this is a smooth d-DNNF (Darwiche
 //! and Marquis, "A knowledge compilation map", 2002), and each question takes a pass or two over it.
 
+mod enumerate;
 mod evaluate;
 mod numbers;
 mod projection;
 mod sample;
 mod trace;
-mod walk;
 
+pub(crate) use enumerate::Enumerator;
 pub(crate) use numbers::{Natural, Number, Possible};
 pub(crate) use sample::Sampler;
 pub(crate) use trace::{Step, Trace};
-pub(crate) use walk::Walk;
 
 use crate::base::lists::Lists;
 use crate::theory::Lit;

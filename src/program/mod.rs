@@ -26,7 +26,7 @@ use crate::base::lists::Lists;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Program {
     atom_count: usize,
-    shapes: Vec<Shape>,
+    headers: Vec<RuleHeader>,
     heads: Lists<Atom>,
     conjunctions: Lists<Literal>,
     sums: Lists<(Literal, u32)>,
@@ -39,7 +39,7 @@ pub struct Program {
 
 /// Where the body of a rule is stored, and what its head means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Shape {
+struct RuleHeader {
     body: u32,
     weighted: bool,
     choice: bool,
@@ -80,7 +80,7 @@ impl Program {
             }
         };
         let body = u32::try_from(index).expect("a program holds fewer than 2^32 rules");
-        self.shapes.push(Shape { body, weighted, choice: head.is_choice() });
+        self.headers.push(RuleHeader { body, weighted, choice: head.is_choice() });
     }
 
     /// Adds a minimize statement. A larger priority is more significant; equal ones add up.
@@ -109,7 +109,7 @@ impl Program {
 
     /// The number of rules.
     pub fn rule_count(&self) -> usize {
-        self.shapes.len()
+        self.headers.len()
     }
 
     /// A program over the same atoms, without any statement.
@@ -130,7 +130,7 @@ impl Program {
 
     #[inline(always)]
     pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
-        let Shape { body, weighted, choice } = self.shapes[index];
+        let RuleHeader { body, weighted, choice } = self.headers[index];
         let (atoms, body) = (&self.heads[index], body as usize);
         Rule {
             head: if choice { Head::Choice(atoms) } else { Head::Disjunction(atoms) },

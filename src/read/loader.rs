@@ -22,11 +22,11 @@ pub(super) struct Loader {
     near: Vec<Option<Atom>>,
     far: FxHashMap<usize, Atom>,
     externals: BTreeMap<Atom, External>,
-    nodes: BTreeMap<usize, Node>,
+    nodes: BTreeMap<usize, EdgeNode>,
 }
 
 /// A node of the edge statements.
-struct Node {
+struct EdgeNode {
     /// Holds if no cycle leads to the node.
     clear: Atom,
     /// For each edge into the node, that it is off or leaves a clear node.
@@ -80,14 +80,14 @@ impl Loader {
         self.node(to).incoming.push(harmless.positive());
     }
 
-    fn node(&mut self, node: usize) -> &mut Node {
+    fn node(&mut self, node: usize) -> &mut EdgeNode {
         self.nodes
             .entry(node)
-            .or_insert_with(|| Node { clear: self.program.add_atom(), incoming: Vec::new() })
+            .or_insert_with(|| EdgeNode { clear: self.program.add_atom(), incoming: Vec::new() })
     }
 
     pub(super) fn finish(mut self) -> Program {
-        for Node { clear, incoming } in std::mem::take(&mut self.nodes).into_values() {
+        for EdgeNode { clear, incoming } in std::mem::take(&mut self.nodes).into_values() {
             self.program.add_rule(Head::Disjunction(&[clear]), Body::All(&incoming));
             self.assume(clear.positive());
         }

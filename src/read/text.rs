@@ -24,7 +24,7 @@ pub(super) fn read_at_most(
 ) -> Result<Vec<u8>> {
     let mut magic = Vec::new();
     input.by_ref().take(6).read_to_end(&mut magic)?;
-    let mut source = Source { inner: Cursor::new(magic.clone()).chain(input), failed: false };
+    let mut source = WatchedInput { inner: Cursor::new(magic.clone()).chain(input), failed: false };
     let (compression, reader): (&str, Box<dyn Read>) = match magic[..] {
         [0x1f, 0x8b, ..] => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(&mut source))),
         [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
@@ -62,12 +62,12 @@ fn read_in_rounds(mut reader: impl Read, text: &mut Vec<u8>, is_enough: fn(&[u8]
 }
 
 /// Remembers whether an error came from the input itself, and not from a decoder on top of it.
-struct Source<R> {
+struct WatchedInput<R> {
     inner: R,
     failed: bool,
 }
 
-impl<R: Read> Read for Source<R> {
+impl<R: Read> Read for WatchedInput<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let outcome = self.inner.read(buffer);
         self.failed = outcome.is_err();

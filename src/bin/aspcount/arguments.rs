@@ -94,7 +94,7 @@ pub struct Common {
 
 /// A program, and which of its answer sets are meant.
 #[derive(Args)]
-pub struct Source {
+pub struct ProgramArguments {
     /// A ground program, or files to ground [default: stdin]
     ///
     /// Ground programs are aspif or smodels, plain or compressed with gzip, bzip2 or xz. Other files are ground
@@ -142,7 +142,7 @@ pub struct Decomposing {
 #[derive(Args)]
 pub struct CountArguments {
     #[command(flatten)]
-    pub source: Source,
+    pub source: ProgramArguments,
     #[command(flatten)]
     pub common: Common,
     #[command(flatten)]

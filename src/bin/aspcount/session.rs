@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use aspcount::{Monitor, Options, Phase, Program, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::arguments::{Common, Source};
+use crate::arguments::{Common, ProgramArguments};
 use crate::failure::{Failure, Outcome};
 use crate::scratch::{Scratch, lock};
 use crate::timings::{Stage, Timings};
@@ -78,7 +78,7 @@ impl Session {
         Ok(session)
     }
 
-    pub fn load(&mut self, source: &Source) -> Outcome<Program> {
+    pub fn load(&mut self, source: &ProgramArguments) -> Outcome<Program> {
         let program = grounder::load(source, &self.status.scratch)?;
         self.share_memory();
         Ok(program)

@@ -8,7 +8,7 @@ use aspcount::{
 
 use crate::arguments::{
     Common, CountArguments, CounterwitnessName, Decomposing, GraphName, HeuristicName, MethodName, OptMode,
-    PassesName, Source,
+    PassesName, ProgramArguments,
 };
 use crate::failure::{Failure, Outcome, note};
 use crate::files;
@@ -32,7 +32,7 @@ impl Common {
     }
 }
 
-impl Source {
+impl ProgramArguments {
     pub fn apply(&self, options: &mut Options) {
         options.assumptions =
             self.assume.iter().map(|text| Assumption::parse(text.as_encoded_bytes())).collect();

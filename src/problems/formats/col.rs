@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::dimacs::{Shortfall, Tally, at_comment, check_claim, comment, end_of_line};
+use super::dimacs::{HeaderCount, Shortfall, at_comment, check_claim, comment, end_of_line};
 use super::notes::Notes;
 use crate::problems::csp::{CostTable, Function};
 use crate::read::{Scanner, fraction};
@@ -49,7 +49,7 @@ pub(super) fn read_col(text: &[u8], colours: u32, shortfall: Shortfall) -> Resul
             "the header says {stated} edges, but there are {lines}; it counts each twice, or half are missing"
         ));
     } else if stated != edges.len() {
-        Tally { what: "edge", stated, found: lines }.check(shortfall, &scanner, &mut notes)?;
+        HeaderCount { what: "edge", stated, found: lines }.check(shortfall, &scanner, &mut notes)?;
     }
 
     let tuples = (0..colours).map(|colour| [colour; 2]).collect();

@@ -27,16 +27,16 @@ pub(super) fn check_claim(claimed: usize, text: &[u8], what: &str) -> Result<()>
 }
 
 /// The number of clauses or edges in the header, and in the file.
-pub(super) struct Tally {
+pub(super) struct HeaderCount {
     /// In the singular.
     pub(super) what: &'static str,
     pub(super) stated: usize,
     pub(super) found: usize,
 }
 
-impl Tally {
+impl HeaderCount {
     pub(super) fn check(&self, shortfall: Shortfall, end: &Scanner<'_>, notes: &mut Notes) -> Result<()> {
-        let Tally { what, stated, found } = *self;
+        let HeaderCount { what, stated, found } = *self;
         if found < stated && shortfall == Shortfall::Refuse {
             return Err(end.fault(format!(
                 "expected {what} {} of the header's {stated}, but the file ends; is it cut off? \

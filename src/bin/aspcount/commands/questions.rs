@@ -9,16 +9,16 @@ use clap::{Args, Subcommand};
 use num_traits::Zero;
 use serde_json::{Value, json};
 
-use crate::arguments::{Common, Decomposing, Source};
+use crate::arguments::{Common, Decomposing, ProgramArguments};
 use crate::failure::{Failure, Outcome, note};
 use crate::files;
 use crate::output::{decimal, note_if_none, number, text};
 use crate::session::Session;
 
 #[derive(Args)]
-pub struct Subject {
+pub struct QuestionArguments {
     #[command(flatten)]
-    source: Source,
+    source: ProgramArguments,
     #[command(flatten)]
     common: Common,
 }
@@ -31,7 +31,7 @@ pub enum QuestionCommand {
         #[arg(long, value_name = "N", default_value_t = 0)]
         limit: usize,
         #[command(flatten)]
-        subject: Subject,
+        arguments: QuestionArguments,
     },
     /// Draw optimal answer sets uniformly at random
     Sample {
@@ -39,23 +39,23 @@ pub enum QuestionCommand {
         #[arg(long, value_name = "N", default_value_t = 1)]
         number: usize,
         #[command(flatten)]
-        subject: Subject,
+        arguments: QuestionArguments,
     },
     /// For each shown atom, the number and the share of optimal answer sets that have it
-    Marginals(Subject),
+    Marginals(QuestionArguments),
     /// The shown atoms that some optimal answer set has
-    Brave(Subject),
+    Brave(QuestionArguments),
     /// The shown atoms that every optimal answer set has
-    Cautious(Subject),
+    Cautious(QuestionArguments),
     /// Whether there is an answer set
-    Consistent(Subject),
+    Consistent(QuestionArguments),
     /// Whether the listed atoms are an answer set, and an optimal one
     Check {
         /// The shown atoms of the set, as clingo prints them or as facts
         #[arg(long, value_name = "FILE")]
         set: PathBuf,
         #[command(flatten)]
-        subject: Subject,
+        arguments: QuestionArguments,
     },
     /// Solve once, then count under many lists of assumptions
     Query {
@@ -63,7 +63,7 @@ pub enum QuestionCommand {
         #[arg(long, value_name = "FILE")]
         queries: PathBuf,
         #[command(flatten)]
-        subject: Subject,
+        arguments: QuestionArguments,
     },
     /// The weighted count, and the probability of each shown atom
     Weigh {
@@ -74,12 +74,12 @@ pub enum QuestionCommand {
         #[arg(long)]
         float: bool,
         #[command(flatten)]
-        subject: Subject,
+        arguments: QuestionArguments,
     },
     /// Say what makes the program expensive, without solving it
     Explain {
         #[command(flatten)]
-        subject: Subject,
+        arguments: QuestionArguments,
         #[command(flatten)]
         decomposing: Decomposing,
     },
@@ -87,19 +87,19 @@ pub enum QuestionCommand {
 
 pub fn run(command: &QuestionCommand) -> Outcome {
     use QuestionCommand::*;
-    let (Enumerate { subject, .. }
-    | Sample { subject, .. }
-    | Marginals(subject)
-    | Brave(subject)
-    | Cautious(subject)
-    | Consistent(subject)
-    | Check { subject, .. }
-    | Query { subject, .. }
-    | Weigh { subject, .. }
-    | Explain { subject, .. }) = command;
-    let mut session = Session::start(&subject.common, 0)?;
-    subject.source.apply(&mut session.options);
-    let program = session.load(&subject.source)?;
+    let (Enumerate { arguments, .. }
+    | Sample { arguments, .. }
+    | Marginals(arguments)
+    | Brave(arguments)
+    | Cautious(arguments)
+    | Consistent(arguments)
+    | Check { arguments, .. }
+    | Query { arguments, .. }
+    | Weigh { arguments, .. }
+    | Explain { arguments, .. }) = command;
+    let mut session = Session::start(&arguments.common, 0)?;
+    arguments.source.apply(&mut session.options);
+    let program = session.load(&arguments.source)?;
     if let Explain { decomposing, .. } = command {
         decomposing.apply(&mut session.options)?;
     }

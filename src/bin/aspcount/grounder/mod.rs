@@ -9,12 +9,12 @@ use std::path::PathBuf;
 use aspcount::{Input, Program};
 
 use self::sources::Sources;
-use crate::arguments::Source;
+use crate::arguments::ProgramArguments;
 use crate::failure::{Failure, Outcome, note};
 use crate::files::{self, is_stdin};
 use crate::scratch::Scratch;
 
-pub fn load(source: &Source, scratch: &Scratch) -> Outcome<Program> {
+pub fn load(source: &ProgramArguments, scratch: &Scratch) -> Outcome<Program> {
     let stdin = [PathBuf::from("-")];
     let paths = if source.files.is_empty() { &stdin[..] } else { &source.files };
     let is_alone = paths.len() == 1 && source.constants.is_empty();

@@ -7,7 +7,7 @@ mod directives;
 mod meaning;
 
 use self::directives::Directives;
-use super::dimacs::{Shortfall, Tally, at_comment, check_claim};
+use super::dimacs::{HeaderCount, Shortfall, at_comment, check_claim};
 use super::notes::Notes;
 use crate::read::Scanner;
 use crate::{Formula, Result};
@@ -56,9 +56,9 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
     if !clause.is_empty() {
         return Err(scanner.expected("the 0 that ends the last clause"));
     }
-    let tally = Tally { what: "clause", stated: header.clauses, found: formula.clauses.len() };
-    trailer(scanner, &tally, &mut notes)?;
-    tally.check(shortfall, &scanner, &mut notes)?;
+    let count = HeaderCount { what: "clause", stated: header.clauses, found: formula.clauses.len() };
+    trailer(scanner, &count, &mut notes)?;
+    count.check(shortfall, &scanner, &mut notes)?;
 
     directives.apply(&mut formula, &mut notes)?;
     if let Some(stated) = header.projected
@@ -87,7 +87,7 @@ fn header(scanner: &mut Scanner<'_>) -> Result<Header> {
 }
 
 /// SATLIB's files end with `%` and a lone 0.
-fn trailer(mut scanner: Scanner<'_>, tally: &Tally, notes: &mut Notes) -> Result<()> {
+fn trailer(mut scanner: Scanner<'_>, count: &HeaderCount, notes: &mut Notes) -> Result<()> {
     scanner.skip_space();
     let start = scanner;
     if scanner.accept("%") {
@@ -95,7 +95,7 @@ fn trailer(mut scanner: Scanner<'_>, tally: &Tally, notes: &mut Notes) -> Result
     }
     if scanner.at_end() {
         return Ok(());
-    } else if tally.found < tally.stated {
+    } else if count.found < count.stated {
         return Err(start.fault("expected more clauses, but `%` ends the file; a comment starts with `c`"));
     }
     notes.add(format!("line {}: `%` ends the file, and the text after it is ignored", start.line()));

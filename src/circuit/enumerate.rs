@@ -5,16 +5,16 @@ use super::{Circuit, Node, Possible};
 use crate::theory::Lit;
 
 /// Lists the solutions like an odometer, with a delay linear in the circuit.
-pub(crate) struct Walk {
+pub(crate) struct Enumerator {
     /// The choices of the next solution, in the order in which they are met; the missing ones are the first.
     choices: Option<Vec<usize>>,
     /// For each node, whether it has a solution. Only those that have are entered.
     possible: Vec<Possible>,
 }
 
-impl Walk {
+impl Enumerator {
     pub(crate) fn new(circuit: &Circuit, possible: Vec<Possible>) -> Self {
-        Walk { choices: possible[circuit.root.index()].0.then(Vec::new), possible }
+        Enumerator { choices: possible[circuit.root.index()].0.then(Vec::new), possible }
     }
 
     /// Marks the literals of the next solution in `holds`, or returns false if there is none.
@@ -56,7 +56,7 @@ impl Circuit {
         }
     }
 
-    /// A mark for each literal, for [`Sampler::next`](super::Sampler::next) and [`Walk::next`].
+    /// A mark for each literal, for [`Sampler::next`](super::Sampler::next) and [`Enumerator::next`].
     pub(crate) fn marks(&self) -> Vec<bool> {
         vec![false; self.literal_count]
     }
