@@ -5,6 +5,7 @@ mod files;
 #[cfg(unix)]
 mod grounder;
 mod habits;
+mod layers;
 mod limits;
 mod problems;
 mod questions;

@@ -1,19 +1,33 @@
 //! The `aspcount` command. It uses the library's public API only.
+//!
+//! The modules come in layers, and each knows only those in the layers above its own.
 
-mod allocator;
+// The command line's definition, faults, and the operating system.
 mod arguments;
-mod commands;
 mod failure;
+mod machine;
+mod scratch;
+
+// Memory, files, standard output and the clock.
+mod allocator;
 mod files;
+mod output;
+mod timings;
+
+// From the words that were typed to options and a program, and the state of a run.
 mod grounder;
 mod habits;
-mod machine;
-mod output;
-mod scratch;
-mod session;
 mod settings;
-mod timings;
+mod status;
+
+// What ends a run at a limit.
 mod watchdog;
+
+// One run, with all of the above.
+mod session;
+
+// What each command does in its run.
+mod commands;
 
 use std::process::ExitCode;
 

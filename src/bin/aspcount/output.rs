@@ -1,12 +1,13 @@
 //! The results that several commands print, as lines and as JSON.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, StdoutLock, Write};
 
 use aspcount::{Count, Float, Method, Statistics};
 use serde_json::{Value, json};
 
 use crate::failure::{Outcome, note};
-use crate::session::{Out, Session};
+
+pub type Out = BufWriter<StdoutLock<'static>>;
 
 pub fn print(print: impl FnOnce(&mut Out) -> Outcome) -> Outcome {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
@@ -74,59 +75,6 @@ pub fn decimal(number: Float) -> String {
 /// The same as a JSON number, which a reader may round to zero.
 pub fn number(number: Float) -> Value {
     json!(number.to_string().parse::<f64>().ok())
-}
-
-impl Session {
-    /// Lines of the form `LABEL: yes`, or an object with a Boolean for each label.
-    pub fn print_verdicts(&self, verdicts: &[(&str, bool)]) -> Outcome {
-        self.answer(|out| {
-            if self.json {
-                let fields = verdicts
-                    .iter()
-                    .map(|&(label, holds)| (label.to_lowercase().replace(' ', "_"), holds.into()));
-                return Ok(writeln!(out, "{}", Value::Object(fields.collect()))?);
-            }
-            Ok(verdicts.iter().try_for_each(|&(label, holds)| {
-                writeln!(out, "{label}: {}", if holds { "yes" } else { "no" })
-            })?)
-        })
-    }
-
-    /// A name a line. `None` stands for there being no answer set.
-    pub fn print_names(&self, names: Option<Vec<Vec<u8>>>) -> Outcome {
-        self.answer(|out| {
-            if self.json {
-                let atoms: Vec<String> = names.iter().flatten().map(|name| text(name)).collect();
-                return Ok(writeln!(out, "{}", json!({"consistent": names.is_some(), "atoms": atoms}))?);
-            }
-            note_if_none(names.is_none());
-            Ok(names
-                .iter()
-                .flatten()
-                .try_for_each(|name| out.write_all(name).and_then(|()| writeln!(out)))?)
-        })
-    }
-
-    /// Answer sets as clingo prints them, one at a time.
-    pub fn print_answers<'a>(&self, answers: impl Iterator<Item = Vec<&'a [u8]>>) -> Outcome {
-        self.stream(|out| {
-            let mut answers = answers.zip(1u64..).peekable();
-            if self.json {
-                write!(out, "{{\"answers\":[")?;
-                for (names, number) in answers {
-                    let names: Vec<String> = names.into_iter().map(text).collect();
-                    write!(out, "{}{}", if number > 1 { "," } else { "" }, json!(names))?;
-                }
-                return Ok(writeln!(out, "]}}")?);
-            }
-            note_if_none(answers.peek().is_none());
-            // One write an answer, so that the buffer, and with it a list that a limit ends, holds whole ones.
-            let line = |(names, number): (Vec<&[u8]>, u64)| {
-                [format!("Answer: {number}\n").into_bytes(), names.join(&b' '), vec![b'\n']].concat()
-            };
-            Ok(answers.try_for_each(|answer| out.write_all(&line(answer)))?)
-        })
-    }
 }
 
 /// An empty list looks the same whether there is no solution or nothing to list.

@@ -10,7 +10,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::failure::{EXIT_LIMIT, Failure};
 use crate::scratch::lock;
-use crate::session::Status;
+use crate::status::Status;
 use crate::{allocator, machine};
 
 const PERIOD: Duration = Duration::from_millis(10);

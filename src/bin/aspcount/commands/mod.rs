@@ -1,8 +1,9 @@
 //! What each command does.
 
 mod count;
-pub mod problems;
-pub mod questions;
+mod lists;
+mod problems;
+mod questions;
 
 use std::io::Write;
 

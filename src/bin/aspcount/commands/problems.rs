@@ -2,170 +2,19 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use aspcount::{
     Abduction, ClosedWorld, Csp, Estimate, Float, Formula, Fraction, Operator, Partition, Translation,
 };
-use clap::{Args, Subcommand, ValueEnum};
 use num_traits::{One, Signed, Zero};
 use serde_json::json;
 
-use super::questions::list;
-use crate::arguments::Common;
+use super::lists::{list, print_names, print_verdicts};
+use crate::arguments::{AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics};
 use crate::failure::{Outcome, note};
 use crate::session::Session;
 use crate::{files, output};
-
-#[derive(Args)]
-pub struct Problem {
-    /// The input, plain or compressed; `-` is standard input
-    #[arg(value_name = "FILE", default_value = "-")]
-    file: PathBuf,
-    #[command(flatten)]
-    reading: Reading,
-    #[command(flatten)]
-    common: Common,
-}
-
-#[derive(Args)]
-pub struct Reading {
-    /// Take a file with fewer clauses or edges than its header says for whole, not for cut off
-    #[arg(long)]
-    trust_file: bool,
-}
-
-#[derive(Args)]
-pub struct Listing {
-    /// List the solutions, each as its true variables, in place of counting them
-    #[arg(long, group = "question")]
-    list: bool,
-    /// Stop the list after this many; 0 lists all
-    #[arg(long, value_name = "N", default_value_t = 0, requires = "list")]
-    limit: usize,
-}
-
-#[derive(Args)]
-pub struct Roles {
-    /// Variables on which models must agree to be compared
-    #[arg(long, value_name = "VARS", value_delimiter = ',')]
-    fixed: Vec<u32>,
-    /// Variables that the comparison ignores
-    #[arg(long, value_name = "VARS", value_delimiter = ',')]
-    varying: Vec<u32>,
-}
-
-#[derive(Subcommand)]
-pub enum ProblemCommand {
-    /// Count the models of a CNF, in the formats of the Model Counting Competition
-    Sat(Problem),
-    /// Count the minimal models of a CNF
-    Minimal {
-        #[command(flatten)]
-        problem: Problem,
-        #[command(flatten)]
-        roles: Roles,
-        #[command(flatten)]
-        listing: Listing,
-    },
-    /// Count the sets of hypotheses that explain the manifestations
-    Abduce {
-        #[command(flatten)]
-        problem: Problem,
-        #[command(flatten)]
-        task: AbduceArguments,
-    },
-    /// Decide whether a theory entails a query under a closed world assumption
-    Cwa {
-        #[command(flatten)]
-        problem: Problem,
-        /// The assumption; ccwa and ecwa take --fixed and --varying
-        #[arg(long, value_enum)]
-        semantics: Semantics,
-        /// The query, in CNF
-        #[arg(long, value_name = "FILE")]
-        query: PathBuf,
-        #[command(flatten)]
-        roles: Roles,
-    },
-    /// Count the models of the revision of one CNF by another
-    Revise {
-        /// The beliefs
-        #[arg(value_name = "OLD")]
-        old: PathBuf,
-        /// The new information
-        #[arg(value_name = "NEW")]
-        new: PathBuf,
-        /// Whether differences are compared by inclusion or by size
-        #[arg(long, value_enum)]
-        operator: OperatorName,
-        /// Decide whether some model of the revision satisfies this CNF
-        #[arg(long, value_name = "FILE", group = "question")]
-        brave: Option<PathBuf>,
-        /// Decide whether every model of the revision satisfies this CNF
-        #[arg(long, value_name = "FILE", group = "question")]
-        cautious: Option<PathBuf>,
-        #[command(flatten)]
-        listing: Listing,
-        #[command(flatten)]
-        reading: Reading,
-        #[command(flatten)]
-        common: Common,
-    },
-    /// Count the optimal solutions of a DIMACS graph, a .wcsp file or a CNF
-    Csp {
-        #[command(flatten)]
-        problem: Problem,
-        /// The number of colours, for a graph
-        #[arg(long, alias = "colors", value_name = "N")]
-        colours: Option<u32>,
-        /// Print an estimate without a guarantee, and a proven upper bound
-        #[arg(long)]
-        approx: bool,
-    },
-}
-
-#[derive(Args)]
-pub struct AbduceArguments {
-    /// The variables that may be assumed true
-    #[arg(long, value_name = "VARS", value_delimiter = ',', required = true)]
-    hypotheses: Vec<u32>,
-    /// The variables that must follow
-    #[arg(long, value_name = "VARS", value_delimiter = ',', required = true)]
-    manifestations: Vec<u32>,
-    /// Take only the solutions of least size
-    #[arg(long)]
-    least: bool,
-    /// Take only the solutions of least weight, with these weights of the hypotheses in their order
-    #[arg(long, value_name = "WEIGHTS", value_delimiter = ',', conflicts_with = "least")]
-    weights: Option<Vec<u32>>,
-    /// Decide whether there is a solution
-    #[arg(long, group = "question")]
-    solvable: bool,
-    /// Print the hypotheses that are in some solution
-    #[arg(long, group = "question")]
-    relevant: bool,
-    /// Print the hypotheses that are in every solution
-    #[arg(long, group = "question")]
-    necessary: bool,
-    #[command(flatten)]
-    listing: Listing,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Semantics {
-    Cwa,
-    Gcwa,
-    Egcwa,
-    Ccwa,
-    Ecwa,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum OperatorName {
-    Satoh,
-    Dalal,
-}
 
 impl Roles {
     fn partition(&self) -> Partition {
@@ -236,20 +85,23 @@ pub fn run(command: &ProblemCommand) -> Outcome {
                 Semantics::Ccwa => ClosedWorld::Ccwa,
                 Semantics::Ecwa => ClosedWorld::Ecwa,
             };
-            session.print_verdicts(&[(
-                "ENTAILED",
-                formula(file)?.entails(&formula(query)?, semantics, &roles.partition(), options)?,
-            )])
+            print_verdicts(
+                &session,
+                &[(
+                    "ENTAILED",
+                    formula(file)?.entails(&formula(query)?, semantics, &roles.partition(), options)?,
+                )],
+            )
         }
         Revise { new, operator, brave, cautious, listing, .. } => {
             let operator = if let OperatorName::Satoh = operator { Operator::Satoh } else { Operator::Dalal };
             let revision = formula(file)?.revise(&formula(new)?, operator, options)?;
             match (brave, cautious) {
                 (Some(query), _) => {
-                    session.print_verdicts(&[("POSSIBLE", revision.allows(&formula(query)?, options)?)])
+                    print_verdicts(&session, &[("POSSIBLE", revision.allows(&formula(query)?, options)?)])
                 }
                 (_, Some(query)) => {
-                    session.print_verdicts(&[("ENTAILED", revision.entails(&formula(query)?, options)?)])
+                    print_verdicts(&session, &[("ENTAILED", revision.entails(&formula(query)?, options)?)])
                 }
                 _ => count_or_list(revision.models(), listing, &session),
             }
@@ -272,10 +124,10 @@ fn abduce(theory: &Formula, task: &AbduceArguments, session: &Session) -> Outcom
     problem.costs = if task.least { Some(vec![1; task.hypotheses.len()]) } else { task.weights.clone() };
     let solutions = theory.abduce(&problem)?;
     if task.solvable {
-        session.print_verdicts(&[("SOLVABLE", solutions.is_consistent(&session.options)?)])
+        print_verdicts(session, &[("SOLVABLE", solutions.is_consistent(&session.options)?)])
     } else if task.relevant || task.necessary {
         let found = solutions.compile(&session.options)?.consequences()?;
-        session.print_names(found.map(|found| if task.relevant { found.brave } else { found.cautious }))
+        print_names(session, found.map(|found| if task.relevant { found.brave } else { found.cautious }))
     } else {
         count_or_list(&solutions, &task.listing, session)
     }

@@ -2,88 +2,18 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use aspcount::{AnswerSets, Assumption, Explanation, Float, Fraction, Marginals, Program, Verdict, Weights};
-use clap::{Args, Subcommand};
 use num_traits::Zero;
 use serde_json::{Value, json};
 
-use crate::arguments::{Common, Decomposing, ProgramArguments};
+use super::lists::{list, print_answers, print_names, print_verdicts};
+use crate::arguments::QuestionCommand;
 use crate::failure::{Failure, Outcome, note};
 use crate::files;
 use crate::output::{decimal, note_if_none, number, text};
 use crate::session::Session;
-
-#[derive(Args)]
-pub struct QuestionArguments {
-    #[command(flatten)]
-    source: ProgramArguments,
-    #[command(flatten)]
-    common: Common,
-}
-
-#[derive(Subcommand)]
-pub enum QuestionCommand {
-    /// List the optimal answer sets
-    Enumerate {
-        /// Stop after this many; 0 lists all
-        #[arg(long, value_name = "N", default_value_t = 0)]
-        limit: usize,
-        #[command(flatten)]
-        arguments: QuestionArguments,
-    },
-    /// Draw optimal answer sets uniformly at random
-    Sample {
-        /// How many to draw, each independently of the others
-        #[arg(long, value_name = "N", default_value_t = 1)]
-        number: usize,
-        #[command(flatten)]
-        arguments: QuestionArguments,
-    },
-    /// For each shown atom, the number and the share of optimal answer sets that have it
-    Marginals(QuestionArguments),
-    /// The shown atoms that some optimal answer set has
-    Brave(QuestionArguments),
-    /// The shown atoms that every optimal answer set has
-    Cautious(QuestionArguments),
-    /// Whether there is an answer set
-    Consistent(QuestionArguments),
-    /// Whether the listed atoms are an answer set, and an optimal one
-    Check {
-        /// The shown atoms of the set, as clingo prints them or as facts
-        #[arg(long, value_name = "FILE")]
-        set: PathBuf,
-        #[command(flatten)]
-        arguments: QuestionArguments,
-    },
-    /// Solve once, then count under many lists of assumptions
-    Query {
-        /// A list of literals on each line, such as `a, not b`
-        #[arg(long, value_name = "FILE")]
-        queries: PathBuf,
-        #[command(flatten)]
-        arguments: QuestionArguments,
-    },
-    /// The weighted count, and the probability of each shown atom
-    Weigh {
-        /// Lines of the forms `0.3::a` for a probability, and `2 a` or `1/3 not a` for a weight
-        #[arg(long, value_name = "FILE")]
-        weights: PathBuf,
-        /// Use floating point, which is faster and does not underflow, in place of exact fractions
-        #[arg(long)]
-        float: bool,
-        #[command(flatten)]
-        arguments: QuestionArguments,
-    },
-    /// Say what makes the program expensive, without solving it
-    Explain {
-        #[command(flatten)]
-        arguments: QuestionArguments,
-        #[command(flatten)]
-        decomposing: Decomposing,
-    },
-}
 
 pub fn run(command: &QuestionCommand) -> Outcome {
     use QuestionCommand::*;
@@ -107,12 +37,12 @@ pub fn run(command: &QuestionCommand) -> Outcome {
     match command {
         Enumerate { limit, .. } => list(&program.compile(options)?, *limit, &session),
         Sample { number, .. } => {
-            session.print_answers(program.compile(options)?.samples(options.seed)?.take(*number))
+            print_answers(&session, program.compile(options)?.samples(options.seed)?.take(*number))
         }
         Marginals(_) => marginals(&program.compile(options)?, &session),
-        Brave(_) => session.print_names(program.consequences(options)?.map(|found| found.brave)),
-        Cautious(_) => session.print_names(program.consequences(options)?.map(|found| found.cautious)),
-        Consistent(_) => session.print_verdicts(&[("CONSISTENT", program.is_consistent(options)?)]),
+        Brave(_) => print_names(&session, program.consequences(options)?.map(|found| found.brave)),
+        Cautious(_) => print_names(&session, program.consequences(options)?.map(|found| found.cautious)),
+        Consistent(_) => print_verdicts(&session, &[("CONSISTENT", program.is_consistent(options)?)]),
         Check { set, .. } => check(&program, set, &session),
         Query { queries, .. } => query(&program, queries, &session),
         Weigh { weights, float, .. } => {
@@ -121,11 +51,6 @@ pub fn run(command: &QuestionCommand) -> Outcome {
         }
         Explain { .. } => explain(&program.explain(options)?, &session),
     }
-}
-
-/// A limit of 0 is none.
-pub fn list(answer_sets: &AnswerSets, limit: usize, session: &Session) -> Outcome {
-    session.print_answers(answer_sets.iter()?.take(if limit == 0 { usize::MAX } else { limit }))
 }
 
 /// A name, its exact figure if there is one, and its share.
@@ -221,10 +146,10 @@ fn check(program: &Program, set: &Path, session: &Session) -> Outcome {
     }
     let verdict =
         program.check(&listed.iter().map(Assumption::name).collect::<Vec<_>>(), &session.options)?;
-    session.print_verdicts(&[
-        ("ANSWER SET", verdict != Verdict::NoAnswerSet),
-        ("OPTIMAL", verdict == Verdict::Optimal),
-    ])
+    print_verdicts(
+        session,
+        &[("ANSWER SET", verdict != Verdict::NoAnswerSet), ("OPTIMAL", verdict == Verdict::Optimal)],
+    )
 }
 
 fn query(program: &Program, queries: &Path, session: &Session) -> Outcome {

@@ -1,5 +1,9 @@
 //! The command line. Help, the man page and the completions all come from this definition.
 
+mod problems;
+mod questions;
+mod values;
+
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -7,9 +11,9 @@ use std::time::Duration;
 
 use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use crate::commands::problems::ProblemCommand;
-use crate::commands::questions::QuestionCommand;
-use crate::settings::{parse_seconds, parse_size, parse_slice};
+pub use self::problems::{AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics};
+pub use self::questions::QuestionCommand;
+use self::values::{parse_seconds, parse_size, parse_slice};
 
 const TEMPLATE: &str = "{about}\n\n{usage-heading} {usage}\n\n{positionals}\n{options}{after-help}";
 
