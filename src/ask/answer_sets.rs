@@ -8,7 +8,7 @@ use num_traits::{One, Zero};
 use super::Task;
 use super::shown::{ByName, find};
 use crate::base::budget::Budget;
-use crate::circuit::{Circuit, Enumerator, Natural, Number, Possible, Sampler};
+use crate::circuit::{Circuit, Enumerator, Number, Possible, Sampler};
 use crate::theory::Lit;
 use crate::{Assumption, Options, Program, Result, Statistics};
 
@@ -128,14 +128,12 @@ impl AnswerSets {
 
     /// The number of answer sets.
     pub fn count(&self) -> Result<BigUint> {
-        Ok(self.total(&|_| Natural::one())?.to_number())
+        self.total(&|_| BigUint::one())
     }
 
     /// For each name, the number of answer sets that show it.
     pub fn marginals(&self) -> Result<Marginals<BigUint>> {
-        let Marginals { total, atoms } = self.weigh(&|_| Natural::one())?;
-        let atoms = atoms.into_iter().map(|(name, count)| (name, count.to_number()));
-        Ok(Marginals { total: total.to_number(), atoms: atoms.collect() })
+        self.weigh(&|_| BigUint::one())
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set.
@@ -158,18 +156,21 @@ impl AnswerSets {
     /// Each answer set once, with a delay that is linear in the compiled form.
     pub fn iter(&self) -> Result<impl Iterator<Item = Vec<&[u8]>>> {
         let circuit = &self.compiled.circuit;
-        let (mut enumerator, mut holds) =
-            (Enumerator::new(circuit, self.totals(&|_| Possible(true))?), circuit.marks());
-        Ok(std::iter::from_fn(move || enumerator.next(circuit, &mut holds).then(|| self.shown(&holds))))
+        let mut enumerator = Enumerator::new(circuit, self.totals(&|_| Possible(true))?);
+        Ok(std::iter::from_fn(move || Some(self.shown(&enumerator.next(circuit)?))))
     }
 
     /// Independent and exactly uniform draws without end, or none if there is no answer set. The same seed,
     /// program and options give the same draws.
     pub fn samples(&self, seed: u64) -> Result<impl Iterator<Item = Vec<&[u8]>>> {
         let circuit = &self.compiled.circuit;
-        let (mut sampler, mut holds) =
-            (Sampler::new(circuit, self.totals(&|_| Natural::one())?, seed), circuit.marks());
-        Ok(std::iter::from_fn(move || sampler.next(circuit, &mut holds).then(|| self.shown(&holds))))
+        let allowed = |literal: Lit| self.excluded.binary_search(&literal).is_err();
+        let mut sampler = Sampler::new(circuit, allowed, seed, &Budget::new(&self.compiled.options))?;
+        let unlimited = Budget::new(&Options::default());
+        Ok(std::iter::from_fn(move || {
+            let holds = sampler.as_mut()?.draw(circuit, &unlimited).expect("there is no limit to reach");
+            Some(self.shown(&holds))
+        }))
     }
 
     fn shown(&self, holds: &[bool]) -> Vec<&[u8]> {

@@ -1,63 +1,77 @@
 //! Single solutions: a solution is a choice of one term in each sum that the choices above it reach.
 
-use super::{Circuit, Node, Possible};
+use std::convert::Infallible;
 
+use super::{Circuit, Node, Possible};
 use crate::theory::Lit;
 
 /// Lists the solutions like an odometer, with a delay linear in the circuit.
 pub(crate) struct Enumerator {
     /// The choices of the next solution, in the order in which they are met; the missing ones are the first.
+    /// `None` after the last solution.
     choices: Option<Vec<usize>>,
     /// For each node, whether it has a solution. Only those that have are entered.
     possible: Vec<Possible>,
 }
 
+/// A choice that has a later term to go on to.
+struct Alternative {
+    position: usize,
+    term: usize,
+}
+
 impl Enumerator {
     pub(crate) fn new(circuit: &Circuit, possible: Vec<Possible>) -> Self {
-        Enumerator { choices: possible[circuit.root.index()].0.then(Vec::new), possible }
+        let choices = if possible[circuit.root.index()].0 { Some(Vec::new()) } else { None };
+        Enumerator { choices, possible }
     }
 
-    /// Marks the literals of the next solution in `holds`, or returns false if there is none.
-    pub(crate) fn next(&mut self, circuit: &Circuit, holds: &mut [bool]) -> bool {
-        let Some(mut choices) = self.choices.take() else { return false };
-        let from = |terms: &[[Node; 2]], start: usize| {
-            (start..terms.len()).find(|&term| terms[term].iter().all(|input| self.possible[input.index()].0))
-        };
-        let (mut met, mut last_open) = (0, None);
-        circuit.descend(holds, |_, terms| {
-            if met == choices.len() {
-                choices.extend(from(terms, 0));
+    /// For each literal, whether the next solution has it.
+    pub(crate) fn next(&mut self, circuit: &Circuit) -> Option<Vec<bool>> {
+        let mut choices = self.choices.take()?;
+        let mut position = 0;
+        let mut last_alternative = None;
+        let Ok(holds) = circuit.descend(|_, terms| {
+            if position == choices.len() {
+                choices.push(self.possible_term(terms, 0).expect("the sum has a solution"));
             }
-            last_open = from(terms, choices[met] + 1).map(|next| (met, next)).or(last_open);
-            met += 1;
-            choices[met - 1]
+            let chosen = choices[position];
+            if let Some(term) = self.possible_term(terms, chosen + 1) {
+                last_alternative = Some(Alternative { position, term });
+            }
+            position += 1;
+            Ok::<_, Infallible>(chosen)
         });
-        self.choices = last_open.map(|(position, next)| {
+        if let Some(Alternative { position, term }) = last_alternative {
             choices.truncate(position);
-            choices.push(next);
-            choices
-        });
-        true
+            choices.push(term);
+            self.choices = Some(choices);
+        }
+        Some(holds)
+    }
+
+    /// The first of `terms` from `start` on that has a solution.
+    fn possible_term(&self, terms: &[[Node; 2]], start: usize) -> Option<usize> {
+        (start..terms.len()).find(|&term| terms[term].iter().all(|input| self.possible[input.index()].0))
     }
 }
 
 impl Circuit {
-    /// Follows the term that `choose` picks wherever there are several.
-    pub(super) fn descend(&self, holds: &mut [bool], mut choose: impl FnMut(Node, &[[Node; 2]]) -> usize) {
-        holds.fill(false);
+    /// Follows the term that `choose` picks wherever there are several, and marks the literals that it reaches.
+    pub(super) fn descend<E>(
+        &self,
+        mut choose: impl FnMut(Node, &[[Node; 2]]) -> Result<usize, E>,
+    ) -> Result<Vec<bool>, E> {
+        let mut holds = vec![false; self.literal_count];
         holds[Lit::TRUE.index()] = true;
         let mut stack = vec![self.root];
         while let Some(node) = stack.pop() {
             match self.terms(node) {
                 None => holds[node.index()] = true,
                 Some([only]) => stack.extend(only),
-                Some(terms) => stack.extend(terms[choose(node, terms)]),
+                Some(terms) => stack.extend(terms[choose(node, terms)?]),
             }
         }
-    }
-
-    /// A mark for each literal, for [`Sampler::next`](super::Sampler::next) and [`Enumerator::next`].
-    pub(crate) fn marks(&self) -> Vec<bool> {
-        vec![false; self.literal_count]
+        Ok(holds)
     }
 }

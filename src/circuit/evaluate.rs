@@ -3,79 +3,132 @@
 
 use super::{Circuit, Node, Number};
 use crate::Result;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Reservation};
 use crate::theory::Lit;
 
-/// The budget is consulted once in this many nodes.
-const CHECK_NODES: usize = 1 << 10;
+/// The budget is consulted once in this many terms. A single sum can have millions.
+const CHECK_TERMS: usize = 1 << 10;
+
+/// Which totals an evaluation holds on to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Retain {
+    All,
+    /// Those that are the root or an input of a sum still to come. The others become zero: a long chain has long
+    /// numbers, and all of them together take quadratic memory.
+    Needed,
+}
+
+/// Holds a pass over the circuit to the budget.
+struct Account<'a> {
+    budget: &'a Budget,
+    memory: Reservation<'a>,
+    /// What the circuit and the numbers take now.
+    bytes: usize,
+    terms: usize,
+}
+
+impl<'a> Account<'a> {
+    fn new(budget: &'a Budget, bytes: usize) -> Result<Self> {
+        budget.check()?;
+        Ok(Account { budget, memory: budget.reservation(), bytes, terms: 0 })
+    }
+
+    #[inline]
+    fn count_term(&mut self) -> Result<()> {
+        self.terms += 1;
+        if self.terms.is_multiple_of(CHECK_TERMS) {
+            self.budget.check()?;
+            self.memory.resize(self.bytes, || "the numbers in the circuit".into())?;
+        }
+        Ok(())
+    }
+}
 
 impl Circuit {
     /// The sum over all solutions of the product of the weights of their literals.
     pub(crate) fn total<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<N> {
-        let mut uses = vec![0u32; self.len()];
-        self.sums.items().iter().flatten().chain([&self.root]).for_each(|input| uses[input.index()] += 1);
-        // A long chain has long numbers, so each is dropped after its last use.
-        let is_last_use = |node: Node| {
-            uses[node.index()] -= 1;
-            uses[node.index()] == 0
-        };
-        Ok(self.evaluate(weight, is_last_use, budget)?.swap_remove(self.root.index()))
+        Ok(self.evaluate(self.len(), weight, Retain::Needed, budget)?.swap_remove(self.root.index()))
     }
 
     /// The total of each node.
     pub(crate) fn totals<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<Vec<N>> {
-        self.evaluate(weight, |_| false, budget)
+        self.evaluate(self.len(), weight, Retain::All, budget)
     }
 
-    fn evaluate<N: Number>(
+    /// The totals of the first `node_count` nodes, which must include the literals.
+    pub(super) fn evaluate<N: Number>(
         &self,
+        node_count: usize,
         weight: &dyn Fn(Lit) -> N,
-        mut is_last_use: impl FnMut(Node) -> bool,
+        retain: Retain,
         budget: &Budget,
     ) -> Result<Vec<N>> {
-        let mut totals = Vec::with_capacity(self.len());
+        let mut account = Account::new(budget, self.bytes() + node_count * size_of::<N>())?;
+        let mut uses_left = if retain == Retain::Needed { self.use_counts() } else { Vec::new() };
+        let mut totals = Vec::with_capacity(node_count);
         totals.extend([N::one(), N::zero()]);
         totals.extend((2..self.literal_count).map(|literal| weight(Lit::new(literal))));
-        let (mut memory, mut bytes) = (budget.reservation(), self.bytes());
-        for terms in self.sums.iter() {
+        for terms in self.sums.iter().take(node_count - self.literal_count) {
             let mut total = N::zero();
-            terms.iter().for_each(|[x, y]| total.add_product(&totals[x.index()], &totals[y.index()]));
-            for input in terms
-                .iter()
-                .flatten()
-                .filter(|input| input.index() >= self.literal_count && is_last_use(**input))
-            {
-                bytes -= std::mem::replace(&mut totals[input.index()], N::zero()).bytes() - size_of::<N>();
+            for [x, y] in terms {
+                total.add_product(&totals[x.index()], &totals[y.index()]);
+                account.count_term()?;
             }
-            bytes += total.bytes();
+            if retain == Retain::Needed {
+                for input in terms.iter().flatten().filter(|input| input.index() >= self.literal_count) {
+                    uses_left[input.index()] -= 1;
+                    if uses_left[input.index()] == 0 {
+                        account.bytes -= totals[input.index()].heap_bytes();
+                        totals[input.index()] = N::zero();
+                    }
+                }
+            }
+            account.bytes += total.heap_bytes();
             totals.push(total);
-            if totals.len() % CHECK_NODES == 0 {
-                budget.check()?;
-                memory.resize(bytes, || "the numbers in the circuit".into())?;
-            }
         }
         Ok(totals)
+    }
+
+    /// How often each node is an input or the root.
+    fn use_counts(&self) -> Vec<u32> {
+        let mut uses = vec![0; self.len()];
+        uses[self.root.index()] = 1;
+        for input in self.sums.items().iter().flatten() {
+            uses[input.index()] += 1;
+        }
+        uses
     }
 
     /// For each literal, the total of the solutions that have it, given the [`totals`](Self::totals). That of
     /// the constant true is the total of all. Each is multiplied by `factor`.
     pub(crate) fn shares<N: Number>(&self, mut totals: Vec<N>, factor: N, budget: &Budget) -> Result<Vec<N>> {
+        let held: usize = totals.iter().map(N::heap_bytes).sum();
+        let mut account = Account::new(budget, self.bytes() + 2 * self.len() * size_of::<N>() + held)?;
         let all = totals[self.root.index()].clone() * factor.clone();
-        let mut outside = vec![N::zero(); self.len()];
-        outside[self.root.index()] = factor;
+        // The derivative of the root's total by that of each node. It is complete once all later nodes are done.
+        let mut derivatives = vec![N::zero(); self.len()];
+        account.bytes += factor.heap_bytes();
+        derivatives[self.root.index()] = factor;
         for terms in self.sums.iter().rev() {
-            let (own, _) = (outside.pop().expect("a number a node"), totals.pop());
+            let own = derivatives.pop().expect("a derivative for each node");
+            account.bytes -= own.heap_bytes() + totals.pop().expect("a total for each node").heap_bytes();
             for &[x, y] in terms {
-                for (input, other) in [(x, y), (y, x)].into_iter().filter(|(input, _)| *input != Node::ONE) {
-                    outside[input.index()].add_product(&own, &totals[other.index()]);
+                for [input, other] in [[x, y], [y, x]] {
+                    if input != Node::ONE {
+                        let derivative = &mut derivatives[input.index()];
+                        account.bytes -= derivative.heap_bytes();
+                        derivative.add_product(&own, &totals[other.index()]);
+                        account.bytes += derivative.heap_bytes();
+                    }
                 }
-            }
-            if totals.len().is_multiple_of(CHECK_NODES) {
-                budget.check()?;
+                account.count_term()?;
             }
         }
-        let mut shares: Vec<N> =
-            outside.into_iter().zip(totals).map(|(outside, weight)| outside * weight).collect();
+        let mut shares = Vec::with_capacity(self.literal_count);
+        for (derivative, weight) in derivatives.into_iter().zip(totals) {
+            shares.push(derivative * weight);
+            account.count_term()?;
+        }
         shares[Lit::TRUE.index()] = all;
         Ok(shares)
     }

@@ -4,6 +4,7 @@
 //! same variables; the two factors of a term have no variable in common. So this is a smooth d-DNNF (Darwiche
 //! and Marquis, "A knowledge compilation map", 2002), and each question takes a pass or two over it.
 
+mod approximation;
 mod enumerate;
 mod evaluate;
 mod numbers;
@@ -12,7 +13,7 @@ mod sample;
 mod trace;
 
 pub(crate) use enumerate::Enumerator;
-pub(crate) use numbers::{Natural, Number, Possible};
+pub(crate) use numbers::{Number, Possible};
 pub(crate) use sample::Sampler;
 pub(crate) use trace::{Step, Trace};
 

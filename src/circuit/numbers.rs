@@ -1,106 +1,54 @@
 //! The numbers that a circuit can be evaluated in.
 
+use std::ops::{Add, AddAssign, Mul};
+
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
-use smallvec::SmallVec;
-
-use crate::base::{bits, limbs};
 
 pub(crate) trait Number: Clone + Zero + One {
     /// `self += x * y`.
     fn add_product(&mut self, x: &Self, y: &Self);
 
-    fn bytes(&self) -> usize {
-        size_of::<Self>()
+    /// The memory that the number takes beside its own size.
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+impl Number for BigUint {
+    fn add_product(&mut self, x: &Self, y: &Self) {
+        add_big_product::<Self>(self, x, y);
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.bits() as usize / 8
     }
 }
 
 impl Number for BigInt {
     fn add_product(&mut self, x: &Self, y: &Self) {
-        if y.is_one() {
-            *self += x;
-        } else if x.is_one() {
-            *self += y;
-        } else {
-            *self = x * y + &*self;
-        }
+        add_big_product::<Self>(self, x, y);
     }
 
-    fn bytes(&self) -> usize {
-        size_of::<Self>() + self.bits() as usize / 8
+    fn heap_bytes(&self) -> usize {
+        self.bits() as usize / 8
     }
 }
 
-/// A count that takes in a product without allocating. Its last limb is never zero.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Natural(SmallVec<[u64; 4]>);
-
-impl Natural {
-    pub(crate) fn to_number(&self) -> BigUint {
-        limbs::to_number(&self.0)
-    }
-
-    pub(super) fn bits(&self) -> u64 {
-        limbs::bit_length(&self.0) as u64
-    }
-
-    /// `self >> dropped`, which must fit in a word.
-    pub(super) fn leading(&self, dropped: u64) -> u64 {
-        bits::leading(self.0.iter().copied(), dropped)
-    }
-}
-
-impl Number for Natural {
-    #[inline]
-    fn add_product(&mut self, x: &Self, y: &Self) {
-        if !x.is_zero() && !y.is_zero() {
-            let (x, y) = (&x.0[..], &y.0[..]);
-            let bits = limbs::bit_length(&self.0).max(limbs::bit_length(x) + limbs::bit_length(y)) + 1;
-            self.0.resize(bits.div_ceil(64), 0);
-            limbs::add_product(&mut self.0, x, y);
-            while self.0.last() == Some(&0) {
-                self.0.pop();
-            }
-        }
-    }
-
-    fn bytes(&self) -> usize {
-        size_of::<Self>() + if self.0.spilled() { 8 * self.0.capacity() } else { 0 }
-    }
-}
-
-impl std::ops::Add for Natural {
-    type Output = Self;
-
-    fn add(mut self, other: Self) -> Self {
-        self.add_product(&other, &Self::one());
-        self
-    }
-}
-
-impl std::ops::Mul for Natural {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        let mut product = Self::zero();
-        product.add_product(&self, &other);
-        product
-    }
-}
-
-impl Zero for Natural {
-    fn zero() -> Self {
-        Natural(SmallVec::new())
-    }
-
-    fn is_zero(&self) -> bool {
-        self.0.is_empty()
-    }
-}
-
-impl One for Natural {
-    fn one() -> Self {
-        Natural(smallvec::smallvec![1])
+/// Most terms have a literal of weight 1 as a factor, and need no product to be allocated.
+fn add_big_product<N>(sum: &mut N, x: &N, y: &N)
+where
+    N: Zero + One + PartialEq + for<'a> AddAssign<&'a N>,
+    for<'a> &'a N: Mul<Output = N>,
+{
+    if y.is_one() {
+        *sum += x;
+    } else if x.is_one() {
+        *sum += y;
+    } else if sum.is_zero() {
+        *sum = x * y;
+    } else {
+        *sum += &(x * y);
     }
 }
 
@@ -108,7 +56,7 @@ impl One for Natural {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Possible(pub(crate) bool);
 
-impl std::ops::Add for Possible {
+impl Add for Possible {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -116,7 +64,7 @@ impl std::ops::Add for Possible {
     }
 }
 
-impl std::ops::Mul for Possible {
+impl Mul for Possible {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {

@@ -1,95 +1,180 @@
-//! Draws solutions exactly uniformly.
+//! Draws solutions exactly uniformly, without an exact count for each node.
 //!
-//! At each sum, a *ticket* is a uniform number below the sum's count, and the term in whose interval it lies is
-//! chosen. The ticket's leading bits and floating-point lengths nearly always settle that. Only where rounding
-//! leaves a doubt are its other bits drawn, and the intervals worked out exactly.
+//! The terms of a sum divide the range from 0 to 1 into intervals in proportion to their counts, and a uniform real
+//! number, the *ticket*, chooses the term in whose interval it lies. Only the ticket's first 63 bits are drawn, and
+//! the intervals are known up to a proven margin. Where that leaves a doubt, the counts below the sum are worked out
+//! exactly, and more bits are drawn if need be. So the margin decides how fast a draw is, and never which it is.
 
 use fastrand::Rng;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::{Circuit, Natural, Node};
-
-/// The bits of a ticket that are drawn first.
-const LEADING_BITS: u64 = 62;
+use super::approximation::{Approximation, WHOLE};
+use super::evaluate::Retain;
+use super::{Circuit, Node, Number};
+use crate::Result;
+use crate::base::budget::Budget;
+use crate::theory::Lit;
 
 pub(crate) struct Sampler {
-    /// The count of each node.
-    counts: Vec<Natural>,
-    /// The most that the leading bits of each sum's ticket can be, and the length of each term's interval in the same unit.
-    leading: Vec<u64>,
-    lengths: Vec<f64>,
+    /// For each literal, whether a solution may have it.
+    allowed: Vec<bool>,
+    /// For each term of each sum, where its interval ends, from 0 to [`WHOLE`].
+    ends: Vec<u64>,
+    /// No end is further than this from the exact one.
+    margin: u64,
     rng: Rng,
 }
 
 impl Sampler {
-    pub(crate) fn new(circuit: &Circuit, counts: Vec<Natural>, seed: u64) -> Self {
-        let (mut leading, mut lengths) = (Vec::new(), Vec::new());
-        for (terms, total) in circuit.sums.iter().zip(&counts[circuit.literal_count..]) {
-            let dropped = total.bits().saturating_sub(LEADING_BITS);
-            leading.push(total.leading(dropped).saturating_sub(u64::from(dropped == 0)));
-            lengths
-                .extend(terms.iter().map(|term| estimate_product(term.map(|x| &counts[x.index()]), dropped)));
+    /// A sampler of the solutions with `allowed` literals only, or `None` if there is no such solution.
+    pub(crate) fn new(
+        circuit: &Circuit,
+        allowed: impl Fn(Lit) -> bool,
+        seed: u64,
+        budget: &Budget,
+    ) -> Result<Option<Self>> {
+        let allowed: Vec<bool> = (0..circuit.literal_count).map(|index| allowed(Lit::new(index))).collect();
+        let counts: Vec<Approximation> = circuit.totals(&|literal| indicator(&allowed, literal), budget)?;
+        if !allowed[Lit::TRUE.index()] || counts[circuit.root.index()].is_zero() {
+            return Ok(None);
         }
-        Sampler { counts, leading, lengths, rng: Rng::with_seed(seed) }
-    }
-
-    /// Marks the literals of a solution in `holds`, or returns false if there is none.
-    pub(crate) fn next(&mut self, circuit: &Circuit, holds: &mut [bool]) -> bool {
-        if self.counts[circuit.root.index()].is_zero() {
-            return false;
-        }
-        circuit.descend(holds, |node, terms| {
-            let sum = node.index() - circuit.literal_count;
-            loop {
-                let leading = self.rng.u64(..=self.leading[sum]);
-                let settled = settle(
-                    leading as f64,
-                    &self.lengths[circuit.sums.span(sum)],
-                    self.leading[sum] < 1 << 52,
-                );
-                if let Some(term) = settled.or_else(|| self.choose_exactly(node, terms, leading)) {
-                    return term;
-                }
+        let mut ends = Vec::with_capacity(circuit.sums.items().len());
+        let mut margin = 0;
+        for (terms, &total) in circuit.sums.iter().zip(&counts[circuit.literal_count..]) {
+            // These are the steps by which `total` came about, so the last end is `WHOLE` unless all are 0.
+            let mut so_far = Approximation::zero();
+            for [x, y] in terms {
+                so_far.add_product(&counts[x.index()], &counts[y.index()]);
+                ends.push(so_far.share_of(total));
             }
-        });
-        true
+            margin = margin.max(total.share_error());
+        }
+        budget.check()?;
+        Ok(Some(Sampler { allowed, ends, margin, rng: Rng::with_seed(seed) }))
     }
 
-    /// `None` if the whole ticket turns out not to be below the count.
-    #[cold]
-    fn choose_exactly(&mut self, node: Node, terms: &[[Node; 2]], leading: u64) -> Option<usize> {
-        let dropped = self.counts[node.index()].bits().saturating_sub(LEADING_BITS);
-        let digits = BigUint::new((0..dropped.div_ceil(32)).map(|_| self.rng.u32(..)).collect());
-        let ticket =
-            (BigUint::from(leading) << dropped) + (digits >> (dropped.next_multiple_of(32) - dropped));
-        let mut passed = BigUint::ZERO;
-        terms.iter().position(|[x, y]| {
-            passed += self.counts[x.index()].to_number() * self.counts[y.index()].to_number();
-            ticket < passed
+    /// For each literal, whether the next draw has it. Only exact counts take long enough to need the budget.
+    pub(crate) fn draw(&mut self, circuit: &Circuit, budget: &Budget) -> Result<Vec<bool>> {
+        circuit.descend(|node, terms| {
+            let ticket = self.rng.u64(..WHOLE);
+            let ends = &self.ends[circuit.sums.span(node.index() - circuit.literal_count)];
+            match certain_term(ticket, ends, self.margin) {
+                Some(term) => Ok(term),
+                None => self.exact_term(ticket, circuit, node, terms, budget),
+            }
         })
     }
-}
 
-/// The product over two to the `dropped`, with a relative error below 2^-50.
-fn estimate_product(factors: [&Natural; 2], dropped: u64) -> f64 {
-    let shifts = factors.map(|factor| factor.bits().saturating_sub(64));
-    let [x, y] = [0, 1].map(|side| factors[side].leading(shifts[side]) as f64);
-    let exponent = ((shifts[0] + shifts[1]) as i64 - dropped as i64).clamp(-1000, 1000);
-    x * y * f64::from_bits(((exponent + 1023) as u64) << 52)
-}
-
-/// The interval, of those with the given lengths, that holds every ticket from `leading` to `leading + 1`,
-/// if rounding errors leave no doubt. Small numbers are `exact`.
-fn settle(leading: f64, lengths: &[f64], exact: bool) -> Option<usize> {
-    let mut start = 0.0;
-    for (index, length) in lengths.iter().enumerate() {
-        let end = start + length;
-        let doubt = if exact { 0.0 } else { end * (index + 8) as f64 / (1u64 << 48) as f64 };
-        if leading < end + doubt {
-            return (start + doubt <= leading && leading + 1.0 + doubt <= end).then_some(index);
+    #[cold]
+    fn exact_term(
+        &mut self,
+        ticket: u64,
+        circuit: &Circuit,
+        node: Node,
+        terms: &[[Node; 2]],
+        budget: &Budget,
+    ) -> Result<usize> {
+        let weight = |literal: Lit| indicator(&self.allowed, literal);
+        let counts: Vec<BigUint> = circuit.evaluate(node.index(), &weight, Retain::Needed, budget)?;
+        let mut so_far = BigUint::ZERO;
+        let mut ends = Vec::with_capacity(terms.len());
+        for [x, y] in terms {
+            so_far.add_product(&counts[x.index()], &counts[y.index()]);
+            ends.push(so_far.clone());
         }
-        start = end;
+        Ok(term_by_exact_ends(ticket, &ends, &mut self.rng))
     }
-    None
+}
+
+/// The weight under which a total counts the solutions with allowed literals only.
+fn indicator<N: Number>(allowed: &[bool], literal: Lit) -> N {
+    if allowed[literal.index()] { N::one() } else { N::zero() }
+}
+
+/// The term whose interval holds all numbers from `ticket` to `ticket + 1`, wherever within `margin` the ends are.
+fn certain_term(ticket: u64, ends: &[u64], margin: u64) -> Option<usize> {
+    let term = ends.partition_point(|&end| end <= ticket);
+    let is_after_start = term == 0 || ticket - ends[term - 1] >= margin;
+    let is_before_end = ends[term] - (ticket + 1) >= margin;
+    if is_after_start && is_before_end { Some(term) } else { None }
+}
+
+/// The term for a ticket with the given first bits. `ends` are in units of one solution, so the last is the total.
+fn term_by_exact_ends(first_bits: u64, ends: &[BigUint], rng: &mut Rng) -> usize {
+    let total = ends.last().expect("a sum has a term");
+    let mut ticket = BigUint::from(first_bits);
+    let mut bits = WHOLE.ilog2();
+    loop {
+        // Scaled by `total * 2^bits`, the ticket lies from `least` up to `least + total`.
+        let least = &ticket * total;
+        let term = ends.partition_point(|end| end << bits <= least);
+        if least + total <= &ends[term] << bits {
+            return term;
+        }
+        ticket = (ticket << 64u32) + rng.u64(..);
+        bits += 64;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::theory::Var;
+    use crate::{Error, Options};
+
+    /// The independent sets of a path.
+    fn path(length: usize) -> Circuit {
+        let mut circuit = Circuit::new(length + 1);
+        // The sets so far, and those of them without the last vertex.
+        let mut all = Node::ONE;
+        let mut without = Node::ONE;
+        for vertex in 1..=length {
+            let chosen = Var::new(vertex).positive();
+            let terms = [[all, Node::of(!chosen)], [without, Node::of(chosen)]];
+            without = circuit.sum(&terms[..1]);
+            all = circuit.sum(&terms);
+        }
+        circuit.root = all;
+        circuit
+    }
+
+    #[test]
+    fn exact_counts_give_the_same_draws_as_approximations() {
+        let budget = Budget::new(&Options::default());
+        let circuit = path(150);
+        let allowed =
+            |literal: Lit| literal != Var::new(70).positive() && literal != !Var::new(90).positive();
+        let draws = |least_margin: u64| {
+            let mut sampler = Sampler::new(&circuit, allowed, 3, &budget).unwrap().unwrap();
+            sampler.margin = sampler.margin.max(least_margin);
+            (0..20).map(|_| sampler.draw(&circuit, &budget).unwrap()).collect::<Vec<_>>()
+        };
+        assert_eq!(draws(0), draws(WHOLE / 8));
+        assert_eq!(draws(0), draws(u64::MAX));
+    }
+
+    #[test]
+    fn only_a_draw_that_needs_exact_counts_looks_at_the_budget() {
+        let options = Options::default();
+        let budget = Budget::new(&options);
+        let circuit = path(150);
+        let mut sampler = Sampler::new(&circuit, |_| true, 3, &budget).unwrap().unwrap();
+        options.monitor.cancel();
+        assert!(sampler.draw(&circuit, &budget).is_ok());
+        sampler.margin = u64::MAX;
+        assert!(matches!(sampler.draw(&circuit, &budget), Err(Error::Cancelled)));
+    }
+
+    /// A third of 2^63 is a whole number and two thirds.
+    #[test]
+    fn a_ticket_across_an_end_is_split_in_proportion_by_its_further_bits() {
+        let ends = [1u8, 1, 3].map(BigUint::from);
+        let mut rng = Rng::with_seed(1);
+        let mut times = [0; 3];
+        for _ in 0..3000 {
+            times[term_by_exact_ends(WHOLE / 3, &ends, &mut rng)] += 1;
+        }
+        assert!((1900..2100).contains(&times[0]) && times[1] == 0, "{times:?}");
+    }
 }

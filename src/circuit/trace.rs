@@ -7,7 +7,7 @@ use bitvec::prelude::*;
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::{Circuit, Natural, Node};
+use super::{Circuit, Node};
 use crate::Result;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
@@ -113,6 +113,6 @@ impl Trace {
     pub(crate) fn count(&self, budget: &Budget) -> Result<BigUint> {
         let mut circuit = Circuit::new(1);
         circuit.root = self.add_to(&mut circuit, |_| Lit::TRUE);
-        Ok(circuit.total(&|_| Natural::one(), budget)?.to_number())
+        circuit.total(&|_| BigUint::one(), budget)
     }
 }
