@@ -8,7 +8,7 @@ use num_traits::{One, Zero};
 use super::Task;
 use super::shown::{ByName, find};
 use crate::base::budget::Budget;
-use crate::circuit::{Circuit, Enumerator, Number, Possible, Sampler};
+use crate::circuit::{Circuit, Number, Possible};
 use crate::theory::Lit;
 use crate::{Assumption, Options, Program, Result, Statistics};
 
@@ -16,7 +16,8 @@ use crate::{Assumption, Options, Program, Result, Statistics};
 ///
 /// Answer sets are given by their shown names, in the order in which the program first shows those. Under
 /// [projection](Options::project), only the names that the projected atoms determine are known. The limits of the
-/// options hold for each question anew.
+/// options hold for each question anew, and so does their monitor, unless [`with_limits`](Self::with_limits) gives
+/// others.
 ///
 /// ```
 /// use aspcount::{Assumption, Options, Program};
@@ -36,6 +37,8 @@ pub struct AnswerSets {
     compiled: Arc<Compiled>,
     /// The literals that assumptions make false, in ascending order.
     excluded: Vec<Lit>,
+    /// The limits and the monitor of each question.
+    limits: Arc<Options>,
 }
 
 #[derive(Debug)]
@@ -44,7 +47,6 @@ struct Compiled {
     names: ByName<Lit>,
     cost: Option<Vec<i128>>,
     statistics: Statistics,
-    options: Options,
 }
 
 /// How much of a total falls to the answer sets with each name.
@@ -74,32 +76,37 @@ impl Program {
     ///
     /// Those of [`count`](Self::count). Explicit counterwitnesses and [`Method::Orders`](crate::Method::Orders) do not compile.
     pub fn compile(&self, options: &Options) -> Result<AnswerSets> {
+        let budget = Budget::new(options);
         options.refuse_orders()?;
-        AnswerSets::compile(self, options, |_| true)
+        AnswerSets::compile(Task::about(self, options, |_| true)?, &budget)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set. Unlike
     /// [`compile`](Self::compile), this works with [`Method::Orders`](crate::Method::Orders) too.
     pub fn consequences(&self, options: &Options) -> Result<Option<Consequences>> {
-        AnswerSets::compile(self, options, |_| true)?.consequences()
+        self.consequences_within(options, &Budget::new(options))
+    }
+
+    pub(crate) fn consequences_within(
+        &self,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Option<Consequences>> {
+        AnswerSets::compile(Task::about(self, options, |_| true)?, budget)?.consequences_within(budget)
     }
 }
 
 impl AnswerSets {
-    /// Keeps track of the names that `wanted` accepts.
-    pub(crate) fn compile(
-        program: &Program,
-        options: &Options,
-        wanted: impl Fn(&[u8]) -> bool,
-    ) -> Result<Self> {
-        let task = Task::about(program, options, wanted)?;
-        let (answer, cost) = task.run(true, &Budget::new(options))?;
-        let literal = |index: usize| answer.circuit.as_ref().map_or(Lit::FALSE, |_| answer.literals[index]);
-        let names = task.names.into_iter().map(|(name, index)| (name, literal(index))).collect();
-        let circuit = answer.circuit.map_or_else(|| Circuit::new(1), Circuit::trimmed);
-        let compiled =
-            Compiled { circuit, names, cost, statistics: answer.statistics, options: options.clone() };
-        Ok(AnswerSets { compiled: Arc::new(compiled), excluded: Vec::new() })
+    /// Keeps track of the literals of `task`.
+    pub(crate) fn compile(task: Task<'_>, budget: &Budget) -> Result<Self> {
+        let (answer, cost) = task.run(true, budget)?;
+        let (circuit, literals) = match answer.circuit {
+            Some(circuit) => (circuit.trimmed(), answer.literals),
+            None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()]),
+        };
+        let names = task.names.into_iter().map(|(name, index)| (name, literals[index])).collect();
+        let compiled = Compiled { circuit, names, cost, statistics: answer.statistics };
+        Ok(AnswerSets { compiled: Arc::new(compiled), excluded: Vec::new(), limits: limits_of(task.options) })
     }
 
     /// The optimum at each minimize level, most significant first, unless it is known that there is no answer set.
@@ -112,110 +119,141 @@ impl AnswerSets {
         self.compiled.statistics
     }
 
+    /// The same answer sets, whose questions have the time limit, the memory limit and the monitor of `options`
+    /// in place of the present ones. The other options have no effect. Takes no time to speak of.
+    ///
+    /// A monitor stays cancelled, so this is how to cancel one question alone, and how to go on afterwards.
+    ///
+    /// ```
+    /// use aspcount::{Error, Options, Program};
+    ///
+    /// let all = Program::read("asp 1 0 0\n1 1 2 1 2 0 0\n0\n".as_bytes())?.compile(&Options::default())?;
+    /// let options = Options::default();
+    /// options.monitor.cancel(); // usually from another thread
+    /// assert!(matches!(all.with_limits(&options).count(), Err(Error::Cancelled)));
+    /// assert_eq!(all.count()?, 4u8.into());
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_limits(&self, options: &Options) -> AnswerSets {
+        AnswerSets { limits: limits_of(options), ..self.clone() }
+    }
+
     /// Those of these answer sets in which the assumptions hold. Takes no time to speak of.
     ///
     /// # Errors
     ///
     /// [`Error::Options`](crate::Error::Options) for an unknown name.
     pub fn assuming(&self, assumptions: &[Assumption]) -> Result<AnswerSets> {
-        let mut excluded = self.excluded.clone();
-        for Assumption { name, holds } in assumptions {
-            excluded.push(self.literal(name)?.signed(!holds));
+        self.requiring(assumptions.iter().map(|assumption| self.lit_of_name(assumption)))
+    }
+
+    fn requiring(&self, literals: impl Iterator<Item = Result<Lit>>) -> Result<AnswerSets> {
+        let mut narrowed = self.clone();
+        for literal in literals {
+            narrowed.excluded.push(!literal?);
         }
-        excluded.sort_unstable();
-        Ok(AnswerSets { compiled: Arc::clone(&self.compiled), excluded })
+        narrowed.excluded.sort_unstable();
+        Ok(narrowed)
     }
 
     /// The number of answer sets.
     pub fn count(&self) -> Result<BigUint> {
-        self.total(&|_| BigUint::one())
+        self.total(&|_| BigUint::one(), &self.budget())
     }
 
     /// For each name, the number of answer sets that show it.
     pub fn marginals(&self) -> Result<Marginals<BigUint>> {
-        self.weigh(&|_| BigUint::one())
+        self.weigh(&|_| BigUint::one(), &self.budget())
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set.
     pub fn consequences(&self) -> Result<Option<Consequences>> {
-        let possible = self.shares(&|_| Possible(true))?;
-        let select = |holds: &dyn Fn(Lit) -> bool| {
-            self.compiled
-                .names
-                .iter()
-                .filter(|(_, literal)| holds(**literal))
-                .map(|(name, _)| name.clone())
-                .collect()
-        };
-        Ok(possible[Lit::TRUE.index()].0.then(|| Consequences {
-            brave: select(&|literal| possible[literal.index()].0),
-            cautious: select(&|literal| !possible[(!literal).index()].0),
-        }))
+        self.consequences_within(&self.budget())
     }
 
-    /// Each answer set once, with a delay that is linear in the compiled form.
-    pub fn iter(&self) -> Result<impl Iterator<Item = Vec<&[u8]>>> {
-        let circuit = &self.compiled.circuit;
-        let mut enumerator = Enumerator::new(circuit, self.totals(&|_| Possible(true))?);
-        Ok(std::iter::from_fn(move || Some(self.shown(&enumerator.next(circuit)?))))
+    fn consequences_within(&self, budget: &Budget) -> Result<Option<Consequences>> {
+        let shares = self.shares(&|_| Possible(true), budget)?;
+        let is_possible = |literal: Lit| shares[literal.index()].0;
+        if !is_possible(Lit::TRUE) {
+            return Ok(None);
+        }
+        let mut found = Consequences { brave: Vec::new(), cautious: Vec::new() };
+        for (name, &literal) in &self.compiled.names {
+            if is_possible(literal) {
+                found.brave.push(name.clone());
+            }
+            if !is_possible(!literal) {
+                found.cautious.push(name.clone());
+            }
+        }
+        Ok(Some(found))
     }
 
-    /// Independent and exactly uniform draws without end, or none if there is no answer set. The same seed,
-    /// program and options give the same draws.
-    pub fn samples(&self, seed: u64) -> Result<impl Iterator<Item = Vec<&[u8]>>> {
-        let circuit = &self.compiled.circuit;
-        let allowed = |literal: Lit| self.excluded.binary_search(&literal).is_err();
-        let mut sampler = Sampler::new(circuit, allowed, seed, &Budget::new(&self.compiled.options))?;
-        let unlimited = Budget::new(&Options::default());
-        Ok(std::iter::from_fn(move || {
-            let holds = sampler.as_mut()?.draw(circuit, &unlimited).expect("there is no limit to reach");
-            Some(self.shown(&holds))
-        }))
+    /// The budget of a question that starts now.
+    pub(super) fn budget(&self) -> Budget {
+        Budget::new(&self.limits)
     }
 
-    fn shown(&self, holds: &[bool]) -> Vec<&[u8]> {
-        self.compiled
-            .names
-            .iter()
-            .filter(|(_, literal)| holds[literal.index()])
-            .map(|(name, _)| &name[..])
-            .collect()
+    pub(super) fn circuit(&self) -> &Circuit {
+        &self.compiled.circuit
     }
 
-    pub(super) fn literal(&self, name: &[u8]) -> Result<Lit> {
-        find(&self.compiled.names, name).copied()
+    /// The names of the solution that has the marked literals.
+    pub(super) fn shown(&self, holds: &[bool]) -> Vec<&[u8]> {
+        let names = self.compiled.names.iter();
+        names.filter(|(_, literal)| holds[literal.index()]).map(|(name, _)| &name[..]).collect()
+    }
+
+    /// The literal of the circuit that holds when `assumption` does.
+    pub(super) fn lit_of_name(&self, assumption: &Assumption) -> Result<Lit> {
+        Ok(find(&self.compiled.names, assumption.name())?.signed(assumption.holds()))
+    }
+
+    /// Whether the assumptions let an answer set have `literal`.
+    pub(super) fn allows(&self, literal: Lit) -> bool {
+        self.excluded.binary_search(&literal).is_err()
     }
 
     /// `weight`, but nothing for what the assumptions exclude.
     fn assumed<N: Number>(&self, weight: &dyn Fn(Lit) -> N) -> impl Fn(Lit) -> N {
-        move |literal| if self.excluded.binary_search(&literal).is_ok() { N::zero() } else { weight(literal) }
+        move |literal| if self.allows(literal) { weight(literal) } else { N::zero() }
     }
 
-    pub(super) fn total<N: Number>(&self, weight: &dyn Fn(Lit) -> N) -> Result<N> {
-        let total =
-            self.compiled.circuit.total(&self.assumed(weight), &Budget::new(&self.compiled.options))?;
-        Ok(total * self.assumed(weight)(Lit::TRUE))
+    /// The weight of all answer sets. That of the constant true is a factor of each, which the circuit leaves out.
+    pub(super) fn total<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<N> {
+        let weight = self.assumed(weight);
+        Ok(self.circuit().total(&weight, budget)? * weight(Lit::TRUE))
     }
 
-    fn totals<N: Number>(&self, weight: &dyn Fn(Lit) -> N) -> Result<Vec<N>> {
-        let mut totals =
-            self.compiled.circuit.totals(&self.assumed(weight), &Budget::new(&self.compiled.options))?;
-        if self.excluded.first() == Some(&Lit::TRUE) {
+    /// The total of each node of the circuit.
+    pub(super) fn totals<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<Vec<N>> {
+        let mut totals = self.circuit().totals(&self.assumed(weight), budget)?;
+        if !self.allows(Lit::TRUE) {
             totals.fill(Zero::zero());
         }
         Ok(totals)
     }
 
-    /// For each literal, the weight of the answer sets that have it. That of the constant true is a factor of all.
-    fn shares<N: Number>(&self, weight: &dyn Fn(Lit) -> N) -> Result<Vec<N>> {
-        let budget = Budget::new(&self.compiled.options);
-        self.compiled.circuit.shares(self.totals(weight)?, weight(Lit::TRUE), &budget)
+    /// For each literal, the weight of the answer sets that have it.
+    fn shares<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<Vec<N>> {
+        self.circuit().shares(self.totals(weight, budget)?, weight(Lit::TRUE), budget)
     }
 
-    pub(super) fn weigh<N: Number>(&self, weight: &dyn Fn(Lit) -> N) -> Result<Marginals<N>> {
-        let shares = self.shares(weight)?;
+    pub(super) fn weigh<N: Number>(
+        &self,
+        weight: &dyn Fn(Lit) -> N,
+        budget: &Budget,
+    ) -> Result<Marginals<N>> {
+        let shares = self.shares(weight, budget)?;
         let atoms =
             self.compiled.names.iter().map(|(name, literal)| (name.clone(), shares[literal.index()].clone()));
         Ok(Marginals { total: shares[Lit::TRUE.index()].clone(), atoms: atoms.collect() })
     }
+}
+
+/// The part of `options` that a [`Budget`] is made of.
+fn limits_of(options: &Options) -> Arc<Options> {
+    let Options { threads, timeout, memory, .. } = *options;
+    Arc::new(Options { threads, timeout, memory, monitor: options.monitor.clone(), ..Options::default() })
 }

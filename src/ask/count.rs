@@ -64,9 +64,13 @@ impl Program {
     /// [`Error::Options`](crate::Error::Options) if the options contradict each other or the program,
     /// [`Error::Limit`](crate::Error::Limit) and [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn count(&self, options: &Options) -> Result<Count> {
+        self.count_within(options, &Budget::new(options))
+    }
+
+    pub(crate) fn count_within(&self, options: &Options, budget: &Budget) -> Result<Count> {
         options.refuse_orders()?;
-        let (answer, cost) = Task::new(self, options)?.run(false, &Budget::new(options))?;
-        let cost = cost.filter(|_| !answer.value.is_zero());
+        let (answer, optimum) = Task::new(self, options)?.run(false, budget)?;
+        let cost = if answer.value.is_zero() { None } else { optimum };
         Ok(Count { number: answer.value.count, cost, statistics: answer.statistics })
     }
 }

@@ -24,15 +24,21 @@ impl Program {
     /// Whether there is an optimal answer set in which the assumptions hold. This is often much easier than
     /// counting them.
     pub fn is_consistent(&self, options: &Options) -> Result<bool> {
+        self.is_consistent_within(options, &Budget::new(options))
+    }
+
+    pub(crate) fn is_consistent_within(&self, options: &Options, budget: &Budget) -> Result<bool> {
+        // Without assumptions, there is an optimal answer set if there is any.
         let ignore_costs = options.ignore_costs || options.assumptions.is_empty();
         let options = Options { ignore_costs, project: false, ..options.clone() };
-        let (task, budget) = (Task::new(self, &options)?, Budget::new(&options));
+        let task = Task::new(self, &options)?;
         if ignore_costs || self.levels().next().is_none() {
             // Projected on nothing, the search stops at the first solution.
             let question = Question { project: !options.is_explicit(), ..Question::default() };
-            return Ok(!solve(&task.constrained(), question, &options, &budget)?.value.is_zero());
+            return Ok(!solve(&task.constrained(), question, &options, budget)?.value.is_zero());
         }
-        Ok(!task.run(false, &budget)?.0.value.is_zero())
+        let (answer, _) = task.run(false, budget)?;
+        Ok(!answer.value.is_zero())
     }
 
     /// Whether an answer set shows exactly `names`; under projection, exactly these among the projected ones.
@@ -41,6 +47,7 @@ impl Program {
     ///
     /// [`Error::Options`](crate::Error::Options) for a name that the program never shows.
     pub fn check(&self, names: &[impl AsRef<[u8]>], options: &Options) -> Result<Verdict> {
+        let budget = Budget::new(options);
         let known = if options.project {
             Task::about(self, options, |_| true)?.names
         } else {
@@ -52,12 +59,12 @@ impl Program {
         options
             .assumptions
             .extend(known.iter().map(|(name, index)| Assumption::new(name, listed.contains(index))));
-        Ok(if !self.is_consistent(&Options { ignore_costs: true, ..options.clone() })? {
-            Verdict::NoAnswerSet
-        } else if self.levels().next().is_none() || self.is_consistent(&options)? {
-            Verdict::Optimal
+        if !self.is_consistent_within(&Options { ignore_costs: true, ..options.clone() }, &budget)? {
+            Ok(Verdict::NoAnswerSet)
+        } else if self.levels().next().is_none() || self.is_consistent_within(&options, &budget)? {
+            Ok(Verdict::Optimal)
         } else {
-            Verdict::NotOptimal
-        })
+            Ok(Verdict::NotOptimal)
+        }
     }
 }

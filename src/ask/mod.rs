@@ -4,6 +4,7 @@ mod answer_sets;
 mod count;
 mod decide;
 mod float;
+mod iterators;
 mod shown;
 mod slices;
 mod task;

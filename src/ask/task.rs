@@ -17,7 +17,7 @@ pub(crate) struct Task<'a> {
     pub(crate) literals: Vec<Literal>,
     /// The index of each name's literal.
     pub(super) names: ByName<usize>,
-    options: &'a Options,
+    pub(super) options: &'a Options,
 }
 
 impl<'a> Task<'a> {
@@ -27,7 +27,7 @@ impl<'a> Task<'a> {
     }
 
     /// A task about the names that `wanted` accepts. With projection, only those that it determines are left.
-    pub(super) fn about(
+    pub(crate) fn about(
         original: &'a Program,
         options: &'a Options,
         wanted: impl Fn(&[u8]) -> bool,
@@ -36,8 +36,8 @@ impl<'a> Task<'a> {
         let all = conditions(original.outputs().filter(|_| !options.assumptions.is_empty()));
         let mut assumed = Vec::new();
         for assumption in &options.assumptions {
-            let literal = any_of(&mut program, find(&all, &assumption.name)?);
-            assumed.push(if assumption.holds { literal } else { !literal });
+            let literal = any_of(&mut program, find(&all, assumption.name())?);
+            assumed.push(if assumption.holds() { literal } else { !literal });
         }
 
         let mut stated = original.projection().map(<[_]>::to_vec);

@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::weights_file::read_weights;
 use super::{AnswerSets, Float, Marginals};
+use crate::base::budget::Budget;
+use crate::base::value::Product;
 use crate::theory::Lit;
 use crate::{Assumption, Fraction, Result};
 
@@ -51,7 +53,7 @@ impl Weights {
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
-        self.entries.iter().map(|(literal, _)| &literal.name[..])
+        self.entries.iter().map(|(literal, _)| literal.name())
     }
 }
 
@@ -62,15 +64,21 @@ impl AnswerSets {
     ///
     /// [`Error::Options`](crate::Error::Options) for an unknown name, here and in the other weighted questions.
     pub fn weighted_count(&self, weights: &Weights) -> Result<Fraction> {
-        let (weight, denominator) = self.integer_weights(weights)?;
-        Ok(Fraction::new(self.total(&weight)?, denominator))
+        self.weighted_count_within(weights, &self.budget())
+    }
+
+    pub(crate) fn weighted_count_within(&self, weights: &Weights, budget: &Budget) -> Result<Fraction> {
+        let integers = IntegerWeights::new(&self.by_literal(weights, budget)?, budget)?;
+        let total = self.total(&|literal| integers.of(literal), budget)?;
+        Ok(Fraction::new(total, integers.denominator))
     }
 
     /// The exact weight of all answer sets, and of those with each name. The fractions are not reduced.
     pub fn weighted_marginals(&self, weights: &Weights) -> Result<Marginals<Fraction>> {
-        let (weight, denominator) = self.integer_weights(weights)?;
-        let Marginals { total, atoms } = self.weigh(&weight)?;
-        let over = |numerator: BigInt| Fraction::new_raw(numerator, denominator.clone());
+        let budget = self.budget();
+        let integers = IntegerWeights::new(&self.by_literal(weights, &budget)?, &budget)?;
+        let Marginals { total, atoms } = self.weigh(&|literal| integers.of(literal), &budget)?;
+        let over = |numerator: BigInt| Fraction::new_raw(numerator, integers.denominator.clone());
         Ok(Marginals {
             total: over(total),
             atoms: atoms.into_iter().map(|(name, share)| (name, over(share))).collect(),
@@ -79,37 +87,53 @@ impl AnswerSets {
 
     /// The same in floating point, which is faster when the exact numbers get long.
     pub fn approximate_marginals(&self, weights: &Weights) -> Result<Marginals<Float>> {
-        let weights = self.by_literal(weights)?;
-        self.weigh(&|literal| weights.get(&literal).map_or(Float::one(), Float::from))
+        let budget = self.budget();
+        let weights = self.by_literal(weights, &budget)?;
+        self.weigh(&|literal| weights.get(&literal).map_or(Float::one(), Float::from), &budget)
     }
 
     /// Names can share a literal, and the weights of those that always hold fall on the constant true.
-    fn by_literal(&self, weights: &Weights) -> Result<FxHashMap<Lit, Fraction>> {
+    fn by_literal(&self, weights: &Weights, budget: &Budget) -> Result<FxHashMap<Lit, Fraction>> {
         let mut by_literal = FxHashMap::default();
-        for (Assumption { name, holds }, weight) in &weights.entries {
-            *by_literal.entry(self.literal(name)?.signed(*holds)).or_insert_with(Fraction::one) *= weight;
+        let mut multiply = |literal: Lit, weight: &Fraction| {
+            *by_literal.entry(literal).or_insert_with(Fraction::one) *= weight;
+            budget.check()
+        };
+        for (assumption, weight) in &weights.entries {
+            multiply(self.lit_of_name(assumption)?, weight)?;
         }
         Ok(by_literal)
     }
+}
 
-    /// Every answer set has one literal of each variable, so each variable's denominator can be taken out.
-    fn integer_weights(&self, weights: &Weights) -> Result<(impl Fn(Lit) -> BigInt, BigInt)> {
-        let weights = self.by_literal(weights)?;
-        let (mut integers, mut denominator) =
-            (FxHashMap::<Lit, BigInt>::default(), crate::base::value::Product::default());
-        for &literal in weights.keys() {
-            if !integers.contains_key(&literal) {
-                let pair = [literal, !literal]
-                    .map(|side| (side, weights.get(&side).cloned().unwrap_or_else(One::one)));
-                let common = pair[0].1.denom().lcm(pair[1].1.denom());
-                integers
-                    .extend(pair.map(|(side, weight)| (side, weight.numer() * (&common / weight.denom()))));
-                denominator.push(common.into_parts().1);
+/// Weights without fractions. Every answer set has one literal of each variable, so the common denominator of a
+/// variable's two weights can be taken out of all.
+struct IntegerWeights {
+    numerators: FxHashMap<Lit, BigInt>,
+    /// The product of all that was taken out.
+    denominator: BigInt,
+}
+
+impl IntegerWeights {
+    fn new(weights: &FxHashMap<Lit, Fraction>, budget: &Budget) -> Result<Self> {
+        let one = Fraction::one();
+        let mut numerators = FxHashMap::default();
+        let mut denominator = Product::default();
+        for (&literal, weight) in weights {
+            if numerators.contains_key(&literal) {
+                continue;
             }
+            budget.check()?;
+            let opposite = weights.get(&!literal).unwrap_or(&one);
+            let common = weight.denom().lcm(opposite.denom());
+            numerators.insert(literal, weight.numer() * (&common / weight.denom()));
+            numerators.insert(!literal, opposite.numer() * (&common / opposite.denom()));
+            denominator.push(common.magnitude().clone());
         }
-        Ok((
-            move |literal| integers.get(&literal).cloned().unwrap_or_else(One::one),
-            denominator.finish().into(),
-        ))
+        Ok(IntegerWeights { numerators, denominator: denominator.finish().into() })
+    }
+
+    fn of(&self, literal: Lit) -> BigInt {
+        self.numerators.get(&literal).cloned().unwrap_or_else(BigInt::one)
     }
 }

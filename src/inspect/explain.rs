@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::subject::Subject;
 use super::words::{HIDDEN, names_of, predicate, rule_text};
+use crate::base::budget::Budget;
 use crate::decompose::Decomposition;
 use crate::program::Dependencies;
 use crate::{Atom, Options, Program, Result};
@@ -65,59 +66,77 @@ pub struct LoopReport {
 impl Program {
     /// Simplifies and decomposes the program, and reports on it.
     pub fn explain(&self, options: &Options) -> Result<Explanation> {
-        let subject = Subject::new(self, options)?;
-        let (tree, program) = (subject.decompose(options)?, &subject.reduced.program);
+        let budget = Budget::new(options);
+        let subject = Subject::new(self, options, &budget)?;
+        let tree = subject.decompose(options, &budget)?;
+        let program = &subject.reduced.program;
         let names = names_of(self, program.atom_count());
         let work = tree.work(&subject.graph.weights);
         let total: f64 = work.iter().sum();
-        let bag = |node: usize| {
+        let mut bags = Vec::new();
+        for node in dearest_bags(&tree, &work) {
             let mut atoms: Vec<Atom> =
                 tree.bag(node).flat_map(|vertex| &subject.atoms[vertex as usize]).copied().collect();
             atoms.sort_unstable();
-            let (predicates, rules) = (predicates(&atoms, &names), rule_kinds(program, &atoms, &names));
-            BagReport { size: tree.bag(node).count(), share: work[node] / total, predicates, rules }
-        };
-
-        let dependencies = Dependencies::of(program);
-        let mut head_cycles = vec![false; dependencies.loops.len()];
-        for rule in program.rules().filter(|rule| !rule.head.is_choice()) {
-            let mut loops: Vec<usize> =
-                rule.head.atoms().iter().filter_map(|&atom| dependencies.loop_of(atom)).collect();
-            loops.sort_unstable();
-            loops.windows(2).filter(|pair| pair[0] == pair[1]).for_each(|pair| head_cycles[pair[0]] = true);
+            bags.push(BagReport {
+                size: tree.bag(node).count(),
+                share: work[node] / total,
+                predicates: predicates(&atoms, &names),
+                rules: rule_kinds(program, &atoms, &names, &budget)?,
+            });
         }
-        let mut loops: Vec<(&Vec<Atom>, bool)> = dependencies.loops.iter().zip(head_cycles).collect();
-        loops.sort_by_key(|(atoms, _)| std::cmp::Reverse(atoms.len()));
-        let report = |&(atoms, head_cycle): &(&Vec<Atom>, bool)| LoopReport {
-            size: atoms.len(),
-            head_cycle,
-            predicates: predicates(atoms, &names),
-        };
+        budget.check()?;
+        let dependencies = Dependencies::of(program);
         Ok(Explanation {
             atoms: subject.reduced.decided.iter().filter(|value| value.is_none()).count(),
             rules: program.rule_count(),
             vertices: subject.graph.vertex_count(),
             width: tree.width(),
             work: total,
-            bags: dearest_bags(&tree, &work).into_iter().map(bag).collect(),
-            loop_count: loops.len(),
-            loops: loops.iter().take(LOOPS).map(report).collect(),
+            bags,
+            loop_count: dependencies.loops.len(),
+            loops: largest_loops(program, &dependencies, &names),
         })
     }
 }
 
+fn largest_loops(program: &Program, dependencies: &Dependencies, names: &[String]) -> Vec<LoopReport> {
+    let mut has_head_cycle = vec![false; dependencies.loops.len()];
+    for rule in program.rules().filter(|rule| !rule.head.is_choice()) {
+        let mut loops: Vec<usize> =
+            rule.head.atoms().iter().filter_map(|&atom| dependencies.loop_of(atom)).collect();
+        loops.sort_unstable();
+        for pair in loops.windows(2) {
+            if pair[0] == pair[1] {
+                has_head_cycle[pair[0]] = true;
+            }
+        }
+    }
+    let mut largest: Vec<usize> = (0..dependencies.loops.len()).collect();
+    largest.sort_by_key(|&index| std::cmp::Reverse(dependencies.loops[index].len()));
+    let report = |&index: &usize| LoopReport {
+        size: dependencies.loops[index].len(),
+        head_cycle: has_head_cycle[index],
+        predicates: predicates(&dependencies.loops[index], names),
+    };
+    largest.iter().take(LOOPS).map(report).collect()
+}
+
+/// The nodes with the most work, down to a hundredth of the first's. More than half of each one's bag is new.
 fn dearest_bags(tree: &Decomposition, work: &[f64]) -> Vec<usize> {
     let mut nodes: Vec<usize> = (0..tree.len()).collect();
     nodes.sort_by(|&a, &b| work[b].total_cmp(&work[a]));
-    let (mut chosen, mut reported) = (Vec::new(), vec![false; tree.forgotten.items().len()]);
+    let mut chosen: Vec<usize> = Vec::new();
+    let mut reported = vec![false; tree.forgotten.items().len()];
     for node in nodes {
-        let is_new =
-            2 * tree.bag(node).filter(|&vertex| reported[vertex as usize]).count() < tree.bag(node).count();
-        if is_new
-            && chosen.len() < BAGS
-            && chosen.first().is_none_or(|&first| work[node] >= work[first] / 100.0)
-        {
-            tree.bag(node).for_each(|vertex| reported[vertex as usize] = true);
+        if chosen.len() == BAGS || chosen.first().is_some_and(|&first| work[node] < work[first] / 100.0) {
+            break;
+        }
+        let repeated = tree.bag(node).filter(|&vertex| reported[vertex as usize]).count();
+        if 2 * repeated < tree.bag(node).count() {
+            for vertex in tree.bag(node) {
+                reported[vertex as usize] = true;
+            }
             chosen.push(node);
         }
     }
@@ -132,20 +151,31 @@ fn most_first(counts: impl Iterator<Item = (String, usize)>) -> Vec<(String, usi
 
 fn predicates(atoms: &[Atom], names: &[String]) -> Vec<(String, usize)> {
     let mut counts: BTreeMap<String, usize> = BTreeMap::new();
-    atoms.iter().for_each(|atom| *counts.entry(predicate(&names[atom.index()])).or_default() += 1);
+    for atom in atoms {
+        *counts.entry(predicate(&names[atom.index()])).or_default() += 1;
+    }
     most_first(counts.into_iter())
 }
 
 /// The rules that tie one of `atoms` to another atom, by the predicates in them.
-fn rule_kinds(program: &Program, atoms: &[Atom], names: &[String]) -> Vec<(String, usize)> {
+fn rule_kinds(
+    program: &Program,
+    atoms: &[Atom],
+    names: &[String],
+    budget: &Budget,
+) -> Result<Vec<(String, usize)>> {
     let mut kinds: BTreeMap<String, (String, usize)> = BTreeMap::new();
-    for rule in program.rules().filter(|rule| rule.atoms().nth(1).is_some()) {
-        if rule.atoms().any(|atom| atoms.binary_search(&atom).is_ok()) {
-            let example = || (rule_text(rule, |atom| names[atom].clone()), 0);
-            kinds.entry(rule_text(rule, |atom| predicate(&names[atom]))).or_insert_with(example).1 += 1;
+    for rule in program.rules() {
+        let has_two_atoms = rule.atoms().nth(1).is_some();
+        if has_two_atoms && rule.atoms().any(|atom| atoms.binary_search(&atom).is_ok()) {
+            budget.check()?;
+            let kind = rule_text(rule, |atom| predicate(&names[atom]));
+            let (_example, count) =
+                kinds.entry(kind).or_insert_with(|| (rule_text(rule, |atom| names[atom].clone()), 0));
+            *count += 1;
         }
     }
-    most_first(kinds.into_values()).into_iter().take(RULES).collect()
+    Ok(most_first(kinds.into_values()).into_iter().take(RULES).collect())
 }
 
 impl fmt::Display for Explanation {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::subject::Subject;
 use super::words::names_of;
+use crate::base::budget::Budget;
 use crate::{Error, Limit, Options, Program, Result, TreeDecomposition};
 
 /// The most edges that are written. A rule of n atoms has n^2 / 2 in the primal graph.
@@ -19,7 +20,7 @@ pub struct ProgramGraph {
 impl Program {
     /// The graph that a run with these options decomposes.
     pub fn graph(&self, options: &Options) -> Result<ProgramGraph> {
-        let Subject { reduced, graph, atoms, .. } = Subject::new(self, options)?;
+        let Subject { reduced, graph, atoms } = Subject::new(self, options, &Budget::new(options))?;
         if graph.edge_bound() > MAX_EDGES {
             return Err(Error::limit(Limit::Size, format!("the graph has more than {MAX_EDGES} edges")));
         }
@@ -46,7 +47,9 @@ impl Program {
     /// # Ok::<(), aspcount::Error>(())
     /// ```
     pub fn decompose(&self, options: &Options) -> Result<TreeDecomposition> {
-        Ok(TreeDecomposition::of(&Subject::new(self, options)?.decompose(options)?))
+        let budget = Budget::new(options);
+        let tree = Subject::new(self, options, &budget)?.decompose(options, &budget)?;
+        Ok(TreeDecomposition::of(&tree))
     }
 }
 

@@ -16,16 +16,15 @@ pub(super) struct Subject {
     pub(super) graph: Graph,
     /// The atoms that each vertex stands for. One without any stands for a long rule.
     pub(super) atoms: Lists<Atom>,
-    pub(super) budget: Budget,
 }
 
 impl Subject {
-    pub(super) fn new(program: &Program, options: &Options) -> Result<Self> {
+    pub(super) fn new(program: &Program, options: &Options, budget: &Budget) -> Result<Self> {
         options.engine()?;
-        let (task, budget) = (Task::new(program, options)?, Budget::new(options));
+        let task = Task::new(program, options)?;
         let program = task.constrained();
         budget.enter(Phase::Simplifying);
-        let reduced = reduced(&program, options, &budget)?;
+        let reduced = reduced(&program, options, budget)?;
         let open = reduced.program.atoms().filter(|atom| reduced.decided[atom.index()].is_none());
         let (graph, atoms) = if let Some(kind) = options.named_graph() {
             let graph = program_graph(&reduced.program, kind);
@@ -33,7 +32,7 @@ impl Subject {
             (graph, atoms)
         } else {
             let Prepared { theory, places, .. } =
-                Prepared::new(&program, &reduced, &task.literals, options, &budget)?;
+                Prepared::new(&program, &reduced, &task.literals, options, budget)?;
             let network = Network::new(&theory, STYLES[0]);
             let (graph, vertices) = network.graph();
             let mut hosts = vec![None; places.len().max(theory.place_count)];
@@ -55,10 +54,10 @@ impl Subject {
             let atoms = Lists::grouped(graph.vertex_count(), hosted);
             (graph, atoms)
         };
-        Ok(Subject { reduced, graph, atoms, budget })
+        Ok(Subject { reduced, graph, atoms })
     }
 
-    pub(super) fn decompose(&self, options: &Options) -> Result<Decomposition> {
-        decompose(&self.graph, options, &self.budget)
+    pub(super) fn decompose(&self, options: &Options, budget: &Budget) -> Result<Decomposition> {
+        decompose(&self.graph, options, budget)
     }
 }

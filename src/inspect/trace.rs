@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::subject::Subject;
 use super::words::{names_of, rule_text, theory_names};
 use crate::ask::Task;
 use crate::base::budget::Budget;
@@ -39,10 +40,13 @@ impl Program {
             ));
         }
         let options = Options { method: Method::Tables, ..options.clone() };
-        let (task, budget) = (Task::new(self, &options)?, Budget::new(&options));
+        let budget = Budget::new(&options);
+        let task = Task::new(self, &options)?;
         let program = task.constrained();
         let small = reduced(&program, &options, &budget)?.program;
-        if small.rule_count() > MAX_RULES || self.decompose(&options)?.width() > MAX_WIDTH {
+        if small.rule_count() > MAX_RULES
+            || Subject::new(self, &options, &budget)?.decompose(&options, &budget)?.width() > MAX_WIDTH
+        {
             let message = format!(
                 "a trace is for programs of up to {MAX_RULES} rules and width {MAX_WIDTH}; try `explain`"
             );

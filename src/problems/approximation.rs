@@ -10,6 +10,7 @@ use num_integer::Integer;
 
 use super::Csp;
 use super::csp::Function;
+use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::base::value::Product;
 use crate::{Error, Options, Result};
@@ -33,6 +34,7 @@ impl Csp {
     ///
     /// [`Error::Unsupported`] if some cost is neither 0 nor forbidden, and those of counting.
     pub fn estimate(&self, options: &Options) -> Result<Estimate> {
+        let budget = Budget::new(options);
         let mut costs =
             self.functions.iter().flat_map(|function| function.table.costs.iter().chain([&function.default]));
         if costs.any(|&cost| 0 < cost && cost < self.bound) {
@@ -41,19 +43,21 @@ impl Csp {
             ));
         }
         let mut assignments = Product::default();
-        self.domains.iter().for_each(|&size| assignments.push(size.into()));
+        for &size in &self.domains {
+            assignments.push(size.into());
+        }
         let assignments = assignments.finish();
 
         let mut left: Vec<&Function> = self.functions.iter().collect();
         let mut counts = Vec::new();
         while !left.is_empty() || counts.is_empty() {
-            let part;
-            (part, left) = chordal_part(self.domains.len(), &left);
-            counts.push(if self.bound > 0 {
-                self.translate(part.into_iter()).0.count(options)?.number
+            let part = take_chordal_part(self.domains.len(), &mut left, &budget)?;
+            if self.bound > 0 {
+                let (target, _) = self.translate(part.into_iter(), &budget)?;
+                counts.push(target.count_within(options, &budget)?.number);
             } else {
-                BigUint::ZERO
-            });
+                counts.push(BigUint::ZERO);
+            }
         }
         // Each count is over all variables, so each but one has the number of assignments as a factor too many.
         let upper_bound = counts.iter().min().cloned().unwrap_or_default();
@@ -66,9 +70,12 @@ impl Csp {
     }
 }
 
-/// MaxChord+: the functions that lie within a maximal chordal subgraph (Dearing, Shier and Warner, 1988), and the
-/// others.
-fn chordal_part<'a>(variables: usize, functions: &[&'a Function]) -> (Vec<&'a Function>, Vec<&'a Function>) {
+/// MaxChord+: takes out the functions that lie within a maximal chordal subgraph (Dearing, Shier and Warner, 1988).
+fn take_chordal_part<'a>(
+    variables: usize,
+    functions: &mut Vec<&'a Function>,
+    budget: &Budget,
+) -> Result<Vec<&'a Function>> {
     let scopes = functions
         .iter()
         .zip(0..)
@@ -82,6 +89,7 @@ fn chordal_part<'a>(variables: usize, functions: &[&'a Function]) -> (Vec<&'a Fu
         if std::mem::replace(&mut chosen[next], true) {
             continue;
         }
+        budget.check()?;
         for other in
             functions_of[next].iter().flat_map(|&function| &functions[function].scope).map(|&x| x as usize)
         {
@@ -93,13 +101,20 @@ fn chordal_part<'a>(variables: usize, functions: &[&'a Function]) -> (Vec<&'a Fu
     }
     let has_edge =
         |a: u32, b: u32| a == b || cliques[a as usize].contains(&b) || cliques[b as usize].contains(&a);
-    let is_within =
-        |function: &&Function| function.scope.iter().all(|&a| function.scope.iter().all(|&b| has_edge(a, b)));
-    let (mut part, mut rest): (Vec<&Function>, Vec<&Function>) =
-        functions.iter().copied().partition(is_within);
-    // With larger scopes, ties can leave every function an edge short.
-    if part.is_empty() {
-        part.extend(rest.pop());
+    let mut part = Vec::new();
+    for function in std::mem::take(functions) {
+        budget.check()?;
+        if function.scope.iter().all(|&a| function.scope.iter().all(|&b| has_edge(a, b))) {
+            part.push(function);
+        } else {
+            functions.push(function);
+        }
     }
-    (part, rest)
+    // With larger scopes, ties can leave every function an edge short.
+    if part.is_empty()
+        && let Some(last) = functions.pop()
+    {
+        part.push(last);
+    }
+    Ok(part)
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::circumscription::{Role, circumscribe};
 use super::{Formula, Partition, Translation};
+use crate::base::budget::Budget;
 use crate::{Atom, Error, Options, Result};
 
 /// What a theory is closed with before a query is asked of it.
@@ -37,6 +38,7 @@ impl Formula {
         partition: &Partition,
         options: &Options,
     ) -> Result<bool> {
+        let budget = Budget::new(options);
         let roles = partition.roles(self.variables.max(query.variables))?;
         if !matches!(semantics, ClosedWorld::Ccwa | ClosedWorld::Ecwa)
             && roles.iter().any(|&role| role != Role::Minimized)
@@ -47,11 +49,14 @@ impl Formula {
             ClosedWorld::Egcwa | ClosedWorld::Ecwa => circumscribe(self, &roles),
             _ => {
                 let (mut closure, atoms) = self.all_models(roles.len());
-                let spared = match semantics {
-                    ClosedWorld::Cwa => closure.program.consequences(options)?.map(|found| found.cautious),
-                    _ => circumscribe(self, &roles).0.program.consequences(options)?.map(|found| found.brave),
+                // The names of the variables that the closure does not make false.
+                let spared = if semantics == ClosedWorld::Cwa {
+                    closure.program.consequences_within(options, &budget)?.map(|found| found.cautious)
+                } else {
+                    let (minimal, _) = circumscribe(self, &roles);
+                    minimal.program.consequences_within(options, &budget)?.map(|found| found.brave)
                 };
-                let spared: FxHashSet<Vec<u8>> = spared.into_iter().flatten().collect();
+                let spared: FxHashSet<Vec<u8>> = spared.unwrap_or_default().into_iter().collect();
                 for ((atom, role), variable) in atoms.iter().zip(roles).zip(1u32..) {
                     if role == Role::Minimized && !spared.contains(variable.to_string().as_bytes()) {
                         closure.rule(&[], &[atom.positive()]);
@@ -62,7 +67,7 @@ impl Formula {
         };
         let violated = closure.violation(query, &atoms);
         closure.rule(&[], &[violated.negative()]);
-        Ok(!closure.is_consistent(options)?)
+        Ok(!closure.program.is_consistent_within(options, &budget)?)
     }
 
     fn all_models(&self, count: usize) -> (Translation, Vec<Atom>) {

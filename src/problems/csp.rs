@@ -7,9 +7,13 @@ use num_bigint::BigUint;
 
 use super::formats::{Shortfall, read_csp};
 use super::{Formula, Translation};
+use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
 use crate::{Body, Count, Head, Literal, Options, Result};
+
+/// The number of vertices from which a clique is grown.
+const CLIQUE_STARTS: usize = 100;
 
 /// A weighted constraint problem. Its solutions are the assignments of least cost, if that is below its bound.
 ///
@@ -89,57 +93,71 @@ impl Csp {
 
     /// Counts the solutions, and gives their cost as the one level.
     pub fn count(&self, options: &Options) -> Result<Count> {
-        let (mut target, values) = self.translate(self.functions.iter());
-        // The vertices of a clique get different colours, and it does not matter which.
+        let budget = Budget::new(options);
+        let (mut target, values) = self.translate(self.functions.iter(), &budget)?;
+        // The vertices of a clique get different colours, and it does not matter which. So the first gets colour 0,
+        // the next colour 1, and each solution stands for all the ways to pick that many colours in order.
         let mut permutations = BigUint::from(1u8);
-        for (vertex, colour) in self.clique().into_iter().zip(0..) {
+        let clique = if self.colouring { self.clique(&budget)? } else { Vec::new() };
+        for (colour, vertex) in clique.into_iter().enumerate() {
             let colours = &values[vertex as usize];
             permutations *= colours.len().saturating_sub(colour);
-            target.rule(&[], colours.get(colour).map(|&literal| !literal).as_slice());
+            match colours.get(colour) {
+                Some(&literal) => target.rule(&[], &[!literal]),
+                None => target.rule(&[], &[]),
+            }
         }
-        let mut count = target.count(options)?;
-        count.cost = count.cost.filter(|cost| cost.iter().sum::<i128>() < self.bound.into());
-        count.number *= if count.cost.is_some() { permutations } else { BigUint::ZERO };
+        let mut count = target.count_within(options, &budget)?;
+        if count.cost.as_ref().is_some_and(|cost| cost.iter().sum::<i128>() < self.bound.into()) {
+            count.number *= permutations;
+        } else {
+            count.number = BigUint::ZERO;
+            count.cost = None;
+        }
         Ok(count)
     }
 
-    /// For a graph, a large clique that is found greedily.
-    fn clique(&self) -> Vec<u32> {
-        let edges =
-            self.functions.iter().filter(|function| self.colouring && function.scope[0] != function.scope[1]);
-        let ends = edges.flat_map(|edge| {
-            [(edge.scope[0] as usize, edge.scope[1]), (edge.scope[1] as usize, edge.scope[0])]
-        });
+    /// A large clique of a graph, grown greedily from each of the vertices with the most neighbours.
+    fn clique(&self, budget: &Budget) -> Result<Vec<u32>> {
+        let edges = self.functions.iter().map(|edge| &edge.scope).filter(|ends| ends[0] != ends[1]);
+        let arcs = edges.flat_map(|ends| [(ends[0] as usize, ends[1]), (ends[1] as usize, ends[0])]);
         let mut neighbours = Lists::default();
-        for list in Lists::grouped(self.domains.len(), ends).iter() {
+        for list in Lists::grouped(self.domains.len(), arcs).iter() {
             neighbours.push_set(list.iter().copied());
         }
+        let degree = |vertex: u32| neighbours[vertex as usize].len();
         let mut starts: Vec<u32> =
-            (0..neighbours.len() as u32).filter(|&v| !neighbours[v as usize].is_empty()).collect();
-        starts.sort_by_key(|&vertex| std::cmp::Reverse(neighbours[vertex as usize].len()));
-        let grow = |&start: &u32| {
-            let (mut clique, mut candidates) = (vec![start], neighbours[start as usize].to_vec());
-            while let Some(&next) = candidates.iter().max_by_key(|&&vertex| neighbours[vertex as usize].len())
-            {
+            (0..neighbours.len() as u32).filter(|&vertex| degree(vertex) > 0).collect();
+        starts.sort_by_key(|&vertex| std::cmp::Reverse(degree(vertex)));
+        let mut largest = Vec::new();
+        for &start in starts.iter().take(CLIQUE_STARTS) {
+            let mut clique = vec![start];
+            let mut candidates = neighbours[start as usize].to_vec();
+            while let Some(&next) = candidates.iter().max_by_key(|&&vertex| degree(vertex)) {
+                budget.check()?;
                 candidates.retain(|other| neighbours[next as usize].binary_search(other).is_ok());
                 clique.push(next);
             }
-            clique
-        };
-        starts.iter().take(100).rev().map(grow).max_by_key(Vec::len).unwrap_or_default()
+            if clique.len() > largest.len() {
+                largest = clique;
+            }
+        }
+        Ok(largest)
     }
 
     /// The program for some of the functions, and the literal of each value of each variable.
     pub(super) fn translate<'a>(
         &self,
         functions: impl Iterator<Item = &'a Function>,
-    ) -> (Translation, Lists<Literal>) {
+        budget: &Budget,
+    ) -> Result<(Translation, Lists<Literal>)> {
         let mut target = Translation::default();
         let values: Lists<Literal> =
             self.domains.iter().map(|&size| one_of(size as usize, &mut target)).collect();
         let always = target.program.define(Body::All(&[])).positive();
         let mut costs = Vec::new();
         for Function { scope, table, default } in functions {
+            budget.check()?;
             let is_hard = |cost: i64| cost >= self.bound;
             let base = if is_hard(*default) { 0 } else { *default };
             // If the default is forbidden, one of the listed tuples must derive this atom.
@@ -166,7 +184,7 @@ impl Csp {
             }
         }
         target.program.add_minimize(0, &costs);
-        (target, values)
+        Ok((target, values))
     }
 }
 

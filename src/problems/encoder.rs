@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::Formula;
+use crate::base::budget::Budget;
 use crate::{AnswerSets, Atom, Body, Count, Head, Literal, Options, Program, Result};
 
 /// A program whose optimal answer sets, projected if need be, are the solutions of some problem.
@@ -18,7 +19,11 @@ pub struct Translation {
 impl Translation {
     /// Counts the solutions.
     pub fn count(&self, options: &Options) -> Result<Count> {
-        let mut count = self.program.count(&self.adapt(options))?;
+        self.count_within(options, &Budget::new(options))
+    }
+
+    pub(super) fn count_within(&self, options: &Options, budget: &Budget) -> Result<Count> {
+        let mut count = self.program.count_within(&self.adapt(options), budget)?;
         if let Some(factor) = &self.factor {
             count.number *= factor;
             if factor.is_zero() {

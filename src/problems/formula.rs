@@ -6,6 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::Translation;
 use super::formats::{Shortfall, read_cnf};
+use crate::ask::Task;
+use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
 use crate::{AnswerSets, Assumption, Error, Fraction, Options, Result, Weights};
@@ -92,22 +94,23 @@ impl Formula {
     /// The exact sum over the models of the product of their literals' weights, or `None` if there is no model.
     /// Under projection, only the projected variables have weights. The sum includes the factor.
     pub fn weighted_count(&self, options: &Options) -> Result<Option<Fraction>> {
-        let is_shown = |variable: u32| {
-            self.projection.as_ref().is_none_or(|shown| shown.binary_search(&variable).is_ok())
-        };
+        let budget = Budget::new(options);
         let mut weights = Weights::default();
-        for (literal, weight) in
-            self.weights.iter().flatten().filter(|(literal, _)| is_shown(literal.unsigned_abs()))
-        {
-            weights.add(Assumption::new(literal.unsigned_abs().to_string(), *literal > 0), weight.clone());
+        for (literal, weight) in self.weights.iter().flatten() {
+            let variable = literal.unsigned_abs();
+            if self.projection.as_ref().is_none_or(|shown| shown.binary_search(&variable).is_ok()) {
+                weights.add(Assumption::new(variable.to_string(), *literal > 0), weight.clone());
+            }
         }
-        let (models, names) = (self.models(), weights.names().collect::<FxHashSet<&[u8]>>());
-        let compiled =
-            AnswerSets::compile(&models.program, &models.adapt(options), |name| names.contains(name))?;
+        let models = self.models();
+        let options = models.adapt(options);
+        let weighted: FxHashSet<&[u8]> = weights.names().collect();
+        let task = Task::about(&models.program, &options, |name| weighted.contains(name))?;
+        let compiled = AnswerSets::compile(task, &budget)?;
         if compiled.cost().is_none() {
             return Ok(None);
         }
-        let sum = compiled.weighted_count(&weights)?;
+        let sum = compiled.weighted_count_within(&weights, &budget)?;
         Ok(Some(match &self.factor {
             Some(factor) => sum * factor,
             None => sum,

@@ -2,6 +2,7 @@
 
 use super::encoder::{Refutation, inner_falsity};
 use super::{Formula, Translation};
+use crate::base::budget::Budget;
 use crate::{Assumption, Atom, Error, Options, Result};
 
 /// What "closest" means for the set of variables on which an old and a new model differ.
@@ -27,11 +28,12 @@ const VIOLATED: &str = "_violated";
 impl Formula {
     /// Revises these beliefs by `news`, over the variables of both. Inconsistent beliefs leave just the news.
     pub fn revise(&self, news: &Formula, operator: Operator, options: &Options) -> Result<Revision> {
+        let budget = Budget::new(options);
         let count = self.variables.max(news.variables);
         let mut target = Translation::default();
         let new = target.guess_model(news, count);
         target.show((1..).zip(new.iter().copied()));
-        if !self.models().is_consistent(options)? {
+        if !self.models().program.is_consistent_within(options, &budget)? {
             return Ok(Revision { models: target, atoms: new });
         }
         target.projected = true;
@@ -87,6 +89,7 @@ impl Revision {
     }
 
     fn has_model(&self, query: &Formula, violates: bool, options: &Options) -> Result<bool> {
+        let budget = Budget::new(options);
         if let Some(literal) =
             query.clauses.items().iter().find(|l| l.unsigned_abs() as usize > self.atoms.len())
         {
@@ -100,6 +103,6 @@ impl Revision {
         target.program.add_output(VIOLATED, &[violated.positive()]);
         let mut options = options.clone();
         options.assumptions.push(Assumption::new(VIOLATED, violates));
-        target.is_consistent(&options)
+        target.program.is_consistent_within(&options, &budget)
     }
 }

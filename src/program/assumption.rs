@@ -3,8 +3,8 @@
 /// A shown name that must, or must not, be in an answer set.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Assumption {
-    pub(crate) name: Vec<u8>,
-    pub(crate) holds: bool,
+    name: Vec<u8>,
+    holds: bool,
 }
 
 impl Assumption {

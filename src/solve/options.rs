@@ -47,7 +47,7 @@ pub struct Options {
 
     /// The number of threads; by default, that of the processors.
     pub threads: Option<NonZeroUsize>,
-    /// The time after which a call gives up.
+    /// The time after which a call gives up. It holds for the whole call, however many programs that solves.
     pub timeout: Option<Duration>,
     /// The bytes that tables, caches and circuits may take. The program and what is linear in it come on top.
     pub memory: Option<usize>,

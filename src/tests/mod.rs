@@ -5,6 +5,7 @@
 
 mod counting;
 pub(crate) mod generate;
+mod limits;
 mod questions;
 pub(crate) mod reference;
 mod regressions;

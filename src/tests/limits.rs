@@ -1,0 +1,203 @@
+//! Time limits and cancellation through the public API. No test depends on how fast the machine is.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use crate::{
+    AnswerSets, Assumption, Atom, Body, ClosedWorld, Counterwitnesses, Csp, Error, Formula, GraphKind, Head,
+    Heuristic, Limit, Method, Monitor, Operator, Options, Partition, Passes, Phase, Program, Result,
+    Revision, Weights,
+};
+
+/// The independent sets of a square grid.
+fn grid(side: usize) -> Program {
+    let mut program = Program::new();
+    let cells: Vec<Atom> = (0..side * side).map(|_| program.add_atom()).collect();
+    for (index, &cell) in cells.iter().enumerate() {
+        program.add_rule(Head::Choice(&[cell]), Body::All(&[]));
+        program.add_output(format!("c{index}"), &[cell.positive()]);
+        let mut exclude = |other: Atom| {
+            program.add_rule(Head::Disjunction(&[]), Body::All(&[cell.positive(), other.positive()]));
+        };
+        if index % side > 0 {
+            exclude(cells[index - 1]);
+        }
+        if index >= side {
+            exclude(cells[index - side]);
+        }
+    }
+    program
+}
+
+/// Each decomposes with one heuristic, so that it soon gets to its own work.
+fn engines() -> Vec<Options> {
+    let usual = Options { heuristic: Some(Heuristic::MinFill), ..Options::default() };
+    let mut engines = Vec::new();
+    for method in [Method::Automatic, Method::Tables, Method::Search, Method::Orders] {
+        engines.push(Options { method, ..usual.clone() });
+    }
+    for (graph, counterwitnesses) in [
+        (GraphKind::Primal, Counterwitnesses::Full),
+        (GraphKind::Primal, Counterwitnesses::Optimized),
+        (GraphKind::Primal, Counterwitnesses::Inverse),
+        (GraphKind::Incidence, Counterwitnesses::Full),
+        (GraphKind::SemiIncidence, Counterwitnesses::Full),
+        (GraphKind::SemiIncidence, Counterwitnesses::Optimized),
+    ] {
+        for passes in [Passes::One, Passes::Three] {
+            engines.push(Options { graph: Some(graph), counterwitnesses, passes, ..usual.clone() });
+        }
+    }
+    engines
+}
+
+/// Takes every engine minutes at the least, and yet is not too wide for any to begin.
+fn solve_large_grid(options: &Options) -> Result<()> {
+    let program = grid(30);
+    match options.method {
+        Method::Orders => program.consequences(options).map(drop),
+        _ => program.count(options).map(drop),
+    }
+}
+
+/// A monitor that cancels itself when it hears of a phase that `is_due` accepts.
+fn cancelling_at(is_due: fn(Phase) -> bool) -> Monitor {
+    let shared = Arc::new(OnceLock::<Monitor>::new());
+    let own = Arc::clone(&shared);
+    let monitor = Monitor::with_listener(move |progress| {
+        if is_due(progress.phase) {
+            own.wait().cancel();
+        }
+    });
+    shared.get_or_init(|| monitor).clone()
+}
+
+fn is_out_of_time(outcome: &Result<()>) -> bool {
+    matches!(outcome, Err(Error::Limit { limit: Limit::Time, .. }))
+}
+
+#[test]
+fn the_time_limit_ends_every_engine() {
+    for engine in engines() {
+        let options = Options { timeout: Some(Duration::from_millis(200)), ..engine };
+        let outcome = solve_large_grid(&options);
+        assert!(is_out_of_time(&outcome), "{outcome:?} with {options:?}");
+    }
+}
+
+#[test]
+fn a_cancellation_ends_every_engine_that_has_begun() {
+    for engine in engines() {
+        let monitor = cancelling_at(|phase| matches!(phase, Phase::Pass(_) | Phase::Searching));
+        let options = Options { monitor, ..engine };
+        let outcome = solve_large_grid(&options);
+        assert!(matches!(outcome, Err(Error::Cancelled)), "{outcome:?} with {options:?}");
+    }
+}
+
+type Call = fn(&Options) -> Result<()>;
+
+fn formula() -> Formula {
+    Formula::read("p cnf 3 2\nc p weight 1 0.3 0\n1 2 0\n-1 3 0\n".as_bytes()).unwrap()
+}
+
+/// A cycle of four has no chord, so an estimate counts it in two parts.
+fn square() -> Csp {
+    Csp::read("p edge 4 4\ne 1 2\ne 2 3\ne 3 4\ne 4 1\n".as_bytes(), Some(3)).unwrap()
+}
+
+fn with_costs() -> Program {
+    let mut program = grid(2);
+    program.add_minimize(0, &[(Atom::new(0).positive(), 1)]);
+    program
+}
+
+fn assuming_a_cell(options: &Options) -> Options {
+    Options { assumptions: vec![Assumption::new("c1", true)], ..options.clone() }
+}
+
+fn entails(semantics: ClosedWorld, options: &Options) -> Result<()> {
+    formula().entails(&formula(), semantics, &Partition::default(), options).map(drop)
+}
+
+fn revision() -> Revision {
+    formula().revise(&formula(), Operator::Dalal, &Options::default()).unwrap()
+}
+
+/// The calls that simplify two programs or more.
+const SEVERAL_SOLVES: [(&str, Call); 9] = [
+    ("count", |options| with_costs().count(&assuming_a_cell(options)).map(drop)),
+    ("is_consistent", |options| with_costs().is_consistent(&assuming_a_cell(options)).map(drop)),
+    ("check", |options| with_costs().check(&["c1"], options).map(drop)),
+    ("trace", |options| grid(2).trace(options).map(drop)),
+    ("CWA", |options| entails(ClosedWorld::Cwa, options)),
+    ("GCWA", |options| entails(ClosedWorld::Gcwa, options)),
+    ("allows", |options| revision().allows(&formula(), options).map(drop)),
+    ("entails", |options| revision().entails(&formula(), options).map(drop)),
+    ("estimate", |options| square().estimate(options).map(drop)),
+];
+
+const ONE_SOLVE: [(&str, Call); 8] = [
+    ("compile", |options| grid(2).compile(options).map(drop)),
+    ("consequences", |options| grid(2).consequences(options).map(drop)),
+    ("explain", |options| grid(2).explain(options).map(drop)),
+    ("graph", |options| grid(2).graph(options).map(drop)),
+    ("decompose", |options| grid(2).decompose(options).map(drop)),
+    ("revise", |options| formula().revise(&formula(), Operator::Satoh, options).map(drop)),
+    ("weighted_count", |options| formula().weighted_count(options).map(drop)),
+    ("colourings", |options| square().count(options).map(drop)),
+];
+
+/// The listener holds up each solve for two thirds of the limit, so one solve is within it and two are not.
+#[test]
+fn a_time_limit_holds_for_all_the_solves_of_a_call_together() {
+    let monitor = Monitor::with_listener(|progress| {
+        if progress.phase == Phase::Simplifying {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+    });
+    let options = Options { timeout: Some(Duration::from_millis(150)), monitor, ..Options::default() };
+    for (name, call) in SEVERAL_SOLVES {
+        let outcome = call(&options);
+        assert!(is_out_of_time(&outcome), "{name}: {outcome:?}");
+    }
+}
+
+#[test]
+fn every_call_ends_at_a_cancellation_and_at_the_time_limit() {
+    for (name, call) in SEVERAL_SOLVES.into_iter().chain(ONE_SOLVE) {
+        assert!(call(&Options::default()).is_ok(), "{name}");
+        let cancelled = call(&Options { monitor: cancelling_at(|_| true), ..Options::default() });
+        assert!(matches!(cancelled, Err(Error::Cancelled)), "{name}: {cancelled:?}");
+        let late = call(&Options { timeout: Some(Duration::ZERO), ..Options::default() });
+        assert!(is_out_of_time(&late), "{name}: {late:?}");
+    }
+}
+
+#[test]
+fn compiled_answer_sets_outlast_a_cancellation_and_a_time_limit() {
+    let questions: [fn(&AnswerSets) -> Result<()>; 8] = [
+        |sets| sets.count().map(drop),
+        |sets| sets.marginals().map(drop),
+        |sets| sets.consequences().map(drop),
+        |sets| sets.iter().map(drop),
+        |sets| sets.samples(0).map(drop),
+        |sets| sets.weighted_count(&Weights::default()).map(drop),
+        |sets| sets.weighted_marginals(&Weights::default()).map(drop),
+        |sets| sets.approximate_marginals(&Weights::default()).map(drop),
+    ];
+    for method in [Method::Automatic, Method::Tables, Method::Search] {
+        let options = Options { method, ..Options::default() };
+        let compiled = grid(3).compile(&options).unwrap().assuming(&[Assumption::new("c4", true)]).unwrap();
+        options.monitor.cancel();
+        let hurried = compiled.with_limits(&Options { timeout: Some(Duration::ZERO), ..Options::default() });
+        let resumed = compiled.with_limits(&Options::default());
+        for question in questions {
+            assert!(matches!(question(&compiled), Err(Error::Cancelled)));
+            assert!(is_out_of_time(&question(&hurried)));
+            assert!(question(&resumed).is_ok());
+        }
+        // With the centre, the four corners are free.
+        assert_eq!(resumed.count().unwrap(), 16u8.into());
+    }
+}
