@@ -36,7 +36,10 @@ mod theory;
 #[cfg(test)]
 mod tests;
 
-pub use ask::{AnswerSets, Consequences, Count, Float, Marginals, SliceCount, Statistics, Verdict, Weights};
+pub use ask::{
+    AnswerSets, Consequences, Count, Float, IntoList, IntoSamples, Marginals, SliceCount, Statistics,
+    Verdict, Weights,
+};
 pub use base::error::{Error, Limit, Result};
 pub use base::monitor::{Monitor, Phase, Progress};
 pub use decompose::TreeDecomposition;

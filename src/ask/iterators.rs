@@ -1,5 +1,7 @@
 //! Answer sets one at a time: listed, or drawn at random.
 
+use std::iter::FusedIterator;
+
 use super::AnswerSets;
 use crate::base::budget::Budget;
 use crate::circuit::{Enumerator, Possible, Sampler};
@@ -24,6 +26,33 @@ impl AnswerSets {
         }))
     }
 
+    /// Like [`iter`](Self::iter), but the iterator and its items borrow nothing. To keep the answer sets too, clone
+    /// them first, which is cheap.
+    ///
+    /// ```
+    /// use aspcount::{Options, Program};
+    ///
+    /// let program = Program::read("asp 1 0 0\n1 1 1 1 0 0\n4 1 a 1 1\n0\n".as_bytes())?;
+    /// let list = program.compile(&Options::default())?.into_list()?;
+    /// assert_eq!(std::thread::spawn(move || list.count()).join().unwrap(), 2);
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    pub fn into_list(self) -> Result<IntoList> {
+        Ok(IntoList { enumerator: self.enumerator()?, answer_sets: self })
+    }
+
+    /// The draws of [`samples`](Self::samples), from an iterator that borrows nothing.
+    ///
+    /// Very rarely a draw needs exact counts, and takes as long as [`count`](Self::count). So here the limits and
+    /// the monitor hold for each draw anew, and the iterator ends after an error.
+    pub fn into_samples(self, seed: u64) -> Result<IntoSamples> {
+        Ok(IntoSamples { sampler: self.sampler(seed)?, answer_sets: self })
+    }
+
+    fn shown_owned(&self, holds: &[bool]) -> Vec<Vec<u8>> {
+        self.shown(holds).into_iter().map(<[u8]>::to_vec).collect()
+    }
+
     fn enumerator(&self) -> Result<Enumerator> {
         Ok(Enumerator::new(self.circuit(), self.totals(&|_| Possible(true), &self.budget())?))
     }
@@ -32,3 +61,47 @@ impl AnswerSets {
         Sampler::new(self.circuit(), |literal| self.allows(literal), seed, &self.budget())
     }
 }
+
+/// The iterator of [`AnswerSets::into_list`].
+#[derive(Debug)]
+pub struct IntoList {
+    answer_sets: AnswerSets,
+    enumerator: Enumerator,
+}
+
+impl Iterator for IntoList {
+    type Item = Vec<Vec<u8>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let holds = self.enumerator.next(self.answer_sets.circuit())?;
+        Some(self.answer_sets.shown_owned(&holds))
+    }
+}
+
+impl FusedIterator for IntoList {}
+
+/// The iterator of [`AnswerSets::into_samples`].
+#[derive(Debug)]
+pub struct IntoSamples {
+    answer_sets: AnswerSets,
+    /// `None` if there is no answer set, and after an error.
+    sampler: Option<Sampler>,
+}
+
+impl Iterator for IntoSamples {
+    type Item = Result<Vec<Vec<u8>>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let sampler = self.sampler.as_mut()?;
+        let budget = self.answer_sets.budget();
+        match budget.check().and_then(|()| sampler.draw(self.answer_sets.circuit(), &budget)) {
+            Ok(holds) => Some(Ok(self.answer_sets.shown_owned(&holds))),
+            Err(error) => {
+                self.sampler = None;
+                Some(Err(error))
+            }
+        }
+    }
+}
+
+impl FusedIterator for IntoSamples {}

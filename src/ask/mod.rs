@@ -15,6 +15,7 @@ pub use answer_sets::{AnswerSets, Consequences, Marginals};
 pub use count::{Count, Statistics};
 pub use decide::Verdict;
 pub use float::Float;
+pub use iterators::{IntoList, IntoSamples};
 pub use slices::SliceCount;
 pub(crate) use task::Task;
 pub use weights::Weights;

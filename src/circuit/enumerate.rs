@@ -6,6 +6,7 @@ use super::{Circuit, Node, Possible};
 use crate::theory::Lit;
 
 /// Lists the solutions like an odometer, with a delay linear in the circuit.
+#[derive(Debug)]
 pub(crate) struct Enumerator {
     /// The choices of the next solution, in the order in which they are met; the missing ones are the first.
     /// `None` after the last solution.

@@ -16,6 +16,7 @@ use crate::Result;
 use crate::base::budget::Budget;
 use crate::theory::Lit;
 
+#[derive(Debug)]
 pub(crate) struct Sampler {
     /// For each literal, whether a solution may have it.
     allowed: Vec<bool>,

@@ -201,3 +201,13 @@ fn compiled_answer_sets_outlast_a_cancellation_and_a_time_limit() {
         assert_eq!(resumed.count().unwrap(), 16u8.into());
     }
 }
+
+#[test]
+fn owned_samples_end_with_the_error_of_a_cancellation() {
+    let options = Options::default();
+    let mut samples = grid(3).compile(&options).unwrap().into_samples(0).unwrap();
+    assert!(matches!(samples.next(), Some(Ok(_))));
+    options.monitor.cancel();
+    assert!(matches!(samples.next(), Some(Err(Error::Cancelled))));
+    assert!(samples.next().is_none());
+}

@@ -140,6 +140,9 @@ proptest! {
         let samples: Vec<Shown> = compiled.samples(1)?.take(5).map(owned).collect();
         prop_assert!(samples.iter().all(|sample| sets.contains(sample)) && samples.is_empty() == sets.is_empty());
         prop_assert_eq!(samples, program.compile(&options)?.samples(1)?.take(5).map(owned).collect::<Vec<_>>());
+        prop_assert_eq!(&sorted(compiled.clone().into_list()?.map(Shown::from_iter)), &sets);
+        let drawn = compiled.clone().into_samples(1)?.take(5).collect::<Result<Vec<_>, _>>()?;
+        prop_assert_eq!(drawn, compiled.samples(1)?.take(5).collect::<Vec<_>>());
         let marginals = compiled.marginals()?;
         prop_assert_eq!(marginals.total, sets.len().into());
         for (name, count) in marginals.atoms {
