@@ -7,10 +7,11 @@ use num_traits::{One, Zero};
 
 use super::Task;
 use super::shown::{ByName, find};
+use super::task::check_own;
 use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Number, Possible};
 use crate::theory::Lit;
-use crate::{Assumption, Options, Program, Result, Statistics};
+use crate::{Assumption, Atom, Error, Literal, Options, Program, Result, Statistics};
 
 /// All optimal answer sets of a program, in a form that answers questions without solving it again.
 ///
@@ -45,6 +46,8 @@ pub struct AnswerSets {
 struct Compiled {
     circuit: Circuit,
     names: ByName<Lit>,
+    /// For each atom of the program, its literal in the circuit if it was kept.
+    atoms: Vec<Option<Lit>>,
     cost: Option<Vec<i128>>,
     statistics: Statistics,
 }
@@ -76,9 +79,38 @@ impl Program {
     ///
     /// Those of [`count`](Self::count). Explicit counterwitnesses and [`Method::Orders`](crate::Method::Orders) do not compile.
     pub fn compile(&self, options: &Options) -> Result<AnswerSets> {
+        self.compile_keeping(&[], options)
+    }
+
+    /// Like [`compile`](Self::compile), and the literals of `atoms` can be [assumed](AnswerSets::assuming_literals)
+    /// and [weighed](crate::Weights::add_literal) afterwards.
+    ///
+    /// Compiling simplifies other atoms away. It always keeps an atom whose literal is all that a known name is shown
+    /// by, and under projection the atoms of the projection statements.
+    ///
+    /// ```
+    /// use aspcount::{Body, Head, Options, Program};
+    ///
+    /// let mut program = Program::new();
+    /// let [a, b] = [(); 2].map(|()| program.add_atom());
+    /// program.add_rule(Head::Choice(&[a, b]), Body::All(&[]));
+    ///
+    /// let all = program.compile_keeping(&[a], &Options::default())?;
+    /// assert_eq!(all.assuming_literals(&[a.negative()])?.count()?, 2u8.into());
+    /// assert!(all.assuming_literals(&[b.negative()]).is_err());
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`compile`](Self::compile), and under projection [`Error::Options`] for an atom that is not
+    /// projected.
+    pub fn compile_keeping(&self, atoms: &[Atom], options: &Options) -> Result<AnswerSets> {
         let budget = Budget::new(options);
         options.refuse_orders()?;
-        AnswerSets::compile(Task::about(self, options, |_| true)?, &budget)
+        let mut task = Task::about(self, options, |_| true)?;
+        task.keep(atoms)?;
+        AnswerSets::compile(task, &budget)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set. Unlike
@@ -104,8 +136,14 @@ impl AnswerSets {
             Some(circuit) => (circuit.trimmed(), answer.literals),
             None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()]),
         };
+        let mut atoms = vec![None; task.own_atoms];
+        for (literal, lit) in task.literals.iter().zip(&literals) {
+            if literal.atom().index() < task.own_atoms {
+                atoms[literal.atom().index()] = Some(lit.signed(literal.is_positive()));
+            }
+        }
         let names = task.names.into_iter().map(|(name, index)| (name, literals[index])).collect();
-        let compiled = Compiled { circuit, names, cost, statistics: answer.statistics };
+        let compiled = Compiled { circuit, names, atoms, cost, statistics: answer.statistics };
         Ok(AnswerSets { compiled: Arc::new(compiled), excluded: Vec::new(), limits: limits_of(task.options) })
     }
 
@@ -143,9 +181,18 @@ impl AnswerSets {
     ///
     /// # Errors
     ///
-    /// [`Error::Options`](crate::Error::Options) for an unknown name.
+    /// [`Error::Options`] for an unknown name.
     pub fn assuming(&self, assumptions: &[Assumption]) -> Result<AnswerSets> {
         self.requiring(assumptions.iter().map(|assumption| self.lit_of_name(assumption)))
+    }
+
+    /// The same for literals of the program.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for an atom that was not [kept](Program::compile_keeping).
+    pub fn assuming_literals(&self, literals: &[Literal]) -> Result<AnswerSets> {
+        self.requiring(literals.iter().map(|&literal| self.lit_of(literal)))
     }
 
     fn requiring(&self, literals: impl Iterator<Item = Result<Lit>>) -> Result<AnswerSets> {
@@ -208,6 +255,19 @@ impl AnswerSets {
     /// The literal of the circuit that holds when `assumption` does.
     pub(super) fn lit_of_name(&self, assumption: &Assumption) -> Result<Lit> {
         Ok(find(&self.compiled.names, assumption.name())?.signed(assumption.holds()))
+    }
+
+    /// The literal of the circuit that holds when `literal` of the program does.
+    pub(super) fn lit_of(&self, literal: Literal) -> Result<Lit> {
+        let atom = literal.atom();
+        check_own(atom, self.compiled.atoms.len())?;
+        match self.compiled.atoms[atom.index()] {
+            Some(kept) => Ok(kept.signed(literal.is_positive())),
+            None => Err(Error::Options(format!(
+                "atom {} was not kept when the program was compiled; pass it to `Program::compile_keeping`",
+                atom.index()
+            ))),
+        }
     }
 
     /// Whether the assumptions let an answer set have `literal`.

@@ -29,7 +29,8 @@ impl Program {
 
     pub(crate) fn is_consistent_within(&self, options: &Options, budget: &Budget) -> Result<bool> {
         // Without assumptions, there is an optimal answer set if there is any.
-        let ignore_costs = options.ignore_costs || options.assumptions.is_empty();
+        let has_assumptions = !options.assumptions.is_empty() || !options.assumed_literals.is_empty();
+        let ignore_costs = options.ignore_costs || !has_assumptions;
         let options = Options { ignore_costs, project: false, ..options.clone() };
         let task = Task::new(self, &options)?;
         if ignore_costs || self.levels().next().is_none() {

@@ -6,14 +6,16 @@ use super::shown::{ByName, any_of, conditions, find};
 use crate::base::budget::Budget;
 use crate::program::{Levels, Output};
 use crate::solve::{Answer, Question, solve};
-use crate::{Body, Head, Literal, Options, Program, Result};
+use crate::{Atom, Body, Error, Head, Literal, Options, Program, Result};
 
 #[derive(Clone)]
 pub(crate) struct Task<'a> {
     /// With new atoms for conditions, and without the assumptions.
     program: Cow<'a, Program>,
+    /// The number of atoms without the new ones.
+    pub(super) own_atoms: usize,
     assumed: Vec<Literal>,
-    /// Those of the names, and then those that are projected on.
+    /// Those of the names, and then those that are projected on or kept.
     pub(crate) literals: Vec<Literal>,
     /// The index of each name's literal.
     pub(super) names: ByName<usize>,
@@ -33,43 +35,60 @@ impl<'a> Task<'a> {
         wanted: impl Fn(&[u8]) -> bool,
     ) -> Result<Self> {
         let mut program = Cow::Borrowed(original);
-        let all = conditions(original.outputs().filter(|_| !options.assumptions.is_empty()));
-        let mut assumed = Vec::new();
-        for assumption in &options.assumptions {
-            let literal = any_of(&mut program, find(&all, assumption.name())?);
-            assumed.push(if assumption.holds() { literal } else { !literal });
-        }
-
-        let mut stated = original.projection().map(<[_]>::to_vec);
-        stated.iter_mut().for_each(|atoms| atoms.sort_unstable());
-        let is_projected = |name: &[u8], condition: &[Literal]| match &stated {
-            Some(atoms) => condition.iter().all(|literal| atoms.binary_search(&literal.atom()).is_ok()),
-            None => !name.starts_with(b"_"),
-        };
+        let assumed = assumed_literals(original, options, &mut program)?;
         let mut asked = conditions(original.outputs().filter(|output| wanted(output.name)));
-        asked.retain(|name, conditions| !options.project || conditions.iter().all(|c| is_projected(name, c)));
+        let projection = if options.project { Some(Projection::of(original)) } else { None };
+        if let Some(projection) = &projection {
+            asked.retain(|name, conditions| {
+                conditions.iter().all(|condition| projection.determines(name, condition))
+            });
+        }
         let mut literals: Vec<Literal> =
             asked.values().map(|conditions| any_of(&mut program, conditions)).collect();
         let names = asked.into_keys().zip(0..).collect();
-        match &stated {
-            _ if !options.project => {}
-            Some(atoms) => literals.extend(atoms.iter().map(|atom| atom.positive())),
-            None => {
-                let varies = |output: &Output<'_>| {
-                    is_projected(output.name, output.condition) && !output.condition.is_empty()
-                };
-                literals.extend(
-                    original.outputs().filter(varies).map(|output| any_of(&mut program, &[output.condition])),
-                );
+        match &projection {
+            None => {}
+            Some(Projection::Atoms(atoms)) => literals.extend(atoms.iter().map(|atom| atom.positive())),
+            Some(projection @ Projection::Outputs) => {
+                for Output { name, condition } in original.outputs() {
+                    if projection.determines(name, condition) && !condition.is_empty() {
+                        literals.push(any_of(&mut program, &[condition]));
+                    }
+                }
             }
         }
-        Ok(Task { program, assumed, literals, names, options })
+        Ok(Task { program, own_atoms: original.atom_count(), assumed, literals, names, options })
+    }
+
+    /// Makes the task about `atoms` too. Under projection that would tell more answer sets apart, so there they
+    /// must be among its literals already.
+    pub(super) fn keep(&mut self, atoms: &[Atom]) -> Result<()> {
+        let mut is_kept = vec![false; self.program.atom_count()];
+        for literal in &self.literals {
+            is_kept[literal.atom().index()] = true;
+        }
+        for &atom in atoms {
+            check_own(atom, self.own_atoms)?;
+            if is_kept[atom.index()] {
+                continue;
+            }
+            if self.options.project {
+                return Err(Error::Options(format!(
+                    "atom {} is not projected, so it cannot be kept",
+                    atom.index()
+                )));
+            }
+            self.literals.push(atom.positive());
+        }
+        Ok(())
     }
 
     /// The program with its assumptions as constraints.
     pub(crate) fn constrained(&self) -> Cow<'_, Program> {
         let mut program = Cow::Borrowed(&*self.program);
-        self.assumed.iter().for_each(|&literal| require(program.to_mut(), literal));
+        for &literal in &self.assumed {
+            require(program.to_mut(), literal);
+        }
         program
     }
 
@@ -85,7 +104,7 @@ impl<'a> Task<'a> {
         let question =
             Question { literals: &self.literals, project: options.project, record, describe: None };
         let mut answer = solve(&self.constrained(), question, options, budget)?;
-        let mut optimum = (!answer.value.is_zero()).then(|| answer.value.cost.clone());
+        let mut optimum = if answer.value.is_zero() { None } else { Some(answer.value.cost.clone()) };
         let has_costs = !options.ignore_costs && self.program.levels().next().is_some();
         if has_costs && !self.assumed.is_empty() {
             // A constraint can make dearer answer sets optimal, and an assumption must not.
@@ -93,11 +112,70 @@ impl<'a> Task<'a> {
             if answer.value.compare(&free).is_ne() {
                 answer = Answer { statistics: answer.statistics, ..Answer::default() };
             }
-            optimum = (!free.is_zero()).then_some(free.cost);
+            optimum = if free.is_zero() { None } else { Some(free.cost) };
         }
         let levels = if has_costs { Levels::pack(&self.program).0 } else { Levels::default() };
         Ok((answer, optimum.map(|cost| levels.unpack(&cost))))
     }
+}
+
+/// What tells answer sets apart under projection.
+enum Projection {
+    /// The atoms of the projection statements, in ascending order.
+    Atoms(Vec<Atom>),
+    /// Without such statements, as in clingo: the output statements whose names do not start with `_`.
+    Outputs,
+}
+
+impl Projection {
+    fn of(program: &Program) -> Self {
+        let Some(stated) = program.projection() else { return Projection::Outputs };
+        let mut atoms = stated.to_vec();
+        atoms.sort_unstable();
+        Projection::Atoms(atoms)
+    }
+
+    /// Whether answer sets that count as one agree on this output statement.
+    fn determines(&self, name: &[u8], condition: &[Literal]) -> bool {
+        match self {
+            Projection::Atoms(atoms) => {
+                condition.iter().all(|literal| atoms.binary_search(&literal.atom()).is_ok())
+            }
+            Projection::Outputs => !name.starts_with(b"_"),
+        }
+    }
+}
+
+/// All assumptions of `options` as literals. A name may take a new atom of `program`.
+fn assumed_literals(
+    original: &Program,
+    options: &Options,
+    program: &mut Cow<'_, Program>,
+) -> Result<Vec<Literal>> {
+    let mut assumed = Vec::new();
+    if !options.assumptions.is_empty() {
+        let shown = conditions(original.outputs());
+        for assumption in &options.assumptions {
+            let literal = any_of(program, find(&shown, assumption.name())?);
+            assumed.push(if assumption.holds() { literal } else { !literal });
+        }
+    }
+    for &literal in &options.assumed_literals {
+        check_own(literal.atom(), original.atom_count())?;
+        assumed.push(literal);
+    }
+    Ok(assumed)
+}
+
+/// Refuses an atom that a program with `atom_count` atoms cannot have.
+pub(super) fn check_own(atom: Atom, atom_count: usize) -> Result<()> {
+    if atom.index() >= atom_count {
+        return Err(Error::Options(format!(
+            "atom {} belongs to another program; this one has {atom_count} atoms",
+            atom.index()
+        )));
+    }
+    Ok(())
 }
 
 fn require(program: &mut Program, literal: Literal) {

@@ -12,9 +12,9 @@ use super::{AnswerSets, Float, Marginals};
 use crate::base::budget::Budget;
 use crate::base::value::Product;
 use crate::theory::Lit;
-use crate::{Assumption, Fraction, Result};
+use crate::{Assumption, Fraction, Literal, Result};
 
-/// Weights of shown names and of their absence. What has none weighs 1.
+/// Weights of shown names, of their absence, and of literals. What has none weighs 1.
 ///
 /// ```
 /// use aspcount::{Options, Program, Weights};
@@ -28,7 +28,8 @@ use crate::{Assumption, Fraction, Result};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Weights {
-    entries: Vec<(Assumption, Fraction)>,
+    names: Vec<(Assumption, Fraction)>,
+    literals: Vec<(Literal, Fraction)>,
 }
 
 impl Weights {
@@ -39,7 +40,7 @@ impl Weights {
     ///
     /// [`Error::Malformed`](crate::Error::Malformed) for any other text, and for a literal with two weights.
     pub fn read(input: impl Read) -> Result<Self> {
-        read_weights(input).map(|entries| Weights { entries })
+        Ok(Weights { names: read_weights(input)?, literals: Vec::new() })
     }
 
     /// Reads a decimal such as `-0.25` or `1e-7`, or a fraction such as `1/3`, exactly.
@@ -49,11 +50,16 @@ impl Weights {
 
     /// Multiplies the weight of each answer set in which `literal` holds by `weight`.
     pub fn add(&mut self, literal: Assumption, weight: Fraction) {
-        self.entries.push((literal, weight));
+        self.names.push((literal, weight));
+    }
+
+    /// The same for a literal of the program, whose atom must have been [kept](crate::Program::compile_keeping).
+    pub fn add_literal(&mut self, literal: Literal, weight: Fraction) {
+        self.literals.push((literal, weight));
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
-        self.entries.iter().map(|(literal, _)| literal.name())
+        self.names.iter().map(|(literal, _)| literal.name())
     }
 }
 
@@ -62,7 +68,8 @@ impl AnswerSets {
     ///
     /// # Errors
     ///
-    /// [`Error::Options`](crate::Error::Options) for an unknown name, here and in the other weighted questions.
+    /// [`Error::Options`](crate::Error::Options) for an unknown name or an atom that was not kept, here and in
+    /// the other weighted questions.
     pub fn weighted_count(&self, weights: &Weights) -> Result<Fraction> {
         self.weighted_count_within(weights, &self.budget())
     }
@@ -99,8 +106,11 @@ impl AnswerSets {
             *by_literal.entry(literal).or_insert_with(Fraction::one) *= weight;
             budget.check()
         };
-        for (assumption, weight) in &weights.entries {
+        for (assumption, weight) in &weights.names {
             multiply(self.lit_of_name(assumption)?, weight)?;
+        }
+        for (literal, weight) in &weights.literals {
+            multiply(self.lit_of(*literal)?, weight)?;
         }
         Ok(by_literal)
     }

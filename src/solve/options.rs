@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use crate::base::tuning::Tuning;
-use crate::{Assumption, Error, Monitor, Result, TreeDecomposition};
+use crate::{Assumption, Error, Literal, Monitor, Result, TreeDecomposition};
 
 /// The settings of a run. Start from the default and change what you need.
 ///
@@ -19,6 +19,8 @@ pub struct Options {
     pub ignore_costs: bool,
     /// Only the optimal answer sets in which these hold count. They do not change the optimum.
     pub assumptions: Vec<Assumption>,
+    /// The same for literals of the [`Program`](crate::Program) that is asked, shown or not.
+    pub assumed_literals: Vec<Literal>,
     /// Whether answer sets that agree on the projected atoms count once: those of the program's projection
     /// statements or, if it has none, the conditions of its output statements.
     pub project: bool,

@@ -6,6 +6,7 @@
 mod counting;
 pub(crate) mod generate;
 mod limits;
+mod literals;
 mod questions;
 pub(crate) mod reference;
 mod regressions;
