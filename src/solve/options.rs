@@ -6,11 +6,16 @@ use std::time::Duration;
 use crate::base::tuning::Tuning;
 use crate::{Assumption, Error, Literal, Monitor, Result, TreeDecomposition};
 
-/// The settings of a run. Start from the default and change what you need.
+/// The settings of a run. Start from the default, and change what you need by its field or its method.
 ///
 /// ```
-/// let mut options = aspcount::Options::default();
-/// options.timeout = Some(std::time::Duration::from_secs(10));
+/// use std::time::Duration;
+///
+/// use aspcount::{Method, Options};
+///
+/// let mut options = Options::default().with_method(Method::Search).with_timeout(Duration::from_secs(10));
+/// options.seed = 7;
+/// assert_eq!(options.timeout, Some(Duration::from_secs(10)));
 /// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -57,6 +62,116 @@ pub struct Options {
     pub monitor: Monitor,
 
     pub(crate) tuning: Tuning,
+}
+
+impl Options {
+    /// Sets [`ignore_costs`](Self::ignore_costs).
+    #[must_use]
+    pub fn with_ignore_costs(self, ignore_costs: bool) -> Self {
+        Options { ignore_costs, ..self }
+    }
+
+    /// Sets [`assumptions`](Self::assumptions).
+    #[must_use]
+    pub fn with_assumptions(self, assumptions: impl IntoIterator<Item = Assumption>) -> Self {
+        Options { assumptions: assumptions.into_iter().collect(), ..self }
+    }
+
+    /// Sets [`assumed_literals`](Self::assumed_literals).
+    #[must_use]
+    pub fn with_assumed_literals(self, literals: impl IntoIterator<Item = Literal>) -> Self {
+        Options { assumed_literals: literals.into_iter().collect(), ..self }
+    }
+
+    /// Sets [`project`](Self::project).
+    #[must_use]
+    pub fn with_project(self, project: bool) -> Self {
+        Options { project, ..self }
+    }
+
+    /// Sets [`method`](Self::method).
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Options { method, ..self }
+    }
+
+    /// Sets [`graph`](Self::graph).
+    #[must_use]
+    pub fn with_graph(self, graph: GraphKind) -> Self {
+        Options { graph: Some(graph), ..self }
+    }
+
+    /// Sets [`counterwitnesses`](Self::counterwitnesses).
+    #[must_use]
+    pub fn with_counterwitnesses(self, counterwitnesses: Counterwitnesses) -> Self {
+        Options { counterwitnesses, ..self }
+    }
+
+    /// Sets [`passes`](Self::passes).
+    #[must_use]
+    pub fn with_passes(self, passes: Passes) -> Self {
+        Options { passes, ..self }
+    }
+
+    /// Sets [`heuristic`](Self::heuristic).
+    #[must_use]
+    pub fn with_heuristic(self, heuristic: Heuristic) -> Self {
+        Options { heuristic: Some(heuristic), ..self }
+    }
+
+    /// Sets [`decomposition`](Self::decomposition).
+    #[must_use]
+    pub fn with_decomposition(self, decomposition: TreeDecomposition) -> Self {
+        Options { decomposition: Some(decomposition), ..self }
+    }
+
+    /// Sets [`weak_normalization`](Self::weak_normalization).
+    #[must_use]
+    pub fn with_weak_normalization(self, weak_normalization: bool) -> Self {
+        Options { weak_normalization, ..self }
+    }
+
+    /// Sets [`max_children`](Self::max_children).
+    #[must_use]
+    pub fn with_max_children(self, max_children: usize) -> Self {
+        Options { max_children, ..self }
+    }
+
+    /// Sets [`whole_reducts`](Self::whole_reducts).
+    #[must_use]
+    pub fn with_whole_reducts(self, whole_reducts: bool) -> Self {
+        Options { whole_reducts, ..self }
+    }
+
+    /// Sets [`seed`](Self::seed).
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Options { seed, ..self }
+    }
+
+    /// Sets [`threads`](Self::threads).
+    #[must_use]
+    pub fn with_threads(self, threads: NonZeroUsize) -> Self {
+        Options { threads: Some(threads), ..self }
+    }
+
+    /// Sets [`timeout`](Self::timeout).
+    #[must_use]
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Options { timeout: Some(timeout), ..self }
+    }
+
+    /// Sets [`memory`](Self::memory).
+    #[must_use]
+    pub fn with_memory(self, bytes: usize) -> Self {
+        Options { memory: Some(bytes), ..self }
+    }
+
+    /// Sets [`monitor`](Self::monitor).
+    #[must_use]
+    pub fn with_monitor(self, monitor: Monitor) -> Self {
+        Options { monitor, ..self }
+    }
 }
 
 /// The engine that counts.
@@ -128,7 +243,7 @@ impl Options {
 
     /// The graph of the program that is decomposed, if it is one of the report's.
     pub(crate) fn named_graph(&self) -> Option<GraphKind> {
-        self.graph.or(self.is_explicit().then_some(GraphKind::Primal))
+        if self.graph.is_none() && self.is_explicit() { Some(GraphKind::Primal) } else { self.graph }
     }
 
     pub(crate) fn refuse_orders(&self) -> Result<()> {

@@ -31,10 +31,10 @@ fn grid(side: usize) -> Program {
 
 /// Each decomposes with one heuristic, so that it soon gets to its own work.
 fn engines() -> Vec<Options> {
-    let usual = Options { heuristic: Some(Heuristic::MinFill), ..Options::default() };
+    let usual = Options::default().with_heuristic(Heuristic::MinFill);
     let mut engines = Vec::new();
     for method in [Method::Automatic, Method::Tables, Method::Search, Method::Orders] {
-        engines.push(Options { method, ..usual.clone() });
+        engines.push(usual.clone().with_method(method));
     }
     for (graph, counterwitnesses) in [
         (GraphKind::Primal, Counterwitnesses::Full),
@@ -45,7 +45,9 @@ fn engines() -> Vec<Options> {
         (GraphKind::SemiIncidence, Counterwitnesses::Optimized),
     ] {
         for passes in [Passes::One, Passes::Three] {
-            engines.push(Options { graph: Some(graph), counterwitnesses, passes, ..usual.clone() });
+            engines.push(
+                usual.clone().with_graph(graph).with_counterwitnesses(counterwitnesses).with_passes(passes),
+            );
         }
     }
     engines
@@ -79,7 +81,7 @@ fn is_out_of_time(outcome: &Result<()>) -> bool {
 #[test]
 fn the_time_limit_ends_every_engine() {
     for engine in engines() {
-        let options = Options { timeout: Some(Duration::from_millis(200)), ..engine };
+        let options = engine.with_timeout(Duration::from_millis(200));
         let outcome = solve_large_grid(&options);
         assert!(is_out_of_time(&outcome), "{outcome:?} with {options:?}");
     }
@@ -89,7 +91,7 @@ fn the_time_limit_ends_every_engine() {
 fn a_cancellation_ends_every_engine_that_has_begun() {
     for engine in engines() {
         let monitor = cancelling_at(|phase| matches!(phase, Phase::Pass(_) | Phase::Searching));
-        let options = Options { monitor, ..engine };
+        let options = engine.with_monitor(monitor);
         let outcome = solve_large_grid(&options);
         assert!(matches!(outcome, Err(Error::Cancelled)), "{outcome:?} with {options:?}");
     }
@@ -169,7 +171,7 @@ fn every_call_ends_at_a_cancellation_and_at_the_time_limit() {
         assert!(call(&Options::default()).is_ok(), "{name}");
         let cancelled = call(&Options { monitor: cancelling_at(|_| true), ..Options::default() });
         assert!(matches!(cancelled, Err(Error::Cancelled)), "{name}: {cancelled:?}");
-        let late = call(&Options { timeout: Some(Duration::ZERO), ..Options::default() });
+        let late = call(&Options::default().with_timeout(Duration::ZERO));
         assert!(is_out_of_time(&late), "{name}: {late:?}");
     }
 }
@@ -190,7 +192,7 @@ fn compiled_answer_sets_outlast_a_cancellation_and_a_time_limit() {
         let options = Options { method, ..Options::default() };
         let compiled = grid(3).compile(&options).unwrap().assuming(&[Assumption::new("c4", true)]).unwrap();
         options.monitor.cancel();
-        let hurried = compiled.with_limits(&Options { timeout: Some(Duration::ZERO), ..Options::default() });
+        let hurried = compiled.with_limits(&Options::default().with_timeout(Duration::ZERO));
         let resumed = compiled.with_limits(&Options::default());
         for question in questions {
             assert!(matches!(question(&compiled), Err(Error::Cancelled)));

@@ -35,7 +35,7 @@ proptest! {
         let program = sketch.build_unnamed();
         let assumed_literals: Vec<Literal> = assumed.iter().map(|&signed| literal_of(&program, signed)).collect();
         let expected = optimal_with(&program, &assumed_literals).len();
-        let options = Options { assumed_literals, ..options };
+        let options = options.with_assumed_literals(assumed_literals);
         prop_assert_eq!(program.count(&options)?.number, expected.into());
         prop_assert_eq!(program.is_consistent(&options)?, expected > 0);
         prop_assert_eq!(program.compile(&options)?.count()?, expected.into());

@@ -130,7 +130,7 @@ proptest! {
     fn counts_lists_marginals_and_consequences_are_right(case in cases(9), options in any_engine(), project in any::<bool>()) {
         let (program, assumptions) = case.build();
         let sets = expected(&program, &assumptions, project);
-        let options = Options { assumptions, project, ..options };
+        let options = options.with_assumptions(assumptions).with_project(project);
         prop_assert_eq!(program.count(&options)?.number, sets.len().into());
         prop_assert_eq!(program.is_consistent(&options)?, !sets.is_empty());
         prop_assert_eq!(found_consequences(&program, &options)?, consequences(&sets));
