@@ -48,6 +48,6 @@ pub use num_bigint::BigUint;
 pub use problems::{
     Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,
 };
-pub use program::{Assumption, Atom, Body, Head, Literal, Program};
+pub use program::{Assumption, Atom, Body, Head, Literal, Minimize, Output, Program, Rule};
 pub use read::{Fraction, Include, Input};
 pub use solve::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};

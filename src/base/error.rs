@@ -9,7 +9,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The input could not be read.
+    /// The input could not be read, or the output not written.
     #[error(transparent)]
     Io(#[from] io::Error),
     /// The input breaks its format.

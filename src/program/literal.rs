@@ -12,7 +12,8 @@ impl Atom {
         Atom(index as u32)
     }
 
-    pub(crate) fn index(self) -> usize {
+    /// The number of this atom, from 0.
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 

@@ -3,6 +3,7 @@
 //! Invariant: every atom in a statement was returned by [`Program::add_atom`] of the same program. Nothing
 //! else is promised: literals may repeat, and a body may hold an atom beside its negation.
 
+mod aspif;
 mod assumption;
 mod dependencies;
 mod levels;
@@ -15,8 +16,7 @@ pub use assumption::Assumption;
 pub(crate) use dependencies::Dependencies;
 pub(crate) use levels::Levels;
 pub use literal::{Atom, Literal};
-pub(crate) use rule::Rule;
-pub use rule::{Body, Head};
+pub use rule::{Body, Head, Rule};
 
 use crate::base::lists::Lists;
 
@@ -46,10 +46,23 @@ struct RuleHeader {
 }
 
 /// A name that an answer set shows when all of the condition holds in it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Output<'a> {
-    pub(crate) name: &'a [u8],
-    pub(crate) condition: &'a [Literal],
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Output<'a> {
+    /// Any bytes.
+    pub name: &'a [u8],
+    /// If it is empty, the name is always shown.
+    pub condition: &'a [Literal],
+}
+
+/// The minimize statements of one priority, taken together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Minimize<'a> {
+    /// A larger one is more significant.
+    pub priority: i32,
+    /// What each literal costs when it holds.
+    pub terms: &'a [(Literal, i64)],
 }
 
 impl Program {
@@ -68,17 +81,18 @@ impl Program {
     pub fn add_rule(&mut self, head: Head<'_>, body: Body<'_>) {
         self.assert_known(Rule { head, body }.atoms());
         self.heads.push(head.atoms().iter().copied());
-        let (index, weighted) = match body {
+        let index = match body {
             Body::All(literals) => {
                 self.conjunctions.push(literals.iter().copied());
-                (self.conjunctions.len() - 1, false)
+                self.conjunctions.len() - 1
             }
             Body::AtLeast(bound, terms) => {
                 self.sums.push(terms.iter().copied());
                 self.bounds.push(bound);
-                (self.sums.len() - 1, true)
+                self.sums.len() - 1
             }
         };
+        let weighted = matches!(body, Body::AtLeast(..));
         let body = u32::try_from(index).expect("a program holds fewer than 2^32 rules");
         self.headers.push(RuleHeader { body, weighted, choice: head.is_choice() });
     }
@@ -124,14 +138,16 @@ impl Program {
         atom
     }
 
-    pub(crate) fn atoms(&self) -> impl Iterator<Item = Atom> + Clone + use<> {
+    /// The atoms, in the order in which they were added.
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> + Clone + use<> {
         (0..self.atom_count).map(Atom::new)
     }
 
     #[inline(always)]
     pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
         let RuleHeader { body, weighted, choice } = self.headers[index];
-        let (atoms, body) = (&self.heads[index], body as usize);
+        let atoms = &self.heads[index];
+        let body = body as usize;
         Rule {
             head: if choice { Head::Choice(atoms) } else { Head::Disjunction(atoms) },
             body: if weighted {
@@ -142,11 +158,25 @@ impl Program {
         }
     }
 
-    pub(crate) fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
+    /// The rules, in the order in which they were added. Reading turns externals, assumptions and edges into rules.
+    ///
+    /// ```
+    /// // a ; b.  :- not a.
+    /// let program = aspcount::Program::read("asp 1 0 0\n1 0 2 1 2 0 0\n1 0 0 0 1 -1\n0\n".as_bytes())?;
+    /// let head_sizes: Vec<usize> = program.rules().map(|rule| rule.head.atoms().len()).collect();
+    /// assert_eq!(head_sizes, [2, 0]);
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
         (0..self.rule_count()).map(
             #[inline(always)]
             |index| self.rule(index),
         )
+    }
+
+    /// One minimize statement for each priority, the most significant first.
+    pub fn minimize_statements(&self) -> impl ExactSizeIterator<Item = Minimize<'_>> + Clone {
+        self.levels.iter().rev().map(|(&priority, terms)| Minimize { priority, terms })
     }
 
     /// The minimize levels, most significant first.
@@ -154,13 +184,14 @@ impl Program {
         self.levels.values().rev().map(Vec::as_slice)
     }
 
-    pub(crate) fn outputs(&self) -> impl ExactSizeIterator<Item = Output<'_>> + Clone {
+    /// The output statements, in the order in which they were added.
+    pub fn outputs(&self) -> impl ExactSizeIterator<Item = Output<'_>> + Clone {
         let pairs = self.output_names.iter().zip(self.output_conditions.iter());
         pairs.map(|(name, condition)| Output { name, condition })
     }
 
     /// The union of the projection statements, if there is any.
-    pub(crate) fn projection(&self) -> Option<&[Atom]> {
+    pub fn projection(&self) -> Option<&[Atom]> {
         self.projection.as_deref()
     }
 

@@ -22,27 +22,33 @@ pub enum Body<'a> {
     AtLeast(u64, &'a [(Literal, u32)]),
 }
 
+/// The rule `head :- body`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Rule<'a> {
-    pub(crate) head: Head<'a>,
-    pub(crate) body: Body<'a>,
+#[non_exhaustive]
+pub struct Rule<'a> {
+    /// What the rule derives.
+    pub head: Head<'a>,
+    /// When it does so.
+    pub body: Body<'a>,
 }
 
 impl<'a> Head<'a> {
-    pub(crate) fn atoms(self) -> &'a [Atom] {
+    /// The atoms of either kind of head.
+    pub fn atoms(self) -> &'a [Atom] {
         match self {
             Head::Disjunction(atoms) | Head::Choice(atoms) => atoms,
         }
     }
 
-    pub(crate) fn is_choice(self) -> bool {
+    /// Whether this is a choice, rather than a disjunction.
+    pub fn is_choice(self) -> bool {
         matches!(self, Head::Choice(_))
     }
 }
 
 impl<'a> Body<'a> {
     /// The literals with their weights; those of a conjunction weigh 1.
-    pub(crate) fn terms(self) -> impl Iterator<Item = (Literal, u32)> + Clone + 'a {
+    pub fn terms(self) -> impl Iterator<Item = (Literal, u32)> + Clone + 'a {
         let (plain, weighted): (&[Literal], &[(Literal, u32)]) = match self {
             Body::All(literals) => (literals, &[]),
             Body::AtLeast(_, terms) => (&[], terms),
@@ -51,7 +57,7 @@ impl<'a> Body<'a> {
     }
 
     /// The sum that the true [`terms`](Self::terms) must reach.
-    pub(crate) fn bound(self) -> u64 {
+    pub fn bound(self) -> u64 {
         match self {
             Body::All(literals) => literals.len() as u64,
             Body::AtLeast(bound, _) => bound,

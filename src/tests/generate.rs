@@ -251,33 +251,8 @@ impl Statement {
 /// Prints the program as aspif, ready for a regression test.
 impl fmt::Debug for Sketch {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let program = self.build();
-        let number = |l: Literal| (l.atom().index() as i64 + 1) * if l.is_positive() { 1 } else { -1 };
-        let list = |items: Vec<String>| [vec![items.len().to_string()], items].concat().join(" ");
-        writeln!(out, "\nasp 1 0 0")?;
-        for rule in program.rules() {
-            let head =
-                list(rule.head.atoms().iter().map(|atom| number(atom.positive()).to_string()).collect());
-            let body = match rule.body {
-                Body::All(literals) => {
-                    format!("0 {}", list(literals.iter().map(|&l| number(l).to_string()).collect()))
-                }
-                Body::AtLeast(bound, terms) => {
-                    format!(
-                        "1 {bound} {}",
-                        list(terms.iter().map(|t| format!("{} {}", number(t.0), t.1)).collect())
-                    )
-                }
-            };
-            writeln!(out, "1 {} {head} {body}", u8::from(rule.head.is_choice()))?;
-        }
-        for (level, terms) in program.levels().rev().enumerate() {
-            writeln!(
-                out,
-                "2 {level} {}",
-                list(terms.iter().map(|t| format!("{} {}", number(t.0), t.1)).collect())
-            )?;
-        }
-        writeln!(out, "0")
+        let mut text = Vec::new();
+        self.build_unnamed().write_aspif_unchecked(&mut text).map_err(|_| fmt::Error)?;
+        write!(out, "\n{}", String::from_utf8_lossy(&text))
     }
 }

@@ -11,6 +11,7 @@ mod questions;
 pub(crate) mod reference;
 mod regressions;
 pub(crate) mod settings;
+mod writing;
 
 use proptest::test_runner::{Config, RngSeed};
 
