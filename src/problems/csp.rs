@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use num_bigint::BigUint;
 
 use super::formats::{Shortfall, read_csp};
@@ -10,7 +11,7 @@ use super::{Formula, Translation};
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
-use crate::{Body, Count, Head, Literal, Options, Result};
+use crate::{Body, Count, Error, Head, Literal, Options, Result};
 
 /// The number of vertices from which a clique is grown.
 const CLIQUE_STARTS: usize = 100;
@@ -53,13 +54,120 @@ pub(super) struct CostTable {
     pub(super) costs: Vec<i64>,
 }
 
+impl CostTable {
+    pub(super) fn of(listed: IndexMap<Vec<u32>, i64>) -> Arc<Self> {
+        let costs = listed.values().copied().collect();
+        Arc::new(CostTable { tuples: listed.into_keys().collect(), costs })
+    }
+}
+
 impl Csp {
+    /// A problem without constraints. Variables and values count from 0, and variable `x` has `domains[x]` values.
+    ///
+    /// ```
+    /// use aspcount::{Csp, Options};
+    ///
+    /// let mut problem = Csp::new(&[3, 3]);
+    /// problem.forbid(&[0, 1], [[0, 0], [1, 1], [2, 2]])?;
+    /// assert_eq!(problem.count(&Options::default())?.number, 6u8.into());
+    ///
+    /// // Each value of variable 0 costs 5, except that 2 costs 1.
+    /// problem.add_costs(&[0], 5, [([2], 1)])?;
+    /// let count = problem.count(&Options::default())?;
+    /// assert_eq!((count.number, count.cost), (2u8.into(), Some(vec![1])));
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    pub fn new(domains: &[u32]) -> Self {
+        Csp {
+            domains: domains.to_vec(),
+            functions: Vec::new(),
+            bound: i64::MAX,
+            colouring: false,
+            notes: Vec::new(),
+        }
+    }
+
+    /// Requires the variables of `scope` to have one of these tuples of values.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`add_costs`](Self::add_costs).
+    pub fn allow(
+        &mut self,
+        scope: &[u32],
+        tuples: impl IntoIterator<Item = impl AsRef<[u32]>>,
+    ) -> Result<()> {
+        self.add_costs(scope, i64::MAX, tuples.into_iter().map(|tuple| (tuple, 0)))
+    }
+
+    /// Requires the variables of `scope` to have none of these tuples of values.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`add_costs`](Self::add_costs).
+    pub fn forbid(
+        &mut self,
+        scope: &[u32],
+        tuples: impl IntoIterator<Item = impl AsRef<[u32]>>,
+    ) -> Result<()> {
+        self.add_costs(scope, 0, tuples.into_iter().map(|tuple| (tuple, i64::MAX)))
+    }
+
+    /// Adds a cost for each tuple of values of `scope`: the last that `costs` lists for it, or else `default`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for a variable or a value that the problem does not have, a tuple that is not as long as
+    /// the scope, and a negative cost. The problem then stays as it was.
+    pub fn add_costs(
+        &mut self,
+        scope: &[u32],
+        default: i64,
+        costs: impl IntoIterator<Item = (impl AsRef<[u32]>, i64)>,
+    ) -> Result<()> {
+        let mut sizes = Vec::new();
+        for &variable in scope {
+            let Some(&size) = self.domains.get(variable as usize) else {
+                let count = self.domains.len();
+                return Err(Error::Options(format!(
+                    "there is no variable {variable} among {count}, counted from 0"
+                )));
+            };
+            sizes.push(size);
+        }
+        let mut listed = IndexMap::new();
+        for (tuple, cost) in costs {
+            let tuple = tuple.as_ref();
+            if tuple.len() != sizes.len() || tuple.iter().zip(&sizes).any(|(value, size)| value >= size) {
+                return Err(Error::Options(format!(
+                    "the tuple {tuple:?} does not fit domains of sizes {sizes:?}"
+                )));
+            }
+            listed.insert(tuple.to_vec(), cost);
+        }
+        if default < 0 || listed.values().any(|&cost| cost < 0) {
+            return Err(Error::Options("a cost cannot be negative".into()));
+        }
+        self.functions.push(Function { scope: scope.to_vec(), table: CostTable::of(listed), default });
+        // The new function may tell the colours of a graph apart.
+        self.colouring = false;
+        Ok(())
+    }
+
+    /// Forbids the assignments that cost `bound` or more. A new problem has `i64::MAX`. A graph or a formula that was
+    /// read has 1, which is what each of its edges or clauses costs when it is violated.
+    pub fn set_bound(&mut self, bound: i64) {
+        self.bound = bound;
+        // The ends of an edge may now have the same colour.
+        self.colouring = false;
+    }
+
     /// Reads a DIMACS graph, which needs a number of `colours`; toulbar2's `.wcsp`; or DIMACS CNF.
     ///
     /// # Errors
     ///
-    /// [`Error::Malformed`](crate::Error::Malformed); [`Error::Unsupported`](crate::Error::Unsupported) for a
-    /// global cost function; [`Error::Options`](crate::Error::Options) if colours are missing or do not apply.
+    /// [`Error::Malformed`]; [`Error::Unsupported`] for a
+    /// global cost function; [`Error::Options`] if colours are missing or do not apply.
     pub fn read(input: impl Read, colours: Option<u32>) -> Result<Self> {
         read_csp(&read_text(input)?, colours, Shortfall::Refuse)
     }

@@ -1,5 +1,6 @@
 //! Formulas in conjunctive normal form, and counting their models.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 
 use rustc_hash::FxHashSet;
@@ -27,14 +28,74 @@ pub struct Formula {
     pub(super) variables: usize,
     pub(super) clauses: Lists<i32>,
     /// For both literals of each variable that has any.
-    pub(super) weights: Option<Vec<(i32, Fraction)>>,
-    pub(super) projection: Option<Vec<u32>>,
+    pub(super) weights: Option<BTreeMap<i32, Fraction>>,
+    pub(super) projection: Option<BTreeSet<u32>>,
     /// Never 1. In a formula without weights, a natural number.
     pub(super) factor: Option<Fraction>,
     pub(super) notes: Vec<String>,
 }
 
 impl Formula {
+    /// A formula without clauses over the variables from 1 to `variables`.
+    ///
+    /// ```
+    /// use aspcount::{Formula, Fraction, Options};
+    ///
+    /// let mut formula = Formula::new(2);
+    /// formula.add_clause(&[1, -2])?;
+    /// assert_eq!(formula.models().count(&Options::default())?.number, 3u8.into());
+    ///
+    /// let tenths = |count: i32| Fraction::new(count.into(), 10.into());
+    /// formula.set_weights(1, tenths(3), tenths(7))?;
+    /// assert_eq!(formula.weighted_count(&Options::default())?, Some(tenths(13)));
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If there are 2^31 variables or more.
+    pub fn new(variables: usize) -> Self {
+        assert!(i32::try_from(variables).is_ok(), "a formula has fewer than 2^31 variables");
+        Formula { variables, ..Formula::default() }
+    }
+
+    /// The number of variables.
+    pub fn variable_count(&self) -> usize {
+        self.variables
+    }
+
+    /// Adds a clause. As in DIMACS, `v` is a variable and `-v` its negation.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for a variable that the formula does not have, here and in the other methods that change
+    /// it. The formula then stays as it was.
+    pub fn add_clause(&mut self, literals: &[i32]) -> Result<()> {
+        for literal in literals {
+            index_of(literal.unsigned_abs(), self.variables, "variable")?;
+        }
+        self.clauses.push(literals.iter().copied());
+        Ok(())
+    }
+
+    /// Sets the weights of a variable's two literals, which are 1 until then.
+    pub fn set_weights(&mut self, variable: u32, if_true: Fraction, if_false: Fraction) -> Result<()> {
+        index_of(variable, self.variables, "variable")?;
+        let weights = self.weights.get_or_insert_default();
+        weights.insert(variable as i32, if_true);
+        weights.insert(-(variable as i32), if_false);
+        Ok(())
+    }
+
+    /// Makes models count once if they agree on the variables of all calls of this.
+    pub fn add_projection(&mut self, variables: &[u32]) -> Result<()> {
+        for &variable in variables {
+            index_of(variable, self.variables, "variable")?;
+        }
+        self.projection.get_or_insert_default().extend(variables);
+        Ok(())
+    }
+
     /// Reads DIMACS CNF, with the `c t`, `c p show` and `c p weight` lines of the Model Counting Competition,
     /// `c ind`, Cachet's `w` lines and Arjun's `c MUST MULTIPLY BY`.
     ///
@@ -61,12 +122,12 @@ impl Formula {
         self.factor.as_ref()
     }
 
-    /// Whether the file asks for a weighted count.
+    /// Whether the formula asks for a weighted count.
     pub fn is_weighted(&self) -> bool {
         self.weights.is_some()
     }
 
-    /// Whether the file asks for a projected count.
+    /// Whether the formula asks for a projected count.
     pub fn is_projected(&self) -> bool {
         self.projection.is_some()
     }
@@ -98,7 +159,7 @@ impl Formula {
         let mut weights = Weights::default();
         for (literal, weight) in self.weights.iter().flatten() {
             let variable = literal.unsigned_abs();
-            if self.projection.as_ref().is_none_or(|shown| shown.binary_search(&variable).is_ok()) {
+            if self.projection.as_ref().is_none_or(|shown| shown.contains(&variable)) {
                 weights.add(Assumption::new(variable.to_string(), *literal > 0), weight.clone());
             }
         }
@@ -130,10 +191,15 @@ impl Formula {
 pub(super) fn marks(listed: &[u32], count: usize, what: &str) -> Result<Vec<bool>> {
     let mut marks = vec![false; count];
     for &variable in listed {
-        let mark = (variable as usize).checked_sub(1).and_then(|index| marks.get_mut(index));
-        *mark.ok_or_else(|| {
-            Error::Options(format!("{what} {variable} is not among the variables, 1 to {count}"))
-        })? = true;
+        marks[index_of(variable, count, what)?] = true;
     }
     Ok(marks)
+}
+
+/// The position of `variable` among `count` variables. An error calls it `what`.
+fn index_of(variable: u32, count: usize, what: &str) -> Result<usize> {
+    if !(1..=count).contains(&(variable as usize)) {
+        return Err(Error::Options(format!("{what} {variable} is not among the variables, 1 to {count}")));
+    }
+    Ok(variable as usize - 1)
 }

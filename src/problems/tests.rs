@@ -30,7 +30,11 @@ fn dimacs(clauses: &Clauses) -> String {
 }
 
 fn formula(clauses: &Clauses) -> Formula {
-    Formula::read(dimacs(clauses).as_bytes()).unwrap()
+    let mut formula = Formula::new(VARIABLES as usize);
+    for clause in clauses {
+        formula.add_clause(clause).unwrap();
+    }
+    formula
 }
 
 fn models(clauses: &Clauses) -> BTreeSet<u32> {
@@ -139,6 +143,42 @@ fn no_translation_widens_a_long_chain() {
     }
 }
 
+#[test]
+fn a_graph_that_is_changed_loses_the_symmetry_of_its_colours() {
+    let count = |problem: &Csp| problem.count(&Options::default()).unwrap().number;
+    let triangle =
+        |colours| Csp::read("p edge 3 3\ne 1 2\ne 2 3\ne 1 3\n".as_bytes(), Some(colours)).unwrap();
+    let mut precoloured = triangle(3);
+    precoloured.allow(&[0], [[2]]).unwrap();
+    assert_eq!(count(&precoloured), 2u8.into());
+    let mut lenient = triangle(2);
+    lenient.set_bound(2);
+    assert_eq!(count(&lenient), 6u8.into());
+}
+
+#[test]
+fn what_does_not_fit_a_formula_or_a_problem_is_refused_and_changes_nothing() {
+    let one = || Fraction::from_integer(1.into());
+    let mut formula = Formula::new(2);
+    let mut problem = Csp::new(&[2, 3]);
+    for outcome in [
+        formula.add_clause(&[1, 0]),
+        formula.add_clause(&[1, -3]),
+        formula.add_clause(&[i32::MIN]),
+        formula.set_weights(3, one(), one()),
+        formula.add_projection(&[1, 3]),
+        problem.allow(&[2], [[0]]),
+        problem.allow(&[0], [[0], [2]]),
+        problem.forbid(&[0, 1], [[0]]),
+        problem.add_costs(&[0], -1, [([0], 0)]),
+        problem.add_costs(&[0], 0, [([0], -1)]),
+    ] {
+        assert!(matches!(outcome, Err(crate::Error::Options(_))), "{outcome:?}");
+    }
+    assert_eq!(formula.models().count(&Options::default()).unwrap().number, 4u8.into());
+    assert_eq!(problem.count(&Options::default()).unwrap().number, 6u8.into());
+}
+
 proptest! {
     #![proptest_config(crate::tests::config(600))]
 
@@ -149,7 +189,15 @@ proptest! {
         let show = shown.map_or(String::new(), |set| format!("c p show {} 0\n", members(set).iter().map(|v| format!("{v} ")).collect::<String>()));
         let weigh = |((on, off), v): (&(u32, u32), u32)| format!("c p weight {v} {on}/3 0\nc p weight -{v} 0.{off} 0\n");
         let text = format!("{show}{}{}", dimacs(&clauses), weights.iter().zip(1..).map(weigh).collect::<String>());
-        let (formula, shown) = (Formula::read(text.as_bytes())?, shown.unwrap_or(ALL));
+        let mut built = formula(&clauses);
+        if let Some(shown) = shown {
+            built.add_projection(&members(shown))?;
+        }
+        for (&(on, off), variable) in weights.iter().zip(1..) {
+            built.set_weights(variable, Fraction::new(on.into(), 3.into()), Fraction::new(off.into(), 10.into()))?;
+        }
+        let formula = Formula::read(text.as_bytes())?;
+        let shown = shown.unwrap_or(ALL);
         let expected: BTreeSet<u32> = models(&clauses).iter().map(|model| model & shown).collect();
         has_solutions(&formula.models(), &expected, &options)?;
         let weight = |model: u32, v: u32| match weights[v as usize - 1] {
@@ -157,7 +205,9 @@ proptest! {
             (_, off) => Fraction::new(off.into(), 10.into()),
         };
         let total = expected.iter().map(|&model| members(shown).iter().map(|&v| weight(model, v)).product::<Fraction>()).reduce(|a, b| a + b);
-        prop_assert_eq!(formula.weighted_count(&options)?, total);
+        prop_assert_eq!(&formula.weighted_count(&options)?, &total);
+        has_solutions(&built.models(), &expected, &options)?;
+        prop_assert_eq!(built.weighted_count(&options)?, total);
     }
 
     #[test]
@@ -230,6 +280,48 @@ proptest! {
         if bound == 1 {
             estimate_is_sound(&problem, number, &options)?;
         }
+    }
+
+    #[test]
+    fn a_problem_built_in_code_has_its_cheapest_assignments(
+        domains in vec(1..4u32, 1..5), bound in prop::option::of(0..12i64), options in any_engine(),
+        tables in vec((vec(0..9usize, 0..4), 0..5i64, vec((vec(0..9u32, 3), 0..5i64), 0..7)), 0..5),
+    ) {
+        const FORBIDDEN: i64 = 1000;
+        let mut problem = Csp::new(&domains);
+        let mut tables = tables;
+        for (scope, default, tuples) in &mut tables {
+            let scope: Vec<u32> = scope.iter().map(|variable| (variable % domains.len()) as u32).collect();
+            let values = |tuple: &[u32]| -> Vec<u32> { scope.iter().zip(tuple).map(|(&x, value)| value % domains[x as usize]).collect() };
+            let listed: Vec<Vec<u32>> = tuples.iter().map(|(tuple, _)| values(tuple)).collect();
+            // Two of the default costs stand for the hard constraints.
+            let listed_cost = match *default {
+                3 => {
+                    problem.allow(&scope, listed)?;
+                    0
+                }
+                4 => {
+                    problem.forbid(&scope, listed)?;
+                    FORBIDDEN
+                }
+                _ => {
+                    problem.add_costs(&scope, *default, tuples.iter().map(|(tuple, cost)| (values(tuple), *cost)))?;
+                    continue;
+                }
+            };
+            *default = FORBIDDEN - listed_cost;
+            for (_, cost) in tuples {
+                *cost = listed_cost;
+            }
+        }
+        if let Some(bound) = bound {
+            problem.set_bound(bound);
+        }
+        let (_, costs) = wcsp(&domains, &tables, FORBIDDEN);
+        let optimum = costs.iter().copied().min().filter(|&cost| cost < bound.unwrap_or(FORBIDDEN));
+        let count = problem.count(&options)?;
+        prop_assert_eq!(count.number, costs.iter().filter(|&&cost| Some(cost) == optimum).count().into());
+        prop_assert_eq!(count.cost, optimum.map(|cost| vec![cost.into()]));
     }
 
     #[test]

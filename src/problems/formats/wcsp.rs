@@ -1,7 +1,5 @@
 //! toulbar2's `.wcsp` format, with cost functions in extension.
 
-use std::sync::Arc;
-
 use indexmap::IndexMap;
 
 use super::dimacs::check_claim;
@@ -73,9 +71,7 @@ fn function(
         // As in toulbar2, the last cost of a tuple counts.
         tuples.insert(tuple.collect::<Result<_>>()?, scanner.number(0..=i64::MAX, "a cost")?);
     }
-    let costs = tuples.values().copied().collect();
-    let table = CostTable { tuples: tuples.into_keys().collect(), costs };
-    Ok(Function { scope, table: Arc::new(table), default })
+    Ok(Function { scope, table: CostTable::of(tuples), default })
 }
 
 fn unsupported(scanner: &Scanner<'_>, what: &str) -> Error {

@@ -39,11 +39,11 @@ impl Directives<'_> {
         } else if !self.determined.is_empty() {
             notes.add("`c p optshow` is ignored without `c p show`");
         }
-        formula.projection = projection.map(Vec::from_iter);
+        formula.projection = projection;
 
         let is_stated_weighted = self.count_type.as_ref().is_some_and(|stated| stated.value.weighted);
         if is_stated_weighted || !weights.is_empty() || self.factor_is_weight() {
-            formula.weights = Some(weights);
+            formula.weights = Some(weights.into_iter().collect());
         }
         formula.factor = self.factor.filter(|factor| !factor.is_one());
         Ok(())

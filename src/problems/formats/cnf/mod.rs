@@ -6,6 +6,8 @@
 mod directives;
 mod meaning;
 
+use std::collections::BTreeSet;
+
 use self::directives::Directives;
 use super::dimacs::{HeaderCount, Shortfall, at_comment, check_claim};
 use super::notes::Notes;
@@ -62,7 +64,7 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
 
     directives.apply(&mut formula, &mut notes)?;
     if let Some(stated) = header.projected
-        && stated != formula.projection.as_ref().map_or(formula.variables, Vec::len)
+        && stated != formula.projection.as_ref().map_or(formula.variables, BTreeSet::len)
     {
         notes.add(format!(
             "the header's third number, {stated}, is not the number of projected variables, and is ignored"
