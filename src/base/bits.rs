@@ -25,14 +25,19 @@ pub(crate) fn low(count: u32) -> u64 {
 #[inline]
 pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
-        let rest = word.checked_sub(1)? & word;
-        Some(std::mem::replace(&mut word, rest).trailing_zeros())
+        if word == 0 {
+            return None;
+        }
+        let lowest = word.trailing_zeros();
+        word &= word - 1;
+        Some(lowest)
     })
 }
 
 /// The number with the given limbs, shifted right by `dropped` bits. That must fit in a word.
 pub(crate) fn leading(limbs: impl Iterator<Item = u64>, dropped: u64) -> u64 {
     let mut digits = limbs.skip((dropped / 64) as usize).map(u128::from);
-    let (low, high) = (digits.next().unwrap_or(0), digits.next().unwrap_or(0));
+    let low = digits.next().unwrap_or(0);
+    let high = digits.next().unwrap_or(0);
     ((high << 64 | low) >> (dropped % 64)) as u64
 }

@@ -68,6 +68,9 @@ impl<T: Copy + Ord> Lists<T> {
 impl<T: Copy> Lists<T> {
     /// Sorts `(list, item)` pairs into `len` lists, keeping their order within each.
     pub(crate) fn grouped(len: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        // A counting sort. While the items are placed, `starts[list + 1]` is where the next of `list` goes, so it
+        // ends as the start of the list after it. Callers pass nested iterators, which only `for_each` runs as
+        // nested loops.
         let mut starts = vec![0; len + 2];
         pairs.clone().for_each(|(list, _)| starts[list + 2] += 1);
         for list in 2..starts.len() {
@@ -86,7 +89,9 @@ impl<T: Copy> Lists<T> {
 impl<T, L: IntoIterator<Item = T>> FromIterator<L> for Lists<T> {
     fn from_iter<I: IntoIterator<Item = L>>(lists: I) -> Self {
         let mut all = Lists::default();
-        lists.into_iter().for_each(|list| all.push(list));
+        for list in lists {
+            all.push(list);
+        }
         all
     }
 }

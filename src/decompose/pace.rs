@@ -33,7 +33,9 @@ impl TreeDecomposition {
 
     pub(crate) fn of(tree: &Decomposition) -> Self {
         let mut bags = Bags::default();
-        (0..tree.len()).for_each(|node| bags.bags.push_set(tree.bag(node)));
+        for node in 0..tree.len() {
+            bags.bags.push_set(tree.bag(node));
+        }
         bags.edges = tree.children.pairs().map(|(parent, &child)| (child, parent as u32)).collect();
         TreeDecomposition { vertex_count: tree.forgotten.items().len(), bags }
     }
@@ -68,10 +70,15 @@ impl fmt::Display for TreeDecomposition {
         writeln!(out, "s td {} {} {}", self.bags.bags.len(), self.largest_bag(), self.vertex_count)?;
         for (bag, number) in self.bags.bags.iter().zip(1..) {
             write!(out, "b {number}")?;
-            bag.iter().try_for_each(|vertex| write!(out, " {}", vertex + 1))?;
+            for vertex in bag {
+                write!(out, " {}", vertex + 1)?;
+            }
             writeln!(out)?;
         }
-        self.bags.edges.iter().try_for_each(|(a, b)| writeln!(out, "{} {}", a + 1, b + 1))
+        for (a, b) in &self.bags.edges {
+            writeln!(out, "{} {}", a + 1, b + 1)?;
+        }
+        Ok(())
     }
 }
 
@@ -84,7 +91,8 @@ fn read_td(text: &[u8]) -> Result<TreeDecomposition> {
     let largest = scanner.size("the size of the largest bag")?;
     let vertex_count = scanner.size("the number of vertices")?;
 
-    let (mut listed, mut bags) = (BTreeMap::new(), Bags::default());
+    let mut listed = BTreeMap::new();
+    let mut bags = Bags::default();
     let bag =
         |scanner: &mut Scanner<'_>| scanner.number(1..=bag_count, "a bag").map(|number| number as u32 - 1);
     loop {
@@ -95,7 +103,8 @@ fn read_td(text: &[u8]) -> Result<TreeDecomposition> {
             bags.edges.push((bag(&mut scanner)?, bag(&mut scanner)?));
             continue;
         }
-        let (number, mut vertices) = (bag(&mut scanner)?, Vec::new());
+        let number = bag(&mut scanner)?;
+        let mut vertices = Vec::new();
         while !scanner.at_line_end() {
             vertices.push(scanner.number(1..=vertex_count as i64, "a vertex")? as u32 - 1);
         }

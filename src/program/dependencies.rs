@@ -7,8 +7,16 @@ use crate::base::components::cyclic_components;
 pub(crate) struct Dependencies {
     /// The atoms of each, in ascending order.
     pub(crate) loops: Vec<Vec<Atom>>,
-    /// For each atom on a loop: which loop, and its index there.
-    positions: Vec<Option<(u32, u32)>>,
+    /// For each atom, if it is on a loop.
+    positions: Vec<Option<Position>>,
+}
+
+#[derive(Clone, Copy)]
+struct Position {
+    /// Which loop.
+    component: u32,
+    /// Where among its atoms.
+    index: u32,
 }
 
 impl Dependencies {
@@ -29,7 +37,8 @@ impl Dependencies {
             nodes.retain(|&node| (node as usize) < atom_count);
             nodes.sort_unstable();
             for (index, &node) in nodes.iter().enumerate() {
-                dependencies.positions[node as usize] = Some((dependencies.loops.len() as u32, index as u32));
+                dependencies.positions[node as usize] =
+                    Some(Position { component: dependencies.loops.len() as u32, index: index as u32 });
             }
             dependencies.loops.push(nodes.into_iter().map(|node| Atom::new(node as usize)).collect());
         }
@@ -37,14 +46,14 @@ impl Dependencies {
     }
 
     pub(crate) fn loop_of(&self, atom: Atom) -> Option<usize> {
-        self.positions[atom.index()].map(|(component, _)| component as usize)
+        self.positions[atom.index()].map(|position| position.component as usize)
     }
 
     /// The index of `atom` in the given loop, if it lies on that one.
     pub(crate) fn index_in(&self, component: usize, atom: Atom) -> Option<u32> {
         self.positions[atom.index()]
-            .filter(|position| position.0 as usize == component)
-            .map(|(_, index)| index)
+            .filter(|position| position.component as usize == component)
+            .map(|position| position.index)
     }
 
     /// The loops on which the heads of `rule` lie, in ascending order.

@@ -83,7 +83,8 @@ impl<'a> Reader<'a> {
             }
             7 => self.heuristic()?,
             8 => {
-                let (from, to) = (self.scanner.size("a node")?, self.scanner.size("a node")?);
+                let from = self.scanner.size("a node")?;
+                let to = self.scanner.size("a node")?;
                 self.literals()?;
                 self.loader.edge(from, to, &self.buffers.literals);
             }
@@ -163,11 +164,13 @@ impl<'a> Reader<'a> {
     fn typed_output(&mut self) -> Result<()> {
         match self.scanner.number(0..=2, "an output type")? {
             0 => {
-                let (atom, name) = (self.atom()?, self.name()?);
+                let atom = self.atom()?;
+                let name = self.name()?;
                 self.loader.program.add_output(name, &[atom.positive()]);
             }
             1 => {
-                let (term, name) = (self.scanner.size("a term")?, self.name()?);
+                let term = self.scanner.size("a term")?;
+                let name = self.name()?;
                 self.shown_terms.insert(term, name);
             }
             _ => {

@@ -12,7 +12,8 @@ use crate::{Error, Result};
 /// Overwrites the comments with blanks. Line breaks stay, and so do the numbers of the lines.
 pub(crate) fn blank_comments(text: &mut [u8]) -> Result<()> {
     let block_ends = block_ends(text);
-    let (mut nesting, mut position) = (Nesting::default(), 0);
+    let mut nesting = Nesting::default();
+    let mut position = 0;
     while let Some(&byte) = text.get(position) {
         if byte != b'%' || nesting.in_string() || is_within_word(&text[..position]) {
             nesting.step(byte);
@@ -50,7 +51,9 @@ fn is_within_word(before: &[u8]) -> bool {
 
 /// For the position of each `%*` that is closed, the position after its `*%`. Blocks nest.
 fn block_ends(text: &[u8]) -> FxHashMap<usize, usize> {
-    let (mut ends, mut open, mut position) = (FxHashMap::default(), Vec::new(), 0);
+    let mut ends = FxHashMap::default();
+    let mut open = Vec::new();
+    let mut position = 0;
     while position < text.len() {
         if text[position..].starts_with(b"%*") {
             open.push(position);

@@ -35,7 +35,8 @@ pub(crate) fn is_probability(number: &Fraction) -> bool {
 }
 
 fn quotient(above: &[u8], below: &[u8]) -> Option<Fraction> {
-    let (above, below) = (BigInt::parse_bytes(above, 10)?, BigInt::parse_bytes(below, 10)?);
+    let above = BigInt::parse_bytes(above, 10)?;
+    let below = BigInt::parse_bytes(below, 10)?;
     if below.is_zero() { None } else { Some(Fraction::new(above, below)) }
 }
 

@@ -22,7 +22,8 @@ impl Assumption {
     pub fn read_lists(input: impl Read) -> Result<Vec<Vec<Assumption>>> {
         let mut text = read_text(input)?;
         blank_comments(&mut text)?;
-        let (mut scanner, mut lists) = (Scanner::new(&text), Vec::new());
+        let mut scanner = Scanner::new(&text);
+        let mut lists = Vec::new();
         while !scanner.at_end() {
             lists.push(literals(&scanner.take_line())?);
         }

@@ -33,14 +33,16 @@ pub(super) fn is_line_break(byte: u8) -> bool {
 /// Nearly every field is a few digits, and reading those without nom's checks makes a small count 2% faster.
 #[inline(always)]
 fn short_number(text: &[u8]) -> Option<(&[u8], i64)> {
-    let (mut value, mut length) = (0, 0);
+    let mut value = 0;
+    let mut length = 0;
     while let Some(digit @ b'0'..=b'9') = text.get(length) {
         if length == 18 {
             return None;
         }
-        (value, length) = (10 * value + i64::from(digit - b'0'), length + 1);
+        value = 10 * value + i64::from(digit - b'0');
+        length += 1;
     }
-    (length > 0).then(|| (&text[length..], value))
+    if length == 0 { None } else { Some((&text[length..], value)) }
 }
 
 impl<'a> Scanner<'a> {

@@ -62,7 +62,8 @@ impl Reader<'_> {
                 self.loader.program.add_rule(Head::Disjunction(&[head]), Body::AtLeast(bound, &terms));
             }
             Ok(5) => {
-                let (head, bound) = (self.atom()?, self.scanner.size("a bound")? as u64);
+                let head = self.atom()?;
+                let bound = self.scanner.size("a bound")? as u64;
                 let terms = self.weighted_literals()?;
                 self.loader.program.add_rule(Head::Disjunction(&[head]), Body::AtLeast(bound, &terms));
             }

@@ -130,7 +130,8 @@ fn length_before(text: &[u8], end: &[u8]) -> usize {
 
 /// Block comments nest, and a line comment within one hides its end.
 fn comment_length(text: &[u8]) -> usize {
-    let (mut length, mut depth) = (0, 0usize);
+    let mut length = 0;
+    let mut depth = 0usize;
     loop {
         match text[length..] {
             [] => return length,

@@ -37,7 +37,9 @@ impl Nesting {
 
 /// Splits `text` at the separators outside brackets and strings. `None` if one of those stays open.
 pub(super) fn split_terms(text: &[u8], is_separator: impl Fn(u8) -> bool) -> Option<Vec<&[u8]>> {
-    let (mut nesting, mut terms, mut start) = (Nesting::default(), Vec::new(), 0);
+    let mut nesting = Nesting::default();
+    let mut terms = Vec::new();
+    let mut start = 0;
     for (position, &byte) in text.iter().enumerate() {
         if nesting.is_closed() && is_separator(byte) {
             terms.push(&text[start..position]);
@@ -46,5 +48,5 @@ pub(super) fn split_terms(text: &[u8], is_separator: impl Fn(u8) -> bool) -> Opt
         nesting.step(byte);
     }
     terms.push(&text[start..]);
-    nesting.is_closed().then_some(terms)
+    if nesting.is_closed() { Some(terms) } else { None }
 }
