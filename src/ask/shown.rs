@@ -40,7 +40,10 @@ pub(super) fn find<'a, T>(names: &'a ByName<T>, name: &[u8]) -> Result<&'a T> {
         return Ok(found);
     }
     let compact = compact(name);
-    names.get(&compact).or_else(|| names.get(&recoded(&compact)?)).ok_or_else(|| unknown(names, name))
+    if let Some(found) = names.get(&compact) {
+        return Ok(found);
+    }
+    recoded(&compact).and_then(|other| names.get(&other)).ok_or_else(|| unknown(names, name))
 }
 
 fn unknown<T>(names: &ByName<T>, name: &[u8]) -> Error {
@@ -80,7 +83,8 @@ pub(super) fn normal_name(name: &[u8]) -> Vec<u8> {
 /// words: `p(1 2)` is not `p(12)`.
 fn compact(name: &[u8]) -> Vec<u8> {
     let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
-    let (mut nesting, mut compact) = (Nesting::default(), Vec::new());
+    let mut nesting = Nesting::default();
+    let mut compact = Vec::new();
     for (position, &byte) in name.iter().enumerate() {
         nesting.step(byte);
         let parts_words =

@@ -23,7 +23,8 @@ pub(super) fn read_weights(input: impl Read) -> Result<Vec<(Assumption, Fraction
         scanner.keyword("weights")?;
         scanner.number(1..=1, "the version of the format")?;
     }
-    let (mut weights, mut weighted) = (Vec::new(), FxHashSet::default());
+    let mut weights = Vec::new();
+    let mut weighted = FxHashSet::default();
     while !scanner.at_end() {
         let mut line = scanner.take_line();
         while !line.at_end() {

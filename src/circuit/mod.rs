@@ -92,7 +92,9 @@ impl Circuit {
         reached[self.root.index()] = true;
         for (sum, terms) in self.sums.iter().enumerate().rev() {
             if reached[self.literal_count + sum] {
-                terms.iter().flatten().for_each(|input| reached[input.index()] = true);
+                for input in terms.iter().flatten() {
+                    reached[input.index()] = true;
+                }
             }
         }
         let mut trimmed = Circuit::new(self.literal_count / 2);

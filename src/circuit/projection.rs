@@ -11,6 +11,26 @@ use crate::base::budget::{Budget, Halt};
 use crate::base::lists::Lists;
 use crate::theory::Lit;
 
+/// The effort between two reports to the caller.
+const REPORTED_EFFORT: usize = 1 << 16;
+
+/// One side of a join.
+struct Side {
+    /// The number of rows before projection.
+    rows: usize,
+    /// The rows in each set.
+    sets: Lists<u32>,
+}
+
+/// A join after projection.
+#[derive(Default)]
+struct JoinedSets {
+    /// A left set, a right set, and the set that they make.
+    links: Vec<[u32; 3]>,
+    /// The rows in each set.
+    sets: Lists<u32>,
+}
+
 impl Trace {
     /// A trace with one derivation for each assignment of the variables that this one shows. It must be purged.
     /// `charge` hears of the effort, and may stop it.
@@ -24,73 +44,83 @@ impl Trace {
         // The rows in each set of each step that is not yet joined.
         let mut sets: Vec<Lists<u32>> = Vec::with_capacity(self.steps.len());
         for step in &self.steps {
-            let (step, members) = match step {
+            match step {
                 Step::Leaf { rows, owned } => {
+                    // Rows with the same literals make one set.
                     let mut labels: IndexSet<&[Lit], FxBuildHasher> = IndexSet::default();
-                    let numbers: Vec<usize> = rows.iter().map(|row| labels.insert_full(row).0).collect();
-                    let members = Lists::grouped(labels.len(), numbers.iter().copied().zip(0..));
-                    (
-                        Step::Leaf {
-                            rows: labels.iter().map(|row| row.iter().copied()).collect(),
-                            owned: *owned,
-                        },
-                        members,
-                    )
+                    let set_of_row: Vec<usize> = rows.iter().map(|row| labels.insert_full(row).0).collect();
+                    sets.push(Lists::grouped(labels.len(), set_of_row.iter().copied().zip(0..)));
+                    let rows = labels.iter().map(|row| row.iter().copied()).collect();
+                    projected.push(Step::Leaf { rows, owned: *owned });
                 }
                 Step::Join { sides, links, .. } => {
-                    let below = sides.map(|side| {
-                        (self.steps[side as usize].len(), std::mem::take(&mut sets[side as usize]))
+                    let [left, right] = sides.map(|side| Side {
+                        rows: self.steps[side as usize].len(),
+                        sets: std::mem::take(&mut sets[side as usize]),
                     });
-                    let spend = |steps: usize, bytes: usize| {
+                    let spend = |effort: usize, bytes: usize| {
                         memory.resize(projected.bytes() + bytes, || "the projection of the tables".into())?;
-                        charge(steps as u64)
+                        charge(effort as u64)
                     };
-                    let (links, members) = join_sets(&below, links, spend)?;
-                    (Step::Join { sides: *sides, rows: members.len(), links }, members)
+                    let joined = join_sets(&left, &right, links, spend)?;
+                    projected.push(Step::Join {
+                        sides: *sides,
+                        rows: joined.sets.len(),
+                        links: joined.links,
+                    });
+                    sets.push(joined.sets);
                 }
-            };
-            projected.push(step);
-            sets.push(members);
+            }
         }
         Ok(projected)
     }
 }
 
-/// The links between the sets of two sides, each given with its number of rows, and the sets that they make.
+/// Two sets make the set of all rows that their rows make by `links`. `spend` hears of the effort and the bytes.
 fn join_sets(
-    [(left_rows, left), (right_rows, right)]: &[(usize, Lists<u32>); 2],
+    left: &Side,
+    right: &Side,
     links: &[[u32; 3]],
     mut spend: impl FnMut(usize, usize) -> Result<(), Halt>,
-) -> Result<(Vec<[u32; 3]>, Lists<u32>), Halt> {
-    let partners = Lists::grouped(*left_rows, links.iter().map(|&[a, b, joined]| (a as usize, (b, joined))));
-    let sets_with = Lists::grouped(*right_rows, right.pairs().map(|(set, &row)| (row as usize, set as u32)));
+) -> Result<JoinedSets, Halt> {
+    let partners = Lists::grouped(left.rows, links.iter().map(|&[a, b, joined]| (a as usize, (b, joined))));
+    let sets_with =
+        Lists::grouped(right.rows, right.sets.pairs().map(|(set, &row)| (row as usize, set as u32)));
+    let mut result = JoinedSets::default();
     let mut numbers: FxHashMap<Vec<u32>, u32> = FxHashMap::default();
-    let (mut members, mut set_links) = (Lists::default(), Vec::new());
-    let (mut reached, mut set, mut steps) = (Vec::<(u32, u32)>::new(), Vec::new(), 0);
-    for (rows, number) in left.iter().zip(0..) {
+    // For one left set, each right set with each joined row that the two make.
+    let mut reached: Vec<(u32, u32)> = Vec::new();
+    let mut set = Vec::new();
+    let mut effort = 0;
+    for (left_rows, left_set) in left.sets.iter().zip(0..) {
         reached.clear();
-        for &(partner, joined) in rows.iter().flat_map(|&row| &partners[row as usize]) {
-            reached.extend(sets_with[partner as usize].iter().map(|&theirs| (theirs, joined)));
-            steps += 8 * (1 + sets_with[partner as usize].len());
-            if steps > 1 << 16 {
-                let bytes =
-                    8 * (members.items().len() + reached.len()) + 64 * members.len() + 24 * set_links.len();
-                spend(std::mem::take(&mut steps), bytes)?;
+        for &(partner, joined) in left_rows.iter().flat_map(|&row| &partners[row as usize]) {
+            reached.extend(sets_with[partner as usize].iter().map(|&right_set| (right_set, joined)));
+            effort += 8 * (1 + sets_with[partner as usize].len());
+            if effort > REPORTED_EFFORT {
+                let rows = result.sets.items().len() + reached.len();
+                spend(effort, 8 * rows + 64 * result.sets.len() + 24 * result.links.len())?;
+                effort = 0;
             }
         }
         reached.sort_unstable();
         reached.dedup();
-        for pairs in reached.chunk_by(|a, b| a.0 == b.0) {
+        for pairs in reached.chunk_by(|(first, _), (second, _)| first == second) {
+            let (right_set, _) = pairs[0];
             set.clear();
-            set.extend(pairs.iter().map(|pair| pair.1));
-            let joined = numbers.get(&set).copied().unwrap_or_else(|| {
-                members.push(set.iter().copied());
-                numbers.insert(set.clone(), members.len() as u32 - 1);
-                members.len() as u32 - 1
-            });
-            set_links.push([number, pairs[0].0, joined]);
+            set.extend(pairs.iter().map(|&(_, joined)| joined));
+            let number = match numbers.get(&set) {
+                Some(&number) => number,
+                None => {
+                    let number = result.sets.len() as u32;
+                    result.sets.push(set.iter().copied());
+                    numbers.insert(set.clone(), number);
+                    number
+                }
+            };
+            result.links.push([left_set, right_set, number]);
         }
     }
-    spend(steps, 0)?;
-    Ok((set_links, members))
+    spend(effort, 0)?;
+    Ok(result)
 }

@@ -37,11 +37,11 @@ impl Step {
 
 impl Trace {
     pub(crate) fn push(&mut self, step: Step) -> u32 {
-        self.bytes += size_of::<Step>()
-            + match &step {
-                Step::Leaf { rows, .. } => 8 * rows.len() + size_of_val(rows.items()),
-                Step::Join { links, .. } => links.capacity() * size_of::<[u32; 3]>(),
-            };
+        let contents = match &step {
+            Step::Leaf { rows, .. } => 8 * rows.len() + size_of_val(rows.items()),
+            Step::Join { links, .. } => links.capacity() * size_of::<[u32; 3]>(),
+        };
+        self.bytes += size_of::<Step>() + contents;
         self.steps.push(step);
         self.steps.len() as u32 - 1
     }
@@ -58,7 +58,9 @@ impl Trace {
     /// For each row of each step, whether links lead from it to the root.
     pub(crate) fn reachable(&self) -> Vec<BitVec> {
         let mut alive: Vec<BitVec> = self.steps.iter().map(|step| bitvec![0; step.len()]).collect();
-        alive.last_mut().into_iter().for_each(|root| root.fill(true));
+        if let Some(root) = alive.last_mut() {
+            root.fill(true);
+        }
         for (number, step) in self.steps.iter().enumerate().rev() {
             if let Step::Join { sides, links, .. } = step {
                 for &[left, right, joined] in links {
@@ -78,7 +80,7 @@ impl Trace {
         let alive = self.reachable();
         for (step, alive) in self.steps.iter_mut().zip(alive) {
             if let Step::Join { links, .. } = step {
-                links.retain(|link| alive[link[2] as usize]);
+                links.retain(|&[_, _, joined]| alive[joined as usize]);
                 links.shrink_to_fit();
                 purged += alive.count_zeros() as u64;
             }
