@@ -204,19 +204,18 @@ impl fmt::Display for Explanation {
         for (bag, rank) in self.bags.iter().zip(1..) {
             writeln!(out, "\nBag {rank}: {} vertices, {:.1}% of the work", bag.size, 100.0 * bag.share)?;
             writeln!(out, "  atoms: {}", list(&bag.predicates))?;
-            bag.rules.iter().try_for_each(|(example, count)| writeln!(out, "  {count} like  {example}"))?;
+            for (example, count) in &bag.rules {
+                writeln!(out, "  {count} like  {example}")?;
+            }
         }
         if self.bags.iter().flat_map(|bag| &bag.predicates).any(|(name, _)| name == HIDDEN) {
             writeln!(out, "\n{HIDDEN} is an atom that the grounder has added, or that #show hides.")?;
         }
         writeln!(out, "\nLoops: {}", self.loop_count)?;
-        self.loops.iter().try_for_each(|LoopReport { size, head_cycle, predicates }| {
-            writeln!(
-                out,
-                "  {size} atoms{}: {}",
-                if *head_cycle { ", with a head cycle" } else { "" },
-                list(predicates)
-            )
-        })
+        for LoopReport { size, head_cycle, predicates } in &self.loops {
+            let kind = if *head_cycle { ", with a head cycle" } else { "" };
+            writeln!(out, "  {size} atoms{kind}: {}", list(predicates))?;
+        }
+        Ok(())
     }
 }

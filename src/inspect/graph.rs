@@ -56,8 +56,14 @@ impl Program {
 impl fmt::Display for ProgramGraph {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "p tw {} {}", self.labels.len(), self.edges.len())?;
-        let mut labels = self.labels.iter().zip(1..).filter(|(label, _)| !label.is_empty());
-        labels.try_for_each(|(label, vertex)| writeln!(out, "c {vertex} {label}"))?;
-        self.edges.iter().try_for_each(|(a, b)| writeln!(out, "{} {}", a + 1, b + 1))
+        for (label, vertex) in self.labels.iter().zip(1..) {
+            if !label.is_empty() {
+                writeln!(out, "c {vertex} {label}")?;
+            }
+        }
+        for (a, b) in &self.edges {
+            writeln!(out, "{} {}", a + 1, b + 1)?;
+        }
+        Ok(())
     }
 }

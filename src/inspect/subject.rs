@@ -46,7 +46,11 @@ impl Subject {
                     .iter()
                     .map(|member| theory.places[member.var().index()])
                     .chain([network.places[item]]);
-                own.filter(|&place| place != Place::NONE).for_each(|place| hosts[place.index()] = *vertex);
+                for place in own {
+                    if place != Place::NONE {
+                        hosts[place.index()] = *vertex;
+                    }
+                }
             }
             let hosted = open.filter_map(|atom| {
                 Some((hosts[places[place_of(atom.index()).index()].index()]? as usize, atom))

@@ -21,8 +21,8 @@ const MAX_WIDTH: usize = 12;
 pub struct TableTrace {
     /// The rules that the tables call r1, r2 and so on.
     rules: Vec<String>,
-    /// The nodes that do something, each with its number.
-    nodes: Vec<(usize, NodeView)>,
+    /// The nodes that do something, numbered from 1 in this order.
+    nodes: Vec<NodeView>,
     levels: Levels,
 }
 
@@ -61,31 +61,30 @@ impl Program {
         let literals: Vec<_> = small.atoms().map(|atom| atom.positive()).collect();
         let question = Question { literals: &literals, describe: Some(&names), ..Question::default() };
         let nodes = solve(&program, question, &options, &budget)?.nodes;
-        let is_named =
-            |_: &_| options.named_graph().is_some_and(|kind| rule_vertices(kind) || !options.is_explicit());
-        let rules =
-            small.rules().filter(is_named).map(|rule| rule_text(rule, |atom| atoms[atom].clone())).collect();
+        let mut rules = Vec::new();
+        if options.named_graph().is_some_and(|kind| rule_vertices(kind) || !options.is_explicit()) {
+            rules.extend(small.rules().map(|rule| rule_text(rule, |atom| atoms[atom].clone())));
+        }
         let levels = if options.ignore_costs { Levels::default() } else { Levels::pack(self).0 };
         Ok(TableTrace { rules, nodes: without_idle_nodes(nodes), levels })
     }
 }
 
-/// Facts leave nodes without any vertex.
-fn without_idle_nodes(nodes: Vec<NodeView>) -> Vec<(usize, NodeView)> {
-    let (mut numbers, mut kept, last) = (Vec::new(), Vec::new(), nodes.len().saturating_sub(1));
+/// Drops the nodes without any vertex that facts leave, except the root, and sorts the rows of the others.
+fn without_idle_nodes(nodes: Vec<NodeView>) -> Vec<NodeView> {
+    let root = nodes.len().saturating_sub(1);
+    let mut new_numbers: Vec<Option<u32>> = Vec::new();
+    let mut kept = Vec::new();
     for (index, mut node) in nodes.into_iter().enumerate() {
-        node.children = node.children.iter().filter_map(|&child| numbers[child as usize]).collect();
-        let is_idle =
-            node.children.is_empty() && node.forgotten.is_empty() && node.columns.is_empty() && index < last;
-        numbers.push((!is_idle).then_some(kept.len() as u32 + 1));
-        node.rows.sort_by(|a, b| {
-            (a.witness.len(), &a.witness, &a.counterwitnesses).cmp(&(
-                b.witness.len(),
-                &b.witness,
-                &b.counterwitnesses,
-            ))
-        });
-        kept.extend((!is_idle).then_some((kept.len() + 1, node)));
+        node.children = node.children.iter().filter_map(|&child| new_numbers[child as usize]).collect();
+        if node.children.is_empty() && node.forgotten.is_empty() && node.columns.is_empty() && index < root {
+            new_numbers.push(None);
+            continue;
+        }
+        node.rows
+            .sort_by_cached_key(|row| (row.witness.len(), row.witness.clone(), row.counterwitnesses.clone()));
+        kept.push(node);
+        new_numbers.push(Some(kept.len() as u32));
     }
     kept
 }
@@ -115,9 +114,12 @@ impl TableTrace {
                 row.value.count.to_string(),
             ]);
         }
+        // The columns of costs and of counterwitnesses go if they are empty.
         for column in [2, 1] {
             if cells[1..].iter().all(|row| row[column].is_empty()) {
-                cells.iter_mut().for_each(|row| _ = row.remove(column));
+                for row in &mut cells {
+                    row.remove(column);
+                }
             }
         }
         cells
@@ -150,11 +152,13 @@ impl TableTrace {
                 self.rules.iter().zip(1..).map(|(rule, number)| vec![format!("r{number}"), rule.clone()]);
             add_table("rules", "rules", &rules.collect::<Vec<_>>());
         }
-        self.nodes.iter().for_each(|(number, node)| {
-            add_table(&format!("t{number}"), &Self::title(*number, node), &self.cells(node))
-        });
-        for (number, node) in &self.nodes {
-            node.children.iter().for_each(|child| _ = writeln!(dot, "  t{child} -> t{number};"));
+        for (node, number) in self.nodes.iter().zip(1..) {
+            add_table(&format!("t{number}"), &Self::title(number, node), &self.cells(node));
+        }
+        for (node, number) in self.nodes.iter().zip(1..) {
+            for child in &node.children {
+                _ = writeln!(dot, "  t{child} -> t{number};");
+            }
         }
         dot + "}\n"
     }
@@ -175,20 +179,20 @@ fn escape(text: &str) -> String {
 
 impl fmt::Display for TableTrace {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.rules.iter().zip(1..).try_for_each(|(rule, number)| writeln!(out, "r{number}: {rule}"))?;
-        for (number, node) in &self.nodes {
+        for (rule, number) in self.rules.iter().zip(1..) {
+            writeln!(out, "r{number}: {rule}")?;
+        }
+        for (node, number) in self.nodes.iter().zip(1..) {
             let children: Vec<String> = node.children.iter().map(|child| format!("t{child}")).collect();
             let from = if children.is_empty() {
                 String::new()
             } else {
                 format!(", from {}", children.join(" and "))
             };
-            writeln!(
-                out,
-                "{}{}{from}",
-                if *number > 1 || !self.rules.is_empty() { "\n" } else { "" },
-                Self::title(*number, node)
-            )?;
+            if number > 1 || !self.rules.is_empty() {
+                writeln!(out)?;
+            }
+            writeln!(out, "{}{from}", Self::title(number, node))?;
             let cells = self.cells(node);
             let width =
                 |column: usize| cells.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);

@@ -37,11 +37,18 @@ pub(super) fn predicate(name: &str) -> String {
     let Some((symbol, arguments)) = name.split_once('(') else {
         return if name.starts_with(HIDDEN) { HIDDEN.into() } else { format!("{name}/0") };
     };
-    let (mut depth, mut in_string, mut arity) = (0i64, false, 1);
+    let mut depth = 0i64;
+    let mut in_string = false;
+    let mut arity = 1;
     for character in arguments.replace("\\\\", "").replace("\\\"", "").chars() {
-        in_string ^= character == '"';
-        depth += i64::from(!in_string && character == '(') - i64::from(!in_string && character == ')');
-        arity += usize::from(!in_string && depth == 0 && character == ',');
+        match character {
+            '"' => in_string = !in_string,
+            _ if in_string => {}
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            ',' if depth == 0 => arity += 1,
+            _ => {}
+        }
     }
     format!("{symbol}/{arity}")
 }
@@ -84,7 +91,9 @@ pub(super) fn theory_names(atoms: Vec<String>, rule_count: usize, prepared: &Pre
     let mut places = vec![None; prepared.places.len()];
     let mut name_place =
         |place: Place, name: String| places[prepared.places[place.index()].index()] = Some(name);
-    (0..rule_count).for_each(|rule| name_place(place_of(atoms.len() + rule), format!("r{}", rule + 1)));
+    for rule in 0..rule_count {
+        name_place(place_of(atoms.len() + rule), format!("r{}", rule + 1));
+    }
     // Where several atoms have become one, a shown name wins.
     let (hidden, shown): (Vec<usize>, Vec<usize>) =
         (0..atoms.len()).rev().partition(|&atom| atoms[atom].starts_with(HIDDEN));
