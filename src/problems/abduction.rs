@@ -29,11 +29,14 @@ impl Formula {
     pub fn abduce(&self, problem: &Abduction) -> Result<Translation> {
         let Abduction { hypotheses, manifestations, costs } = problem;
         marks(manifestations, self.variables, "manifestation")?;
-        if marks(hypotheses, self.variables, "hypothesis")?.iter().filter(|&&listed| listed).count()
-            < hypotheses.len()
-        {
+        let distinct =
+            marks(hypotheses, self.variables, "hypothesis")?.iter().filter(|&&listed| listed).count();
+        if distinct < hypotheses.len() {
             return Err(Error::Options("a hypothesis is listed twice".into()));
-        } else if let Some(costs) = costs.as_ref().filter(|costs| costs.len() != hypotheses.len()) {
+        }
+        if let Some(costs) = costs
+            && costs.len() != hypotheses.len()
+        {
             return Err(Error::Options(format!(
                 "there are {} costs for {} hypotheses",
                 costs.len(),
@@ -66,17 +69,21 @@ impl Formula {
             let head: Vec<Atom> = head.iter().map(|&variable| atom(variable as u32)).collect();
             target.rule(&head, &falsity(&body, &atoms));
         }
-        assumed.iter().for_each(|&(variable, chosen)| target.rule(&[atom(variable)], &[chosen.positive()]));
-        manifestations.iter().for_each(|&variable| target.rule(&[], &[atom(variable).negative()]));
+        for &(variable, chosen) in assumed {
+            target.rule(&[atom(variable)], &[chosen.positive()]);
+        }
+        for &variable in manifestations {
+            target.rule(&[], &[atom(variable).negative()]);
+        }
     }
 
     /// A hidden model shows consistency, and no model may lack a manifestation.
     fn by_saturation(&self, assumed: &[(u32, Atom)], manifestations: &[u32], target: &mut Translation) {
         target.projected = true;
         let model = target.guess_model(self, self.variables);
-        assumed.iter().for_each(|&(variable, chosen)| {
-            target.rule(&[], &[chosen.positive(), model[variable as usize - 1].negative()])
-        });
+        for &(variable, chosen) in assumed {
+            target.rule(&[], &[chosen.positive(), model[variable as usize - 1].negative()]);
+        }
         let mut countermodel = Refutation::new(target);
         let inner = countermodel.variables(self.variables);
         countermodel.require(self, |literal| inner_falsity(literal, &inner));

@@ -3,7 +3,7 @@
 use super::encoder::{Refutation, falsity, inner_falsity};
 use super::formula::marks;
 use super::{Formula, Translation};
-use crate::{Atom, Body, Error, Head, Literal, Result};
+use crate::{Atom, Body, Error, Head, Result};
 
 /// The variables that are not minimized. One model is smaller than another if they agree on the fixed variables
 /// and its true minimized variables are a proper subset, whatever the varying ones do.
@@ -25,8 +25,8 @@ pub(super) enum Role {
 
 impl Partition {
     pub(super) fn roles(&self, count: usize) -> Result<Vec<Role>> {
-        let (fixed, varying) =
-            (marks(&self.fixed, count, "fixed variable")?, marks(&self.varying, count, "varying variable")?);
+        let fixed = marks(&self.fixed, count, "fixed variable")?;
+        let varying = marks(&self.varying, count, "varying variable")?;
         let role = |index: usize| match (fixed[index], varying[index]) {
             (true, true) => {
                 Err(Error::Options(format!("variable {} cannot be both fixed and varying", index + 1)))
@@ -65,8 +65,10 @@ pub(super) fn circumscribe(formula: &Formula, roles: &[Role]) -> (Translation, V
 /// With nothing varying, a clause is a disjunctive rule, and the minimality of answer sets does the rest.
 fn by_disjunction(formula: &Formula, roles: &[Role], target: &mut Translation) -> Vec<Atom> {
     let atoms = target.atoms(roles.len());
-    for (&atom, _) in atoms.iter().zip(roles).filter(|(_, role)| **role == Role::Fixed) {
-        target.program.add_rule(Head::Choice(&[atom]), Body::All(&[]));
+    for (&atom, &role) in atoms.iter().zip(roles) {
+        if role == Role::Fixed {
+            target.program.add_rule(Head::Choice(&[atom]), Body::All(&[]));
+        }
     }
     for clause in formula.clauses.iter() {
         let is_head = |&&literal: &&i32| literal > 0 && roles[literal as usize - 1] == Role::Minimized;
@@ -86,10 +88,16 @@ fn by_saturation(formula: &Formula, roles: &[Role], target: &mut Translation) ->
         Role::Fixed => falsity(&[literal], &atoms)[0],
         _ => inner_falsity(literal, &inner),
     });
-    let minimized = (0..roles.len()).filter(|&index| roles[index] == Role::Minimized);
-    let signs =
-        minimized.map(|index| -> [Literal; 2] { [atoms[index].negative(), inner[index][1].positive()] });
-    signs.clone().for_each(|gained| smaller.forbid(&gained));
-    smaller.forbid_all(signs.map(|not_lost| not_lost.map(|literal| vec![literal]).to_vec()));
+    // The inner model is not smaller if it gains a minimized variable, or if it loses none.
+    let mut not_lost = Vec::new();
+    for (index, &role) in roles.iter().enumerate() {
+        if role == Role::Minimized {
+            let false_outside = atoms[index].negative();
+            let true_inside = inner[index][1].positive();
+            smaller.forbid(&[false_outside, true_inside]);
+            not_lost.push(vec![vec![false_outside], vec![true_inside]]);
+        }
+    }
+    smaller.forbid_all(not_lost);
     atoms
 }

@@ -57,28 +57,34 @@ impl Translation {
 
     pub(super) fn guess(&mut self, count: usize) -> Vec<Atom> {
         let atoms = self.atoms(count);
-        atoms.chunks(1).for_each(|atom| self.program.add_rule(Head::Choice(atom), Body::All(&[])));
+        for &atom in &atoms {
+            self.program.add_rule(Head::Choice(&[atom]), Body::All(&[]));
+        }
         atoms
     }
 
     /// Guesses a model of `formula` over `count` variables.
     pub(super) fn guess_model(&mut self, formula: &Formula, count: usize) -> Vec<Atom> {
         let atoms = self.guess(count);
-        formula.clauses.iter().for_each(|clause| self.rule(&[], &falsity(clause, &atoms)));
+        for clause in formula.clauses.iter() {
+            self.rule(&[], &falsity(clause, &atoms));
+        }
         atoms
     }
 
     /// Shows each atom under the number of its variable.
     pub(super) fn show(&mut self, atoms: impl IntoIterator<Item = (u32, Atom)>) {
-        atoms
-            .into_iter()
-            .for_each(|(variable, atom)| self.program.add_output(variable.to_string(), &[atom.positive()]));
+        for (variable, atom) in atoms {
+            self.program.add_output(variable.to_string(), &[atom.positive()]);
+        }
     }
 
     /// An atom that holds when `formula` is false over `atoms`.
     pub(super) fn violation(&mut self, formula: &Formula, atoms: &[Atom]) -> Atom {
         let violated = self.program.add_atom();
-        formula.clauses.iter().for_each(|clause| self.rule(&[violated], &falsity(clause, atoms)));
+        for clause in formula.clauses.iter() {
+            self.rule(&[violated], &falsity(clause, atoms));
+        }
         violated
     }
 }
@@ -115,12 +121,13 @@ impl<'a> Refutation<'a> {
     }
 
     pub(super) fn variables(&mut self, count: usize) -> Vec<Inner> {
-        let pair = |_| {
+        let mut variables = Vec::with_capacity(count);
+        for _ in 0..count {
             let pair = [self.saturated(), self.saturated()];
             self.target.rule(&pair, &[]);
-            pair
-        };
-        (0..count).map(pair).collect()
+            variables.push(pair);
+        }
+        variables
     }
 
     /// An assignment fails if all of `body` holds: outer literals, and inner atoms without negation.
@@ -130,20 +137,21 @@ impl<'a> Refutation<'a> {
 
     /// An assignment fails unless it satisfies `formula`. `falsity` is the literal for each literal's being false.
     pub(super) fn require(&mut self, formula: &Formula, falsity: impl Fn(i32) -> Literal) {
-        formula
-            .clauses
-            .iter()
-            .for_each(|clause| self.forbid(&clause.iter().copied().map(&falsity).collect::<Vec<_>>()));
+        for clause in formula.clauses.iter() {
+            self.forbid(&clause.iter().copied().map(&falsity).collect::<Vec<_>>());
+        }
     }
 
     /// An assignment fails if it meets, for each of `cases`, one of that case's bodies.
     pub(super) fn forbid_all(&mut self, cases: impl IntoIterator<Item = Vec<Vec<Literal>>>) {
-        let case = |bodies: Vec<Vec<Literal>>| {
+        let mut all = Vec::new();
+        for bodies in cases {
             let met = self.saturated();
-            bodies.iter().for_each(|body| self.target.rule(&[met], body));
-            met.positive()
-        };
-        let all: Vec<Literal> = cases.into_iter().map(case).collect();
+            for body in &bodies {
+                self.target.rule(&[met], body);
+            }
+            all.push(met.positive());
+        }
         self.forbid(&all);
     }
 }

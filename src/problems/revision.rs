@@ -37,7 +37,8 @@ impl Formula {
             return Ok(Revision { models: target, atoms: new });
         }
         target.projected = true;
-        let (old, differs) = (target.guess_model(self, count), target.atoms(count));
+        let old = target.guess_model(self, count);
+        let differs = target.atoms(count);
         for ((&differs, old), new) in differs.iter().zip(&old).zip(&new) {
             target.rule(&[differs], &[old.positive(), new.negative()]);
             target.rule(&[differs], &[old.negative(), new.positive()]);
@@ -52,6 +53,8 @@ impl Formula {
     }
 }
 
+/// Refutes that an old and a new model differ in a proper subset of `differs`: an inner pair fails if it differs
+/// anywhere else, or if it still differs in all of them.
 fn refute_closer_pair(formulas: [&Formula; 2], differs: &[Atom], target: &mut Translation) {
     let mut closer = Refutation::new(target);
     let [old, new] = formulas.map(|formula| {
@@ -59,13 +62,15 @@ fn refute_closer_pair(formulas: [&Formula; 2], differs: &[Atom], target: &mut Tr
         closer.require(formula, |literal| inner_falsity(literal, &inner));
         inner
     });
-    let mut not_mended = Vec::new();
+    let mut not_closer = Vec::new();
     for (index, differs) in differs.iter().enumerate() {
         let apart = [0, 1].map(|value| vec![old[index][value].positive(), new[index][1 - value].positive()]);
-        apart.iter().for_each(|apart| closer.forbid(&[&apart[..], &[differs.negative()]].concat()));
-        not_mended.push(apart.into_iter().chain([vec![differs.negative()]]).collect());
+        for apart in &apart {
+            closer.forbid(&[&apart[..], &[differs.negative()]].concat());
+        }
+        not_closer.push(apart.into_iter().chain([vec![differs.negative()]]).collect());
     }
-    closer.forbid_all(not_mended);
+    closer.forbid_all(not_closer);
 }
 
 impl Revision {

@@ -100,9 +100,9 @@ fn wcsp(domains: &[u32], tables: &[Table], bound: i64) -> (String, Vec<i64>) {
             join(&mut scope.iter().map(usize::to_string)),
             tuples.len()
         );
-        tuples.iter().for_each(|(tuple, cost)| {
-            text += &format!("{} {cost}\n", join(&mut values(tuple).iter().map(u32::to_string)))
-        });
+        for (tuple, cost) in tuples {
+            text += &format!("{} {cost}\n", join(&mut values(tuple).iter().map(u32::to_string)));
+        }
         for (code, total) in costs.iter_mut().enumerate() {
             let own: Vec<u32> = scope
                 .iter()
@@ -221,7 +221,11 @@ proptest! {
         mut clauses in clauses(8), horn in any::<bool>(), hypotheses in 0..=ALL, (manifestations, _) in partitions(),
         costs in prop::option::of(vec(0..3u32, 5)), options in any_engine(),
     ) {
-        clauses.iter_mut().filter(|_| horn).flat_map(|clause| clause.iter_mut().skip(1)).for_each(|literal| *literal = -literal.abs());
+        if horn {
+            for literal in clauses.iter_mut().flat_map(|clause| clause.iter_mut().skip(1)) {
+                *literal = -literal.abs();
+            }
+        }
         let models = models(&clauses);
         let explains = |&assumed: &u32| {
             let mut remaining = models.iter().filter(|&model| model & assumed == assumed).peekable();
@@ -241,7 +245,8 @@ proptest! {
         semantics in select(&[ClosedWorld::Cwa, ClosedWorld::Gcwa, ClosedWorld::Egcwa, ClosedWorld::Ccwa, ClosedWorld::Ecwa][..]),
     ) {
         let (fixed, varying) = if matches!(semantics, ClosedWorld::Ccwa | ClosedWorld::Ecwa) { (fixed, varying) } else { (0, 0) };
-        let (all, smallest) = (models(&theory), minimal(&models(&theory), fixed, varying));
+        let all = models(&theory);
+        let smallest = minimal(&models(&theory), fixed, varying);
         let within = |allowed: u32| all.iter().copied().filter(|model| model & !allowed == 0).collect();
         let closure: BTreeSet<u32> = match semantics {
             ClosedWorld::Cwa => within(all.iter().fold(ALL, |entailed, model| entailed & model)),
@@ -254,7 +259,8 @@ proptest! {
 
     #[test]
     fn a_revision_has_the_closest_models(old in clauses(12), new in clauses(12), query in clauses(3), satoh in any::<bool>(), options in any_engine()) {
-        let (beliefs, news) = (models(&old), models(&new));
+        let beliefs = models(&old);
+        let news = models(&new);
         let differences: BTreeSet<u32> = beliefs.iter().flat_map(|a| news.iter().map(move |b| a ^ b)).collect();
         let is_closer = |a: u32, b: u32| if satoh { is_proper_subset(a, b) } else { a.count_ones() < b.count_ones() };
         let is_closest = |difference: u32| !differences.iter().any(|&other| is_closer(other, difference));
@@ -274,7 +280,8 @@ proptest! {
     ) {
         let (text, costs) = wcsp(&domains, &tables, bound);
         let optimum = costs.iter().copied().min().filter(|&cost| cost < bound);
-        let (problem, number) = (Csp::read(text.as_bytes(), None)?, costs.iter().filter(|&&cost| Some(cost) == optimum).count());
+        let problem = Csp::read(text.as_bytes(), None)?;
+        let number = costs.iter().filter(|&&cost| Some(cost) == optimum).count();
         let count = problem.count(&options)?;
         prop_assert_eq!((count.number, count.cost), (number.into(), optimum.map(|cost| vec![cost.into()])));
         if bound == 1 {

@@ -12,7 +12,8 @@ use crate::{Csp, Result};
 pub(super) const GRAPH_FORMATS: [&[u8]; 3] = [b"edge", b"edges", b"col"];
 
 pub(super) fn read_col(text: &[u8], colours: u32, shortfall: Shortfall) -> Result<Csp> {
-    let (mut scanner, mut notes) = (Scanner::new(text), Notes::default());
+    let mut scanner = Scanner::new(text);
+    let mut notes = Notes::default();
     while at_comment(&scanner) {
         comment(&mut scanner, &mut notes);
     }

@@ -21,7 +21,8 @@ pub(super) fn read_wcsp(mut scanner: Scanner<'_>, text: &[u8]) -> Result<Csp> {
     }
     check_claim(domains.iter().map(|&size| size as usize).sum(), text, "values")?;
 
-    let (mut functions, mut shared) = (Vec::new(), Vec::new());
+    let mut functions = Vec::new();
+    let mut shared = Vec::new();
     for _ in 0..function_count {
         let arity = scanner.number((-i32::MAX).into()..=i32::MAX.into(), "the arity of a cost function")?;
         let scope = (0..arity.abs())
@@ -63,7 +64,8 @@ fn function(
         let default = if scope.len() <= 3 { original.default } else { default };
         return Ok(Function { scope, default, ..original.clone() });
     }
-    let (sizes, mut tuples) = (sizes(&scope), IndexMap::<Vec<u32>, i64>::new());
+    let sizes = sizes(&scope);
+    let mut tuples = IndexMap::<Vec<u32>, i64>::new();
     for _ in 0..tuple_count {
         let tuple = sizes
             .iter()

@@ -160,7 +160,8 @@ impl<'a> Directives<'a> {
             return Err(line.expected("a variable; to weigh a literal, write `c p weight LITERAL WEIGHT 0`"));
         }
         let variable = self.literal(&mut line, 1, "a variable")?;
-        let (before, what) = (line, "a probability from 0 to 1, or -1 for no weight");
+        let before = line;
+        let what = "a probability from 0 to 1, or -1 for no weight";
         let value = match number(&mut line, what)? {
             number if is_probability(&number) => Some(number),
             number if number == -Fraction::one() => None,

@@ -77,7 +77,8 @@ impl Directives<'_> {
                 "a variable without a `w` line has probability 1/2, as in Cachet; this file has {unlisted}"
             ));
         }
-        let (half, mut weights) = (Fraction::new(1.into(), 2.into()), Vec::new());
+        let half = Fraction::new(1.into(), 2.into());
+        let mut weights = Vec::new();
         for variable in 1..=variables as i32 {
             let (positive, negative) = match self.probabilities.get(&variable).map(|stated| &stated.value) {
                 Some(Some(probability)) => (probability.clone(), Fraction::one() - probability),

@@ -22,8 +22,9 @@ struct Header {
 }
 
 pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
-    let (mut scanner, mut directives, mut notes) =
-        (Scanner::new(text), Directives::default(), Notes::default());
+    let mut scanner = Scanner::new(text);
+    let mut directives = Directives::default();
+    let mut notes = Notes::default();
     while at_comment(&scanner) {
         directives.comment(&mut scanner, &mut notes)?;
     }
@@ -31,7 +32,8 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
     check_claim(header.variables, text, "variables")?;
 
     let mut formula = Formula { variables: header.variables, ..Formula::default() };
-    let (literals, mut clause) = (-(header.variables as i64)..=header.variables as i64, Vec::new());
+    let literals = -(header.variables as i64)..=header.variables as i64;
+    let mut clause = Vec::new();
     loop {
         match scanner.peek() {
             None | Some(b'%') => break,
