@@ -17,7 +17,10 @@ pub enum Failure {
     /// A file or the grounder.
     Access(String),
     /// A fault that the library reports, and the input in which it lies if that is known.
-    Library(Option<String>, Error),
+    Library {
+        input: Option<String>,
+        error: Error,
+    },
     /// The watchdog has seen a limit reached.
     Limit(String),
     Output(io::Error),
@@ -25,7 +28,7 @@ pub enum Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Failure::Library(None, error)
+        Failure::Library { input: None, error }
     }
 }
 
@@ -51,7 +54,7 @@ impl Failure {
             Failure::Usage(message) => (1, message.clone()),
             Failure::Access(message) => (2, message.clone()),
             Failure::Limit(message) => (EXIT_LIMIT, message.clone()),
-            Failure::Library(source, error) => {
+            Failure::Library { input, error } => {
                 let code = match error {
                     Error::Options(_) => 1,
                     Error::Io(_) => 2,
@@ -60,10 +63,10 @@ impl Failure {
                     Error::Limit { .. } | Error::Cancelled => EXIT_LIMIT,
                     _ => 70,
                 };
-                (
-                    code,
-                    source.as_ref().map_or_else(|| error.to_string(), |source| format!("{source}: {error}")),
-                )
+                match input {
+                    Some(input) => (code, format!("{input}: {error}")),
+                    None => (code, error.to_string()),
+                }
             }
         };
         note(format_args!("error: {message}"));

@@ -30,7 +30,7 @@ pub fn read<T>(path: &Path, parse: impl FnOnce(Box<dyn Read>) -> aspcount::Resul
     } else {
         Box::new(File::open(path).map_err(|error| Failure::Access(format!("cannot read {name}: {error}")))?)
     };
-    parse(input).map_err(|error| Failure::Library(Some(name), error))
+    parse(input).map_err(|error| Failure::Library { input: Some(name), error })
 }
 
 /// Fails early if [`write_new`] would.

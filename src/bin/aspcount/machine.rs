@@ -133,21 +133,25 @@ pub fn resident_bytes() -> Option<usize> {
     number_in(Path::new("/proc/self/status"), "VmRSS:").map(|kibibytes| kibibytes << 10)
 }
 
-/// The user and the system time of this process so far.
+/// The processor time of this process so far.
+#[derive(Clone, Copy, Default)]
+pub struct ProcessorTimes {
+    pub user: Duration,
+    pub system: Duration,
+}
+
 #[cfg(unix)]
-pub fn processor_times() -> [Duration; 2] {
+pub fn processor_times() -> ProcessorTimes {
     use nix::sys::resource::{UsageWho, getrusage};
-    use nix::sys::time::TimeValLike;
-    let times = getrusage(UsageWho::RUSAGE_SELF).map(|usage| [usage.user_time(), usage.system_time()]);
-    times.map_or_else(
-        |_| Default::default(),
-        |times| times.map(|time| Duration::from_micros(time.num_microseconds() as u64)),
-    )
+    use nix::sys::time::{TimeVal, TimeValLike};
+    let Ok(usage) = getrusage(UsageWho::RUSAGE_SELF) else { return ProcessorTimes::default() };
+    let duration = |time: TimeVal| Duration::from_micros(time.num_microseconds() as u64);
+    ProcessorTimes { user: duration(usage.user_time()), system: duration(usage.system_time()) }
 }
 
 #[cfg(not(unix))]
-pub fn processor_times() -> [Duration; 2] {
-    Default::default()
+pub fn processor_times() -> ProcessorTimes {
+    ProcessorTimes::default()
 }
 
 #[cfg(test)]

@@ -24,13 +24,13 @@ pub fn count(out: &mut Out, count: &Count, as_json: bool) -> Outcome {
     let levels = count.cost.as_deref().unwrap_or_default();
     if as_json {
         let level = |cost: &i128| i64::try_from(*cost).map_or_else(|_| cost.to_string().into(), Value::from);
-        let (cost, width): (Vec<Value>, _) = (levels.iter().map(level).collect(), count.statistics.width);
-        let statistics = statistics(&count.statistics);
-        return Ok(writeln!(
-            out,
-            "{}",
-            json!({"count": count.number.to_string(), "cost": cost, "width": width, "statistics": statistics})
-        )?);
+        let object = json!({
+            "count": count.number.to_string(),
+            "cost": levels.iter().map(level).collect::<Value>(),
+            "width": count.statistics.width,
+            "statistics": statistics(&count.statistics),
+        });
+        return Ok(writeln!(out, "{object}")?);
     }
     let weight = match levels {
         _ if count.cost.is_none() => "N/A".into(),
@@ -65,11 +65,11 @@ pub fn statistics(statistics: &Statistics) -> Value {
 /// A share to twelve digits, in scientific notation only if it is tiny or huge.
 pub fn decimal(number: Float) -> String {
     let rounded = number.to_string();
-    rounded
-        .parse()
-        .ok()
-        .filter(|_| !(number.log10().is_finite() && number.log10().abs() > 6.0))
-        .map_or(rounded, |plain: f64| plain.to_string())
+    let is_extreme = number.log10().is_finite() && number.log10().abs() > 6.0;
+    match rounded.parse::<f64>() {
+        Ok(plain) if !is_extreme => plain.to_string(),
+        _ => rounded,
+    }
 }
 
 /// The same as a JSON number, which a reader may round to zero.

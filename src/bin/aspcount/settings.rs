@@ -19,7 +19,8 @@ impl Common {
             return Err(Failure::Usage(format!("--threads can be at most {MAX_THREADS}")));
         }
         let mut options = Options::default();
-        (options.threads, options.seed) = (self.threads, self.seed);
+        options.threads = self.threads;
+        options.seed = self.seed;
         options.method = match self.method {
             None | Some(MethodName::Auto) => Method::Automatic,
             Some(MethodName::Tables) => Method::Tables,
@@ -34,29 +35,29 @@ impl ProgramArguments {
     pub fn apply(&self, options: &mut Options) {
         options.assumptions =
             self.assume.iter().map(|text| Assumption::parse(text.as_encoded_bytes())).collect();
-        (options.project, options.ignore_costs) = (self.project, self.opt_mode == Some(OptMode::Ignore));
+        options.project = self.project;
+        options.ignore_costs = self.opt_mode == Some(OptMode::Ignore);
     }
 }
 
 impl Decomposing {
     pub fn apply(&self, options: &mut Options) -> Outcome {
         use {CounterwitnessName::*, GraphName::*};
-        const CONFIGURATIONS: [(GraphName, CounterwitnessName); 6] = [
-            (Primal, Full),
-            (Primal, Optimized),
-            (Primal, Inverse),
-            (Incidence, Full),
-            (SemiIncidence, Full),
-            (SemiIncidence, Optimized),
-        ];
-        let (graph, counterwitnesses) =
-            self.configuration.map(|number| CONFIGURATIONS[usize::from(number) - 1]).unzip();
-        options.counterwitnesses = match counterwitnesses.or(self.counterwitnesses) {
+        let (graph, counterwitnesses) = match self.configuration {
+            None => (self.graph, self.counterwitnesses),
+            Some(1) => (Some(Primal), Some(Full)),
+            Some(2) => (Some(Primal), Some(Optimized)),
+            Some(3) => (Some(Primal), Some(Inverse)),
+            Some(4) => (Some(Incidence), Some(Full)),
+            Some(5) => (Some(SemiIncidence), Some(Full)),
+            Some(_) => (Some(SemiIncidence), Some(Optimized)),
+        };
+        options.counterwitnesses = match counterwitnesses {
             None | Some(Optimized) => Counterwitnesses::Optimized,
             Some(Full) => Counterwitnesses::Full,
             Some(Inverse) => Counterwitnesses::Inverse,
         };
-        options.graph = match graph.or(self.graph) {
+        options.graph = match graph {
             None if options.counterwitnesses == Counterwitnesses::Optimized => None,
             None | Some(Primal) => Some(GraphKind::Primal),
             Some(SemiIncidence) => Some(GraphKind::SemiIncidence),
@@ -95,17 +96,18 @@ impl CountArguments {
             }
             _ => None,
         };
-        let unnormalized = (!is_dynasp).then_some("only the decompositions of -c and --graph are normalized");
+        let unnormalized =
+            if is_dynasp { None } else { Some("only the decompositions of -c and --graph are normalized") };
         let flags = [
             ("-p", self.passes.is_some(), no_tables),
             ("-l", self.max_children.is_some(), no_tables),
             ("-n", self.no_weak_normalization, no_tables.or(unnormalized)),
             ("-r", self.no_reduct_speedup, no_tables.or(no_reducts)),
         ];
-        for (flag, why) in
-            flags.into_iter().filter_map(|(flag, given, why)| Some((flag, why.filter(|_| given)?)))
-        {
-            note(format_args!("{flag} has no effect here: {why}"));
+        for (flag, is_given, why_idle) in flags {
+            if is_given && let Some(why) = why_idle {
+                note(format_args!("{flag} has no effect here: {why}"));
+            }
         }
         Ok(())
     }

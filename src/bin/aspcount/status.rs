@@ -20,35 +20,47 @@ pub struct Status {
     pub answered: Mutex<bool>,
     progress: Mutex<Option<Progress>>,
     timings: Option<Mutex<Timings>>,
-    bar: Option<(ProgressBar, Instant)>,
+    /// Only on a terminal.
+    bar: Option<ProgressBar>,
+    started: Instant,
 }
 
 impl Status {
     /// `benchmark` is the number of `-b` flags.
     pub fn new(benchmark: u8) -> Self {
-        let bar = io::stderr().is_terminal().then(|| {
-            let style = ProgressStyle::with_template("{elapsed:>4} [{bar:30}] {msg}")
-                .unwrap_or_else(|_| ProgressStyle::default_bar());
-            (ProgressBar::new(1000).with_style(style.progress_chars("=> ")), Instant::now())
-        });
-        let timings = (benchmark > 0).then(|| Mutex::new(Timings::new(benchmark > 1)));
-        Status { scratch: Scratch::default(), answered: false.into(), progress: None.into(), timings, bar }
+        let timings = if benchmark > 0 { Some(Mutex::new(Timings::new(benchmark > 1))) } else { None };
+        let bar = if io::stderr().is_terminal() { Some(new_bar()) } else { None };
+        Status {
+            scratch: Scratch::default(),
+            answered: false.into(),
+            progress: None.into(),
+            timings,
+            bar,
+            started: Instant::now(),
+        }
     }
 
     pub fn enter(&self, stage: Stage) {
-        self.timings.iter().for_each(|timings| lock(timings).enter(stage));
+        if let Some(timings) = &self.timings {
+            lock(timings).enter(stage);
+        }
     }
 
+    /// The table of `-b`, or nothing.
     pub fn timings(&self) -> String {
-        self.timings.iter().map(|timings| lock(timings).table()).collect()
+        match &self.timings {
+            Some(timings) => lock(timings).table(),
+            None => String::new(),
+        }
     }
 
     pub fn hear(&self, progress: Progress) {
-        if lock(&self.progress).replace(progress).is_none_or(|last| last.phase != progress.phase) {
+        let last = lock(&self.progress).replace(progress);
+        if last.is_none_or(|last| last.phase != progress.phase) {
             self.enter(progress.phase.into());
         }
-        if let Some((bar, _)) =
-            self.bar.as_ref().filter(|(bar, since)| since.elapsed() > QUIET && !bar.is_finished())
+        if let Some(bar) = self.due_bar()
+            && !bar.is_finished()
         {
             bar.set_position((1000.0 * progress.done.unwrap_or(0.0)) as u64);
             bar.set_message(self.activity());
@@ -56,15 +68,14 @@ impl Status {
     }
 
     pub fn activity(&self) -> String {
-        let progress = *lock(&self.progress);
-        match progress.map(|progress| (progress.phase, progress.done)) {
-            None => "reading or writing".into(),
-            Some((Phase::Simplifying, _)) => "simplifying the program".into(),
-            Some((Phase::Decomposing, _)) => "decomposing the program".into(),
-            Some((Phase::Pass(_), done)) => {
-                format!("filling tables ({:.0}% of the predicted work)", 100.0 * done.unwrap_or(0.0))
+        let Some(progress) = *lock(&self.progress) else { return "reading or writing".into() };
+        match progress.phase {
+            Phase::Simplifying => "simplifying the program".into(),
+            Phase::Decomposing => "decomposing the program".into(),
+            Phase::Pass(_) => {
+                format!("filling tables ({:.0}% of the predicted work)", 100.0 * progress.done.unwrap_or(0.0))
             }
-            Some(_) => "searching, as the program is too wide for quick tables".into(),
+            _ => "searching, as the program is too wide for quick tables".into(),
         }
     }
 
@@ -74,11 +85,15 @@ impl Status {
         *lock(&self.progress) = None;
     }
 
+    /// The bar, once the run is long enough to show it.
+    fn due_bar(&self) -> Option<&ProgressBar> {
+        if self.started.elapsed() > QUIET { self.bar.as_ref() } else { None }
+    }
+
     fn hide_bar(&self) {
-        self.bar
-            .iter()
-            .filter(|(_, since)| since.elapsed() > QUIET)
-            .for_each(|(bar, _)| bar.finish_and_clear());
+        if let Some(bar) = self.due_bar() {
+            bar.finish_and_clear();
+        }
     }
 
     /// Clears up before the process ends.
@@ -86,4 +101,10 @@ impl Status {
         self.hide_bar();
         self.scratch.clear()
     }
+}
+
+fn new_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{elapsed:>4} [{bar:30}] {msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(1000).with_style(style.progress_chars("=> "))
 }

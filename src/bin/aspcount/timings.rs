@@ -1,11 +1,12 @@
 //! The time of each phase, in DynASP's two formats.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
 use aspcount::Phase;
 
-use crate::machine::processor_times;
+use crate::machine::{ProcessorTimes, processor_times};
 
 /// The rows of the table, in their order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,31 +29,44 @@ impl From<Phase> for Stage {
     }
 }
 
+/// What a stage has taken.
+#[derive(Default)]
+struct Spent {
+    user: Duration,
+    system: Duration,
+    wall: Duration,
+}
+
 pub struct Timings {
     csv: bool,
-    /// User, system and wall time.
-    rows: std::collections::BTreeMap<Stage, [Duration; 3]>,
+    rows: BTreeMap<Stage, Spent>,
     current: Stage,
-    since: ([Duration; 2], Instant),
+    /// The clocks when time was last booked.
+    booked_processor: ProcessorTimes,
+    booked_wall: Instant,
 }
 
 impl Timings {
     pub fn new(csv: bool) -> Self {
         Timings {
             csv,
-            rows: Default::default(),
+            rows: BTreeMap::new(),
             current: Stage::Start,
-            since: (Default::default(), Instant::now()),
+            booked_processor: ProcessorTimes::default(),
+            booked_wall: Instant::now(),
         }
     }
 
     /// Books the time since the last call on the current stage, and goes on with `stage`.
     pub fn enter(&mut self, stage: Stage) {
-        let now = (processor_times(), Instant::now());
-        let (([user, system], wall), row) =
-            (std::mem::replace(&mut self.since, now), self.rows.entry(self.current).or_default());
-        let spent = [now.0[0].saturating_sub(user), now.0[1].saturating_sub(system), now.1 - wall];
-        row.iter_mut().zip(spent).for_each(|(total, spent)| *total += spent);
+        let processor = processor_times();
+        let wall = Instant::now();
+        let spent = self.rows.entry(self.current).or_default();
+        spent.user += processor.user.saturating_sub(self.booked_processor.user);
+        spent.system += processor.system.saturating_sub(self.booked_processor.system);
+        spent.wall += wall - self.booked_wall;
+        self.booked_processor = processor;
+        self.booked_wall = wall;
         self.current = stage;
     }
 
@@ -60,8 +74,8 @@ impl Timings {
     pub fn table(&mut self) -> String {
         self.enter(self.current);
         let mut table = String::from(if self.csv { "\nusr,sys,cpu,wall,description\n" } else { "\n" });
-        for (stage, times) in &self.rows {
-            let [user, system, wall] = times.map(|time| time.as_secs_f64());
+        for (stage, spent) in &self.rows {
+            let [user, system, wall] = [spent.user, spent.system, spent.wall].map(|time| time.as_secs_f64());
             let description = match stage {
                 Stage::Start => "program start",
                 Stage::Parsing => "parsing time",

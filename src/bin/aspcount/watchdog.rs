@@ -39,7 +39,9 @@ pub fn start(status: Arc<Status>, timeout: Option<Duration>, memory: usize) -> i
                 print_timings(&status);
                 _ = signal_hook::low_level::emulate_default_handler(number as i32);
             }
-            if let Some(limit) = timeout.filter(|&limit| started.elapsed() >= limit) {
+            if let Some(limit) = timeout
+                && started.elapsed() >= limit
+            {
                 end_at(&format!("the time limit of {} s", limit.as_secs_f64()), &status);
             }
             if machine::resident_bytes().is_some_and(|bytes| bytes as f64 > OVERSHOOT * memory as f64) {

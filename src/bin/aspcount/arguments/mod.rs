@@ -13,6 +13,7 @@ use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 pub use self::problems::{AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics};
 pub use self::questions::QuestionCommand;
+pub use self::values::Slice;
 use self::values::{parse_seconds, parse_size, parse_slice};
 
 const TEMPLATE: &str = "{about}\n\n{usage-heading} {usage}\n\n{positionals}\n{options}{after-help}";
@@ -187,7 +188,7 @@ pub struct CountArguments {
     /// Count part I of N, from 1, into a file for `aspcount merge`; a part that is there already is skipped
     #[arg(long, value_name = "I/N", value_parser = parse_slice, hide_short_help = true)]
     #[arg(conflicts_with_all = ["json", "td", "write_td", "write_graph", "trace", "dot"])]
-    pub slice: Option<(u32, u32)>,
+    pub slice: Option<Slice>,
     /// The result file of the slice [default: slice-I-of-N.json]
     #[arg(long, value_name = "FILE", requires = "slice", hide_short_help = true)]
     pub output: Option<PathBuf>,

@@ -17,9 +17,10 @@ pub fn print_verdicts(session: &Session, verdicts: &[(&str, bool)]) -> Outcome {
                 verdicts.iter().map(|&(label, holds)| (label.to_lowercase().replace(' ', "_"), holds.into()));
             return Ok(writeln!(out, "{}", Value::Object(fields.collect()))?);
         }
-        Ok(verdicts
-            .iter()
-            .try_for_each(|&(label, holds)| writeln!(out, "{label}: {}", if holds { "yes" } else { "no" }))?)
+        for &(label, holds) in verdicts {
+            writeln!(out, "{label}: {}", if holds { "yes" } else { "no" })?;
+        }
+        Ok(())
     })
 }
 
@@ -31,7 +32,11 @@ pub fn print_names(session: &Session, names: Option<Vec<Vec<u8>>>) -> Outcome {
             return Ok(writeln!(out, "{}", json!({"consistent": names.is_some(), "atoms": atoms}))?);
         }
         note_if_none(names.is_none());
-        Ok(names.iter().flatten().try_for_each(|name| out.write_all(name).and_then(|()| writeln!(out)))?)
+        for name in names.iter().flatten() {
+            out.write_all(name)?;
+            writeln!(out)?;
+        }
+        Ok(())
     })
 }
 
@@ -49,10 +54,12 @@ pub fn print_answers<'a>(session: &Session, answers: impl Iterator<Item = Vec<&'
         }
         note_if_none(answers.peek().is_none());
         // One write an answer, so that the buffer, and with it a list that a limit ends, holds whole ones.
-        let line = |(names, number): (Vec<&[u8]>, u64)| {
-            [format!("Answer: {number}\n").into_bytes(), names.join(&b' '), vec![b'\n']].concat()
-        };
-        Ok(answers.try_for_each(|answer| out.write_all(&line(answer)))?)
+        for (names, number) in answers {
+            out.write_all(
+                &[format!("Answer: {number}\n").into_bytes(), names.join(&b' '), vec![b'\n']].concat(),
+            )?;
+        }
+        Ok(())
     })
 }
 

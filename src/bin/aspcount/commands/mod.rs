@@ -4,6 +4,7 @@ mod count;
 mod lists;
 mod problems;
 mod questions;
+mod shares;
 
 use std::io::Write;
 

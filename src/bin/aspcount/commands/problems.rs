@@ -5,9 +5,10 @@ use std::io::Write;
 use std::path::Path;
 
 use aspcount::{
-    Abduction, ClosedWorld, Csp, Estimate, Float, Formula, Fraction, Operator, Partition, Translation,
+    Abduction, BigUint, ClosedWorld, Csp, Estimate, Float, Formula, Fraction, Operator, Partition,
+    Translation,
 };
-use num_traits::{One, Signed, Zero};
+use num_traits::{Signed, Zero};
 use serde_json::json;
 
 use super::lists::{list, print_names, print_verdicts};
@@ -19,7 +20,8 @@ use crate::{files, output};
 impl Roles {
     fn partition(&self) -> Partition {
         let mut partition = Partition::default();
-        (partition.fixed, partition.varying) = (self.fixed.clone(), self.varying.clone());
+        partition.fixed = self.fixed.clone();
+        partition.varying = self.varying.clone();
         partition
     }
 }
@@ -53,7 +55,7 @@ impl Reading {
 }
 
 fn print_notes(path: &Path, notes: &[impl Display]) {
-    let name = if files::is_stdin(path) { "standard input".into() } else { path.display().to_string() };
+    let name = files::name(path);
     for message in notes {
         note(format_args!("{name}: {message}"));
     }
@@ -70,7 +72,8 @@ pub fn run(command: &ProblemCommand) -> Outcome {
         | Csp { problem, .. } => (&problem.file, &problem.reading, &problem.common),
     };
     let session = Session::start(common, 0)?;
-    let (options, formula) = (&session.options, |path: &Path| reading.clauses(path));
+    let options = &session.options;
+    let formula = |path: &Path| reading.clauses(path);
     match command {
         Sat(_) => sat(&reading.formula(file)?, &session),
         Minimal { roles, listing, .. } => {
@@ -120,7 +123,8 @@ fn count_or_list(solutions: &Translation, listing: &Listing, session: &Session) 
 
 fn abduce(theory: &Formula, task: &AbduceArguments, session: &Session) -> Outcome {
     let mut problem = Abduction::default();
-    (problem.hypotheses, problem.manifestations) = (task.hypotheses.clone(), task.manifestations.clone());
+    problem.hypotheses = task.hypotheses.clone();
+    problem.manifestations = task.manifestations.clone();
     problem.costs = if task.least { Some(vec![1; task.hypotheses.len()]) } else { task.weights.clone() };
     let solutions = theory.abduce(&problem)?;
     if task.solvable {
@@ -157,7 +161,8 @@ fn sat(formula: &Formula, session: &Session) -> Outcome {
         let number = formula.models().count(&session.options)?.number;
         if number.is_zero() { None } else { Some(Fraction::from_integer(number.into())) }
     };
-    let (satisfiable, count) = (count.is_some(), count.unwrap_or_default());
+    let satisfiable = count.is_some();
+    let count = count.unwrap_or_default();
     let (form, exact) = match exact_decimal(&count) {
         _ if !formula.is_weighted() => ("int", count.to_string()),
         Some(decimal) => ("float", decimal),
@@ -186,11 +191,12 @@ fn sat(formula: &Formula, session: &Session) -> Outcome {
 fn exact_decimal(number: &Fraction) -> Option<String> {
     // A denominator of twos and fives divides the power of ten that has as many digits as it has bits.
     let places = number.denom().bits() as usize;
-    let (power, denominator) =
-        (num_traits::pow(aspcount::BigUint::one() * 10u8, places), number.denom().magnitude());
-    let digits = (&power % denominator)
-        .is_zero()
-        .then(|| (number.numer().magnitude() * (power / denominator)).to_string())?;
+    let power = num_traits::pow(BigUint::from(10u8), places);
+    let denominator = number.denom().magnitude();
+    if !(&power % denominator).is_zero() {
+        return None;
+    }
+    let digits = (number.numer().magnitude() * (power / denominator)).to_string();
     let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
     let (whole, decimals) = digits.split_at(digits.len() - places);
     let decimals = &decimals[..decimals.trim_end_matches('0').len().max(1)];

@@ -1,18 +1,16 @@
 //! The other questions about a program.
 
-use std::fmt::Display;
 use std::io::Write;
 use std::path::Path;
 
-use aspcount::{AnswerSets, Assumption, Explanation, Float, Fraction, Marginals, Program, Verdict, Weights};
-use num_traits::Zero;
+use aspcount::{Assumption, Explanation, Program, Verdict, Weights};
 use serde_json::{Value, json};
 
 use super::lists::{list, print_answers, print_names, print_verdicts};
+use super::shares::{marginals, weigh_approximately, weigh_exactly};
 use crate::arguments::QuestionCommand;
-use crate::failure::{Failure, Outcome, note};
+use crate::failure::{Failure, Outcome};
 use crate::files;
-use crate::output::{decimal, note_if_none, number, text};
 use crate::session::Session;
 
 pub fn run(command: &QuestionCommand) -> Outcome {
@@ -47,93 +45,11 @@ pub fn run(command: &QuestionCommand) -> Outcome {
         Query { queries, .. } => query(&program, queries, &session),
         Weigh { weights, float, .. } => {
             let weights = files::read(weights, Weights::read)?;
-            weigh(&program.compile(options)?, &weights, *float, &session)
+            let weigh = if *float { weigh_approximately } else { weigh_exactly };
+            weigh(&program.compile(options)?, &weights, &session)
         }
         Explain { .. } => explain(&program.explain(options)?, &session),
     }
-}
-
-/// A name, its exact figure if there is one, and its share.
-type Share<N> = (Vec<u8>, Option<N>, Float);
-
-/// A line, or an entry of `atoms` in `object`, for each name: its exact figure under `label`, and its share.
-fn print_shares<N: Display>(
-    session: &Session,
-    (heading, mut object): (String, Value),
-    (label, share_label): (&str, &str),
-    rows: impl Iterator<Item = Share<N>>,
-) -> Outcome {
-    session.answer(|out| {
-        if session.json {
-            let entry = |(name, exact, share): Share<N>| {
-                json!({"name": text(&name), label: exact.map(|exact| exact.to_string()), share_label: number(share)})
-            };
-            object["atoms"] = rows.map(entry).collect();
-            return Ok(writeln!(out, "{object}")?);
-        }
-        write!(out, "{heading}")?;
-        for (name, exact, share) in rows {
-            out.write_all(&name)?;
-            exact.into_iter().try_for_each(|exact| write!(out, "\t{exact}"))?;
-            writeln!(out, "\t{}", decimal(share))?;
-        }
-        Ok(())
-    })
-}
-
-fn marginals(answer_sets: &AnswerSets, session: &Session) -> Outcome {
-    let Marginals { total, atoms, .. } = answer_sets.marginals()?;
-    note_if_none(total.is_zero() && !session.json);
-    let (all, digits) = (Float::from(&total), total.to_string());
-    let rows = atoms.into_iter().filter(|_| !all.is_zero()).map(|(name, count)| {
-        // Many names are facts, and the digits of a long number take a while.
-        (
-            name,
-            Some(if count == total { digits.clone() } else { count.to_string() }),
-            Float::from(&count) / all,
-        )
-    });
-    print_shares(session, (String::new(), json!({"count": digits})), ("count", "share"), rows)
-}
-
-fn weigh(answer_sets: &AnswerSets, weights: &Weights, float: bool, session: &Session) -> Outcome {
-    let (heading, total, rows): (_, _, Vec<Share<Fraction>>) = if float {
-        let Marginals { total, atoms, .. } = answer_sets.approximate_marginals(weights)?;
-        let rows =
-            atoms.into_iter().filter(|_| !total.is_zero()).map(|(name, weight)| (name, None, weight / total));
-        (
-            (
-                format!("APPROXIMATE WEIGHTED COUNT: {total}\n"),
-                json!({"approximate_weighted_count": total.to_string()}),
-            ),
-            total,
-            rows.collect(),
-        )
-    } else {
-        let Marginals { total, atoms, .. } = answer_sets.weighted_marginals(weights)?;
-        // All have the same denominator.
-        let row = |(name, weight): (Vec<u8>, Fraction)| {
-            let probability = Fraction::new(weight.numer().clone(), total.numer().clone());
-            let share = Float::from(&probability);
-            (name, Some(probability), share)
-        };
-        let (rows, total) =
-            (atoms.into_iter().filter(|_| !total.is_zero()).map(row).collect(), total.reduced());
-        let approximate = Float::from(&total);
-        let heading = format!("WEIGHTED COUNT: {total}\nAPPROXIMATE WEIGHTED COUNT: {approximate}\n");
-        (
-            (
-                heading,
-                json!({"weighted_count": total.to_string(), "approximate_weighted_count": approximate.to_string()}),
-            ),
-            approximate,
-            rows,
-        )
-    };
-    if total.is_zero() {
-        note("the weighted count is 0, so there are no probabilities");
-    }
-    print_shares(session, heading, ("exact", "probability"), rows.into_iter())
 }
 
 fn check(program: &Program, set: &Path, session: &Session) -> Outcome {
@@ -161,7 +77,10 @@ fn query(program: &Program, queries: &Path, session: &Session) -> Outcome {
         if session.json {
             return Ok(writeln!(out, "{}", json!({"counts": counts}))?);
         }
-        Ok(counts.iter().try_for_each(|count| writeln!(out, "{count}"))?)
+        for count in &counts {
+            writeln!(out, "{count}")?;
+        }
+        Ok(())
     })
 }
 

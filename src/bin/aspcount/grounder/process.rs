@@ -137,7 +137,7 @@ impl Attempt {
         let has_success_code = self.status.code().is_some_and(|code| dialect.success_codes.contains(&code));
         match self.program {
             Some(Err(error @ (Error::Limit { .. } | Error::Unsupported(_)))) => {
-                Err(Failure::Library(Some(format!("the output of {name}")), error))
+                Err(Failure::Library { input: Some(format!("the output of {name}")), error })
             }
             _ if self.messages.is_out_of_memory => {
                 Err(Failure::Limit(format!("{name} has run out of memory")))

@@ -91,7 +91,8 @@ impl Sources {
         let path_of_copy = |index: usize| folder.join(format!("{index}.lp"));
         let mut copies = Vec::new();
         for (index, file) in self.files.iter().enumerate() {
-            let (mut text, mut done) = (Vec::new(), 0);
+            let mut text = Vec::new();
+            let mut done = 0;
             for (span, included) in &file.includes {
                 text.extend(&file.text[done..span.start]);
                 text.extend(quoted(&path_of_copy(*included)));

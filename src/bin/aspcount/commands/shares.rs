@@ -1,0 +1,119 @@
+//! Prints what falls to each name: marginals, and probabilities under weights.
+
+use std::io::Write;
+
+use aspcount::{AnswerSets, Float, Fraction, Marginals, Weights};
+use num_traits::Zero;
+use serde_json::{Value, json};
+
+use crate::failure::{Outcome, note};
+use crate::output::{decimal, note_if_none, number, text};
+use crate::session::Session;
+
+/// What falls to one name.
+struct Share {
+    name: Vec<u8>,
+    exact: Option<String>,
+    of_total: Float,
+}
+
+/// What is printed around the shares.
+struct Layout {
+    /// The lines above them.
+    heading: String,
+    /// The JSON object that gets them as its `atoms`.
+    object: Value,
+    /// What JSON calls the two figures of a share.
+    exact_label: &'static str,
+    share_label: &'static str,
+}
+
+fn print_shares(session: &Session, layout: Layout, shares: impl Iterator<Item = Share>) -> Outcome {
+    let Layout { heading, mut object, exact_label, share_label } = layout;
+    session.answer(|out| {
+        if session.json {
+            let entry = |share: Share| {
+                json!({"name": text(&share.name), exact_label: share.exact, share_label: number(share.of_total)})
+            };
+            object["atoms"] = shares.map(entry).collect();
+            return Ok(writeln!(out, "{object}")?);
+        }
+        write!(out, "{heading}")?;
+        for share in shares {
+            out.write_all(&share.name)?;
+            if let Some(exact) = share.exact {
+                write!(out, "\t{exact}")?;
+            }
+            writeln!(out, "\t{}", decimal(share.of_total))?;
+        }
+        Ok(())
+    })
+}
+
+pub fn marginals(answer_sets: &AnswerSets, session: &Session) -> Outcome {
+    let Marginals { total, mut atoms, .. } = answer_sets.marginals()?;
+    if total.is_zero() {
+        note_if_none(!session.json);
+        atoms.clear();
+    }
+    let all = Float::from(&total);
+    let digits = total.to_string();
+    let shares = atoms.into_iter().map(|(name, count)| {
+        // Many names are facts, and the digits of a long number take a while.
+        let exact = if count == total { digits.clone() } else { count.to_string() };
+        Share { name, exact: Some(exact), of_total: Float::from(&count) / all }
+    });
+    let object = json!({"count": digits});
+    let layout = Layout { heading: String::new(), object, exact_label: "count", share_label: "share" };
+    print_shares(session, layout, shares)
+}
+
+pub fn weigh_exactly(answer_sets: &AnswerSets, weights: &Weights, session: &Session) -> Outcome {
+    let Marginals { total, atoms, .. } = answer_sets.weighted_marginals(weights)?;
+    let mut shares = Vec::new();
+    if !total.is_zero() {
+        for (name, weight) in atoms {
+            // All weights have the same denominator.
+            let probability = Fraction::new(weight.numer().clone(), total.numer().clone());
+            shares.push(Share {
+                name,
+                exact: Some(probability.to_string()),
+                of_total: Float::from(&probability),
+            });
+        }
+    }
+    let total = total.reduced();
+    print_probabilities(session, Some(&total), Float::from(&total), shares)
+}
+
+pub fn weigh_approximately(answer_sets: &AnswerSets, weights: &Weights, session: &Session) -> Outcome {
+    let Marginals { total, atoms, .. } = answer_sets.approximate_marginals(weights)?;
+    let mut shares = Vec::new();
+    if !total.is_zero() {
+        for (name, weight) in atoms {
+            shares.push(Share { name, exact: None, of_total: weight / total });
+        }
+    }
+    print_probabilities(session, None, total, shares)
+}
+
+fn print_probabilities(
+    session: &Session,
+    exact_total: Option<&Fraction>,
+    total: Float,
+    shares: Vec<Share>,
+) -> Outcome {
+    if total.is_zero() {
+        note("the weighted count is 0, so there are no probabilities");
+    }
+    let mut heading = String::new();
+    let mut object = json!({});
+    if let Some(exact) = exact_total {
+        heading = format!("WEIGHTED COUNT: {exact}\n");
+        object["weighted_count"] = exact.to_string().into();
+    }
+    heading += &format!("APPROXIMATE WEIGHTED COUNT: {total}\n");
+    object["approximate_weighted_count"] = total.to_string().into();
+    let layout = Layout { heading, object, exact_label: "exact", share_label: "probability" };
+    print_shares(session, layout, shares.into_iter())
+}
