@@ -2,6 +2,7 @@
 //! fine; a panic, a hang or a count on which the engines differ is not. `fuzz/run` drives this.
 #![no_main]
 
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use aspcount::{
@@ -12,10 +13,11 @@ use aspcount::{
 const PROGRAM: &[u8] = b"asp 1 0 0\n1 1 2 1 2 0 0\n1 0 1 3 0 2 1 2\n4 1 a 1 1\n4 1 b 1 2\n4 1 c 1 3\n0\n";
 
 fn options(method: Method) -> Options {
-    let mut options = Options::default();
-    (options.method, options.threads) = (method, 1.try_into().ok());
-    (options.timeout, options.memory) = (Some(Duration::from_millis(100)), Some(100 << 20));
-    options
+    Options::default()
+        .with_method(method)
+        .with_threads(NonZeroUsize::MIN)
+        .with_timeout(Duration::from_millis(100))
+        .with_memory(100 << 20)
 }
 
 fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
@@ -23,16 +25,16 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
     match parser {
         "aspif" | "smodels" => {
             let program = Program::read(bytes)?;
-            let (tables, search) =
-                (program.count(&options(Method::Tables))?, program.count(&options(Method::Search))?);
+            let tables = program.count(&options(Method::Tables))?;
+            let search = program.count(&options(Method::Search))?;
             assert_eq!((tables.number, tables.cost), (search.number, search.cost));
         }
         "cnf" => _ = Formula::read_trusting(bytes)?.weighted_count(&usual)?,
         "col" => _ = Csp::read_trusting(bytes, Some(3))?.count(&usual)?,
         "wcsp" => _ = Csp::read(bytes, None)?.count(&usual)?,
         "td" => {
-            (usual.graph, usual.decomposition) =
-                (Some(aspcount::GraphKind::Primal), Some(TreeDecomposition::read(bytes)?));
+            usual.graph = Some(aspcount::GraphKind::Primal);
+            usual.decomposition = Some(TreeDecomposition::read(bytes)?);
             assert_eq!(Program::read(PROGRAM)?.count(&usual)?.number, 4u8.into());
         }
         "weights" => {

@@ -133,7 +133,9 @@ impl Sketch {
     /// The program, in which atom `i` is shown as `a<i>`.
     pub(crate) fn build(&self) -> Program {
         let mut program = self.build_unnamed();
-        program.atoms().for_each(|atom| program.add_output(format!("a{}", atom.index()), &[atom.positive()]));
+        for atom in program.atoms() {
+            program.add_output(format!("a{}", atom.index()), &[atom.positive()]);
+        }
         program
     }
 
@@ -141,7 +143,9 @@ impl Sketch {
         let mut program = Program::new();
         let atoms: Vec<Atom> = (0..self.atom_count).map(|_| program.add_atom()).collect();
         program.add_rule(Head::Choice(&atoms[..self.free.min(atoms.len())]), Body::All(&[]));
-        self.statements.iter().for_each(|statement| statement.add_to(&mut program, &atoms));
+        for statement in &self.statements {
+            statement.add_to(&mut program, &atoms);
+        }
         program
     }
 
@@ -200,9 +204,9 @@ impl Statement {
                 members.dedup();
                 normal(program, &members, &[]);
                 for (at, first) in members.iter().enumerate() {
-                    members[..at]
-                        .iter()
-                        .for_each(|second| normal(program, &[], &[first.positive(), second.positive()]));
+                    for second in &members[..at] {
+                        normal(program, &[], &[first.positive(), second.positive()]);
+                    }
                 }
             }
             Statement::Link(a, b, edge) => {
@@ -216,7 +220,9 @@ impl Statement {
                 normal(program, &vertices[..1], &[]);
                 for (&(from, to), step) in arcs.iter().zip(steps) {
                     normal(program, &[vertex(to)], &[vertex(from).positive(), step.positive()]);
-                    tied.then(|| normal(program, &[], &[step.positive(), vertex(from).negative()]));
+                    if *tied {
+                        normal(program, &[], &[step.positive(), vertex(from).negative()]);
+                    }
                 }
                 for (&own, end) in vertices.iter().flat_map(|own| [(own, 0), (own, 1)]) {
                     let incident =
@@ -228,13 +234,19 @@ impl Statement {
                         Body::AtLeast(2, &incident.map(|(_, step)| (step.positive(), 1)).collect::<Vec<_>>()),
                     );
                 }
-                goals.iter().for_each(|&goal| normal(program, &[], &[vertex(goal).negative()]));
+                for &goal in goals {
+                    normal(program, &[], &[vertex(goal).negative()]);
+                }
             }
             Statement::Saturation { pairs, terms, outer } => {
                 let (free, inner) = all.split_at(all.len() - 2 * *pairs as usize - 1);
                 let (goal, inner) = inner.split_last().expect("there is a last atom");
-                inner.chunks(2).for_each(|pair| normal(program, pair, &[]));
-                inner.iter().for_each(|&atom| normal(program, &[atom], &[goal.positive()]));
+                for pair in inner.chunks(2) {
+                    normal(program, pair, &[]);
+                }
+                for &atom in inner {
+                    normal(program, &[atom], &[goal.positive()]);
+                }
                 normal(program, &[], &[goal.negative()]);
                 for (index, term) in terms.iter().enumerate() {
                     let guessed = term.iter().map(|&number| inner[number as usize % inner.len()].positive());

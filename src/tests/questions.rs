@@ -51,9 +51,9 @@ impl Case {
             };
             program.add_output(name(*number), &condition.iter().map(signed).collect::<Vec<Literal>>());
         }
-        self.projection
-            .iter()
-            .for_each(|atoms| program.add_projection(&atoms.iter().copied().map(atom).collect::<Vec<_>>()));
+        if let Some(atoms) = &self.projection {
+            program.add_projection(&atoms.iter().copied().map(atom).collect::<Vec<_>>());
+        }
         let assume = |&(index, holds): &(u8, bool)| {
             Assumption::new(name(self.outputs[index as usize % self.outputs.len()].0), holds)
         };
@@ -153,7 +153,8 @@ proptest! {
     #[test]
     fn assumptions_on_a_compiled_program_are_right(case in cases(8), options in any_engine()) {
         let (program, assumptions) = case.build();
-        let (sets, compiled) = (expected(&program, &assumptions, false), program.compile(&options)?.assuming(&assumptions)?);
+        let sets = expected(&program, &assumptions, false);
+        let compiled = program.compile(&options)?.assuming(&assumptions)?;
         prop_assert_eq!(compiled.count()?, sets.len().into());
         prop_assert_eq!(compiled.marginals()?.total, sets.len().into());
         prop_assert_eq!(compiled.consequences()?.is_some(), !sets.is_empty());
@@ -169,7 +170,9 @@ proptest! {
         };
         let entries: Vec<_> = weights.iter().map(entry).collect();
         let mut weights = Weights::default();
-        entries.iter().cloned().for_each(|(literal, weight)| weights.add(literal, weight));
+        for (literal, weight) in entries.iter().cloned() {
+            weights.add(literal, weight);
+        }
         let weight = |set: &Shown| entries.iter().filter(|(l, _)| set.contains(l.name()) == l.holds()).fold(Fraction::one(), |all, e| all * &e.1);
         let sets = expected(&program, &evidence, false);
         let total = |name: Option<&Vec<u8>>| {
@@ -178,7 +181,8 @@ proptest! {
 
         let compiled = program.compile(&options)?.assuming(&evidence)?;
         prop_assert_eq!(compiled.weighted_count(&weights)?, total(None));
-        let (exact, approximate) = (compiled.weighted_marginals(&weights)?, compiled.approximate_marginals(&weights)?);
+        let exact = compiled.weighted_marginals(&weights)?;
+        let approximate = compiled.approximate_marginals(&weights)?;
         prop_assert_eq!(exact.total, total(None));
         for ((name, exact), (_, approximate)) in exact.atoms.iter().zip(approximate.atoms) {
             prop_assert_eq!(exact, &total(Some(name)));

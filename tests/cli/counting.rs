@@ -36,9 +36,12 @@ fn json_has_the_count_as_a_string() {
 
 #[test]
 fn a_long_chain_has_its_fibonacci_number_of_answer_sets() {
-    let (mut without, mut all) = (aspcount::BigUint::from(1u8), aspcount::BigUint::from(2u8));
+    let mut without = aspcount::BigUint::from(1u8);
+    let mut all = aspcount::BigUint::from(2u8);
     for _ in 1..30_000 {
-        (all, without) = (&all + without, all);
+        let longer = &all + without;
+        without = all;
+        all = longer;
     }
     let program = constrained(30_000, (1..30_000).map(|atom| vec![atom, atom + 1]));
     for threads in [1, 3] {

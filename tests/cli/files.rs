@@ -12,9 +12,9 @@ fn compressed(text: &[u8]) -> [Vec<u8>; 3] {
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
     let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
     let mut xz = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
-    [&mut gzip as &mut dyn Write, &mut bzip2, &mut xz]
-        .into_iter()
-        .for_each(|out| out.write_all(text).unwrap());
+    for out in [&mut gzip as &mut dyn Write, &mut bzip2, &mut xz] {
+        out.write_all(text).unwrap();
+    }
     [gzip.finish().unwrap(), bzip2.finish().unwrap(), xz.finish().unwrap()]
 }
 

@@ -48,7 +48,9 @@ pub struct Run {
 impl Sandbox {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let sandbox = Sandbox(TempDir::new().unwrap());
-        files.iter().for_each(|(name, content)| sandbox.write(name, content));
+        for (name, content) in files {
+            sandbox.write(name, content);
+        }
         sandbox
     }
 
