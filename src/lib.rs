@@ -15,7 +15,11 @@
 //! ```
 //!
 //! The library prints nothing, never exits, and keeps no state between calls. [`Options`] holds the limits on
-//! time, memory and threads, and a [`Monitor`] for progress and cancellation.
+//! time, memory and threads, and a [`Monitor`] for progress and cancellation. A limit holds for one whole call, and
+//! [`AnswerSets::with_limits`] gives a question on compiled answer sets its own.
+//!
+//! The default features `cli` and `mimalloc` are for the `aspcount` command alone. To leave their crates out, turn
+//! the default features off, and add `goatd` again for better decompositions if there is a C++20 compiler.
 
 // `docs/architecture.md` gives the order of these modules, in which each knows only those before it.
 mod ask;
