@@ -1,5 +1,5 @@
 //! Shortens the start of the command on Linux, which is a good part of a small count. Loading the shared C++ library
-//! takes a millisecond, so the static one is linked where there is one, and fixed addresses save the relocations.
+//! takes a millisecond, so the static one is linked where there is one.
 
 use std::env;
 use std::path::PathBuf;
@@ -9,9 +9,6 @@ fn main() {
     println!("cargo::rerun-if-env-changed=CXX");
     let is_native_linux = env::var("TARGET")
         .is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
-    if is_native_linux {
-        println!("cargo::rustc-link-arg-bins=-no-pie");
-    }
     if cfg!(feature = "goatd")
         && is_native_linux
         && let Some(folder) = folder_with_static_library()

@@ -41,11 +41,11 @@ mod theory;
 mod tests;
 
 pub use ask::{
-    AnswerSets, Consequences, Count, Float, IntoList, IntoSamples, Marginals, SliceCount, Statistics,
-    Verdict, Weights,
+    AnswerSets, Consequences, Count, Float, IntoList, IntoSamples, Marginals, SliceCount, Slicing,
+    Statistics, Verdict, Weights,
 };
 pub use base::error::{Error, Limit, Result};
-pub use base::monitor::{Monitor, Phase, Progress};
+pub use base::monitor::{Engine, Engines, Monitor, Phase, Progress};
 pub use decompose::TreeDecomposition;
 pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace};
 pub use num_bigint::BigUint;

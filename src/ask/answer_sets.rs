@@ -239,7 +239,7 @@ impl AnswerSets {
 
     /// The budget of a question that starts now.
     pub(super) fn budget(&self) -> Budget {
-        Budget::new(&self.limits)
+        Budget::new(&*self.limits)
     }
 
     pub(super) fn circuit(&self) -> &Circuit {

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::Task;
 use crate::base::budget::Budget;
-use crate::{Method, Options, Program, Result};
+use crate::{Engines, Method, Options, Program, Result};
 
 /// The number of optimal answer sets, and their cost.
 #[derive(Clone, Debug)]
@@ -25,7 +25,8 @@ pub struct Count {
 pub struct Statistics {
     /// The engine that finished: [`Method::Tables`] or [`Method::Search`].
     pub method: Method,
-    /// The width of the decomposition that the tables or the search followed.
+    /// The width of the decomposition that the tables or the search followed. If the answer came before any
+    /// decomposition, that of a single bag.
     pub width: usize,
     /// The variables that were left after simplification.
     pub variables: usize,
@@ -39,6 +40,8 @@ pub struct Statistics {
     pub conflicts: u64,
     /// The components that the search has handed to the tables.
     pub tabled_components: u64,
+    /// What each engine has spent.
+    pub engines: Engines,
 }
 
 impl Program {

@@ -8,7 +8,6 @@ use crate::program::{Levels, Output};
 use crate::solve::{Answer, Question, solve};
 use crate::{Atom, Body, Error, Head, Literal, Options, Program, Result};
 
-#[derive(Clone)]
 pub(crate) struct Task<'a> {
     /// With new atoms for conditions, and without the assumptions.
     program: Cow<'a, Program>,
@@ -92,23 +91,35 @@ impl<'a> Task<'a> {
         program
     }
 
-    /// Keeps only the answer sets with `literal`. Unlike an assumption, this can change the optimum.
-    pub(super) fn restrict(&mut self, literal: Literal) {
-        require(self.program.to_mut(), literal);
-    }
-
     /// The answer, and the optimum at each level if the program has an answer set. With `record`, the answer has
     /// a circuit over the literals.
     pub(super) fn run(&self, record: bool, budget: &Budget) -> Result<(Answer, Option<Vec<i128>>)> {
+        self.run_within(&[], record, budget)
+    }
+
+    /// The same for just the answer sets that satisfy some clauses. Unlike assumptions, those can change the optimum.
+    pub(super) fn run_within(
+        &self,
+        restriction: &[Vec<Literal>],
+        record: bool,
+        budget: &Budget,
+    ) -> Result<(Answer, Option<Vec<i128>>)> {
         let options = self.options;
-        let question =
-            Question { literals: &self.literals, project: options.project, record, describe: None };
+        let question = Question {
+            literals: &self.literals,
+            project: options.project,
+            record,
+            restriction,
+            describe: None,
+        };
         let mut answer = solve(&self.constrained(), question, options, budget)?;
         let mut optimum = if answer.value.is_zero() { None } else { Some(answer.value.cost.clone()) };
         let has_costs = !options.ignore_costs && self.program.levels().next().is_some();
         if has_costs && !self.assumed.is_empty() {
             // A constraint can make dearer answer sets optimal, and an assumption must not.
-            let free = solve(&self.program, Question::default(), options, budget)?.value;
+            let free =
+                solve(&self.program, Question { restriction, ..Question::default() }, options, budget)?.value;
+            answer.statistics.engines = budget.reporter().progress().engines;
             if answer.value.compare(&free).is_ne() {
                 answer = Answer { statistics: answer.statistics, ..Answer::default() };
             }

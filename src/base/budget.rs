@@ -1,34 +1,61 @@
-//! What a run may spend, and the one place that asks whether it must stop.
+//! What a call may spend, and the one place that asks whether work must pause or stop.
+//!
+//! The limits of a call hold for all its work together. Each engine also has an *account* of its own, which counts
+//! its effort and its memory, and says when its turn is over. Effort is a count of steps of a few nanoseconds.
 
-use std::fmt::Display;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
+use std::num::NonZeroUsize;
+use std::pin::pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::task::Poll;
 use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder, Yield};
+use super::error::{Error, Limit, Result};
+use super::monitor::{Monitor, Phase, Reporter};
+use super::pause::{pause, pause_if, resume};
+use super::pool::Pool;
 
-use crate::{Error, Limit, Monitor, Options, Phase, Progress, Result};
+/// The limits are looked at after two to this power effort.
+const CHECK_BITS: u32 = 18;
 
-/// The stack of each thread. Only decision diagrams recurse, once for each of their variables.
-pub(crate) const STACK_BYTES: usize = 16 << 20;
-
-/// How long an idle thread waits for the next join before it sleeps.
-const AWAKE: Duration = Duration::from_millis(1);
-
+#[derive(Clone)]
 pub(crate) struct Budget {
-    deadline: Option<(Instant, Duration)>,
-    memory: usize,
-    reserved: AtomicUsize,
-    pools: [Pool; 2],
-    monitor: Monitor,
-    phase: Mutex<Phase>,
+    call: Arc<Call>,
+    account: Arc<Account>,
 }
 
-/// Threads that are started only when there is work for them.
-pub(crate) struct Pool {
-    threads: Option<usize>,
-    available: OnceLock<usize>,
-    started: OnceLock<Result<ThreadPool, ThreadPoolBuildError>>,
+/// What the caller allows.
+pub(crate) struct Limits {
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) memory: Option<usize>,
+    pub(crate) threads: Option<NonZeroUsize>,
+    pub(crate) monitor: Monitor,
+}
+
+struct Call {
+    started: Instant,
+    timeout: Option<Duration>,
+    memory: usize,
+    reserved: AtomicUsize,
+    pool: Pool,
+    reporter: Reporter,
+}
+
+struct Account {
+    effort: AtomicU64,
+    reserved: AtomicUsize,
+    is_dismissed: AtomicBool,
+    /// The turn is over at this effort, at this many nanoseconds of the call, and above this many bytes.
+    effort_limit: AtomicU64,
+    time_limit: AtomicU64,
+    memory_limit: AtomicUsize,
+}
+
+/// How long an engine may go on.
+#[derive(Clone, Copy)]
+pub(crate) enum Turn {
+    Effort(u64),
+    Time(Duration),
 }
 
 /// Memory that counts against the budget until this is dropped.
@@ -37,108 +64,138 @@ pub(crate) struct Reservation<'a> {
     bytes: usize,
 }
 
-/// Why an engine has stopped before the end, the most telling reason first.
-#[derive(Debug)]
-pub(crate) enum Halt {
-    /// A table has no row, so there is no solution.
-    Empty,
-    Failed(Box<Error>),
-    /// The effort that this attempt was allowed is spent.
-    Allowance,
-    /// Another thread has halted.
-    Abandoned,
-}
-
-impl From<Error> for Halt {
-    #[cold]
-    fn from(error: Error) -> Self {
-        Halt::Failed(Box::new(error))
-    }
-}
-
-impl Halt {
-    pub(crate) fn graver(self, other: Halt) -> Halt {
-        match (&self, &other) {
-            (Halt::Empty, _)
-            | (Halt::Failed(_), Halt::Failed(_) | Halt::Allowance)
-            | (_, Halt::Abandoned) => self,
-            _ => other,
-        }
-    }
-
-    /// The error behind a halt that no allowance can have caused.
-    pub(crate) fn into_error(self) -> Error {
-        match self {
-            Halt::Failed(error) => *error,
-            halt => Error::Internal(format!("an engine has stopped without a cause ({halt:?})")),
-        }
-    }
-
-    /// Whether the attempt was merely too large, so that another way may still succeed.
-    pub(crate) fn is_too_large(&self) -> bool {
-        matches!(self, Halt::Failed(error) if matches!(**error, Error::Limit { limit: Limit::Memory | Limit::Size, .. }))
+impl Account {
+    fn new() -> Arc<Self> {
+        Arc::new(Account {
+            effort: 0.into(),
+            reserved: 0.into(),
+            is_dismissed: false.into(),
+            effort_limit: u64::MAX.into(),
+            time_limit: u64::MAX.into(),
+            memory_limit: usize::MAX.into(),
+        })
     }
 }
 
 impl Budget {
-    pub(crate) fn new(options: &Options) -> Self {
-        Budget {
-            deadline: options.timeout.and_then(|limit| Some((Instant::now().checked_add(limit)?, limit))),
-            memory: options.memory.unwrap_or(usize::MAX),
-            reserved: AtomicUsize::new(0),
-            pools: [(); 2].map(|()| Pool {
-                threads: options.threads.map(Into::into),
-                available: OnceLock::new(),
-                started: OnceLock::new(),
-            }),
-            monitor: options.monitor.clone(),
-            phase: Mutex::new(Phase::Simplifying),
-        }
+    /// The budget of a call that starts now. Its own turn never ends.
+    pub(crate) fn new(limits: impl Into<Limits>) -> Self {
+        let Limits { timeout, memory, threads, monitor } = limits.into();
+        let call = Call {
+            started: Instant::now(),
+            timeout,
+            memory: memory.unwrap_or(usize::MAX),
+            reserved: 0.into(),
+            pool: Pool::new(threads.map(Into::into)),
+            reporter: Reporter::new(monitor),
+        };
+        Budget { call: Arc::new(call), account: Account::new() }
     }
 
-    /// Fails once the run is cancelled or out of time. Long loops call this every few milliseconds.
+    /// The same limits with a new account.
+    pub(crate) fn for_engine(&self) -> Self {
+        Budget { call: Arc::clone(&self.call), account: Account::new() }
+    }
+
+    /// Fails once the call is cancelled or out of time, or the engine is dismissed. Long loops call this every few
+    /// milliseconds.
     pub(crate) fn check(&self) -> Result<()> {
-        match self.deadline {
-            _ if self.monitor.is_cancelled() => Err(Error::Cancelled),
-            Some((deadline, limit)) if Instant::now() >= deadline => {
+        if self.call.reporter.is_cancelled() || self.account.is_dismissed.load(Relaxed) {
+            return Err(Error::Cancelled);
+        }
+        match self.call.timeout {
+            Some(limit) if self.call.started.elapsed() >= limit => {
                 Err(Error::limit(Limit::Time, format!("no answer within the time limit of {limit:?}")))
             }
             _ => Ok(()),
         }
     }
 
-    /// Says whether [`check`](Self::check) would fail, for code that cannot borrow the budget.
-    pub(crate) fn watcher(&self) -> impl Fn() -> bool + use<> {
-        let (monitor, deadline) = (self.monitor.clone(), self.deadline);
-        move || monitor.is_cancelled() || deadline.is_some_and(|(deadline, _)| Instant::now() >= deadline)
+    /// Books `effort`, and now and then [checks](Self::check) the limits.
+    #[inline]
+    pub(crate) fn spend(&self, effort: u64) -> Result<()> {
+        let before = self.account.effort.fetch_add(effort, Relaxed);
+        if (before + effort) >> CHECK_BITS == before >> CHECK_BITS { Ok(()) } else { self.check() }
     }
 
-    pub(crate) fn enter(&self, phase: Phase) {
-        *self.phase.lock().expect("no panic under the lock") = phase;
-        self.monitor.report(Progress { phase, done: None });
+    pub(crate) fn effort(&self) -> u64 {
+        self.account.effort.load(Relaxed)
     }
 
-    /// Reports the share of the tables that is done. Within a search that would say nothing of the whole.
-    pub(crate) fn advance(&self, done: f64) {
-        let phase = *self.phase.lock().expect("no panic under the lock");
-        if phase != Phase::Searching {
-            self.monitor.report(Progress { phase, done: Some(done.min(1.0)) });
+    /// Starts a turn, which also ends if the engine comes to hold more than `memory`.
+    pub(crate) fn begin_turn(&self, turn: Turn, memory: usize) {
+        let (effort_limit, time_limit) = match turn {
+            Turn::Effort(effort) => (self.effort().saturating_add(effort), u64::MAX),
+            Turn::Time(time) => (u64::MAX, (self.call.started.elapsed() + time).as_nanos() as u64),
+        };
+        self.account.effort_limit.store(effort_limit, Relaxed);
+        self.account.time_limit.store(time_limit, Relaxed);
+        self.account.memory_limit.store(memory, Relaxed);
+    }
+
+    /// Makes the engine pause at its next chance.
+    pub(crate) fn end_turn(&self) {
+        self.account.time_limit.store(0, Relaxed);
+    }
+
+    /// Makes the engine fail at its next chance, since nobody waits for its result any more.
+    pub(crate) fn dismiss(&self) {
+        self.account.is_dismissed.store(true, Relaxed);
+        self.end_turn();
+    }
+
+    #[inline]
+    pub(crate) fn is_turn_over(&self) -> bool {
+        let account = &*self.account;
+        let time_limit = account.time_limit.load(Relaxed);
+        self.effort() >= account.effort_limit.load(Relaxed)
+            || self.reserved() > account.memory_limit.load(Relaxed)
+            || time_limit != u64::MAX && self.call.started.elapsed().as_nanos() as u64 >= time_limit
+    }
+
+    /// Pauses if the turn is over.
+    #[inline]
+    pub(crate) fn pause_if_due(&self) -> impl Future<Output = ()> + use<> {
+        pause_if(self.is_turn_over())
+    }
+
+    /// The result of `work`, unless it takes more than `effort`.
+    pub(crate) async fn within<F: Future>(&self, effort: u64, work: F) -> Option<F::Output> {
+        let (mut work, end) = (pin!(work), self.effort().saturating_add(effort));
+        loop {
+            let own_limit = self.account.effort_limit.fetch_min(end, Relaxed);
+            let outcome = resume(work.as_mut());
+            self.account.effort_limit.store(own_limit, Relaxed);
+            match outcome {
+                Poll::Ready(result) => return Some(result),
+                Poll::Pending if self.effort() >= end => return None,
+                Poll::Pending => pause().await,
+            }
         }
     }
 
-    /// The threads, if the work is `large` and there are several. Tables that run while others wait for their
-    /// referee are `nested`. They have threads of their own, for those of the others may all be waiting.
-    pub(crate) fn pool(&self, large: bool, nested: bool) -> Option<&Pool> {
-        Some(&self.pools[usize::from(nested)]).filter(|pool| large && pool.threads() > 1)
+    /// What tells the caller's monitor of the progress.
+    pub(crate) fn reporter(&self) -> &Reporter {
+        &self.call.reporter
     }
 
+    pub(crate) fn enter(&self, phase: Phase) {
+        self.call.reporter.update(|progress| progress.phase = phase);
+    }
+
+    /// The threads, if the work is `large` and there are several.
+    pub(crate) fn pool(&self, large: bool) -> Option<&Pool> {
+        (large && self.call.pool.threads() > 1).then_some(&self.call.pool)
+    }
+
+    /// The limit of the call.
     pub(crate) fn memory(&self) -> usize {
-        self.memory
+        self.call.memory
     }
 
-    /// What is set aside for each search that counts, so that tables which grow too large cannot starve it.
-    pub(crate) fn search_room(&self) -> usize {
-        self.memory / 6
+    /// What this account holds.
+    pub(crate) fn reserved(&self) -> usize {
+        self.account.reserved.load(Relaxed)
     }
 
     /// An empty reservation.
@@ -147,60 +204,20 @@ impl Budget {
     }
 }
 
-impl Pool {
-    pub(crate) fn threads(&self) -> usize {
-        let available = || std::thread::available_parallelism().map_or(1, Into::into);
-        self.threads.unwrap_or_else(|| *self.available.get_or_init(available))
-    }
-
-    /// Keeps the other threads looking for work for a moment. Joins follow each other closely, and waking a thread
-    /// can take longer than its half of one: this makes runs of a tenth of a second a tenth faster.
-    pub(crate) fn stay_awake(&self) {
-        let (caller, since) = (rayon::current_thread_index(), Instant::now());
-        if let Some(Ok(pool)) = self.started.get() {
-            pool.spawn_broadcast(move |thread| {
-                while Some(thread.index()) != caller
-                    && since.elapsed() < AWAKE
-                    && rayon::yield_now() == Some(Yield::Idle)
-                {
-                    std::hint::spin_loop();
-                }
-            });
-        }
-    }
-
-    /// Runs `work` on these threads, and waits.
-    ///
-    /// A thread of another pool would take up that pool's work while it waits here, and that work may want a lock
-    /// that the thread holds. So a plain thread waits in its place.
-    pub(crate) fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Result<R> {
-        let refusal = |cause: &dyn Display| {
-            Error::limit(Limit::Memory, format!("cannot start {} threads: {cause}", self.threads()))
-        };
-        let start = || ThreadPoolBuilder::new().num_threads(self.threads()).stack_size(STACK_BYTES).build();
-        let pool = self.started.get_or_init(start).as_ref().map_err(|cause| refusal(cause))?;
-        if rayon::current_thread_index().is_none() || pool.current_thread_index().is_some() {
-            return Ok(pool.install(work));
-        }
-        std::thread::scope(|scope| {
-            let waiter = std::thread::Builder::new().spawn_scoped(scope, || pool.install(work));
-            Ok(waiter
-                .map_err(|cause| refusal(&cause))?
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        })
-    }
-}
-
 impl Reservation<'_> {
     /// Makes this stand for `bytes`. `what` names the thing that does not fit, if so.
     #[inline]
     pub(crate) fn resize(&mut self, bytes: usize, what: impl FnOnce() -> String) -> Result<()> {
-        let Budget { reserved, memory, .. } = self.budget;
-        let changed = |total: usize| (total - self.bytes).checked_add(bytes).filter(|total| total <= memory);
-        if bytes != self.bytes && reserved.fetch_update(Relaxed, Relaxed, changed).is_err() {
+        if bytes == self.bytes {
+            return Ok(());
+        }
+        let Budget { call, account } = self.budget;
+        let changed =
+            |total: usize| (total - self.bytes).checked_add(bytes).filter(|&total| total <= call.memory);
+        if call.reserved.fetch_update(Relaxed, Relaxed, changed).is_err() {
             return Err(Error::limit(Limit::Memory, format!("{} does not fit in the memory limit", what())));
         }
+        account.reserved.fetch_add(bytes.wrapping_sub(self.bytes), Relaxed);
         self.bytes = bytes;
         Ok(())
     }
@@ -209,23 +226,8 @@ impl Reservation<'_> {
 impl Drop for Reservation<'_> {
     fn drop(&mut self) {
         if self.bytes > 0 {
-            self.budget.reserved.fetch_sub(self.bytes, Relaxed);
+            self.budget.call.reserved.fetch_sub(self.bytes, Relaxed);
+            self.budget.account.reserved.fetch_sub(self.bytes, Relaxed);
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_thread_that_waits_for_another_pool_takes_up_no_work_of_its_own() {
-        let [outer, nested] =
-            Budget::new(&Options { threads: 1.try_into().ok(), ..Options::default() }).pools;
-        let referee = Mutex::new(());
-        let hold = || {
-            referee.lock().map(|_held| nested.run(|| std::thread::sleep(Duration::from_millis(50)))).is_ok()
-        };
-        assert_eq!(outer.run(|| rayon::join(hold, || referee.try_lock().is_ok())).unwrap(), (true, true));
     }
 }

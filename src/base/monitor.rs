@@ -1,8 +1,9 @@
 //! A caller's handle on a run: progress comes out, and cancellation goes in.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 /// Cancels runs and hears of their progress. Clones share both, so keep one and put one into the options.
 ///
@@ -25,8 +26,72 @@ pub struct Monitor {
 pub struct Progress {
     /// What it is doing. A run that tries several ways enters a phase more than once.
     pub phase: Phase,
-    /// The share of the phase's predicted work that is done, from 0 to 1, where that is known.
+    /// The share of the predicted work that is done, from 0 to 1, where that is known. It never falls during a call.
     pub done: Option<f64>,
+    /// Which engines are running, and what each has spent so far.
+    pub engines: Engines,
+}
+
+/// What can have a turn while a question is being answered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Makes the program smaller.
+    Simplifier,
+    /// Looks for a good tree decomposition.
+    Decomposer,
+    /// Counts by dynamic programming.
+    Tables,
+    /// Counts by search with component caching.
+    Search,
+    /// Finds the optimum by ever lower bounds, and then lists the answer sets one by one.
+    Solver,
+    /// The same, but finds the optimum by unsatisfiable cores.
+    Cores,
+}
+
+/// The engines of a call.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Engines {
+    spent: [Duration; Engine::ALL.len()],
+    running: [bool; Engine::ALL.len()],
+}
+
+impl Engine {
+    const ALL: [Engine; 6] = [
+        Engine::Simplifier,
+        Engine::Decomposer,
+        Engine::Tables,
+        Engine::Search,
+        Engine::Solver,
+        Engine::Cores,
+    ];
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl Engines {
+    /// Each engine that has had a turn, with the length of all its turns. Turns overlap if there are threads for that.
+    pub fn spent(self) -> impl Iterator<Item = (Engine, Duration)> {
+        Engine::ALL.into_iter().zip(self.spent).filter(|(_, time)| !time.is_zero())
+    }
+
+    /// The engines that are taking turns.
+    pub fn running(self) -> impl Iterator<Item = Engine> {
+        Engine::ALL.into_iter().filter(move |&engine| self.running[engine as usize])
+    }
+
+    pub(crate) fn charge(&mut self, engine: Engine, time: Duration) {
+        self.spent[engine as usize] += time;
+    }
+
+    pub(crate) fn set_running(&mut self, is_running: impl Fn(Engine) -> bool) {
+        self.running = Engine::ALL.map(is_running);
+    }
 }
 
 /// The stages of a run.
@@ -54,12 +119,43 @@ impl Monitor {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
-    pub(crate) fn is_cancelled(&self) -> bool {
+    fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)
     }
+}
 
-    pub(crate) fn report(&self, progress: Progress) {
-        self.listener.iter().for_each(|listener| listener(progress));
+/// The progress of one call, and the monitor that hears of it.
+pub(crate) struct Reporter {
+    monitor: Monitor,
+    progress: Mutex<Progress>,
+}
+
+impl Reporter {
+    pub(super) fn new(monitor: Monitor) -> Self {
+        let progress = Progress { phase: Phase::Simplifying, done: None, engines: Engines::default() };
+        Reporter { monitor, progress: Mutex::new(progress) }
+    }
+
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.monitor.is_cancelled()
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        *self.progress.lock().expect("no panic under the lock")
+    }
+
+    /// Changes the progress, and tells the listener.
+    pub(crate) fn update(&self, change: impl FnOnce(&mut Progress)) {
+        let mut progress = self.progress.lock().expect("no panic under the lock");
+        change(&mut progress);
+        if let Some(listener) = &self.monitor.listener {
+            listener(*progress);
+        }
+    }
+
+    /// Raises the share that is done.
+    pub(crate) fn advance(&self, done: f64) {
+        self.update(|progress| progress.done = Some(done.min(1.0).max(progress.done.unwrap_or(0.0))));
     }
 }
 

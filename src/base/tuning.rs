@@ -2,6 +2,7 @@
 //! that tiny programs take the paths that are meant for large ones.
 
 use crate::base::instructions::Instructions;
+use crate::base::monitor::Engine;
 use crate::simplify::Pass;
 
 #[derive(Clone, Debug)]
@@ -36,16 +37,18 @@ pub(crate) struct Tuning {
     /// Transfer matrices start when counts have this many limbs for each row; a lane has this many limbs.
     pub(crate) chain_limbs: usize,
     pub(crate) lane_limbs: usize,
-    /// The effort of the first attempt of each engine, beside a share for the size of the program.
-    pub(crate) first_allowance: u64,
-    /// The tables run in parts that fix this many variables, even before they have run out of memory.
+    /// The effort of the shortest turn of an engine.
+    pub(crate) first_turn: u64,
+    /// Independent parts of up to this many variables are counted together.
+    pub(crate) small_part: usize,
+    /// The most partial sums into which a weight rule on a loop is split, if the search could take it whole.
+    pub(crate) partial_sums: usize,
+    /// The tables run in cubes that fix this many variables, even before they have run out of memory.
     pub(crate) first_conditions: usize,
     /// If given, the search hands each component at this depth to the tables, and no other.
     pub(crate) handover_depth: Option<usize>,
-    /// The effort after which a theory is simplified thoroughly, in the hope of a fresh start.
-    pub(crate) thorough_effort: u64,
-    /// Whether solutions are listed beside the search.
-    pub(crate) listing: bool,
+    /// Which of the two solvers take part.
+    pub(crate) engines: Vec<Engine>,
     /// The most bytes in the search's cache, if memory allows.
     pub(crate) cache_bytes: usize,
     /// The conflicts before the first restart, and before the first clean-up of the learned clauses.
@@ -73,11 +76,12 @@ impl Default for Tuning {
             truth_table_slots: 14,
             chain_limbs: 16,
             lane_limbs: 8,
-            first_allowance: 1_000_000,
+            first_turn: 500_000,
+            small_part: 16,
+            partial_sums: 500_000,
             first_conditions: 0,
             handover_depth: None,
-            thorough_effort: 8_000_000,
-            listing: true,
+            engines: vec![Engine::Solver, Engine::Cores],
             cache_bytes: 2 << 30,
             restart_conflicts: 100,
             learned_clauses: 2000,

@@ -5,7 +5,38 @@ use std::cmp::Ordering;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use crate::theory::Cost;
+use super::limbs;
+
+/// All minimize levels in one number: each has some of the bits, and the most significant level the highest.
+/// No sum of a level's weights outgrows its bits, so costs add up and compare as plain numbers.
+pub(crate) type Cost = BigUint;
+
+/// What a literal costs at one level. As a [`Cost`] of its own it would take room for all levels below it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Charge {
+    /// The lowest bit of the level, which also tells levels apart.
+    pub(crate) shift: u64,
+    pub(crate) amount: u64,
+}
+
+impl Charge {
+    pub(crate) fn cost(self) -> Cost {
+        Cost::from(self.amount) << self.shift
+    }
+
+    pub(crate) fn total(charges: impl IntoIterator<Item = Charge>) -> Cost {
+        let mut sum = smallvec::SmallVec::<[u64; 4]>::new();
+        for Charge { shift, amount } in charges {
+            // Two limbs for the shifted amount, and one for what all charges together carry out of those.
+            let start = (shift / 64) as usize;
+            sum.resize(sum.len().max(start + 3), 0);
+            let shifted = u128::from(amount) << (shift % 64);
+            limbs::add(&mut sum[start..], &[shifted as u64, (shifted >> 64) as u64]);
+        }
+        let length = limbs::bit_length(&sum).div_ceil(64);
+        limbs::to_number(&sum[..length])
+    }
+}
 
 /// The default is the value of no solution. Its cost means nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

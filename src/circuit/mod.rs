@@ -8,6 +8,7 @@ mod approximation;
 mod enumerate;
 mod evaluate;
 mod numbers;
+mod product;
 mod projection;
 mod sample;
 mod trace;

@@ -7,7 +7,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Step, Trace};
-use crate::base::budget::{Budget, Halt};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::base::lists::Lists;
 use crate::theory::Lit;
 
@@ -33,12 +34,7 @@ struct JoinedSets {
 
 impl Trace {
     /// A trace with one derivation for each assignment of the variables that this one shows. It must be purged.
-    /// `charge` hears of the effort, and may stop it.
-    pub(crate) fn project(
-        &self,
-        budget: &Budget,
-        charge: impl Fn(u64) -> Result<(), Halt>,
-    ) -> Result<Trace, Halt> {
+    pub(crate) async fn project(&self, budget: &Budget) -> Result<Trace> {
         let mut projected = Trace::default();
         let mut memory = budget.reservation();
         // The rows in each set of each step that is not yet joined.
@@ -60,9 +56,9 @@ impl Trace {
                     });
                     let spend = |effort: usize, bytes: usize| {
                         memory.resize(projected.bytes() + bytes, || "the projection of the tables".into())?;
-                        charge(effort as u64)
+                        budget.spend(effort as u64)
                     };
-                    let joined = join_sets(&left, &right, links, spend)?;
+                    let joined = join_sets(&left, &right, links, spend, budget).await?;
                     projected.push(Step::Join {
                         sides: *sides,
                         rows: joined.sets.len(),
@@ -77,12 +73,13 @@ impl Trace {
 }
 
 /// Two sets make the set of all rows that their rows make by `links`. `spend` hears of the effort and the bytes.
-fn join_sets(
+async fn join_sets(
     left: &Side,
     right: &Side,
     links: &[[u32; 3]],
-    mut spend: impl FnMut(usize, usize) -> Result<(), Halt>,
-) -> Result<JoinedSets, Halt> {
+    mut spend: impl FnMut(usize, usize) -> Result<()>,
+    budget: &Budget,
+) -> Result<JoinedSets> {
     let partners = Lists::grouped(left.rows, links.iter().map(|&[a, b, joined]| (a as usize, (b, joined))));
     let sets_with =
         Lists::grouped(right.rows, right.sets.pairs().map(|(set, &row)| (row as usize, set as u32)));
@@ -94,13 +91,16 @@ fn join_sets(
     let mut effort = 0;
     for (left_rows, left_set) in left.sets.iter().zip(0..) {
         reached.clear();
-        for &(partner, joined) in left_rows.iter().flat_map(|&row| &partners[row as usize]) {
-            reached.extend(sets_with[partner as usize].iter().map(|&right_set| (right_set, joined)));
-            effort += 8 * (1 + sets_with[partner as usize].len());
-            if effort > REPORTED_EFFORT {
-                let rows = result.sets.items().len() + reached.len();
-                spend(effort, 8 * rows + 64 * result.sets.len() + 24 * result.links.len())?;
-                effort = 0;
+        for &row in left_rows {
+            for &(partner, joined) in &partners[row as usize] {
+                reached.extend(sets_with[partner as usize].iter().map(|&right_set| (right_set, joined)));
+                effort += 8 * (1 + sets_with[partner as usize].len());
+                if effort > REPORTED_EFFORT {
+                    let rows = result.sets.items().len() + reached.len();
+                    spend(effort, 8 * rows + 64 * result.sets.len() + 24 * result.links.len())?;
+                    effort = 0;
+                    budget.pause_if_due().await;
+                }
             }
         }
         reached.sort_unstable();

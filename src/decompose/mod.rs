@@ -6,6 +6,7 @@ mod adjacency;
 mod anneal;
 mod bags;
 mod core;
+mod depths;
 #[cfg(feature = "goatd")]
 mod flow_cutter;
 mod greedy;
@@ -41,16 +42,8 @@ pub(crate) fn order_by(heuristic: Heuristic, graph: &Graph, seed: u64, budget: &
     })
 }
 
-/// An order that takes bounded effort and is the same on every machine.
-pub(crate) fn plain_order(graph: &Graph, budget: &Budget) -> Result<Vec<u32>> {
-    let adjacency = Adjacency::new(graph, vec![false; graph.vertex_count()]);
-    let limit = 20_000_000 + 200 * graph.cliques.items().len() as u64;
-    Ok(greedy::min_fill(&adjacency, &vec![1; adjacency.len()], (0.0, &mut Rng::with_seed(0)), limit, budget)?
-        .0)
-}
-
 /// A search for a good order that can be taken up again: cheap heuristics first, then ever longer ones.
-pub(crate) struct Portfolio {
+pub(crate) struct Heuristics {
     core: Core,
     sizes: Vec<i64>,
     rng: Rng,
@@ -59,13 +52,13 @@ pub(crate) struct Portfolio {
     widest: usize,
     /// The work that the best order predicts for the core.
     pub(crate) work: f64,
-    pub(crate) effort: u64,
+    effort: u64,
     attempts: u32,
     /// The effort and the work when the work last fell by a tenth.
     last_gain: (u64, f64),
 }
 
-impl Portfolio {
+impl Heuristics {
     /// The first run of min-fill gives up after this effort and this much more an edge: the graph is wide.
     const FIRST_EFFORT: (u64, u64) = (2_000_000, 200);
 
@@ -80,7 +73,7 @@ impl Portfolio {
         let sizes =
             core.graph.weights.iter().map(|weight| (weight.states * 4.0).round().max(1.0) as i64).collect();
         let rng = Rng::with_seed(seed);
-        let mut portfolio = Portfolio {
+        let mut heuristics = Heuristics {
             core,
             sizes,
             rng,
@@ -91,17 +84,18 @@ impl Portfolio {
             attempts: 0,
             last_gain: (0, f64::INFINITY),
         };
-        portfolio.attempt(budget)?;
-        Ok(portfolio)
+        heuristics.attempt(budget)?;
+        Ok(heuristics)
     }
 
     /// Goes on until the effort reaches `limit`, or more of it would not pay. Returns true for the latter.
     /// `row_effort` is what a predicted row is expected to cost.
-    pub(crate) fn improve(&mut self, limit: u64, row_effort: f64, budget: &Budget) -> Result<bool> {
+    pub(crate) async fn improve(&mut self, limit: u64, row_effort: f64, budget: &Budget) -> Result<bool> {
         while self.is_worth_more(row_effort) {
             if self.effort >= limit {
                 return Ok(false);
             }
+            budget.pause_if_due().await;
             budget.check()?;
             self.attempt(budget)?;
         }
@@ -148,8 +142,9 @@ impl Portfolio {
         };
         let tree = Decomposition::eliminate_within(graph.cliques.iter(), &turns_of(&order), self.widest);
         let work = tree.as_ref().map_or(f64::INFINITY, |tree| tree.work(&graph.weights).iter().sum());
-        self.effort +=
-            effort + pass + tree.as_ref().map_or(0, |tree| 2 * tree.separators.items().len() as u64);
+        let effort = effort + pass + tree.as_ref().map_or(0, |tree| 2 * tree.separators.items().len() as u64);
+        self.effort += effort;
+        budget.spend(effort)?;
         // Where the first sweep is far behind, the graph is not long and even, and the next two would be too.
         self.attempts += if self.attempts == 1 && work > Self::HOPELESS_SWEEP * self.work { 3 } else { 1 };
         if work < 0.9 * self.last_gain.1 {

@@ -6,6 +6,8 @@
 //!
 //! Invariant: the first items are the groups of [`Variables`], in order.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::variables::{Grouping, Variables};
@@ -73,8 +75,8 @@ pub(crate) struct InnerClause {
     pub(crate) flag: Option<u32>,
 }
 
-pub(crate) struct Network<'a> {
-    pub(crate) theory: &'a Theory,
+pub(crate) struct Network {
+    pub(crate) theory: Arc<Theory>,
     pub(crate) variables: Variables,
     pub(crate) items: Vec<Item>,
     pub(crate) weights: Vec<Weight>,
@@ -94,12 +96,12 @@ pub(crate) struct Network<'a> {
 const UNFOUNDED: Weight = Weight { states: 1.0, pairs: 0.4 };
 const REFUTED: Weight = Weight { states: 1.5, pairs: 0.6 };
 
-impl<'a> Network<'a> {
+impl Network {
     /// The counters of `theory` must be in normal form, as simplification leaves them.
-    pub(crate) fn new(theory: &'a Theory, style: Style) -> Self {
-        let (variables, absorbed) = Variables::of(theory, style.grouping);
+    pub(crate) fn new(theory: Arc<Theory>, style: Style) -> Self {
+        let (variables, absorbed) = Variables::of(&theory, style.grouping);
         let mut network = Network {
-            theory,
+            theory: Arc::clone(&theory),
             variables,
             items: Vec::new(),
             weights: Vec::new(),
@@ -133,11 +135,11 @@ impl<'a> Network<'a> {
                 theory.places[network.variables.members[group][0].var().index()],
             );
         }
-        (0..theory.clauses.len()).for_each(|clause| network.add_clause(clause));
+        (0..theory.clauses.len()).for_each(|clause| network.add_clause(&theory, clause));
         for (counter, _) in theory.counters.iter().zip(absorbed).filter(|(_, absorbed)| !absorbed) {
             network.add_counter(counter);
         }
-        (0..theory.loops.len()).for_each(|check| network.add_loop(check as u32));
+        (0..theory.loops.len()).for_each(|check| network.add_loop(&theory, check as u32));
         network
     }
 
@@ -171,8 +173,8 @@ impl<'a> Network<'a> {
         self.factors.push(factor);
     }
 
-    fn add_clause(&mut self, clause: usize) {
-        let (literals, place) = (&self.theory.clauses[clause], self.theory.clause_places[clause]);
+    fn add_clause(&mut self, theory: &Theory, clause: usize) {
+        let (literals, place) = (&theory.clauses[clause], theory.clause_places[clause]);
         let groups = || {
             let mut groups: Vec<u32> =
                 literals.iter().map(|&literal| self.variables.group(literal)).collect();
@@ -218,8 +220,8 @@ impl<'a> Network<'a> {
             .for_each(|&(literal, weight)| self.add_factor(Factor::Term { literal, target, weight }));
     }
 
-    fn add_loop(&mut self, check: u32) {
-        let source = &self.theory.loops[check as usize];
+    fn add_loop(&mut self, theory: &Theory, check: u32) {
+        let source = &theory.loops[check as usize];
         let weight = if source.kind == LoopKind::Refutation { REFUTED } else { UNFOUNDED };
         let function = self.add_item(Item::Function { check }, Weight::default(), Place::NONE);
         let blank = InnerClause {
@@ -239,7 +241,8 @@ impl<'a> Network<'a> {
                 self.add_factor(Factor::Inner(Box::new(InnerClause { condition, heads, ..blank.clone() })));
             }
         }
-        for LoopRule { condition, heads, body, place } in &source.rules {
+        for LoopRule { condition, heads, body, sum, place } in &source.rules {
+            assert!(sum.is_none(), "tables take no weight rule on a loop");
             let mut clause = InnerClause {
                 condition: condition.clone(),
                 heads: heads

@@ -8,12 +8,15 @@ use super::words::{HIDDEN, names_of, predicate, rule_text};
 use crate::base::budget::Budget;
 use crate::decompose::Decomposition;
 use crate::program::Dependencies;
-use crate::{Atom, Options, Program, Result};
+use crate::{Atom, Method, Options, Program, Result, Slicing};
 
 /// How many bags, kinds of rule in a bag, and loops are reported.
 const BAGS: usize = 3;
 const RULES: usize = 5;
 const LOOPS: usize = 5;
+
+/// The slices for which the gain is predicted.
+const SLICES: u32 = 8;
 
 /// Where the work of the tables would go. It displays itself as a report.
 #[derive(Clone, Debug)]
@@ -35,6 +38,8 @@ pub struct Explanation {
     pub loop_count: usize,
     /// The largest of them.
     pub loops: Vec<LoopReport>,
+    /// About the share of the work that the longest of eight slices would have.
+    pub longest_slice: f64,
 }
 
 /// What fills one bag.
@@ -96,6 +101,13 @@ impl Program {
             bags,
             loop_count: dependencies.loops.len(),
             loops: largest_loops(program, &dependencies, &names),
+            longest_slice: Slicing::new(
+                self,
+                SLICES,
+                &Options { method: Method::Automatic, ..options.clone() },
+                &budget,
+            )?
+            .longest_share(),
         })
     }
 }
@@ -201,6 +213,12 @@ impl fmt::Display for Explanation {
             self.atoms, self.rules, self.vertices
         )?;
         writeln!(out, "Work: up to {:.1e} rows; {outlook}", self.work)?;
+        let verdict = if self.longest_slice > 0.6 { ", so a cluster will hardly help" } else { "" };
+        writeln!(
+            out,
+            "Slices: the longest of {SLICES} would have about {:.0}% of the work{verdict}",
+            100.0 * self.longest_slice
+        )?;
         for (bag, rank) in self.bags.iter().zip(1..) {
             writeln!(out, "\nBag {rank}: {} vertices, {:.1}% of the work", bag.size, 100.0 * bag.share)?;
             writeln!(out, "  atoms: {}", list(&bag.predicates))?;

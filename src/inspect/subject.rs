@@ -3,13 +3,14 @@
 use crate::ask::Task;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
+use crate::base::pause::finish;
 use crate::decompose::Decomposition;
 use crate::graph::{Graph, Item, Network, program_graph};
-use crate::simplify::{Reduced, place_of};
-use crate::solve::{Prepared, decompose, reduced};
+use crate::simplify::{Reduced, Simplified, place_of};
+use crate::solve::{Problem, Question, View, decompose};
 use crate::tables::STYLES;
 use crate::theory::Place;
-use crate::{Atom, Options, Phase, Program, Result};
+use crate::{Atom, Error, Limit, Options, Program, Result};
 
 pub(super) struct Subject {
     pub(super) reduced: Reduced,
@@ -20,20 +21,24 @@ pub(super) struct Subject {
 
 impl Subject {
     pub(super) fn new(program: &Program, options: &Options, budget: &Budget) -> Result<Self> {
-        options.engine()?;
         let task = Task::new(program, options)?;
         let program = task.constrained();
-        budget.enter(Phase::Simplifying);
-        let reduced = reduced(&program, options, budget)?;
+        let question = Question { literals: &task.literals, ..Question::default() };
+        let problem = Problem::new(&program, question, options, budget)?;
+        let reduced = &problem.reduced;
         let open = reduced.program.atoms().filter(|atom| reduced.decided[atom.index()].is_none());
         let (graph, atoms) = if let Some(kind) = options.named_graph() {
             let graph = program_graph(&reduced.program, kind);
             let atoms = Lists::grouped(graph.vertex_count(), open.map(|atom| (atom.index(), atom)));
             (graph, atoms)
         } else {
-            let Prepared { theory, places, .. } =
-                Prepared::new(&program, &reduced, &task.literals, options, budget)?;
-            let network = Network::new(&theory, STYLES[0]);
+            let Simplified { theory, places, .. } = finish(problem.theory(View::Simplified, budget))?;
+            if theory.has_recursive_sum() {
+                let message = "a recursive weight rule has too many partial sums for tables, so there is no graph; the search takes it as it is";
+                return Err(Error::limit(Limit::Size, message));
+            }
+            let network = Network::new(theory.into(), STYLES[0]);
+            let theory = &network.theory;
             let (graph, vertices) = network.graph();
             let mut hosts = vec![None; places.len().max(theory.place_count)];
             for (item, vertex) in vertices.iter().enumerate().rev() {
@@ -58,7 +63,7 @@ impl Subject {
             let atoms = Lists::grouped(graph.vertex_count(), hosted);
             (graph, atoms)
         };
-        Ok(Subject { reduced, graph, atoms })
+        Ok(Subject { reduced: problem.reduced, graph, atoms })
     }
 
     pub(super) fn decompose(&self, options: &Options, budget: &Budget) -> Result<Decomposition> {

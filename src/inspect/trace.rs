@@ -8,7 +8,7 @@ use crate::ask::Task;
 use crate::base::budget::Budget;
 use crate::graph::rule_vertices;
 use crate::program::Levels;
-use crate::solve::{Question, reduced, solve};
+use crate::solve::{Problem, Question, solve};
 use crate::tables::{Names, NodeView, set_of};
 use crate::{Error, Limit, Method, Options, Program, Result};
 
@@ -43,7 +43,7 @@ impl Program {
         let budget = Budget::new(&options);
         let task = Task::new(self, &options)?;
         let program = task.constrained();
-        let small = reduced(&program, &options, &budget)?.program;
+        let small = Problem::new(&program, Question::default(), &options, &budget)?.reduced.program;
         if small.rule_count() > MAX_RULES
             || Subject::new(self, &options, &budget)?.decompose(&options, &budget)?.width() > MAX_WIDTH
         {
@@ -54,8 +54,8 @@ impl Program {
         }
         let atoms = names_of(self, small.atom_count());
         let rule_count = if options.named_graph().is_some() { small.rule_count() } else { 0 };
-        let names = |prepared: Option<&_>| match prepared {
-            Some(prepared) => theory_names(atoms.clone(), rule_count, prepared),
+        let names = |simplified: Option<&_>| match simplified {
+            Some(simplified) => theory_names(atoms.clone(), rule_count, simplified),
             None => Names { atoms: atoms.clone(), ..Names::default() },
         };
         let literals: Vec<_> = small.atoms().map(|atom| atom.positive()).collect();

@@ -1,8 +1,7 @@
 //! Atoms and rules in clingo's syntax.
 
 use crate::program::{Output, Rule};
-use crate::simplify::place_of;
-use crate::solve::Prepared;
+use crate::simplify::{Simplified, place_of};
 use crate::tables::Names;
 use crate::theory::Place;
 use crate::{Body, Head, Literal, Program};
@@ -84,13 +83,13 @@ pub(super) fn rule_text(rule: Rule<'_>, name: impl Fn(usize) -> String) -> Strin
     }
 }
 
-/// Names for the variables and places of a theory. `prepared` must have kept every atom.
-pub(super) fn theory_names(atoms: Vec<String>, rule_count: usize, prepared: &Prepared) -> Names {
+/// Names for the variables and places of a theory. `simplified` must have kept every atom.
+pub(super) fn theory_names(atoms: Vec<String>, rule_count: usize, simplified: &Simplified) -> Names {
     let mut variables: Vec<(String, bool)> =
-        (0..prepared.theory.var_count()).map(|var| (format!("_body{var}"), true)).collect();
-    let mut places = vec![None; prepared.places.len()];
+        (0..simplified.theory.var_count()).map(|var| (format!("_body{var}"), true)).collect();
+    let mut places = vec![None; simplified.places.len()];
     let mut name_place =
-        |place: Place, name: String| places[prepared.places[place.index()].index()] = Some(name);
+        |place: Place, name: String| places[simplified.places[place.index()].index()] = Some(name);
     for rule in 0..rule_count {
         name_place(place_of(atoms.len() + rule), format!("r{}", rule + 1));
     }
@@ -99,8 +98,8 @@ pub(super) fn theory_names(atoms: Vec<String>, rule_count: usize, prepared: &Pre
         (0..atoms.len()).rev().partition(|&atom| atoms[atom].starts_with(HIDDEN));
     for atom in hidden.into_iter().chain(shown) {
         name_place(place_of(atom), atoms[atom].clone());
-        variables[prepared.kept[atom].var().index()] =
-            (atoms[atom].clone(), prepared.kept[atom].is_positive());
+        variables[simplified.kept[atom].var().index()] =
+            (atoms[atom].clone(), simplified.kept[atom].is_positive());
     }
     places[Place::NONE.index()] = None;
     Names { atoms, variables, places }

@@ -1,62 +1,89 @@
-//! Finds the least cost by asking the solver for ever cheaper solutions.
-//!
-//! Counting by components bounds costs only locally. With the optimum known, "cost at most that" becomes a
-//! constraint like any other, which propagates and is learned from. That is much the better way where few
-//! solutions are optimal, and the worse where the constraint ties components together.
+//! Finds the least cost, one level after the other, and leaves the solver with just the solutions that have it.
 
-use super::component::Component;
-use super::solver::Solver;
-use crate::base::budget::Halt;
-use crate::tables::Job;
-use crate::theory::{Cost, Counter, Lit, Place, Range, Theory};
+use super::cores;
+use super::solver::{Outcome, Scope, Solver};
+use crate::base::halt::Halt;
+use crate::base::value::{Charge, Cost};
+use crate::theory::{Lit, Theory, Var};
 
-pub(crate) struct Optimizer<'a> {
-    /// `None` when there is no cheaper solution.
-    solver: Option<Solver<'a>>,
-    theory: &'a Theory,
-    terms: Vec<(Lit, u64)>,
-    /// The cost of the best solution so far. At the start, the highest that any can have.
-    best: u64,
+/// How the optimum of a level is found. Each way is hopeless on some programs that the other does at once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strategy {
+    /// From above: ask for a cheaper solution until there is none.
+    Bounds,
+    /// From below: assume that nothing is paid, and give way where that is refuted.
+    Cores,
 }
 
-impl<'a> Optimizer<'a> {
-    /// Whether there are costs, and they are small enough for a counter.
-    pub(crate) fn applies(theory: &Theory) -> bool {
-        (1..=60).contains(&theory.costs.iter().map(|(_, cost)| cost).sum::<Cost>().bits())
-    }
+/// The best solution so far.
+pub(super) struct Incumbent(Vec<bool>);
 
-    /// For a theory to which it [applies](Self::applies).
-    pub(crate) fn new(theory: &'a Theory, job: Job<'a>) -> Self {
-        let term =
-            |(literal, cost): &(Lit, Cost)| (*literal, u64::try_from(cost).expect("the costs are small"));
-        let terms: Vec<(Lit, u64)> = theory.costs.iter().map(term).collect();
-        let best: u64 = terms.iter().map(|term| term.1).sum();
-        let bound = |extended: &mut Theory| extended.counters.push(at_most(&terms, best - 1));
-        Optimizer { solver: Solver::new(theory, bound, job.tuning, job.budget), theory, terms, best }
-    }
-
-    /// Goes on for `effort`. In the end, returns the theory with only its optimal solutions.
-    pub(crate) fn resume(&mut self, effort: u64) -> Result<Theory, Halt> {
-        if let Some(solver) = &mut self.solver {
-            solver.allow(effort);
-            solver.check()?;
-            let whole = Component::whole(self.theory, &solver.loops);
-            while solver.settle() && solver.solve(&whole)? {
-                let paid = self.terms.iter().filter(|(literal, _)| solver.phase(literal.var()) == *literal);
-                let cost: u64 = paid.map(|term| term.1).sum();
-                if solver.assignment.tighten_last(std::mem::replace(&mut self.best, cost) - cost).is_err() {
-                    break;
+impl Incumbent {
+    /// Looks for a solution with these assumptions, and takes it. The solver is left without decisions.
+    pub(super) async fn replace(
+        &mut self,
+        solver: &mut Solver<'_>,
+        assumptions: &[Lit],
+    ) -> Result<Result<(), Vec<Lit>>, Halt> {
+        let result = match solver.solve(Scope::Whole, assumptions).await? {
+            Outcome::Refuted { .. } => return Err(Halt::Empty),
+            Outcome::Core(core) => Err(core),
+            Outcome::Solution => {
+                for (index, value) in self.0.iter_mut().enumerate() {
+                    *value = solver.assignment().is_true(Var::new(index).positive());
                 }
-                solver.check()?;
+                Ok(())
             }
-            self.solver = None;
-        }
-        let mut optimal = self.theory.clone();
-        optimal.counters.push(at_most(&self.terms, self.best));
-        Ok(optimal)
+        };
+        solver.backtrack(0);
+        Ok(result)
+    }
+
+    fn holds(&self, literal: Lit) -> bool {
+        self.0[literal.var().index()] == literal.is_positive()
     }
 }
 
-fn at_most(terms: &[(Lit, u64)], bound: u64) -> Counter {
-    Counter { terms: terms.to_vec(), ranges: vec![Range::at_most(Lit::TRUE, bound)], place: Place::NONE }
+/// Returns the optimum. `on_solution` hears when there is known to be a solution.
+pub(crate) async fn keep_optimal(
+    solver: &mut Solver<'_>,
+    theory: &Theory,
+    strategy: Strategy,
+    on_solution: impl FnOnce(),
+) -> Result<Cost, Halt> {
+    let mut best = Incumbent(vec![false; theory.var_count()]);
+    best.replace(solver, &[]).await?.map_err(|_| Halt::Empty)?;
+    on_solution();
+    for level in theory.levels() {
+        solver.settle().map_err(|_| Halt::Empty)?;
+        let certain = weight_of(&level.terms, |literal| solver.assignment().is_true(literal));
+        if weight_of(&level.terms, |literal| best.holds(literal)) == certain {
+            solver.propagator.add_upper_bounds(&level.terms, [(Lit::TRUE, certain)].into_iter())?;
+        } else if strategy == Strategy::Bounds {
+            descend(solver, &level.terms, &mut best).await?;
+        } else {
+            cores::ascend(solver, &level.terms, &mut best).await?;
+        }
+    }
+    let paid = theory.costs.iter().filter(|&&(literal, _)| best.holds(literal));
+    Ok(Charge::total(paid.map(|&(_, charge)| charge)) + &theory.base_cost)
+}
+
+fn weight_of(terms: &[(Lit, u64)], holds: impl Fn(Lit) -> bool) -> u128 {
+    terms.iter().filter(|&&(literal, _)| holds(literal)).map(|&(_, weight)| u128::from(weight)).sum()
+}
+
+/// "Cheaper than the best" is false in the end, so it holds only under a guard that is assumed. Each clause that is
+/// learned from it names the guard, and goes with it.
+async fn descend(solver: &mut Solver<'_>, terms: &[(Lit, u64)], best: &mut Incumbent) -> Result<(), Halt> {
+    let improves = solver.add_var();
+    let mut cost = weight_of(terms, |literal| best.holds(literal));
+    let sum =
+        solver.propagator.add_upper_bounds(terms, [(Lit::TRUE, cost), (improves, cost - 1)].into_iter())?;
+    while best.replace(solver, &[improves]).await?.is_ok() {
+        let lower = weight_of(terms, |literal| best.holds(literal));
+        solver.propagator.tighten(sum.expect("the bound rules out a solution"), cost - lower)?;
+        cost = lower;
+    }
+    Ok(solver.propagator.add_clause(&[!improves])?)
 }

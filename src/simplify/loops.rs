@@ -7,14 +7,16 @@ use smallvec::SmallVec;
 
 use super::Simplifier;
 use crate::base::components::cyclic_components;
-use crate::base::lists::Lists;
-use crate::theory::{Inner, Lit, Lits, Loop, LoopKind, LoopRule, Place, normalize};
+use crate::theory::{Fixpoint, Inner, Lit, Lits, Loop, LoopKind, LoopRule, Place, normalize};
 
 impl Simplifier {
     pub(super) fn simplify_loops(&mut self) {
         for mut check in std::mem::take(&mut self.theory.loops) {
             if check.kind == LoopKind::Refutation {
                 self.simplify_refutation(check);
+                continue;
+            } else if check.has_sum() {
+                self.theory.loops.push(check);
                 continue;
             }
             check.rules =
@@ -74,7 +76,7 @@ impl Simplifier {
                 if heads[0] == index {
                     let body = rule.body.iter().copied().filter_map(inside).collect();
                     let condition = unless(&|other| inside(other).is_none());
-                    parts[part].rules.push(LoopRule { condition, heads, body, place: rule.place });
+                    parts[part].rules.push(LoopRule { condition, heads, body, sum: None, place: rule.place });
                 }
             }
         }
@@ -95,18 +97,17 @@ impl Simplifier {
     /// Puts the body of an atom's only rule in the atom's place wherever that makes nothing longer. The atom
     /// is then on no cycle, and the next split takes it out.
     fn unfold_single_rules(&mut self, check: &mut Loop) {
-        let (in_heads, in_bodies) =
-            (occurrences(check, |rule| &rule.heads), occurrences(check, |rule| &rule.body));
+        let (in_heads, in_bodies) = (check.in_heads(), check.in_bodies());
         let mut blocked = vec![false; check.atoms.len()];
 
         for atom in 0..check.atoms.len() {
             let [only] = in_heads[atom] else { continue };
-            let LoopRule { heads, body, .. } = check.rules[only].clone();
+            let LoopRule { heads, body, .. } = check.rules[only as usize].clone();
             let grows = body.len() > 1 && in_bodies[atom].len() > 1;
             if blocked[atom] || heads.len() > 1 || grows || body.contains(&heads[0]) {
                 continue;
             }
-            for &user in &in_bodies[atom] {
+            for user in in_bodies[atom].iter().map(|occurrence| occurrence.rule as usize) {
                 check.rules[user].body.retain(|other| *other as usize != atom);
                 check.rules[user].body.extend(body.iter().copied());
             }
@@ -167,31 +168,21 @@ fn tidy(mut rule: LoopRule, atoms: &[Inner]) -> SmallVec<[LoopRule; 1]> {
     }
 }
 
-/// For each atom, the rules in whose `side` it stands.
-pub(super) fn occurrences(check: &Loop, side: fn(&LoopRule) -> &[u32]) -> Lists<usize> {
-    let rules = check.rules.iter().enumerate();
-    Lists::grouped(
-        check.atoms.len(),
-        rules.flat_map(|(i, rule)| side(rule).iter().map(move |&a| (a as usize, i))),
-    )
-}
-
 /// The atoms that follow from `given` when each `usable` rule derives all its heads.
 fn derivable(check: &Loop, given: &[u32], usable: fn(&LoopRule) -> bool) -> Vec<bool> {
-    let in_bodies = occurrences(check, |rule| &rule.body);
-    let mut missing: Vec<usize> = check.rules.iter().map(|rule| rule.body.len()).collect();
+    let (in_bodies, mut fixpoint) = (check.in_bodies(), Fixpoint::new(check.rules.len()));
+    for (rule, index) in check.rules.iter().zip(0..).filter(|(rule, _)| usable(rule)) {
+        fixpoint.offer(index, rule.body.len() as u64);
+    }
     let mut derived = vec![false; check.atoms.len()];
-    let facts = check.rules.iter().filter(|rule| rule.body.is_empty() && usable(rule));
-    let mut queue: Vec<u32> = facts.flat_map(|rule| &rule.heads).chain(given).copied().collect();
-    while let Some(atom) = queue.pop() {
-        if !std::mem::replace(&mut derived[atom as usize], true) {
-            for &rule in &in_bodies[atom as usize] {
-                missing[rule] -= 1;
-                if missing[rule] == 0 && usable(&check.rules[rule]) {
-                    queue.extend(&check.rules[rule].heads);
-                }
+    let mut atoms = given;
+    loop {
+        for &atom in atoms {
+            if !std::mem::replace(&mut derived[atom as usize], true) {
+                fixpoint.derive(&in_bodies[atom as usize]);
             }
         }
+        let Some(rule) = fixpoint.next_ready() else { return derived };
+        atoms = &check.rules[rule as usize].heads;
     }
-    derived
 }

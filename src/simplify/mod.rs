@@ -26,13 +26,17 @@ use petgraph::unionfind::UnionFind;
 
 use crate::Result;
 use crate::base::budget::Budget;
-use crate::theory::{Cost, Lit, Place, Theory, Var};
+use crate::base::value::Charge;
+use crate::theory::{Lit, Place, Theory, Var};
 
 /// A dear pass runs again only after more than one change for this many literals of the theory.
 const NEGLIGIBLE: usize = 300;
 
 /// Up to this size, a theory is simplified until nothing changes.
 const SMALL: usize = 2000;
+
+/// About the effort of a pass, for each literal of the theory.
+const PASS_EFFORT: u64 = 4;
 
 /// The most effort for the passes that ask a SAT solver.
 const ORACLE_EFFORT: u64 = 60_000_000;
@@ -84,6 +88,9 @@ impl Pass {
     /// The passes after which a decomposition of the program's own graph still fits.
     pub(crate) const GRAPH_PRESERVING: &[Pass] = &[Pass::Counters, Pass::Units, Pass::Loops];
 
+    /// The passes that leave the solver all variables that it could learn about.
+    pub(crate) const LIGHT: &[Pass] = &[Pass::Counters, Pass::Units, Pass::Equivalences];
+
     /// After this many rounds, even a cheap pass ignores negligible changes. The last change to a loop can be the
     /// one that shows a saturation, and each round takes a share of its atoms only.
     fn patience(self) -> usize {
@@ -102,6 +109,8 @@ pub(crate) struct Simplified {
     pub(crate) kept: Vec<Lit>,
     /// The place that each place has become.
     pub(crate) places: Vec<Place>,
+    /// What each variable was before.
+    pub(crate) origins: Vec<Var>,
 }
 
 struct Simplifier {
@@ -123,7 +132,12 @@ struct Contradiction;
 
 type Outcome = std::result::Result<(), Contradiction>;
 
-pub(crate) fn simplify(theory: Theory, keep: &[Lit], passes: &[Pass], budget: &Budget) -> Result<Simplified> {
+pub(crate) async fn simplify(
+    theory: Theory,
+    keep: &[Lit],
+    passes: &[Pass],
+    budget: &Budget,
+) -> Result<Simplified> {
     let mut simplifier = Simplifier {
         images: Vec::new(),
         defined: Vec::new(),
@@ -149,11 +163,16 @@ pub(crate) fn simplify(theory: Theory, keep: &[Lit], passes: &[Pass], budget: &B
             if started_at.is_some_and(|last| start - last <= negligible) || too_early {
                 continue;
             }
+            budget.pause_if_due().await;
             budget.check()?;
+            let oracle_effort = simplifier.oracle_effort;
             if simplifier.run(pass).is_err() {
                 return Ok(simplifier.contradiction());
             }
             *started_at = Some(start);
+            budget.spend(
+                PASS_EFFORT * simplifier.theory.size() as u64 + oracle_effort - simplifier.oracle_effort,
+            )?;
         }
         if simplifier.changes == before {
             break;
@@ -199,16 +218,15 @@ impl Simplifier {
         for (clause, place) in clauses.iter().zip(places) {
             theory.add_clause(clause.iter().map(|literal| literal.through(images)), place);
         }
-        let counters = theory.counters.iter_mut().flat_map(|counter| {
-            let guards = counter.ranges.iter_mut().map(|range| &mut range.guard);
-            counter.terms.iter_mut().map(|(literal, _)| literal).chain(guards)
-        });
-        let loops = theory.loops.iter_mut().flat_map(|check| {
-            let conditions = check.rules.iter_mut().flat_map(|rule| &mut rule.condition);
-            check.atoms.iter_mut().map(|atom| &mut atom.truth).chain(conditions)
-        });
-        let costs = theory.costs.iter_mut().map(|(literal, _)| literal);
-        counters.chain(loops).chain(costs).chain(&mut self.kept).for_each(|l| *l = l.through(images));
+        for counter in &mut theory.counters {
+            counter.rename(images);
+        }
+        for check in &mut theory.loops {
+            check.rename(images);
+        }
+        for literal in theory.costs.iter_mut().map(|(literal, _)| literal).chain(&mut self.kept) {
+            *literal = literal.through(images);
+        }
     }
 
     /// For each variable, whether anything but clauses and the guards of counters reads it.
@@ -238,55 +256,61 @@ impl Simplifier {
         let mut theory = Theory::new(0);
         theory.add_clause([], Place::NONE);
         let places = vec![Place::NONE; self.theory.place_count];
-        Simplified { theory, kept: vec![Lit::FALSE; self.kept.len()], places }
+        Simplified { theory, kept: vec![Lit::FALSE; self.kept.len()], places, origins: vec![Lit::TRUE.var()] }
     }
 
-    /// Numbers the remaining variables without gaps, leaves each at most one cost, and the counters in normal form.
+    /// Numbers the remaining variables without gaps, leaves each at most one cost a level, and the counters in normal form.
     fn finish(mut self) -> Simplified {
         self.admit_new_variables();
         self.tidy_counters();
-        let mut places = vec![Place::NONE];
+        let mut origins = vec![Lit::TRUE.var()];
         for var in self.theory.vars() {
             if self.images[var.index()] == var.positive() && !self.defined[var.index()] {
-                self.images[var.index()] = Var::new(places.len()).positive();
-                places.push(self.theory.places[var.index()]);
+                self.images[var.index()] = Var::new(origins.len()).positive();
+                origins.push(var);
             }
         }
         self.substitute();
         let Simplifier { mut theory, kept, places: classes, .. } = self;
-        theory.places = places;
+        theory.places = origins.iter().map(|var| theory.places[var.index()]).collect();
         merge_costs(&mut theory);
 
         let places: Vec<Place> = classes.into_labeling().into_iter().map(Place).collect();
         let counters = theory.counters.iter_mut().map(|counter| &mut counter.place);
-        let loops = theory.loops.iter_mut().flat_map(|check| {
-            let rules = check.rules.iter_mut().map(|rule| &mut rule.place);
-            check.atoms.iter_mut().map(|atom| &mut atom.place).chain(rules)
-        });
+        let loops = theory.loops.iter_mut().flat_map(|check| check.places_mut());
         let all = theory.places.iter_mut().chain(&mut theory.clause_places).chain(counters).chain(loops);
         all.for_each(|place| *place = places[place.index()]);
-        Simplified { theory, kept, places }
+        Simplified { theory, kept, places, origins }
     }
 }
 
+/// What a variable costs whatever its value moves into the base cost.
 fn merge_costs(theory: &mut Theory) {
     let mut costs = std::mem::take(&mut theory.costs);
-    costs.sort_by_key(|&(literal, _)| literal);
-    for terms in costs.chunk_by(|a, b| a.0.var() == b.0.var()) {
-        let positive = terms[0].0.var().positive();
-        let sum =
-            |literal: Lit| terms.iter().filter(|term| term.0 == literal).map(|term| &term.1).sum::<Cost>();
+    costs.sort_by_key(|&(literal, charge)| (literal.var(), charge.shift));
+    let mut certain = Vec::new();
+    for terms in costs.chunk_by(|a, b| a.0.var() == b.0.var() && a.1.shift == b.1.shift) {
+        let (positive, shift) = (terms[0].0.var().positive(), terms[0].1.shift);
+        let sum = |literal: Lit| -> u128 {
+            terms.iter().filter(|term| term.0 == literal).map(|(_, charge)| u128::from(charge.amount)).sum()
+        };
         let (if_true, if_false) = (sum(positive), sum(!positive));
-        if positive == Lit::TRUE || if_true == if_false {
-            theory.base_cost += if_true;
+        if positive == Lit::TRUE {
+            certain.extend(charges(if_true, shift));
         } else {
-            let (dearer, high, low) = if if_true > if_false {
-                (positive, if_true, if_false)
-            } else {
-                (!positive, if_false, if_true)
-            };
-            theory.costs.push((dearer, high - &low));
-            theory.base_cost += low;
+            certain.extend(charges(if_true.min(if_false), shift));
+            let dearer = positive.signed(if_true > if_false);
+            theory.costs.extend(charges(if_true.abs_diff(if_false), shift).map(|charge| (dearer, charge)));
         }
     }
+    theory.base_cost += Charge::total(certain);
+}
+
+/// `amount` as charges: none for 0, and several only beyond 64 bits.
+fn charges(mut amount: u128, shift: u64) -> impl Iterator<Item = Charge> {
+    std::iter::from_fn(move || {
+        let part = u64::try_from(amount).unwrap_or(u64::MAX);
+        amount -= u128::from(part);
+        (part > 0).then_some(Charge { shift, amount: part })
+    })
 }

@@ -4,7 +4,7 @@
 //! where it adds no clause. It leaves a saturated pair `a ; b` one variable.
 
 use super::Simplifier;
-use super::loops::occurrences;
+use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, Loop, LoopRule, Place, normalize};
 
 /// The literals of a condition make a clique, so none may grow beyond this many.
@@ -29,7 +29,9 @@ impl Simplifier {
     }
 
     fn resolve_away(&mut self, check: &mut Loop) {
-        let sides = [occurrences(check, |rule| &rule.heads), occurrences(check, |rule| &rule.body)];
+        let in_bodies: Lists<u32> =
+            check.in_bodies().iter().map(|uses| uses.iter().map(|own| own.rule)).collect();
+        let sides = [check.in_heads(), in_bodies];
         let mut removed = vec![false; check.rules.len()];
         let mut blocked = vec![false; check.atoms.len()];
         let mut queue: Vec<u32> = (0..check.atoms.len() as u32).rev().collect();
@@ -38,8 +40,9 @@ impl Simplifier {
             if blocked[atom as usize] {
                 continue;
             }
-            let live =
-                |side: usize| sides[side][atom as usize].iter().copied().filter(|&rule| !removed[rule]);
+            let live = |side: usize| {
+                sides[side][atom as usize].iter().map(|&rule| rule as usize).filter(|&rule| !removed[rule])
+            };
             let (first, second): (Vec<usize>, Vec<usize>) = (live(0).collect(), live(1).collect());
             let (few, many) = if first.len() <= second.len() { (first, second) } else { (second, first) };
             let pivot = few.first().map(|&rule| &check.rules[rule]);
@@ -98,6 +101,7 @@ fn resolve(first: &LoopRule, second: &LoopRule, atom: u32) -> Option<LoopRule> {
         condition: first.condition.iter().chain(&second.condition).copied().collect(),
         heads: without(&first.heads, &second.heads),
         body: without(&first.body, &second.body),
+        sum: None,
         place: first.place,
     };
     tidy(&mut resolvent).then_some(resolvent)

@@ -5,13 +5,13 @@
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Reduced;
 use crate::base::lists::Lists;
 use crate::program::{Dependencies, Rule};
-use crate::theory::{Counter, Inner, Lit, Lits, Loop, LoopKind, LoopRule, Place, Range, Theory};
+use crate::theory::{Counter, Inner, Lit, Lits, Loop, LoopKind, LoopRule, LoopSum, Place, Range, Theory};
 use crate::{Atom, Body, Literal, Program};
 
 /// Up to this many heads, "no other head is true" is spelled out for each; beyond, they share a counter.
@@ -23,6 +23,8 @@ const SPELLED_OUT_BODY: usize = 3;
 /// Where the translation of a rule is placed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Placement {
+    /// Nowhere, for the solver. Each body gets a variable, which equal bodies share, so that it can be learned about.
+    None,
     /// Wherever the decomposition finds best.
     Free,
     /// All at one place, which follows those of the atoms, as in the incidence graphs.
@@ -42,11 +44,13 @@ struct Translation<'a> {
     dependencies: &'a Dependencies,
     rule_counts: Vec<u32>,
     placement: Placement,
+    /// The variables of the bodies that are shared.
+    bodies: FxHashMap<Lits, Lit>,
     /// Each atom on no loop with a conjunction that supports it.
     supports: Vec<(Atom, (Lits, Place))>,
 }
 
-/// The theory of `reduced`, which must have no recursive weight body, and the literal for each atom.
+/// The theory of `reduced`, and the literal for each atom.
 pub(crate) fn translate(reduced: &Reduced, placement: Placement) -> (Theory, Vec<Lit>) {
     let program = &reduced.program;
     let rule_places = if placement == Placement::ByRule { program.rule_count() } else { 0 };
@@ -73,6 +77,7 @@ pub(crate) fn translate(reduced: &Reduced, placement: Placement) -> (Theory, Vec
         dependencies: &dependencies,
         rule_counts,
         placement,
+        bodies: FxHashMap::default(),
         supports: Vec::new(),
     };
     for (index, rule) in program.rules().enumerate() {
@@ -139,9 +144,7 @@ impl Translation<'_> {
             }
             self.supports.push((atom, (reason, place)));
         }
-        for component in self.dependencies.loops_of(rule) {
-            self.loop_rules(rule, component, &body, place);
-        }
+        self.loop_rules(rule, &body, place);
     }
 
     /// The body as a conjunction, or `None` if the rule is a constraint that a counter has taken over.
@@ -172,6 +175,9 @@ impl Translation<'_> {
                 body.remove(at);
             }
         }
+        if self.placement == Placement::None && !heads.is_empty() && body.len() > 1 {
+            return Some([self.shared_conjunction(body)].into_iter().collect());
+        }
         let named = match *heads {
             [] => false,
             _ if self.placement == Placement::ByRule => true,
@@ -186,24 +192,49 @@ impl Translation<'_> {
         })
     }
 
-    fn loop_rules(&mut self, rule: Rule<'_>, component: usize, body: &Lits, place: Place) {
-        let index = |atom: Atom| self.dependencies.index_in(component, atom);
-        let heads: SmallVec<[u32; 2]> = rule.head.atoms().iter().copied().filter_map(index).collect();
-        let inside: SmallVec<[u32; 2]> = rule.body.positive_atoms().filter_map(index).collect();
-        let mut condition = body.clone();
-        let groups = if rule.head.is_choice() {
-            heads.chunks(1)
-        } else {
-            let outside = rule.head.atoms().iter().filter(|&&atom| index(atom).is_none());
-            condition.extend(outside.map(|atom| !self.atoms[atom.index()]));
-            heads.chunks(heads.len())
-        };
-        let rules = groups.map(|heads| LoopRule {
-            condition: condition.clone(),
-            heads: heads.into(),
-            body: inside.clone(),
-            place,
-        });
-        self.theory.loops[component].rules.extend(rules);
+    fn shared_conjunction(&mut self, body: Lits) -> Lit {
+        *self.bodies.entry(body).or_insert_with_key(|body| self.theory.conjunction(body, Place::NONE))
+    }
+
+    /// Adds `rule` to each loop on which one of its heads lies.
+    fn loop_rules(&mut self, rule: Rule<'_>, body: &Lits, place: Place) {
+        let dependencies = self.dependencies;
+        // Sorted by loop, so that a long head over many loops takes linear time.
+        let mut looped: SmallVec<[(usize, Atom); 4]> =
+            rule.head.atoms().iter().filter_map(|&atom| Some((dependencies.loop_of(atom)?, atom))).collect();
+        looped.sort_unstable();
+        for own in looped.chunk_by(|a, b| a.0 == b.0) {
+            let component = own[0].0;
+            let index = |atom: Atom| dependencies.index_in(component, atom);
+            let heads: SmallVec<[u32; 2]> = own.iter().filter_map(|&(_, atom)| index(atom)).collect();
+            let mut shared = LoopRule {
+                condition: body.clone(),
+                heads: SmallVec::new(),
+                body: rule.body.positive_atoms().filter_map(index).collect(),
+                sum: None,
+                place,
+            };
+            if let Body::AtLeast(bound, terms) = rule.body
+                && !shared.body.is_empty()
+            {
+                let mut sum = LoopSum { bound, weights: Vec::new(), others: Vec::new() };
+                for &(literal, weight) in terms {
+                    if literal.is_positive() && index(literal.atom()).is_some() {
+                        sum.weights.push(weight);
+                    } else {
+                        sum.others.push((self.literal(literal), weight));
+                    }
+                }
+                shared.sum = Some(Box::new(sum));
+            }
+            let rules = &mut self.theory.loops[component].rules;
+            if rule.head.is_choice() {
+                rules.extend(heads.chunks(1).map(|head| LoopRule { heads: head.into(), ..shared.clone() }));
+            } else {
+                let outside = rule.head.atoms().iter().filter(|&&atom| index(atom).is_none());
+                shared.condition.extend(outside.map(|atom| !self.atoms[atom.index()]));
+                rules.push(LoopRule { heads, ..shared });
+            }
+        }
     }
 }

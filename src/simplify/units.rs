@@ -1,10 +1,12 @@
 //! Unit propagation, and probing for literals that propagation refutes.
 
 use super::{Contradiction, Outcome, Simplifier};
-use crate::theory::{Lit, Propagator, Reason, Theory};
+use crate::theory::{Conflict, Lit, Propagator, Reason, Theory};
 
-/// Probing may take this many propagation steps, and this many more for each unit that it has found.
-const PROBING_EFFORT: (u64, u64) = (30_000, 1000);
+/// Probing may take this much effort, and a little for each literal of the theory,
+const PROBING_EFFORT: u64 = 30_000;
+/// and this much more for each unit that it has found.
+const EFFORT_PER_UNIT: u64 = 1000;
 
 impl Simplifier {
     pub(super) fn propagate_units(&mut self, probe: bool) -> Outcome {
@@ -12,11 +14,11 @@ impl Simplifier {
         if !probe && theory.counters.is_empty() && theory.clauses.iter().all(|clause| clause.len() > 1) {
             return Ok(());
         }
-        let mut propagator = Propagator::new(theory).ok_or(Contradiction)?;
+        let mut propagator = Propagator::new(theory).map_err(|_| Contradiction)?;
         if probe {
-            refute_literals(theory, &mut propagator)?;
+            refute_literals(theory, &mut propagator).map_err(|_| Contradiction)?;
         }
-        let units = &propagator.trail[1..];
+        let units = &propagator.assignment.trail()[1..];
         for unit in units {
             self.images[unit.var().index()] = Lit::TRUE.signed(unit.is_positive());
         }
@@ -30,25 +32,29 @@ impl Simplifier {
 
 /// Assigns the complement of each literal that leads to a conflict. What a harmless literal implies is
 /// harmless too, and is not tried.
-fn refute_literals(theory: &Theory, propagator: &mut Propagator) -> Outcome {
-    let first = PROBING_EFFORT.0 + 2 * theory.size() as u64;
+fn refute_literals(theory: &Theory, propagator: &mut Propagator) -> Result<(), Conflict> {
+    let first = PROBING_EFFORT + 2 * theory.size() as u64;
     let mut harmless = vec![false; 2 * theory.var_count()];
     for literal in theory.vars().flat_map(|var| [var.positive(), !var.positive()]) {
-        let limit = first + PROBING_EFFORT.1 * propagator.trail.len() as u64;
-        let idle = propagator.implications[literal.index()].is_empty() && theory.counters.is_empty();
-        if idle || harmless[literal.index()] || !propagator.is_open(literal) || propagator.work > limit {
+        let units = propagator.assignment.trail().len();
+        if propagator.effort > first + EFFORT_PER_UNIT * units as u64 {
+            break;
+        } else if harmless[literal.index()]
+            || !propagator.assignment.is_open(literal)
+            || propagator.reach(literal) == 0
+        {
             continue;
         }
-        let start = propagator.trail.len();
-        propagator.assign(literal, Reason::Decision);
-        let refuted = propagator.propagate().is_err();
-        if !refuted {
-            propagator.trail[start..].iter().for_each(|implied| harmless[implied.index()] = true);
-        }
-        propagator.backtrack(start);
-        if refuted {
-            propagator.assign(!literal, Reason::Decision);
-            propagator.propagate().map_err(|_| Contradiction)?;
+        propagator.assignment.decide(literal);
+        if propagator.propagate().is_ok() {
+            for implied in &propagator.assignment.trail()[units..] {
+                harmless[implied.index()] = true;
+            }
+            propagator.backtrack(0);
+        } else {
+            propagator.backtrack(0);
+            propagator.imply(!literal, Reason::None)?;
+            propagator.propagate()?;
         }
     }
     Ok(())

@@ -1,27 +1,34 @@
 //! Takes a program through the stages: simplify, decompose, then tables or search.
 
+mod cubes;
+mod cut;
+mod engines;
 mod named;
 mod options;
-mod parts;
+mod part;
 mod portfolio;
 mod prepare;
-mod rivals;
-mod searches;
+mod scheduler;
+mod shares;
 
+pub(crate) use cut::Cut;
 pub use options::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};
-pub(crate) use prepare::{Prepared, decompose, reduced, top_literals};
+pub(crate) use prepare::{Problem, View, decompose};
 
-use self::searches::Ending;
+use std::borrow::Cow;
+
+use self::portfolio::Portfolio;
 use crate::base::budget::Budget;
 use crate::base::value::Value;
 use crate::circuit::Circuit;
 use crate::decompose::Shape;
-use crate::tables::{Job, Names, NodeView, Tabled};
-use crate::theory::Lit;
-use crate::{Error, Literal, Phase, Program, Result, Statistics};
+use crate::simplify::Simplified;
+use crate::tables::{Names, NodeView, Tabled};
+use crate::theory::{Job, Lit};
+use crate::{Body, Error, Head, Literal, Program, Result, Statistics};
 
 /// Finds names for a program, or for its theory if it has one.
-pub(crate) type Namer<'a> = &'a dyn Fn(Option<&Prepared>) -> Names;
+pub(crate) type Namer<'a> = &'a (dyn Fn(Option<&Simplified>) -> Names + Sync);
 
 /// What is wanted beside the optimum.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +39,8 @@ pub(crate) struct Question<'a> {
     pub(crate) project: bool,
     /// Whether a circuit is wanted in place of the count.
     pub(crate) record: bool,
+    /// Clauses that the answer sets must satisfy.
+    pub(crate) restriction: &'a [Vec<Literal>],
     /// If given, the tables are wanted in words.
     pub(crate) describe: Option<Namer<'a>>,
 }
@@ -50,53 +59,33 @@ pub(crate) struct Answer {
 
 pub(crate) fn solve(
     program: &Program,
-    question: Question<'_>,
+    mut question: Question<'_>,
     options: &Options,
     budget: &Budget,
 ) -> Result<Answer> {
-    let method = options.engine()?;
     if options.is_explicit() && (question.project || question.record) {
         return Err(Error::Options(
             "explicit counterwitnesses only count; projection and other questions need optimized ones".into(),
         ));
     }
-    budget.enter(Phase::Simplifying);
-    let reduced = reduced(program, options, budget)?;
-    if method == Method::Orders {
-        return named::by_orders(program, &reduced, question, options, budget);
-    } else if options.is_explicit() {
-        return named::explicitly(program, &reduced, question, options, budget);
-    }
-
-    let mut prepared = Prepared::new(program, &reduced, question.literals, options, budget)?;
-    let named = options.named_graph().map(move |kind| (reduced.program, kind));
-    let names = question.describe.map(|namer| namer(Some(&prepared)));
-    // A given decomposition fits only the theory as it is.
-    let mut may_shrink = options.decomposition.is_none();
-    loop {
-        let mut wanted = vec![false; prepared.theory.var_count()];
-        prepared.kept.iter().for_each(|literal| wanted[literal.var().index()] = true);
-        let job = Job {
-            wanted: (question.project || question.record).then_some(&wanted),
-            project: question.project,
-            describe: names.as_ref(),
-            ..Job::new(options, budget)
-        };
-        let ending = if let Some((program, kind)) = &named {
-            let (tabled, width) = named::optimized(program, &prepared, *kind, options, &job)?;
-            Ending::Answer(Answer::of_tables(tabled, width, question.record, &job)?)
-        } else {
-            let keep = std::mem::take(&mut may_shrink).then_some(&prepared.kept[..]);
-            portfolio::run(&prepared.theory, (method, question.record), keep, options, job)?
-        };
-        match ending {
-            Ending::Smaller(smaller) => (prepared.theory, prepared.kept) = (smaller.theory, smaller.kept),
-            Ending::Answer(mut answer) => {
-                answer.statistics.variables = prepared.theory.var_count() - 1;
-                return Ok(Answer { literals: prepared.kept, ..answer });
-            }
+    let mut program = Cow::Borrowed(program);
+    if options.named_graph().is_some() {
+        // The graph is that of the rules, so it must have the restriction too.
+        for clause in std::mem::take(&mut question.restriction) {
+            let body: Vec<Literal> = clause.iter().map(|&literal| !literal).collect();
+            program.to_mut().add_rule(Head::Disjunction(&[]), Body::All(&body));
         }
     }
+    let problem = Problem::new(&program, question, options, budget)?;
+    let mut answer =
+        if problem.method == Method::Orders || options.named_graph().is_some() || question.describe.is_some()
+        {
+            named::run(&problem, budget)?
+        } else {
+            Portfolio::new(&problem, budget)?.run()?
+        };
+    answer.statistics.engines = budget.reporter().progress().engines;
+    Ok(answer)
 }
 
 fn shape(options: &Options) -> Shape {
@@ -109,14 +98,14 @@ fn shape(options: &Options) -> Shape {
 }
 
 impl Answer {
-    /// Turns a trace into the circuit if `record`, and into the count if it took the count's place.
-    fn of_tables(tabled: Tabled, width: usize, record: bool, job: &Job<'_>) -> Result<Self> {
-        let Tabled { value, trace, largest_table, purged, nodes, .. } = tabled;
+    /// Turns a trace into the circuit if the job records one, and into the count if it took the count's place.
+    fn of_tables(tabled: Tabled, width: usize, job: Job<'_>) -> Result<Self> {
+        let Tabled { value, trace, largest_table, purged, nodes } = tabled;
         let statistics =
             Statistics { method: Method::Tables, width, largest_table, purged, ..Statistics::default() };
         let mut answer = Answer { value, nodes, statistics, ..Answer::default() };
         match (trace, job.wanted) {
-            (Some(trace), Some(wanted)) if record => {
+            (Some(trace), Some(wanted)) if job.record => {
                 let circuit = answer.circuit.insert(Circuit::new(wanted.len()));
                 circuit.root = trace.add_to(circuit, |literal| literal);
             }
@@ -124,5 +113,9 @@ impl Answer {
             _ => {}
         }
         Ok(answer)
+    }
+
+    fn of_search(value: Value, circuit: Option<Circuit>) -> Self {
+        Answer { circuit: if value.is_zero() { None } else { circuit }, value, ..Answer::default() }
     }
 }

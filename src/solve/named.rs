@@ -1,42 +1,53 @@
-//! Tables on one of the graphs of the DynASP report.
+//! Tables that run alone, without the scheduler: those on a graph of the DynASP report, and those that are traced.
 
-use super::prepare::costs;
-use super::{Answer, Prepared, Question, decompose, shape};
-use crate::base::budget::{Budget, Halt};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::prepare::{PLANNING_EFFORT, order_of};
+use super::{Answer, GraphKind, Method, Problem, View, decompose, shape};
+use crate::base::budget::Budget;
+use crate::base::halt::Halt;
+use crate::base::pause::finish;
 use crate::graph::{Grouping, Item, Network, Style, program_graph, rule_vertices};
-use crate::simplify::{Reduced, place_of};
+use crate::simplify::place_of;
 use crate::tables::explicit::{self, Context};
 use crate::tables::optimized::{self, Plan};
-use crate::tables::{Job, Tabled, orders};
-use crate::{Error, GraphKind, Method, Options, Phase, Program, Result};
+use crate::tables::{Planner, Settings, Tabled, orders};
+use crate::theory::{Job, Place, Theory, wanted_by};
+use crate::{Engine, Error, Phase, Result};
 
-pub(super) fn explicitly(
-    program: &Program,
-    reduced: &Reduced,
-    question: Question<'_>,
-    options: &Options,
-    budget: &Budget,
-) -> Result<Answer> {
+pub(super) fn run(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
+    let started = Instant::now();
+    budget.reporter().update(|progress| progress.engines.set_running(|engine| engine == Engine::Tables));
+    let answer = if problem.method == Method::Orders {
+        by_orders(problem, budget)
+    } else if problem.options.is_explicit() {
+        explicitly(problem, budget)
+    } else {
+        on_theory(problem, budget)
+    };
+    budget.reporter().update(|progress| progress.engines.charge(Engine::Tables, started.elapsed()));
+    answer
+}
+
+fn explicitly(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
+    let Problem { reduced, options, question, .. } = problem;
     let kind = options.graph.unwrap_or(GraphKind::Primal);
     let graph = program_graph(&reduced.program, kind);
     let tree = decompose(&graph, options, budget)?.shaped(shape(options));
     tree.validate(graph.vertex_count(), graph.cliques.iter())?;
-    let context = Context::new(reduced, (kind, &tree), costs(program, options), options.whole_reducts)?;
+    let context = Context::new(reduced, (kind, &tree), problem.costs.clone(), options.whole_reducts)?;
     let names = question.describe.map(|namer| namer(None));
-    let job = Job { describe: names.as_ref(), ..Job::new(options, budget) };
+    let settings = Settings { passes: options.passes, describe: names.as_ref(), ..Settings::default() };
+    let job = Job::plain_count(budget, &options.tuning);
     budget.enter(Phase::Pass(1));
-    let tabled = explicit::run(&context, options.counterwitnesses, &tree.work(&graph.weights), &job);
-    Answer::of_tables(tabled.map_err(Halt::into_error)?, tree.width(), false, &job)
+    let tabled = explicit::run(&context, options.counterwitnesses, &tree.work(&graph.weights), job, settings);
+    Answer::of_tables(tabled.map_err(Halt::into_error)?, tree.width(), job)
 }
 
 /// The circuit of the answer is good for what is possible, and for no count.
-pub(super) fn by_orders(
-    program: &Program,
-    reduced: &Reduced,
-    question: Question<'_>,
-    options: &Options,
-    budget: &Budget,
-) -> Result<Answer> {
+fn by_orders(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
+    let Problem { reduced, options, question, .. } = problem;
     if reduced.program.rules().any(|rule| !rule.head.is_choice() && rule.head.atoms().len() > 1) {
         let why = "an order of derivation does not show that a model is minimal";
         return Err(Error::Unsupported(format!("the order-based method takes no disjunctive rule: {why}")));
@@ -44,24 +55,56 @@ pub(super) fn by_orders(
     let graph = program_graph(&reduced.program, GraphKind::Incidence);
     let tree = decompose(&graph, options, budget)?.shaped(shape(options));
     budget.enter(Phase::Pass(1));
-    let tabled = orders::run(reduced, (&tree, &tree.work(&graph.weights)), costs(program, options), budget);
-    let wanted = vec![true; program.atom_count() + 1];
-    let job = Job { wanted: Some(&wanted), ..Job::new(options, budget) };
-    let mut answer = Answer::of_tables(tabled.map_err(Halt::into_error)?, tree.width(), true, &job)?;
+    let tabled = orders::run(reduced, (&tree, &tree.work(&graph.weights)), problem.costs.clone(), budget);
+    let wanted = vec![true; reduced.program.atom_count() + 1];
+    let job = Job { wanted: Some(&wanted), record: true, ..Job::plain_count(budget, &options.tuning) };
+    let mut answer = Answer::of_tables(tabled.map_err(Halt::into_error)?, tree.width(), job)?;
     answer.literals =
         question.literals.iter().map(|&literal| orders::literal_in_trace(reduced, literal)).collect();
     answer.statistics.method = Method::Orders;
     Ok(answer)
 }
 
+/// The optimized tables.
+fn on_theory(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
+    let options = problem.options;
+    let simplified = finish(problem.theory(View::Simplified, budget))?;
+    let names = problem.question.describe.map(|namer| namer(Some(&simplified)));
+    let theory = Arc::new(simplified.theory);
+    let wanted = wanted_by(simplified.kept.iter().copied(), &theory);
+    let job = problem.job(&wanted, budget);
+    let settings = Settings { passes: options.passes, describe: names.as_ref(), ..Settings::default() };
+    let (tabled, width) = if let Some(kind) = options.named_graph() {
+        on_graph(problem, kind, Arc::clone(&theory), &simplified.places, job, settings)?
+    } else {
+        let mut planner = Planner::new(
+            Arc::clone(&theory),
+            options.seed,
+            |graph| order_of(graph, options, budget),
+            budget,
+        )?;
+        finish(planner.improve(PLANNING_EFFORT, 1.0, budget))?;
+        budget.enter(Phase::Pass(1));
+        (
+            finish(planner.best().run(shape(options), job, settings)).map_err(Halt::into_error)?,
+            planner.best().width,
+        )
+    };
+    let mut answer = Answer::of_tables(tabled, width, job)?;
+    answer.statistics.variables = theory.var_count() - 1;
+    Ok(Answer { literals: simplified.kept, ..answer })
+}
+
 /// Forgets each item of the theory with the atom or rule that it comes from. Returns the width too.
-pub(super) fn optimized(
-    program: &Program,
-    prepared: &Prepared,
+fn on_graph(
+    problem: &Problem<'_>,
     kind: GraphKind,
-    options: &Options,
-    job: &Job<'_>,
+    theory: Arc<Theory>,
+    places: &[Place],
+    job: Job<'_>,
+    settings: Settings<'_>,
 ) -> Result<(Tabled, usize)> {
+    let (program, options) = (&problem.reduced.program, problem.options);
     let tree = decompose(&program_graph(program, kind), options, job.budget)?;
     let mut vertex_turns: Vec<u32> = tree.homes().into_iter().map(|node| 2 * node + 1).collect();
     if !rule_vertices(kind) {
@@ -71,30 +114,32 @@ pub(super) fn optimized(
             program.rules().map(|rule| before(rule.atoms().map(|atom| vertex_turns[atom.index()]).min()));
         vertex_turns.extend(rules.collect::<Vec<u32>>());
     }
-    let mut place_turns: Vec<Option<u32>> =
-        vec![None; prepared.places.len().max(prepared.theory.place_count)];
+    let mut place_turns: Vec<Option<u32>> = vec![None; places.len().max(theory.place_count)];
     for (vertex, &turn) in vertex_turns.iter().enumerate() {
-        let known = &mut place_turns[prepared.places[place_of(vertex).index()].index()];
+        let known = &mut place_turns[places[place_of(vertex).index()].index()];
         *known = (*known).max(Some(turn));
     }
 
-    let network =
-        Network::new(&prepared.theory, Style { grouping: Grouping::None, hosting: true, clique: 2 });
+    let network = Network::new(theory, Style { grouping: Grouping::None, hosting: true, clique: 2 });
     let is_function = |item: usize| matches!(network.items[item], Item::Function { .. });
     let placed = |item: usize| place_turns[network.places[item].index()].filter(|_| !is_function(item));
     let mut turns: Vec<u32> = (0..network.items.len()).map(|item| placed(item).unwrap_or(u32::MAX)).collect();
     // What simplification has added goes with the first of its neighbours.
     for scope in network.scopes.iter() {
         let first = scope.iter().filter_map(|&item| placed(item as usize)).min().unwrap_or(u32::MAX);
-        scope.iter().filter(|&&item| placed(item as usize).is_none()).for_each(|&item| {
+        for &item in scope.iter().filter(|&&item| placed(item as usize).is_none()) {
             turns[item as usize] = turns[item as usize].min(first);
-        });
+        }
     }
-    turns.iter_mut().filter(|turn| **turn == u32::MAX).for_each(|turn| *turn = 0);
+    for turn in turns.iter_mut().filter(|turn| **turn == u32::MAX) {
+        *turn = 0;
+    }
     for tally in &network.tallies {
-        tally.guess.into_iter().for_each(|guess| turns[guess as usize] = turns[tally.sum as usize]);
+        if let Some(guess) = tally.guess {
+            turns[guess as usize] = turns[tally.sum as usize];
+        }
     }
     let plan = Plan::new(&network, turns, shape(options), job.tuning)?;
     job.budget.enter(Phase::Pass(1));
-    Ok((optimized::run(&plan, job).map_err(Halt::into_error)?, tree.width()))
+    Ok((finish(optimized::run(&plan, job, settings)).map_err(Halt::into_error)?, tree.width()))
 }

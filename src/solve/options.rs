@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use crate::base::budget::Limits;
 use crate::base::tuning::Tuning;
 use crate::{Assumption, Error, Literal, Monitor, Result, TreeDecomposition};
 
@@ -171,6 +172,13 @@ impl Options {
     #[must_use]
     pub fn with_monitor(self, monitor: Monitor) -> Self {
         Options { monitor, ..self }
+    }
+}
+
+impl From<&Options> for Limits {
+    fn from(options: &Options) -> Self {
+        let Options { timeout, memory, threads, .. } = *options;
+        Limits { timeout, memory, threads, monitor: options.monitor.clone() }
     }
 }
 

@@ -1,87 +1,421 @@
-//! Runs the tables, again if need be, until they or one of their [rivals](super::rivals) are done.
+//! Which engines run, and what their findings mean.
+//!
+//! The solver starts on the whole program at once, beside the simplifier. That splits the theory into independent
+//! parts, which are counted one after the other, each by whichever of its own engines finishes first.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Arc;
 
-use super::parts::Parts;
-use super::prepare::order_of;
-use super::rivals::Rivals;
-use super::searches::{Ending, Searches};
-use super::{Answer, shape};
-use crate::base::budget::Halt;
-use crate::tables::{Job, Networks, Planner};
-use crate::theory::{Lit, Theory};
-use crate::{Error, Method, Options, Phase, Result};
+use super::engines::{Finding, News, Report, Role, Scope, decomposer, search, simplifier, solver, tables};
+use super::part::{Finished, Part};
+use super::prepare::Problem;
+use super::scheduler::{EFFORT_SECONDS, Entry, Scheduler};
+use super::shares::{Situation, Tables};
+use super::{Answer, Method};
+use crate::base::budget::{Budget, Reservation};
+use crate::base::halt::Halt;
+use crate::base::monitor::{Engine, Phase};
+use crate::base::value::Cost;
+use crate::search::Strategy;
+use crate::tables::{Density, Layout};
+use crate::{Error, Result, Statistics};
 
-/// With more predicted work than this, the tables wait until their share pays for their plan: this much for each
-/// literal of the theory.
-const HOPELESS: f64 = 1e30;
-const PLAN_EFFORT: u64 = 100;
+/// No search starts before this many first turns are over, and this much effort for each rule.
+const SET_UP_TURNS: u64 = 10;
+const SET_UP_EFFORT: u64 = 300;
 
-/// With literals to `keep`, the run may end in a smaller theory.
-pub(super) fn run(
-    theory: &Theory,
-    (method, record): (Method, bool),
-    keep: Option<&[Lit]>,
-    options: &Options,
-    job: Job<'_>,
-) -> Result<Ending> {
-    let (budget, size) = (job.budget, theory.size() as u64);
-    budget.enter(Phase::Decomposing);
-    let (networks, bounded) = (Networks::default(), OnceLock::new());
-    let planner =
-        Planner::new((theory, &networks), options.seed, |graph| order_of(graph, options, budget), budget)?;
-    let searches = Searches::new(theory, &bounded, job, (method, record), keep)?;
-    let shared = Mutex::new(Rivals::new(planner, searches, size, job)?);
-    let rivals = || shared.lock().expect("no panic under the lock");
+/// A thorough simplification is tried up to this size.
+const LARGEST_SIMPLIFIED: usize = 200_000;
 
-    let mut parts = Parts::new(&job);
-    // The prediction for the last layout whose tables were too large even in parts, and why they were.
-    let mut too_large: Option<(f64, Error)> = None;
-    let mut answer = loop {
-        match rivals().ending.take() {
-            Some(Ending::Answer(answer)) => break answer,
-            Some(smaller) => return Ok(smaller),
-            None => {}
-        }
-        let layout = Arc::clone(rivals().planner.best());
-        let allowance = rivals().start(&layout);
-        let must_wait =
-            method == Method::Automatic && layout.work > HOPELESS && allowance < PLAN_EFFORT * size;
-        if method == Method::Search
-            || must_wait
-            || too_large.as_ref().is_some_and(|(work, _)| layout.work > work / 2.0)
-        {
-            let mut rivals = rivals();
-            rivals.round(f64::INFINITY)?;
-            let is_over = |work: f64| {
-                rivals.searches.runners.is_empty()
-                    && rivals.ending.is_none()
-                    && rivals.planner.best().work > work / 2.0
-            };
-            match too_large.take_if(|(work, _)| is_over(*work)) {
-                Some((_, error)) => return Err(error),
-                None => continue,
-            }
-        }
-        budget.enter(Phase::Pass(1));
-        let fixed = parts.next(&layout);
-        match layout.run(shape(options), &Job { allowance, referee: Some(&shared), fixed, ..job }) {
-            Ok(tabled) => {
-                let effort = tabled.effort.min(allowance);
-                match parts.finish(tabled) {
-                    Some(whole) => break Answer::of_tables(whole, layout.width, record, &job)?,
-                    None => rivals().catch_up(effort)?,
+/// With more predicted work than this, even the plan of the tables takes long, and they never finish before a search.
+const HOPELESS_WORK: f64 = 1e30;
+
+pub(super) struct Portfolio<'a> {
+    problem: &'a Problem<'a>,
+    budget: &'a Budget,
+    scheduler: Scheduler<'a>,
+    /// The parts still to come, the next one last.
+    pending: Vec<Pending>,
+    current: Option<Race>,
+    finished: Finished,
+    /// The sizes of the finished parts, and of all.
+    finished_size: usize,
+    total_size: usize,
+    /// What the solver knows of the whole.
+    has_solution: bool,
+    optimum: Option<Cost>,
+    statistics: Statistics,
+    /// Why the last engine that has run out of room did.
+    too_large: Option<Error>,
+    set_aside: Reservation<'a>,
+}
+
+struct Pending {
+    part: Part,
+    may_shrink: bool,
+}
+
+/// The part that is being counted.
+struct Race {
+    part: Arc<Part>,
+    started_at: f64,
+    news: News,
+    /// The predicted work of the layout on which the tables last started. They start again on one of half that.
+    tables_tried: f64,
+    /// The scale at which the decomposer last had a turn.
+    planned_for: f64,
+    has_solution: bool,
+    has_optimum: bool,
+}
+
+impl<'a> Portfolio<'a> {
+    pub(super) fn new(problem: &'a Problem<'a>, budget: &'a Budget) -> Result<Self> {
+        let mut portfolio = Portfolio {
+            problem,
+            budget,
+            scheduler: Scheduler::new(budget, problem.question.record, problem.options.tuning.first_turn),
+            pending: Vec::new(),
+            current: None,
+            finished: Finished::default(),
+            finished_size: 0,
+            total_size: 0,
+            has_solution: false,
+            optimum: None,
+            statistics: Statistics::default(),
+            too_large: None,
+            set_aside: budget.reservation(),
+        };
+        portfolio.scheduler.add(Role { engine: Engine::Simplifier, scope: Scope::Whole }, |link| {
+            simplifier::quickly(problem, link)
+        });
+        if problem.method != Method::Tables {
+            let searches = if problem.costs.is_empty() { 1 } else { 2 };
+            portfolio.set_aside.resize(searches * search::room(budget.memory()), || "the search".into())?;
+            // A given decomposition is to be used, and the solver on the whole needs none.
+            if problem.options.decomposition.is_none() {
+                for (engine, strategy) in portfolio.solvers(!problem.costs.is_empty()) {
+                    portfolio.scheduler.add(Role { engine, scope: Scope::Whole }, |link| {
+                        solver::on_whole(strategy, problem, link)
+                    });
                 }
             }
-            Err(Halt::Allowance) => {}
+        }
+        Ok(portfolio)
+    }
+
+    fn solvers(&self, has_costs: bool) -> Vec<(Engine, Strategy)> {
+        let mut solvers = vec![(Engine::Solver, Strategy::Bounds), (Engine::Cores, Strategy::Cores)];
+        solvers.retain(|(engine, _)| {
+            self.problem.options.tuning.engines.contains(engine) && (has_costs || *engine == Engine::Solver)
+        });
+        solvers
+    }
+
+    pub(super) fn run(mut self) -> Result<Answer> {
+        loop {
+            self.take_reports();
+            self.deal_shares()?;
+            let mut ended =
+                self.scheduler.round()?.ok_or_else(|| Error::Internal("no engine can go on".into()))?;
+            // An engine that a winner has dismissed ends with an error, so the winner comes first.
+            ended.sort_by_key(|ending| !matches!(ending.outcome, Ok(Finding::Answer(_)) | Err(Halt::Empty)));
+            let mut is_part_over = false;
+            for ending in ended {
+                self.add_statistics(&ending.report);
+                if is_part_over && ending.role.scope == Scope::Part {
+                    continue;
+                }
+                let part = self.current.as_ref().map(|race| Arc::clone(&race.part));
+                if let Some(answer) = self.take(ending.role, ending.outcome)? {
+                    return Ok(self.conclude(answer));
+                }
+                is_part_over = part
+                    .zip(self.current.as_ref())
+                    .is_none_or(|(part, race)| !Arc::ptr_eq(&part, &race.part));
+            }
+        }
+    }
+
+    /// Takes in what an engine has ended with. Returns the answer if that settles it.
+    fn take(&mut self, role: Role, outcome: Result<Finding, Halt>) -> Result<Option<Answer>> {
+        let answer = match outcome {
+            Ok(Finding::Answer(answer)) => *answer,
+            Err(Halt::Empty) => Answer::default(),
+            Ok(Finding::Parts(parts)) => {
+                self.total_size -= self.end_part().map_or(0, |race| race.part.theory.size());
+                self.total_size += parts.iter().map(|part| part.theory.size()).sum::<usize>();
+                let may_shrink = role.scope == Scope::Whole && self.problem.options.decomposition.is_none();
+                self.pending.extend(parts.into_iter().map(|part| Pending { part, may_shrink }));
+                return Ok(self.start_next_part());
+            }
+            Ok(Finding::Nothing) => return Ok(None),
             Err(halt) if halt.is_too_large() => {
-                if !parts.refine(&layout, rivals().sample, budget) {
-                    too_large = Some((layout.work, halt.into_error()));
-                }
+                self.too_large = Some(halt.into_error());
+                return Ok(None);
             }
             Err(halt) => return Err(halt.into_error()),
+        };
+
+        let Statistics { width, largest_table, purged, .. } = answer.statistics;
+        let planned =
+            self.current.as_ref().and_then(|race| race.news.layout.as_ref()).map(|layout| layout.width);
+        let statistics = &mut self.statistics;
+        statistics.method = if role.engine == Engine::Tables { Method::Tables } else { Method::Search };
+        statistics.width =
+            statistics.width.max(if role.engine == Engine::Tables { width } else { planned.unwrap_or(0) });
+        statistics.largest_table = statistics.largest_table.max(largest_table);
+        statistics.purged = [0, 1].map(|purge| statistics.purged[purge] + purged[purge]);
+        if role.engine != Engine::Tables && planned.is_none() {
+            // Without a decomposition, one bag has all.
+            let vars = self
+                .current
+                .as_ref()
+                .map_or(self.problem.open_atoms(), |race| race.part.theory.var_count() - 1);
+            statistics.width = statistics.width.max(vars.saturating_sub(1));
         }
-    };
-    rivals().searches.add_to(&mut answer.statistics);
-    Ok(Ending::Answer(answer))
+        if role.scope == Scope::Whole || answer.value.is_zero() {
+            return Ok(Some(answer));
+        }
+        let race = self.end_part().expect("an engine of a part has a part");
+        self.finished_size += race.part.theory.size();
+        self.statistics.variables += race.part.theory.var_count() - 1;
+        self.finished.add(&race.part, answer.value, answer.circuit);
+        Ok(self.start_next_part())
+    }
+
+    fn end_part(&mut self) -> Option<Race> {
+        self.dismiss(|role| role.scope == Scope::Part);
+        self.current.take()
+    }
+
+    fn dismiss(&mut self, is_dismissed: impl Fn(Role) -> bool) {
+        let dismissed: Vec<Entry<'a>> =
+            self.scheduler.entries.extract_if(.., |entry| is_dismissed(entry.role)).collect();
+        for entry in dismissed {
+            self.add_statistics(&entry.link.report());
+        }
+    }
+
+    /// Returns the answer if there is no part left.
+    fn start_next_part(&mut self) -> Option<Answer> {
+        let Some(Pending { part, may_shrink }) = self.pending.pop() else {
+            return Some(std::mem::take(&mut self.finished).into_answer());
+        };
+        let (problem, part) = (self.problem, Arc::new(part));
+        let role = |engine: Engine| Role { engine, scope: Scope::Part };
+        if !part.theory.has_recursive_sum() {
+            self.scheduler.add(role(Engine::Decomposer), |link| {
+                decomposer::run(Arc::clone(&part), problem.options, link)
+            });
+        }
+        if problem.method != Method::Tables {
+            self.scheduler
+                .add(role(Engine::Search), |link| search::run(Arc::clone(&part), None, problem, link));
+            for (engine, strategy) in self.solvers(!part.theory.costs.is_empty()) {
+                self.scheduler
+                    .add(role(engine), |link| solver::on_part(Arc::clone(&part), strategy, problem, link));
+            }
+            if may_shrink && part.theory.size() <= LARGEST_SIMPLIFIED {
+                self.scheduler.add(role(Engine::Simplifier), |link| {
+                    simplifier::thoroughly(Arc::clone(&part), problem, link)
+                });
+            }
+        }
+        let (started_at, news) = (self.scheduler.elapsed, News { layout: None, scale: 1.0 });
+        self.current = Some(Race {
+            part,
+            started_at,
+            news,
+            tables_tried: f64::INFINITY,
+            planned_for: 1.0,
+            has_solution: false,
+            has_optimum: false,
+        });
+        None
+    }
+
+    /// Hears what the engines have found out, and starts those that have been waiting for it.
+    fn take_reports(&mut self) {
+        let mut optimum = None;
+        for entry in &self.scheduler.entries {
+            let report = entry.link.report();
+            match (entry.role, &mut self.current) {
+                (Role { scope: Scope::Whole, .. }, _) => {
+                    self.has_solution |= report.has_solution;
+                    self.optimum = self.optimum.take().or(report.optimum);
+                }
+                (Role { engine: Engine::Decomposer, .. }, Some(race)) => race.news.layout = report.layout,
+                (_, Some(race)) => {
+                    race.has_solution |= report.has_solution;
+                    optimum = optimum.or(report.optimum);
+                }
+                (_, None) => {}
+            }
+        }
+        let (problem, Some(race)) = (self.problem, &mut self.current) else { return };
+        let part = Arc::clone(&race.part);
+        let role = |engine: Engine| Role { engine, scope: Scope::Part };
+        if self.pending.is_empty() {
+            optimum = optimum.or_else(|| self.optimum.as_ref().map(|whole| whole - &self.finished.cost));
+        }
+        if optimum.is_some()
+            && !part.theory.costs.is_empty()
+            && !std::mem::replace(&mut race.has_optimum, true)
+        {
+            self.scheduler
+                .add(role(Engine::Search), |link| search::run(Arc::clone(&part), optimum, problem, link));
+        }
+        let are_running = self.scheduler.entries.iter().any(|entry| entry.role.engine == Engine::Tables);
+        if let Some(layout) = &race.news.layout
+            && problem.method != Method::Search
+            && (layout.work < HOPELESS_WORK || problem.method == Method::Tables)
+            && layout.work < race.tables_tried / 2.0
+        {
+            race.tables_tried = layout.work;
+            if !are_running {
+                self.scheduler.add(role(Engine::Tables), |link| tables::run(part, problem, link));
+            }
+        }
+    }
+
+    /// Tells the engines the news, and the scheduler and the caller's monitor how things stand.
+    fn deal_shares(&mut self) -> Result<()> {
+        let reports: Vec<Report> = self.scheduler.entries.iter().map(|entry| entry.link.report()).collect();
+        let entries = || self.scheduler.entries.iter().zip(&reports);
+        let can_finish = |(entry, report): &(&Entry<'_>, &Report)| match entry.role.engine {
+            Engine::Decomposer => report.layout.is_none(),
+            Engine::Simplifier => entry.role.scope == Scope::Whole,
+            _ => !report.is_hopeless,
+        };
+        if !entries().any(|pair| can_finish(&pair)) {
+            return Err(self.too_large.take().unwrap_or_else(|| Error::Internal("no engine is left".into())));
+        }
+        let is_contested = entries().filter(can_finish).any(|(entry, _)| entry.role.engine != Engine::Tables);
+        let mut situation = self.situation(is_contested);
+        let entries = || self.scheduler.entries.iter().zip(&reports);
+        situation.search_weights =
+            entries().map(|(entry, report)| situation.weight(entry.role, report)).sum();
+        let done = entries()
+            .filter(|(entry, _)| entry.role.scope == Scope::Part)
+            .map(|(_, report)| report.done)
+            .fold(0.0, f64::max);
+
+        for (entry, report) in self.scheduler.entries.iter_mut().zip(&reports) {
+            entry.share = situation.share(entry.role, report);
+            if let Some(race) = &mut self.current {
+                entry.link.tell(race.news.clone());
+                if entry.role.engine == Engine::Decomposer && !report.is_idle {
+                    race.planned_for = race.news.scale;
+                }
+            }
+        }
+        self.show_progress(done);
+        Ok(())
+    }
+
+    fn situation(&mut self, is_contested: bool) -> Situation {
+        let first_turn = self.problem.options.tuning.first_turn;
+        let set_up = SET_UP_TURNS * first_turn
+            + SET_UP_EFFORT.min(first_turn) * self.problem.reduced.program.rule_count() as u64;
+        let elapsed = self.scheduler.elapsed;
+        let has_solver = self
+            .scheduler
+            .entries
+            .iter()
+            .any(|entry| matches!(entry.role.engine, Engine::Solver | Engine::Cores));
+        let mut situation = Situation {
+            elapsed,
+            on_part: elapsed,
+            set_up: set_up as f64 * EFFORT_SECONDS,
+            tables: if self.problem.method == Method::Search { Tables::Absent } else { Tables::Pending },
+            is_planned: false,
+            has_solution: self.has_solution || !has_solver,
+            is_contested,
+            search_weights: 0.0,
+            wants_layout: false,
+        };
+        let Some(race) = &mut self.current else { return situation };
+        situation.on_part -= race.started_at;
+        situation.has_solution |= race.has_solution;
+        situation.is_planned = race.news.layout.is_some()
+            || !self.scheduler.entries.iter().any(|entry| entry.role.engine == Engine::Decomposer);
+        if situation.is_planned {
+            situation.tables = Tables::Absent;
+        }
+        let Some(layout) = &race.news.layout else { return situation };
+        // A layout is worth the effort that tables would take on it, or that a search has taken so far.
+        let mut worth = layout.work.max(situation.on_part / EFFORT_SECONDS);
+        if let Some(entry) = self.scheduler.entries.iter().find(|entry| entry.role.engine == Engine::Tables) {
+            let (effort_left, bytes_needed) = outlook(entry, layout);
+            let seconds = if entry.paid > 0.0 {
+                entry.paid / (entry.link.budget.effort() + 1) as f64
+            } else {
+                EFFORT_SECONDS
+            };
+            let seconds_left = effort_left * seconds.clamp(EFFORT_SECONDS / 10.0, 10.0 * EFFORT_SECONDS);
+            situation.tables = Tables::Running { seconds_left, bytes_needed };
+            worth = effort_left;
+        }
+        race.news.scale = worth / layout.work;
+        situation.wants_layout = race.news.scale > 1.5 * race.planned_for;
+        if situation.wants_layout {
+            race.planned_for = race.news.scale;
+        }
+        situation
+    }
+
+    /// `done` is the share of the current part.
+    fn show_progress(&self, done: f64) {
+        let entries = &self.scheduler.entries;
+        let leader = entries
+            .iter()
+            .max_by(|a, b| a.share.time.total_cmp(&b.share.time))
+            .map(|entry| entry.role.engine);
+        let reporter = self.budget.reporter();
+        reporter.update(|progress| {
+            progress.engines.set_running(|engine| {
+                entries.iter().any(|entry| entry.role.engine == engine && entry.share.time > 0.0)
+            });
+            progress.phase = match leader {
+                Some(Engine::Simplifier) => Phase::Simplifying,
+                Some(Engine::Decomposer) => Phase::Decomposing,
+                Some(Engine::Tables) if matches!(progress.phase, Phase::Pass(_)) => progress.phase,
+                Some(Engine::Tables) => Phase::Pass(1),
+                _ => Phase::Searching,
+            };
+        });
+        if let Some(race) = &self.current {
+            reporter.advance(
+                (self.finished_size as f64 + done * race.part.theory.size() as f64) / self.total_size as f64,
+            );
+        }
+    }
+
+    fn add_statistics(&mut self, report: &Report) {
+        self.statistics.decisions += report.decisions;
+        self.statistics.conflicts += report.conflicts;
+        self.statistics.tabled_components += report.tabled_components;
+    }
+
+    fn conclude(mut self, answer: Answer) -> Answer {
+        self.dismiss(|_| true);
+        let unfinished = self
+            .pending
+            .iter()
+            .map(|pending| &pending.part)
+            .chain(self.current.as_ref().map(|race| &*race.part));
+        self.statistics.variables += unfinished.map(|part| part.theory.var_count() - 1).sum::<usize>();
+        if self.total_size == 0 {
+            self.statistics.variables = self.problem.open_atoms();
+        }
+        Answer { statistics: self.statistics, ..answer }
+    }
+}
+
+/// The effort that the tables have left, and the bytes that they need. Before their first turn, as predicted.
+fn outlook(tables: &Entry<'_>, layout: &Layout) -> (f64, f64) {
+    let report = tables.link.report();
+    match report.layout {
+        Some(_) => (report.effort_left, report.bytes_needed),
+        None => (layout.work, layout.bytes(Density::default())),
+    }
 }

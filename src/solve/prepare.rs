@@ -1,64 +1,127 @@
 //! The steps before any engine: reduce the program, translate it, simplify the theory, and order a graph.
 
+use super::{GraphKind, Method, Options, Question};
 use crate::base::budget::Budget;
-use crate::decompose::{Decomposition, Portfolio, order_by, plain_order, turns_of};
-use crate::graph::{Graph, Network, program_graph};
+use crate::base::pause::finish;
+use crate::base::value::Charge;
+use crate::decompose::{Decomposition, Heuristics, order_by, turns_of};
+use crate::graph::{Graph, program_graph};
 use crate::program::Levels;
 use crate::simplify::{
     Pass, Placement, Reduced, Simplified, reduce, simplify, split_recursive_sums, translate,
 };
-use crate::tables::STYLES;
-use crate::theory::{Cost, Lit, Place, Theory};
-use crate::{GraphKind, Literal, Method, Options, Phase, Program, Result};
+use crate::theory::{Job, Lit, Place};
+use crate::{Error, Limit, Literal, Phase, Program, Result};
 
 /// The most effort for a decomposition that no engine is waiting to try.
-const EFFORT: u64 = 100_000_000;
+pub(super) const PLANNING_EFFORT: u64 = 100_000_000;
 
-/// The program whose graph is decomposed.
-pub(crate) fn reduced(program: &Program, options: &Options, budget: &Budget) -> Result<Reduced> {
-    budget.check()?;
-    let mut reduced = reduce(program);
-    if !options.is_explicit() && options.method != Method::Orders {
-        split_recursive_sums(&mut reduced, |program| {
-            let graph = program_graph(program, GraphKind::Incidence);
-            let order = Portfolio::new(&graph, 0, budget)?.order();
-            Ok(Decomposition::eliminate(graph.cliques.iter(), &turns_of(&order)).homes())
-        })?;
-    }
-    budget.check().map(|()| reduced)
+/// The most partial sums into which the tables split a weight rule on a loop, when no other engine could take it.
+const MAX_PARTIAL_SUMS: usize = 5_000_000;
+
+/// A question about a program without its facts.
+pub(crate) struct Problem<'a> {
+    pub(crate) reduced: Reduced,
+    pub(super) costs: Vec<(Literal, Charge)>,
+    pub(super) question: Question<'a>,
+    pub(super) options: &'a Options,
+    pub(super) method: Method,
 }
 
-pub(super) fn costs(program: &Program, options: &Options) -> Vec<(Literal, Cost)> {
-    if options.ignore_costs { Vec::new() } else { Levels::pack(program).1 }
+/// Which theory of a program is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum View {
+    /// The completion with a variable for each body, and weight rules as they are. It suits clause learning.
+    Plain,
+    /// As small as it gets quickly, which suits counting.
+    Simplified,
 }
 
-pub(crate) struct Prepared {
-    pub(crate) theory: Theory,
-    /// What each literal to keep has become.
-    pub(crate) kept: Vec<Lit>,
-    /// What the place of each atom and rule has become.
-    pub(crate) places: Vec<Place>,
-}
-
-impl Prepared {
+impl<'a> Problem<'a> {
     pub(crate) fn new(
         program: &Program,
-        reduced: &Reduced,
-        keep: &[Literal],
-        options: &Options,
+        question: Question<'a>,
+        options: &'a Options,
         budget: &Budget,
     ) -> Result<Self> {
-        let named = options.named_graph().is_some();
-        let (mut theory, atoms) = translate(reduced, if named { Placement::ByRule } else { Placement::Free });
-        let image = |literal: Literal| atoms[literal.atom().index()].signed(literal.is_positive());
-        theory.costs =
-            costs(program, options).into_iter().map(|(literal, cost)| (image(literal), cost)).collect();
-        let keep: Vec<Lit> = keep.iter().copied().map(image).collect();
-        let mut passes = options.tuning.passes.clone();
-        passes.retain(|pass| !named || Pass::GRAPH_PRESERVING.contains(pass));
-        let Simplified { theory, kept, places } = simplify(theory, &keep, &passes, budget)?;
-        Ok(Prepared { theory, kept, places })
+        let method = options.engine()?;
+        budget.enter(Phase::Simplifying);
+        budget.check()?;
+        let costs = if options.ignore_costs { Vec::new() } else { Levels::pack(program).1 };
+        let mut problem = Problem { reduced: reduce(program), costs, question, options, method };
+        if method == Method::Tables && !options.is_explicit() {
+            problem.reduced =
+                split_sums(&problem.reduced, MAX_PARTIAL_SUMS, budget)?.unwrap_or(problem.reduced);
+        }
+        budget.check().map(|()| problem)
     }
+
+    pub(crate) async fn theory(&self, view: View, budget: &Budget) -> Result<Simplified> {
+        let options = self.options;
+        let mut passes = options.tuning.passes.clone();
+        let placement = if view == View::Plain {
+            passes.retain(|pass| Pass::LIGHT.contains(pass));
+            Placement::None
+        } else if options.named_graph().is_some() {
+            passes.retain(|pass| Pass::GRAPH_PRESERVING.contains(pass));
+            Placement::ByRule
+        } else {
+            Placement::Free
+        };
+        let split = match view {
+            View::Simplified if self.method != Method::Tables => {
+                split_sums(&self.reduced, options.tuning.partial_sums, budget)?
+            }
+            _ => None,
+        };
+        let (mut theory, atoms) = translate(split.as_ref().unwrap_or(&self.reduced), placement);
+        drop(split);
+        if self.method == Method::Tables && theory.has_recursive_sum() {
+            let message = format!(
+                "a recursive weight rule has more than {MAX_PARTIAL_SUMS} partial sums, and only the search takes those"
+            );
+            return Err(Error::limit(Limit::Size, message));
+        }
+        let image = |literal: Literal| atoms[literal.atom().index()].signed(literal.is_positive());
+        theory.costs = self.costs.iter().map(|&(literal, charge)| (image(literal), charge)).collect();
+        let restriction = self.question.restriction;
+        let keep: Vec<Lit> =
+            self.question.literals.iter().chain(restriction.iter().flatten()).copied().map(image).collect();
+        let mut simplified = simplify(theory, &keep, &passes, budget).await?;
+        if restriction.is_empty() {
+            return Ok(simplified);
+        }
+        // The restriction comes after a first simplification, since it can hide the patterns that some passes look for.
+        let mut images = simplified.kept.split_off(self.question.literals.len()).into_iter();
+        for clause in restriction {
+            simplified.theory.add_clause(images.by_ref().take(clause.len()), Place::NONE);
+        }
+        simplify(simplified.theory, &simplified.kept, &passes, budget).await
+    }
+
+    /// The job of an engine, given which variables of its theory the question is about.
+    pub(super) fn job<'j>(&'j self, wanted: &'j [bool], budget: &'j Budget) -> Job<'j> {
+        let Question { project, record, .. } = self.question;
+        Job {
+            budget,
+            tuning: &self.options.tuning,
+            wanted: (project || record).then_some(wanted),
+            project,
+            record,
+        }
+    }
+
+    pub(super) fn open_atoms(&self) -> usize {
+        self.reduced.decided.iter().filter(|value| value.is_none()).count()
+    }
+}
+
+fn split_sums(reduced: &Reduced, most: usize, budget: &Budget) -> Result<Option<Reduced>> {
+    split_recursive_sums(reduced, most, |program| {
+        let graph = program_graph(program, GraphKind::Incidence);
+        let order = Heuristics::new(&graph, 0, budget)?.order();
+        Ok(Decomposition::eliminate(graph.cliques.iter(), &turns_of(&order)).homes())
+    })
 }
 
 /// The order that the options prescribe for `graph`, if they do.
@@ -76,35 +139,11 @@ pub(crate) fn decompose(graph: &Graph, options: &Options, budget: &Budget) -> Re
     let order = match order_of(graph, options, budget)? {
         Some(order) => order,
         None => {
-            let mut portfolio = Portfolio::new(graph, options.seed, budget)?;
-            portfolio.improve(EFFORT, 1.0, budget)?;
-            portfolio.order()
+            let mut heuristics = Heuristics::new(graph, options.seed, budget)?;
+            finish(heuristics.improve(PLANNING_EFFORT, 1.0, budget))?;
+            heuristics.order()
         }
     };
     let tree = Decomposition::eliminate(graph.cliques.iter(), &turns_of(&order));
     tree.validate(graph.vertex_count(), graph.cliques.iter()).map(|()| tree)
-}
-
-/// Up to `count` independent ones of `candidates`, from the top of a decomposition that depends on nothing but
-/// the program.
-pub(crate) fn top_literals(
-    program: &Program,
-    candidates: &[Literal],
-    count: usize,
-    budget: &Budget,
-) -> Result<Vec<Literal>> {
-    let options = Options::default();
-    let Prepared { theory, kept, .. } =
-        Prepared::new(program, &reduced(program, &options, budget)?, candidates, &options, budget)?;
-    let network = Network::new(&theory, STYLES[0]);
-    let (graph, vertices) = network.graph();
-    let turns = turns_of(&plain_order(&graph, budget)?);
-    let turn = |literal: Lit| {
-        vertices[network.variables.group(literal) as usize].map(|vertex| turns[vertex as usize])
-    };
-    let mut open: Vec<(Lit, Literal)> =
-        kept.into_iter().zip(candidates.iter().copied()).filter(|(l, _)| !l.is_constant()).collect();
-    open.sort_by_key(|&(literal, _)| std::cmp::Reverse(turn(literal)));
-    open.dedup_by_key(|(literal, _)| turn(*literal));
-    Ok(open.into_iter().take(count).map(|(_, literal)| literal).collect())
 }

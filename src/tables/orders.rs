@@ -13,13 +13,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Tabled;
 use super::traversal::{Algorithm, Traversal};
-use crate::base::budget::{Budget, Halt, Reservation};
-use crate::base::value::Value;
+use crate::base::budget::{Budget, Reservation};
+use crate::base::halt::Halt;
+use crate::base::pause::finish;
+use crate::base::value::{Charge, Cost, Value};
 use crate::circuit::{Step, Trace};
 use crate::decompose::Decomposition;
 use crate::program::{Dependencies, Rule};
 use crate::simplify::Reduced;
-use crate::theory::{Cost, Lit, Var};
+use crate::theory::{Lit, Var};
 use crate::{Atom, Literal};
 
 /// What a row knows of one vertex.
@@ -67,21 +69,21 @@ pub(crate) fn literal_in_trace(reduced: &Reduced, literal: Literal) -> Lit {
 pub(crate) fn run(
     reduced: &Reduced,
     (tree, work): (&Decomposition, &[f64]),
-    literal_costs: Vec<(Literal, Cost)>,
+    literal_costs: Vec<(Literal, Charge)>,
     budget: &Budget,
 ) -> Result<Tabled, Halt> {
     let (mut costs, mut base_cost) = (FxHashMap::<Literal, Cost>::default(), Cost::ZERO);
-    for (literal, cost) in literal_costs {
+    for (literal, charge) in literal_costs {
         *(if literal_in_trace(reduced, literal) == Lit::TRUE {
             &mut base_cost
         } else {
             costs.entry(literal).or_default()
-        }) += cost;
+        }) += charge.cost();
     }
     let trace = Mutex::new((Trace::default(), budget.reservation()));
     let orders =
         Orders { reduced, tree, dependencies: Dependencies::of(&reduced.program), costs, budget, trace };
-    let root = Traversal::new(tree, work, budget).run(&orders, None)?;
+    let root = finish(Traversal::new(tree, work, budget).run(&orders, None))?;
     let Some(cost) = root.rows.into_values().next() else { return Ok(Tabled::default()) };
     let (mut trace, _) = orders.trace.into_inner().expect("no panic under the lock");
     trace.purge();
@@ -96,7 +98,7 @@ impl Algorithm for Orders<'_> {
     type Table = Table;
 
     /// Orders can be compared only on the same bag, so each child gets the whole bag first.
-    fn table(&self, node: usize, mut children: Vec<Table>) -> Result<Table, Halt> {
+    async fn table(&self, node: usize, mut children: Vec<Table>) -> Result<Table, Halt> {
         let is_open = |vertex: &u32| self.reduced.decided.get(*vertex as usize).is_none_or(Option::is_none);
         if children.is_empty() {
             let rows = [(Row::default(), Cost::ZERO)].into_iter().collect();

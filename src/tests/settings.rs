@@ -8,7 +8,7 @@ use proptest::sample::{select, subsequence};
 use crate::base::instructions::Instructions;
 use crate::base::tuning::Tuning;
 use crate::simplify::Pass;
-use crate::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};
+use crate::{Counterwitnesses, Engine, GraphKind, Heuristic, Method, Options, Passes};
 
 pub(crate) fn all_passes() -> Vec<Pass> {
     Pass::QUICK
@@ -20,7 +20,7 @@ pub(crate) fn all_passes() -> Vec<Pass> {
 
 fn tunings() -> impl Strategy<Value = Tuning> {
     let passes = prop_oneof![Just(Pass::QUICK.to_vec()), subsequence(all_passes(), 0..12)];
-    (passes, any::<[bool; 19]>(), select(&[1, 1, 2, 3, 7][..]), 0..4u32, select(Instructions::available()))
+    (passes, any::<[bool; 20]>(), select(&[1, 1, 2, 3, 7][..]), 0..4u32, select(Instructions::available()))
         .prop_map(|(passes, low, key_words, form, instructions)| {
             let usual = Tuning::default();
             let pick =
@@ -43,11 +43,16 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 truth_table_slots: if form % 2 == 0 { usual.truth_table_slots } else { 0 },
                 chain_limbs: pick(7, 0, usual.chain_limbs),
                 lane_limbs: pick(8, 1, 2),
-                first_allowance: if low[9] { 10 } else { usual.first_allowance },
+                first_turn: if low[9] { 10 } else { usual.first_turn },
+                small_part: pick(19, 1, usual.small_part),
+                partial_sums: pick(14, 0, usual.partial_sums),
                 first_conditions: if low[17] && low[18] { 3 } else { 0 },
                 handover_depth: None,
-                listing: low[12] && low[13],
-                thorough_effort: if low[14] { 0 } else { usual.thorough_effort },
+                engines: [(Engine::Solver, low[12] && !low[13]), (Engine::Cores, low[13])]
+                    .into_iter()
+                    .filter(|pair| pair.1)
+                    .map(|pair| pair.0)
+                    .collect(),
                 cache_bytes: pick(10, 300, usual.cache_bytes),
                 restart_conflicts: 1,
                 learned_clauses: pick(11, 1, usual.learned_clauses),
@@ -77,7 +82,8 @@ pub(crate) fn options(method: Method) -> impl Strategy<Value = Options> {
 pub(crate) fn any_engine() -> impl Strategy<Value = Options> {
     let searching = prop_oneof![2 => options(Method::Search), 1 => options(Method::Automatic)];
     let handover = (searching, 0..5usize).prop_map(|(mut options, depth)| {
-        (options.tuning.handover_depth, options.tuning.listing) = (Some(depth), false);
+        options.tuning.handover_depth = Some(depth);
+        options.tuning.engines.clear();
         options
     });
     prop_oneof![options(Method::Tables), options(Method::Search), options(Method::Automatic), handover]

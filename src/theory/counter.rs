@@ -36,6 +36,21 @@ impl Counter {
         self.terms.iter().map(|&(_, weight)| weight).sum()
     }
 
+    /// The terms and the guards.
+    pub(crate) fn literals(&self) -> impl Iterator<Item = Lit> {
+        self.terms.iter().map(|&(literal, _)| literal).chain(self.ranges.iter().map(|range| range.guard))
+    }
+
+    /// Replaces each variable by its image.
+    pub(crate) fn rename(&mut self, images: &[Lit]) {
+        for (literal, _) in &mut self.terms {
+            *literal = literal.through(images);
+        }
+        for range in &mut self.ranges {
+            range.guard = range.guard.through(images);
+        }
+    }
+
     /// The sum from which on no range tells sums apart.
     pub(crate) fn cap(&self) -> u64 {
         let total = self.total();
@@ -46,7 +61,9 @@ impl Counter {
     /// Counts the false terms instead of the true ones. No range may lie beyond the total.
     pub(crate) fn flip(&mut self) {
         let total = self.total();
-        self.terms.iter_mut().for_each(|(literal, _)| *literal = !*literal);
+        for (literal, _) in &mut self.terms {
+            *literal = !*literal;
+        }
         for range in &mut self.ranges {
             (range.min, range.max) = (total.saturating_sub(range.max), total - range.min);
         }

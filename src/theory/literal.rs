@@ -54,6 +54,11 @@ impl Lit {
         Lit(self.0 ^ u32::from(!positive))
     }
 
+    /// This literal when `count` more variables come before its own. A constant stays as it is.
+    pub(crate) fn shifted(self, count: usize) -> Lit {
+        if self.is_constant() { self } else { Lit::new(self.index() + 2 * count) }
+    }
+
     /// The image of this literal, given that of each variable.
     pub(crate) fn through(self, images: &[Lit]) -> Lit {
         images[self.var().index()].signed(self.is_positive())

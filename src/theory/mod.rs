@@ -7,24 +7,27 @@
 //! Invariant: a clause is sorted and has no constant and no variable twice. [`Theory::add_clause`] sees to it.
 
 mod counter;
+mod fixpoint;
+mod job;
+mod levels;
 mod literal;
 mod loops;
+mod parts;
 mod propagator;
 
-use num_bigint::BigUint;
 use smallvec::SmallVec;
 
 pub(crate) use counter::{Counter, Range};
+pub(crate) use fixpoint::Fixpoint;
+pub(crate) use job::{Job, wanted_by};
 pub(crate) use literal::{Lit, Var, normalize};
-pub(crate) use loops::{Inner, Loop, LoopKind, LoopRule};
-pub(crate) use propagator::{Propagator, Reason};
+pub(crate) use loops::{Inner, Loop, LoopKind, LoopRule, LoopSum, Occurrence};
+pub(crate) use propagator::{Assignment, ClauseId, Conflict, Merit, Propagator, Reason};
 
 use crate::base::lists::Lists;
+use crate::base::value::{Charge, Cost};
 
 pub(crate) type Lits = SmallVec<[Lit; 4]>;
-
-/// All minimize levels in one number, the most significant level in the highest digits.
-pub(crate) type Cost = BigUint;
 
 /// A hint for the decomposition: what shares a place belongs to one vertex. It never affects a count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,7 +52,7 @@ pub(crate) struct Theory {
     pub(crate) counters: Vec<Counter>,
     pub(crate) loops: Vec<Loop>,
     /// What a solution pays for each literal that it makes true.
-    pub(crate) costs: Vec<(Lit, Cost)>,
+    pub(crate) costs: Vec<(Lit, Charge)>,
     /// What every solution pays.
     pub(crate) base_cost: Cost,
 }
@@ -119,7 +122,9 @@ impl Theory {
         let all = self.add_var(place);
         let place = self.places[all.var().index()];
         self.add_clause(literals.iter().map(|&literal| !literal).chain([all]), place);
-        literals.iter().for_each(|&literal| self.add_clause([!all, literal], place));
+        for &literal in &literals {
+            self.add_clause([!all, literal], place);
+        }
         all
     }
 
@@ -134,12 +139,19 @@ impl Theory {
     /// Demands that one of the conjunctions in `reasons` holds when `truth` does.
     pub(crate) fn add_support(&mut self, truth: Lit, place: Place, reasons: &[(Lits, Place)]) {
         if let [(only, place)] = reasons {
-            only.iter().for_each(|&literal| self.add_clause([!truth, literal], *place));
+            for &literal in only {
+                self.add_clause([!truth, literal], *place);
+            }
         } else if reasons.iter().all(|(reason, _)| !reason.is_empty()) {
             let reasons: Lits =
                 reasons.iter().map(|(reason, place)| self.conjunction(reason, *place)).collect();
             self.add_clause(reasons.into_iter().chain([!truth]), place);
         }
+    }
+
+    /// Whether a loop has a weight rule, which only the search can check.
+    pub(crate) fn has_recursive_sum(&self) -> bool {
+        self.loops.iter().any(Loop::has_sum)
     }
 
     /// Whether the theory holds the empty clause.

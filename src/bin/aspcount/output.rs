@@ -50,8 +50,11 @@ pub fn statistics(statistics: &Statistics) -> Value {
         Method::Search => "search",
         _ => "slices",
     };
+    let seconds =
+        statistics.engines.spent().map(|(engine, time)| (engine.to_string(), time.as_secs_f64().into()));
     json!({
         "method": method,
+        "engine_seconds": Value::Object(seconds.collect()),
         "variables": statistics.variables,
         "largest_table": statistics.largest_table,
         "purged_witnesses": statistics.purged[0],

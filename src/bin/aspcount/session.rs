@@ -76,6 +76,7 @@ impl Session {
         self.status.enter(Stage::Extracting);
         self.stream(|out| {
             print(out)?;
+            self.status.note_engines();
             Ok(out.write_all(self.status.timings().as_bytes())?)
         })
     }

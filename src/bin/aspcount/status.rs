@@ -4,9 +4,10 @@ use std::io::{self, IsTerminal};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use aspcount::{Phase, Progress};
+use aspcount::{Engines, Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::failure::note;
 use crate::scratch::{Scratch, lock};
 use crate::timings::{Stage, Timings};
 
@@ -19,6 +20,8 @@ pub struct Status {
     /// Whether the limits are off, since the result is there.
     pub answered: Mutex<bool>,
     progress: Mutex<Option<Progress>>,
+    /// What the engines have spent, if the user wants to hear of it.
+    engines: Mutex<Option<Engines>>,
     timings: Option<Mutex<Timings>>,
     /// Only on a terminal.
     bar: Option<ProgressBar>,
@@ -34,6 +37,7 @@ impl Status {
             scratch: Scratch::default(),
             answered: false.into(),
             progress: None.into(),
+            engines: None.into(),
             timings,
             bar,
             started: Instant::now(),
@@ -54,7 +58,23 @@ impl Status {
         }
     }
 
+    /// Asks for [`note_engines`](Self::note_engines) to say something.
+    pub fn watch_engines(&self) {
+        *lock(&self.engines) = Some(Engines::default());
+    }
+
+    /// Says what each engine has spent so far. DynASP's table has no row for that, so it goes to standard error.
+    pub fn note_engines(&self) {
+        let engines = lock(&self.engines).take();
+        for (engine, time) in engines.unwrap_or_default().spent() {
+            note(format_args!("engine {engine}: {:.3} s", time.as_secs_f64()));
+        }
+    }
+
     pub fn hear(&self, progress: Progress) {
+        if let Some(engines) = &mut *lock(&self.engines) {
+            *engines = progress.engines;
+        }
         let last = lock(&self.progress).replace(progress);
         if last.is_none_or(|last| last.phase != progress.phase) {
             self.enter(progress.phase.into());
@@ -63,7 +83,9 @@ impl Status {
             && !bar.is_finished()
         {
             bar.set_position((1000.0 * progress.done.unwrap_or(0.0)) as u64);
-            bar.set_message(self.activity());
+            let running: Vec<String> = progress.engines.running().map(|engine| engine.to_string()).collect();
+            let message = if running.is_empty() { self.activity() } else { running.join(", ") };
+            bar.set_message(format!("{:2.0}% {message}", (100.0 * progress.done.unwrap_or(0.0)).floor()));
         }
     }
 
@@ -72,9 +94,7 @@ impl Status {
         match progress.phase {
             Phase::Simplifying => "simplifying the program".into(),
             Phase::Decomposing => "decomposing the program".into(),
-            Phase::Pass(_) => {
-                format!("filling tables ({:.0}% of the predicted work)", 100.0 * progress.done.unwrap_or(0.0))
-            }
+            Phase::Pass(_) => "filling tables".into(),
             _ => "searching, as the program is too wide for quick tables".into(),
         }
     }

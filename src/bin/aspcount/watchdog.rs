@@ -65,6 +65,7 @@ fn end_at(limit: &str, status: &Status) {
 
 /// The main thread can be stuck in a write, so the timings get only a moment.
 fn print_timings(status: &Status) {
+    status.note_engines();
     let timings = status.timings();
     if timings.is_empty() {
         return;

@@ -2,10 +2,10 @@
 
 use super::bag::{Bag, Set};
 use crate::base::lists::Lists;
+use crate::base::value::{Charge, Cost};
 use crate::decompose::Decomposition;
 use crate::graph::rule_vertices;
 use crate::simplify::Reduced;
-use crate::theory::Cost;
 use crate::{Atom, Error, GraphKind, Limit, Literal, Program, Result};
 
 pub(crate) struct Context<'a> {
@@ -29,7 +29,7 @@ impl<'a> Context<'a> {
     pub(crate) fn new(
         reduced: &'a Reduced,
         (kind, tree): (GraphKind, &'a Decomposition),
-        costs: Vec<(Literal, Cost)>,
+        costs: Vec<(Literal, Charge)>,
         whole_reducts: bool,
     ) -> Result<Self> {
         if tree.width() >= Set::BITS as usize {
@@ -60,7 +60,8 @@ impl<'a> Context<'a> {
         let rules_of = Lists::grouped(program.atom_count(), first_atoms);
 
         let (mut by_atom, mut base_cost) = (vec![[Cost::ZERO, Cost::ZERO]; program.atom_count()], Cost::ZERO);
-        for (literal, cost) in costs {
+        for (literal, charge) in costs {
+            let cost = charge.cost();
             match decided[literal.atom().index()] {
                 None => by_atom[literal.atom().index()][usize::from(literal.is_positive())] += cost,
                 Some(value) if value == literal.is_positive() => base_cost += cost,

@@ -13,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
 use super::rows::{Bits, Rows, Weighty};
 use super::{Operations, Pass, RowView};
-use crate::base::budget::Halt;
+use crate::base::halt::Halt;
 use crate::base::value::Value;
 
 pub(super) struct Full<'a>(pub(super) &'a Pass<'a>);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
 use super::rows::{Bits, Rows, Weighty};
 use super::{Operations, Pass, RowView};
-use crate::base::budget::Halt;
+use crate::base::halt::Halt;
 use crate::base::value::Value;
 use crate::{Error, Limit};
 

@@ -22,9 +22,12 @@ pub(crate) use self::context::Context;
 use self::bag::{Bag, Forget, Interpretation, Join};
 use self::purging::Survivors;
 use super::traversal::{Algorithm, Traversal};
-use super::{Job, Tabled};
-use crate::base::budget::{Budget, Halt};
+use super::{Settings, Tabled};
+use crate::base::budget::Budget;
+use crate::base::halt::Halt;
+use crate::base::pause::finish;
 use crate::base::value::Value;
+use crate::theory::Job;
 use crate::{Counterwitnesses, Passes, Phase};
 
 /// The steps of a normalized decomposition on one kind of table.
@@ -49,7 +52,7 @@ struct Walk<'a, O>(&'a Context<'a>, &'a O);
 impl<O: Operations> Algorithm for Walk<'_, O> {
     type Table = O::Table;
 
-    fn table(&self, node: usize, children: Vec<O::Table>) -> Result<O::Table, Halt> {
+    async fn table(&self, node: usize, children: Vec<O::Table>) -> Result<O::Table, Halt> {
         let Walk(context, operations) = *self;
         let join = |left: O::Table, right: O::Table| {
             operations.join(Join::new(context, O::bag(&left), O::bag(&right)), left, right)
@@ -108,10 +111,11 @@ pub(crate) fn run(
     context: &Context<'_>,
     kind: Counterwitnesses,
     work: &[f64],
-    job: &Job<'_>,
+    job: Job<'_>,
+    settings: Settings<'_>,
 ) -> Result<Tabled, Halt> {
-    let (mut tabled, views) = run_passes(context, kind, work, job)?;
-    if let Some(names) = job.describe {
+    let (mut tabled, views) = run_passes(context, kind, work, job, settings)?;
+    if let Some(names) = settings.describe {
         tabled.nodes = view::describe(context, views, kind, names);
     }
     Ok(tabled)
@@ -121,9 +125,10 @@ fn run_passes(
     context: &Context<'_>,
     kind: Counterwitnesses,
     work: &[f64],
-    job: &Job<'_>,
+    job: Job<'_>,
+    settings: Settings<'_>,
 ) -> Result<(Tabled, Vec<Vec<RowView>>), Halt> {
-    let views = job.describe.map(|_| Mutex::new(vec![Vec::new(); context.tree.len()]));
+    let views = settings.describe.map(|_| Mutex::new(vec![Vec::new(); context.tree.len()]));
     let pass = Pass {
         context,
         budget: job.budget,
@@ -132,17 +137,17 @@ fn run_passes(
         largest_table: AtomicUsize::new(0),
         views,
     };
-    let purges = (job.passes == Passes::Three).then(|| purging::survivors(&pass)).transpose()?;
+    let purges = (settings.passes == Passes::Three).then(|| purging::survivors(&pass)).transpose()?;
     purges.iter().for_each(|_| job.budget.enter(Phase::Pass(3)));
     let pass = Pass { survivors: purges.as_ref().map(|purges| &purges.0[..]), ..pass };
 
     // A row here takes about as long as a hundred of the optimized ones.
-    let pool = job.pool(100.0 * work.iter().sum::<f64>() >= job.tuning.threaded_work);
+    let pool = job.budget.pool(100.0 * work.iter().sum::<f64>() >= job.tuning.threaded_work);
     let mut value = match kind {
         Counterwitnesses::Inverse => {
-            inverse::answer(pass.traversal().run(&Walk(context, &inverse::Inverse(&pass)), pool)?)
+            inverse::answer(finish(pass.traversal().run(&Walk(context, &inverse::Inverse(&pass)), pool))?)
         }
-        _ => full::answer(pass.traversal().run(&Walk(context, &full::Full(&pass)), pool)?),
+        _ => full::answer(finish(pass.traversal().run(&Walk(context, &full::Full(&pass)), pool))?),
     };
     value.cost += &context.base_cost;
     // The primal graph has no bag for a rule without atoms.

@@ -10,8 +10,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
 use super::{Operations, Pass, Walk};
 use crate::Phase;
-use crate::base::budget::{Halt, Reservation};
+use crate::base::budget::Reservation;
+use crate::base::halt::Halt;
 use crate::base::lists::Lists;
+use crate::base::pause::finish;
 use crate::circuit::{Step, Trace};
 
 /// An interpretation with the true reduct atoms of its witness.
@@ -67,7 +69,7 @@ fn purge(pass: &Pass<'_>, witnesses: Option<&[Survivors]>) -> Result<(Vec<FxHash
     let record =
         Record { trace: Trace::default(), nodes: Vec::new(), rows: 0, memory: pass.budget.reservation() };
     let singles = Singles { pass, witnesses, record: Mutex::new(record) };
-    pass.traversal().run(&Walk(pass.context, &singles), None)?;
+    finish(pass.traversal().run(&Walk(pass.context, &singles), None))?;
     let Record { trace, nodes, .. } = singles.record.into_inner().expect("no panic under the lock");
     let (alive, mut purged) = (trace.reachable(), 0);
     let survivors = |(step, rows): (u32, Vec<Row>)| {

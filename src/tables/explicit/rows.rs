@@ -8,7 +8,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::Pass;
-use crate::base::budget::{Budget, Halt, Reservation};
+use crate::base::budget::{Budget, Reservation};
+use crate::base::halt::Halt;
 use crate::base::value::Value;
 
 /// A set of small numbers, hashed and compared word by word. Its last word is never zero.

@@ -6,17 +6,19 @@ use proptest::prelude::*;
 
 use super::bag::Interpretation;
 use super::{Context, RowView, run_passes};
-use crate::base::budget::{Budget, Halt};
+use crate::base::budget::Budget;
+use crate::base::halt::Halt;
 use crate::base::value::Value;
 use crate::decompose::Shape;
 use crate::graph::program_graph;
 use crate::program::{Levels, Rule};
 use crate::simplify::reduce;
 use crate::solve::decompose;
-use crate::tables::{Job, Names};
+use crate::tables::{Names, Settings};
 use crate::tests::generate::programs;
 use crate::tests::reference::{holds, satisfies_reduct, subsets};
 use crate::tests::settings::dynasp_flags;
+use crate::theory::Job;
 use crate::{Counterwitnesses, GraphKind, Options, Passes, Program};
 
 /// Rows by the bag atoms of their witness and of their counterwitnesses, as sets of atoms. The states of rules
@@ -121,8 +123,9 @@ fn check(program: &Program, options: &Options) -> Result<(), TestCaseError> {
     }
     let context = Context::new(&reduced, (kind, &tree), Levels::pack(program).1, options.whole_reducts)?;
     let names = Names::default();
-    let job = Job { describe: Some(&names), ..Job::new(options, &budget) };
-    let tables = run_passes(&context, options.counterwitnesses, &tree.work(&graph.weights), &job)
+    let job = Job::plain_count(&budget, &options.tuning);
+    let settings = Settings { describe: Some(&names), passes: options.passes, ..Settings::default() };
+    let tables = run_passes(&context, options.counterwitnesses, &tree.work(&graph.weights), job, settings)
         .map_err(Halt::into_error)?
         .1;
 

@@ -9,7 +9,7 @@ use super::functions::Calculator;
 use super::index::Grouping;
 use super::key::{Key, Pattern};
 use super::table::{Price, Table};
-use crate::base::budget::Halt;
+use crate::base::halt::Halt;
 use crate::graph::Item;
 
 impl<'a, K: Key, C: Price> Run<'a, K, C> {
@@ -67,7 +67,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
                         }
                     }
                     allowed -= tried;
-                    self.meter.spend(4 + tried as u64 / if loops.is_empty() { 4 } else { 1 })?;
+                    self.budget.spend(4 + tried as u64 / if loops.is_empty() { 4 } else { 1 })?;
                     if !dominated {
                         kept.push(row);
                         kept_keys.push(key.clone());

@@ -7,7 +7,6 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::Run;
@@ -19,14 +18,27 @@ use super::recipe::{Recipe, Request};
 use super::table::{Price, Table};
 use super::worker::Worker;
 use crate::base::bits;
-use crate::base::budget::{Halt, Pool};
+use crate::base::halt::Halt;
 use crate::base::lists::Lists;
 use crate::circuit::Step;
 use crate::graph::Item;
 
+/// A join can pause after the pairs of this many partitions, which take a few hundred microseconds.
+const STRIDE_PARTITIONS: usize = 8;
+
+/// The left rows of a large join, in tasks that workers take one at a time.
+struct Queue {
+    tasks: Lists<u32>,
+    /// Whether the tasks are partitions.
+    disjoint: bool,
+    taken: AtomicUsize,
+    /// The left rows between two chances to pause.
+    stride: usize,
+}
+
 impl<'a, K: Key, C: Price> Run<'a, K, C> {
     /// Joins in the best way for these tables.
-    pub(super) fn join(
+    pub(super) async fn join(
         &self,
         mut sides: [Table<'a, K, C>; 2],
         request: &Request<'_>,
@@ -38,10 +50,10 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
                     self.drop_dominated(side, pairs)?;
                 }
             } else if let Some(flags) = self.transform_sides(&mut sides, pairs)? {
-                return self.join_transformed(sides, &flags, request);
+                return self.join_transformed(sides, &flags, request).await;
             }
         }
-        self.join_pairwise(sides, request)
+        self.join_pairwise(sides, request).await
     }
 
     /// The number of pairs of rows that agree on their shared variables.
@@ -52,7 +64,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             .pairs
     }
 
-    pub(super) fn join_pairwise(
+    pub(super) async fn join_pairwise(
         &self,
         [mut left, mut right]: [Table<'a, K, C>; 2],
         request: &Request<'_>,
@@ -65,7 +77,6 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         let recipe = Recipe::new(self.plan, [&left, &right], request, flipped);
         let index = Index::new(&recipe, &left.rows.keys, &right.rows, self.tuning.scanned_rows);
         self.afford(0, (right.rows.bytes() + 4 * left.len(), right.len()))?;
-        self.meter.foresee(index.pairs as u64 / 4)?;
 
         let growth = right.rows.counts.bits + recipe.merge_bits.min(bits::width(index.pairs as u64)) as usize;
         if left.chain.as_ref().is_some_and(|chain| !chain.fits(left.rows.counts.bits + growth)) {
@@ -77,7 +88,8 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             None => Counts::new(left.rows.counts.bits + growth - usize::from(right.rows.counts.bits == 1)),
         };
         let new_worker = |dense| Worker::new(self, &recipe, (&left.rows, &index), counts.like(), dense);
-        let Worker { rows, loops, mut links, .. } = self.run_workers(&left, &recipe, &index, new_worker)?;
+        let Worker { rows, loops, mut links, .. } =
+            self.run_workers(&left, &recipe, &index, new_worker).await?;
 
         let step = self.record(|_| {
             let cost = |[a, b, _]: [u32; 3]| left.rows.cost(a as usize).plus(&right.rows.cost(b as usize));
@@ -96,56 +108,74 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         Ok(table)
     }
 
-    fn run_workers<'j>(
+    async fn run_workers<'j>(
         &self,
         left: &Table<'a, K, C>,
         recipe: &Recipe<'a, K>,
         index: &Index<'j, K, C>,
         new_worker: impl Fn(Option<usize>) -> Worker<'a, 'j, K, C>,
-    ) -> Result<Worker<'a, 'j, K, C>, Halt> {
+    ) -> Result<Worker<'a, 'j, K, C>, Halt>
+    where
+        'a: 'j,
+    {
         let effort = index.pairs * if recipe.loops.is_empty() { 1 } else { 4 };
-        let pool =
-            self.budget.pool(effort >= self.tuning.threaded_pairs && self.recorder.is_none(), self.nested);
+        let pool = self.budget.pool(effort >= self.tuning.threaded_pairs && self.recorder.is_none());
         let threads = pool.map_or(1, |pool| pool.threads().min(2 * effort / self.tuning.threaded_pairs));
         let dense = recipe.dense_size(self.dense_keys(index.pairs / threads));
-        let is_hashed = recipe.merge_bits > 0 && dense.is_none();
-        if pool.is_none() && (index.pairs <= 8 * self.tuning.partition_rows || !is_hashed) {
+        if pool.is_none() && index.pairs <= 8 * self.tuning.partition_rows {
             let mut worker = new_worker(dense);
             worker.join_rows(&(0..left.len() as u32).collect::<SmallVec<[u32; 64]>>())?;
             return worker.report().map(|()| worker);
         }
 
-        let (tasks, disjoint) = self.partition(left, recipe, index, threads);
-        let next = AtomicUsize::new(0);
-        let work = |worker: &mut Worker<'a, 'j, K, C>| {
-            while let Some(task) =
-                Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&task| task < tasks.len())
-            {
-                if disjoint {
-                    worker.start_partition();
-                }
-                let outcome = worker.join_rows(&tasks[task]);
-                outcome.inspect_err(|_| next.store(tasks.len(), Ordering::Relaxed))?;
-            }
-            worker.report()
+        let is_hashed = recipe.merge_bits > 0 && dense.is_none();
+        let (tasks, disjoint) = self.partition(left, recipe, index, threads, threads > 1 || is_hashed);
+        let queue = Queue {
+            tasks,
+            disjoint,
+            taken: AtomicUsize::new(0),
+            stride: (STRIDE_PARTITIONS * self.tuning.partition_rows * left.len())
+                .div_ceil(effort.max(1))
+                .max(1),
         };
         // This thread makes and drops all workers, for the allocator is slow to reuse what another thread has freed.
         let mut workers: Vec<_> = (0..threads).map(|_| new_worker(dense)).collect();
         match pool {
-            Some(pool) => pool
-                .run(|| {
-                    workers.par_iter_mut().filter_map(|worker| work(worker).err()).reduce_with(Halt::graver)
-                })?
-                .map_or(Ok(()), Err)?,
-            None => work(&mut workers[0])?,
+            Some(pool) => {
+                let mut lanes = Vec::new();
+                for worker in &mut workers {
+                    lanes.push(self.work_off(&queue, worker));
+                }
+                pool.run_all(lanes).await?;
+                pool.stay_awake();
+            }
+            None => self.work_off(&queue, &mut workers[0]).await?,
         }
-        pool.into_iter().for_each(Pool::stay_awake);
         workers.sort_by_key(|worker| worker.rows.len());
         let mut largest = workers.pop().expect("there is a thread");
         workers
             .into_iter()
             .try_for_each(|other| largest.absorb(other, !disjoint && recipe.merge_bits > 0))?;
         Ok(largest)
+    }
+
+    /// Takes tasks until none is left, and pauses between two strides when the turn is over.
+    async fn work_off(&self, queue: &Queue, worker: &mut Worker<'a, '_, K, C>) -> Result<(), Halt> {
+        loop {
+            let task = queue.taken.fetch_add(1, Ordering::Relaxed);
+            if task >= queue.tasks.len() {
+                return worker.report();
+            } else if queue.disjoint {
+                worker.start_partition();
+            }
+            for rows in queue.tasks[task].chunks(queue.stride) {
+                if let Err(halt) = worker.join_rows(rows) {
+                    queue.taken.store(queue.tasks.len(), Ordering::Relaxed);
+                    return Err(halt);
+                }
+                self.budget.pause_if_due().await;
+            }
+        }
     }
 
     /// The left rows in tasks, and whether those are partitions. If the stable bits do not spread the work
@@ -156,6 +186,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         recipe: &Recipe<'a, K>,
         index: &Index<'_, K, C>,
         threads: usize,
+        would_gain: bool,
     ) -> (Lists<u32>, bool) {
         let plan = self.plan;
         let wanted = (index.pairs / self.tuning.partition_rows)
@@ -177,7 +208,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             needed -= plan.network.weights[item as usize].states;
         }
 
-        if recipe.merge_bits > 0 && mask.count_ones() > 0 {
+        if would_gain && recipe.merge_bits > 0 && mask.count_ones() > 0 {
             let task = |key: &K| (key.and(&mask).digest() >> 32) as usize & (2 * wanted - 1);
             let tasks = Lists::grouped(2 * wanted, left.rows.keys.iter().map(task).zip(0..));
             let pairs = |rows: &[u32]| rows.iter().map(|&row| index.span(row as usize).len()).sum::<usize>();

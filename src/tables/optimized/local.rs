@@ -10,7 +10,7 @@ use super::counts::Counts;
 use super::functions::{Calculator, Clause, Functions};
 use super::key::{Key, Pattern};
 use super::table::{Column, Price, Rows, Scope, Table};
-use crate::base::budget::Halt;
+use crate::base::halt::Halt;
 use crate::base::lists::Lists;
 use crate::circuit::Step;
 use crate::graph::{Factor, InnerClause, Item};
@@ -134,7 +134,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         let costs = costs.map(|&index| &plan.network.theory.costs[index as usize]);
         let cost = |key: &K| {
             let paid = costs.clone().filter(|(literal, _)| self.holds(*literal, key));
-            paid.fold(C::default(), |sum, (_, cost)| sum.plus(&C::of(cost)))
+            paid.fold(C::default(), |sum, &(_, charge)| sum.plus(&C::of(charge)))
         };
         let costs = costs.clone().next().map(|_| keys.iter().map(cost).collect());
         let step = self.record(|wanted| self.leaf(&chunk, &keys, wanted))?;

@@ -37,23 +37,24 @@ use self::local::Chunk;
 use self::passes::Witnesses;
 use self::table::{Price, Table};
 use super::traversal::Traversal;
-use super::{Job, Meter, Names, NodeView, Tabled};
-use crate::base::budget::{Budget, Halt, Reservation};
+use super::{Gauge, Names, NodeView, Settings, Tabled};
+use crate::base::budget::{Budget, Reservation};
+use crate::base::halt::Halt;
 use crate::base::limbs::to_number;
 use crate::base::tuning::Tuning;
-use crate::base::value::{Product, Value};
+use crate::base::value::{Charge, Product, Value};
 use crate::circuit::{Step, Trace};
-use crate::theory::Lit;
+use crate::theory::{Job, Lit};
 
 /// Runs the tables of `plan`, with the narrowest keys and costs that it allows.
-pub(crate) fn run(plan: &Plan<'_>, job: &Job<'_>) -> Result<Tabled, Halt> {
-    let dearest: BigUint = plan.network.theory.costs.iter().map(|(_, cost)| cost).sum();
+pub(crate) async fn run(plan: &Plan<'_>, job: Job<'_>, settings: Settings<'_>) -> Result<Tabled, Halt> {
+    let dearest = Charge::total(plan.network.theory.costs.iter().map(|&(_, charge)| charge));
     match plan.words {
-        _ if dearest.bits() > 64 => passes::run::<Vec<u64>, BigUint>(plan, job),
-        1 => passes::run::<[u64; 1], u64>(plan, job),
-        2 => passes::run::<[u64; 2], u64>(plan, job),
-        3..=6 => passes::run::<[u64; 6], u64>(plan, job),
-        _ => passes::run::<Vec<u64>, BigUint>(plan, job),
+        _ if dearest.bits() > 64 => passes::run::<Vec<u64>, BigUint>(plan, job, settings).await,
+        1 => passes::run::<[u64; 1], u64>(plan, job, settings).await,
+        2 => passes::run::<[u64; 2], u64>(plan, job, settings).await,
+        3..=6 => passes::run::<[u64; 6], u64>(plan, job, settings).await,
+        _ => passes::run::<Vec<u64>, BigUint>(plan, job, settings).await,
     }
 }
 
@@ -62,8 +63,7 @@ struct Run<'a, K, C> {
     plan: &'a Plan<'a>,
     budget: &'a Budget,
     tuning: &'a Tuning,
-    meter: &'a Meter<'a>,
-    nested: bool,
+    gauge: Option<&'a Gauge>,
     fixed: &'a [Lit],
     largest_table: AtomicUsize,
     /// What has been taken out of the counts.
@@ -94,33 +94,32 @@ const MAX_DENSE_KEYS: usize = 1 << 23;
 const TELLING_ROWS: usize = 1000;
 
 impl<'a, K: Key, C: Price> Run<'a, K, C> {
-    fn new(plan: &'a Plan<'a>, (job, meter): (&Job<'a>, &'a Meter<'a>), wanted: Option<&'a [bool]>) -> Self {
+    fn new(plan: &'a Plan<'a>, job: Job<'a>, settings: Settings<'a>, wanted: Option<&'a [bool]>) -> Self {
         let recorder =
             |wanted| Recorder { wanted, steps: Mutex::new((Trace::default(), job.budget.reservation())) };
         Run {
             plan,
             budget: job.budget,
             tuning: job.tuning,
-            meter,
-            nested: job.nested,
-            fixed: job.fixed,
+            gauge: settings.gauge,
+            fixed: settings.fixed,
             largest_table: AtomicUsize::new(0),
             factors: Mutex::default(),
             recorder: wanted.map(recorder),
             witnesses_only: false,
             witnesses: Witnesses::Ignored,
-            views: job.describe.filter(|_| wanted.is_none()).map(|names| (names, Mutex::default())),
+            views: settings.describe.filter(|_| wanted.is_none()).map(|names| (names, Mutex::default())),
             prices: PhantomData,
         }
     }
 
-    fn traverse(&self) -> Result<Tabled, Halt> {
+    async fn traverse(&self) -> Result<Tabled, Halt> {
         let Plan { tree, work, network, .. } = self.plan;
         let mut tabled = Tabled::default();
         // The steps of a trace must not depend on which thread was first, or samples would not repeat.
         let effort = work.iter().sum::<f64>() + 100.0 * tree.len() as f64;
         let threaded = self.recorder.is_none() && self.views.is_none() && effort >= self.tuning.threaded_work;
-        let root = Traversal::new(tree, work, self.budget).run(self, self.budget.pool(threaded, self.nested));
+        let root = Traversal::new(tree, work, self.budget).run(self, self.budget.pool(threaded)).await;
         match root {
             _ if network.theory.is_contradictory() => {}
             Ok(mut root) if root.len() > 0 => {
@@ -170,7 +169,10 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
     /// Checks that there is room for something short-lived, and spends `effort` on it.
     fn afford(&self, effort: usize, (bytes, rows): (usize, usize)) -> Result<(), Halt> {
         self.hold(&mut self.budget.reservation(), bytes, rows)?;
-        if effort > 64 { self.meter.spend(effort as u64) } else { Ok(()) }
+        if effort > 64 {
+            self.budget.spend(effort as u64)?;
+        }
+        Ok(())
     }
 
     /// Brings the counts of a new table into their narrowest form, and books its memory.
@@ -188,14 +190,16 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         if rows > self.largest_table.load(Relaxed) {
             self.largest_table.fetch_max(rows, Relaxed);
         }
-        if rows >= TELLING_ROWS {
+        if rows >= TELLING_ROWS
+            && let Some(gauge) = self.gauge
+        {
             let states =
                 table.scope.iter().map(|column| self.plan.network.weights[column.item as usize].states);
-            self.meter.observe(rows, states.sum());
+            gauge.note_table(rows, states.sum());
         }
         let bytes = table.bytes();
         self.hold(&mut table.memory, bytes, rows)?;
-        self.meter.spend(JOIN_EFFORT)
+        Ok(self.budget.spend(JOIN_EFFORT)?)
     }
 
     /// Leaves `table` only the given rows.

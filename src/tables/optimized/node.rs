@@ -9,7 +9,8 @@ use super::key::Key;
 use super::local::Chunk;
 use super::recipe::Request;
 use super::table::{Price, Table};
-use crate::base::budget::Halt;
+use crate::base::budget::Budget;
+use crate::base::halt::Halt;
 use crate::graph::Item;
 use crate::tables::traversal::Algorithm;
 
@@ -19,11 +20,14 @@ const CANDIDATES: usize = 8;
 impl<'a, K: Key, C: Price> Algorithm for Run<'a, K, C> {
     type Table = Table<'a, K, C>;
 
-    fn note_progress(&self, done: f64) {
-        self.meter.note_progress(done);
+    fn note_progress(&self, done: f64, budget: &Budget) {
+        match self.gauge {
+            Some(gauge) => gauge.note_progress(done),
+            None => budget.reporter().advance(done),
+        }
     }
 
-    fn table(&self, node: usize, mut pieces: Vec<Self::Table>) -> Result<Self::Table, Halt> {
+    async fn table(&self, node: usize, mut pieces: Vec<Self::Table>) -> Result<Self::Table, Halt> {
         let plan = self.plan;
         self.add_local_tables(node, &mut pieces)?;
         let leaving = &plan.tree.forgotten[node];
@@ -70,7 +74,7 @@ impl<'a, K: Key, C: Price> Algorithm for Run<'a, K, C> {
                 last: pieces.is_empty(),
                 transformed: &[],
             };
-            pieces.push(self.join(sides, &request)?);
+            pieces.push(self.join(sides, &request).await?);
         }
 
         let mut table = pieces.pop().expect("a node has a child or a local table");

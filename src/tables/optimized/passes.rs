@@ -10,8 +10,9 @@ use rustc_hash::FxHashSet;
 use super::key::Key;
 use super::table::{Price, Table};
 use super::{Plan, Run};
-use crate::base::budget::Halt;
-use crate::tables::{Job, Meter, Tabled};
+use crate::base::halt::Halt;
+use crate::tables::{Settings, Tabled};
+use crate::theory::Job;
 use crate::{Passes, Phase};
 
 /// What a run does with the witness, the values of the variables, of each row of a node's table.
@@ -23,36 +24,40 @@ pub(super) enum Witnesses<K> {
     Allowed(Vec<FxHashSet<K>>),
 }
 
-pub(super) fn run<K: Key, C: Price>(plan: &Plan<'_>, job: &Job<'_>) -> Result<Tabled, Halt> {
-    let meter = &Meter::new(job);
-    let mut tabled = match job.passes {
-        Passes::One => Run::<K, C>::new(plan, (job, meter), job.wanted).traverse()?,
-        Passes::Three => witnesses_then_functions::<K, C>(plan, job, meter)?,
+pub(super) async fn run<K: Key, C: Price>(
+    plan: &Plan<'_>,
+    job: Job<'_>,
+    settings: Settings<'_>,
+) -> Result<Tabled, Halt> {
+    let mut tabled = match settings.passes {
+        Passes::One => Run::<K, C>::new(plan, job, settings, job.wanted).traverse().await?,
+        Passes::Three => witnesses_then_functions::<K, C>(plan, job, settings).await?,
     };
     if let Some(trace) = &mut tabled.trace {
         tabled.purged[1] = trace.purge();
-        if job.passes == Passes::Three {
+        if settings.passes == Passes::Three {
             job.budget.enter(Phase::Pass(3));
         }
         if job.project {
-            *trace = trace.project(job.budget, |effort| meter.spend(effort))?;
+            *trace = trace.project(job.budget).await?;
         }
         if job.wanted.is_none() {
             tabled.value.count = trace.count(job.budget)?;
         }
     }
-    Ok(Tabled { effort: meter.spent(), ..tabled })
+    Ok(tabled)
 }
 
-fn witnesses_then_functions<K: Key, C: Price>(
+async fn witnesses_then_functions<K: Key, C: Price>(
     plan: &Plan<'_>,
-    job: &Job<'_>,
-    meter: &Meter<'_>,
+    job: Job<'_>,
+    settings: Settings<'_>,
 ) -> Result<Tabled, Halt> {
     let nothing = vec![false; plan.network.theory.var_count()];
     let witnesses = Witnesses::Collected(Mutex::default());
-    let run = Run::<K, C> { witnesses_only: true, witnesses, ..Run::new(plan, (job, meter), Some(&nothing)) };
-    let first = run.traverse()?;
+    let run =
+        Run::<K, C> { witnesses_only: true, witnesses, ..Run::new(plan, job, settings, Some(&nothing)) };
+    let first = run.traverse().await?;
     let (Some(trace), Witnesses::Collected(nodes)) = (&first.trace, run.witnesses) else { return Ok(first) };
     let alive = trace.reachable();
     let mut purged = [0; 2];
@@ -67,10 +72,11 @@ fn witnesses_then_functions<K: Key, C: Price>(
 
     job.budget.enter(Phase::Pass(2));
     let wanted = job.wanted.unwrap_or(&nothing);
-    let wanted = Some(wanted).filter(|_| job.describe.is_none());
+    let wanted = Some(wanted).filter(|_| settings.describe.is_none());
     let second =
-        Run::<K, C> { witnesses: Witnesses::Allowed(allowed), ..Run::new(plan, (job, meter), wanted) }
-            .traverse()?;
+        Run::<K, C> { witnesses: Witnesses::Allowed(allowed), ..Run::new(plan, job, settings, wanted) }
+            .traverse()
+            .await?;
     Ok(Tabled { largest_table: largest_table.max(second.largest_table), purged, ..second })
 }
 

@@ -18,7 +18,7 @@ use crate::{Error, Limit, Result};
 pub(super) const FUNCTION_BITS: u32 = 28;
 
 pub(crate) struct Plan<'a> {
-    pub(super) network: &'a Network<'a>,
+    pub(super) network: &'a Network,
     /// A decomposition of the items.
     pub(crate) tree: Decomposition,
     /// The predicted work of each node.
@@ -46,12 +46,12 @@ pub(crate) struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// `turns` says when each item is forgotten; those of the functions are worked out here.
     pub(crate) fn new(
-        network: &'a Network<'a>,
+        network: &'a Network,
         mut turns: Vec<u32>,
         shape: Shape,
         tuning: &Tuning,
     ) -> Result<Self> {
-        let (theory, variables) = (network.theory, &network.variables);
+        let (theory, variables) = (&*network.theory, &network.variables);
         let groups =
             |clause: u32| theory.clauses[clause as usize].iter().map(|&literal| variables.group(literal));
         place_functions(network, &mut turns);
@@ -167,7 +167,7 @@ impl<'a> Plan<'a> {
 
 /// A function goes with the last of its inner items and factors. An inner flag goes no later than its heads:
 /// an unfounded set is noticed when its last atom is forgotten, so none of its clauses may be open then.
-fn place_functions(network: &Network<'_>, turns: &mut [u32]) {
+fn place_functions(network: &Network, turns: &mut [u32]) {
     for factor in &network.factors {
         if let Factor::Inner(clause) = factor
             && let Some(flag) = clause.flag.filter(|&flag| network.holds_heads(flag))
@@ -195,7 +195,7 @@ fn place_functions(network: &Network<'_>, turns: &mut [u32]) {
     }
 }
 
-fn gates(network: &Network<'_>, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2]> {
+fn gates(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2]> {
     if !network.items.iter().any(|item| matches!(item, Item::Single { .. })) {
         return FxHashMap::default();
     }
@@ -230,7 +230,7 @@ fn gates(network: &Network<'_>, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u3
 
 /// From the root down, gives each item the lowest bits that nothing else in its topmost bag has. Returns the
 /// fields, the words of a key, and the number of variables that the functions of each loop have.
-fn assign_fields(network: &Network<'_>, tree: &Decomposition) -> (Vec<Field>, usize, Vec<u32>) {
+fn assign_fields(network: &Network, tree: &Decomposition) -> (Vec<Field>, usize, Vec<u32>) {
     let mut fields = vec![Field::default(); network.items.len()];
     let (mut taken, mut slot_counts) = (vec![0u64], vec![0; network.theory.loops.len()]);
     for node in (0..tree.len()).rev().filter(|&node| !tree.forgotten[node].is_empty()) {

@@ -13,16 +13,17 @@ use super::counts::Counts;
 use super::functions::Functions;
 use super::key::Key;
 use crate::base::budget::Reservation;
+use crate::base::value::Charge;
 
 /// A cost: a word where all sums fit into one.
 pub(super) trait Price: Clone + Ord + Default + Send + Sync + Into<BigUint> {
-    fn of(cost: &BigUint) -> Self;
+    fn of(charge: Charge) -> Self;
     fn plus(&self, other: &Self) -> Self;
 }
 
 impl Price for u64 {
-    fn of(cost: &BigUint) -> Self {
-        cost.try_into().expect("the plan has checked that costs fit")
+    fn of(charge: Charge) -> Self {
+        charge.amount << charge.shift
     }
 
     #[inline]
@@ -32,8 +33,8 @@ impl Price for u64 {
 }
 
 impl Price for BigUint {
-    fn of(cost: &BigUint) -> Self {
-        cost.clone()
+    fn of(charge: Charge) -> Self {
+        charge.cost()
     }
 
     fn plus(&self, other: &Self) -> Self {

@@ -11,16 +11,20 @@ use super::counts::Counts;
 use super::key::Key;
 use super::passes::Witnesses;
 use super::{Plan, Run};
-use crate::base::budget::{Budget, Halt};
+use crate::base::budget::Budget;
+use crate::base::halt::Halt;
 use crate::base::limbs::{add_product, to_number};
+use crate::base::pause::finish;
 use crate::circuit::Step;
 use crate::decompose::Shape;
 use crate::graph::Network;
-use crate::solve::{Prepared, reduced};
-use crate::tables::{Job, Meter, STYLES};
+use crate::simplify::Simplified;
+use crate::solve::{Problem, Question, View};
+use crate::tables::{STYLES, Settings};
 use crate::tests::generate::programs;
 use crate::tests::reference::{holds, optimal_answer_sets};
 use crate::tests::settings::options;
+use crate::theory::Job;
 use crate::{Literal, Method};
 
 /// For each row of each step, the number of derivations of the root that pass through it.
@@ -60,8 +64,9 @@ proptest! {
     fn each_purged_table_shows_the_optimal_answer_sets(sketch in programs(8), options in options(Method::Tables), style in 0..2usize) {
         let (program, budget) = (sketch.build(), Budget::new(&options));
         let atoms: Vec<Literal> = program.atoms().map(|atom| atom.positive()).collect();
-        let Prepared { theory, kept, .. } = Prepared::new(&program, &reduced(&program, &options, &budget)?, &atoms, &options, &budget)?;
-        let network = Network::new(&theory, STYLES[style]);
+        let problem = Problem::new(&program, Question { literals: &atoms, ..Question::default() }, &options, &budget)?;
+        let Simplified { theory, kept, .. } = finish(problem.theory(View::Simplified, &budget))?;
+        let network = Network::new(theory.clone().into(), STYLES[style]);
         // Any order must do, so this takes a random one.
         let (graph, vertices) = network.graph();
         let mut turns: Vec<u32> = (0..graph.vertex_count() as u32).collect();
@@ -73,10 +78,9 @@ proptest! {
             return Ok(());
         }
 
-        let (job, wanted) = (Job::new(&options, &budget), vec![false; theory.var_count()]);
-        let meter = Meter::new(&job);
-        let run = Run::<Vec<u64>, BigUint> { witnesses: Witnesses::Collected(Mutex::default()), ..Run::new(&plan, (&job, &meter), Some(&wanted)) };
-        let (trace, sets) = (run.traverse().map_err(Halt::into_error)?.trace, optimal_answer_sets(&program).0);
+        let (job, wanted) = (Job::plain_count(&budget, &options.tuning), vec![false; theory.var_count()]);
+        let run = Run::<Vec<u64>, BigUint> { witnesses: Witnesses::Collected(Mutex::default()), ..Run::new(&plan, job, Settings::default(), Some(&wanted)) };
+        let (trace, sets) = (finish(run.traverse()).map_err(Halt::into_error)?.trace, optimal_answer_sets(&program).0);
         prop_assert_eq!(trace.is_none(), sets.is_empty());
         let (Some(trace), Witnesses::Collected(nodes)) = (trace, run.witnesses) else { return Ok(()) };
         let ways = ways_through(trace.steps());

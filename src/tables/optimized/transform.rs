@@ -15,7 +15,7 @@ use super::key::{Field, Key};
 use super::local::Chunk;
 use super::recipe::Request;
 use super::table::{Price, Rows, Table};
-use crate::base::budget::Halt;
+use crate::base::halt::Halt;
 use crate::base::limbs;
 use crate::graph::Item;
 
@@ -55,7 +55,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         Ok(Some(flags))
     }
 
-    pub(super) fn join_transformed(
+    pub(super) async fn join_transformed(
         &self,
         sides: [Table<'a, K, C>; 2],
         flags: &[u32],
@@ -63,12 +63,13 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
     ) -> Result<Table<'a, K, C>, Halt> {
         let (later, now): (Vec<u32>, Vec<u32>) = request.forget.iter().partition(|item| flags.contains(item));
         let mut table = self
-            .join_pairwise(sides, &Request { forget: &now, transformed: flags, last: false, ..*request })?;
+            .join_pairwise(sides, &Request { forget: &now, transformed: flags, last: false, ..*request })
+            .await?;
         table.rows =
             self.transform(&table.rows, flags, Direction::Inverse)?.expect("the inverse adds no row");
         self.settle(&mut table)?;
         let unit = self.local_table(Chunk::default())?;
-        self.join_pairwise([table, unit], &Request { clauses: &[], forget: &later, ..*request })
+        self.join_pairwise([table, unit], &Request { clauses: &[], forget: &later, ..*request }).await
     }
 
     /// Works through one group at a time: rows that differ in the flags only.
@@ -135,7 +136,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
                     result.counts.words.extend_from_slice(count);
                 }
             }
-            self.meter.spend((keys.len() * (4 + fields.len())) as u64)?;
+            self.budget.spend((keys.len() * (4 + fields.len())) as u64)?;
         }
         Ok(Some(result))
     }

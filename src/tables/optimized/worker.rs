@@ -16,8 +16,9 @@ use super::plan::FUNCTION_BITS;
 use super::recipe::Recipe;
 use super::table::{Price, Rows};
 use crate::base::bits;
-use crate::base::budget::{Halt, Reservation};
+use crate::base::budget::Reservation;
 use crate::base::error::{Error, Limit};
+use crate::base::halt::Halt;
 
 /// The effort of a pair that matches; one that does not takes a quarter step.
 const MATCH_EFFORT: u64 = 4;
@@ -225,6 +226,6 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
         }
         // A vector that grows is there twice for a moment.
         self.run.hold(&mut self.memory, 2 * bytes, self.rows.len())?;
-        self.run.meter.spend(effort)
+        Ok(self.run.budget.spend(effort)?)
     }
 }

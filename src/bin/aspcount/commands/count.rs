@@ -12,11 +12,17 @@ use crate::session::Session;
 use crate::timings::Stage;
 use crate::{files, output};
 
+/// Slices that leave one machine more than this share of the work are not worth a cluster.
+const FUTILE_SHARE: f64 = 0.6;
+
 pub fn run(arguments: &CountArguments) -> Outcome {
     let mut session = Session::start(&arguments.common, arguments.benchmark)?;
+    if arguments.stats || arguments.benchmark > 0 {
+        session.status.watch_engines();
+    }
     let outcome = count(arguments, &mut session);
     if let Err(Failure::Library { error: Error::Limit { .. }, .. } | Failure::Limit(_)) = outcome {
-        // There is no result, but `-b` still has the phases so far.
+        // There is no result, but `-b` and `--stats` still have the times so far.
         session.answer(|_| Ok(()))?;
     }
     outcome
@@ -71,7 +77,7 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
         if arguments.stats
             && let Value::Object(fields) = output::statistics(&count.statistics)
         {
-            for (name, value) in fields {
+            for (name, value) in fields.into_iter().filter(|(_, value)| !value.is_object()) {
                 note(format_args!("{name}: {value}"));
             }
         }
@@ -81,9 +87,13 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
 
 /// A slice prints no count, for its own is not complete.
 fn count_slice(program: &Program, Slice { index, of }: Slice, path: &Path, session: &Session) -> Outcome {
+    if !path.is_file() {
+        files::check_new(path)?;
+    }
+    let slicing = program.slicing(of, &session.options)?;
     if path.is_file() {
         let is_done = match files::read(path, SliceCount::read) {
-            Ok(known) => known.is_result_of(program, index, of, &session.options)?,
+            Ok(known) => slicing.has_result(index, &known)?,
             Err(_) => false,
         };
         if !is_done {
@@ -92,8 +102,13 @@ fn count_slice(program: &Program, Slice { index, of }: Slice, path: &Path, sessi
         }
         note(format_args!("slice {index}/{of} is in {} already", path.display()));
     } else {
-        files::check_new(path)?;
-        files::write_new(path, program.count_slice(index, of, &session.options)?, &session.status.scratch)?;
+        if of > 1 && slicing.longest_share() > FUTILE_SHARE {
+            let percent = 100.0 * slicing.longest_share();
+            note(format_args!(
+                "slicing will hardly help here: the longest of {of} slices has about {percent:.0}% of the work"
+            ));
+        }
+        files::write_new(path, slicing.count(index)?, &session.status.scratch)?;
     }
     session.answer(|_| Ok(()))
 }

@@ -1,8 +1,4 @@
-//! Splits a count into disjoint parts for separate machines, and puts their results together.
-//!
-//! The parts are the assignments of a few atoms at the top of a min-fill order. Nothing in that choice depends
-//! on time, threads or features. A result carries a fingerprint of the program, the options and those atoms, so
-//! results that do not belong together are refused.
+//! The result of one slice of a count: its file, and how the results make that of the whole.
 
 use std::fmt;
 use std::io::Read;
@@ -10,21 +6,14 @@ use std::io::Read;
 use num_bigint::BigUint;
 use num_traits::Zero;
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 
-use super::Task;
-use crate::base::budget::Budget;
-use crate::solve::top_literals;
-use crate::{Count, Error, Literal, Options, Program, Result, Statistics};
+use crate::{Count, Error, Result, Statistics};
 
 /// The version of the file format.
 const VERSION: u64 = 1;
 const FORMAT: &str = "aspcount-slice";
 
-const MAX_SLICES: u32 = 1 << 20;
-
-/// A slice has two to this power assignments or more, so that their uneven sizes average out.
-const SPREAD: u32 = 1;
+pub(super) const MAX_SLICES: u32 = 1 << 20;
 
 /// The result of one slice. It displays itself as the JSON that [`read`](Self::read) takes.
 ///
@@ -47,77 +36,24 @@ pub struct SliceCount {
     width: usize,
 }
 
-impl Program {
-    /// Counts part `index` of `of` disjoint parts, numbered from 1.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`count`](Self::count), and [`Error::Options`] if there is no such part.
-    pub fn count_slice(&self, index: u32, of: u32, options: &Options) -> Result<SliceCount> {
-        let budget = Budget::new(options);
-        let (task, literals, mut slice) = SliceCount::plan(self, (index, of), options, &budget)?;
-        for assignment in (u64::from(index - 1)..1 << literals.len()).step_by(of as usize) {
-            // In Gray code, so that no slice gets the same value of an atom in all its assignments.
-            let values = assignment ^ assignment >> 1;
-            let mut part = task.clone();
-            literals
-                .iter()
-                .zip(0..)
-                .for_each(|(&l, bit)| part.restrict(if values >> bit & 1 == 1 { l } else { !l }));
-            let (answer, cost) = part.run(false, &budget)?;
-            slice.add(cost, answer.value.count, answer.statistics.width);
-        }
-        Ok(slice)
-    }
-}
-
 impl SliceCount {
-    /// The task, the literals that split it, and the slice with nothing counted.
-    fn plan<'a>(
-        program: &'a Program,
-        (index, of): (u32, u32),
-        options: &'a Options,
-        budget: &Budget,
-    ) -> Result<(Task<'a>, Vec<Literal>, SliceCount)> {
-        options.refuse_orders()?;
-        if !(1..=of).contains(&index) || of > MAX_SLICES {
-            return Err(Error::Options(format!(
-                "there is no slice {index}/{of}: I/N needs 1 <= I <= N <= {MAX_SLICES}"
-            )));
-        }
-        let task = Task::new(program, options)?;
-        let constrained = task.constrained();
-        let all: Vec<Literal> = constrained.atoms().map(|atom| atom.positive()).collect();
-        let wanted = if of == 1 { 0 } else { of.next_power_of_two().ilog2() + SPREAD };
-        let literals = top_literals(
-            &constrained,
-            if options.project { &task.literals } else { &all },
-            wanted as usize,
-            budget,
-        )?;
-        let fingerprint =
-            fingerprint(&constrained, (program.rule_count(), options), [&task.literals, &literals]);
-        drop(constrained);
-        Ok((
-            task,
-            literals,
-            SliceCount { index, of, fingerprint, cost: None, number: BigUint::ZERO, width: 0 },
-        ))
+    /// A slice with nothing counted.
+    pub(super) fn blank(index: u32, of: u32, fingerprint: String) -> Self {
+        SliceCount { index, of, fingerprint, cost: None, number: BigUint::ZERO, width: 0 }
     }
 
-    fn add(&mut self, cost: Option<Vec<i128>>, number: BigUint, width: usize) {
+    pub(super) fn is_same_slice(&self, other: &SliceCount) -> bool {
+        (self.index, self.of, &self.fingerprint) == (other.index, other.of, &other.fingerprint)
+    }
+
+    pub(super) fn add(&mut self, cost: Option<Vec<i128>>, number: BigUint, width: usize) {
         self.width = self.width.max(width);
         if cost.is_some() && (self.cost.is_none() || cost < self.cost) {
-            (self.cost, self.number) = (cost, number);
+            self.cost = cost;
+            self.number = number;
         } else if cost == self.cost {
             self.number += number;
         }
-    }
-
-    /// Whether [`Program::count_slice`] would compute this result for these arguments, so that it need not.
-    pub fn is_result_of(&self, program: &Program, index: u32, of: u32, options: &Options) -> Result<bool> {
-        let (.., planned) = SliceCount::plan(program, (index, of), options, &Budget::new(options))?;
-        Ok((self.index, self.of, &self.fingerprint) == (index, of, &planned.fingerprint))
     }
 
     /// The count of the whole: the lowest cost wins, and the counts at that cost add up.
@@ -213,38 +149,4 @@ impl fmt::Display for SliceCount {
         });
         writeln!(out, "{file}")
     }
-}
-
-/// A hash of all that decides what a slice counts. The rules after the first `own_rules` stem from the options.
-fn fingerprint(program: &Program, (own_rules, options): (usize, &Options), lists: [&[Literal]; 2]) -> String {
-    let code = |literal: Literal| (2 * literal.atom().index()) as u64 + u64::from(literal.is_positive());
-    let mut hasher = Sha256::new();
-    let mut feed = |numbers: &mut dyn Iterator<Item = u64>| {
-        let length = numbers.fold(0u64, |length, number| (hasher.update(number.to_le_bytes()), length + 1).1);
-        hasher.update(length.to_le_bytes());
-    };
-    let sizes = [own_rules, program.rule_count(), program.levels().count()].map(|size| size as u64);
-    feed(&mut sizes.into_iter().chain([options.ignore_costs, options.project].map(u64::from)));
-    for rule in program.rules() {
-        feed(
-            &mut rule
-                .head
-                .atoms()
-                .iter()
-                .map(|atom| atom.index() as u64)
-                .chain([rule.head.is_choice().into()]),
-        );
-        feed(
-            &mut rule
-                .body
-                .terms()
-                .flat_map(|(l, weight)| [code(l), weight.into()])
-                .chain([rule.body.bound()]),
-        );
-    }
-    program
-        .levels()
-        .for_each(|terms| feed(&mut terms.iter().flat_map(|&(l, weight)| [code(l), weight as u64])));
-    lists.iter().for_each(|literals| feed(&mut literals.iter().copied().map(code)));
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }

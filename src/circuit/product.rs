@@ -1,0 +1,33 @@
+//! The product of circuits that share no variable.
+
+use super::{Circuit, Node};
+
+impl Circuit {
+    /// All combinations of the solutions of `circuits`, if there are any circuits. The variables of each are numbered
+    /// on from those of the one before it.
+    pub(crate) fn side_by_side(mut circuits: Vec<Circuit>) -> Option<Circuit> {
+        if circuits.len() <= 1 {
+            return circuits.pop();
+        }
+        const CONSTANTS: usize = 2;
+        let literal_count =
+            CONSTANTS + circuits.iter().map(|circuit| circuit.literal_count - CONSTANTS).sum::<usize>();
+        let mut all = Circuit::new(literal_count / 2);
+        let (mut roots, mut literals_before) = (Vec::new(), 0);
+        for circuit in circuits {
+            let first_sum = all.len();
+            let rename = |node: Node| match node.index().checked_sub(circuit.literal_count) {
+                Some(sum) => Node((first_sum + sum) as u32),
+                None if node.index() < CONSTANTS => node,
+                None => Node((literals_before + node.index()) as u32),
+            };
+            for terms in circuit.sums.iter() {
+                all.sums.push(terms.iter().map(|term| term.map(rename)));
+            }
+            roots.push(rename(circuit.root));
+            literals_before += circuit.literal_count - CONSTANTS;
+        }
+        all.root = all.product(roots);
+        Some(all)
+    }
+}

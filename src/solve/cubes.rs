@@ -1,0 +1,84 @@
+//! Trades time for memory: tables that do not fit are run once for each *cube*, an assignment of a few variables
+//! from their largest bags. Each of those halves the tables that hold it, and the rest of the tree is done again.
+//!
+//! Invariant: the finished and the pending cubes are disjoint, and together have every solution. They are just lists
+//! of literals, so they outlast a change of layout.
+
+use crate::tables::{Density, Layout, Tabled};
+use crate::theory::{Job, Lit};
+
+/// The most literals in a cube.
+const DEEPEST: usize = 12;
+
+pub(super) struct Cubes {
+    /// The next one is last.
+    pending: Vec<Vec<Lit>>,
+    finished: Tabled,
+    /// A cube with fewer literals than this is not expected to fit. `None` if the tables must run as a whole.
+    depth: Option<usize>,
+}
+
+impl Cubes {
+    /// A trace would be as large in cubes as it is whole.
+    pub(super) fn new(job: Job<'_>) -> Self {
+        let depth = if job.wanted.is_none() { Some(job.tuning.first_conditions) } else { None };
+        Cubes { pending: vec![Vec::new()], finished: Tabled::default(), depth }
+    }
+
+    fn current(&self) -> &[Lit] {
+        self.pending.last().expect("the last cube ends the run")
+    }
+
+    /// The cube to run now.
+    pub(super) fn next(&mut self, layout: &Layout) -> Vec<Lit> {
+        while Some(self.current().len()) < self.depth && self.split(layout) {}
+        self.current().to_vec()
+    }
+
+    /// The share of all that is done, given that of the current cube.
+    pub(super) fn done(&self, current: f64) -> f64 {
+        1.0 - (self.later() + 1.0 - current) * share(self.current())
+    }
+
+    /// The cubes after the current one, in multiples of its size.
+    pub(super) fn later(&self) -> f64 {
+        self.pending.iter().map(|cube| share(cube)).sum::<f64>() / share(self.current()) - 1.0
+    }
+
+    /// Takes in the result of the current cube. After the last one, returns that of the whole.
+    pub(super) fn finish(&mut self, mut tabled: Tabled) -> Option<Tabled> {
+        let before = std::mem::take(&mut self.finished);
+        tabled.value.add(before.value);
+        tabled.largest_table = tabled.largest_table.max(before.largest_table);
+        tabled.purged = [0, 1].map(|purge| tabled.purged[purge] + before.purged[purge]);
+        self.pending.pop();
+        if self.pending.is_empty() {
+            return Some(tabled);
+        }
+        self.finished = tabled;
+        None
+    }
+
+    /// Splits a cube that has not fitted into `memory`. Returns false if there is no hope in that.
+    pub(super) fn refine(&mut self, layout: &Layout, density: Density, memory: usize) -> bool {
+        let depth = self.current().len() + 1;
+        let is_in_reach = layout.bytes(density) < memory as f64 * f64::from(1 << DEEPEST);
+        let is_split = self.depth.is_some() && depth <= DEEPEST && is_in_reach && self.split(layout);
+        if is_split {
+            self.depth = Some(depth);
+        }
+        is_split
+    }
+
+    fn split(&mut self, layout: &Layout) -> bool {
+        let Some((literal, _)) = layout.best_condition(self.current(), |_| true) else { return false };
+        let cube = self.pending.pop().expect("it is the current one");
+        self.pending.extend([!literal, literal].map(|literal| [&cube[..], &[literal]].concat()));
+        true
+    }
+}
+
+/// The share of all assignments that lies in `cube`.
+fn share(cube: &[Lit]) -> f64 {
+    0.5f64.powi(cube.len() as i32)
+}

@@ -1,0 +1,314 @@
+//! Cuts a problem into disjoint pieces for separate machines.
+//!
+//! Nothing here depends on the clock, the threads or the features, so every machine makes the same cut. Two ways:
+//!
+//! - Where the solutions can be listed, work is in proportion to the leaves of a tree of decisions. That tree is
+//!   split into many more cubes than slices, each with a weight that random walks estimate (Knuth, "Estimating the
+//!   efficiency of backtrack programs", 1975), and the cubes are dealt out.
+//! - Otherwise a variable halves only the work of the bags that it is in, and the rest is done again in each cube.
+//!   So the cubes fix just the variables that are in most of the work, and there may be none.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::prepare::{Problem, View};
+use crate::base::budget::Budget;
+use crate::base::lists::Lists;
+use crate::base::pause::finish;
+use crate::simplify::Simplified;
+use crate::tables::{Layout, Planner};
+use crate::theory::{Lit, Propagator};
+use crate::{Literal, Program, Result};
+
+/// A tree is split into this many cubes for each slice, and at most so many in all.
+const CUBES_PER_SLICE: usize = 16;
+const MOST_CUBES: usize = 1 << 14;
+
+/// The random walks for the weight of a cube, and the variables among which its split is chosen.
+const WALKS: usize = 12;
+const CANDIDATES: usize = 64;
+
+/// About the effort of a leaf when solutions are listed.
+const LEAF_EFFORT: f64 = 100.0;
+
+/// No machine lists more leaves than this, and no tables get through more predicted work.
+const OUT_OF_REACH: f64 = 1e18;
+
+/// A program is a long, thin chain if each layer of a breadth-first walk has less than one in this many of its atoms.
+const THIN: usize = 200;
+
+/// Clauses, in the program's literals, that confine a solve to a piece of the answer sets.
+pub(crate) type Restriction = Vec<Vec<Literal>>;
+
+pub(crate) struct Cut {
+    /// Disjoint, and together they have every assignment.
+    pub(crate) cubes: Vec<Cube>,
+    /// Whether a slice takes all its cubes in one solve. That ties their variables together, which only a lister bears.
+    are_joined: bool,
+    /// The predicted share of the whole work that the longest slice has.
+    pub(crate) longest: f64,
+}
+
+pub(crate) struct Cube {
+    pub(crate) literals: Vec<Literal>,
+    /// From 0.
+    pub(crate) slice: u32,
+}
+
+impl Cut {
+    /// Under projection it cuts at the question's literals only. `program` is that of `problem`.
+    pub(crate) fn new(
+        program: &Program,
+        problem: &Problem<'_>,
+        slices: u32,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let whole =
+            Cut { cubes: vec![Cube { literals: Vec::new(), slice: 0 }], are_joined: false, longest: 1.0 };
+        if slices == 1 || is_thin(&problem.reduced.program) {
+            return Ok(whole);
+        }
+        let simplified = finish(problem.theory(View::Simplified, budget))?;
+        let names = program_literals(program, problem, &simplified);
+        let theory = Arc::new(simplified.theory);
+        let Ok(propagator) = Propagator::new(&theory) else { return Ok(whole) };
+        let mut layout = None;
+        if !theory.has_recursive_sum() {
+            layout = Some(Arc::clone(Planner::new(Arc::clone(&theory), 0, |_| Ok(None), budget)?.best()));
+        }
+        let mut order: Vec<Lit> =
+            theory.vars().filter(|var| names[var.index()].is_some()).map(|var| var.positive()).collect();
+        if let Some(depths) = layout.as_ref().map(|layout| layout.depths()) {
+            order.sort_by_key(|literal| depths[literal.var().index()]);
+        }
+        let mut walker = Walker { propagator, order, rng: Rng::with_seed(0) };
+        let leaves = walker.weigh(&[]);
+        let name = |literal: &Lit| {
+            let named = names[literal.var().index()].expect("only named variables are cut");
+            if literal.is_positive() { named } else { !named }
+        };
+        let (cubes, are_joined) =
+            match layout.filter(|layout| leaves > OUT_OF_REACH || layout.work < LEAF_EFFORT * leaves) {
+                Some(layout) => {
+                    (condition(&layout, |literal| names[literal.var().index()].is_some(), slices), false)
+                }
+                None => {
+                    (walker.split(leaves, (CUBES_PER_SLICE * slices as usize).min(MOST_CUBES), budget)?, true)
+                }
+            };
+
+        // The heaviest cube goes to the slice that has least. Positive floats are ordered as their bits are.
+        let mut loads: BinaryHeap<_> =
+            (0..slices.min(cubes.len() as u32)).map(|slice| Reverse((0, slice))).collect();
+        let mut cut = Cut { cubes: Vec::new(), are_joined, longest: 0.0 };
+        for Weighed { share, literals } in cubes {
+            let Reverse((load, slice)) = loads.pop().expect("there is a slice");
+            let load = f64::from_bits(load) + share;
+            loads.push(Reverse((load.to_bits(), slice)));
+            cut.longest = cut.longest.max(load);
+            cut.cubes.push(Cube { literals: literals.iter().map(name).collect(), slice });
+        }
+        Ok(cut)
+    }
+
+    /// The solves that make up `slice`.
+    pub(crate) fn restrictions(&self, slice: u32) -> Vec<Restriction> {
+        let own: Vec<&Cube> = self.cubes.iter().filter(|cube| cube.slice == slice).collect();
+        if self.are_joined && own.len() > 1 {
+            let others = self.cubes.iter().filter(|cube| cube.slice != slice);
+            return vec![
+                others.map(|cube| cube.literals.iter().map(|&literal| !literal).collect()).collect(),
+            ];
+        }
+        own.iter().map(|cube| cube.literals.iter().map(|&literal| vec![literal]).collect()).collect()
+    }
+}
+
+/// A cube with its share of the whole work.
+struct Weighed {
+    share: f64,
+    literals: Vec<Lit>,
+}
+
+/// For each variable of the theory at which it may be cut, the literal of the program that it is.
+fn program_literals(
+    program: &Program,
+    problem: &Problem<'_>,
+    simplified: &Simplified,
+) -> Vec<Option<Literal>> {
+    let mut names = vec![None; simplified.theory.var_count()];
+    if problem.question.project {
+        for (&literal, image) in problem.question.literals.iter().zip(&simplified.kept) {
+            names[image.var().index()] = Some(if image.is_positive() { literal } else { !literal });
+        }
+    } else {
+        // The translation has numbered the undecided atoms from 1.
+        let open: Vec<_> =
+            program.atoms().filter(|atom| problem.reduced.decided[atom.index()].is_none()).collect();
+        for (name, origin) in names.iter_mut().zip(&simplified.origins).skip(1) {
+            *name = open.get(origin.index() - 1).map(|atom| atom.positive());
+        }
+    }
+    names
+}
+
+/// Such a program takes about linear time, no atom is in much of its work, and planning a cut would take as long.
+fn is_thin(program: &Program) -> bool {
+    let rules =
+        program.rules().enumerate().filter(|(_, rule)| rule.body.bound() > 0 || !rule.head.is_choice());
+    let rules_of = Lists::grouped(
+        program.atom_count(),
+        rules.flat_map(|(index, rule)| rule.atoms().map(move |atom| (atom.index(), index))),
+    );
+    let (mut is_met, mut is_done) = (vec![false; program.atom_count()], vec![false; program.rule_count()]);
+    let mut widest = 0;
+    for start in 0..program.atom_count() {
+        let mut layer = if std::mem::replace(&mut is_met[start], true) { Vec::new() } else { vec![start] };
+        while !layer.is_empty() {
+            widest = widest.max(layer.len());
+            for &rule in std::mem::take(&mut layer).iter().flat_map(|&atom| &rules_of[atom]) {
+                if !std::mem::replace(&mut is_done[rule], true) {
+                    let atoms = program.rule(rule).atoms().map(|atom| atom.index());
+                    layer.extend(atoms.filter(|&atom| !std::mem::replace(&mut is_met[atom], true)));
+                }
+            }
+        }
+    }
+    THIN * widest < program.atom_count()
+}
+
+/// The assignments of the variables that take most off the tables' work: one for each slice, or a few where only a
+/// search could finish, whose cubes differ much in size.
+fn condition(layout: &Layout, may_cut: impl Fn(Lit) -> bool, slices: u32) -> Vec<Weighed> {
+    let most =
+        (if layout.work > OUT_OF_REACH { 4 * slices as usize } else { slices as usize }).min(MOST_CUBES);
+    let (mut fixed, mut share) = (Vec::new(), 1.0);
+    while 2 << fixed.len() <= most
+        && let Some((literal, covered)) = layout.best_condition(&fixed, &may_cut)
+    {
+        fixed.push(literal);
+        share *= 1.0 - covered / 2.0;
+    }
+    // In Gray code, so that no slice gets the same value of a variable in all its cubes.
+    let cube = |number: usize| {
+        let values = number ^ number >> 1;
+        Weighed {
+            share,
+            literals: fixed
+                .iter()
+                .enumerate()
+                .map(|(bit, literal)| literal.signed(values >> bit & 1 == 1))
+                .collect(),
+        }
+    };
+    (0..1 << fixed.len()).map(cube).collect()
+}
+
+/// Explores the tree of decisions by propagation alone.
+struct Walker {
+    propagator: Propagator,
+    /// The variables that may be decided, from the top of the decomposition.
+    order: Vec<Lit>,
+    rng: Rng,
+}
+
+impl Walker {
+    /// Decides `literal`, or returns false if propagation refutes it.
+    fn try_decide(&mut self, literal: Lit) -> bool {
+        if self.propagator.assignment.is_false(literal) {
+            return false;
+        }
+        let level = self.propagator.assignment.level();
+        self.propagator.assignment.decide(literal);
+        let holds = self.propagator.propagate().is_ok();
+        if !holds {
+            self.propagator.backtrack(level);
+        }
+        holds
+    }
+
+    fn enter(&mut self, cube: &[Lit]) -> bool {
+        self.propagator.backtrack(0);
+        cube.iter().all(|&literal| self.try_decide(literal))
+    }
+
+    /// The share of the tree that the true branch of `literal` is taken to have, by how much each branch assigns.
+    /// Walks that follow it vary far less than even ones. `None` if neither branch survives.
+    fn balance(&mut self, literal: Lit) -> Option<f64> {
+        let (level, before) = (self.propagator.assignment.level(), self.propagator.assignment.trail().len());
+        let [if_true, if_false] = [literal, !literal].map(|side| {
+            let room = if self.try_decide(side) {
+                1.0 / ((self.propagator.assignment.trail().len() - before) as f64).sqrt()
+            } else {
+                0.0
+            };
+            self.propagator.backtrack(level);
+            room
+        });
+        (if_true + if_false > 0.0).then(|| if_true / (if_true + if_false))
+    }
+
+    /// About the number of leaves below `cube`.
+    fn weigh(&mut self, cube: &[Lit]) -> f64 {
+        let mut total = 0.0;
+        for _ in 0..WALKS {
+            let (mut leaves, mut position) = (1.0, 0);
+            let mut goes_on = self.enter(cube);
+            while goes_on
+                && leaves < OUT_OF_REACH * OUT_OF_REACH
+                && let Some(&literal) = self.order.get(position)
+            {
+                position += 1;
+                if self.propagator.assignment.is_open(literal) {
+                    let Some(chance) = self.balance(literal) else { break };
+                    let is_true = self.rng.f64() < chance;
+                    leaves /= if is_true { chance } else { 1.0 - chance };
+                    goes_on = self.try_decide(literal.signed(is_true));
+                }
+            }
+            total += leaves;
+        }
+        total / WALKS as f64
+    }
+
+    /// The variable at which `cube` splits most evenly.
+    fn choose(&mut self, cube: &[Lit]) -> Option<Lit> {
+        if !self.enter(cube) {
+            return None;
+        }
+        let open = self.order.iter().copied().filter(|&literal| self.propagator.assignment.is_open(literal));
+        let candidates: Vec<Lit> = open.take(CANDIDATES).collect();
+        let skews = candidates
+            .into_iter()
+            .filter_map(|literal| Some(((self.balance(literal)? - 0.5).abs(), literal)));
+        skews.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, literal)| literal)
+    }
+
+    /// Splits the heaviest cube until there are `count`. Returns them with the heaviest first.
+    fn split(&mut self, leaves: f64, count: usize, budget: &Budget) -> Result<Vec<Weighed>> {
+        let (mut open, mut closed) = (BinaryHeap::from([(leaves.to_bits(), Vec::new())]), Vec::new());
+        while open.len() + closed.len() < count
+            && let Some((weight, cube)) = open.pop()
+        {
+            budget.check()?;
+            let Some(literal) = self.choose(&cube) else {
+                closed.push((weight, cube));
+                continue;
+            };
+            for side in [literal, !literal] {
+                let half = [&cube[..], &[side]].concat();
+                open.push((self.weigh(&half).to_bits(), half));
+            }
+        }
+        closed.extend(open);
+        closed.sort_by(|a, b| b.cmp(a));
+        let total: f64 = closed.iter().map(|&(weight, _)| f64::from_bits(weight)).sum();
+        Ok(closed
+            .into_iter()
+            .map(|(weight, literals)| Weighed { share: f64::from_bits(weight) / total, literals })
+            .collect())
+    }
+}

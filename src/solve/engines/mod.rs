@@ -1,0 +1,109 @@
+//! The engines, as the scheduler sees them: each is an `async fn` that pauses when its turn is over, and ends with a
+//! [`Finding`] or a halt. None knows of another. What they need to hear and have to say goes through a [`Link`].
+
+pub(super) mod decomposer;
+pub(super) mod search;
+pub(super) mod simplifier;
+pub(super) mod solver;
+pub(super) mod tables;
+
+use std::sync::{Arc, Mutex};
+
+use super::Answer;
+use super::part::Part;
+use crate::base::budget::Budget;
+use crate::base::monitor::Engine;
+use crate::base::pause::pause;
+use crate::base::value::Cost;
+use crate::tables::Layout;
+
+/// What an engine is, and what it works on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Role {
+    pub(super) engine: Engine,
+    pub(super) scope: Scope,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Scope {
+    /// The independent part that is being counted.
+    Part,
+    Whole,
+}
+
+/// What an engine ends with.
+pub(super) enum Finding {
+    /// That of its scope.
+    Answer(Box<Answer>),
+    /// Its scope is the product of these, the smallest last.
+    Parts(Vec<Part>),
+    /// It has no more to give.
+    Nothing,
+}
+
+/// What the portfolio tells an engine. It changes between turns only.
+#[derive(Clone, Default)]
+pub(super) struct News {
+    /// The best so far for the part.
+    pub(super) layout: Option<Arc<Layout>>,
+    /// What the tables' real work is taken to be, over their predicted work.
+    pub(super) scale: f64,
+}
+
+/// What an engine says of itself. Each fills in what it knows.
+#[derive(Clone, Default)]
+pub(super) struct Report {
+    /// About the share of its work that is done.
+    pub(super) done: f64,
+    /// Whether more turns are of no use to it for now.
+    pub(super) is_idle: bool,
+    /// Whether its end is out of reach.
+    pub(super) is_hopeless: bool,
+    /// Whether it has seen a solution, and the optimum once it has proved that.
+    pub(super) has_solution: bool,
+    pub(super) optimum: Option<Cost>,
+    /// The decomposer's best layout, or the one that the tables are on.
+    pub(super) layout: Option<Arc<Layout>>,
+    /// The effort that the tables expect to have left, and the bytes that they expect to need.
+    pub(super) effort_left: f64,
+    pub(super) bytes_needed: f64,
+    pub(super) decisions: u64,
+    pub(super) conflicts: u64,
+    pub(super) tabled_components: u64,
+}
+
+pub(super) struct Link {
+    /// The engine's own account.
+    pub(super) budget: Budget,
+    news: Mutex<News>,
+    report: Mutex<Report>,
+}
+
+impl Link {
+    pub(super) fn new(budget: Budget) -> Self {
+        Link { budget, news: Mutex::default(), report: Mutex::default() }
+    }
+
+    fn news(&self) -> News {
+        self.news.lock().expect("no panic under the lock").clone()
+    }
+
+    pub(super) fn tell(&self, news: News) {
+        *self.news.lock().expect("no panic under the lock") = news;
+    }
+
+    pub(super) fn report(&self) -> Report {
+        self.report.lock().expect("no panic under the lock").clone()
+    }
+
+    fn update(&self, change: impl FnOnce(&mut Report)) {
+        change(&mut self.report.lock().expect("no panic under the lock"));
+    }
+
+    /// Ends the turn, and asks for no other until there is a reason.
+    async fn idle(&self) {
+        self.update(|report| report.is_idle = true);
+        pause().await;
+        self.update(|report| report.is_idle = false);
+    }
+}

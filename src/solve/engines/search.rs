@@ -1,0 +1,58 @@
+//! The count by components as an engine.
+
+use std::sync::Arc;
+
+use super::{Finding, Link};
+use crate::base::halt::Halt;
+use crate::base::pause::pause;
+use crate::base::value::Cost;
+use crate::search::ComponentCounter;
+use crate::solve::part::Part;
+use crate::solve::prepare::Problem;
+use crate::solve::{Answer, Method};
+use crate::tables::Layout;
+
+/// What is set aside for each search, so that tables which grow too large cannot starve it.
+pub(in crate::solve) fn room(memory: usize) -> usize {
+    memory / 6
+}
+
+/// Components bound costs only locally. Given the `optimum`, "cost at most that" is a constraint like any other,
+/// which propagates and is learned from. That is much the better way where few solutions are optimal, and the worse
+/// where the constraint ties components together.
+pub(in crate::solve) async fn run(
+    part: Arc<Part>,
+    optimum: Option<Cost>,
+    problem: &Problem<'_>,
+    link: Arc<Link>,
+) -> Result<Finding, Halt> {
+    let theory = match optimum.map(|optimum| part.theory.with_optimum(&optimum)) {
+        None => Arc::clone(&part.theory),
+        Some(Some(bounded)) => Arc::new(bounded),
+        Some(None) => return Ok(Finding::Nothing),
+    };
+    let wanted = part.wanted();
+    let job = problem.job(&wanted, &link.budget);
+    let may_hand_over = problem.method == Method::Automatic;
+    let mut counter = ComponentCounter::new(&theory, job, room(link.budget.memory()), may_hand_over)?;
+    let mut followed: Option<Arc<Layout>> = None;
+    loop {
+        if let Some(layout) = link.news().layout
+            && !followed.as_ref().is_some_and(|followed| Arc::ptr_eq(followed, &layout))
+        {
+            counter.follow(&layout);
+            followed = Some(layout);
+        }
+        let value = counter.advance().await?;
+        link.update(|report| {
+            report.done = counter.done();
+            report.decisions = counter.decisions;
+            report.conflicts = counter.solver.conflicts;
+            report.tabled_components = counter.handovers.succeeded;
+        });
+        if let Some(value) = value {
+            return Ok(Finding::Answer(Box::new(Answer::of_search(value, counter.circuit.take()))));
+        }
+        pause().await;
+    }
+}

@@ -1,0 +1,124 @@
+//! The tables as an engine. They start on the first layout, and anew only when a much better one has turned up.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::Poll;
+
+use super::{Finding, Link};
+use crate::base::halt::Halt;
+use crate::base::pause::{pause, resume};
+use crate::solve::cubes::Cubes;
+use crate::solve::part::Part;
+use crate::solve::prepare::Problem;
+use crate::solve::{Answer, shape};
+use crate::tables::{Density, Gauge, Layout, Settings};
+
+/// Running tables give way to a layout that predicts less than this share of what they still have to do.
+const RESTART: f64 = 0.6;
+
+/// Tables that have taken this many times their prediction may be far from their end.
+const OVERRUN: f64 = 8.0;
+
+/// The forecast is renewed when the effort has grown by this factor, which is enough for nodes to finish in between.
+const REVIEW: f64 = 1.3;
+
+pub(in crate::solve) async fn run(
+    part: Arc<Part>,
+    problem: &Problem<'_>,
+    link: Arc<Link>,
+) -> Result<Finding, Halt> {
+    let (options, wanted) = (problem.options, part.wanted());
+    let job = problem.job(&wanted, &link.budget);
+    let mut cubes = Cubes::new(job);
+    let mut density = Density::default();
+    'layouts: loop {
+        let layout = link.news().layout.expect("the tables start after the decomposer");
+        let (fixed, gauge) = (cubes.next(&layout), Gauge::default());
+        let settings =
+            Settings { passes: options.passes, fixed: &fixed, describe: None, gauge: Some(&gauge) };
+        let mut forecast = Forecast::new(&layout, density, link.budget.effort());
+        let mut tables = pin!(layout.run(shape(options), job, settings));
+        let outcome = loop {
+            let state = resume(tables.as_mut());
+            density = gauge.density().unwrap_or(density);
+            if let Poll::Ready(outcome) = state {
+                break outcome;
+            }
+            forecast.review(&layout, density, gauge.done(), link.budget.effort());
+            link.update(|report| {
+                report.layout = Some(Arc::clone(&layout));
+                report.done = cubes.done(gauge.done());
+                report.effort_left = forecast.left() + cubes.later() * forecast.expected;
+                report.bytes_needed = forecast.bytes;
+            });
+            pause().await;
+            if link.news().layout.is_some_and(|best| {
+                !Arc::ptr_eq(&best, &layout) && forecast.is_outdone(&layout, &best, density)
+            }) {
+                continue 'layouts;
+            }
+        };
+        match outcome {
+            Ok(tabled) => {
+                if let Some(whole) = cubes.finish(tabled) {
+                    return Ok(Finding::Answer(Box::new(Answer::of_tables(whole, layout.width, job)?)));
+                }
+            }
+            Err(halt) if halt.is_too_large() && cubes.refine(&layout, density, link.budget.memory()) => {}
+            Err(halt) => return Err(halt),
+        }
+    }
+}
+
+/// What a run of the tables is expected to take. The prediction of a layout is about an upper bound, which sparse
+/// tables can undercut by any factor, so it is corrected by the rows that there are and by the pace so far.
+struct Forecast {
+    expected: f64,
+    bytes: f64,
+    /// The engine's effort at the start of the run, and what it has spent since.
+    started_at: u64,
+    spent: f64,
+    /// The effort and the share of the predicted work that were done at the last review.
+    reviewed_at: f64,
+    done: f64,
+}
+
+impl Forecast {
+    fn new(layout: &Layout, density: Density, effort: u64) -> Self {
+        let expected = layout.expected(density, f64::INFINITY);
+        Forecast {
+            expected,
+            bytes: layout.bytes(density),
+            started_at: effort,
+            spent: 0.0,
+            reviewed_at: 0.0,
+            done: 0.0,
+        }
+    }
+
+    fn review(&mut self, layout: &Layout, density: Density, done: f64, effort: u64) {
+        self.spent = (effort - self.started_at) as f64;
+        if self.spent > REVIEW * self.reviewed_at {
+            // Tables that are stuck in one node have no pace.
+            let pace = if done > 1.05 * self.done { self.spent / done / layout.work } else { f64::INFINITY };
+            self.expected = layout.expected(density, pace);
+            self.bytes = layout.bytes(density);
+            self.reviewed_at = self.spent;
+            self.done = done;
+        }
+    }
+
+    fn left(&self) -> f64 {
+        if self.spent > OVERRUN * self.expected {
+            1e3 * self.spent
+        } else {
+            (self.expected - self.spent).max(self.spent / 4.0)
+        }
+    }
+
+    /// The pace on one layout says little of that on another, so both are judged without.
+    fn is_outdone(&self, running: &Layout, best: &Layout, density: Density) -> bool {
+        let [running, best] = [running, best].map(|layout| layout.expected(density, f64::INFINITY));
+        best < RESTART * (running - (running * self.done).max(self.spent))
+    }
+}
