@@ -41,12 +41,13 @@ mod theory;
 mod tests;
 
 pub use ask::{
-    AnswerSets, Consequences, Count, Float, IntoList, IntoSamples, Marginals, SliceCount, Slicing,
-    Statistics, Verdict, Weights,
+    AnswerSets, Consequences, Count, Float, IntoList, IntoSamples, Marginals, SliceCount, Slicing, Verdict,
+    Weights,
 };
 pub use base::error::{Error, Limit, Result};
 pub use base::monitor::{Engine, Engines, Monitor, Phase, Progress};
-pub use decompose::TreeDecomposition;
+pub use decompose::{Heuristic, TreeDecomposition};
+pub use graph::GraphKind;
 pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace};
 pub use num_bigint::BigUint;
 pub use problems::{
@@ -54,4 +55,5 @@ pub use problems::{
 };
 pub use program::{Assumption, Atom, Body, Head, Literal, Minimize, Output, Program, Rule};
 pub use read::{Fraction, Include, Input};
-pub use solve::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};
+pub use solve::{Method, Options, Statistics};
+pub use tables::{Counterwitnesses, Passes};

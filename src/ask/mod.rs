@@ -13,7 +13,7 @@ mod weights;
 mod weights_file;
 
 pub use answer_sets::{AnswerSets, Consequences, Marginals};
-pub use count::{Count, Statistics};
+pub use count::Count;
 pub use decide::Verdict;
 pub use float::Float;
 pub use iterators::{IntoList, IntoSamples};

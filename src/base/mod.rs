@@ -9,6 +9,7 @@ pub(crate) mod instructions;
 pub(crate) mod limbs;
 pub(crate) mod lists;
 pub(crate) mod monitor;
+pub(crate) mod pass;
 pub(crate) mod pause;
 pub(crate) mod pool;
 pub(crate) mod tuning;

@@ -3,7 +3,7 @@
 
 use crate::base::instructions::Instructions;
 use crate::base::monitor::Engine;
-use crate::simplify::Pass;
+use crate::base::pass::Pass;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tuning {

@@ -22,9 +22,19 @@ pub(crate) use tree::{Decomposition, Shape, turns_of};
 
 use self::adjacency::Adjacency;
 use self::core::Core;
+use crate::Result;
 use crate::base::budget::Budget;
 use crate::graph::Graph;
-use crate::{Heuristic, Result};
+
+/// The elimination heuristics that DynASP offers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Heuristic {
+    /// Always the vertex whose neighbours lack the fewest edges.
+    MinFill,
+    /// Maximum cardinality search.
+    MaximumCardinality,
+}
 
 /// The order that one heuristic gives by itself, with random ties.
 pub(crate) fn order_by(heuristic: Heuristic, graph: &Graph, seed: u64, budget: &Budget) -> Result<Vec<u32>> {

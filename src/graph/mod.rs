@@ -6,6 +6,7 @@ mod tally;
 mod variables;
 
 pub(crate) use network::{Factor, InnerClause, Item, Network, Style};
+pub use program::GraphKind;
 pub(crate) use program::{program_graph, rule_vertices};
 pub(crate) use tally::Tally;
 pub(crate) use variables::Grouping;

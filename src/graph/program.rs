@@ -2,7 +2,19 @@
 //! report). Vertex `i` is atom `i`; the rules follow the atoms.
 
 use super::{Graph, Weight};
-use crate::{Atom, Body, GraphKind, Head, Program};
+use crate::{Atom, Body, Head, Program};
+
+/// The graphs of a program in the DynASP report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphKind {
+    /// The atoms, with those of each rule as a clique.
+    Primal,
+    /// The incidence graph, with each choice head and weight body as a clique too.
+    SemiIncidence,
+    /// The atoms and the rules, with an edge from each rule to its atoms.
+    Incidence,
+}
 
 /// Whether the rules have vertices in a graph of this kind.
 pub(crate) fn rule_vertices(kind: GraphKind) -> bool {

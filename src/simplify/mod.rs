@@ -26,6 +26,7 @@ use petgraph::unionfind::UnionFind;
 
 use crate::Result;
 use crate::base::budget::Budget;
+use crate::base::pass::Pass;
 use crate::base::value::Charge;
 use crate::theory::{Lit, Place, Theory, Var};
 
@@ -41,56 +42,7 @@ const PASS_EFFORT: u64 = 4;
 /// The most effort for the passes that ask a SAT solver.
 const ORACLE_EFFORT: u64 = 60_000_000;
 
-/// One kind of simplification.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pass {
-    Counters,
-    Units,
-    Exclusions,
-    Loops,
-    Equivalences,
-    Subsumption,
-    Definitions,
-    Guards,
-    Probing,
-    Strengthening,
-    Redundancy,
-    Elimination,
-}
-
 impl Pass {
-    /// The passes that take about linear time.
-    pub(crate) const QUICK: &[Pass] = &[
-        Pass::Counters,
-        Pass::Units,
-        Pass::Exclusions,
-        Pass::Equivalences,
-        Pass::Loops,
-        Pass::Subsumption,
-        Pass::Definitions,
-        Pass::Guards,
-        Pass::Probing,
-    ];
-
-    /// The passes for a theory that has turned out hard, with those that ask a SAT solver.
-    pub(crate) const THOROUGH: &[Pass] = &[
-        Pass::Counters,
-        Pass::Units,
-        Pass::Strengthening,
-        Pass::Equivalences,
-        Pass::Loops,
-        Pass::Subsumption,
-        Pass::Redundancy,
-        Pass::Definitions,
-        Pass::Elimination,
-    ];
-
-    /// The passes after which a decomposition of the program's own graph still fits.
-    pub(crate) const GRAPH_PRESERVING: &[Pass] = &[Pass::Counters, Pass::Units, Pass::Loops];
-
-    /// The passes that leave the solver all variables that it could learn about.
-    pub(crate) const LIGHT: &[Pass] = &[Pass::Counters, Pass::Units, Pass::Equivalences];
-
     /// After this many rounds, even a cheap pass ignores negligible changes. The last change to a loop can be the
     /// one that shows a saturation, and each round takes a share of its atoms only.
     fn patience(self) -> usize {

@@ -10,10 +10,12 @@ mod portfolio;
 mod prepare;
 mod scheduler;
 mod shares;
+mod statistics;
 
 pub(crate) use cut::Cut;
-pub use options::{Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes};
+pub use options::{Method, Options};
 pub(crate) use prepare::{Problem, View, decompose};
+pub use statistics::Statistics;
 
 use std::borrow::Cow;
 
@@ -25,7 +27,7 @@ use crate::decompose::Shape;
 use crate::simplify::Simplified;
 use crate::tables::{Names, NodeView, Tabled};
 use crate::theory::{Job, Lit};
-use crate::{Body, Error, Head, Literal, Program, Result, Statistics};
+use crate::{Body, Error, Head, Literal, Program, Result};
 
 /// Finds names for a program, or for its theory if it has one.
 pub(crate) type Namer<'a> = &'a (dyn Fn(Option<&Simplified>) -> Names + Sync);

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::prepare::{PLANNING_EFFORT, order_of};
-use super::{Answer, GraphKind, Method, Problem, View, decompose, shape};
+use super::{Answer, Method, Problem, View, decompose, shape};
 use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::base::pause::finish;
-use crate::graph::{Grouping, Item, Network, Style, program_graph, rule_vertices};
+use crate::graph::{GraphKind, Grouping, Item, Network, Style, program_graph, rule_vertices};
 use crate::simplify::place_of;
 use crate::tables::explicit::{self, Context};
 use crate::tables::optimized::{self, Plan};

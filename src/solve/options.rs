@@ -5,7 +5,10 @@ use std::time::Duration;
 
 use crate::base::budget::Limits;
 use crate::base::tuning::Tuning;
-use crate::{Assumption, Error, Literal, Monitor, Result, TreeDecomposition};
+use crate::{
+    Assumption, Counterwitnesses, Error, GraphKind, Heuristic, Literal, Monitor, Passes, Result,
+    TreeDecomposition,
+};
 
 /// The settings of a run. Start from the default, and change what you need by its field or its method.
 ///
@@ -196,52 +199,6 @@ pub enum Method {
     /// Tables of derivation orders on the incidence graph, for programs without disjunction. They decide
     /// [consistency](crate::Program::is_consistent) and [consequences](crate::Program::consequences) only.
     Orders,
-}
-
-/// The graphs of a program in the DynASP report.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum GraphKind {
-    /// The atoms, with those of each rule as a clique.
-    Primal,
-    /// The incidence graph, with each choice head and weight body as a clique too.
-    SemiIncidence,
-    /// The atoms and the rules, with an edge from each rule to its atoms.
-    Incidence,
-}
-
-/// What a row keeps to tell whether its model is minimal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Counterwitnesses {
-    /// Support bits, and one Boolean function for each loop.
-    #[default]
-    Optimized,
-    /// The set of all counterwitnesses, as in the report's Algorithms 1 to 3.
-    Full,
-    /// The subsets of the witness that are no counterwitnesses. For the primal graph only.
-    Inverse,
-}
-
-/// How often the tables walk the decomposition.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Passes {
-    /// Once, as DynASP 2 does.
-    #[default]
-    One,
-    /// For witnesses, for counterwitnesses and for counting, with a purge in between, as DynASP 2.5 does.
-    Three,
-}
-
-/// The elimination heuristics that DynASP offers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Heuristic {
-    /// Always the vertex whose neighbours lack the fewest edges.
-    MinFill,
-    /// Maximum cardinality search.
-    MaximumCardinality,
 }
 
 impl Options {

@@ -1,15 +1,14 @@
 //! The steps before any engine: reduce the program, translate it, simplify the theory, and order a graph.
 
-use super::{GraphKind, Method, Options, Question};
+use super::{Method, Options, Question};
 use crate::base::budget::Budget;
+use crate::base::pass::Pass;
 use crate::base::pause::finish;
 use crate::base::value::Charge;
 use crate::decompose::{Decomposition, Heuristics, order_by, turns_of};
-use crate::graph::{Graph, program_graph};
+use crate::graph::{Graph, GraphKind, program_graph};
 use crate::program::Levels;
-use crate::simplify::{
-    Pass, Placement, Reduced, Simplified, reduce, simplify, split_recursive_sums, translate,
-};
+use crate::simplify::{Placement, Reduced, Simplified, reduce, simplify, split_recursive_sums, translate};
 use crate::theory::{Job, Lit, Place};
 use crate::{Error, Limit, Literal, Phase, Program, Result};
 

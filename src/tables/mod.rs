@@ -14,10 +14,33 @@ pub(crate) use layout::Layout;
 pub(crate) use planner::{Planner, STYLES};
 pub(crate) use view::{Names, NodeView, RowText, set_of};
 
-use crate::Passes;
 use crate::base::value::Value;
 use crate::circuit::Trace;
 use crate::theory::Lit;
+
+/// What a row keeps to tell whether its model is minimal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Counterwitnesses {
+    /// Support bits, and one Boolean function for each loop.
+    #[default]
+    Optimized,
+    /// The set of all counterwitnesses, as in the report's Algorithms 1 to 3.
+    Full,
+    /// The subsets of the witness that are no counterwitnesses. For the primal graph only.
+    Inverse,
+}
+
+/// How often the tables walk the decomposition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Passes {
+    /// Once, as DynASP 2 does.
+    #[default]
+    One,
+    /// For witnesses, for counterwitnesses and for counting, with a purge in between, as DynASP 2.5 does.
+    Three,
+}
 
 /// How the tables go about a [`Job`](crate::theory::Job).
 #[derive(Clone, Copy, Default)]

@@ -8,7 +8,7 @@ use proptest::sample::select;
 use super::generate::programs;
 use super::reference::{answer_sets, optimal_answer_sets};
 use super::settings::{all_passes, any_engine, dynasp_flags, options};
-use crate::simplify::Pass;
+use crate::base::pass::Pass;
 use crate::{Assumption, GraphKind, Method, Options, Passes, Program, SliceCount, TreeDecomposition};
 
 pub(super) fn agrees(program: &Program, options: &Options) -> Result<(), TestCaseError> {

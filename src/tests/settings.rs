@@ -6,8 +6,8 @@ use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
 use crate::base::instructions::Instructions;
+use crate::base::pass::Pass;
 use crate::base::tuning::Tuning;
-use crate::simplify::Pass;
 use crate::{Counterwitnesses, Engine, GraphKind, Heuristic, Method, Options, Passes};
 
 pub(crate) fn all_passes() -> Vec<Pass> {

@@ -3,10 +3,11 @@
 use super::ComponentCounter;
 use super::component::Component;
 use crate::base::halt::Halt;
+use crate::base::pass::Pass;
 use crate::base::value::Value;
 use crate::circuit::Node;
 use crate::decompose::Shape;
-use crate::simplify::{Pass, simplify};
+use crate::simplify::simplify;
 use crate::tables::{Gauge, Planner, Settings};
 use crate::theory::{Job, Lit, Var};
 

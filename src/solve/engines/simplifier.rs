@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Finding, Link};
 use crate::base::halt::Halt;
-use crate::simplify::{Pass, simplify};
+use crate::base::pass::Pass;
+use crate::simplify::simplify;
 use crate::solve::part::Part;
 use crate::solve::prepare::{Problem, View};
 

@@ -1,0 +1,52 @@
+//! The names of the simplification passes, and the lists in which they run. `simplify` has the passes themselves.
+
+/// One kind of simplification.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    Counters,
+    Units,
+    Exclusions,
+    Loops,
+    Equivalences,
+    Subsumption,
+    Definitions,
+    Guards,
+    Probing,
+    Strengthening,
+    Redundancy,
+    Elimination,
+}
+
+impl Pass {
+    /// The passes that take about linear time.
+    pub(crate) const QUICK: &[Pass] = &[
+        Pass::Counters,
+        Pass::Units,
+        Pass::Exclusions,
+        Pass::Equivalences,
+        Pass::Loops,
+        Pass::Subsumption,
+        Pass::Definitions,
+        Pass::Guards,
+        Pass::Probing,
+    ];
+
+    /// The passes for a theory that has turned out hard, with those that ask a SAT solver.
+    pub(crate) const THOROUGH: &[Pass] = &[
+        Pass::Counters,
+        Pass::Units,
+        Pass::Strengthening,
+        Pass::Equivalences,
+        Pass::Loops,
+        Pass::Subsumption,
+        Pass::Redundancy,
+        Pass::Definitions,
+        Pass::Elimination,
+    ];
+
+    /// The passes after which a decomposition of the program's own graph still fits.
+    pub(crate) const GRAPH_PRESERVING: &[Pass] = &[Pass::Counters, Pass::Units, Pass::Loops];
+
+    /// The passes that leave the solver all variables that it could learn about.
+    pub(crate) const LIGHT: &[Pass] = &[Pass::Counters, Pass::Units, Pass::Equivalences];
+}
