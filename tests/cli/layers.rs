@@ -1,30 +1,107 @@
-//! The modules of the command form layers, which `main.rs` lists with a blank line between them.
+//! The folders of the library form layers. So do the modules of the command, which `main.rs` lists with a blank line
+//! between the layers.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-/// The text of a module, which is a file or a folder of files.
+/// The folders of the library, each of which may import from those before it.
+const FOLDERS: [&str; 14] = [
+    "base",
+    "program",
+    "read",
+    "theory",
+    "simplify",
+    "graph",
+    "decompose",
+    "circuit",
+    "tables",
+    "search",
+    "solve",
+    "ask",
+    "inspect",
+    "problems",
+];
+
+/// The code of a module, which is a file or a folder of files, without its tests and comment lines.
 fn text_of(module: &Path) -> String {
-    if !module.is_dir() {
-        return fs::read_to_string(module.with_extension("rs")).unwrap();
+    if module.file_stem().unwrap() == "tests" {
+        return String::new();
     }
-    fs::read_dir(module).unwrap().map(|entry| text_of(&entry.unwrap().path())).collect()
+    if module.is_dir() {
+        return fs::read_dir(module).unwrap().map(|entry| text_of(&entry.unwrap().path())).collect();
+    }
+    let text = fs::read_to_string(module.with_extension("rs")).unwrap().replace('\r', "");
+    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    code.split_inclusive('\n').filter(|line| !line.trim_start().starts_with("//")).collect()
+}
+
+fn is_in_name(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
+fn first_name(path: &str) -> &str {
+    path.trim_start().split(|letter| !is_in_name(letter)).next().unwrap()
 }
 
 /// The first name of each path that starts with `crate::`, also within braces.
 fn imports(text: &str) -> Vec<&str> {
-    let mut modules = Vec::new();
+    let mut names = Vec::new();
     for rest in text.split("crate::").skip(1) {
-        let paths = match rest.strip_prefix('{') {
-            Some(list) => list.split('}').next().unwrap().split(',').collect(),
-            None => vec![rest],
-        };
-        for path in paths {
-            modules
-                .push(path.trim().split(|next: char| !next.is_alphanumeric() && next != '_').next().unwrap());
+        if !rest.starts_with('{') {
+            names.push(first_name(rest));
+            continue;
+        }
+        let mut depth = 0;
+        for (at, letter) in rest.char_indices() {
+            match letter {
+                '{' => depth += 1,
+                '}' if depth == 1 => break,
+                '}' => depth -= 1,
+                _ => {}
+            }
+            if depth == 1 && matches!(letter, '{' | ',') {
+                names.push(first_name(&rest[at + 1..]));
+            }
         }
     }
-    modules
+    names.retain(|name| !name.is_empty());
+    names
+}
+
+/// For each name that `lib.rs` exports, the folder or crate that it comes from.
+fn exports(lib: &str) -> BTreeMap<&str, &str> {
+    let mut origins = BTreeMap::new();
+    for rest in lib.split("pub use ").skip(1) {
+        let statement = rest.split(';').next().unwrap();
+        let (_, names) = statement.rsplit_once("::").unwrap();
+        for name in names.split(|letter| !is_in_name(letter)) {
+            origins.insert(name, first_name(statement));
+        }
+    }
+    origins
+}
+
+#[test]
+fn imports_are_found_within_nested_braces() {
+    assert_eq!(imports("use crate::{a::{b, c}, D,\n}; crate::e::f(g, h)"), ["a", "D", "e"]);
+}
+
+#[test]
+fn each_folder_of_the_library_imports_only_earlier_ones() {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let lib = text_of(&source.join("lib"));
+    for module in lib.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')) {
+        assert!(module == "tests" || FOLDERS.contains(&module), "`{module}` has no layer");
+    }
+    let exports = exports(&lib);
+    for (layer, folder) in FOLDERS.iter().enumerate() {
+        let later = &FOLDERS[layer + 1..];
+        for import in imports(&text_of(&source.join(folder))) {
+            let origin = exports.get(import).unwrap_or(&import);
+            assert!(!later.contains(origin), "`{folder}` imports `{import}` from `{origin}`");
+        }
+    }
 }
 
 #[test]
