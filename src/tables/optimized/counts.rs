@@ -1,7 +1,7 @@
 //! The counts of a table's rows: exact, in one array, with the same number of 64-bit limbs for each.
 //!
 //! Invariant: no operation overflows, because a join chooses its width beforehand from the widths of its
-//! inputs and the number of pairs that can meet in a row.
+//! inputs and the number of pairs that can meet in a row. Should that be wrong, the addition panics, in every build.
 
 use num_bigint::BigUint;
 
@@ -68,7 +68,7 @@ impl Counts {
         let rows = pairs.iter().map(|pair| pair.map(|row| row as usize));
         match (self.limbs, right.limbs, right.bits) {
             (0, ..) => {}
-            (1, ..) => rows.for_each(|[x, y, sum]| self.words[sum] += left.words[x] * right.words[y]),
+            (1, 1, _) if left.limbs == 1 => self.add_short_products(pairs, left, right),
             (2, 1, _) if left.limbs == 2 => self.add_multiples::<2>(pairs, left, right),
             (3, 1, _) if left.limbs == 3 => self.add_multiples::<3>(pairs, left, right),
             (4, 1, _) if left.limbs == 4 => self.add_multiples::<4>(pairs, left, right),
@@ -78,6 +78,19 @@ impl Counts {
             }
             _ => rows.for_each(|[x, y, sum]| add_product(self.row_mut(sum), left.row(x), right.row(y))),
         }
+    }
+
+    /// The same for counts of one limb. It collects the high halves and checks them once, so a pair takes no branch.
+    fn add_short_products(&mut self, pairs: &[[u32; 3]], left: &Counts, right: &Counts) {
+        let (sums, lefts, rights) = (&mut self.words[..], &left.words[..], &right.words[..]);
+        let mut excess = 0;
+        for &[x, y, sum] in pairs {
+            let sum = &mut sums[sum as usize];
+            let (low, high) = lefts[x as usize].carrying_mul(rights[y as usize], *sum);
+            *sum = low;
+            excess |= high;
+        }
+        assert!(excess == 0, "a count outgrew its limbs");
     }
 
     /// The same for short counts on the left and single limbs on the right, with the loop over limbs unrolled.
@@ -142,4 +155,39 @@ pub(super) fn union(words: &[u64], limbs: usize) -> smallvec::SmallVec<[u64; 8]>
     (limbs..all.len()).rev().for_each(|at| all[at - limbs] |= all[at]);
     union.truncate(limbs);
     union
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::catch_unwind;
+
+    use super::*;
+
+    /// The sum of the products of `terms` in `limbs` limbs, or `None` if that panics.
+    fn sum_of_products(limbs: usize, terms: &[[BigUint; 2]]) -> Option<BigUint> {
+        let side = |side: usize| {
+            Counts::from_numbers(&terms.iter().map(|term| term[side].clone()).collect::<Vec<_>>())
+        };
+        let pairs: Vec<[u32; 3]> = (0..terms.len() as u32).map(|row| [row, row, 0]).collect();
+        let add = || {
+            let mut sum = Counts { words: vec![0; limbs], ..Counts::new(64 * limbs) };
+            sum.add_products(&pairs, &side(0), &side(1));
+            to_number(sum.row(0))
+        };
+        catch_unwind(add).ok()
+    }
+
+    #[test]
+    fn a_count_of_any_width_is_right_until_it_overflows_and_then_panics() {
+        let term = |left: &BigUint, right: u8| [left.clone(), right.into()];
+        let one = BigUint::from(1u8);
+        for limbs in 1..7 {
+            let largest = (&one << (64 * limbs)) - 1u8;
+            let third = &largest / 3u8;
+            assert_eq!(sum_of_products(limbs, &[term(&third, 2), term(&third, 1)]), Some(largest.clone()));
+            // The term after the overflow must not hide it.
+            assert_eq!(sum_of_products(limbs, &[term(&third, 4), term(&one, 1)]), None);
+            assert_eq!(sum_of_products(limbs, &[term(&largest, 1), term(&one, 1), term(&one, 1)]), None);
+        }
+    }
 }
