@@ -4,78 +4,80 @@
 //! no more singles used up, and no more counterwitnesses: whatever completes the first completes the second.
 //! Comparing rows is quadratic, so it is done only before a large join, and for a part of that join's effort.
 
-use super::Run;
 use super::functions::Calculator;
 use super::index::Grouping;
 use super::key::{Key, Pattern};
+use super::run::Run;
 use super::table::{Price, Table};
 use crate::base::halt::Halt;
 use crate::graph::Item;
 
-impl<'a, K: Key, C: Price> Run<'a, K, C> {
-    /// Prunes `table` for a join of about `pairs` pairs.
-    pub(super) fn drop_dominated(&self, table: &mut Table<'a, K, C>, pairs: usize) -> Result<(), Halt> {
-        let plan = self.plan;
-        let Some(costs) = &table.rows.costs else { return Ok(()) };
-        let [mut equal, mut flags, mut singles] = [(); 3].map(|()| K::zero(plan.words));
-        let mut loops = Vec::new();
-        for item in table.scope.iter().map(|column| column.item) {
-            match plan.item(item) {
-                Item::Inner { .. } | Item::InnerFlag { .. } => {}
-                Item::Flag { .. } => flags.fill(plan.field(item)),
-                Item::Single { required: false } => singles.fill(plan.field(item)),
-                Item::Function { check } => {
-                    let calculator = Calculator::new(plan.forms[check as usize]);
-                    loops.extend(
-                        table.functions_of(item).map(|functions| (plan.field(item), functions, calculator)),
-                    );
-                }
-                _ => equal.fill(plan.field(item)),
+/// Prunes `table` for a join of about `pairs` pairs.
+pub(super) fn drop_dominated<'a, K: Key, C: Price>(
+    run: &Run<'a>,
+    table: &mut Table<'a, K, C>,
+    pairs: usize,
+) -> Result<(), Halt> {
+    let plan = run.plan;
+    let Some(costs) = &table.rows.costs else { return Ok(()) };
+    let [mut equal, mut flags, mut singles] = [(); 3].map(|()| K::zero(plan.words));
+    let mut loops = Vec::new();
+    for item in table.scope.iter().map(|column| column.item) {
+        match plan.item(item) {
+            Item::Inner { .. } | Item::InnerFlag { .. } => {}
+            Item::Flag { .. } => flags.fill(plan.field(item)),
+            Item::Single { required: false } => singles.fill(plan.field(item)),
+            Item::Function { check } => {
+                let calculator = Calculator::new(plan.forms[check as usize]);
+                loops.extend(
+                    table.functions_of(item).map(|functions| (plan.field(item), functions, calculator)),
+                );
             }
+            _ => equal.fill(plan.field(item)),
         }
-        let unordered = loops.is_empty() && flags.or(&singles).count_ones() == 0;
-        if unordered || pairs < self.tuning.shortcut_gain * table.len() {
-            return Ok(());
-        }
-
-        let keys = &table.rows.keys;
-        let mut allowed = pairs.saturating_mul(if loops.is_empty() { 8 } else { 16 });
-        let (mut kept, mut kept_keys): (Vec<u32>, Vec<K>) = Default::default();
-        for group in Grouping::of(keys, &equal).1.iter() {
-            let mut group = group.to_vec();
-            group.sort_by_key(|&row| &costs[row as usize]);
-            let start = kept.len();
-            kept_keys.clear();
-            for same_cost in group.chunk_by(|&a, &b| costs[a as usize] == costs[b as usize]) {
-                let cheaper = kept.len() - start;
-                for &row in same_cost {
-                    let key = &keys[row as usize];
-                    let better = Pattern { ones: key.and(&flags), zeros: singles.without(key) };
-                    let rivals = &kept_keys[..cheaper.min(allowed)];
-                    let (mut dominated, mut tried) = (false, rivals.len());
-                    for (position, rival) in
-                        rivals.iter().rev().enumerate().filter(|(_, rival)| better.matches(rival))
-                    {
-                        dominated = true;
-                        for (field, functions, calculator) in &mut loops {
-                            let (f, g) = (functions.get(rival.get(*field)), functions.get(key.get(*field)));
-                            dominated = dominated && calculator.implies(f, g)?;
-                        }
-                        if dominated {
-                            tried = position + 1;
-                            break;
-                        }
-                    }
-                    allowed -= tried;
-                    self.budget.spend(4 + tried as u64 / if loops.is_empty() { 4 } else { 1 })?;
-                    if !dominated {
-                        kept.push(row);
-                        kept_keys.push(key.clone());
-                    }
-                }
-            }
-        }
-        drop(loops);
-        self.keep_rows(table, &kept)
     }
+    let unordered = loops.is_empty() && flags.or(&singles).count_ones() == 0;
+    if unordered || pairs < run.tuning.shortcut_gain * table.len() {
+        return Ok(());
+    }
+
+    let keys = &table.rows.keys;
+    let mut allowed = pairs.saturating_mul(if loops.is_empty() { 8 } else { 16 });
+    let (mut kept, mut kept_keys): (Vec<u32>, Vec<K>) = Default::default();
+    for group in Grouping::of(keys, &equal).1.iter() {
+        let mut group = group.to_vec();
+        group.sort_by_key(|&row| &costs[row as usize]);
+        let start = kept.len();
+        kept_keys.clear();
+        for same_cost in group.chunk_by(|&a, &b| costs[a as usize] == costs[b as usize]) {
+            let cheaper = kept.len() - start;
+            for &row in same_cost {
+                let key = &keys[row as usize];
+                let better = Pattern { ones: key.and(&flags), zeros: singles.without(key) };
+                let rivals = &kept_keys[..cheaper.min(allowed)];
+                let (mut dominated, mut tried) = (false, rivals.len());
+                for (position, rival) in
+                    rivals.iter().rev().enumerate().filter(|(_, rival)| better.matches(rival))
+                {
+                    dominated = true;
+                    for (field, functions, calculator) in &mut loops {
+                        let (f, g) = (functions.get(rival.get(*field)), functions.get(key.get(*field)));
+                        dominated = dominated && calculator.implies(f, g)?;
+                    }
+                    if dominated {
+                        tried = position + 1;
+                        break;
+                    }
+                }
+                allowed -= tried;
+                run.budget.spend(4 + tried as u64 / if loops.is_empty() { 4 } else { 1 })?;
+                if !dominated {
+                    kept.push(row);
+                    kept_keys.push(key.clone());
+                }
+            }
+        }
+    }
+    drop(loops);
+    run.keep_rows(table, &kept)
 }

@@ -4,18 +4,22 @@
 //! partitions cannot merge, so each needs only a small hash table that stays in the cache, and threads can take
 //! partitions without speaking to each other.
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use smallvec::SmallVec;
 
-use super::Run;
 use super::chain::Chain;
 use super::counts::Counts;
+use super::dominance::drop_dominated;
 use super::index::Index;
 use super::key::Key;
+use super::local::LocalTables;
 use super::recipe::{Recipe, Request};
+use super::run::Run;
 use super::table::{Price, Table};
+use super::transform::{transform_back, transform_sides};
 use super::worker::Worker;
 use crate::base::bits;
 use crate::base::halt::Halt;
@@ -36,20 +40,29 @@ struct Queue {
     stride: usize,
 }
 
-impl<'a, K: Key, C: Price> Run<'a, K, C> {
+/// Joins the tables of a run.
+pub(super) struct Joiner<'r, 'a, K, C> {
+    run: &'r Run<'a>,
+    rows: PhantomData<(K, C)>,
+}
+
+impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
+    pub(super) fn new(run: &'r Run<'a>) -> Self {
+        Joiner { run, rows: PhantomData }
+    }
     /// Joins in the best way for these tables.
     pub(super) async fn join(
         &self,
         mut sides: [Table<'a, K, C>; 2],
         request: &Request<'_>,
     ) -> Result<Table<'a, K, C>, Halt> {
-        if sides[0].len().min(sides[1].len()) >= self.tuning.shortcut_rows {
+        if sides[0].len().min(sides[1].len()) >= self.run.tuning.shortcut_rows {
             let pairs = self.count_pairs(&sides);
             if sides.iter().any(|side| side.rows.costs.is_some()) {
                 for side in &mut sides {
-                    self.drop_dominated(side, pairs)?;
+                    drop_dominated(self.run, side, pairs)?;
                 }
-            } else if let Some(flags) = self.transform_sides(&mut sides, pairs)? {
+            } else if let Some(flags) = transform_sides(self.run, &mut sides, pairs)? {
                 return self.join_transformed(sides, &flags, request).await;
             }
         }
@@ -60,11 +73,31 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
     fn count_pairs(&self, [left, right]: &[Table<'a, K, C>; 2]) -> usize {
         let request =
             Request { node: 0, clauses: &[], forget: &[], thorough: false, last: false, transformed: &[] };
-        Index::new(&Recipe::new(self.plan, [left, right], &request, false), &left.rows.keys, &right.rows, 0)
-            .pairs
+        Index::new(
+            &Recipe::new(self.run.plan, [left, right], &request, false),
+            &left.rows.keys,
+            &right.rows,
+            0,
+        )
+        .pairs
     }
 
-    pub(super) async fn join_pairwise(
+    /// Joins tables in which `flags` are transformed. Those can be forgotten only once they are transformed back.
+    async fn join_transformed(
+        &self,
+        sides: [Table<'a, K, C>; 2],
+        flags: &[u32],
+        request: &Request<'_>,
+    ) -> Result<Table<'a, K, C>, Halt> {
+        let (later, now): (Vec<u32>, Vec<u32>) = request.forget.iter().partition(|item| flags.contains(item));
+        let first = Request { forget: &now, transformed: flags, last: false, ..*request };
+        let mut table = self.join_pairwise(sides, &first).await?;
+        transform_back(self.run, &mut table, flags)?;
+        let unit = LocalTables::new(self.run).unit()?;
+        self.join_pairwise([table, unit], &Request { clauses: &[], forget: &later, ..*request }).await
+    }
+
+    async fn join_pairwise(
         &self,
         [mut left, mut right]: [Table<'a, K, C>; 2],
         request: &Request<'_>,
@@ -73,25 +106,26 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             std::mem::swap(&mut left, &mut right);
         }
         Chain::resolve(&mut right.chain, &mut right.rows.counts);
-        let flipped = left.len() >= self.tuning.flipped_rows.0 && right.len() <= self.tuning.flipped_rows.1;
-        let recipe = Recipe::new(self.plan, [&left, &right], request, flipped);
-        let index = Index::new(&recipe, &left.rows.keys, &right.rows, self.tuning.scanned_rows);
-        self.afford(0, (right.rows.bytes() + 4 * left.len(), right.len()))?;
+        let flipped =
+            left.len() >= self.run.tuning.flipped_rows.0 && right.len() <= self.run.tuning.flipped_rows.1;
+        let recipe = Recipe::new(self.run.plan, [&left, &right], request, flipped);
+        let index = Index::new(&recipe, &left.rows.keys, &right.rows, self.run.tuning.scanned_rows);
+        self.run.afford(0, right.rows.bytes() + 4 * left.len(), right.len())?;
 
         let growth = right.rows.counts.bits + recipe.merge_bits.min(bits::width(index.pairs as u64)) as usize;
         if left.chain.as_ref().is_some_and(|chain| !chain.fits(left.rows.counts.bits + growth)) {
             Chain::resolve(&mut left.chain, &mut left.rows.counts);
         }
         let counts = match left.chain {
-            _ if self.recorder.is_some() => Counts::default(),
+            _ if self.run.is_recording() => Counts::default(),
             Some(_) => left.rows.counts.like(),
             None => Counts::new(left.rows.counts.bits + growth - usize::from(right.rows.counts.bits == 1)),
         };
-        let new_worker = |dense| Worker::new(self, &recipe, (&left.rows, &index), counts.like(), dense);
+        let new_worker = |dense| Worker::new(self.run, &recipe, (&left.rows, &index), counts.like(), dense);
         let Worker { rows, loops, mut links, .. } =
             self.run_workers(&left, &recipe, &index, new_worker).await?;
 
-        let step = self.record(|_| {
+        let step = self.run.record(|_| {
             let cost = |[a, b, _]: [u32; 3]| left.rows.cost(a as usize).plus(&right.rows.cost(b as usize));
             links.retain(|&link| cost(link) == rows.cost(link[2] as usize));
             Step::Join { sides: [left.step, right.step], rows: rows.len(), links }
@@ -99,11 +133,11 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         let computed = recipe.loops.iter().zip(loops).filter(|(step, _)| step.kept);
         let computed = computed.map(|(step, worker)| (step.item, Arc::new(worker.functions.seal())));
         let functions = computed.chain(recipe.inherited.iter().cloned()).collect();
-        let (filtered, memory) = (request.thorough, self.budget.reservation());
+        let (filtered, memory) = (request.thorough, self.run.budget.reservation());
         let mut table =
             Table { scope: recipe.scope, rows, functions, chain: left.chain, filtered, step, memory };
         if request.transformed.is_empty() {
-            self.settle(&mut table)?;
+            self.run.finish_table(&mut table)?;
         }
         Ok(table)
     }
@@ -119,10 +153,10 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         'a: 'j,
     {
         let effort = index.pairs * if recipe.loops.is_empty() { 1 } else { 4 };
-        let pool = self.budget.pool(effort >= self.tuning.threaded_pairs && self.recorder.is_none());
-        let threads = pool.map_or(1, |pool| pool.threads().min(2 * effort / self.tuning.threaded_pairs));
-        let dense = recipe.dense_size(self.dense_keys(index.pairs / threads));
-        if pool.is_none() && index.pairs <= 8 * self.tuning.partition_rows {
+        let pool = self.run.budget.pool(effort >= self.run.tuning.threaded_pairs && !self.run.is_recording());
+        let threads = pool.map_or(1, |pool| pool.threads().min(2 * effort / self.run.tuning.threaded_pairs));
+        let dense = recipe.dense_size(self.run.dense_keys(index.pairs / threads));
+        if pool.is_none() && index.pairs <= 8 * self.run.tuning.partition_rows {
             let mut worker = new_worker(dense);
             worker.join_rows(&(0..left.len() as u32).collect::<SmallVec<[u32; 64]>>())?;
             return worker.report().map(|()| worker);
@@ -134,7 +168,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             tasks,
             disjoint,
             taken: AtomicUsize::new(0),
-            stride: (STRIDE_PARTITIONS * self.tuning.partition_rows * left.len())
+            stride: (STRIDE_PARTITIONS * self.run.tuning.partition_rows * left.len())
                 .div_ceil(effort.max(1))
                 .max(1),
         };
@@ -173,7 +207,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
                     queue.taken.store(queue.tasks.len(), Ordering::Relaxed);
                     return Err(halt);
                 }
-                self.budget.pause_if_due().await;
+                self.run.budget.pause_if_due().await;
             }
         }
     }
@@ -188,8 +222,8 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         threads: usize,
         would_gain: bool,
     ) -> (Lists<u32>, bool) {
-        let plan = self.plan;
-        let wanted = (index.pairs / self.tuning.partition_rows)
+        let plan = self.run.plan;
+        let wanted = (index.pairs / self.run.tuning.partition_rows)
             .clamp(2, 1 << 12)
             .min(2 * left.len())
             .next_power_of_two();

@@ -1,14 +1,15 @@
 //! The small tables that a node adds to those of its children: one row for each assignment of a few variables,
 //! with all that the node's factors and costs make of it.
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Run;
 use super::counts::Counts;
 use super::functions::{Calculator, Clause, Functions};
 use super::key::{Key, Pattern};
+use super::run::{Mode, Run};
 use super::table::{Column, Price, Rows, Scope, Table};
 use crate::base::halt::Halt;
 use crate::base::lists::Lists;
@@ -18,7 +19,7 @@ use crate::theory::Lit;
 
 /// What goes into one local table.
 #[derive(Default)]
-pub(super) struct Chunk<'a> {
+struct Chunk<'a> {
     /// The equated items.
     variables: SmallVec<[u32; 8]>,
     /// Those of them whose cost is charged, and whose value recorded, here.
@@ -28,27 +29,41 @@ pub(super) struct Chunk<'a> {
     accumulators: SmallVec<[u32; 8]>,
 }
 
-impl<'a, K: Key, C: Price> Run<'a, K, C> {
+/// Makes the local tables of a run.
+pub(super) struct LocalTables<'r, 'a, K, C> {
+    run: &'r Run<'a>,
+    rows: PhantomData<Rows<K, C>>,
+}
+
+impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
+    pub(super) fn new(run: &'r Run<'a>) -> Self {
+        LocalTables { run, rows: PhantomData }
+    }
+
+    /// The table with one row and no column. A join with it only forgets.
+    pub(super) fn unit(&self) -> Result<Table<'a, K, C>, Halt> {
+        self.local_table(Chunk::default())
+    }
+
+    fn has_loops_and_costs(&self) -> bool {
+        !matches!(self.run.mode, Mode::RecordWitnesses { .. })
+    }
     /// Adds to `pieces` the tables that introduce the missing variables of the bag and apply the node's factors.
-    pub(super) fn add_local_tables(
-        &self,
-        node: usize,
-        pieces: &mut Vec<Table<'a, K, C>>,
-    ) -> Result<(), Halt> {
-        let plan = self.plan;
+    pub(super) fn add_to(&self, node: usize, pieces: &mut Vec<Table<'a, K, C>>) -> Result<(), Halt> {
+        let plan = self.run.plan;
         let children = pieces.len();
         let mut chunk = Chunk::default();
         for &item in
             plan.tree.forgotten[node].iter().filter(|&&item| matches!(plan.item(item), Item::Variable))
         {
-            if self.recorder.is_some() || !plan.costs[item as usize].is_empty() {
+            if self.run.is_recording() || !plan.costs[item as usize].is_empty() {
                 self.extend(&mut chunk, &[item], pieces)?;
                 chunk.owned.push(item);
             }
         }
         for &index in &plan.factors[node] {
             let factor = &plan.network.factors[index as usize];
-            if !(self.witnesses_only && matches!(factor, Factor::Inner(_))) {
+            if self.has_loops_and_costs() || !matches!(factor, Factor::Inner(_)) {
                 self.extend(&mut chunk, &plan.network.scopes[index as usize], pieces)?;
                 chunk.factors.push(factor);
             }
@@ -71,7 +86,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         items: &[u32],
         pieces: &mut Vec<Table<'a, K, C>>,
     ) -> Result<(), Halt> {
-        let plan = self.plan;
+        let plan = self.run.plan;
         let mut new = items
             .iter()
             .filter(|&&item| plan.is_equated(item) && !chunk.variables.contains(&item))
@@ -80,7 +95,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             let rows = new
                 .chain(&chunk.variables)
                 .fold(1usize, |rows, &item| rows.saturating_mul(plan.domain(item)));
-            if rows > self.tuning.local_rows {
+            if rows > self.run.tuning.local_rows {
                 pieces.push(self.local_table(std::mem::take(chunk))?);
             }
         }
@@ -93,8 +108,8 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         Ok(())
     }
 
-    pub(super) fn local_table(&self, chunk: Chunk<'a>) -> Result<Table<'a, K, C>, Halt> {
-        let plan = self.plan;
+    fn local_table(&self, chunk: Chunk<'a>) -> Result<Table<'a, K, C>, Halt> {
+        let plan = self.run.plan;
         let mut keys = self.assignments(&chunk.variables)?;
         let items = chunk.variables.iter().chain(&chunk.accumulators);
         let mut scope: Scope = items.map(|&item| Column { item, seen: 0 }).collect();
@@ -129,23 +144,23 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             }
         }
 
-        let costs =
-            chunk.owned.iter().flat_map(|&item| &plan.costs[item as usize]).filter(|_| !self.witnesses_only);
+        let charged = if self.has_loops_and_costs() { &chunk.owned[..] } else { &[] };
+        let costs = charged.iter().flat_map(|&item| &plan.costs[item as usize]);
         let costs = costs.map(|&index| &plan.network.theory.costs[index as usize]);
         let cost = |key: &K| {
             let paid = costs.clone().filter(|(literal, _)| self.holds(*literal, key));
             paid.fold(C::default(), |sum, &(_, charge)| sum.plus(&C::of(charge)))
         };
         let costs = costs.clone().next().map(|_| keys.iter().map(cost).collect());
-        let step = self.record(|wanted| self.leaf(&chunk, &keys, wanted))?;
-        let counts = if self.recorder.is_some() { Counts::default() } else { Counts::ones(keys.len()) };
-        let (rows, memory) = (Rows { keys, costs, counts }, self.budget.reservation());
+        let step = self.run.record(|wanted| self.leaf(&chunk, &keys, wanted))?;
+        let counts = if self.run.is_recording() { Counts::default() } else { Counts::ones(keys.len()) };
+        let (rows, memory) = (Rows { keys, costs, counts }, self.run.budget.reservation());
         Ok(Table { scope, rows, functions, chain: None, filtered: true, step, memory })
     }
 
     /// All assignments of `variables` that the clauses among them allow.
     fn assignments(&self, variables: &[u32]) -> Result<Vec<K>, Halt> {
-        let plan = self.plan;
+        let plan = self.run.plan;
         let mut keys = vec![K::zero(plan.words)];
         let groups = || variables.iter().filter(|&&item| matches!(plan.item(item), Item::Variable));
         let mut clauses: SmallVec<[u32; 16]> =
@@ -159,8 +174,9 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
                 }
                 _ => index as u64,
             };
-            self.afford(keys.len() * size, (keys.len() * size * 8 * (plan.words + 2), keys.len() * size))?;
-            let mut extended = Vec::with_capacity(keys.len() * size);
+            let rows = keys.len() * size;
+            self.run.afford(rows, rows * 8 * (plan.words + 2), rows)?;
+            let mut extended = Vec::with_capacity(rows);
             for index in 0..size {
                 extended.extend(keys.iter().cloned().map(|mut key| {
                     key.put(field, value(index));
@@ -169,7 +185,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             }
             keys = extended;
             for &literal in
-                self.fixed.iter().filter(|&&literal| plan.network.variables.group(literal) == item)
+                self.run.fixed.iter().filter(|&&literal| plan.network.variables.group(literal) == item)
             {
                 keys.retain(|key| self.holds(literal, key));
             }
@@ -191,16 +207,16 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         if literal.is_constant() {
             return literal == Lit::TRUE;
         }
-        let (_, bit, value) = self.plan.locate(literal);
+        let (_, bit, value) = self.run.plan.locate(literal);
         key.get(bit) == u64::from(value)
     }
 
     /// Adds a true term to its accumulator. Returns false if that is one too many.
     fn contribute(&self, key: &mut K, target: u32, weight: u64) -> bool {
-        let field = self.plan.field(target);
+        let field = self.run.plan.field(target);
         let before = key.get(field);
-        let (cap, allowed) = match self.plan.item(target) {
-            Item::Sum { tally } => (self.plan.network.tallies[tally as usize].cap, true),
+        let (cap, allowed) = match self.run.plan.item(target) {
+            Item::Sum { tally } => (self.run.plan.network.tallies[tally as usize].cap, true),
             Item::Single { .. } => (1, before == 0),
             _ => (1, true),
         };
@@ -216,7 +232,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
         (item, check): (u32, u32),
         keys: &mut [K],
     ) -> Result<Functions, Halt> {
-        let plan = self.plan;
+        let plan = self.run.plan;
         let own = chunk.factors.iter().filter_map(|factor| match factor {
             Factor::Inner(clause) if clause.function == item => Some(&**clause),
             _ => None,
@@ -251,7 +267,7 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
     }
 
     fn leaf(&self, chunk: &Chunk<'_>, keys: &[K], wanted: &[bool]) -> Step {
-        let variables = &self.plan.network.variables;
+        let variables = &self.run.plan.network.variables;
         let members =
             |item: &u32| variables.members[*item as usize].iter().filter(|l| wanted[l.var().index()]);
         let is_guest = |item: &&u32| (**item as usize) < variables.len() && !chunk.owned.contains(item);

@@ -1,41 +1,55 @@
 //! The table of one node: joins its *pieces*, the children's tables and the local ones, two at a time, and
 //! forgets each item in the first join after which no other piece needs it.
 
+use std::marker::PhantomData;
+
 use smallvec::SmallVec;
 
-use super::Run;
 use super::chain::Chain;
+use super::join::Joiner;
 use super::key::Key;
-use super::local::Chunk;
+use super::local::LocalTables;
 use super::recipe::Request;
+use super::run::{Mode, RootRow, Run};
 use super::table::{Price, Table};
+use super::view::describe;
+use super::witnesses::Witnesses;
 use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::graph::Item;
-use crate::tables::traversal::Algorithm;
+use crate::tables::Tabled;
+use crate::tables::traversal::{Algorithm, Traversal};
 
 /// The best pair is sought among this many of the smallest pieces.
 const CANDIDATES: usize = 8;
 
-impl<'a, K: Key, C: Price> Algorithm for Run<'a, K, C> {
+/// Makes the table of each node.
+pub(super) struct NodeTables<'a, K, C> {
+    run: Run<'a>,
+    witnesses: Witnesses<K>,
+    prices: PhantomData<C>,
+}
+
+impl<'a, K: Key, C: Price> Algorithm for NodeTables<'a, K, C> {
     type Table = Table<'a, K, C>;
 
     fn note_progress(&self, done: f64, budget: &Budget) {
-        match self.gauge {
+        match self.run.gauge {
             Some(gauge) => gauge.note_progress(done),
             None => budget.reporter().advance(done),
         }
     }
 
     async fn table(&self, node: usize, mut pieces: Vec<Self::Table>) -> Result<Self::Table, Halt> {
-        let plan = self.plan;
-        self.add_local_tables(node, &mut pieces)?;
+        let plan = self.run.plan;
+        let local = LocalTables::new(&self.run);
+        local.add_to(node, &mut pieces)?;
         let leaving = &plan.tree.forgotten[node];
         let variables = leaving.iter().filter(|&&item| matches!(plan.item(item), Item::Variable));
         let mut pending: SmallVec<[u32; 16]> =
             variables.flat_map(|&item| &plan.clauses[item as usize]).copied().collect();
         if pieces.len() == 1 && !leaving.is_empty() {
-            pieces.push(self.local_table(Chunk::default())?);
+            pieces.push(local.unit()?);
         }
 
         while pieces.len() > 1 {
@@ -65,7 +79,7 @@ impl<'a, K: Key, C: Price> Algorithm for Run<'a, K, C> {
             };
             let forget: SmallVec<[u32; 8]> =
                 leaving.iter().copied().filter(|&item| joined(item)).filter(is_done).collect();
-            let thorough = sides[0].len() * sides[1].len() >= self.tuning.thorough_pairs;
+            let thorough = sides[0].len() * sides[1].len() >= self.run.tuning.thorough_pairs;
             let request = Request {
                 node,
                 clauses: &clauses,
@@ -74,23 +88,47 @@ impl<'a, K: Key, C: Price> Algorithm for Run<'a, K, C> {
                 last: pieces.is_empty(),
                 transformed: &[],
             };
-            pieces.push(self.join(sides, &request).await?);
+            pieces.push(Joiner::new(&self.run).join(sides, &request).await?);
         }
 
         let mut table = pieces.pop().expect("a node has a child or a local table");
-        self.filter_witnesses(node, &mut table)?;
+        self.witnesses.visit(&self.run, node, &mut table)?;
         let rows = table.len();
-        match &self.views {
-            Some((names, views)) => {
-                views.lock().expect("no panic under the lock").push(self.describe(node, &table, names))
-            }
-            None => Chain::maintain(&mut table.chain, &mut table.rows.counts, rows, self.tuning),
+        match self.run.mode {
+            Mode::Describe(names) => self.run.add_view(describe(plan, node, &table, names)),
+            _ => Chain::maintain(&mut table.chain, &mut table.rows.counts, rows, self.run.tuning),
         }
         Ok(table)
     }
 }
 
-impl<'a, K: Key, C: Price> Run<'a, K, C> {
+impl<'a, K: Key, C: Price> NodeTables<'a, K, C> {
+    pub(super) fn new(run: Run<'a>, witnesses: Witnesses<K>) -> Self {
+        NodeTables { run, witnesses, prices: PhantomData }
+    }
+
+    pub(super) fn into_witnesses(self) -> Witnesses<K> {
+        self.witnesses
+    }
+
+    /// Makes all tables, from the leaves to the root.
+    pub(super) async fn traverse(&self) -> Result<Tabled, Halt> {
+        let Run { plan, mode, budget, tuning, .. } = self.run;
+        let effort = plan.work.iter().sum::<f64>() + 100.0 * plan.tree.len() as f64;
+        // Steps and views must not depend on which thread was first, or samples would not repeat.
+        let threaded = matches!(mode, Mode::Count) && effort >= tuning.threaded_work;
+        let root = match Traversal::new(&plan.tree, &plan.work, budget).run(self, budget.pool(threaded)).await
+        {
+            Ok(mut root) if root.len() > 0 => {
+                Chain::resolve(&mut root.chain, &mut root.rows.counts);
+                Some(RootRow { cost: root.rows.cost(0).into(), limbs: root.rows.counts.row(0).to_vec() })
+            }
+            Ok(_) | Err(Halt::Empty) => None,
+            Err(_) if plan.network.theory.is_contradictory() => None,
+            Err(halt) => return Err(halt),
+        };
+        Ok(self.run.result(root))
+    }
     /// Takes out the two pieces whose join looks smallest, so that small tables meet a large one only once.
     fn take_cheapest_pair(&self, pieces: &mut Vec<Table<'a, K, C>>) -> [Table<'a, K, C>; 2] {
         let (mut first, mut second) = (0, 1);
@@ -111,8 +149,8 @@ impl<'a, K: Key, C: Price> Run<'a, K, C> {
             .scope
             .iter()
             .map(|column| column.item)
-            .filter(|&item| self.plan.is_equated(item) && right.has(item));
-        let values: f64 = shared.map(|item| self.plan.domain(item) as f64).product();
+            .filter(|&item| self.run.plan.is_equated(item) && right.has(item));
+        let values: f64 = shared.map(|item| self.run.plan.domain(item) as f64).product();
         let (rows, others) = (left.len() as f64, right.len() as f64);
         let limbs = left.rows.counts.limbs + right.rows.counts.limbs;
         rows * others / values.min(rows).min(others) * (1.0 + limbs as f64 / 32.0)

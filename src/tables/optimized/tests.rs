@@ -9,8 +9,10 @@ use proptest::prelude::*;
 
 use super::counts::Counts;
 use super::key::Key;
-use super::passes::Witnesses;
-use super::{Plan, Run};
+use super::node::NodeTables;
+use super::plan::Plan;
+use super::run::{Mode, Run};
+use super::witnesses::{NodeWitnesses, Witnesses};
 use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::base::limbs::{add_product, to_number};
@@ -79,12 +81,13 @@ proptest! {
         }
 
         let (job, wanted) = (Job::plain_count(&budget, &options.tuning), vec![false; theory.var_count()]);
-        let run = Run::<Vec<u64>, BigUint> { witnesses: Witnesses::Collected(Mutex::default()), ..Run::new(&plan, job, Settings::default(), Some(&wanted)) };
-        let (trace, sets) = (finish(run.traverse()).map_err(Halt::into_error)?.trace, optimal_answer_sets(&program).0);
+        let run = Run::new(&plan, job, Settings::default(), Mode::Record { wanted: &wanted });
+        let tables = NodeTables::<Vec<u64>, BigUint>::new(run, Witnesses::Collected(Mutex::default()));
+        let (trace, sets) = (finish(tables.traverse()).map_err(Halt::into_error)?.trace, optimal_answer_sets(&program).0);
         prop_assert_eq!(trace.is_none(), sets.is_empty());
-        let (Some(trace), Witnesses::Collected(nodes)) = (trace, run.witnesses) else { return Ok(()) };
+        let Some(trace) = trace else { return Ok(()) };
         let ways = ways_through(trace.steps());
-        for (node, (step, keys)) in nodes.into_inner().unwrap().into_iter().enumerate() {
+        for (node, NodeWitnesses { step, keys }) in tables.into_witnesses().into_collected().into_iter().enumerate() {
             let in_bag = |&atom: &usize| !kept[atom].is_constant() && plan.tree.separators[node].contains(&plan.locate(kept[atom]).0);
             let columns: Vec<usize> = (0..atoms.len()).filter(in_bag).collect();
             let (mut computed, mut defined) = (BTreeMap::<Vec<bool>, usize>::new(), BTreeMap::<Vec<bool>, usize>::new());

@@ -7,14 +7,13 @@
 
 use hashbrown::HashTable;
 
-use super::Run;
 use super::chain::Chain;
 use super::counts::Counts;
 use super::index::Grouping;
 use super::key::{Field, Key};
-use super::local::Chunk;
-use super::recipe::Request;
+use super::run::Run;
 use super::table::{Price, Rows, Table};
+use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::base::limbs;
 use crate::graph::Item;
@@ -28,116 +27,114 @@ enum Direction {
     Inverse,
 }
 
-impl<'a, K: Key, C: Price> Run<'a, K, C> {
-    /// Transforms both sides if that pays for a join of `pairs` pairs, and returns the flags concerned.
-    pub(super) fn transform_sides(
-        &self,
-        sides: &mut [Table<'a, K, C>; 2],
-        pairs: usize,
-    ) -> Result<Option<Vec<u32>>, Halt> {
-        let is_shared_flag =
-            |item: &u32| matches!(self.plan.item(*item), Item::Flag { .. }) && sides[1].has(*item);
-        let flags: Vec<u32> =
-            sides[0].scope.iter().map(|column| column.item).filter(is_shared_flag).collect();
-        let rows = sides[0].len() + sides[1].len();
-        if flags.is_empty() || self.recorder.is_some() || pairs < self.tuning.shortcut_gain * rows {
-            return Ok(None);
-        }
-        sides.iter_mut().for_each(|side| Chain::resolve(&mut side.chain, &mut side.rows.counts));
-        let Some(left) = self.transform(&sides[0].rows, &flags, Direction::Forward)? else { return Ok(None) };
-        let Some(right) = self.transform(&sides[1].rows, &flags, Direction::Forward)? else {
-            return Ok(None);
-        };
-        for (side, rows) in sides.iter_mut().zip([left, right]) {
-            side.rows = rows;
-            self.settle(side)?;
-        }
-        Ok(Some(flags))
+/// Transforms both sides if that pays for a join of `pairs` pairs, and returns the flags concerned.
+pub(super) fn transform_sides<'a, K: Key, C: Price>(
+    run: &Run<'a>,
+    sides: &mut [Table<'a, K, C>; 2],
+    pairs: usize,
+) -> Result<Option<Vec<u32>>, Halt> {
+    let is_shared_flag =
+        |item: &u32| matches!(run.plan.item(*item), Item::Flag { .. }) && sides[1].has(*item);
+    let flags: Vec<u32> = sides[0].scope.iter().map(|column| column.item).filter(is_shared_flag).collect();
+    let rows = sides[0].len() + sides[1].len();
+    if flags.is_empty() || run.is_recording() || pairs < run.tuning.shortcut_gain * rows {
+        return Ok(None);
     }
-
-    pub(super) async fn join_transformed(
-        &self,
-        sides: [Table<'a, K, C>; 2],
-        flags: &[u32],
-        request: &Request<'_>,
-    ) -> Result<Table<'a, K, C>, Halt> {
-        let (later, now): (Vec<u32>, Vec<u32>) = request.forget.iter().partition(|item| flags.contains(item));
-        let mut table = self
-            .join_pairwise(sides, &Request { forget: &now, transformed: flags, last: false, ..*request })
-            .await?;
-        table.rows =
-            self.transform(&table.rows, flags, Direction::Inverse)?.expect("the inverse adds no row");
-        self.settle(&mut table)?;
-        let unit = self.local_table(Chunk::default())?;
-        self.join_pairwise([table, unit], &Request { clauses: &[], forget: &later, ..*request }).await
+    sides.iter_mut().for_each(|side| Chain::resolve(&mut side.chain, &mut side.rows.counts));
+    let Some(left) = transform(run, &sides[0].rows, &flags, Direction::Forward)? else { return Ok(None) };
+    let Some(right) = transform(run, &sides[1].rows, &flags, Direction::Forward)? else { return Ok(None) };
+    for (side, rows) in sides.iter_mut().zip([left, right]) {
+        side.rows = rows;
+        run.finish_table(side)?;
     }
+    Ok(Some(flags))
+}
 
-    /// Works through one group at a time: rows that differ in the flags only.
-    fn transform(
-        &self,
-        rows: &Rows<K, C>,
-        flags: &[u32],
-        direction: Direction,
-    ) -> Result<Option<Rows<K, C>>, Halt> {
-        let fields: Vec<Field> = flags.iter().map(|&flag| self.plan.field(flag)).collect();
-        let mut others = K::zero(self.plan.words);
-        others.as_mut().fill(u64::MAX);
-        fields.iter().for_each(|&field| others.clear(field));
-        let growth = if direction == Direction::Forward { flags.len() } else { 0 };
-        let empty =
-            || Rows { keys: Vec::<K>::new(), costs: None, counts: Counts::new(rows.counts.bits + growth) };
-        let (mut result, mut block, mut known) = (empty(), empty(), HashTable::<u32>::new());
-        let limbs = block.counts.limbs;
-        self.afford(0, (MAX_GROWTH * rows.bytes(), rows.len()))?;
+/// Undoes the transform of `flags` in the join of two transformed tables.
+pub(super) fn transform_back<'a, K: Key, C: Price>(
+    run: &Run<'a>,
+    table: &mut Table<'a, K, C>,
+    flags: &[u32],
+) -> Result<(), Halt> {
+    table.rows = transform(run, &table.rows, flags, Direction::Inverse)?.expect("the inverse adds no row");
+    run.finish_table(table)
+}
 
-        for group in Grouping::of(&rows.keys, &others).1.iter() {
-            let Rows { keys, counts, .. } = &mut block;
-            keys.clear();
-            counts.words.clear();
-            known.clear();
-            for &row in group {
-                let key = &rows.keys[row as usize];
-                known.insert_unique(key.digest(), keys.len() as u32, |&row| keys[row as usize].digest());
-                keys.push(key.clone());
-                counts.words.extend_from_slice(rows.counts.row(row as usize));
-                counts.words.resize(keys.len() * limbs, 0);
-            }
-            for &field in &fields {
-                for row in 0..keys.len() {
-                    if keys[row].get(field) == 1 {
-                        continue;
-                    }
-                    let mut above = keys[row].clone();
-                    above.fill(field);
-                    let entry = known.entry(
-                        above.digest(),
-                        |&row| keys[row as usize] == above,
-                        |&row| keys[row as usize].digest(),
-                    );
-                    let target = *entry.or_insert(keys.len() as u32).get() as usize;
-                    if target == keys.len() {
-                        keys.push(above);
-                        counts.words.resize(keys.len() * limbs, 0);
-                    }
-                    let ranges = [target, row].map(|row| row * limbs..(row + 1) * limbs);
-                    let [target, source] = counts.words.get_disjoint_mut(ranges).expect("two different rows");
-                    match direction {
-                        Direction::Forward => limbs::add(target, source),
-                        Direction::Inverse => limbs::subtract(target, source),
-                    }
+fn transform<K: Key, C: Price>(
+    run: &Run<'_>,
+    rows: &Rows<K, C>,
+    flags: &[u32],
+    direction: Direction,
+) -> Result<Option<Rows<K, C>>, Halt> {
+    run.afford(0, MAX_GROWTH * rows.bytes(), rows.len())?;
+    let fields: Vec<Field> = flags.iter().map(|&flag| run.plan.field(flag)).collect();
+    transform_rows(rows, &fields, run.plan.words, direction, run.budget)
+}
+
+/// Works through one group at a time: rows that differ in the flags only. `None` if the table grows too much.
+fn transform_rows<K: Key, C: Price>(
+    rows: &Rows<K, C>,
+    fields: &[Field],
+    words: usize,
+    direction: Direction,
+    budget: &Budget,
+) -> Result<Option<Rows<K, C>>, Halt> {
+    let mut others = K::zero(words);
+    others.as_mut().fill(u64::MAX);
+    fields.iter().for_each(|&field| others.clear(field));
+    let growth = if direction == Direction::Forward { fields.len() } else { 0 };
+    let empty =
+        || Rows { keys: Vec::<K>::new(), costs: None, counts: Counts::new(rows.counts.bits + growth) };
+    let (mut result, mut block, mut known) = (empty(), empty(), HashTable::<u32>::new());
+    let limbs = block.counts.limbs;
+
+    for group in Grouping::of(&rows.keys, &others).1.iter() {
+        let Rows { keys, counts, .. } = &mut block;
+        keys.clear();
+        counts.words.clear();
+        known.clear();
+        for &row in group {
+            let key = &rows.keys[row as usize];
+            known.insert_unique(key.digest(), keys.len() as u32, |&row| keys[row as usize].digest());
+            keys.push(key.clone());
+            counts.words.extend_from_slice(rows.counts.row(row as usize));
+            counts.words.resize(keys.len() * limbs, 0);
+        }
+        for &field in fields {
+            for row in 0..keys.len() {
+                if keys[row].get(field) == 1 {
+                    continue;
                 }
-                if result.len() + keys.len() > MAX_GROWTH * rows.len() {
-                    return Ok(None);
+                let mut above = keys[row].clone();
+                above.fill(field);
+                let entry = known.entry(
+                    above.digest(),
+                    |&row| keys[row as usize] == above,
+                    |&row| keys[row as usize].digest(),
+                );
+                let target = *entry.or_insert(keys.len() as u32).get() as usize;
+                if target == keys.len() {
+                    keys.push(above);
+                    counts.words.resize(keys.len() * limbs, 0);
+                }
+                let ranges = [target, row].map(|row| row * limbs..(row + 1) * limbs);
+                let [target, source] = counts.words.get_disjoint_mut(ranges).expect("two different rows");
+                match direction {
+                    Direction::Forward => limbs::add(target, source),
+                    Direction::Inverse => limbs::subtract(target, source),
                 }
             }
-            for (key, count) in keys.iter().zip(counts.words.chunks_exact(limbs)) {
-                if count.iter().any(|&limb| limb != 0) {
-                    result.keys.push(key.clone());
-                    result.counts.words.extend_from_slice(count);
-                }
+            if result.len() + keys.len() > MAX_GROWTH * rows.len() {
+                return Ok(None);
             }
-            self.budget.spend((keys.len() * (4 + fields.len())) as u64)?;
         }
-        Ok(Some(result))
+        for (key, count) in keys.iter().zip(counts.words.chunks_exact(limbs)) {
+            if count.iter().any(|&limb| limb != 0) {
+                result.keys.push(key.clone());
+                result.counts.words.extend_from_slice(count);
+            }
+        }
+        budget.spend((keys.len() * (4 + fields.len())) as u64)?;
     }
+    Ok(Some(result))
 }

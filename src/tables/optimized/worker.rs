@@ -5,7 +5,6 @@
 
 use hashbrown::HashTable;
 
-use super::Run;
 use super::counts::Counts;
 use super::filter::Demand;
 use super::index::Index;
@@ -14,6 +13,7 @@ use super::loop_worker::LoopWorker;
 use super::merger::{Batch, Merger};
 use super::plan::FUNCTION_BITS;
 use super::recipe::Recipe;
+use super::run::Run;
 use super::table::{Price, Rows};
 use crate::base::bits;
 use crate::base::budget::Reservation;
@@ -30,7 +30,7 @@ const BATCH: usize = 256;
 const BLOCK: usize = 64;
 
 pub(super) struct Worker<'a, 'j, K: Key, C: Price> {
-    run: &'j Run<'a, K, C>,
+    run: &'j Run<'a>,
     recipe: &'j Recipe<'a, K>,
     left: &'j Rows<K, C>,
     right: &'j Index<'j, K, C>,
@@ -50,7 +50,7 @@ pub(super) struct Worker<'a, 'j, K: Key, C: Price> {
 impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
     /// `dense` is the number of possible keys, if rows are to be found by those.
     pub(super) fn new(
-        run: &'j Run<'a, K, C>,
+        run: &'j Run<'a>,
         recipe: &'j Recipe<'a, K>,
         (left, right): (&'j Rows<K, C>, &'j Index<'j, K, C>),
         counts: Counts,
@@ -176,7 +176,7 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
             )?;
         }
         self.merger.add(&mut self.rows, batch, [left, &right.rows]);
-        if self.run.recorder.is_some() {
+        if self.run.is_recording() {
             let original =
                 |&[row, partner, joined]: &[u32; 3]| [row, right.original(partner as usize), joined];
             self.links.extend(batch.pairs.iter().map(original));

@@ -1,0 +1,203 @@
+//! What all joins of one pass over the tree share: the plan, the mode, and the books on memory, effort and counts.
+//!
+//! Invariant: the true count of a row is its stored count times the factors that were taken out of the tables at and
+//! below its node. Each solution passes through one row of every table, so a factor that all rows of a table share
+//! is a factor of the result. Rows with the counts 6 and 6 go on as 1 and 1, and the root's count is multiplied by 6.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::key::Key;
+use super::local::LocalTables;
+use super::plan::Plan;
+use super::table::{Price, Table};
+use crate::base::budget::{Budget, Reservation};
+use crate::base::halt::Halt;
+use crate::base::limbs::to_number;
+use crate::base::tuning::Tuning;
+use crate::base::value::{Cost, Product, Value};
+use crate::circuit::{Step, Trace};
+use crate::tables::{Gauge, Names, NodeView, Settings, Tabled};
+use crate::theory::{Job, Lit};
+
+/// Tables smaller than this are not worth an entry in the budget.
+const NEGLIGIBLE_BYTES: usize = 1 << 12;
+
+/// A dense index of more keys would not stay in the cache.
+const MAX_DENSE_KEYS: usize = 1 << 23;
+
+/// A smaller table says little of how sparse the large ones will be.
+const TELLING_ROWS: usize = 1000;
+
+/// What it takes to set a join up, in the steps that effort is counted in.
+const JOIN_EFFORT: u64 = 300;
+
+const NO_PANIC: &str = "no panic under the lock";
+
+/// What a pass over the tree is for.
+#[derive(Clone, Copy)]
+pub(super) enum Mode<'a> {
+    Count,
+    /// Counts, and puts the table of each node in words. No factor is taken out, so the counts shown are true.
+    Describe(&'a Names),
+    /// Records how the rows came about, and does not count them. The trace shows the `wanted` variables.
+    Record {
+        wanted: &'a [bool],
+    },
+    /// Records likewise, but leaves loops and costs out. This is the first of three passes.
+    RecordWitnesses {
+        wanted: &'a [bool],
+    },
+}
+
+pub(super) struct Run<'a> {
+    pub(super) plan: &'a Plan<'a>,
+    pub(super) mode: Mode<'a>,
+    pub(super) budget: &'a Budget,
+    pub(super) tuning: &'a Tuning,
+    pub(super) gauge: Option<&'a Gauge>,
+    /// Only the solutions with these literals count.
+    pub(super) fixed: &'a [Lit],
+    largest_table: AtomicUsize,
+    /// What has been taken out of the counts.
+    factors: Mutex<Product>,
+    record: Mutex<Record<'a>>,
+    views: Mutex<Vec<NodeView>>,
+}
+
+struct Record<'a> {
+    trace: Trace,
+    memory: Reservation<'a>,
+}
+
+/// The one row of the root's table.
+pub(super) struct RootRow {
+    pub(super) cost: Cost,
+    /// Empty in a run that records.
+    pub(super) limbs: Vec<u64>,
+}
+
+impl<'a> Run<'a> {
+    pub(super) fn new(plan: &'a Plan<'a>, job: Job<'a>, settings: Settings<'a>, mode: Mode<'a>) -> Self {
+        Run {
+            plan,
+            mode,
+            budget: job.budget,
+            tuning: job.tuning,
+            gauge: settings.gauge,
+            fixed: settings.fixed,
+            largest_table: AtomicUsize::new(0),
+            factors: Mutex::default(),
+            record: Mutex::new(Record { trace: Trace::default(), memory: job.budget.reservation() }),
+            views: Mutex::default(),
+        }
+    }
+
+    /// Takes the result out of the books. Without a `root` there is no solution.
+    pub(super) fn result(&self, root: Option<RootRow>) -> Tabled {
+        let mut tabled = Tabled {
+            nodes: std::mem::take(&mut self.views.lock().expect(NO_PANIC)),
+            largest_table: self.largest_table.load(Relaxed),
+            ..Tabled::default()
+        };
+        let theory = &self.plan.network.theory;
+        if let Some(root) = root
+            && !theory.is_contradictory()
+        {
+            let mut count = std::mem::take(&mut *self.factors.lock().expect(NO_PANIC));
+            if self.is_recording() {
+                count.push(1u8.into());
+                tabled.trace = Some(std::mem::take(&mut self.record.lock().expect(NO_PANIC).trace));
+            } else {
+                count.push(to_number(&root.limbs));
+            }
+            tabled.value = Value { cost: root.cost + &theory.base_cost, count: count.finish() };
+        }
+        tabled
+    }
+
+    #[inline]
+    pub(super) fn is_recording(&self) -> bool {
+        matches!(self.mode, Mode::Record { .. } | Mode::RecordWitnesses { .. })
+    }
+
+    /// The most possible keys that a join of this many pairs may index by. Each thread has a number for each.
+    pub(super) fn dense_keys(&self, pairs: usize) -> usize {
+        pairs.saturating_mul(self.tuning.dense_keys).min(MAX_DENSE_KEYS).min(self.budget.memory() / 256)
+    }
+
+    /// Lets `memory` stand for `bytes`, which hold `rows` rows.
+    #[inline]
+    pub(super) fn hold(&self, memory: &mut Reservation<'_>, bytes: usize, rows: usize) -> Result<(), Halt> {
+        let what = || {
+            let columns = self.plan.tree.width() + 1;
+            format!("a table of over {rows} rows, on a decomposition with up to {columns} columns,")
+        };
+        Ok(memory.resize(if bytes < NEGLIGIBLE_BYTES { 0 } else { bytes }, what)?)
+    }
+
+    /// Checks that there is room for `rows` short-lived rows of `bytes` in all, and spends `effort` on them.
+    pub(super) fn afford(&self, effort: usize, bytes: usize, rows: usize) -> Result<(), Halt> {
+        self.hold(&mut self.budget.reservation(), bytes, rows)?;
+        if effort > 64 {
+            self.budget.spend(effort as u64)?;
+        }
+        Ok(())
+    }
+
+    /// Brings the counts of a new table into their narrowest form, and books its memory.
+    pub(super) fn finish_table<K: Key, C: Price>(&self, table: &mut Table<'a, K, C>) -> Result<(), Halt> {
+        let rows = table.len();
+        let counts = &mut table.rows.counts;
+        if let Mode::Describe(_) = self.mode {
+            counts.shrink();
+        } else if rows == 0 {
+            return Err(Halt::Empty);
+        } else if let Some(chain) = &table.chain {
+            chain.measure(counts);
+        } else if let Some(factor) = counts.normalize() {
+            self.factors.lock().expect(NO_PANIC).push(factor);
+        }
+        if rows > self.largest_table.load(Relaxed) {
+            self.largest_table.fetch_max(rows, Relaxed);
+        }
+        if rows >= TELLING_ROWS
+            && let Some(gauge) = self.gauge
+        {
+            let states =
+                table.scope.iter().map(|column| self.plan.network.weights[column.item as usize].states);
+            gauge.note_table(rows, states.sum());
+        }
+        let bytes = table.bytes();
+        self.hold(&mut table.memory, bytes, rows)?;
+        Ok(self.budget.spend(JOIN_EFFORT)?)
+    }
+
+    /// Leaves `table` only the given rows. The trace shows that as a join with the unit table.
+    pub(super) fn keep_rows<K: Key, C: Price>(
+        &self,
+        table: &mut Table<'a, K, C>,
+        rows: &[u32],
+    ) -> Result<(), Halt> {
+        table.rows = table.rows.select(rows);
+        if self.is_recording() {
+            let sides = [table.step, LocalTables::<K, C>::new(self).unit()?.step];
+            let links = rows.iter().zip(0..).map(|(&old, new)| [old, 0, new]).collect();
+            table.step = self.record(|_| Step::Join { sides, rows: rows.len(), links })?;
+        }
+        self.finish_table(table)
+    }
+
+    /// Adds a step to the trace, if there is one, and returns its number. `step` gets the wanted variables.
+    pub(super) fn record(&self, step: impl FnOnce(&[bool]) -> Step) -> Result<u32, Halt> {
+        let (Mode::Record { wanted } | Mode::RecordWitnesses { wanted }) = self.mode else { return Ok(0) };
+        let Record { trace, memory } = &mut *self.record.lock().expect(NO_PANIC);
+        let number = trace.push(step(wanted));
+        memory.resize(trace.bytes(), || "the record of all tables".into())?;
+        Ok(number)
+    }
+
+    pub(super) fn add_view(&self, view: NodeView) {
+        self.views.lock().expect(NO_PANIC).push(view);
+    }
+}
