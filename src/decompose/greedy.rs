@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
+use super::Candidate;
 use super::adjacency::Adjacency;
 use crate::Result;
 use crate::base::budget::Budget;
@@ -22,15 +23,16 @@ struct Filling<'a> {
     effort: u64,
 }
 
-/// An elimination order, and the effort that it took. Each vertex's fill is scaled by a random factor of up
+/// Each vertex's fill is scaled by a random factor of up
 /// to `1 + noise`. Once the effort passes `limit`, the remaining vertices go by their degree.
 pub(super) fn min_fill(
     adjacency: &Adjacency,
     sizes: &[i64],
-    (noise, rng): (f32, &mut Rng),
+    noise: f32,
+    rng: &mut Rng,
     limit: u64,
     budget: &Budget,
-) -> Result<(Vec<u32>, u64)> {
+) -> Result<Candidate> {
     let count = adjacency.len();
     let zeros = || vec![0; count];
     let mut state = Filling {
@@ -47,7 +49,7 @@ pub(super) fn min_fill(
             budget.check()?;
         }
         if state.effort > limit {
-            return Ok((adjacency.complete(Vec::new()), state.effort));
+            return Ok(Candidate { order: adjacency.complete(Vec::new()), effort: state.effort });
         }
     }
 
@@ -63,7 +65,9 @@ pub(super) fn min_fill(
     adjacency.vertices().for_each(|vertex| queued[vertex as usize] = Some(priority(&state, vertex)));
     let mut heap: BinaryHeap<_> = queued.iter().flatten().copied().map(Reverse).collect();
     let (mut order, mut touched_by, mut checked_at) = (Vec::with_capacity(count), vec![u32::MAX; count], 0);
-    while let Some(Reverse(key)) = heap.pop().filter(|_| state.effort <= limit) {
+    while state.effort <= limit
+        && let Some(Reverse(key)) = heap.pop()
+    {
         let (vertex, current) = (key as u32, priority(&state, key as u32));
         if queued[vertex as usize].take_if(|least| *least == key).is_none() {
             continue;
@@ -88,7 +92,7 @@ pub(super) fn min_fill(
             budget.check()?;
         }
     }
-    Ok((state.adjacency.complete(order), state.effort))
+    Ok(Candidate { order: state.adjacency.complete(order), effort: state.effort })
 }
 
 impl Filling<'_> {
