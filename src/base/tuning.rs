@@ -9,14 +9,17 @@ use crate::base::pass::Pass;
 pub(crate) struct Tuning {
     pub(crate) passes: Vec<Pass>,
     pub(crate) instructions: Instructions,
-    /// The least words in a key.
-    pub(crate) key_words: usize,
+    /// A field starts within this many low bits of its word, from 1 to 64. With 1, each has a word to itself.
+    pub(crate) field_starts: u32,
+    /// The lowest slot that a loop atom gets in the functions of its loop.
+    pub(crate) first_slot: u32,
     /// The most rows in a local table, unless a single factor needs more.
     pub(crate) local_rows: usize,
     /// A right side of up to this many rows is scanned rather than indexed.
     pub(crate) scanned_rows: usize,
     /// With at least this many rows on the left, and at most this many on the right, a join is flipped.
-    pub(crate) flipped_rows: (usize, usize),
+    pub(crate) flipped_left_rows: usize,
+    pub(crate) flipped_right_rows: usize,
     /// A table with at most this many possible keys for each pair of its join is dense.
     pub(crate) dense_keys: usize,
     /// From this product of the sides' rows on, a join looks for all that it could apply early.
@@ -61,10 +64,12 @@ impl Default for Tuning {
         Tuning {
             passes: Pass::QUICK.to_vec(),
             instructions: Instructions::widest(),
-            key_words: 1,
+            field_starts: 64,
+            first_slot: 0,
             local_rows: 64,
             scanned_rows: 8,
-            flipped_rows: (12, 64),
+            flipped_left_rows: 12,
+            flipped_right_rows: 64,
             dense_keys: 16,
             thorough_pairs: 256,
             partition_rows: 4096,

@@ -125,3 +125,18 @@ impl Variables {
         self.members[group].len() + usize::from(!self.exhaustive[group])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::theory::Var;
+
+    #[test]
+    fn a_group_has_up_to_a_word_of_members() {
+        let members: Vec<Lit> = (1..=65).map(|index| Var::new(index).positive()).collect();
+        let mut variables = Variables { positions: vec![None; 66], ..Variables::default() };
+        assert!(!variables.try_add(&members, false));
+        assert!(variables.try_add(&members[..64], false));
+        assert_eq!(variables.size(0), 65);
+    }
+}

@@ -5,6 +5,7 @@
 
 mod counting;
 pub(crate) mod generate;
+mod large;
 mod limits;
 mod literals;
 mod questions;

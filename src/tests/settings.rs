@@ -18,46 +18,56 @@ pub(crate) fn all_passes() -> Vec<Pass> {
         .collect()
 }
 
+/// The `usual` value of a threshold or, as often, a `low` one.
+fn either<T>(rng: &mut fastrand::Rng, low: T, usual: T) -> T {
+    if rng.bool() { low } else { usual }
+}
+
+fn one_of<T: Clone>(rng: &mut fastrand::Rng, values: &[T]) -> T {
+    values[rng.usize(..values.len())].clone()
+}
+
 fn tunings() -> impl Strategy<Value = Tuning> {
     let passes = prop_oneof![Just(Pass::QUICK.to_vec()), subsequence(all_passes(), 0..12)];
-    (passes, any::<[bool; 20]>(), select(&[1, 1, 2, 3, 7][..]), 0..4u32, select(Instructions::available()))
-        .prop_map(|(passes, low, key_words, form, instructions)| {
+    (passes, select(Instructions::available()), any::<u64>().no_shrink()).prop_map(
+        |(passes, instructions, seed)| {
             let usual = Tuning::default();
-            let pick =
-                |switch: usize, lowered: usize, usual: usize| if low[switch] { lowered } else { usual };
+            let rng = &mut fastrand::Rng::with_seed(seed);
             Tuning {
                 passes,
                 instructions,
-                key_words,
-                local_rows: pick(0, 2, usual.local_rows),
-                scanned_rows: pick(1, 0, usual.scanned_rows),
-                flipped_rows: (pick(15, 0, usual.flipped_rows.0), usual.flipped_rows.1),
-                dense_keys: pick(16, 0, usual.dense_keys),
-                thorough_pairs: pick(2, 3, usual.thorough_pairs),
-                partition_rows: pick(3, 1, usual.partition_rows),
-                shortcut_rows: pick(4, 1, usual.shortcut_rows),
+                field_starts: one_of(rng, &[64, 64, 1, 2, 4]),
+                first_slot: one_of(rng, &[0, 0, 0, 0, 14, 28]),
+                local_rows: either(rng, 2, usual.local_rows),
+                scanned_rows: either(rng, 0, usual.scanned_rows),
+                flipped_left_rows: either(rng, 0, usual.flipped_left_rows),
+                flipped_right_rows: usual.flipped_right_rows,
+                dense_keys: either(rng, 0, usual.dense_keys),
+                thorough_pairs: either(rng, 3, usual.thorough_pairs),
+                partition_rows: either(rng, 1, usual.partition_rows),
+                shortcut_rows: either(rng, 1, usual.shortcut_rows),
                 shortcut_gain: 0,
-                threaded_pairs: pick(5, 1, usual.threaded_pairs),
-                threaded_work: if low[6] { 0.0 } else { usual.threaded_work },
-                closure_slots: [32, 32, 3, 0][form as usize],
-                truth_table_slots: if form % 2 == 0 { usual.truth_table_slots } else { 0 },
-                chain_limbs: pick(7, 0, usual.chain_limbs),
-                lane_limbs: pick(8, 1, 2),
-                first_turn: if low[9] { 10 } else { usual.first_turn },
-                small_part: pick(19, 1, usual.small_part),
-                partial_sums: pick(14, 0, usual.partial_sums),
-                first_conditions: if low[17] && low[18] { 3 } else { 0 },
+                threaded_pairs: either(rng, 1, usual.threaded_pairs),
+                threaded_work: either(rng, 0.0, usual.threaded_work),
+                closure_slots: one_of(rng, &[32, 32, 3, 0]),
+                truth_table_slots: either(rng, 0, usual.truth_table_slots),
+                chain_limbs: either(rng, 0, usual.chain_limbs),
+                lane_limbs: either(rng, 1, 2),
+                first_turn: either(rng, 10, usual.first_turn),
+                small_part: either(rng, 1, usual.small_part),
+                partial_sums: either(rng, 0, usual.partial_sums),
+                first_conditions: one_of(rng, &[0, 0, 0, 3]),
                 handover_depth: None,
-                engines: [(Engine::Solver, low[12] && !low[13]), (Engine::Cores, low[13])]
-                    .into_iter()
-                    .filter(|pair| pair.1)
-                    .map(|pair| pair.0)
-                    .collect(),
-                cache_bytes: pick(10, 300, usual.cache_bytes),
+                engines: one_of(
+                    rng,
+                    &[vec![], vec![Engine::Solver], vec![Engine::Cores], vec![Engine::Cores]],
+                ),
+                cache_bytes: either(rng, 300, usual.cache_bytes),
                 restart_conflicts: 1,
-                learned_clauses: pick(11, 1, usual.learned_clauses),
+                learned_clauses: either(rng, 1, usual.learned_clauses),
             }
-        })
+        },
+    )
 }
 
 /// Options for the given method, in which all else varies that does not change the result.
@@ -101,7 +111,11 @@ pub(crate) fn dynasp_flags() -> impl Iterator<Item = Options> {
         (SemiIncidence, Optimized),
     ];
     (0..6 * 2 * 2 * 3 * 2 * 3).map(move |mut code: usize| {
-        let mut digit = |base: usize| (code % base, code /= base).0;
+        let mut digit = |base: usize| {
+            let digit = code % base;
+            code /= base;
+            digit
+        };
         let (graph, counterwitnesses) = configurations[digit(6)];
         Options {
             graph: Some(graph),

@@ -106,8 +106,8 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
             std::mem::swap(&mut left, &mut right);
         }
         Chain::resolve(&mut right.chain, &mut right.rows.counts);
-        let flipped =
-            left.len() >= self.run.tuning.flipped_rows.0 && right.len() <= self.run.tuning.flipped_rows.1;
+        let flipped = left.len() >= self.run.tuning.flipped_left_rows
+            && right.len() <= self.run.tuning.flipped_right_rows;
         let recipe = Recipe::new(self.run.plan, [&left, &right], request, flipped);
         let index = Index::new(&recipe, &left.rows.keys, &right.rows, self.run.tuning.scanned_rows);
         self.run.afford(0, right.rows.bytes() + 4 * left.len(), right.len())?;

@@ -13,6 +13,7 @@ mod functions;
 mod index;
 mod join;
 mod key;
+mod key_layout;
 mod local;
 mod loop_worker;
 mod merger;

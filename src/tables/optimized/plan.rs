@@ -6,16 +6,13 @@ use smallvec::SmallVec;
 
 use super::functions::Form;
 use super::key::Field;
-use crate::base::bits;
+use super::key_layout::KeyLayout;
 use crate::base::lists::Lists;
 use crate::base::tuning::Tuning;
 use crate::decompose::{Decomposition, Shape};
 use crate::graph::{Factor, Item, Network};
 use crate::theory::{Lit, LoopKind};
 use crate::{Error, Limit, Result};
-
-/// The bits of a function's number in a key.
-pub(super) const FUNCTION_BITS: u32 = 28;
 
 pub(crate) struct Plan<'a> {
     pub(super) network: &'a Network,
@@ -97,7 +94,7 @@ impl<'a> Plan<'a> {
         let terms = Lists::grouped(variables.len(), terms);
         let costs =
             theory.costs.iter().zip(0..).map(|(cost, index)| (variables.group(cost.0) as usize, index));
-        let (fields, words, slot_counts) = assign_fields(network, &tree);
+        let KeyLayout { fields, words, slot_counts } = KeyLayout::new(network, &tree, tuning);
         if slot_counts.iter().any(|&slots| slots > Form::MAX_SLOTS) {
             let message = format!("a bag holds more than {} atoms of one loop", Form::MAX_SLOTS);
             return Err(Error::limit(Limit::Size, message));
@@ -116,7 +113,7 @@ impl<'a> Plan<'a> {
             terms,
             costs: Lists::grouped(variables.len(), costs),
             forms: forms.collect(),
-            words: words.max(tuning.key_words),
+            words,
             fields,
             homes,
             tree,
@@ -226,56 +223,4 @@ fn gates(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2
     }
     let first = |side: &Option<SmallVec<[u32; 2]>>| side.as_ref()?.first().copied();
     candidates.iter().filter_map(|(&atom, [head, body])| Some((atom, [first(head)?, first(body)?]))).collect()
-}
-
-/// From the root down, gives each item the lowest bits that nothing else in its topmost bag has. Returns the
-/// fields, the words of a key, and the number of variables that the functions of each loop have.
-fn assign_fields(network: &Network, tree: &Decomposition) -> (Vec<Field>, usize, Vec<u32>) {
-    let mut fields = vec![Field::default(); network.items.len()];
-    let (mut taken, mut slot_counts) = (vec![0u64], vec![0; network.theory.loops.len()]);
-    for node in (0..tree.len()).rev().filter(|&node| !tree.forgotten[node].is_empty()) {
-        taken.fill(0);
-        let mut slots: SmallVec<[(u32, u32); 16]> = SmallVec::new();
-        for &item in &tree.separators[node] {
-            let field = fields[item as usize];
-            match network.items[item as usize] {
-                Item::Inner { check } | Item::InnerFlag { check, .. } => slots.push((check, field.word)),
-                _ => taken[field.word as usize] |= field.mask(),
-            }
-        }
-        for &item in &tree.forgotten[node] {
-            let width = match network.items[item as usize] {
-                Item::Inner { check } | Item::InnerFlag { check, .. } => {
-                    slots.sort_unstable();
-                    let own = slots.iter().filter(|slot| slot.0 == check).zip(0..);
-                    let slot = own.take_while(|&(slot, expected)| slot.1 == expected).count() as u32;
-                    slots.push((check, slot));
-                    slot_counts[check as usize] = slot_counts[check as usize].max(slot + 1);
-                    fields[item as usize].word = slot;
-                    continue;
-                }
-                Item::Variable => network.variables.members[item as usize].len() as u32,
-                Item::Guess { tally } => {
-                    bits::width(network.tallies[tally as usize].outcomes.len() as u64 - 1).max(1)
-                }
-                Item::Sum { tally } => bits::width(network.tallies[tally as usize].cap).max(1),
-                Item::Flag { .. } | Item::Single { .. } => 1,
-                Item::Function { .. } => FUNCTION_BITS,
-            };
-            fields[item as usize] = first_fit(&mut taken, width);
-        }
-    }
-    (fields, taken.len(), slot_counts)
-}
-
-fn first_fit(taken: &mut Vec<u64>, width: u32) -> Field {
-    let starts = |word: u64| (0..width).fold(u64::MAX, |starts, shift| starts & !word >> shift);
-    let word = taken.iter().position(|&word| starts(word) != 0).unwrap_or_else(|| {
-        taken.push(0);
-        taken.len() - 1
-    });
-    let field =
-        Field { word: word as u32, shift: starts(taken[word]).trailing_zeros() as u8, width: width as u8 };
-    taken[word] |= field.mask();
-    field
 }

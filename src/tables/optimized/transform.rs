@@ -138,3 +138,36 @@ fn transform_rows<K: Key, C: Price>(
     }
     Ok(Some(result))
 }
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigUint;
+
+    use super::*;
+    use crate::Options;
+
+    /// The count of each of the four sets of two flags, the second of which is in the second word.
+    fn transformed(counts: &[BigUint], direction: Direction) -> Vec<BigUint> {
+        let fields = [0, 1].map(|word| Field { word, shift: 0, width: 1 });
+        let keys = vec![[0, 0], [1, 0], [0, 1], [1, 1]];
+        let rows =
+            Rows::<[u64; 2], u64> { keys: keys.clone(), costs: None, counts: Counts::from_numbers(counts) };
+        let budget = Budget::new(&Options::default());
+        let result =
+            transform_rows(&rows, &fields, 2, direction, &budget).map_err(Halt::into_error).unwrap().unwrap();
+        assert_eq!(result.keys, keys);
+        (0..4).map(|row| limbs::to_number(result.counts.row(row))).collect()
+    }
+
+    #[test]
+    fn carries_and_borrows_run_across_limbs() {
+        for bits in [64, 128, 320] {
+            let one = BigUint::from(1u8);
+            let full: BigUint = (&one << bits) - 1u8;
+            let counts = [one.clone(), full.clone(), full.clone(), one.clone()];
+            let sums = [one.clone(), &full + 1u8, &full + 1u8, (&full + 1u8) * 2u8];
+            assert_eq!(transformed(&counts, Direction::Forward), sums);
+            assert_eq!(transformed(&sums, Direction::Inverse), counts);
+        }
+    }
+}

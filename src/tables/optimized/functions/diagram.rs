@@ -193,3 +193,35 @@ impl Diagrams {
         result.len() as u64 + 1
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Slot i implies slot `count + i`. In this order of the slots, that takes about 2^(count + 1) nodes.
+    fn implications(count: u32) -> Vec<Clause> {
+        (0..count)
+            .map(|slot| Clause { negative: [slot][..].into(), positive: [count + slot][..].into() })
+            .collect()
+    }
+
+    #[test]
+    fn a_function_outlives_the_emptying_of_the_store() {
+        let mut diagrams = Diagrams::default();
+        let mut function = Vec::new();
+        diagrams.conjunction(&implications(15), &mut function).unwrap();
+        assert!(diagrams.nodes.len() + diagrams.results.len() > TIDY_NODES);
+        let mut same = Vec::new();
+        assert!(diagrams.combine(&function, &[], &Operation::default(), &mut same).unwrap());
+        assert_eq!(same, function);
+        let root = diagrams.load(&same);
+        assert!(diagrams.holds(root, |slot| slot % 15 == 7));
+        assert!(!diagrams.holds(root, |slot| slot == 7));
+    }
+
+    #[test]
+    fn a_full_store_gives_an_error_and_no_function() {
+        let outcome = Diagrams::default().conjunction(&implications(22), &mut Vec::new());
+        assert!(matches!(outcome, Err(Error::Limit { limit: Limit::Size, .. })));
+    }
+}
