@@ -1,5 +1,8 @@
 //! Folds the chains of atoms that a grounder builds around an aggregate into one counter, and turns the
 //! counters that need not count into clauses.
+//!
+//! For `1 { a; b; c } 2`, gringo writes `x :- 1 {..}`, `y :- 3 {..}` and `z :- x, not y`, and demands `z`. The two
+//! counters have the same terms, so they merge. Once `x` and `y` are known, one range 1..=2 is left.
 
 use indexmap::IndexMap;
 use num_integer::Integer;
@@ -14,7 +17,8 @@ impl Simplifier {
     /// constant, one range a guard, and counting the true or the false terms, whichever needs the lower cap.
     pub(super) fn tidy_counters(&mut self) {
         let theory = &mut self.theory;
-        let (counters_before, clauses_before) = (theory.counters.len(), theory.clauses.len());
+        let counters_before = theory.counters.len();
+        let clauses_before = theory.clauses.len();
         let mut merged: IndexMap<_, (Vec<Range>, Place), FxBuildHasher> = IndexMap::default();
         for mut counter in std::mem::take(&mut theory.counters) {
             tidy_terms(&mut counter);
@@ -54,7 +58,9 @@ impl Simplifier {
         let mut blocked = self.pinned();
         let theory = &mut self.theory;
         let mut uses = vec![0u32; blocked.len()];
-        theory.counters.iter().flat_map(|c| &c.ranges).for_each(|range| uses[range.guard.var().index()] += 1);
+        for range in theory.counters.iter().flat_map(|c| &c.ranges) {
+            uses[range.guard.var().index()] += 1;
+        }
         let pairs = theory.clauses.pairs().map(|(clause, literal)| (literal.var().index(), clause));
         let occurrences = Lists::grouped(blocked.len(), pairs.filter(|&(var, _)| uses[var] == 2));
         let mut removed = vec![false; theory.clauses.len()];
@@ -102,19 +108,26 @@ fn tidy_terms(counter: &mut Counter) {
     for same in terms.chunk_by(|a, b| a.0.var() == b.0.var()) {
         let positive = same[0].0.var().positive();
         let sum = |literal: Lit| same.iter().filter(|term| term.0 == literal).map(|term| term.1).sum::<u64>();
-        let (if_true, if_false) = (sum(positive), sum(!positive));
+        let if_true = sum(positive);
+        let if_false = sum(!positive);
         constant += if positive == Lit::TRUE { if_true } else { if_true.min(if_false) };
         if positive != Lit::TRUE && if_true != if_false {
             counter.terms.push((positive.signed(if_true > if_false), if_true.abs_diff(if_false)));
         }
     }
     let factor = counter.terms.iter().fold(0, |factor: u64, (_, weight)| factor.gcd(weight)).max(1);
-    counter.terms.iter_mut().for_each(|(_, weight)| *weight /= factor);
+    for (_, weight) in &mut counter.terms {
+        *weight /= factor;
+    }
     for range in &mut counter.ranges {
-        (range.min, range.max) = match range.max.checked_sub(constant) {
-            Some(max) => (range.min.saturating_sub(constant).div_ceil(factor), max / factor),
-            None => (1, 0),
-        };
+        if let Some(max) = range.max.checked_sub(constant) {
+            range.min = range.min.saturating_sub(constant).div_ceil(factor);
+            range.max = max / factor;
+        } else {
+            // The constant alone is too much, so the range is empty.
+            range.min = 1;
+            range.max = 0;
+        }
     }
 }
 
@@ -125,7 +138,8 @@ fn tidy_ranges(counter: &mut Counter, theory: &mut Theory) {
     counter.ranges.dedup_by(|next, kept| {
         let same = next.guard == kept.guard;
         if same {
-            (kept.min, kept.max) = (kept.min.max(next.min), kept.max.min(next.max));
+            kept.min = kept.min.max(next.min);
+            kept.max = kept.max.min(next.max);
         }
         same
     });
@@ -154,7 +168,9 @@ fn add_as_clauses(counter: &Counter, theory: &mut Theory) -> bool {
         if bound <= lightest {
             theory.add_clause(literals.chain([!guard]), place);
         } else {
-            literals.for_each(|literal| theory.add_clause([literal, !guard], place));
+            for literal in literals {
+                theory.add_clause([literal, !guard], place);
+            }
         }
     }
     true

@@ -3,6 +3,9 @@
 //! Resolving a variable away keeps the number of solutions when no assignment of the others leaves it a
 //! choice (Lagniez, Lonca and Marquis, "Improving model counting by leveraging definability", 2016). This is
 //! what drops atoms that nothing reads, and turns `seen(V) :- picked(U)` with its constraint into one clause.
+//!
+//! The clauses of `x <-> a & b` fix `x` for all `a` and `b`, so `x | c` may become `a | c` and `b | c`. The clause
+//! `x | a` alone leaves `x` free when `a` holds: without `x`, three solutions would become two.
 
 use smallvec::SmallVec;
 
@@ -21,7 +24,8 @@ const LONG: usize = 64;
 const FEW: usize = 6;
 
 /// In a thorough pass: the length of a resolvent, and the most pairs of clauses to resolve.
-const THOROUGH: (usize, usize) = (8, 400);
+const THOROUGH_LENGTH: usize = 8;
+const THOROUGH_PAIRS: usize = 400;
 
 type Clauses = SmallVec<[u32; 8]>;
 
@@ -43,11 +47,13 @@ impl Unfolding {
 impl Simplifier {
     /// With `thorough`, allows longer resolvents, and asks the oracle which variables are defined.
     pub(super) fn unfold_definitions(&mut self, thorough: bool) {
-        let mut oracle = thorough.then(|| Oracle::of(&self.theory, self.oracle_share()));
+        let mut oracle = if thorough { Some(Oracle::of(&self.theory, self.oracle_share())) } else { None };
         let granted = oracle.as_ref().map_or(0, |oracle| oracle.effort);
         let mut blocked = self.pinned();
         let guards = self.theory.counters.iter().flat_map(|counter| &counter.ranges);
-        guards.for_each(|range| blocked[range.guard.var().index()] = true);
+        for range in guards {
+            blocked[range.guard.var().index()] = true;
+        }
         let mut queue: Vec<Var> = self.theory.vars().filter(|var| !blocked[var.index()]).collect();
         let pairs = self.theory.clauses.pairs().filter(|(_, literal)| !blocked[literal.var().index()]);
         let occurrences =
@@ -71,7 +77,9 @@ impl Simplifier {
             let Some(resolvents) = replacement(&self.theory, var, &sides, oracle.as_mut()) else { continue };
             // The occurrence lists do not know the new clauses, so their variables wait for the next pass.
             for (clause, place) in resolvents {
-                clause.iter().for_each(|literal| blocked[literal.var().index()] = true);
+                for literal in clause.iter() {
+                    blocked[literal.var().index()] = true;
+                }
                 self.theory.add_clause(clause, place);
             }
             for &clause in sides.iter().flatten() {
@@ -83,7 +91,8 @@ impl Simplifier {
                     }
                 }
             }
-            (blocked[var.index()], self.defined[var.index()]) = (true, true);
+            blocked[var.index()] = true;
+            self.defined[var.index()] = true;
             self.changes += 1;
         }
         self.oracle_effort -= granted - oracle.map_or(0, |oracle| oracle.effort);
@@ -104,17 +113,20 @@ fn replacement(
         return None;
     }
     let Some(oracle) = oracle else {
-        let unfolding = (with.len().min(without.len()) <= FEW).then_some(()).and_then(|()| {
-            gate(theory, var.positive(), with, without)
-                .or_else(|| gate(theory, !var.positive(), without, with))
-                .or_else(|| small_definition(theory, var, with, without))
-        });
-        return resolvents(theory, sides, unfolding?, SHORT);
+        if with.len().min(without.len()) > FEW {
+            return None;
+        }
+        let unfolding = conjunction(theory, var.positive(), with, without)
+            .or_else(|| conjunction(theory, !var.positive(), without, with))
+            .or_else(|| small_definition(theory, var, with, without))?;
+        return resolvents(theory, sides, unfolding, SHORT);
     };
-    let unfolding =
-        (with.len() * without.len() <= THOROUGH.1).then(|| Unfolding::of_all(var, with, without))?;
+    if with.len() * without.len() > THOROUGH_PAIRS {
+        return None;
+    }
+    let resolvents = resolvents(theory, sides, Unfolding::of_all(var, with, without), THOROUGH_LENGTH)?;
     let clauses = sides.iter().flatten().map(|&clause| &theory.clauses[clause as usize]);
-    resolvents(theory, sides, unfolding, THOROUGH.0).filter(|_| oracle.defines(var, clauses))
+    if oracle.defines(var, clauses) { Some(resolvents) } else { None }
 }
 
 /// The resolvents, unless they outnumber their parents or more of them are longer than `short`.
@@ -161,13 +173,8 @@ fn resolvents(
         let place = match parents.map(|parent| theory.clause_places[parent]) {
             [first, Place::NONE] if first == own => neighbour(parents[1]).unwrap_or(Place::NONE),
             [Place::NONE, second] if second == own => neighbour(parents[0]).unwrap_or(Place::NONE),
-            [first, second] => {
-                if first == own {
-                    second
-                } else {
-                    first
-                }
-            }
+            [first, second] if first == own => second,
+            [first, _] => first,
         };
         resolvents.push((clause, place));
     }
@@ -175,8 +182,8 @@ fn resolvents(
 }
 
 /// Finds `output` to be the conjunction of some inputs: a binary clause to each, and one long clause back.
-/// Only pairs of a gate's clause with another clause need resolving then.
-fn gate(theory: &Theory, output: Lit, with: &Clauses, without: &Clauses) -> Option<Unfolding> {
+/// Only pairs of one of these with another clause need resolving then.
+fn conjunction(theory: &Theory, output: Lit, with: &Clauses, without: &Clauses) -> Option<Unfolding> {
     let clause = |index: u32| &theory.clauses[index as usize];
     let partner = |index: u32| match *clause(index) {
         [a, b] => Some(if a.var() == output.var() { b } else { a }),
@@ -220,10 +227,12 @@ fn small_definition(theory: &Theory, var: Var, with: &Clauses, without: &Clauses
         for literal in theory.clauses[clause as usize].iter().filter(|literal| literal.var() != var) {
             let known = neighbours.iter().position(|&other| other == literal.var());
             let column = *crate::base::bits::COLUMNS.get(known.unwrap_or(neighbours.len()))?;
-            neighbours.extend(known.is_none().then_some(literal.var()));
+            if known.is_none() {
+                neighbours.push(literal.var());
+            }
             holds |= if literal.is_positive() { column } else { !column };
         }
         free_choice &= holds;
     }
-    (free_choice == 0).then(|| Unfolding::of_all(var, with, without))
+    if free_choice == 0 { Some(Unfolding::of_all(var, with, without)) } else { None }
 }

@@ -1,4 +1,7 @@
 //! Literals that imply each other through binary clauses become one.
+//!
+//! The clause `a | b` gives the edges `!a -> b` and `!b -> a`. The literals of a strongly connected component have
+//! the same value in each solution, so the least stands for all. A component with `a` and `!a` leaves no solution.
 
 use super::{Contradiction, Outcome, Simplifier};
 use crate::base::components::cyclic_components;

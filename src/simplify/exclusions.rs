@@ -30,9 +30,9 @@ impl Exclusions {
         let pairs = binaries
             .flat_map(|(index, pair)| [0, 1].map(|side| ((!pair[side]).index(), (!pair[1 - side], index))));
         let mut binary = Lists::default();
-        Lists::grouped(2 * theory.var_count(), pairs)
-            .iter()
-            .for_each(|list| binary.push_set(list.iter().copied()));
+        for list in Lists::grouped(2 * theory.var_count(), pairs).iter() {
+            binary.push_set(list.iter().copied());
+        }
         let singles =
             theory.counters.iter().enumerate().filter(|(_, counter)| counter.at_most_one().is_some());
         let terms = singles
@@ -88,11 +88,9 @@ impl Simplifier {
     fn absorb_loop_atoms(&mut self, exclusions: &Exclusions) {
         let theory = &mut self.theory;
         let mut places = vec![None; 2 * theory.var_count()];
-        theory
-            .loops
-            .iter()
-            .flat_map(|check| &check.atoms)
-            .for_each(|atom| places[(!atom.truth).index()] = Some(atom.place));
+        for atom in theory.loops.iter().flat_map(|check| &check.atoms) {
+            places[(!atom.truth).index()] = Some(atom.place);
+        }
         let mut removed = vec![false; theory.clauses.len()];
         for counter in theory.counters.iter_mut().filter(|counter| counter.at_most_one() == Some(false)) {
             let clauses = |absent: Lit| -> Option<Vec<usize>> {
@@ -102,7 +100,9 @@ impl Simplifier {
             if let Some((absent, place, clauses)) =
                 candidates.find_map(|l| Some((l, places[l.index()]?, clauses(l)?)))
             {
-                clauses.into_iter().for_each(|clause| removed[clause] = true);
+                for clause in clauses {
+                    removed[clause] = true;
+                }
                 counter.terms.push((absent, 1));
                 counter.place = place;
             }
@@ -128,19 +128,32 @@ fn needed_sets(theory: &Theory, exclusions: &Exclusions) -> Vec<Lits> {
             *support =
                 support.take().zip(needed).map(|(set, &literal)| set.into_iter().chain([literal]).collect());
         }
-        let open = |mut set: Lits| crate::theory::normalize(&mut set, Lit::FALSE).then_some(set);
-        sets.extend(
-            supports.into_iter().flatten().filter_map(open).filter(|set| exclusions.is_exclusive(set)),
-        );
+        for mut set in supports.into_iter().flatten() {
+            let is_open = crate::theory::normalize(&mut set, Lit::FALSE);
+            if is_open && exclusions.is_exclusive(&set) {
+                sets.push(set);
+            }
+        }
     }
     sets.extend(theory.clauses.iter().filter(|clause| exclusions.is_exclusive(clause)).map(Lits::from_slice));
     let mut taken = vec![false; 2 * theory.var_count()];
     sets.retain(|set| {
         let is_free = set.len() > 1 && set.iter().all(|literal| !taken[literal.index()]);
-        set.iter().filter(|_| is_free).for_each(|literal| taken[literal.index()] = true);
+        if is_free {
+            for literal in set {
+                taken[literal.index()] = true;
+            }
+        }
         is_free
     });
     sets
+}
+
+/// Sets that each need a true literal, and exclusive sets that cover just their literals.
+#[derive(Clone, Default)]
+struct ConnectedSets {
+    needed: Vec<Lits>,
+    covering: Vec<Lits>,
 }
 
 /// Covers the `needed` sets greedily with exclusive sets that run across them. Returns the needed and the covering
@@ -148,16 +161,18 @@ fn needed_sets(theory: &Theory, exclusions: &Exclusions) -> Vec<Lits> {
 fn double_count(needed: &[Lits], theory: &Theory, exclusions: &Exclusions) -> Vec<Vec<Lits>> {
     // For each literal that is not yet covered, its needed set.
     let mut owners = vec![None; 2 * theory.var_count()];
-    needed
-        .iter()
-        .enumerate()
-        .for_each(|(set, literals)| literals.iter().for_each(|l| owners[l.index()] = Some(set)));
+    for (set, literals) in needed.iter().enumerate() {
+        for l in literals.iter() {
+            owners[l.index()] = Some(set);
+        }
+    }
     let mut counters: Vec<&Counter> =
         theory.counters.iter().filter(|c| c.at_most_one() == Some(false)).collect();
     counters.sort_by_key(|counter| std::cmp::Reverse(counter.terms.len()));
     let seeds = counters.iter().map(|counter| counter.terms.iter().map(|term| term.0).collect());
 
-    let (mut parts, mut covers) = (UnionFind::<usize>::new(needed.len()), Vec::new());
+    let mut parts = UnionFind::<usize>::new(needed.len());
+    let mut covers = Vec::new();
     for mut cover in seeds.chain(needed.iter().flatten().map(|&literal| Lits::from_slice(&[literal]))) {
         let sets: Option<Vec<usize>> = cover.iter().map(|literal: &Lit| owners[literal.index()]).collect();
         let Some(mut sets) = sets.filter(|sets| sets.len() == 1 || sets.iter().any(|&set| set != sets[0]))
@@ -165,23 +180,29 @@ fn double_count(needed: &[Lits], theory: &Theory, exclusions: &Exclusions) -> Ve
             continue;
         };
         for &(other, _) in exclusions.binary[cover[0].index()].iter().take(LARGEST_SET) {
-            let set = owners[other.index()].filter(|set| !sets.contains(set));
-            if let Some(set) = set.filter(|_| cover.iter().all(|&member| exclusions.excludes(member, other)))
+            if let Some(set) = owners[other.index()]
+                && !sets.contains(&set)
+                && cover.iter().all(|&member| exclusions.excludes(member, other))
             {
                 cover.push(other);
                 sets.push(set);
             }
         }
-        cover.iter().for_each(|literal| owners[literal.index()] = None);
-        sets.iter().for_each(|&set| _ = parts.union(sets[0], set));
+        for literal in cover.iter() {
+            owners[literal.index()] = None;
+        }
+        for &set in sets.iter() {
+            parts.union(sets[0], set);
+        }
         covers.push((sets[0], cover));
     }
-    let mut by_part: Vec<(usize, Vec<Lits>)> = vec![(0, Vec::new()); needed.len()];
+    let mut by_part = vec![ConnectedSets::default(); needed.len()];
     for (set, literals) in needed.iter().enumerate() {
-        let part = &mut by_part[parts.find_mut(set)];
-        part.0 += 1;
-        part.1.push(literals.clone());
+        by_part[parts.find_mut(set)].needed.push(literals.clone());
     }
-    covers.into_iter().for_each(|(set, cover)| by_part[parts.find_mut(set)].1.push(cover));
-    by_part.into_iter().filter(|(needed, all)| all.len() <= 2 * needed).map(|(_, all)| all).collect()
+    for (set, cover) in covers {
+        by_part[parts.find_mut(set)].covering.push(cover);
+    }
+    by_part.retain(|part| part.covering.len() <= part.needed.len());
+    by_part.into_iter().map(|part| [part.needed, part.covering].concat()).collect()
 }

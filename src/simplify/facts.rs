@@ -37,7 +37,9 @@ struct Derivation<'a> {
 pub(crate) fn reduce(program: &Program) -> Reduced {
     let Derivation { rules, decided, .. } = derive(program);
     let mut reduced = program.blank();
-    let (mut heads, mut terms, mut literals) = (Vec::new(), Vec::new(), Vec::new());
+    let mut heads = Vec::new();
+    let mut terms = Vec::new();
+    let mut literals = Vec::new();
     for (rule, progress) in program.rules().zip(rules).filter(|(_, progress)| !progress.dead) {
         let bound = progress.need.max(0) as u64;
         open_terms(rule, &decided, bound, &mut terms);
@@ -79,7 +81,13 @@ fn open_terms(rule: Rule<'_>, decided: &[Option<bool>], bound: u64, terms: &mut 
     }
     terms.sort_unstable();
     terms.dedup_by(|next, kept| {
-        next.0 == kept.0 && kept.1.checked_add(next.1).map(|sum| kept.1 = sum).is_some()
+        if next.0 == kept.0
+            && let Some(sum) = kept.1.checked_add(next.1)
+        {
+            kept.1 = sum;
+            return true;
+        }
+        false
     });
 }
 
@@ -105,16 +113,21 @@ fn derive(program: &Program) -> Derivation<'_> {
         queue: Vec::new(),
     };
 
-    program
-        .atoms()
-        .filter(|atom| in_heads[atom.index()].is_empty())
-        .for_each(|atom| state.decide(atom, false));
-    (0..program.rule_count()).for_each(|rule| state.review(rule));
+    for atom in program.atoms().filter(|atom| in_heads[atom.index()].is_empty()) {
+        state.decide(atom, false);
+    }
+    for rule in 0..program.rule_count() {
+        state.review(rule);
+    }
     while let Some(atom) = state.queue.pop() {
         let value = state.decided[atom.index()] == Some(true);
         for &(rule, weight, positive) in &in_bodies[atom.index()] {
             let progress = &mut state.rules[rule as usize];
-            *(if positive == value { &mut progress.need } else { &mut progress.slack }) -= i64::from(weight);
+            if positive == value {
+                progress.need -= i64::from(weight);
+            } else {
+                progress.slack -= i64::from(weight);
+            }
             state.review(rule as usize);
         }
         for &rule in &in_heads[atom.index()] {

@@ -2,6 +2,9 @@
 //!
 //! This is well-founded propagation, followed by a new split into components. An atom that is then on no
 //! loop only needs support, which is a clause.
+//!
+//! Take `a :- b, x.`, `b :- a.`, `b :- y.` and `a :- z.` If `x` turns out false, the first rule goes and no cycle is
+//! left. The check gives way to the clauses `a -> z` and `b -> a | y`.
 
 use smallvec::SmallVec;
 
@@ -48,10 +51,9 @@ impl Simplifier {
                 return Some(check);
             }
             members.sort_unstable();
-            members
-                .iter()
-                .zip(0..)
-                .for_each(|(&atom, index)| positions[atom as usize] = Some((parts.len(), index)));
+            for (&atom, index) in members.iter().zip(0..) {
+                positions[atom as usize] = Some((parts.len(), index));
+            }
             let atoms = members.iter().map(|&atom| check.atoms[atom as usize]).collect();
             parts.push(Loop { kind: LoopKind::Unfounded, atoms, rules: Vec::new() });
         }
@@ -97,7 +99,8 @@ impl Simplifier {
     /// Puts the body of an atom's only rule in the atom's place wherever that makes nothing longer. The atom
     /// is then on no cycle, and the next split takes it out.
     fn unfold_single_rules(&mut self, check: &mut Loop) {
-        let (in_heads, in_bodies) = (check.in_heads(), check.in_bodies());
+        let in_heads = check.in_heads();
+        let in_bodies = check.in_bodies();
         let mut blocked = vec![false; check.atoms.len()];
 
         for atom in 0..check.atoms.len() {
@@ -111,7 +114,9 @@ impl Simplifier {
                 check.rules[user].body.retain(|other| *other as usize != atom);
                 check.rules[user].body.extend(body.iter().copied());
             }
-            body.iter().for_each(|&other| blocked[other as usize] = true);
+            for &other in body.iter() {
+                blocked[other as usize] = true;
+            }
             self.changes += 1;
         }
     }
@@ -123,7 +128,9 @@ impl Simplifier {
         }
         let mut consequences = vec![0usize; check.atoms.len()];
         let direct = check.rules.iter().filter(|rule| is_unconditional(rule) && rule.body.len() == 1);
-        direct.for_each(|rule| consequences[rule.body[0] as usize] += 1);
+        for rule in direct {
+            consequences[rule.body[0] as usize] += 1;
+        }
         let Some(anchor) = (0..check.atoms.len() as u32).max_by_key(|&atom| consequences[atom as usize])
         else {
             return false;
@@ -132,7 +139,9 @@ impl Simplifier {
             return false;
         }
         check.rules.retain(|rule| !rule.body.contains(&anchor));
-        check.rules.iter_mut().for_each(|rule| rule.heads.retain(|head| *head != anchor));
+        for rule in &mut check.rules {
+            rule.heads.retain(|head| *head != anchor);
+        }
         check.kind = LoopKind::Refutation;
         self.changes += check.atoms.len();
         true
@@ -170,7 +179,8 @@ fn tidy(mut rule: LoopRule, atoms: &[Inner]) -> SmallVec<[LoopRule; 1]> {
 
 /// The atoms that follow from `given` when each `usable` rule derives all its heads.
 fn derivable(check: &Loop, given: &[u32], usable: fn(&LoopRule) -> bool) -> Vec<bool> {
-    let (in_bodies, mut fixpoint) = (check.in_bodies(), Fixpoint::new(check.rules.len()));
+    let in_bodies = check.in_bodies();
+    let mut fixpoint = Fixpoint::new(check.rules.len());
     for (rule, index) in check.rules.iter().zip(0..).filter(|(rule, _)| usable(rule)) {
         fixpoint.offer(index, rule.body.len() as u64);
     }

@@ -29,16 +29,21 @@ pub(super) struct Oracle {
 impl Oracle {
     /// An oracle that knows the variables of `theory`, and no clause.
     fn blank(theory: &Theory, effort: u64) -> Self {
-        let (mut solver, decisions) = (BasicSolver::default(), Rc::new(Cell::new(0u64)));
+        let mut solver = BasicSolver::default();
+        let decisions = Rc::new(Cell::new(0u64));
         let left = Rc::clone(&decisions);
         solver.cb_mut().set_stop(move || left.replace(left.get().saturating_sub(1)) == 0);
-        (0..theory.var_count()).for_each(|_| _ = solver.new_var_default());
+        for _ in 0..theory.var_count() {
+            solver.new_var_default();
+        }
         Oracle { solver, decisions, effort: effort.saturating_sub(STEP_EFFORT * theory.size() as u64) }
     }
 
     pub(super) fn of(theory: &Theory, effort: u64) -> Self {
         let mut oracle = Self::blank(theory, effort);
-        theory.clauses.iter().for_each(|clause| oracle.add(clause.iter().copied()));
+        for clause in theory.clauses.iter() {
+            oracle.add(clause.iter().copied());
+        }
         oracle
     }
 
@@ -69,14 +74,15 @@ impl Oracle {
         let answer = self.solver.solve_limited(&assumptions);
         let spent = steps(&self.solver) - before + u64::from(self.solver.num_vars()) / 4;
         self.effort = self.effort.saturating_sub(STEP_EFFORT * spent);
-        (answer != lbool::UNDEF).then_some(answer == lbool::TRUE)
+        if answer == lbool::UNDEF { None } else { Some(answer == lbool::TRUE) }
     }
 
     /// Whether no model leaves `var` a choice. `clauses` must be all that have it, and follow from the oracle's.
     pub(super) fn defines<'c>(&mut self, var: Var, clauses: impl Iterator<Item = &'c [Lit]>) -> bool {
         let switch = self.switch();
-        clauses
-            .for_each(|clause| self.add(clause.iter().copied().filter(|l| l.var() != var).chain([!switch])));
+        for clause in clauses {
+            self.add(clause.iter().copied().filter(|l| l.var() != var).chain([!switch]));
+        }
         let has_choice = self.allows([switch]);
         self.add([!switch]);
         has_choice == Some(false)
@@ -102,15 +108,20 @@ impl Simplifier {
         let theory = &self.theory;
         let mut oracle = Oracle::of(theory, self.oracle_share());
         let mut needed = vec![false; theory.clauses.items().len()];
-        let (mut removed, mut shortened) = (vec![false; theory.clauses.len()], Vec::new());
+        let mut removed = vec![false; theory.clauses.len()];
+        let mut shortened = Vec::new();
         let granted = oracle.effort;
         for (index, original) in theory.clauses.iter().enumerate() {
+            if original.len() < 2 {
+                continue;
+            }
             let mut clause = Lits::from_slice(original);
-            for (&literal, at) in
-                original.iter().zip(theory.clauses.span(index)).filter(|_| original.len() > 1)
-            {
+            for (&literal, at) in original.iter().zip(theory.clauses.span(index)) {
+                if needed[at] {
+                    continue;
+                }
                 let others = clause.iter().filter(|&&other| other != literal).map(|&other| !other);
-                match if needed[at] { None } else { oracle.allows(others) } {
+                match oracle.allows(others) {
                     Some(true) => oracle.mark_needed(theory, &mut needed),
                     Some(false) => clause.retain(|other| *other != literal),
                     None => {}
@@ -125,7 +136,9 @@ impl Simplifier {
         self.oracle_effort -= granted - oracle.effort;
         self.changes += shortened.len();
         self.remove_clauses(&removed);
-        shortened.into_iter().for_each(|(clause, place)| self.theory.add_clause(clause, place));
+        for (clause, place) in shortened {
+            self.theory.add_clause(clause, place);
+        }
     }
 
     /// Drops the clauses that follow from the others, the longest first. Each is an edge less in the graph.
@@ -137,7 +150,9 @@ impl Simplifier {
         order.sort_by_key(|&clause| clauses[clause].len());
         // Each question switches on all the clauses still to be asked about, so only so many can be.
         let certain = order.len().saturating_sub((granted / STEP_EFFORT).isqrt() as usize);
-        order[..certain].iter().for_each(|&clause| oracle.add(clauses[clause].iter().copied()));
+        for &clause in order[..certain].iter() {
+            oracle.add(clauses[clause].iter().copied());
+        }
         let switched = |&clause: &usize| {
             let switch = oracle.switch();
             oracle.add(clauses[clause].iter().copied().chain([!switch]));

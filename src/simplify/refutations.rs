@@ -60,12 +60,16 @@ impl Simplifier {
                 }
                 for &other in &many {
                     let Some(resolvent) = resolve(&check.rules[other], pivot, atom) else { continue };
-                    atoms(&resolvent).for_each(|neighbour| blocked[neighbour as usize] = true);
+                    for neighbour in atoms(&resolvent) {
+                        blocked[neighbour as usize] = true;
+                    }
                     resolvents.push(resolvent);
                 }
                 if many.len() > 1 {
                     let place = |atom: u32| check.atoms[atom as usize].place.0;
-                    atoms(pivot).for_each(|alias| _ = self.places.union(place(alias), place(atom)));
+                    for alias in atoms(pivot) {
+                        self.places.union(place(alias), place(atom));
+                    }
                 }
             }
             for &rule in few.iter().chain(&many) {
@@ -104,7 +108,7 @@ fn resolve(first: &LoopRule, second: &LoopRule, atom: u32) -> Option<LoopRule> {
         sum: None,
         place: first.place,
     };
-    tidy(&mut resolvent).then_some(resolvent)
+    if tidy(&mut resolvent) { Some(resolvent) } else { None }
 }
 
 fn drop_unused_atoms(check: &mut Loop) {

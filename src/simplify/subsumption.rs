@@ -1,4 +1,6 @@
 //! Removes repeated clauses, and lets binary clauses remove or shorten longer ones.
+//!
+//! With `a | b`, the clause `a | b | c` follows and goes, and `a | !b | c` becomes `a | c`. The solutions stay the same.
 
 use super::Simplifier;
 use crate::base::lists::Lists;
@@ -28,7 +30,9 @@ impl Simplifier {
         });
         let partners = Lists::grouped(by_first.len(), binaries);
         let mut in_binary = vec![false; 2 * self.theory.var_count()];
-        clauses.iter().filter(|clause| clause.len() == 2).flatten().for_each(|l| in_binary[l.index()] = true);
+        for l in clauses.iter().filter(|clause| clause.len() == 2).flatten() {
+            in_binary[l.index()] = true;
+        }
         let has = |a: Lit, b: Lit| {
             in_binary[b.index()] && partners[a.min(b).index()].binary_search(&a.max(b)).is_ok()
         };
@@ -54,6 +58,8 @@ impl Simplifier {
         if removed.contains(&true) {
             self.remove_clauses(&removed);
         }
-        shortened.into_iter().for_each(|(clause, place)| self.theory.add_clause(clause, place));
+        for (clause, place) in shortened {
+            self.theory.add_clause(clause, place);
+        }
     }
 }
