@@ -33,7 +33,9 @@ pub(super) struct Adjacency {
 impl Adjacency {
     pub(super) fn new(graph: &Graph, mut aside: Vec<bool>) -> Self {
         let huge = graph.cliques.iter().filter(|clique| clique.len() > LARGEST_CLIQUE);
-        huge.flatten().for_each(|&vertex| aside[vertex as usize] = true);
+        for &vertex in huge.flatten() {
+            aside[vertex as usize] = true;
+        }
         let matrix = bitvec![0; if aside.len() <= LARGEST_MATRIX { aside.len().pow(2) } else { 0 }];
         let mut adjacency =
             Adjacency { neighbours: vec![Neighbours::Few(SmallVec::new()); aside.len()], matrix, aside };
@@ -64,7 +66,9 @@ impl Adjacency {
     /// Appends the vertices that `order` lacks, those of low degree first and those set aside last.
     pub(super) fn complete(&self, mut order: Vec<u32>) -> Vec<u32> {
         let mut listed = vec![false; self.len()];
-        order.iter().for_each(|&vertex| listed[vertex as usize] = true);
+        for &vertex in order.iter() {
+            listed[vertex as usize] = true;
+        }
         let start = order.len();
         order.extend((0..self.len() as u32).filter(|&vertex| !listed[vertex as usize]));
         order[start..].sort_by_key(|&vertex| (self.aside[vertex as usize], self.degree(vertex)));

@@ -14,7 +14,8 @@ use crate::base::budget::Budget;
 use crate::graph::{Graph, Weight};
 
 /// The inverse temperature at the start and the end of a run, for a cost difference in bits.
-const COOLING: (f32, f32) = (3.0, 24.0);
+const FIRST_COLDNESS: f32 = 3.0;
+const LAST_COLDNESS: f32 = 24.0;
 
 /// Logarithms are added up as whole multiples of one over this.
 const UNIT: f32 = 256.0;
@@ -22,9 +23,16 @@ const UNIT: f32 = 256.0;
 #[derive(Clone, Default)]
 struct Node {
     children: Option<[usize; 2]>,
-    /// The vertices that cliques both below and outside this node have, each with the number of the former.
-    open: Vec<(u32, u32)>,
+    open: Vec<Open>,
     cost: f64,
+}
+
+/// A vertex that cliques both below and outside a node have.
+#[derive(Clone, Copy, Default)]
+struct Open {
+    vertex: u32,
+    /// The number of its cliques below the node.
+    below: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +50,7 @@ struct JoinTree {
     /// The last is the root.
     nodes: Vec<Node>,
     /// Room for the vertices of one join, and one more.
-    scratch: Vec<(u32, u32)>,
+    scratch: Vec<Open>,
     effort: u64,
 }
 
@@ -58,7 +66,8 @@ pub(super) fn anneal(
 
     while tree.effort < effort {
         budget.check()?;
-        let coldness = COOLING.0 * (COOLING.1 / COOLING.0).powf(tree.effort as f32 / effort as f32);
+        let coldness =
+            FIRST_COLDNESS * (LAST_COLDNESS / FIRST_COLDNESS).powf(tree.effort as f32 / effort as f32);
         for node in graph.cliques.len()..tree.nodes.len() {
             tree.try_rotation(node, coldness, rng);
         }
@@ -76,21 +85,26 @@ impl JoinTree {
             below: 0,
         };
         let mut vertices: Vec<Vertex> = graph.weights.iter().map(vertex).collect();
-        graph.cliques.items().iter().for_each(|&vertex| vertices[vertex as usize].cliques += 1);
+        for &vertex in graph.cliques.items().iter() {
+            vertices[vertex as usize].cliques += 1;
+        }
         let leaf = |clique: &[u32]| Node {
-            open: clique.iter().map(|&vertex| (vertex, 1)).collect(),
+            open: clique.iter().map(|&vertex| Open { vertex, below: 1 }).collect(),
             ..Node::default()
         };
         let nodes = graph.cliques.iter().map(leaf).collect();
-        let mut tree = JoinTree { scratch: vec![(0, 0); vertices.len() + 1], vertices, nodes, effort: 0 };
+        let mut tree =
+            JoinTree { scratch: vec![Open::default(); vertices.len() + 1], vertices, nodes, effort: 0 };
 
         let turns = turns_of(order);
         let bucket_of = |node: &Node, after: usize| {
-            let turns = node.open.iter().map(|&(vertex, _)| turns[vertex as usize] as usize);
+            let turns = node.open.iter().map(|open| turns[open.vertex as usize] as usize);
             turns.filter(|&turn| turn >= after).min().unwrap_or(order.len())
         };
         let mut buckets = vec![Vec::new(); order.len() + 1];
-        tree.nodes.iter().enumerate().for_each(|(index, node)| buckets[bucket_of(node, 0)].push(index));
+        for (index, node) in tree.nodes.iter().enumerate() {
+            buckets[bucket_of(node, 0)].push(index);
+        }
         for turn in 0..buckets.len() {
             let mut bucket = std::mem::take(&mut buckets[turn]);
             bucket.sort_by_key(|&node| tree.nodes[node].open.len());
@@ -103,7 +117,9 @@ impl JoinTree {
                 });
                 tree.nodes.len() - 1
             });
-            buckets[joined.map_or(turn, |node| bucket_of(&tree.nodes[node], turn + 1))].extend(joined);
+            if let Some(node) = joined {
+                buckets[bucket_of(&tree.nodes[node], turn + 1)].push(node);
+            }
         }
         JoinTree { effort: 0, ..tree }
     }
@@ -111,28 +127,31 @@ impl JoinTree {
     /// The cost of joining two nodes, and of joining `third` after that. Also returns how many vertices stay open
     /// after the first join, and leaves them at the start of the scratch. No branch in here depends on a vertex.
     fn join(&mut self, sides: [usize; 2], third: Option<usize>) -> ([f64; 2], usize) {
-        let (vertices, scratch) = (&mut self.vertices[..], &mut self.scratch[..]);
+        let vertices = &mut self.vertices[..];
+        let scratch = &mut self.scratch[..];
         let added =
             |vertex: &Vertex| u64::from(select_unpredictable(vertex.below > 0, vertex.pairs, vertex.states));
-        let (mut bits, mut met, mut open) = ([0; 2], 0, 0);
+        let mut bits = [0; 2];
+        let mut met = 0;
+        let mut open = 0;
         for side in sides {
-            for &(index, below) in &self.nodes[side].open {
+            for &Open { vertex: index, below } in &self.nodes[side].open {
                 let vertex = &mut vertices[index as usize];
                 bits[0] += added(vertex);
-                scratch[met].0 = index;
+                scratch[met].vertex = index;
                 met += usize::from(vertex.below == 0);
                 vertex.below += below;
             }
         }
-        for &(index, _) in third.map_or(&[][..], |third| &self.nodes[third].open) {
+        for &Open { vertex: index, .. } in third.map_or(&[][..], |third| &self.nodes[third].open) {
             bits[1] += added(&vertices[index as usize]);
         }
         for position in 0..met {
-            let index = scratch[position].0;
+            let index = scratch[position].vertex;
             let vertex = &mut vertices[index as usize];
             let stays = vertex.below < vertex.cliques;
             bits[1] += u64::from(vertex.states * u32::from(stays));
-            scratch[open] = (index, std::mem::take(&mut vertex.below));
+            scratch[open] = Open { vertex: index, below: std::mem::take(&mut vertex.below) };
             open += usize::from(stays);
         }
         self.effort += (8 + 2 * open) as u64;
@@ -144,17 +163,21 @@ impl JoinTree {
         let dice = rng.u64(..);
         let side =
             if self.nodes[children[dice as usize & 1]].children.is_some() { dice & 1 } else { !dice & 1 };
-        let (middle, rising) = (children[side as usize], children[1 - side as usize]);
+        let middle = children[side as usize];
+        let rising = children[1 - side as usize];
         let Some(below) = self.nodes[middle].children else { return };
-        let (stays, leaves) = (below[(dice >> 1) as usize & 1], below[(!dice >> 1) as usize & 1]);
+        let stays = below[(dice >> 1) as usize & 1];
+        let leaves = below[(!dice >> 1) as usize & 1];
 
         let ([lower, upper], open) = self.join([stays, rising], Some(leaves));
         let ratio = ((lower + upper) / (self.nodes[middle].cost + self.nodes[top].cost)) as f32;
         // The chance of a step uphill is `exp(-coldness * log2(ratio))`. A ratio of 16 has next to none.
         if ratio <= 1.0 || ratio < 16.0 && rng.f32() < (-coldness * ratio.log2()).exp() {
             self.scratch[..open].clone_into(&mut self.nodes[middle].open);
-            (self.nodes[middle].children, self.nodes[middle].cost) = (Some([stays, rising]), lower);
-            (self.nodes[top].children, self.nodes[top].cost) = (Some([middle, leaves]), upper);
+            self.nodes[middle].children = Some([stays, rising]);
+            self.nodes[middle].cost = lower;
+            self.nodes[top].children = Some([middle, leaves]);
+            self.nodes[top].cost = upper;
         }
     }
 
@@ -165,7 +188,7 @@ impl JoinTree {
         let mut stack: Vec<usize> = self.nodes.len().checked_sub(1).into_iter().collect();
         while let Some(node) = stack.pop() {
             let below = self.nodes[node].children.into_iter().flatten();
-            for &(vertex, _) in below.clone().flat_map(|child| &self.nodes[child].open) {
+            for &Open { vertex, .. } in below.clone().flat_map(|child| &self.nodes[child].open) {
                 if !std::mem::replace(&mut listed[vertex as usize], true) {
                     reversed.push(vertex);
                 }

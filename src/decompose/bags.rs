@@ -30,8 +30,10 @@ impl Bags {
         let mut tops: Vec<Option<(usize, u32)>> = vec![None; graph.vertex_count()];
         let mut order = Vec::new();
         for root in 0..self.bags.len() as u32 {
-            let mut stack: Vec<(u32, Option<u32>)> =
-                if visited[root as usize] { Vec::new() } else { vec![(root, None)] };
+            if visited[root as usize] {
+                continue;
+            }
+            let mut stack: Vec<(u32, Option<u32>)> = vec![(root, None)];
             while let Some((bag, parent)) = stack.pop() {
                 if std::mem::replace(&mut visited[bag as usize], true) {
                     return Err(Misfit::Cycle { bag });

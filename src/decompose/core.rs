@@ -38,10 +38,14 @@ impl Core {
         let peeled = peel(&mut adjacency);
 
         let mut numbers = vec![Some(0); whole.vertex_count()];
-        peeled.iter().for_each(|&vertex| numbers[vertex as usize] = None);
+        for &vertex in peeled.iter() {
+            numbers[vertex as usize] = None;
+        }
         let vertices: Vec<u32> =
             (0..numbers.len() as u32).filter(|&v| numbers[v as usize].is_some()).collect();
-        vertices.iter().zip(0..).for_each(|(&vertex, number)| numbers[vertex as usize] = Some(number));
+        for (&vertex, number) in vertices.iter().zip(0..) {
+            numbers[vertex as usize] = Some(number);
+        }
         let weights = vertices.iter().map(|&vertex| whole.weights[vertex as usize]).collect();
         let mut graph = Graph { weights, ..Graph::default() };
         if vertices.iter().any(|&vertex| !adjacency.aside[vertex as usize]) {
@@ -60,9 +64,13 @@ fn peel(adjacency: &mut Adjacency) -> Vec<u32> {
     let mut gone = vec![false; adjacency.len()];
     let mut waiting: [Vec<u32>; SIMPLICIAL + 1] = Default::default();
     let offer = |waiting: &mut [Vec<u32>], adjacency: &Adjacency, vertex: u32| {
-        waiting.get_mut(adjacency.degree(vertex)).into_iter().for_each(|stack| stack.push(vertex));
+        if let Some(stack) = waiting.get_mut(adjacency.degree(vertex)) {
+            stack.push(vertex);
+        }
     };
-    adjacency.vertices().for_each(|vertex| offer(&mut waiting, adjacency, vertex));
+    for vertex in adjacency.vertices() {
+        offer(&mut waiting, adjacency, vertex);
+    }
     while let Some((degree, vertex)) =
         waiting.iter_mut().enumerate().find_map(|(d, stack)| Some((d, stack.pop()?)))
     {
@@ -76,9 +84,13 @@ fn peel(adjacency: &mut Adjacency) -> Vec<u32> {
         let missing: SmallVec<[_; 3]> =
             pairs.filter(|&(a, b)| !adjacency.has_edge(a, b)).take(allowed + 1).collect();
         if missing.len() <= allowed {
-            missing.into_iter().for_each(|(a, b)| adjacency.add_edge(a, b));
+            for (a, b) in missing {
+                adjacency.add_edge(a, b);
+            }
             adjacency.isolate(vertex);
-            neighbours.into_iter().for_each(|other| offer(&mut waiting, adjacency, other));
+            for other in neighbours {
+                offer(&mut waiting, adjacency, other);
+            }
             gone[vertex as usize] = true;
             peeled.push(vertex);
         }
@@ -90,14 +102,15 @@ fn peel(adjacency: &mut Adjacency) -> Vec<u32> {
 /// peeled vertices its neighbours.
 fn remaining_cliques(whole: &Graph, peeled: &[u32]) -> Vec<SmallVec<[u32; 4]>> {
     let mut is_peeled = vec![false; whole.vertex_count()];
-    peeled.iter().for_each(|&vertex| is_peeled[vertex as usize] = true);
+    for &vertex in peeled.iter() {
+        is_peeled[vertex as usize] = true;
+    }
     let peeled_in = |clique: &'_ [u32]| clique.iter().copied().find(|&vertex| is_peeled[vertex as usize]);
     let mut parts = petgraph::unionfind::UnionFind::<u32>::new(whole.vertex_count());
     for (clique, first) in whole.cliques.iter().filter_map(|clique| Some((clique, peeled_in(clique)?))) {
-        clique
-            .iter()
-            .filter(|&&vertex| is_peeled[vertex as usize])
-            .for_each(|&vertex| _ = parts.union(first, vertex));
+        for &vertex in clique.iter().filter(|&&vertex| is_peeled[vertex as usize]) {
+            parts.union(first, vertex);
+        }
     }
     let (mut cliques, mut borders) = (Vec::<SmallVec<[u32; 4]>>::new(), Vec::<(u32, u32)>::new());
     for clique in whole.cliques.iter() {

@@ -22,7 +22,9 @@ pub(super) fn order(graph: &Graph, seed: u64, time: Duration) -> Option<Vec<u32>
     let _work_clock = goatd::meter::arm(Instant::now());
     let found = goatd::portfolio::decompose_standard(&theirs, seed, Some(time.min(LONGEST_CALL))).ok()?;
     let mut bags = Bags::default();
-    found.bags().iter().for_each(|bag| bags.bags.push_set(bag.vertices().iter().copied()));
+    for bag in found.bags().iter() {
+        bags.bags.push_set(bag.vertices().iter().copied());
+    }
     for (bag, neighbours) in found.adjacency().iter().enumerate() {
         bags.edges
             .extend(neighbours.iter().filter(|&&next| bag < next).map(|&next| (bag as u32, next as u32)));

@@ -62,13 +62,18 @@ pub(super) fn min_fill(
     };
     // The least key that each vertex has in the heap. One that has risen since goes back in when it comes out.
     let mut queued: Vec<Option<u128>> = vec![None; count];
-    adjacency.vertices().for_each(|vertex| queued[vertex as usize] = Some(priority(&state, vertex)));
+    for vertex in adjacency.vertices() {
+        queued[vertex as usize] = Some(priority(&state, vertex));
+    }
     let mut heap: BinaryHeap<_> = queued.iter().flatten().copied().map(Reverse).collect();
-    let (mut order, mut touched_by, mut checked_at) = (Vec::with_capacity(count), vec![u32::MAX; count], 0);
+    let mut order = Vec::with_capacity(count);
+    let mut touched_by = vec![u32::MAX; count];
+    let mut checked_at = 0;
     while state.effort <= limit
         && let Some(Reverse(key)) = heap.pop()
     {
-        let (vertex, current) = (key as u32, priority(&state, key as u32));
+        let vertex = key as u32;
+        let current = priority(&state, key as u32);
         if queued[vertex as usize].take_if(|least| *least == key).is_none() {
             continue;
         } else if current != key {
@@ -105,7 +110,8 @@ impl Filling<'_> {
             twice += size(other) * (around - size(other) - common);
             self.effort += self.adjacency.degree(vertex).min(self.adjacency.degree(other)) as u64;
         }
-        (self.fill[vertex as usize], self.around[vertex as usize]) = (twice / 2, around);
+        self.fill[vertex as usize] = twice / 2;
+        self.around[vertex as usize] = around;
     }
 
     fn eliminate(&mut self, vertex: u32) {
@@ -122,7 +128,8 @@ impl Filling<'_> {
             }
         }
         // The neighbours form a clique now, so what else each of them touches is no neighbour of `vertex`.
-        let (size, around) = (self.sizes[vertex as usize], self.around[vertex as usize]);
+        let size = self.sizes[vertex as usize];
+        let around = self.around[vertex as usize];
         for &other in &neighbours {
             let other = other as usize;
             self.around[other] -= size;
@@ -133,7 +140,8 @@ impl Filling<'_> {
     }
 
     fn add_edge(&mut self, a: u32, b: u32) {
-        let (size_a, size_b) = (self.sizes[a as usize], self.sizes[b as usize]);
+        let size_a = self.sizes[a as usize];
+        let size_b = self.sizes[b as usize];
         let mut common = 0;
         for other in self.adjacency.common_neighbours(a, b) {
             common += self.sizes[other as usize];

@@ -150,7 +150,8 @@ impl Heuristics {
         {
             self.widest = 2 * tree.width() + 16;
             // The same order subtree by subtree, which keeps what walks it in the cache.
-            (self.best, self.work) = (tree.forgotten.items().to_vec(), work);
+            self.best = tree.forgotten.items().to_vec();
+            self.work = work;
         }
         Ok(())
     }

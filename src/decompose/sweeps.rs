@@ -15,7 +15,8 @@ const SMOOTHING: usize = 30;
 /// Maximum cardinality search (Tarjan and Yannakakis, 1984), from each of `starts` not yet reached.
 pub(super) fn maximum_cardinality(adjacency: &Adjacency, starts: &[u32], rng: &mut Rng) -> Vec<u32> {
     let ties: Vec<u32> = (0..adjacency.len()).map(|_| rng.u32(..)).collect();
-    let (mut counts, mut visited) = (vec![0u32; adjacency.len()], vec![false; adjacency.len()]);
+    let mut counts = vec![0u32; adjacency.len()];
+    let mut visited = vec![false; adjacency.len()];
     let mut order = Vec::new();
     for &start in starts {
         let mut heap = BinaryHeap::from([(0, 0, start)]);
@@ -37,10 +38,12 @@ pub(super) fn maximum_cardinality(adjacency: &Adjacency, starts: &[u32], rng: &m
 /// of `thrift` edges for each new vertex that it would bring in.
 pub(super) fn sweep(adjacency: &Adjacency, starts: &[u32], thrift: f32) -> Vec<u32> {
     let distances = smoothed_distances(adjacency, starts);
+    // For each vertex, its neighbours that have not yet arrived in the front.
     let mut strangers: Vec<usize> =
         (0..adjacency.len() as u32).map(|vertex| adjacency.degree(vertex)).collect();
-    let (mut order, mut gone, mut arrived) =
-        (Vec::new(), vec![false; adjacency.len()], vec![false; adjacency.len()]);
+    let mut order = Vec::new();
+    let mut gone = vec![false; adjacency.len()];
+    let mut arrived = vec![false; adjacency.len()];
     for &start in starts {
         let mut heap = BinaryHeap::from([Reverse((0, start))]);
         while let Some(Reverse((_, vertex))) = heap.pop() {
@@ -52,17 +55,18 @@ pub(super) fn sweep(adjacency: &Adjacency, starts: &[u32], thrift: f32) -> Vec<u
                 if std::mem::replace(&mut arrived[new as usize], true) {
                     continue;
                 }
-                adjacency.neighbours(new).for_each(|other| strangers[other as usize] -= 1);
+                for other in adjacency.neighbours(new) {
+                    strangers[other as usize] -= 1;
+                }
                 for other in adjacency.neighbours(new).chain([new]).map(|other| other as usize) {
                     let priority = if strangers[other] == 0 {
                         0.0
                     } else {
                         distances[other] + thrift * strangers[other] as f32
                     };
-                    heap.extend(
-                        (arrived[other] && !gone[other])
-                            .then_some(Reverse((priority.to_bits(), other as u32))),
-                    );
+                    if arrived[other] && !gone[other] {
+                        heap.push(Reverse((priority.to_bits(), other as u32)));
+                    }
                 }
             }
         }
@@ -73,7 +77,9 @@ pub(super) fn sweep(adjacency: &Adjacency, starts: &[u32], thrift: f32) -> Vec<u
 /// The distance from the start, averaged over the neighbours many times so that the front is not ragged.
 fn smoothed_distances(adjacency: &Adjacency, starts: &[u32]) -> Vec<f32> {
     let mut distances = vec![-1.0; adjacency.len()];
-    starts.iter().for_each(|&start| distances[start as usize] = 0.0);
+    for &start in starts.iter() {
+        distances[start as usize] = 0.0;
+    }
     let mut queue = starts.to_vec();
     let mut neighbours = Lists::default();
     while let Some(&vertex) = queue.get(neighbours.len()) {
@@ -96,17 +102,24 @@ fn smoothed_distances(adjacency: &Adjacency, starts: &[u32]) -> Vec<f32> {
 pub(super) fn far_ends(adjacency: &Adjacency, rng: &mut Rng) -> Vec<u32> {
     let mut starts: Vec<u32> = adjacency.vertices().collect();
     rng.shuffle(&mut starts);
-    let (mut visited, mut queue) = (vec![false; adjacency.len()], std::collections::VecDeque::new());
-    starts.retain_mut(|start| {
-        let new = !std::mem::replace(&mut visited[*start as usize], true);
-        queue.extend(new.then_some(*start));
-        while let Some(vertex) = queue.pop_front() {
-            *start = vertex;
-            queue.extend(
-                adjacency.neighbours(vertex).filter(|&v| !std::mem::replace(&mut visited[v as usize], true)),
-            );
+    let mut visited = vec![false; adjacency.len()];
+    let mut queue = std::collections::VecDeque::new();
+    let mut ends = Vec::new();
+    for start in starts {
+        if std::mem::replace(&mut visited[start as usize], true) {
+            continue;
         }
-        new
-    });
-    starts
+        let mut last = start;
+        queue.push_back(start);
+        while let Some(vertex) = queue.pop_front() {
+            last = vertex;
+            for other in adjacency.neighbours(vertex) {
+                if !std::mem::replace(&mut visited[other as usize], true) {
+                    queue.push_back(other);
+                }
+            }
+        }
+        ends.push(last);
+    }
+    ends
 }

@@ -61,7 +61,8 @@ fn lists_sets_and_the_matrix_hold_the_same_edges() {
         let mut graph = without_edges(vertices);
         let mut expected = vec![BTreeSet::new(); 200];
         for _ in 0..2000 {
-            let (hub, other) = (rng.u32(..20), rng.u32(20..200));
+            let hub = rng.u32(..20);
+            let other = rng.u32(20..200);
             graph.add_clique([hub, other]);
             expected[hub as usize].insert(other);
             expected[other as usize].insert(hub);

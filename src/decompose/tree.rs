@@ -33,7 +33,9 @@ impl Shape {
 /// The turn of each vertex in `order`.
 pub(crate) fn turns_of(order: &[u32]) -> Vec<u32> {
     let mut turns = vec![0; order.len()];
-    order.iter().zip(0..).for_each(|(&vertex, turn)| turns[vertex as usize] = turn);
+    for (&vertex, turn) in order.iter().zip(0..) {
+        turns[vertex as usize] = turn;
+    }
     turns
 }
 
@@ -59,9 +61,11 @@ impl Decomposition {
             Lists::grouped(turn_count, cliques.filter_map(|clique| Some((first_turn(clique)?, clique))));
 
         // The nodes that wait for each turn, as linked lists. The root has the turn after the last.
-        let (mut waiting, mut next_waiting) = (vec![None; turn_count + 1], Vec::<Option<u32>>::new());
+        let mut waiting = vec![None; turn_count + 1];
+        let mut next_waiting = Vec::<Option<u32>>::new();
         let mut tree = Self::empty();
-        let (mut seen, mut separator) = (vec![usize::MAX; turns.len()], Vec::new());
+        let mut seen = vec![usize::MAX; turns.len()];
+        let mut separator = Vec::new();
         for turn in (0..turn_count).filter(|&turn| !leaving[turn].is_empty()) {
             let children = std::iter::successors(waiting[turn], |&child: &u32| next_waiting[child as usize]);
             let inherited = children.clone().map(|child| &tree.separators[child as usize]);
@@ -133,7 +137,8 @@ impl Decomposition {
         {
             return self;
         }
-        let (mut tree, mut numbers) = (Self::empty(), Vec::<u32>::new());
+        let mut tree = Self::empty();
+        let mut numbers = Vec::<u32>::new();
         for node in 0..self.len() {
             let mut children: Vec<u32> =
                 self.children[node].iter().map(|&child| numbers[child as usize]).collect();
@@ -189,7 +194,9 @@ impl Decomposition {
     /// For each vertex, the node that forgets it.
     pub(crate) fn homes(&self) -> Vec<u32> {
         let mut homes = vec![u32::MAX; self.forgotten.items().len()];
-        self.forgotten.pairs().for_each(|(node, &vertex)| homes[vertex as usize] = node as u32);
+        for (node, &vertex) in self.forgotten.pairs() {
+            homes[vertex as usize] = node as u32;
+        }
         homes
     }
 
@@ -198,14 +205,20 @@ impl Decomposition {
         let states =
             |vertices: &[u32]| vertices.iter().map(|&vertex| weights[vertex as usize].states).sum::<f32>();
         let sizes: Vec<f32> = self.separators.iter().map(states).collect();
-        let (mut seen, mut children) = (vec![usize::MAX; weights.len()], Vec::new());
+        let mut seen = vec![usize::MAX; weights.len()];
+        let mut children = Vec::new();
         let node_work = |node: usize| {
             children.clear();
             children.extend(self.children[node].iter().map(|&child| child as usize));
             children.sort_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
-            let (mut work, mut joined) = (power(sizes[node] + states(&self.forgotten[node])), 0.0);
-            for &child in children.iter().filter(|_| children.len() > 1) {
-                let (first, mut shared) = (joined == 0.0, 0.0);
+            let mut work = power(sizes[node] + states(&self.forgotten[node]));
+            let mut joined = 0.0;
+            if children.len() < 2 {
+                return work;
+            }
+            for &child in &children {
+                let first = joined == 0.0;
+                let mut shared = 0.0;
                 for &vertex in &self.separators[child] {
                     let Weight { states, pairs } = weights[vertex as usize];
                     if std::mem::replace(&mut seen[vertex as usize], node) == node {
@@ -214,7 +227,9 @@ impl Decomposition {
                         joined += states;
                     }
                 }
-                work += if first { 0.0 } else { power(joined + shared) };
+                if !first {
+                    work += power(joined + shared);
+                }
             }
             work
         };
@@ -261,7 +276,8 @@ impl Decomposition {
 pub(super) fn power(exponent: f32) -> f64 {
     const STEEP: f64 = 600.0;
     let (exponent, excess) = (f64::from(exponent).min(STEEP), f64::from(exponent) - STEEP);
-    let (whole, rest) = (exponent as u32, exponent - f64::from(exponent as u32));
+    let whole = exponent as u32;
+    let rest = exponent - f64::from(exponent as u32);
     let power = f64::from_bits(u64::from(whole + 1023) << 52) * (1.0 + rest * (0.66 + 0.34 * rest));
     if excess > 0.0 { power * (excess + 1.0).powi(16) } else { power }
 }
