@@ -36,7 +36,7 @@ fn explicitly(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     let graph = program_graph(&reduced.program, kind);
     let tree = decompose(&graph, options, budget)?.shaped(shape(options));
     tree.validate(graph.vertex_count(), graph.cliques.iter())?;
-    let context = Context::new(reduced, (kind, &tree), problem.costs.clone(), options.whole_reducts)?;
+    let context = Context::new(reduced, kind, &tree, problem.costs.clone(), options.whole_reducts)?;
     let names = question.describe.map(|namer| namer(None));
     let settings = Settings { passes: options.passes, describe: names.as_ref(), ..Settings::default() };
     let job = Job::plain_count(budget, &options.tuning);
@@ -55,7 +55,7 @@ fn by_orders(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     let graph = program_graph(&reduced.program, GraphKind::Incidence);
     let tree = decompose(&graph, options, budget)?.shaped(shape(options));
     budget.enter(Phase::Pass(1));
-    let tabled = orders::run(reduced, (&tree, &tree.work(&graph.weights)), problem.costs.clone(), budget);
+    let tabled = orders::run(reduced, &tree, &tree.work(&graph.weights), problem.costs.clone(), budget);
     let wanted = vec![true; reduced.program.atom_count() + 1];
     let job = Job { wanted: Some(&wanted), record: true, ..Job::plain_count(budget, &options.tuning) };
     let mut answer = Answer::of_tables(tabled.map_err(Halt::into_error)?, tree.width(), job)?;

@@ -68,17 +68,18 @@ pub(crate) fn literal_in_trace(reduced: &Reduced, literal: Literal) -> Lit {
 /// `tree` decomposes the incidence graph, and `work` is its predicted work.
 pub(crate) fn run(
     reduced: &Reduced,
-    (tree, work): (&Decomposition, &[f64]),
+    tree: &Decomposition,
+    work: &[f64],
     literal_costs: Vec<(Literal, Charge)>,
     budget: &Budget,
 ) -> Result<Tabled, Halt> {
     let (mut costs, mut base_cost) = (FxHashMap::<Literal, Cost>::default(), Cost::ZERO);
     for (literal, charge) in literal_costs {
-        *(if literal_in_trace(reduced, literal) == Lit::TRUE {
-            &mut base_cost
+        if literal_in_trace(reduced, literal) == Lit::TRUE {
+            base_cost += charge.cost();
         } else {
-            costs.entry(literal).or_default()
-        }) += charge.cost();
+            *costs.entry(literal).or_default() += charge.cost();
+        }
     }
     let trace = Mutex::new((Trace::default(), budget.reservation()));
     let orders =
@@ -132,14 +133,15 @@ impl Orders<'_> {
             None => (true, self.dependencies.loop_of(Atom::new(vertex as usize)).is_some()),
         };
         let made = table.rows.iter().enumerate().flat_map(|(index, (row, cost))| {
-            let positions = (0..=if ordered { row.order.len() } else { 0 }).filter(|_| can_be_on).map(Some);
-            [None].into_iter().chain(positions).map(move |position| {
+            // A vertex is off, or it is on at some position of the order.
+            let last_position = if ordered { row.order.len() } else { 0 };
+            let positions = if can_be_on { 0..last_position + 1 } else { 0..0 };
+            [None].into_iter().chain(positions.map(Some)).map(move |position| {
                 let mut row = row.clone();
                 row.cells.insert(at, Cell { on: position.is_some(), ..Cell::default() });
-                position
-                    .filter(|_| ordered)
-                    .into_iter()
-                    .for_each(|position| row.order.insert(position, vertex));
+                if ordered && let Some(position) = position {
+                    row.order.insert(position, vertex);
+                }
                 ([index, 0], row, cost.clone())
             })
         });
@@ -151,11 +153,9 @@ impl Orders<'_> {
         let guess =
             |row: &Row| (row.cells.iter().map(|cell| cell.on).collect::<Vec<bool>>(), row.order.clone());
         let mut partners: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-        right
-            .rows
-            .keys()
-            .enumerate()
-            .for_each(|(index, row)| partners.entry(guess(row)).or_default().push(index));
+        for (index, row) in right.rows.keys().enumerate() {
+            partners.entry(guess(row)).or_default().push(index);
+        }
         let made = left.rows.iter().enumerate().flat_map(|(index, (mine, cost))| {
             partners.get(&guess(mine)).into_iter().flatten().map(move |&partner| {
                 let (theirs, their_cost) = right.rows.get_index(partner).expect("it was listed");
@@ -163,8 +163,8 @@ impl Orders<'_> {
                 for ((cell, other), &vertex) in row.cells.iter_mut().zip(&theirs.cells).zip(&left.bag) {
                     let bound = self.rule(vertex).map_or(0, |rule| rule.body.bound());
                     cell.met |= other.met;
-                    (cell.sum, cell.early) =
-                        (bound.min(cell.sum + other.sum), bound.min(cell.early + other.early));
+                    cell.sum = bound.min(cell.sum + other.sum);
+                    cell.early = bound.min(cell.early + other.early);
                 }
                 ([index, partner], row, cost + their_cost)
             })
@@ -172,11 +172,11 @@ impl Orders<'_> {
         self.collect(left.bag.clone(), [left.step, right.step], made)
     }
 
-    /// Settles the edges between `vertex` and the rest of the bag, and keeps the rows in which it is justified.
+    /// Applies the edges between `vertex` and the rest of the bag, and keeps the rows in which it is justified.
     fn forget(&self, table: &Table, vertex: u32) -> Result<Table, Halt> {
         let at = table.bag.partition_point(|&other| other < vertex);
         let own_rule = self.rule(vertex);
-        let atom = own_rule.is_none().then(|| Atom::new(vertex as usize));
+        let atom = if own_rule.is_none() { Some(Atom::new(vertex as usize)) } else { None };
         let literals = [Atom::negative, Atom::positive].map(|literal| atom.map(literal));
         let made = table.rows.iter().enumerate().filter_map(|(index, (row, cost))| {
             let mut row = row.clone();
@@ -189,8 +189,11 @@ impl Orders<'_> {
                 (rule.head.is_choice() || met || sum < rule.body.bound())
                     && (!on || early >= rule.body.bound())
             });
+            if !justified {
+                return None;
+            }
             let paid = literals[usize::from(on)].and_then(|literal| self.costs.get(&literal));
-            justified.then(|| ([index, usize::from(on)], row, cost + paid.unwrap_or(&Cost::ZERO)))
+            Some(([index, usize::from(on)], row, cost + paid.unwrap_or(&Cost::ZERO)))
         });
         let leaf = self
             .leaf(&literals.map(|literal| literal.map(|literal| literal_in_trace(self.reduced, literal))));
@@ -200,7 +203,8 @@ impl Orders<'_> {
     /// If the vertices at these two positions are an atom and a rule, lets each take the other into account.
     fn meet(&self, row: &mut Row, bag: &[u32], atom_at: usize, rule_at: usize) {
         let (None, Some(rule)) = (self.rule(bag[atom_at]), self.rule(bag[rule_at])) else { return };
-        let (atom, is_true) = (Atom::new(bag[atom_at] as usize), row.cells[atom_at].on);
+        let atom = Atom::new(bag[atom_at] as usize);
+        let is_true = row.cells[atom_at].on;
         let turn = |at: usize| row.order.iter().position(|&vertex| vertex == bag[at]);
         let atom_first = turn(atom_at).zip(turn(rule_at)).map(|(atom, rule)| atom < rule);
         let cell = &mut row.cells[rule_at];

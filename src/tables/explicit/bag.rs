@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::Context;
+use super::context::{Context, Meaning};
 use crate::graph::rule_vertices;
 use crate::{Atom, Body, GraphKind};
 
@@ -42,12 +42,18 @@ pub(super) struct BagRule {
     bit: Set,
     head: Set,
     choice: bool,
-    /// The bit, sign and weight of each body literal.
-    terms: SmallVec<[(Set, bool, u32); 4]>,
+    terms: SmallVec<[Term; 4]>,
     /// For a weight body.
     bound: Option<u64>,
     whole_head: bool,
     whole_body: bool,
+}
+
+/// A body literal.
+struct Term {
+    bit: Set,
+    is_positive: bool,
+    weight: u32,
 }
 
 impl Bag {
@@ -59,9 +65,13 @@ impl Bag {
 impl BagRule {
     fn new(context: &Context<'_>, index: usize, shows: impl Fn(u32) -> bool) -> Self {
         let rule = context.program.rule(index);
-        let bit = |atom: Atom| shows(atom.index() as u32).then(|| context.bit(atom.index() as u32));
-        let terms =
-            rule.body.terms().filter_map(|(l, weight)| Some((bit(l.atom())?, l.is_positive(), weight)));
+        let bit = |atom: Atom| {
+            let vertex = atom.index() as u32;
+            if shows(vertex) { Some(context.bit(vertex)) } else { None }
+        };
+        let terms = rule.body.terms().filter_map(|(literal, weight)| {
+            Some(Term { bit: bit(literal.atom())?, is_positive: literal.is_positive(), weight })
+        });
         let terms: SmallVec<_> = terms.collect();
         let head: Set = rule.head.atoms().iter().filter_map(|&atom| bit(atom)).sum();
         BagRule {
@@ -81,10 +91,10 @@ impl BagRule {
 
     /// Negative literals and choice heads are read in the `witness`, which makes this the reduct.
     fn true_terms(&self, witness: Set, atoms: Set) -> impl Iterator<Item = u64> {
-        let holds = move |&&(bit, positive, _): &&(Set, bool, u32)| {
-            if positive { atoms & bit != 0 } else { witness & bit == 0 }
+        let holds = move |term: &&Term| {
+            if term.is_positive { atoms & term.bit != 0 } else { witness & term.bit == 0 }
         };
-        self.terms.iter().filter(holds).map(|term| term.2.into())
+        self.terms.iter().filter(holds).map(|term| term.weight.into())
     }
 
     pub(super) fn is_satisfied(&self, witness: Set, atoms: Set) -> bool {
@@ -119,8 +129,8 @@ impl Interpretation {
                 self.partial.insert(at, Partial { sum: 0, broken: false, ..more });
             }
             let known = &mut self.partial[at];
-            (known.sum, known.broken) =
-                ((known.sum + more.sum).min(bound.unwrap_or(0)), known.broken || more.broken);
+            known.sum = (known.sum + more.sum).min(bound.unwrap_or(0));
+            known.broken = known.broken || more.broken;
         }
     }
 }
@@ -141,8 +151,8 @@ impl Join {
         let mut rules = Vec::new();
         for &vertex in &bag.vertices {
             match context.meaning(vertex) {
-                Err(rule) => rules.push(rule),
-                Ok(atom) => {
+                Meaning::Rule(rule) => rules.push(rule),
+                Meaning::Atom(atom) => {
                     let own = context.rules_of[atom.index()].iter().map(|&rule| rule as usize);
                     let is_new = |&rule: &usize| {
                         [left, right].iter().all(|side| side.vertices.len() < 2 || !covers(side, rule))
@@ -198,26 +208,45 @@ impl Forget {
         let counts = context.kind == GraphKind::Incidence;
         let rules = match context.meaning(vertex) {
             _ if !counts => Vec::new(),
-            Err(rule) => vec![BagRule::new(context, rule, |atom| bag.has(atom))],
-            Ok(_) => {
-                let rules = bag.vertices.iter().filter_map(|&other| context.meaning(other).err());
-                rules.map(|rule| BagRule::new(context, rule, |atom| atom == vertex)).collect()
+            Meaning::Rule(rule) => vec![BagRule::new(context, rule, |atom| bag.has(atom))],
+            Meaning::Atom(_) => {
+                let mut rules = Vec::new();
+                for &other in &bag.vertices {
+                    if let Meaning::Rule(rule) = context.meaning(other) {
+                        rules.push(BagRule::new(context, rule, |atom| atom == vertex));
+                    }
+                }
+                rules
             }
         };
-        Forget { bit: context.bit(vertex), is_rule: context.meaning(vertex).is_err(), bag, rules, counts }
+        Forget {
+            bit: context.bit(vertex),
+            is_rule: matches!(context.meaning(vertex), Meaning::Rule(_)),
+            bag,
+            rules,
+            counts,
+        }
     }
 
     /// `None` if a rule is forgotten that is not satisfied.
     pub(super) fn apply(&self, witness: Set, before: &Interpretation) -> Option<Interpretation> {
         let mut after = before.clone();
-        self.rules.iter().for_each(|rule| after.add(rule.partial(witness, before.bits), rule.bound));
+        for rule in &self.rules {
+            after.add(rule.partial(witness, before.bits), rule.bound);
+        }
         after.bits &= !self.bit;
         if self.is_rule && before.bits & self.bit == 0 {
-            let rule = self.rules.first().filter(|_| self.counts)?;
+            if !self.counts {
+                return None;
+            }
+            let rule = self.rules.first()?;
             let at = after.partial.iter().position(|partial| 1 << partial.slot == self.bit);
             let (sum, broken) =
                 at.map(|at| after.partial.remove(at)).map_or((0, false), |p| (p.sum, p.broken));
-            return (rule.choice && !broken || rule.bound.is_some_and(|bound| sum < bound)).then_some(after);
+            let is_satisfied = rule.choice && !broken || rule.bound.is_some_and(|bound| sum < bound);
+            if !is_satisfied {
+                return None;
+            }
         }
         Some(after)
     }

@@ -8,6 +8,13 @@ use crate::graph::rule_vertices;
 use crate::simplify::Reduced;
 use crate::{Atom, Error, GraphKind, Limit, Literal, Program, Result};
 
+/// What a vertex of the program's graph stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Atom(Atom),
+    Rule(usize),
+}
+
 pub(crate) struct Context<'a> {
     pub(super) program: &'a Program,
     pub(super) kind: GraphKind,
@@ -28,7 +35,8 @@ impl<'a> Context<'a> {
     /// Unless `whole_reducts`, singles out the atoms on which the reduct depends: negated, or in choice heads.
     pub(crate) fn new(
         reduced: &'a Reduced,
-        (kind, tree): (GraphKind, &'a Decomposition),
+        kind: GraphKind,
+        tree: &'a Decomposition,
         costs: Vec<(Literal, Charge)>,
         whole_reducts: bool,
     ) -> Result<Self> {
@@ -50,16 +58,23 @@ impl<'a> Context<'a> {
         }
         let mut in_reduct = vec![whole_reducts; program.atom_count()];
         for rule in program.rules() {
-            let negated = rule.body.literals().filter(|literal| !literal.is_positive()).map(Literal::atom);
-            let chosen = rule.head.atoms().iter().copied().filter(|_| rule.head.is_choice());
-            negated.chain(chosen).for_each(|atom| in_reduct[atom.index()] = true);
+            for literal in rule.body.literals().filter(|literal| !literal.is_positive()) {
+                in_reduct[literal.atom().index()] = true;
+            }
+            if rule.head.is_choice() {
+                for atom in rule.head.atoms() {
+                    in_reduct[atom.index()] = true;
+                }
+            }
         }
-        let rules = program.rules().zip(0..).filter(|_| !rule_vertices(kind));
+        let rules_without_vertex = if rule_vertices(kind) { 0 } else { program.rule_count() as u32 };
+        let rules = program.rules().zip(0..rules_without_vertex);
         let first_atoms =
             rules.filter_map(|(rule, i)| Some((rule.atoms().min_by_key(|a| homes[a.index()])?.index(), i)));
         let rules_of = Lists::grouped(program.atom_count(), first_atoms);
 
-        let (mut by_atom, mut base_cost) = (vec![[Cost::ZERO, Cost::ZERO]; program.atom_count()], Cost::ZERO);
+        let mut by_atom = vec![[Cost::ZERO, Cost::ZERO]; program.atom_count()];
+        let mut base_cost = Cost::ZERO;
         for (literal, charge) in costs {
             let cost = charge.cost();
             match decided[literal.atom().index()] {
@@ -71,11 +86,11 @@ impl<'a> Context<'a> {
         Ok(Context { program, kind, tree, decided, slots, rules_of, in_reduct, costs: by_atom, base_cost })
     }
 
-    /// The atom that `vertex` is, or else the number of its rule.
-    pub(super) fn meaning(&self, vertex: u32) -> Result<Atom, usize> {
-        (vertex as usize)
-            .checked_sub(self.program.atom_count())
-            .map_or_else(|| Ok(Atom::new(vertex as usize)), Err)
+    pub(super) fn meaning(&self, vertex: u32) -> Meaning {
+        match (vertex as usize).checked_sub(self.program.atom_count()) {
+            Some(rule) => Meaning::Rule(rule),
+            None => Meaning::Atom(Atom::new(vertex as usize)),
+        }
     }
 
     /// Decided atoms are vertices without an edge, and need no column.
@@ -94,7 +109,9 @@ impl<'a> Context<'a> {
         for &vertex in &bag.vertices {
             if let Some(&in_reduct) = self.in_reduct.get(vertex as usize) {
                 bag.atoms |= self.bit(vertex);
-                bag.reduct_atoms |= if in_reduct { self.bit(vertex) } else { 0 };
+                if in_reduct {
+                    bag.reduct_atoms |= self.bit(vertex);
+                }
             }
         }
         bag

@@ -16,7 +16,9 @@ use super::{Operations, Pass, RowView};
 use crate::base::halt::Halt;
 use crate::base::value::Value;
 
-pub(super) struct Full<'a>(pub(super) &'a Pass<'a>);
+pub(super) struct Full<'a> {
+    pub(super) pass: &'a Pass<'a>,
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Row {
@@ -24,6 +26,13 @@ pub(super) struct Row {
     reduct: usize,
     witness: usize,
     counterwitnesses: Bits,
+}
+
+/// The interpretation of the right side that one of the left joins, and the result.
+#[derive(Clone)]
+struct Link {
+    right: usize,
+    joined: usize,
 }
 
 type Interpretations = IndexSet<Interpretation, FxBuildHasher>;
@@ -61,7 +70,7 @@ impl Table<'_> {
 
 impl<'a> Full<'a> {
     fn empty(&self, bag: Bag) -> Table<'a> {
-        Table { bag, reducts: IndexMap::default(), rows: Rows::new(self.0) }
+        Table { bag, reducts: IndexMap::default(), rows: Rows::new(self.pass) }
     }
 
     /// Sends each interpretation of `table` through `step`, which gets the reduct's atoms too.
@@ -104,14 +113,15 @@ impl<'a> Operations for Full<'a> {
     fn single(&self, bag: Bag) -> Result<Self::Table, Halt> {
         let atom = bag.atoms;
         let mut table = self.empty(bag);
-        for bits in [0].into_iter().chain((atom != 0).then_some(atom)) {
+        let witnesses = if atom == 0 { &[0][..] } else { &[0, atom] };
+        for &bits in witnesses {
             let reduct = table.reduct_for(bits);
             let witness = table.intern(reduct, Interpretation { bits, ..Interpretation::default() });
-            let without = (bits != 0).then(|| table.intern(reduct, Interpretation::default()));
-            table.rows.add(
-                Row { reduct, witness, counterwitnesses: without.into_iter().collect() },
-                Value::one(),
-            )?;
+            let mut counterwitnesses = Bits::default();
+            if bits != 0 {
+                counterwitnesses.extend([table.intern(reduct, Interpretation::default())]);
+            }
+            table.rows.add(Row { reduct, witness, counterwitnesses }, Value::one())?;
         }
         Ok(table)
     }
@@ -124,39 +134,41 @@ impl<'a> Operations for Full<'a> {
             partners.entry(right.witness(row).bits & join.shared_atoms).or_default().push((row, value));
         }
         // For two reducts and an interpretation on the left: those on the right that it joins, and the results.
-        let mut links: FxHashMap<(usize, usize), Vec<Option<Vec<_>>>> = FxHashMap::default();
+        let mut links: FxHashMap<(usize, usize), Vec<Option<Vec<Link>>>> = FxHashMap::default();
         for (mine, my_value) in left.rows.iter() {
             let witness = left.witness(mine).bits;
             for &(theirs, their_value) in partners.get(&(witness & join.shared_atoms)).into_iter().flatten() {
                 let atoms = (witness | right.witness(theirs).bits) & join.bag.reduct_atoms;
                 let reduct = table.reduct_for(atoms);
-                let sides = (&left.reducts[mine.reduct], &right.reducts[theirs.reduct]);
+                let lefts = &left.reducts[mine.reduct];
+                let rights = &right.reducts[theirs.reduct];
                 let links =
-                    links.entry((mine.reduct, theirs.reduct)).or_insert_with(|| vec![None; sides.0.len()]);
+                    links.entry((mine.reduct, theirs.reduct)).or_insert_with(|| vec![None; lefts.len()]);
                 let mut find_links = |index: usize| {
-                    let own = &sides.0[index];
-                    let agreeing = sides
-                        .1
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, other)| (own.bits ^ other.bits) & join.shared_atoms == 0);
-                    agreeing
-                        .filter_map(|(at, other)| {
-                            Some((at, table.intern(reduct, join.apply(atoms, own, other)?)))
-                        })
-                        .collect()
+                    let own = &lefts[index];
+                    let mut found = Vec::new();
+                    for (right, other) in rights.iter().enumerate() {
+                        if (own.bits ^ other.bits) & join.shared_atoms == 0
+                            && let Some(joined) = join.apply(atoms, own, other)
+                        {
+                            found.push(Link { right, joined: table.intern(reduct, joined) });
+                        }
+                    }
+                    found
                 };
                 let own_links = links[mine.witness].get_or_insert_with(|| find_links(mine.witness));
-                let Some(&(_, witness)) = own_links.iter().find(|link| link.0 == theirs.witness) else {
+                let Some(&Link { joined: witness, .. }) =
+                    own_links.iter().find(|link| link.right == theirs.witness)
+                else {
                     continue;
                 };
-                let is_theirs = |index: usize| theirs.counterwitnesses.contains(index);
+                let is_theirs = |link: &&Link| theirs.counterwitnesses.contains(link.right);
                 let mut counterwitnesses: Bits =
-                    own_links.iter().filter(|l| is_theirs(l.0)).map(|l| l.1).collect();
+                    own_links.iter().filter(is_theirs).map(|link| link.joined).collect();
                 for index in mine.counterwitnesses.iter_ones() {
                     let links = links[index].get_or_insert_with(|| find_links(index)).iter();
-                    counterwitnesses
-                        .extend(links.filter(|l| l.0 == theirs.witness || is_theirs(l.0)).map(|l| l.1));
+                    let usable = links.filter(|link| link.right == theirs.witness || is_theirs(link));
+                    counterwitnesses.extend(usable.map(|link| link.joined));
                 }
                 table.rows.add(Row { reduct, witness, counterwitnesses }, my_value.times(their_value))?;
             }
@@ -166,22 +178,23 @@ impl<'a> Operations for Full<'a> {
 
     fn forget(&self, forget: Forget, vertex: u32, table: Self::Table) -> Result<Self::Table, Halt> {
         let charge = |witness: &Interpretation, value: Value| {
-            Some(Value { cost: value.cost + self.0.context.charge(vertex, witness.bits), ..value })
+            Some(Value { cost: value.cost + self.pass.context.charge(vertex, witness.bits), ..value })
         };
         self.map(table, forget.bag.clone(), |atoms, old| forget.apply(atoms, old), charge)
     }
 
     fn finish(&self, node: usize, mut table: Self::Table) -> Result<Self::Table, Halt> {
-        if let Some(survivors) = self.0.survivors {
-            let (bag, survivors) = (table.bag.clone(), &survivors[node]);
+        if let Some(survivors) = self.pass.survivors {
+            let bag = table.bag.clone();
+            let survivors = &survivors[node];
             let keep = |atoms: Set, old: &Interpretation| {
-                Some(old.clone()).filter(|old| survivors.has_counterwitness(atoms, old))
+                if survivors.has_counterwitness(atoms, old) { Some(old.clone()) } else { None }
             };
             table = self.map(table, bag, keep, |witness, value| {
-                survivors.witnesses.contains(witness).then_some(value)
+                if survivors.witnesses.contains(witness) { Some(value) } else { None }
             })?;
         }
-        self.0.observe(node, table.rows.len(), || {
+        self.pass.observe(node, table.rows.len(), || {
             let view = |(row, value): (&Row, &Value)| {
                 let ones = row.counterwitnesses.iter_ones();
                 let counterwitnesses = ones.map(|index| table.reducts[row.reduct][index].clone()).collect();

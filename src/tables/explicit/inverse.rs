@@ -15,7 +15,9 @@ use crate::{Error, Limit};
 /// The most true atoms in a bag: a row has a bit for each subset of them.
 const MAX_TRUE_ATOMS: u32 = 26;
 
-pub(super) struct Inverse<'a>(pub(super) &'a Pass<'a>);
+pub(super) struct Inverse<'a> {
+    pub(super) pass: &'a Pass<'a>,
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Row {
@@ -35,9 +37,12 @@ pub(super) struct Table<'a> {
 }
 
 fn subsets(set: Set) -> impl Iterator<Item = Set> {
-    std::iter::successors(Some(0), move |&subset: &Set| {
-        (subset != set).then(|| subset.wrapping_sub(set) & set)
-    })
+    std::iter::successors(
+        Some(0),
+        move |&subset: &Set| {
+            if subset == set { None } else { Some(subset.wrapping_sub(set) & set) }
+        },
+    )
 }
 
 impl Row {
@@ -68,21 +73,21 @@ impl<'a> Operations for Inverse<'a> {
     }
 
     fn single(&self, bag: Bag) -> Result<Self::Table, Halt> {
-        let mut rows = Rows::new(self.0);
-        subsets(bag.atoms)
-            .try_for_each(|witness| rows.add(Row::new(witness, |set| set == witness), Value::one()))?;
+        let mut rows = Rows::new(self.pass);
+        for witness in subsets(bag.atoms) {
+            rows.add(Row::new(witness, |set| set == witness), Value::one())?;
+        }
         Ok(Table { bag, rows })
     }
 
     /// A subset is excluded if it violates the reduct, if both sides exclude it, or if one side excludes it and
     /// it is not that side's whole witness.
     fn join(&self, join: Join, left: Self::Table, right: Self::Table) -> Result<Self::Table, Halt> {
-        let mut rows = Rows::new(self.0);
+        let mut rows = Rows::new(self.pass);
         let mut partners: FxHashMap<Set, Vec<(&Row, &Value)>> = FxHashMap::default();
-        right
-            .rows
-            .iter()
-            .for_each(|entry| partners.entry(entry.0.witness & join.shared_atoms).or_default().push(entry));
+        for entry in right.rows.iter() {
+            partners.entry(entry.0.witness & join.shared_atoms).or_default().push(entry);
+        }
         for (mine, my_value) in left.rows.iter() {
             for &(theirs, their_value) in
                 partners.get(&(mine.witness & join.shared_atoms)).into_iter().flatten()
@@ -97,9 +102,11 @@ impl<'a> Operations for Inverse<'a> {
                     return Err(Error::limit(Limit::Size, message).into());
                 }
                 let is_excluded = |atoms: Set| {
-                    let [a, b] =
-                        [mine, theirs].map(|side| (side.excludes(atoms), side.witness & !atoms != 0));
-                    a.0 && (a.1 || b.0) || b.0 && b.1 || !is_model(atoms)
+                    let [by_left, by_right] = [mine, theirs].map(|side| side.excludes(atoms));
+                    let is_proper = |side: &Row| side.witness & !atoms != 0;
+                    by_left && (by_right || is_proper(mine))
+                        || by_right && is_proper(theirs)
+                        || !is_model(atoms)
                 };
                 rows.add(Row::new(witness, is_excluded), my_value.times(their_value))?;
             }
@@ -109,22 +116,22 @@ impl<'a> Operations for Inverse<'a> {
 
     /// A subset stays excluded if it was both with and without the atom.
     fn forget(&self, forget: Forget, vertex: u32, table: Self::Table) -> Result<Self::Table, Halt> {
-        let mut rows = Rows::new(self.0);
+        let mut rows = Rows::new(self.pass);
         for (row, value) in table.rows {
             let after = Row::new(row.witness & !forget.bit, |atoms| {
                 row.excludes(atoms) && row.excludes(atoms | forget.bit)
             });
             rows.add(
                 after,
-                Value { cost: value.cost + self.0.context.charge(vertex, row.witness), ..value },
+                Value { cost: value.cost + self.pass.context.charge(vertex, row.witness), ..value },
             )?;
         }
         Ok(Table { bag: forget.bag, rows })
     }
 
     fn finish(&self, node: usize, mut table: Self::Table) -> Result<Self::Table, Halt> {
-        if let Some(survivors) = self.0.survivors.map(|survivors| &survivors[node]) {
-            let old = std::mem::replace(&mut table.rows, Rows::new(self.0));
+        if let Some(survivors) = self.pass.survivors.map(|survivors| &survivors[node]) {
+            let old = std::mem::replace(&mut table.rows, Rows::new(self.pass));
             for (row, value) in
                 old.into_iter().filter(|(row, _)| survivors.witnesses.contains(&plain(row.witness)))
             {
@@ -136,7 +143,7 @@ impl<'a> Operations for Inverse<'a> {
                     .add(Row::new(row.witness, |atoms| row.excludes(atoms) || is_purged(atoms)), value)?;
             }
         }
-        self.0.observe(node, table.rows.len(), || {
+        self.pass.observe(node, table.rows.len(), || {
             let view = |(row, value): (&Row, &Value)| {
                 let counterwitnesses =
                     subsets(row.witness).filter(|&atoms| row.excludes(atoms)).map(plain).collect();

@@ -47,13 +47,17 @@ trait Operations: Sync {
     fn finish(&self, node: usize, table: Self::Table) -> Result<Self::Table, Halt>;
 }
 
-struct Walk<'a, O>(&'a Context<'a>, &'a O);
+/// Makes the table of a node by the steps of a normalized decomposition.
+struct Walk<'a, O> {
+    context: &'a Context<'a>,
+    operations: &'a O,
+}
 
 impl<O: Operations> Algorithm for Walk<'_, O> {
     type Table = O::Table;
 
     async fn table(&self, node: usize, children: Vec<O::Table>) -> Result<O::Table, Halt> {
-        let Walk(context, operations) = *self;
+        let Walk { context, operations } = *self;
         let join = |left: O::Table, right: O::Table| {
             operations.join(Join::new(context, O::bag(&left), O::bag(&right)), left, right)
         };
@@ -81,7 +85,7 @@ struct RowView {
     value: Value,
 }
 
-/// One walk over the decomposition.
+/// What all steps of one pass over the decomposition share.
 struct Pass<'a> {
     context: &'a Context<'a>,
     budget: &'a Budget,
@@ -137,25 +141,32 @@ fn run_passes(
         largest_table: AtomicUsize::new(0),
         views,
     };
-    let purges = (settings.passes == Passes::Three).then(|| purging::survivors(&pass)).transpose()?;
-    purges.iter().for_each(|_| job.budget.enter(Phase::Pass(3)));
-    let pass = Pass { survivors: purges.as_ref().map(|purges| &purges.0[..]), ..pass };
+    let mut purges = None;
+    if settings.passes == Passes::Three {
+        purges = Some(purging::purge_twice(&pass)?);
+        job.budget.enter(Phase::Pass(3));
+    }
+    let pass = Pass { survivors: purges.as_ref().map(|purges| &purges.survivors[..]), ..pass };
 
     // A row here takes about as long as a hundred of the optimized ones.
     let pool = job.budget.pool(100.0 * work.iter().sum::<f64>() >= job.tuning.threaded_work);
     let mut value = match kind {
         Counterwitnesses::Inverse => {
-            inverse::answer(finish(pass.traversal().run(&Walk(context, &inverse::Inverse(&pass)), pool))?)
+            let steps = Walk { context, operations: &inverse::Inverse { pass: &pass } };
+            inverse::answer(finish(pass.traversal().run(&steps, pool))?)
         }
-        _ => full::answer(finish(pass.traversal().run(&Walk(context, &full::Full(&pass)), pool))?),
+        _ => {
+            let steps = Walk { context, operations: &full::Full { pass: &pass } };
+            full::answer(finish(pass.traversal().run(&steps, pool))?)
+        }
     };
     value.cost += &context.base_cost;
     // The primal graph has no bag for a rule without atoms.
     if context.program.rules().any(|rule| rule.atoms().next().is_none()) {
         value = Value::default();
     }
-    let (largest_table, purged) =
-        (pass.largest_table.into_inner(), purges.as_ref().map_or([0; 2], |purges| purges.1));
+    let largest_table = pass.largest_table.into_inner();
+    let purged = purges.as_ref().map_or([0; 2], |purges| purges.purged);
     let views =
         pass.views.map_or_else(Vec::new, |views| views.into_inner().expect("no panic under the lock"));
     Ok((Tabled { value, largest_table, purged, ..Tabled::default() }, views))

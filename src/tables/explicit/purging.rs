@@ -32,6 +32,7 @@ impl Survivors {
     }
 }
 
+/// Pass 1 or 2, whose rows are one interpretation each.
 struct Singles<'a> {
     pass: &'a Pass<'a>,
     /// In pass 2, the result of pass 1.
@@ -53,25 +54,34 @@ struct Table {
     step: u32,
 }
 
-/// The survivors of each node, and the numbers of rows that the two purges have removed.
-pub(super) fn survivors(pass: &Pass<'_>) -> Result<(Vec<Survivors>, [u64; 2]), Halt> {
+pub(super) struct Purges {
+    /// What is left of each node.
+    pub(super) survivors: Vec<Survivors>,
+    /// The numbers of rows that the two purges have removed.
+    pub(super) purged: [u64; 2],
+}
+
+pub(super) fn purge_twice(pass: &Pass<'_>) -> Result<Purges, Halt> {
     let (witnesses, first) = purge(pass, None)?;
     let witnesses = witnesses.into_iter().map(|rows| rows.into_iter().map(|row| row.1).collect());
     let mut nodes: Vec<Survivors> =
         witnesses.map(|witnesses| Survivors { witnesses, ..Survivors::default() }).collect();
     pass.budget.enter(Phase::Pass(2));
     let (counterwitnesses, second) = purge(pass, Some(&nodes))?;
-    nodes.iter_mut().zip(counterwitnesses).for_each(|(node, rows)| node.counterwitnesses = rows);
-    Ok((nodes, [first, second]))
+    for (node, rows) in nodes.iter_mut().zip(counterwitnesses) {
+        node.counterwitnesses = rows;
+    }
+    Ok(Purges { survivors: nodes, purged: [first, second] })
 }
 
 fn purge(pass: &Pass<'_>, witnesses: Option<&[Survivors]>) -> Result<(Vec<FxHashSet<Row>>, u64), Halt> {
     let record =
         Record { trace: Trace::default(), nodes: Vec::new(), rows: 0, memory: pass.budget.reservation() };
     let singles = Singles { pass, witnesses, record: Mutex::new(record) };
-    finish(pass.traversal().run(&Walk(pass.context, &singles), None))?;
+    finish(pass.traversal().run(&Walk { context: pass.context, operations: &singles }, None))?;
     let Record { trace, nodes, .. } = singles.record.into_inner().expect("no panic under the lock");
-    let (alive, mut purged) = (trace.reachable(), 0);
+    let alive = trace.reachable();
+    let mut purged = 0;
     let survivors = |(step, rows): (u32, Vec<Row>)| {
         purged += alive[step as usize].count_zeros() as u64;
         rows.into_iter().zip(&alive[step as usize]).filter(|(_, alive)| **alive).map(|(row, _)| row).collect()
@@ -87,7 +97,8 @@ impl Singles<'_> {
         sides: [u32; 2],
         made: impl Iterator<Item = (usize, usize, Row)>,
     ) -> Result<Table, Halt> {
-        let (mut rows, mut links) = (IndexSet::default(), Vec::new());
+        let mut rows = IndexSet::default();
+        let mut links = Vec::new();
         let Record { trace, rows: kept, memory, .. } =
             &mut *self.record.lock().expect("no panic under the lock");
         for (left, right, row) in made {
@@ -134,11 +145,9 @@ impl Operations for Singles<'_> {
             (reduct & join.shared_atoms, interpretation.bits & join.shared_atoms)
         };
         let mut partners: FxHashMap<(Set, Set), Vec<usize>> = FxHashMap::default();
-        right
-            .rows
-            .iter()
-            .enumerate()
-            .for_each(|(index, row)| partners.entry(shared(row)).or_default().push(index));
+        for (index, row) in right.rows.iter().enumerate() {
+            partners.entry(shared(row)).or_default().push(index);
+        }
         let pairs = left.rows.iter().enumerate().flat_map(|(index, row)| {
             partners.get(&shared(row)).into_iter().flatten().map(move |&partner| (index, partner))
         });
@@ -159,13 +168,12 @@ impl Operations for Singles<'_> {
         if let Some(nodes) = self.witnesses {
             // A counterwitness is a subset of a witness with its reduct.
             let (bag, mut unions) = (table.bag.clone(), FxHashMap::<Set, Set>::default());
-            nodes[node]
-                .witnesses
-                .iter()
-                .for_each(|w| *unions.entry(w.bits & bag.reduct_atoms).or_default() |= w.bits);
+            for w in nodes[node].witnesses.iter() {
+                *unions.entry(w.bits & bag.reduct_atoms).or_default() |= w.bits;
+            }
             let atoms = bag.atoms;
             let fits = |row: &&Row| unions.get(&row.0).is_some_and(|union| row.1.bits & atoms & !union == 0);
-            table = self.map(table, bag, |row| Some(row).filter(fits).cloned())?;
+            table = self.map(table, bag, |row| if fits(&row) { Some(row.clone()) } else { None })?;
         }
         let mut record = self.record.lock().expect("no panic under the lock");
         record.rows += table.rows.len();

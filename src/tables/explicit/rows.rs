@@ -49,7 +49,8 @@ impl Extend<usize> for Bits {
     fn extend<I: IntoIterator<Item = usize>>(&mut self, indices: I) {
         let mut words = std::mem::take(&mut self.0).into_vec();
         for index in indices {
-            let (word, bit) = (index / usize::BITS as usize, index % usize::BITS as usize);
+            let word = index / usize::BITS as usize;
+            let bit = index % usize::BITS as usize;
             words.resize(words.len().max(word + 1), 0);
             words[word] |= 1 << bit;
         }
@@ -75,8 +76,9 @@ pub(super) struct Rows<'a, R> {
     values: IndexMap<R, Value, FxBuildHasher>,
     budget: &'a Budget,
     memory: Reservation<'a>,
-    /// The bytes of all rows, and of those added since the budget was last consulted.
-    bytes: (usize, usize),
+    bytes: usize,
+    /// The bytes of the rows that were offered since the budget was last consulted.
+    unchecked_bytes: usize,
 }
 
 impl<'a, R: Weighty> Rows<'a, R> {
@@ -85,7 +87,8 @@ impl<'a, R: Weighty> Rows<'a, R> {
             values: IndexMap::default(),
             budget: pass.budget,
             memory: pass.budget.reservation(),
-            bytes: (0, 0),
+            bytes: 0,
+            unchecked_bytes: 0,
         }
     }
 
@@ -93,13 +96,13 @@ impl<'a, R: Weighty> Rows<'a, R> {
         // The interpretations that a row's bits stand for are shared, but they are many.
         let (before, bytes) = (self.len(), 3 * size_of::<(R, Value)>() + row.bits() / 2);
         self.values.entry(row).or_default().add(value);
-        self.bytes = (self.bytes.0 + bytes * (self.len() - before), self.bytes.1 + bytes);
-        if self.bytes.1 > 1 << 16 {
-            self.bytes.1 = 0;
+        self.bytes += bytes * (self.len() - before);
+        self.unchecked_bytes += bytes;
+        if self.unchecked_bytes > 1 << 16 {
+            self.unchecked_bytes = 0;
             self.budget.check()?;
-            self.memory.resize(self.bytes.0, || {
-                format!("a table of {before} rows with explicit counterwitnesses")
-            })?;
+            self.memory
+                .resize(self.bytes, || format!("a table of {before} rows with explicit counterwitnesses"))?;
         }
         Ok(())
     }

@@ -34,9 +34,13 @@ struct Node<'a> {
 }
 
 fn nodes<'a>(context: &Context<'a>) -> Vec<Node<'a>> {
-    let (tree, program) = (context.tree, context.program);
+    let tree = context.tree;
+    let program = context.program;
     let atoms = |vertices: &mut dyn Iterator<Item = u32>| -> u32 {
-        vertices.filter(|&v| context.is_open(v) && context.meaning(v).is_ok()).map(|vertex| 1 << vertex).sum()
+        vertices
+            .filter(|&v| context.is_open(v) && (v as usize) < program.atom_count())
+            .map(|vertex| 1 << vertex)
+            .sum()
     };
     let mut below: Vec<BTreeSet<usize>> = Vec::new();
     let mut nodes: Vec<Node<'a>> = Vec::new();
@@ -108,7 +112,9 @@ fn computed(rows: &[RowView], node: &Node<'_>, context: &Context<'_>, inverse: b
 }
 
 fn check(program: &Program, options: &Options) -> Result<(), TestCaseError> {
-    let (budget, reduced, kind) = (Budget::new(options), reduce(program), options.graph.unwrap());
+    let budget = Budget::new(options);
+    let reduced = reduce(program);
+    let kind = options.graph.unwrap();
     let graph = program_graph(&reduced.program, kind);
     let max_children = if options.max_children < 2 { usize::MAX } else { options.max_children };
     let tree = decompose(&graph, options, &budget)?
@@ -121,7 +127,7 @@ fn check(program: &Program, options: &Options) -> Result<(), TestCaseError> {
             children.iter().all(|&child| tree.separators[child as usize].len() == tree.bag(node).count())
         );
     }
-    let context = Context::new(&reduced, (kind, &tree), Levels::pack(program).1, options.whole_reducts)?;
+    let context = Context::new(&reduced, kind, &tree, Levels::pack(program).1, options.whole_reducts)?;
     let names = Names::default();
     let job = Job::plain_count(&budget, &options.tuning);
     let settings = Settings { describe: Some(&names), passes: options.passes, ..Settings::default() };

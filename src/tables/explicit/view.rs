@@ -1,6 +1,7 @@
 //! Explicit tables in words.
 
 use super::bag::Interpretation;
+use super::context::Meaning;
 use super::{Context, RowView};
 use crate::Counterwitnesses;
 use crate::tables::{Names, NodeView, RowText, set_of};
@@ -13,8 +14,8 @@ pub(super) fn describe(
 ) -> Vec<NodeView> {
     let tree = context.tree;
     let name = |vertex: &u32| match context.meaning(*vertex) {
-        Ok(atom) => names.atoms[atom.index()].clone(),
-        Err(rule) => format!("r{}", rule + 1),
+        Meaning::Atom(atom) => names.atoms[atom.index()].clone(),
+        Meaning::Rule(rule) => format!("r{}", rule + 1),
     };
     let open = |vertices: &[u32]| {
         vertices.iter().copied().filter(|&vertex| context.is_open(vertex)).collect::<Vec<u32>>()
@@ -25,8 +26,8 @@ pub(super) fn describe(
             let word = |vertex: &u32| {
                 let partial = interpretation.partial.iter().find(|p| 1 << p.slot == context.bit(*vertex));
                 match (interpretation.bits & context.bit(*vertex) != 0, context.meaning(*vertex), partial) {
-                    (true, Ok(_), _) => Some(name(vertex)),
-                    (true, Err(_), _) => Some(format!("{}:sat", name(vertex))),
+                    (true, Meaning::Atom(_), _) => Some(name(vertex)),
+                    (true, Meaning::Rule(_), _) => Some(format!("{}:sat", name(vertex))),
                     (false, _, Some(p)) => {
                         Some(format!("{}:{}{}", name(vertex), p.sum, if p.broken { "!" } else { "" }))
                     }
