@@ -113,20 +113,19 @@ impl Network {
             style,
         };
         // Values that compete for singles rule each other out, so a bag of such groups is far from full.
-        let mut rivalries = vec![0; network.variables.len()];
-        let singles = theory
-            .counters
-            .iter()
-            .zip(&absorbed)
-            .filter(|(counter, absorbed)| !**absorbed && counter.at_most_one().is_some());
-        singles
-            .flat_map(|(counter, _)| &counter.terms)
-            .for_each(|term| rivalries[network.variables.group(term.0) as usize] += 1);
-        for (group, rivalries) in rivalries.into_iter().enumerate() {
+        let mut contested = vec![0; network.variables.len()];
+        for (counter, &is_absorbed) in theory.counters.iter().zip(&absorbed) {
+            if !is_absorbed && counter.at_most_one().is_some() {
+                for &(literal, _) in &counter.terms {
+                    contested[network.variables.group(literal) as usize] += 1;
+                }
+            }
+        }
+        for (group, terms) in contested.into_iter().enumerate() {
             let members = network.variables.members[group].len();
-            let rivals = if members > 1 { rivalries as f32 / members as f32 } else { 0.0 };
+            let terms_per_member = if members > 1 { terms as f32 / members as f32 } else { 0.0 };
             let weight = Weight {
-                states: (network.variables.size(group) as f32).log2() / (1.0 + rivals / 5.0),
+                states: (network.variables.size(group) as f32).log2() / (1.0 + terms_per_member / 5.0),
                 pairs: 0.0,
             };
             network.add_item(
@@ -135,11 +134,15 @@ impl Network {
                 theory.places[network.variables.members[group][0].var().index()],
             );
         }
-        (0..theory.clauses.len()).for_each(|clause| network.add_clause(&theory, clause));
+        for clause in 0..theory.clauses.len() {
+            network.add_clause(&theory, clause);
+        }
         for (counter, _) in theory.counters.iter().zip(absorbed).filter(|(_, absorbed)| !absorbed) {
             network.add_counter(counter);
         }
-        (0..theory.loops.len()).for_each(|check| network.add_loop(&theory, check as u32));
+        for check in 0..theory.loops.len() {
+            network.add_loop(&theory, check as u32);
+        }
         network
     }
 
@@ -151,7 +154,8 @@ impl Network {
     }
 
     fn add_factor(&mut self, factor: Factor) {
-        let group = |literal: &Lit| (!literal.is_constant()).then(|| self.variables.group(*literal));
+        let group =
+            |literal: &Lit| if literal.is_constant() { None } else { Some(self.variables.group(*literal)) };
         match &factor {
             Factor::Clause(clause) => {
                 self.scopes.push_set(self.theory.clauses[*clause as usize].iter().filter_map(group))
@@ -174,7 +178,8 @@ impl Network {
     }
 
     fn add_clause(&mut self, theory: &Theory, clause: usize) {
-        let (literals, place) = (&theory.clauses[clause], theory.clause_places[clause]);
+        let literals = &theory.clauses[clause];
+        let place = theory.clause_places[clause];
         let groups = || {
             let mut groups: Vec<u32> =
                 literals.iter().map(|&literal| self.variables.group(literal)).collect();
@@ -192,7 +197,9 @@ impl Network {
         let weight =
             if beside { Weight { states: 0.5, pairs: 0.35 } } else { Weight { states: 0.7, pairs: 0.35 } };
         let target = self.add_item(Item::Flag { terms: literals.len() as u32 }, weight, place);
-        literals.iter().for_each(|&literal| self.add_factor(Factor::Term { literal, target, weight: 1 }));
+        for &literal in literals.iter() {
+            self.add_factor(Factor::Term { literal, target, weight: 1 });
+        }
         self.flagged.push((target, clause as u32));
     }
 
@@ -200,7 +207,8 @@ impl Network {
         let target = if let Some(required) = counter.at_most_one() {
             self.add_item(Item::Single { required }, Weight { states: 1.0, pairs: 0.58 }, counter.place)
         } else {
-            let (index, tally) = (self.tallies.len() as u32, Tally::of(counter, self.items.len() as u32));
+            let index = self.tallies.len() as u32;
+            let tally = Tally::of(counter, self.items.len() as u32);
             let sums = (tally.cap as f32 + 1.0).log2().min(counter.terms.len() as f32);
             let weight = Weight { states: sums, pairs: sums * 0.8 };
             let sum = self.add_item(Item::Sum { tally: index }, weight, counter.place);
@@ -214,10 +222,9 @@ impl Network {
             self.tallies.push(tally);
             sum
         };
-        counter
-            .terms
-            .iter()
-            .for_each(|&(literal, weight)| self.add_factor(Factor::Term { literal, target, weight }));
+        for &(literal, weight) in &counter.terms {
+            self.add_factor(Factor::Term { literal, target, weight });
+        }
     }
 
     fn add_loop(&mut self, theory: &Theory, check: u32) {
@@ -233,11 +240,14 @@ impl Network {
         };
         // Only a true atom can be unfounded. A clause that never applies makes sure that an item is in a table.
         let mut is_head = vec![false; source.atoms.len()];
-        source.rules.iter().flat_map(|rule| &rule.heads).for_each(|&head| is_head[head as usize] = true);
+        for &head in source.rules.iter().flat_map(|rule| &rule.heads) {
+            is_head[head as usize] = true;
+        }
         for (atom, is_head) in source.atoms.iter().zip(is_head) {
             let inner = self.add_item(Item::Inner { check }, weight, atom.place);
             if atom.truth != Lit::TRUE || !is_head {
-                let (condition, heads) = ([!atom.truth][..].into(), [(inner, Lit::TRUE)][..].into());
+                let condition = [!atom.truth][..].into();
+                let heads = [(inner, Lit::TRUE)][..].into();
                 self.add_factor(Factor::Inner(Box::new(InnerClause { condition, heads, ..blank.clone() })));
             }
         }
@@ -270,7 +280,9 @@ impl Network {
                 parts.push(InnerClause { heads: clause.heads.pop().into_iter().collect(), ..part.clone() });
             }
             parts.push(InnerClause { flag, ..clause });
-            parts.into_iter().for_each(|part| self.add_factor(Factor::Inner(Box::new(part))));
+            for part in parts {
+                self.add_factor(Factor::Inner(Box::new(part)));
+            }
         }
     }
 
@@ -286,14 +298,15 @@ impl Network {
         let mut hosts: Vec<Option<u32>> = vec![None; self.theory.place_count];
         let mut vertices: Vec<Option<u32>> = Vec::with_capacity(self.items.len());
         for (index, (&item, weight)) in self.items.iter().zip(&self.weights).enumerate() {
-            let (place, next) = (self.places[index], graph.vertex_count() as u32);
+            let place = self.places[index];
+            let next = graph.vertex_count() as u32;
             let vertex = match item {
                 Item::Function { .. } => None,
                 Item::Variable => {
                     let members = self.variables.members[index].iter();
-                    members.for_each(|member| {
-                        hosts[self.theory.places[member.var().index()].index()] = Some(next)
-                    });
+                    for member in members {
+                        hosts[self.theory.places[member.var().index()].index()] = Some(next);
+                    }
                     Some(next)
                 }
                 Item::Guess { .. } => vertices[index - 1],
@@ -309,9 +322,9 @@ impl Network {
             }
             vertices.push(vertex);
         }
-        self.scopes
-            .iter()
-            .for_each(|scope| graph.add_clique(scope.iter().filter_map(|&item| vertices[item as usize])));
+        for scope in self.scopes.iter() {
+            graph.add_clique(scope.iter().filter_map(|&item| vertices[item as usize]));
+        }
         (graph, vertices)
     }
 }

@@ -32,7 +32,9 @@ pub(crate) fn program_graph(program: &Program, kind: GraphKind) -> Graph {
         let own = graph.vertex_count() as u32;
         let states = if let Body::AtLeast(bound, _) = rule.body { (bound as f32 + 1.0).log2() } else { 1.0 };
         graph.weights.push(Weight { states, pairs: states });
-        rule.atoms().for_each(|atom| graph.add_clique([own, vertex(atom)]));
+        for atom in rule.atoms() {
+            graph.add_clique([own, vertex(atom)]);
+        }
         if kind == GraphKind::SemiIncidence {
             if let Head::Choice(atoms) = rule.head {
                 graph.add_clique(atoms.iter().copied().map(vertex).chain([own]));

@@ -2,6 +2,9 @@
 //!
 //! The bounds of a counter cut its sums into intervals, and each guard depends only on the interval in which
 //! the final sum lies. So a row guesses that interval, and keeps a partial sum to check the guess against.
+//!
+//! For `a :- 2 { x; y; z }.` the outcomes are 0..=1 and 2..=3. The guess fixes `a` at once, and a row that has
+//! guessed 0..=1 is dropped when its partial sum reaches 2.
 
 use crate::theory::{Counter, Lit};
 
@@ -31,7 +34,8 @@ impl Tally {
         cuts.dedup();
         let outcomes: Vec<_> = cuts.windows(2).map(|ends| (ends[0], ends[1] - 1)).collect();
         let guarded = counter.ranges.iter().any(|range| range.guard != Lit::TRUE);
-        Tally { guess: guarded.then_some(first + 1), outcomes, total, cap: counter.cap(), sum: first }
+        let guess = if guarded { Some(first + 1) } else { None };
+        Tally { guess, outcomes, total, cap: counter.cap(), sum: first }
     }
 
     /// The smallest interval that holds all outcomes.

@@ -1,4 +1,9 @@
 //! Gathers Boolean variables of which at most one is true into one many-valued variable.
+//!
+//! The three colours of a vertex are then one column with three values, and one vertex of the graph, where they
+//! would be a triangle with eight assignments.
+//!
+//! Invariant: each variable is in exactly one group, and no solution makes two members of a group true.
 
 use rustc_hash::FxHashSet;
 
@@ -25,8 +30,24 @@ pub(crate) struct Variables {
     pub(crate) members: Lists<Lit>,
     /// For each group, whether one member must be true.
     pub(crate) exhaustive: Vec<bool>,
-    /// For each variable: its group, its index there, and its literal that is the member.
-    positions: Vec<Option<(u32, u8, Lit)>>,
+    /// For each variable, where it is.
+    positions: Vec<Option<Seat>>,
+}
+
+#[derive(Clone, Copy)]
+struct Seat {
+    group: u32,
+    index: u8,
+    /// The variable's literal that is the member.
+    member: Lit,
+}
+
+/// What a literal is in its group.
+pub(crate) struct Membership {
+    pub(crate) group: u32,
+    pub(crate) index: u32,
+    /// Whether it is the member at `index`, and not that member's complement.
+    pub(crate) is_member: bool,
 }
 
 impl Variables {
@@ -36,12 +57,11 @@ impl Variables {
         let mut absorbed = vec![false; theory.counters.len()];
         if grouping != Grouping::None {
             let mut uses = vec![0u32; theory.var_count()];
-            theory
-                .counters
-                .iter()
-                .filter(|c| c.at_most_one().is_some())
-                .flat_map(|c| &c.terms)
-                .for_each(|term| uses[term.0.var().index()] += 1);
+            for counter in theory.counters.iter().filter(|counter| counter.at_most_one().is_some()) {
+                for (literal, _) in &counter.terms {
+                    uses[literal.var().index()] += 1;
+                }
+            }
             let is_wanted = |counter: &Counter| {
                 grouping == Grouping::Greedy
                     || counter.terms.iter().all(|term| uses[term.0.var().index()] == 1)
@@ -56,23 +76,24 @@ impl Variables {
             }
             variables.add_pairwise_exclusive(theory, grouping);
         }
-        theory.vars().for_each(|var| _ = variables.try_add(&[var.positive()], false));
+        for var in theory.vars() {
+            variables.try_add(&[var.positive()], false);
+        }
         (variables, absorbed)
     }
 
     /// Groups the clauses of whose literals binary clauses allow only one.
     fn add_pairwise_exclusive(&mut self, theory: &Theory, grouping: Grouping) {
         let mut uses = vec![0u32; theory.var_count()];
-        theory
-            .clauses
-            .iter()
-            .filter(|clause| clause.len() > 2)
-            .flatten()
-            .for_each(|l| uses[l.var().index()] += 1);
+        for l in theory.clauses.iter().filter(|clause| clause.len() > 2).flatten() {
+            uses[l.var().index()] += 1;
+        }
         let is_wanted = |literal: &Lit| grouping == Grouping::Greedy || uses[literal.var().index()] == 1;
         let mut exclusions = vec![0; 2 * theory.var_count()];
         let binaries = theory.clauses.iter().filter(|clause| clause.len() == 2);
-        binaries.clone().flatten().for_each(|&literal| exclusions[(!literal).index()] += 1);
+        for &literal in binaries.clone().flatten() {
+            exclusions[(!literal).index()] += 1;
+        }
         let may_be = |clause: &&[Lit]| {
             clause.len() > 2
                 && clause.iter().all(|l| exclusions[l.index()] + 1 >= clause.len() && is_wanted(l))
@@ -95,7 +116,8 @@ impl Variables {
             members.len() <= MAX_MEMBERS && members.iter().all(|l| self.positions[l.var().index()].is_none());
         if free {
             for (index, literal) in (0..).zip(members) {
-                self.positions[literal.var().index()] = Some((self.members.len() as u32, index, *literal));
+                self.positions[literal.var().index()] =
+                    Some(Seat { group: self.members.len() as u32, index, member: *literal });
             }
             self.members.push(members.iter().copied());
             self.exhaustive.push(exhaustive);
@@ -110,14 +132,14 @@ impl Variables {
     /// The group that holds the variable of `literal`.
     #[inline]
     pub(crate) fn group(&self, literal: Lit) -> u32 {
-        self.locate(literal).0
+        self.locate(literal).group
     }
 
-    /// The group of `literal`, its index there, and whether it is that member or the member's complement.
     #[inline]
-    pub(crate) fn locate(&self, literal: Lit) -> (u32, u32, bool) {
-        let (group, index, member) = self.positions[literal.var().index()].expect("a constant has no group");
-        (group, index.into(), member == literal)
+    pub(crate) fn locate(&self, literal: Lit) -> Membership {
+        let Seat { group, index, member } =
+            self.positions[literal.var().index()].expect("a constant has no group");
+        Membership { group, index: index.into(), is_member: member == literal }
     }
 
     /// The number of values that a group can take.

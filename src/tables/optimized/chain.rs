@@ -73,7 +73,9 @@ impl Chain {
 
     /// Turns lanes back into plain counts.
     pub(super) fn resolve(chain: &mut Option<Box<Chain>>, counts: &mut Counts) {
-        if let Some(mut chain) = chain.take().filter(|_| !counts.words.is_empty()) {
+        if let Some(mut chain) = chain.take()
+            && !counts.words.is_empty()
+        {
             chain.cut(counts);
             let product = chain.factors.into_iter().reduce(|vector, matrix| vector.times(&matrix));
             *counts = Counts::from_numbers(&product.expect("a chain has a vector").entries);
@@ -97,14 +99,17 @@ impl Chain {
     fn identity(&self, rows: usize) -> Counts {
         let limbs = rows * self.lane_limbs;
         let mut counts = Counts { limbs, bits: 1, words: vec![0; rows * limbs] };
-        (0..rows).for_each(|row| counts.row_mut(row)[row * self.lane_limbs] = 1);
+        for row in 0..rows {
+            counts.row_mut(row)[row * self.lane_limbs] = 1;
+        }
         counts
     }
 
     /// Sets the lanes aside. Two matrices merge when they are about as large. Merging with the vector takes
     /// r^2 products instead of r^3, so that is done r times earlier.
     fn cut(&mut self, counts: &Counts) {
-        let (rows, width) = (counts.words.len() / counts.limbs, self.lane_limbs);
+        let rows = counts.words.len() / counts.limbs;
+        let width = self.lane_limbs;
         let lane =
             |lane: usize| (0..rows).map(move |row| to_number(&counts.row(row)[lane * width..][..width]));
         let mut last = Matrix { columns: rows, entries: (0..self.lanes()).flat_map(lane).collect() };

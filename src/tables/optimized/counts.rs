@@ -57,7 +57,10 @@ impl Counts {
         match self.row_mut(row) {
             [] => {}
             [only] => *only &= mask,
-            [low, high] => (*low, *high) = (*low & mask, *high & mask),
+            [low, high] => {
+                *low &= mask;
+                *high &= mask;
+            }
             limbs if condition => limbs.fill(0),
             _ => {}
         }
@@ -72,17 +75,29 @@ impl Counts {
             (2, 1, _) if left.limbs == 2 => self.add_multiples::<2>(pairs, left, right),
             (3, 1, _) if left.limbs == 3 => self.add_multiples::<3>(pairs, left, right),
             (4, 1, _) if left.limbs == 4 => self.add_multiples::<4>(pairs, left, right),
-            (3.., 1, 1) => rows.for_each(|[x, _, sum]| add(self.row_mut(sum), left.row(x))),
-            (3.., 1, _) => {
-                rows.for_each(|[x, y, sum]| add_multiple(self.row_mut(sum), left.row(x), right.words[y]))
+            (3.., 1, 1) => {
+                for [x, _, sum] in rows {
+                    add(self.row_mut(sum), left.row(x));
+                }
             }
-            _ => rows.for_each(|[x, y, sum]| add_product(self.row_mut(sum), left.row(x), right.row(y))),
+            (3.., 1, _) => {
+                for [x, y, sum] in rows {
+                    add_multiple(self.row_mut(sum), left.row(x), right.words[y]);
+                }
+            }
+            _ => {
+                for [x, y, sum] in rows {
+                    add_product(self.row_mut(sum), left.row(x), right.row(y));
+                }
+            }
         }
     }
 
     /// The same for counts of one limb. It collects the high halves and checks them once, so a pair takes no branch.
     fn add_short_products(&mut self, pairs: &[[u32; 3]], left: &Counts, right: &Counts) {
-        let (sums, lefts, rights) = (&mut self.words[..], &left.words[..], &right.words[..]);
+        let sums = &mut self.words[..];
+        let lefts = &left.words[..];
+        let rights = &right.words[..];
         let mut excess = 0;
         for &[x, y, sum] in pairs {
             let sum = &mut sums[sum as usize];
@@ -95,7 +110,8 @@ impl Counts {
 
     /// The same for short counts on the left and single limbs on the right, with the loop over limbs unrolled.
     fn add_multiples<const LIMBS: usize>(&mut self, pairs: &[[u32; 3]], left: &Counts, right: &Counts) {
-        let (sums, counts) = (self.words.as_chunks_mut::<LIMBS>().0, left.words.as_chunks::<LIMBS>().0);
+        let sums = self.words.as_chunks_mut::<LIMBS>().0;
+        let counts = left.words.as_chunks::<LIMBS>().0;
         for &[x, y, sum] in pairs {
             add_multiple(&mut sums[sum as usize], &counts[x as usize], right.words[y as usize]);
         }
@@ -108,16 +124,18 @@ impl Counts {
         }
         let first = self.row(0);
         if self.words.chunks_exact(self.limbs).all(|row| row == first) {
-            let factor = (first != [1]).then(|| to_number(first));
+            let factor = if first == [1] { None } else { Some(to_number(first)) };
             *self = Counts::ones(self.words.len() / self.limbs);
             return factor;
         }
         let union = union(&self.words, self.limbs);
         let low = union.iter().position(|&limb| limb != 0).unwrap_or(0);
-        let (zeros, bits) = (64 * low + union[low].trailing_zeros() as usize, bit_length(&union));
+        let zeros = 64 * low + union[low].trailing_zeros() as usize;
+        let bits = bit_length(&union);
+        // A shift is a pass over all counts, so it must save a limb or half of one.
         let shift = if (bits - zeros).div_ceil(64) < bits.div_ceil(64) || zeros >= 32 { zeros } else { 0 };
         self.narrow(bits - shift, shift);
-        (shift > 0).then(|| BigUint::from(1u8) << shift)
+        if shift == 0 { None } else { Some(BigUint::from(1u8) << shift) }
     }
 
     /// Narrows the counts without changing them.
@@ -127,9 +145,11 @@ impl Counts {
 
     /// Shifts all counts right, after which they have at most `bits` bits.
     fn narrow(&mut self, bits: usize, shift: usize) {
-        let (old, new) = (self.limbs, bits.div_ceil(64));
+        let old = self.limbs;
+        let new = bits.div_ceil(64);
         if new < old || shift > 0 {
-            let (rows, skip) = (self.words.len() / old, shift / 64);
+            let rows = self.words.len() / old;
+            let skip = shift / 64;
             for row in 0..rows {
                 for limb in 0..new {
                     let read = |at: usize| if at < old { u128::from(self.words[row * old + at]) } else { 0 };
@@ -139,7 +159,8 @@ impl Counts {
             }
             self.words.truncate(rows * new);
         }
-        (self.limbs, self.bits) = (new, bits);
+        self.limbs = new;
+        self.bits = bits;
     }
 }
 
@@ -151,8 +172,14 @@ pub(super) fn union(words: &[u64], limbs: usize) -> smallvec::SmallVec<[u64; 8]>
     // Eight numbers at a time, so that the inner loop is long enough for vector instructions.
     let mut union = smallvec::smallvec![0; limbs * if words.len() > 64 * limbs { 8 } else { 1 }];
     let all: &mut [u64] = &mut union;
-    words.chunks(all.len()).for_each(|run| all.iter_mut().zip(run).for_each(|(union, limb)| *union |= limb));
-    (limbs..all.len()).rev().for_each(|at| all[at - limbs] |= all[at]);
+    for run in words.chunks(all.len()) {
+        for (union, limb) in all.iter_mut().zip(run) {
+            *union |= limb;
+        }
+    }
+    for at in (limbs..all.len()).rev() {
+        all[at - limbs] |= all[at];
+    }
     union.truncate(limbs);
     union
 }

@@ -2,6 +2,9 @@
 //!
 //! A row is *dominated* by a strictly cheaper one that has the same variables and sums, every flag that it has,
 //! no more singles used up, and no more counterwitnesses: whatever completes the first completes the second.
+//! Take rows with the same variables, one of cost 2 in which a clause is satisfied, and one of cost 3 in which it is
+//! not yet. Each completion of the second is one of the first, and cheaper there, so the second is in no optimum.
+//!
 //! Comparing rows is quadratic, so it is done only before a large join, and for a part of that join's effort.
 
 use super::functions::Calculator;
@@ -29,9 +32,9 @@ pub(super) fn drop_dominated<'a, K: Key, C: Price>(
             Item::Single { required: false } => singles.fill(plan.field(item)),
             Item::Function { check } => {
                 let calculator = Calculator::new(plan.forms[check as usize]);
-                loops.extend(
-                    table.functions_of(item).map(|functions| (plan.field(item), functions, calculator)),
-                );
+                if let Some(functions) = table.functions_of(item) {
+                    loops.push((plan.field(item), functions, calculator));
+                }
             }
             _ => equal.fill(plan.field(item)),
         }
@@ -54,14 +57,16 @@ pub(super) fn drop_dominated<'a, K: Key, C: Price>(
             for &row in same_cost {
                 let key = &keys[row as usize];
                 let better = Pattern { ones: key.and(&flags), zeros: singles.without(key) };
-                let rivals = &kept_keys[..cheaper.min(allowed)];
-                let (mut dominated, mut tried) = (false, rivals.len());
-                for (position, rival) in
-                    rivals.iter().rev().enumerate().filter(|(_, rival)| better.matches(rival))
-                {
+                let candidates = &kept_keys[..cheaper.min(allowed)];
+                let mut dominated = false;
+                let mut tried = candidates.len();
+                for (position, candidate) in candidates.iter().rev().enumerate() {
+                    if !better.matches(candidate) {
+                        continue;
+                    }
                     dominated = true;
                     for (field, functions, calculator) in &mut loops {
-                        let (f, g) = (functions.get(rival.get(*field)), functions.get(key.get(*field)));
+                        let (f, g) = (functions.get(candidate.get(*field)), functions.get(key.get(*field)));
                         dominated = dominated && calculator.implies(f, g)?;
                     }
                     if dominated {

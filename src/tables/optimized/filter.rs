@@ -67,12 +67,17 @@ impl<K: Key> Filter<K> {
     }
 
     /// Rules out the pairs that have all the given bits on the left and on the right.
+    ///
+    /// The clause `a | b`, with `a` on the left and `b` on the right, rules out `a = 0, b = 0`. So a left row with
+    /// `a = 0` demands `b = 1`, and one with `a = 1` demands nothing.
     pub(super) fn forbid(&mut self, left: &[Bit], right: &[Bit]) {
         let (left, right) = if self.flipped { (right, left) } else { (left, right) };
         let words = self.shared.as_ref().len();
-        let pattern = |bits: &[Bit], flipped: bool| {
+        let pattern = |bits: &[Bit], negated: bool| {
             let mut pattern = Pattern::any(words);
-            bits.iter().for_each(|&(bit, value)| pattern.demand(bit, value != flipped));
+            for &(bit, value) in bits.iter() {
+                pattern.demand(bit, value != negated);
+            }
             pattern
         };
         match (left, right) {
@@ -105,7 +110,8 @@ impl<K: Key> Filter<K> {
                 let mut active = (bits ^ flip) & wanted;
                 while active != 0 {
                     let demand = &demands[rank(mask.as_ref(), word, active.trailing_zeros())];
-                    (ones, zeros) = (ones.or(&demand.ones), zeros.or(&demand.zeros));
+                    ones = ones.or(&demand.ones);
+                    zeros = zeros.or(&demand.zeros);
                     active &= active - 1;
                 }
             }
@@ -122,7 +128,7 @@ impl<K: Key> Filter<K> {
             }
         }
         let is_possible = ones.as_ref().iter().zip(zeros.as_ref()).all(|(ones, zeros)| ones & zeros == 0);
-        is_possible.then_some(Demand { wanted: Pattern { ones, zeros }, unwanted })
+        if is_possible { Some(Demand { wanted: Pattern { ones, zeros }, unwanted }) } else { None }
     }
 }
 

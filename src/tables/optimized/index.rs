@@ -14,10 +14,17 @@ pub(super) struct Index<'j, K: Clone, C: Clone> {
     pub(super) rows: Cow<'j, Rows<K, C>>,
     /// The keys of the rows with their implied flags.
     pub(super) keys: Cow<'j, [K]>,
-    /// The original rows of each group, and the group of each left row. A few rows are all one group.
-    groups: Option<(Lists<u32>, Vec<u32>)>,
+    /// `None` if each left row is tried against all rows.
+    groups: Option<Partners>,
     /// The number of pairs that the join looks at, or in a flipped one the most that can match.
     pub(super) pairs: usize,
+}
+
+struct Partners {
+    /// The original rows of each group.
+    rows: Lists<u32>,
+    /// The group of each left row.
+    groups: Vec<u32>,
 }
 
 /// Numbers the keys by their bits within `mask`.
@@ -31,7 +38,8 @@ impl<K: Key> Grouping<K> {
     pub(super) fn of(keys: &[K], mask: &K) -> (Self, Lists<u32>) {
         let mut groups: HashTable<(K, u32)> = HashTable::new();
         let number = |key: &K| {
-            let (part, next) = (key.and(mask), groups.len() as u32);
+            let part = key.and(mask);
+            let next = groups.len() as u32;
             let entry = groups.entry(part.digest(), |entry| entry.0 == part, |entry| entry.0.digest());
             entry.or_insert((part, next)).get().1
         };
@@ -69,11 +77,14 @@ impl<'j, K: Key, C: Price> Index<'j, K, C> {
                 index.pairs = groups.iter().map(|&group| rows.span(group as usize).len()).sum();
                 let mut ordered = right.select(rows.items());
                 index.keys = Cow::Owned(std::mem::take(&mut ordered.keys));
-                (index.rows, index.groups) = (Cow::Owned(ordered), Some((rows, groups)));
+                index.rows = Cow::Owned(ordered);
+                index.groups = Some(Partners { rows, groups });
             }
         }
         if !recipe.implied[1].is_empty() {
-            index.keys.to_mut().iter_mut().for_each(|key| *key = recipe.with_implied(1, key));
+            for key in index.keys.to_mut().iter_mut() {
+                *key = recipe.with_implied(1, key);
+            }
         }
         index
     }
@@ -81,11 +92,13 @@ impl<'j, K: Key, C: Price> Index<'j, K, C> {
     /// Where the rows stand that can join a left row.
     #[inline]
     pub(super) fn span(&self, left: usize) -> Range<usize> {
-        self.groups.as_ref().map_or(0..self.keys.len(), |(rows, groups)| rows.span(groups[left] as usize))
+        self.groups
+            .as_ref()
+            .map_or(0..self.keys.len(), |Partners { rows, groups }| rows.span(groups[left] as usize))
     }
 
     /// The number that a row has in its table.
     pub(super) fn original(&self, row: usize) -> u32 {
-        self.groups.as_ref().map_or(row as u32, |(rows, _)| rows.items()[row])
+        self.groups.as_ref().map_or(row as u32, |Partners { rows, .. }| rows.items()[row])
     }
 }

@@ -102,6 +102,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         [mut left, mut right]: [Table<'a, K, C>; 2],
         request: &Request<'_>,
     ) -> Result<Table<'a, K, C>, Halt> {
+        // The left side is the one with a chain, or else the larger one. Only its chain can go on.
         if (left.chain.is_some(), left.len()) < (right.chain.is_some(), right.len()) {
             std::mem::swap(&mut left, &mut right);
         }
@@ -112,6 +113,8 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         let index = Index::new(&recipe, &left.rows.keys, &right.rows, self.run.tuning.scanned_rows);
         self.run.afford(0, right.rows.bytes() + 4 * left.len(), right.len())?;
 
+        // A joined count is a sum of products of a left and a right count. With 5 and 3 bits on the sides, and at most
+        // 4 pairs in a row, it is below 4 * 2^5 * 2^3 and has 10 bits. Right counts of one bit are all 1, and add none.
         let growth = right.rows.counts.bits + recipe.merge_bits.min(bits::width(index.pairs as u64)) as usize;
         if left.chain.as_ref().is_some_and(|chain| !chain.fits(left.rows.counts.bits + growth)) {
             Chain::resolve(&mut left.chain, &mut left.rows.counts);
@@ -121,7 +124,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
             Some(_) => left.rows.counts.like(),
             None => Counts::new(left.rows.counts.bits + growth - usize::from(right.rows.counts.bits == 1)),
         };
-        let new_worker = |dense| Worker::new(self.run, &recipe, (&left.rows, &index), counts.like(), dense);
+        let new_worker = |dense| Worker::new(self.run, &recipe, &left.rows, &index, counts.like(), dense);
         let Worker { rows, loops, mut links, .. } =
             self.run_workers(&left, &recipe, &index, new_worker).await?;
 
@@ -133,7 +136,8 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         let computed = recipe.loops.iter().zip(loops).filter(|(step, _)| step.kept);
         let computed = computed.map(|(step, worker)| (step.item, Arc::new(worker.functions.seal())));
         let functions = computed.chain(recipe.inherited.iter().cloned()).collect();
-        let (filtered, memory) = (request.thorough, self.run.budget.reservation());
+        let filtered = request.thorough;
+        let memory = self.run.budget.reservation();
         let mut table =
             Table { scope: recipe.scope, rows, functions, chain: left.chain, filtered, step, memory };
         if request.transformed.is_empty() {
@@ -159,11 +163,15 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         if pool.is_none() && index.pairs <= 8 * self.run.tuning.partition_rows {
             let mut worker = new_worker(dense);
             worker.join_rows(&(0..left.len() as u32).collect::<SmallVec<[u32; 64]>>())?;
-            return worker.report().map(|()| worker);
+            worker.report()?;
+            return Ok(worker);
         }
 
         let is_hashed = recipe.merge_bits > 0 && dense.is_none();
-        let (tasks, disjoint) = self.partition(left, recipe, index, threads, threads > 1 || is_hashed);
+        let partitions =
+            if threads > 1 || is_hashed { self.partitions(left, recipe, index, threads) } else { None };
+        let disjoint = partitions.is_some();
+        let tasks = partitions.unwrap_or_else(|| runs_of_rows(left.len(), threads));
         let queue = Queue {
             tasks,
             disjoint,
@@ -187,9 +195,10 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         }
         workers.sort_by_key(|worker| worker.rows.len());
         let mut largest = workers.pop().expect("there is a thread");
-        workers
-            .into_iter()
-            .try_for_each(|other| largest.absorb(other, !disjoint && recipe.merge_bits > 0))?;
+        let may_merge = !disjoint && recipe.merge_bits > 0;
+        for other in workers {
+            largest.absorb(other, may_merge)?;
+        }
         Ok(largest)
     }
 
@@ -212,16 +221,15 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         }
     }
 
-    /// The left rows in tasks, and whether those are partitions. If the stable bits do not spread the work
-    /// over the threads, or there is nothing to merge, the tasks are just runs of rows.
-    fn partition(
+    /// The left rows in partitions, unless there is nothing to merge or the stable bits do not spread the work over
+    /// the threads.
+    fn partitions(
         &self,
         left: &Table<'a, K, C>,
         recipe: &Recipe<'a, K>,
         index: &Index<'_, K, C>,
         threads: usize,
-        would_gain: bool,
-    ) -> (Lists<u32>, bool) {
+    ) -> Option<Lists<u32>> {
         let plan = self.run.plan;
         let wanted = (index.pairs / self.run.tuning.partition_rows)
             .clamp(2, 1 << 12)
@@ -242,15 +250,20 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
             needed -= plan.network.weights[item as usize].states;
         }
 
-        if would_gain && recipe.merge_bits > 0 && mask.count_ones() > 0 {
+        if recipe.merge_bits > 0 && mask.count_ones() > 0 {
             let task = |key: &K| (key.and(&mask).digest() >> 32) as usize & (2 * wanted - 1);
             let tasks = Lists::grouped(2 * wanted, left.rows.keys.iter().map(task).zip(0..));
             let pairs = |rows: &[u32]| rows.iter().map(|&row| index.span(row as usize).len()).sum::<usize>();
             if threads == 1 || tasks.iter().all(|rows| pairs(rows) <= index.pairs / threads) {
-                return (tasks, true);
+                return Some(tasks);
             }
         }
-        let (rows, length) = (left.len() as u32, left.len().div_ceil(32 * threads).max(1));
-        ((0..rows).step_by(length).map(|start| start..rows.min(start + length as u32)).collect(), false)
+        None
     }
+}
+
+/// Tasks of consecutive rows, 32 for each thread.
+fn runs_of_rows(rows: usize, threads: usize) -> Lists<u32> {
+    let length = rows.div_ceil(32 * threads).max(1);
+    (0..rows).step_by(length).map(|start| start as u32..rows.min(start + length) as u32).collect()
 }

@@ -61,7 +61,9 @@ pub(super) trait Key:
     #[inline]
     fn zip(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
         let mut result = self.clone();
-        result.as_mut().iter_mut().zip(other.as_ref()).for_each(|(a, &b)| *a = operation(*a, b));
+        for (a, &b) in result.as_mut().iter_mut().zip(other.as_ref()) {
+            *a = operation(*a, b);
+        }
         result
     }
 

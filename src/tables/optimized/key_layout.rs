@@ -26,7 +26,8 @@ impl KeyLayout {
     /// From the root down, gives each item the lowest bits that nothing else in its topmost bag has.
     pub(super) fn new(network: &Network, tree: &Decomposition, tuning: &Tuning) -> Self {
         let mut fields = vec![Field::default(); network.items.len()];
-        let (mut taken, mut slot_counts) = (vec![0u64], vec![0; network.theory.loops.len()]);
+        let mut taken = vec![0u64];
+        let mut slot_counts = vec![0; network.theory.loops.len()];
         for node in (0..tree.len()).rev().filter(|&node| !tree.forgotten[node].is_empty()) {
             taken.fill(0);
             let mut slots: SmallVec<[(u32, u32); 16]> = SmallVec::new();

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::counts::Counts;
 use super::functions::{Calculator, Clause, Functions};
 use super::key::{Key, Pattern};
+use super::plan::Location;
 use super::run::{Mode, Run};
 use super::table::{Column, Price, Rows, Scope, Table};
 use crate::base::halt::Halt;
@@ -115,7 +116,9 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
         let mut scope: Scope = items.map(|&item| Column { item, seen: 0 }).collect();
         scope.sort_unstable_by_key(|column| column.item);
         let mut see = |item: u32, weight: u64| {
-            scope.iter_mut().filter(|c| c.item == item).for_each(|c| c.seen += weight)
+            if let Some(column) = scope.iter_mut().find(|column| column.item == item) {
+                column.seen += weight;
+            }
         };
         for factor in &chunk.factors {
             match factor {
@@ -132,7 +135,9 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
                     keys.retain(|key| !self.holds(range.guard, key) || allowed(key));
                 }
                 Factor::Inner(clause) => {
-                    clause.flag.into_iter().for_each(|f| see(f, clause.heads.len().min(1) as u64))
+                    if let Some(flag) = clause.flag {
+                        see(flag, u64::from(!clause.heads.is_empty()));
+                    }
                 }
                 Factor::Clause(_) => unreachable!("the joins check clauses"),
             }
@@ -140,7 +145,7 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
         let mut functions = SmallVec::new();
         for &item in &chunk.accumulators {
             if let Item::Function { check } = plan.item(item) {
-                functions.push((item, Arc::new(self.add_functions(&chunk, (item, check), &mut keys)?)));
+                functions.push((item, Arc::new(self.add_functions(&chunk, item, check, &mut keys)?)));
             }
         }
 
@@ -151,10 +156,12 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
             let paid = costs.clone().filter(|(literal, _)| self.holds(*literal, key));
             paid.fold(C::default(), |sum, &(_, charge)| sum.plus(&C::of(charge)))
         };
-        let costs = costs.clone().next().map(|_| keys.iter().map(cost).collect());
+        let is_free = costs.clone().next().is_none();
+        let costs = if is_free { None } else { Some(keys.iter().map(cost).collect()) };
         let step = self.run.record(|wanted| self.leaf(&chunk, &keys, wanted))?;
         let counts = if self.run.is_recording() { Counts::default() } else { Counts::ones(keys.len()) };
-        let (rows, memory) = (Rows { keys, costs, counts }, self.run.budget.reservation());
+        let rows = Rows { keys, costs, counts };
+        let memory = self.run.budget.reservation();
         Ok(Table { scope, rows, functions, chain: None, filtered: true, step, memory })
     }
 
@@ -167,11 +174,12 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
             groups().flat_map(|&item| &plan.clauses[item as usize]).copied().collect();
         clauses.retain(|clause| plan.covers(*clause, |item| variables.contains(&item)));
         for (done, &item) in variables.iter().enumerate() {
-            let (field, size) = (plan.field(item), plan.domain(item));
+            let field = plan.field(item);
+            let size = plan.domain(item);
             let value = |index: usize| match plan.item(item) {
-                Item::Variable => {
-                    1u64.checked_shl(index as u32).filter(|_| index < field.width.into()).unwrap_or(0)
-                }
+                // Each member of a group has a bit. The value after the last member is "none of them".
+                Item::Variable if index < field.width.into() => 1 << index,
+                Item::Variable => 0,
                 _ => index as u64,
             };
             let rows = keys.len() * size;
@@ -194,7 +202,9 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
                 if complete {
                     let mut violated = Pattern::any(plan.words);
                     let literals = plan.clause(clause).iter().map(|&literal| plan.locate(literal));
-                    literals.for_each(|(_, bit, value)| violated.demand(bit, !value));
+                    for Location { bit, value, .. } in literals {
+                        violated.demand(bit, !value);
+                    }
                     keys.retain(|key| !violated.matches(key));
                 }
                 !complete
@@ -207,7 +217,7 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
         if literal.is_constant() {
             return literal == Lit::TRUE;
         }
-        let (_, bit, value) = self.run.plan.locate(literal);
+        let Location { bit, value, .. } = self.run.plan.locate(literal);
         key.get(bit) == u64::from(value)
     }
 
@@ -229,7 +239,8 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
     fn add_functions(
         &self,
         chunk: &Chunk<'_>,
-        (item, check): (u32, u32),
+        item: u32,
+        check: u32,
         keys: &mut [K],
     ) -> Result<Functions, Halt> {
         let plan = self.run.plan;
@@ -239,8 +250,8 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
         });
         let mut parts: SmallVec<[&InnerClause; 8]> = own.collect();
         parts.sort_by_key(|part| part.flag);
-        let (mut functions, mut calculator) =
-            (Functions::default(), Calculator::new(plan.forms[check as usize]));
+        let mut functions = Functions::default();
+        let mut calculator = Calculator::new(plan.forms[check as usize]);
         let mut clauses = Vec::new();
         for key in keys {
             // The parts of one flag make a single clause: the flag is off, or one of them holds.

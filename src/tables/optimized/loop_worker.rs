@@ -20,22 +20,45 @@ pub(super) struct LoopStep {
     pub(super) kept: bool,
     /// Whether the loop ends here, and only rows with a false function may go on.
     pub(super) must_be_false: bool,
-    /// Variables below 32, each with two singles that between them shut off all its rules to come. In a row
-    /// that has both, the variable is forgotten early, so that the row need not say how it was passed through.
-    pub(super) retirable: Vec<(u32, [Field; 2])>,
+    pub(super) retirable: Vec<Retirable>,
+}
+
+/// A loop atom with two at-most-ones that between them shut off all its rules to come. In a row that has both, the
+/// atom is forgotten early, so that the row need not say how it was passed through.
+///
+/// On a path, a vertex that has its one arc in and its one arc out can get no other. If u reaches v and v reaches
+/// w, all that matters from then on is that u reaches w.
+pub(super) struct Retirable {
+    /// Below 32.
+    pub(super) slot: u32,
+    pub(super) limits: [Field; 2],
 }
 
 /// The numbers of two functions, and a bit for each variable to retire.
 type Call = [u32; 3];
 
+#[derive(Clone, Copy)]
+struct Memo {
+    call: Call,
+    /// The number of the joined function, or `None` if the row is dropped.
+    result: Option<u32>,
+}
+
+/// A call of the batch in hand, its index in the memo, and what the memo had there.
+#[derive(Clone, Copy)]
+struct Lookup {
+    call: Call,
+    index: usize,
+    found: Memo,
+}
+
 pub(super) struct LoopWorker<'j> {
     step: &'j LoopStep,
     calculator: Calculator,
     pub(super) functions: Functions,
-    /// Each result at the place that the hash of its call gives.
-    memo: Vec<(Call, Option<u32>)>,
-    /// The calls of the batch in hand, each with its place and what the memo has there.
-    lookups: Vec<(Call, usize, (Call, Option<u32>))>,
+    /// Each result at the index that the hash of its call gives.
+    memo: Vec<Memo>,
+    lookups: Vec<Lookup>,
     scratch: Vec<u64>,
 }
 
@@ -43,12 +66,13 @@ impl<'j> LoopWorker<'j> {
     pub(super) fn new(step: &'j LoopStep, pairs: usize) -> Self {
         let combinations: usize = step.sides.iter().flatten().map(|functions| functions.len()).product();
         let entries = (2 * combinations).min(pairs / 2 + 1).next_power_of_two().min(MEMO_ENTRIES);
-        let (calculator, functions) = (Calculator::new(step.form), Functions::default());
+        let calculator = Calculator::new(step.form);
+        let functions = Functions::default();
         LoopWorker {
             step,
             calculator,
             functions,
-            memo: vec![([u32::MAX; 3], None); entries],
+            memo: vec![Memo { call: [u32::MAX; 3], result: None }; entries],
             lookups: Vec::new(),
             scratch: Vec::new(),
         }
@@ -71,23 +95,31 @@ impl<'j> LoopWorker<'j> {
         for (key, pair) in batch.keys.iter().zip(&batch.pairs) {
             let (f, g) = (sides[0][pair[0] as usize].get(field), sides[1][pair[1] as usize].get(field));
             let mut retired = 0;
-            for (slot, [a, b]) in &self.step.retirable {
+            for Retirable { slot, limits: [a, b] } in &self.step.retirable {
                 retired |= (key.get(*a) & key.get(*b)) << slot;
             }
-            let place = digest(&[f << 32 | g, retired]) as usize & (self.memo.len() - 1);
-            self.lookups.push(([f as u32, g as u32, retired as u32], place, self.memo[place]));
+            let index = digest(&[f << 32 | g, retired]) as usize & (self.memo.len() - 1);
+            self.lookups.push(Lookup {
+                call: [f as u32, g as u32, retired as u32],
+                index,
+                found: self.memo[index],
+            });
         }
-        for index in 0..self.lookups.len() {
-            let (call, place, entry) = self.lookups[index];
-            if entry.0 != call {
-                if self.memo[place].0 != call {
-                    self.memo[place] = (call, self.compute(call)?);
+        for pair in 0..self.lookups.len() {
+            let Lookup { call, index, found } = self.lookups[pair];
+            if found.call != call {
+                if self.memo[index].call != call {
+                    self.memo[index] = Memo { call, result: self.compute(call)? };
                 }
-                self.lookups[index].2 = self.memo[place];
+                self.lookups[pair].found = self.memo[index];
             }
         }
-        let mut numbers = self.lookups.iter().map(|(.., entry)| entry.1);
-        batch.retain(|key, _| numbers.next().flatten().map(|number| key.put(field, number.into())).is_some());
+        let mut results = self.lookups.iter().map(|lookup| lookup.found.result);
+        batch.retain(|key, _| {
+            let Some(number) = results.next().flatten() else { return false };
+            key.put(field, number.into());
+            true
+        });
         Ok(())
     }
 
@@ -98,7 +130,9 @@ impl<'j> LoopWorker<'j> {
             step.sides[side].as_ref().map_or(&[][..], |all| all.get(number.into()))
         };
         let mut joined = self.calculator.combine(function(0, f), function(1, g), &step.operation)?;
-        if let Some(function) = joined.filter(|_| retired != 0) {
+        if let Some(function) = joined
+            && retired != 0
+        {
             self.scratch.clear();
             self.scratch.extend_from_slice(function);
             joined = self.calculator.retire(&self.scratch, retired)?;

@@ -24,7 +24,8 @@ impl<K: Key> Batch<K> {
     /// Like `Vec::retain`, but without a branch on what `keep` says.
     #[inline(always)]
     pub(super) fn retain(&mut self, mut keep: impl FnMut(&mut K, [u32; 3]) -> bool) {
-        let (keys, mut kept) = (&mut self.keys[..self.pairs.len()], 0);
+        let keys = &mut self.keys[..self.pairs.len()];
+        let mut kept = 0;
         let pairs = &mut self.pairs[..];
         for index in 0..pairs.len() {
             let stays = keep(&mut keys[index], pairs[index]);
@@ -78,8 +79,13 @@ impl Merger {
     fn find_rows<K: Key>(&mut self, keys: &mut Vec<K>, Batch { keys: new_keys, pairs }: &mut Batch<K>) {
         let before = keys.len() as u32;
         match self {
-            Merger::Distinct => pairs.iter_mut().zip(before..).for_each(|(pair, row)| pair[2] = row),
+            Merger::Distinct => {
+                for (pair, row) in pairs.iter_mut().zip(before..) {
+                    pair[2] = row;
+                }
+            }
             Merger::Dense(numbers) => {
+                // The new keys move to the front of the batch, without a branch on whether a key is new.
                 let mut fresh = 0;
                 for (index, pair) in pairs.iter_mut().enumerate() {
                     let number = &mut numbers[new_keys[index].as_ref()[0] as usize];
@@ -97,10 +103,10 @@ impl Merger {
                         |&row| keys[row as usize] == key,
                         |&row| keys[row as usize].digest(),
                     ) {
-                        Entry::Occupied(place) => *place.get(),
-                        Entry::Vacant(place) => {
+                        Entry::Occupied(entry) => *entry.get(),
+                        Entry::Vacant(entry) => {
                             keys.push(key);
-                            *place.insert(keys.len() as u32 - 1).get()
+                            *entry.insert(keys.len() as u32 - 1).get()
                         }
                     };
                 }

@@ -58,13 +58,16 @@ impl<'a, K: Key, C: Price> Algorithm for NodeTables<'a, K, C> {
             let mut clauses: SmallVec<[u32; 16]> = SmallVec::new();
             pending.retain(|&mut clause| {
                 let covered = plan.covers(clause, joined);
-                clauses.extend(covered.then_some(clause));
+                if covered {
+                    clauses.push(clause);
+                }
                 !covered
             });
             let is_needed = |item: u32| {
                 pieces.iter().any(|piece| piece.has(item))
                     || pending.iter().any(|&clause| !plan.covers(clause, |other| other != item))
             };
+            // A sum and its guess go together. A loop atom waits for the flags whose clauses may have it as a head.
             let is_done = |&item: &u32| match plan.item(item) {
                 Item::Sum { tally } | Item::Guess { tally } => {
                     let tally = &plan.network.tallies[tally as usize];
@@ -131,15 +134,21 @@ impl<'a, K: Key, C: Price> NodeTables<'a, K, C> {
     }
     /// Takes out the two pieces whose join looks smallest, so that small tables meet a large one only once.
     fn take_cheapest_pair(&self, pieces: &mut Vec<Table<'a, K, C>>) -> [Table<'a, K, C>; 2] {
-        let (mut first, mut second) = (0, 1);
+        let mut cheapest = [0, 1];
         if pieces.len() > 2 {
             pieces.sort_by_key(|piece| piece.len() * piece.rows.counts.limbs.max(1));
-            let pairs = (1..pieces.len().min(CANDIDATES))
-                .flat_map(|second| (0..second).map(move |first| (first, second)));
-            let costs =
-                pairs.map(|(first, second)| (self.estimate(&pieces[first], &pieces[second]), first, second));
-            (_, first, second) = costs.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are two pieces");
+            let mut least = f64::INFINITY;
+            for second in 1..pieces.len().min(CANDIDATES) {
+                for first in 0..second {
+                    let estimate = self.estimate(&pieces[first], &pieces[second]);
+                    if estimate < least {
+                        least = estimate;
+                        cheapest = [first, second];
+                    }
+                }
+            }
         }
+        let [first, second] = cheapest;
         [pieces.swap_remove(second), pieces.swap_remove(first)]
     }
 
@@ -151,7 +160,8 @@ impl<'a, K: Key, C: Price> NodeTables<'a, K, C> {
             .map(|column| column.item)
             .filter(|&item| self.run.plan.is_equated(item) && right.has(item));
         let values: f64 = shared.map(|item| self.run.plan.domain(item) as f64).product();
-        let (rows, others) = (left.len() as f64, right.len() as f64);
+        let rows = left.len() as f64;
+        let others = right.len() as f64;
         let limbs = left.rows.counts.limbs + right.rows.counts.limbs;
         rows * others / values.min(rows).min(others) * (1.0 + limbs as f64 / 32.0)
     }

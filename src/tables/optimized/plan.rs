@@ -10,7 +10,7 @@ use super::key_layout::KeyLayout;
 use crate::base::lists::Lists;
 use crate::base::tuning::Tuning;
 use crate::decompose::{Decomposition, Shape};
-use crate::graph::{Factor, Item, Network};
+use crate::graph::{Factor, Item, Membership, Network};
 use crate::theory::{Lit, LoopKind};
 use crate::{Error, Limit, Result};
 
@@ -21,6 +21,7 @@ pub(crate) struct Plan<'a> {
     /// The predicted work of each node.
     pub(super) work: Vec<f64>,
 
+    /// For each item, the node that forgets it.
     pub(super) homes: Vec<u32>,
     /// For each node, the factors other than clauses that it applies.
     pub(super) factors: Lists<u32>,
@@ -40,6 +41,14 @@ pub(crate) struct Plan<'a> {
     pub(super) forms: Vec<Form>,
 }
 
+/// Where a literal stands: it is true when the `bit` of `item` has `value`.
+#[derive(Clone, Copy)]
+pub(super) struct Location {
+    pub(super) item: u32,
+    pub(super) bit: Field,
+    pub(super) value: bool,
+}
+
 impl<'a> Plan<'a> {
     /// `turns` says when each item is forgotten; those of the functions are worked out here.
     pub(crate) fn new(
@@ -48,18 +57,21 @@ impl<'a> Plan<'a> {
         shape: Shape,
         tuning: &Tuning,
     ) -> Result<Self> {
-        let (theory, variables) = (&*network.theory, &network.variables);
+        let theory = &*network.theory;
+        let variables = &network.variables;
         let groups =
             |clause: u32| theory.clauses[clause as usize].iter().map(|&literal| variables.group(literal));
         place_functions(network, &mut turns);
 
         // A flag that goes before all its variables would put them in one bag anyway: check its clause there.
         let mut dissolved = vec![false; turns.len()];
-        let (mut clauses, mut dissolved_scopes) = (Vec::new(), Lists::default());
+        let mut clauses = Vec::new();
+        let mut dissolved_scopes = Lists::default();
         for &(flag, clause) in &network.flagged {
             let first = groups(clause).map(|group| turns[group as usize]).min().unwrap_or(0);
             if turns[flag as usize] <= first {
-                (dissolved[flag as usize], turns[flag as usize]) = (true, first);
+                dissolved[flag as usize] = true;
+                turns[flag as usize] = first;
                 dissolved_scopes.push_set(groups(clause));
                 clauses.push(clause);
             }
@@ -145,11 +157,10 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The item of `literal`, its bit, and the value of that bit when the literal is true.
     #[inline]
-    pub(super) fn locate(&self, literal: Lit) -> (u32, Field, bool) {
-        let (group, index, value) = self.network.variables.locate(literal);
-        (group, self.field(group).bit(index), value)
+    pub(super) fn locate(&self, literal: Lit) -> Location {
+        let Membership { group, index, is_member } = self.network.variables.locate(literal);
+        Location { item: group, bit: self.field(group).bit(index), value: is_member }
     }
 
     pub(super) fn clause(&self, clause: u32) -> &[Lit] {
@@ -176,7 +187,10 @@ fn place_functions(network: &Network, turns: &mut [u32]) {
     let mut function = 0;
     for (index, item) in network.items.iter().enumerate() {
         match item {
-            Item::Function { .. } => (function, turns[index]) = (index, 0),
+            Item::Function { .. } => {
+                function = index;
+                turns[index] = 0;
+            }
             Item::Inner { .. } | Item::InnerFlag { .. } => {
                 turns[function] = turns[function].max(turns[index])
             }
@@ -192,6 +206,7 @@ fn place_functions(network: &Network, turns: &mut [u32]) {
     }
 }
 
+/// See [`Plan::gates`].
 fn gates(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2]> {
     if !network.items.iter().any(|item| matches!(item, Item::Single { .. })) {
         return FxHashMap::default();
@@ -203,7 +218,8 @@ fn gates(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2
         let Item::Function { check } = network.items[clause.function as usize] else { continue };
         let is_plain =
             clause.flag.is_none() && network.theory.loops[check as usize].kind == LoopKind::Unfounded;
-        let literals = clause.condition.iter().filter(|literal| !literal.is_constant() && is_plain);
+        let condition = if is_plain { &clause.condition[..] } else { &[] };
+        let literals = condition.iter().filter(|literal| !literal.is_constant());
         let own_terms = |&literal: &Lit| {
             terms[network.variables.group(literal) as usize]
                 .iter()

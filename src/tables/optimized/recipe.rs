@@ -1,4 +1,11 @@
 //! Compiles one join into masks and short lists, so that the loop over pairs of rows looks nothing up.
+//!
+//! Each kind of item joins in its own way. Variables and guesses must be equal, flags are ORed, an at-most-one is
+//! ORed but may be set on one side only, sums add, and functions are ANDed. What is forgotten is checked first.
+//!
+//! Invariant: at most 2^`merge_bits` pairs give the same joined key. The width of the counts rests on this, and at
+//! 0 no key is looked up at all. A forgotten variable adds its bits, and a flag on both sides adds 2, since the
+//! pairs (0, 1), (1, 0) and (1, 1) all give 1.
 
 use std::sync::Arc;
 
@@ -7,8 +14,8 @@ use smallvec::SmallVec;
 use super::filter::{Bit, Filter};
 use super::functions::{Functions, Operation};
 use super::key::{Field, Key};
-use super::loop_worker::LoopStep;
-use super::plan::Plan;
+use super::loop_worker::{LoopStep, Retirable};
+use super::plan::{Location, Plan};
 use super::table::{Column, Price, Scope, Table, find};
 use crate::graph::Item;
 use crate::theory::{Lit, LoopKind};
@@ -40,8 +47,8 @@ pub(super) struct Recipe<'a, K> {
     pub(super) copied: K,
     /// The bits that the joined row takes from the left, whatever the right has.
     pub(super) stable: K,
-    /// For each side: a bit, its value, and the flags that this sets.
-    pub(super) implied: [Vec<(Field, u64, K)>; 2],
+    /// For each side, the flags that its variables set.
+    pub(super) implied: [Vec<Implication<K>>; 2],
     pub(super) sums: Vec<SumStep<'a>>,
     pub(super) loops: Vec<LoopStep>,
     /// The functions that one side passes on unchanged.
@@ -50,6 +57,14 @@ pub(super) struct Recipe<'a, K> {
     pub(super) merge_bits: u32,
 }
 
+/// A row in which `bit` has `value` gets `flags`.
+pub(super) struct Implication<K> {
+    bit: Field,
+    value: u64,
+    flags: K,
+}
+
+/// What a join does to one partial sum.
 #[derive(Clone, Copy)]
 pub(super) struct SumStep<'a> {
     field: Field,
@@ -85,10 +100,12 @@ pub(super) fn merge_scopes(left: &[Column], right: &[Column]) -> Scope {
     let mut scope = Scope::with_capacity(left.len() + right.len());
     let (mut i, mut j) = (0, 0);
     while let (Some(a), Some(b)) = (left.get(i), right.get(j)) {
-        let (from_left, from_right) = (a.item <= b.item, b.item <= a.item);
+        let from_left = a.item <= b.item;
+        let from_right = b.item <= a.item;
         let seen = a.seen * u64::from(from_left) + b.seen * u64::from(from_right);
         scope.push(Column { item: a.item.min(b.item), seen });
-        (i, j) = (i + usize::from(from_left), j + usize::from(from_right));
+        i += usize::from(from_left);
+        j += usize::from(from_right);
     }
     scope.extend_from_slice(&left[i..]);
     scope.extend_from_slice(&right[j..]);
@@ -115,15 +132,16 @@ impl<'a, K: Key> Recipe<'a, K> {
             inherited: SmallVec::new(),
             merge_bits: 0,
         };
-        union.iter().for_each(|&column| recipe.add_column(plan, sides, &union, column, request));
+        for &column in union.iter() {
+            recipe.add_column(plan, sides, &union, column, request);
+        }
         let is_new =
             |&clause: &u32| !sides.iter().any(|side| side.filtered && plan.covers(clause, |i| side.has(i)));
-        request
-            .clauses
-            .iter()
-            .copied()
-            .filter(is_new)
-            .for_each(|clause| recipe.forbid(plan, sides[0], clause));
+        for clause in request.clauses {
+            if is_new(clause) {
+                recipe.forbid(plan, sides[0], *clause);
+            }
+        }
         if request.thorough {
             let variables = union.partition_point(|column| matches!(plan.item(column.item), Item::Variable));
             let (variables, others) = union.split_at(variables);
@@ -145,11 +163,22 @@ impl<'a, K: Key> Recipe<'a, K> {
     /// The number of possible keys, if that is at most `most`.
     pub(super) fn dense_size(&self, most: usize) -> Option<usize> {
         let mut mask = self.copied.clone();
-        self.sums.iter().filter(|sum| sum.kept).for_each(|sum| mask.fill(sum.field));
-        self.loops.iter().filter(|step| step.kept).for_each(|step| mask.fill(step.field));
+        for sum in &self.sums {
+            if sum.kept {
+                mask.fill(sum.field);
+            }
+        }
+        for step in &self.loops {
+            if step.kept {
+                mask.fill(step.field);
+            }
+        }
         let (&first, rest) = mask.as_ref().split_first()?;
-
-        (first < most as u64 && rest.iter().all(|&word| word == 0)).then(|| first as usize + 1)
+        if first < most as u64 && rest.iter().all(|&word| word == 0) {
+            Some(first as usize + 1)
+        } else {
+            None
+        }
     }
 
     fn add_column<C: Price>(
@@ -160,20 +189,21 @@ impl<'a, K: Key> Recipe<'a, K> {
         Column { item, seen }: Column,
         request: &Request<'_>,
     ) {
-        let (field, kept) = (plan.field(item), !request.forget.contains(&item));
+        let field = plan.field(item);
+        let kept = !request.forget.contains(&item);
         let [in_left, in_right] = sides.map(|side| side.has(item));
         let equated = plan.is_equated(item) || request.transformed.contains(&item);
         match plan.item(item) {
             Item::Inner { .. } | Item::InnerFlag { .. } => return,
-            Item::Function { check } => return self.add_loop(plan, sides, union, (item, check), request),
+            Item::Function { check } => return self.add_loop(plan, sides, union, item, check, request),
             Item::Sum { tally } => {
                 let tally = &plan.network.tallies[tally as usize];
                 let guess = tally
                     .guess
                     .filter(|&guess| find(union, guess).is_some())
                     .map(|guess| (plan.field(guess), &tally.outcomes[..]));
-                let (one_outcome, unseen) =
-                    (guess.is_some() || tally.outcomes.len() == 1, tally.total - seen);
+                let one_outcome = guess.is_some() || tally.outcomes.len() == 1;
+                let unseen = tally.total - seen;
                 self.sums.push(SumStep {
                     field,
                     cap: tally.cap,
@@ -213,28 +243,32 @@ impl<'a, K: Key> Recipe<'a, K> {
         plan: &Plan<'_>,
         sides: [&Table<'_, K, C>; 2],
         union: &[Column],
-        (item, check): (u32, u32),
+        item: u32,
+        check: u32,
         request: &Request<'_>,
     ) {
         let unfounded = plan.network.theory.loops[check as usize].kind == LoopKind::Unfounded;
-        let mut operation = Operation { origin: unfounded.then(SmallVec::new), ..Operation::default() };
+        let origin = if unfounded { Some(SmallVec::new()) } else { None };
+        let mut operation = Operation { origin, ..Operation::default() };
         let mut retirable = Vec::new();
         let stays = |item: &u32| find(union, *item).is_some() && !request.forget.contains(item);
         for column in union {
-            let (slot, forgotten) = (plan.slot(column.item), request.forget.contains(&column.item));
+            let slot = plan.slot(column.item);
+            let forgotten = request.forget.contains(&column.item);
             match plan.item(column.item) {
                 Item::Inner { check: own } if own == check && forgotten => operation.forgotten.push(slot),
                 Item::Inner { check: own }
                     if own == check && request.last && request.thorough && slot < 32 =>
                 {
-                    // A small table that meets a large one closes only its own gates; the others have been looked at.
+                    // Where a small table meets a large one, only its own at-most-ones can be newly set.
                     let is_news =
-                        |gate: &u32| sides[1].has(*gate) || SMALL_SIDE * sides[1].len() > sides[0].len();
-                    let gates = plan
-                        .gates
-                        .get(&column.item)
-                        .filter(|gates| gates.iter().all(stays) && gates.iter().any(is_news));
-                    retirable.extend(gates.map(|gates| (slot, gates.map(|single| plan.field(single)))));
+                        |limit: &u32| sides[1].has(*limit) || SMALL_SIDE * sides[1].len() > sides[0].len();
+                    if let Some(limits) = plan.gates.get(&column.item)
+                        && limits.iter().all(stays)
+                        && limits.iter().any(is_news)
+                    {
+                        retirable.push(Retirable { slot, limits: limits.map(|limit| plan.field(limit)) });
+                    }
                 }
                 Item::InnerFlag { check: own, heads } if own == check => {
                     if sides.iter().all(|side| side.has(column.item)) {
@@ -242,14 +276,17 @@ impl<'a, K: Key> Recipe<'a, K> {
                     }
                     if forgotten {
                         operation.closed.push(slot);
-                    } else if column.seen == u64::from(heads) {
-                        operation.origin.iter_mut().for_each(|origin| origin.push(slot));
+                    } else if column.seen == u64::from(heads)
+                        && let Some(origin) = &mut operation.origin
+                    {
+                        origin.push(slot);
                     }
                 }
                 _ => {}
             }
         }
-        let (field, kept) = (plan.field(item), !request.forget.contains(&item));
+        let field = plan.field(item);
+        let kept = !request.forget.contains(&item);
         match sides.map(|side| side.functions_of(item).cloned()) {
             [Some(only), None] | [None, Some(only)]
                 if kept && operation.forgotten.len() + operation.closed.len() + retirable.len() == 0 =>
@@ -258,7 +295,8 @@ impl<'a, K: Key> Recipe<'a, K> {
                 self.inherited.push((item, only));
             }
             sides => {
-                let (form, must_be_false) = (plan.forms[check as usize], !kept && !unfounded);
+                let form = plan.forms[check as usize];
+                let must_be_false = !kept && !unfounded;
                 self.loops.push(LoopStep {
                     item,
                     field,
@@ -276,7 +314,7 @@ impl<'a, K: Key> Recipe<'a, K> {
 
     fn forbid<C: Price>(&mut self, plan: &Plan<'_>, left: &Table<'_, K, C>, clause: u32) {
         let mut bits: [SmallVec<[Bit; 4]>; 2] = Default::default();
-        for (item, bit, value) in plan.clause(clause).iter().map(|&literal| plan.locate(literal)) {
+        for Location { item, bit, value } in plan.clause(clause).iter().map(|&literal| plan.locate(literal)) {
             bits[usize::from(!left.has(item))].push((bit, !value));
         }
         self.filter.forbid(&bits[0], &bits[1]);
@@ -296,12 +334,18 @@ impl<'a, K: Key> Recipe<'a, K> {
             terms.flatten().copied().filter(|term| matches!(plan.item(term.0), Item::Single { .. })).collect()
         };
         let mut theirs = only_in(right, left);
+        if theirs.is_empty() {
+            return;
+        }
         theirs.sort_unstable();
-        let bit = |literal: Lit| Some(plan.locate(literal)).map(|(_, bit, value)| (bit, value));
-        for (single, literal) in if theirs.is_empty() { Vec::new() } else { only_in(left, right) } {
-            let rivals = theirs[theirs.partition_point(|term| term.0 < single)..].iter();
-            for &(_, rival) in rivals.take_while(|term| term.0 == single) {
-                self.filter.forbid(bit(literal).as_slice(), bit(rival).as_slice());
+        let bit = |literal: Lit| {
+            let Location { bit, value, .. } = plan.locate(literal);
+            (bit, value)
+        };
+        for (target, literal) in only_in(left, right) {
+            let start = theirs.partition_point(|&(other, _)| other < target);
+            for &(_, second) in theirs[start..].iter().take_while(|&&(other, _)| other == target) {
+                self.filter.forbid(&[bit(literal)], &[bit(second)]);
             }
         }
     }
@@ -316,19 +360,23 @@ impl<'a, K: Key> Recipe<'a, K> {
         variables: &[Column],
         node: usize,
     ) {
-        let (kind, field) = (plan.item(target.item), plan.field(target.item));
+        let kind = plan.item(target.item);
+        let field = plan.field(target.item);
+        if !matches!(kind, Item::Flag { .. } | Item::Single { .. }) {
+            return;
+        }
         let is_later = |item: u32| plan.homes[item as usize] as usize != node;
         let mut seen = target.seen;
-        for variable in variables.iter().filter(|_| matches!(kind, Item::Flag { .. } | Item::Single { .. })) {
+        for variable in variables {
             let terms = &plan.terms[variable.item as usize];
             let terms = &terms[terms.partition_point(|term| term.0 < target.item)..];
             let pending = is_later(variable.item) && is_later(target.item);
             for &(_, literal) in terms.iter().take_while(|term| term.0 == target.item) {
-                let (_, bit, value) = plan.locate(literal);
+                let Location { bit, value, .. } = plan.locate(literal);
                 let own = usize::from(!sides[0].has(variable.item));
                 seen += u64::from(pending);
                 if let Item::Flag { .. } = kind {
-                    self.imply(own, (bit, value.into()), field, plan.words);
+                    self.imply(own, bit, value.into(), field, plan.words);
                 } else if pending {
                     for side in (0..2).filter(|&side| sides[side].has(target.item)) {
                         let mut bits: [SmallVec<[Bit; 2]>; 2] = Default::default();
@@ -344,15 +392,16 @@ impl<'a, K: Key> Recipe<'a, K> {
         }
     }
 
-    fn imply(&mut self, side: usize, (bit, value): (Field, u64), flag: Field, words: usize) {
+    fn imply(&mut self, side: usize, bit: Field, value: u64, flag: Field, words: usize) {
         let implied = &mut self.implied[side];
-        let is_same =
-            |entry: &(Field, u64, K)| (entry.0.word, entry.0.shift, entry.1) == (bit.word, bit.shift, value);
+        let is_same = |known: &Implication<K>| {
+            known.bit.word == bit.word && known.bit.shift == bit.shift && known.value == value
+        };
         let index = implied.iter().position(is_same).unwrap_or_else(|| {
-            implied.push((bit, value, K::zero(words)));
+            implied.push(Implication { bit, value, flags: K::zero(words) });
             implied.len() - 1
         });
-        implied[index].2.fill(flag);
+        implied[index].flags.fill(flag);
         self.stable.clear(flag);
         self.merge_bits += 1;
     }
@@ -360,7 +409,7 @@ impl<'a, K: Key> Recipe<'a, K> {
     /// `key` of the given side with the flags that its variables set.
     #[inline(always)]
     pub(super) fn with_implied(&self, side: usize, key: &K) -> K {
-        self.implied[side].iter().fold(key.clone(), |all, (bit, value, flags)| {
+        self.implied[side].iter().fold(key.clone(), |all, Implication { bit, value, flags }| {
             let mask = u64::from(key.get(*bit) == *value).wrapping_neg();
             all.zip(flags, |all, flags| all | flags & mask)
         })

@@ -79,7 +79,9 @@ impl<K: Key, C: Price> Rows<K, C> {
         let rows = rows.iter().map(|&row| row as usize);
         let mut counts = self.counts.like();
         counts.words.reserve(rows.len() * counts.limbs);
-        rows.clone().for_each(|row| counts.words.extend_from_slice(self.counts.row(row)));
+        for row in rows.clone() {
+            counts.words.extend_from_slice(self.counts.row(row));
+        }
         let costs = self.costs.as_ref().map(|costs| rows.clone().map(|row| costs[row].clone()).collect());
         Rows { keys: rows.map(|row| self.keys[row].clone()).collect(), costs, counts }
     }

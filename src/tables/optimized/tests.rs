@@ -35,10 +35,10 @@ fn ways_through(steps: &[Step]) -> Vec<Vec<usize>> {
     for step in steps {
         let mut ways = vec![usize::from(matches!(step, Step::Leaf { .. })); step.len()];
         if let Step::Join { sides: [left, right], links, .. } = step {
-            links.iter().for_each(|l| {
+            for l in links.iter() {
                 ways[l[2] as usize] +=
-                    below[*left as usize][l[0] as usize] * below[*right as usize][l[1] as usize]
-            });
+                    below[*left as usize][l[0] as usize] * below[*right as usize][l[1] as usize];
+            }
         }
         below.push(ways);
     }
@@ -64,7 +64,8 @@ proptest! {
 
     #[test]
     fn each_purged_table_shows_the_optimal_answer_sets(sketch in programs(8), options in options(Method::Tables), style in 0..2usize) {
-        let (program, budget) = (sketch.build(), Budget::new(&options));
+let program = sketch.build();
+let budget = Budget::new(&options);
         let atoms: Vec<Literal> = program.atoms().map(|atom| atom.positive()).collect();
         let problem = Problem::new(&program, Question { literals: &atoms, ..Question::default() }, &options, &budget)?;
         let Simplified { theory, kept, .. } = finish(problem.theory(View::Simplified, &budget))?;
@@ -80,22 +81,29 @@ proptest! {
             return Ok(());
         }
 
-        let (job, wanted) = (Job::plain_count(&budget, &options.tuning), vec![false; theory.var_count()]);
+let job = Job::plain_count(&budget, &options.tuning);
+let wanted = vec![false; theory.var_count()];
         let run = Run::new(&plan, job, Settings::default(), Mode::Record { wanted: &wanted });
         let tables = NodeTables::<Vec<u64>, BigUint>::new(run, Witnesses::Collected(Mutex::default()));
-        let (trace, sets) = (finish(tables.traverse()).map_err(Halt::into_error)?.trace, optimal_answer_sets(&program).0);
+let trace = finish(tables.traverse()).map_err(Halt::into_error)?.trace;
+let sets = optimal_answer_sets(&program).0;
         prop_assert_eq!(trace.is_none(), sets.is_empty());
         let Some(trace) = trace else { return Ok(()) };
         let ways = ways_through(trace.steps());
         for (node, NodeWitnesses { step, keys }) in tables.into_witnesses().into_collected().into_iter().enumerate() {
-            let in_bag = |&atom: &usize| !kept[atom].is_constant() && plan.tree.separators[node].contains(&plan.locate(kept[atom]).0);
+            let in_bag = |&atom: &usize| !kept[atom].is_constant() && plan.tree.separators[node].contains(&plan.locate(kept[atom]).item);
             let columns: Vec<usize> = (0..atoms.len()).filter(in_bag).collect();
             let (mut computed, mut defined) = (BTreeMap::<Vec<bool>, usize>::new(), BTreeMap::<Vec<bool>, usize>::new());
             for (key, &ways) in keys.iter().zip(&ways[step as usize]).filter(|(_, ways)| **ways > 0) {
-                let value = |&atom: &usize| Some(plan.locate(kept[atom])).is_some_and(|(_, bit, value)| key.get(bit) == u64::from(value));
+                let value = |&atom: &usize| {
+                    let location = plan.locate(kept[atom]);
+                    key.get(location.bit) == u64::from(location.value)
+                };
                 *computed.entry(columns.iter().map(value).collect()).or_default() += ways;
             }
-            sets.iter().for_each(|&set| *defined.entry(columns.iter().map(|&atom| holds(atoms[atom], set)).collect()).or_default() += 1);
+            for &set in &sets {
+                *defined.entry(columns.iter().map(|&atom| holds(atoms[atom], set)).collect()).or_default() += 1;
+            }
             prop_assert_eq!(computed, defined);
         }
     }

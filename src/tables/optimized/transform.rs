@@ -4,6 +4,9 @@
 //! the partial solutions with or without it. Then flags must simply be equal, like variables, and the inverse
 //! transform gives the counts back (van Rooij, Bodlaender and Rossmanith, "Dynamic programming on tree
 //! decompositions using generalised fast subset convolution", 2009). It subtracts, so it cannot carry costs.
+//!
+//! With one flag, let the counts without and with it be (a, b) on the left and (c, d) on the right. They become
+//! (a, a + b) and (c, c + d), join to (ac, (a + b)(c + d)), and go back to (ac, ad + bc + bd).
 
 use hashbrown::HashTable;
 
@@ -40,7 +43,9 @@ pub(super) fn transform_sides<'a, K: Key, C: Price>(
     if flags.is_empty() || run.is_recording() || pairs < run.tuning.shortcut_gain * rows {
         return Ok(None);
     }
-    sides.iter_mut().for_each(|side| Chain::resolve(&mut side.chain, &mut side.rows.counts));
+    for side in sides.iter_mut() {
+        Chain::resolve(&mut side.chain, &mut side.rows.counts);
+    }
     let Some(left) = transform(run, &sides[0].rows, &flags, Direction::Forward)? else { return Ok(None) };
     let Some(right) = transform(run, &sides[1].rows, &flags, Direction::Forward)? else { return Ok(None) };
     for (side, rows) in sides.iter_mut().zip([left, right]) {
@@ -81,11 +86,15 @@ fn transform_rows<K: Key, C: Price>(
 ) -> Result<Option<Rows<K, C>>, Halt> {
     let mut others = K::zero(words);
     others.as_mut().fill(u64::MAX);
-    fields.iter().for_each(|&field| others.clear(field));
+    for &field in fields.iter() {
+        others.clear(field);
+    }
     let growth = if direction == Direction::Forward { fields.len() } else { 0 };
     let empty =
         || Rows { keys: Vec::<K>::new(), costs: None, counts: Counts::new(rows.counts.bits + growth) };
-    let (mut result, mut block, mut known) = (empty(), empty(), HashTable::<u32>::new());
+    let mut result = empty();
+    let mut block = empty();
+    let mut known = HashTable::<u32>::new();
     let limbs = block.counts.limbs;
 
     for group in Grouping::of(&rows.keys, &others).1.iter() {

@@ -56,7 +56,8 @@ pub(super) fn describe<K: Key, C: Price>(
     let function = |key: &K, item: u32| {
         let Item::Function { check } = plan.item(item) else { return None };
         let is_own = |&inner: &u32| matches!(plan.item(inner), Item::Inner { check: own } | Item::InnerFlag { check: own, .. } if own == check);
-        let (inner, number) = (items().filter(is_own).collect::<Vec<u32>>(), key.get(plan.field(item)));
+        let inner = items().filter(is_own).collect::<Vec<u32>>();
+        let number = key.get(plan.field(item));
         if inner.len() > SPELLED_OUT {
             return Some(format!("{}=f{number}", name(item)));
         }

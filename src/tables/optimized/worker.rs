@@ -52,21 +52,29 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
     pub(super) fn new(
         run: &'j Run<'a>,
         recipe: &'j Recipe<'a, K>,
-        (left, right): (&'j Rows<K, C>, &'j Index<'j, K, C>),
+        left: &'j Rows<K, C>,
+        right: &'j Index<'j, K, C>,
         counts: Counts,
         dense: Option<usize>,
     ) -> Self {
         // Room that is not used is not touched, and costs nothing.
         let expected = right.pairs.min(2 * left.len() + 16);
-        let costs =
-            (left.costs.is_some() || right.rows.costs.is_some()).then(|| Vec::with_capacity(expected));
+        let has_costs = left.costs.is_some() || right.rows.costs.is_some();
+        let costs = if has_costs { Some(Vec::with_capacity(expected)) } else { None };
         let counts = Counts { words: Vec::with_capacity(expected * counts.limbs), ..counts };
         let merger = match dense {
             _ if recipe.merge_bits == 0 => Merger::Distinct,
             Some(size) => Merger::Dense(vec![0; size]),
             None => Merger::Sparse(HashTable::with_capacity(expected.min(2 * run.tuning.partition_rows))),
         };
-        let flipped = right.keys.iter().zip(0..).take_while(|_| recipe.filter.flipped);
+        let mut demands = Vec::new();
+        if recipe.filter.flipped {
+            for (key, row) in right.keys.iter().zip(0..) {
+                if let Some(demand) = recipe.filter.demand(key) {
+                    demands.push((row, demand));
+                }
+            }
+        }
         let batch = right.pairs.min(BATCH + BLOCK);
         Worker {
             run,
@@ -78,7 +86,7 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
             loops: recipe.loops.iter().map(|step| LoopWorker::new(step, right.pairs)).collect(),
             links: Vec::new(),
             batch: Batch { keys: Vec::with_capacity(batch), pairs: Vec::with_capacity(batch) },
-            demands: flipped.filter_map(|(key, row)| Some((row, recipe.filter.demand(key)?))).collect(),
+            demands,
             block: Vec::new(),
             effort: 0,
             memory: run.budget.reservation(),
@@ -111,7 +119,8 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
     /// One left row against the right rows that agree with it.
     #[inline(always)]
     fn join_row(&mut self, row: u32) -> Result<(), Halt> {
-        let (recipe, right) = (self.recipe, self.right);
+        let recipe = self.recipe;
+        let right = self.right;
         let span = right.span(row as usize);
         self.effort += recipe.filter.effort + span.len() as u64 / 4;
         let left = recipe.with_implied(0, &self.left.keys[row as usize]);
@@ -161,7 +170,9 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
 
     #[inline(never)]
     fn finish_batch(&mut self) -> Result<(), Halt> {
-        let (left, right, batch) = (self.left, self.right, &mut self.batch);
+        let left = self.left;
+        let right = self.right;
+        let batch = &mut self.batch;
         self.effort += MATCH_EFFORT * batch.keys.len() as u64;
         let sides = [&left.keys[..], &right.keys[..]];
         for &sum in &self.recipe.sums {
@@ -187,24 +198,23 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
 
     /// Takes over the rows of another worker of the same join.
     pub(super) fn absorb(&mut self, mut other: Self, may_merge: bool) -> Result<(), Halt> {
-        self.loops
-            .iter_mut()
-            .zip(&other.loops)
-            .for_each(|(mine, theirs)| mine.adopt(theirs, &mut other.rows.keys));
+        for (mine, theirs) in self.loops.iter_mut().zip(&other.loops) {
+            mine.adopt(theirs, &mut other.rows.keys);
+        }
         if may_merge {
             let unit = Rows { keys: Vec::new(), costs: None, counts: Counts::ones(1) };
             for (keys, start) in other.rows.keys.chunks(BATCH).zip((0..).step_by(BATCH)) {
-                keys.iter().zip(start..).for_each(|(key, row)| self.batch.push(key.clone(), row, 0));
+                for (key, row) in keys.iter().zip(start..) {
+                    self.batch.push(key.clone(), row, 0);
+                }
                 self.merger.add(&mut self.rows, &mut self.batch, [&other.rows, &unit]);
                 self.batch.pairs.clear();
             }
         } else {
             self.rows.keys.append(&mut other.rows.keys);
-            self.rows
-                .costs
-                .iter_mut()
-                .zip(&mut other.rows.costs)
-                .for_each(|(mine, theirs)| mine.append(theirs));
+            if let (Some(mine), Some(theirs)) = (&mut self.rows.costs, &mut other.rows.costs) {
+                mine.append(theirs);
+            }
             self.rows.counts.words.append(&mut other.rows.counts.words);
         }
         self.report()

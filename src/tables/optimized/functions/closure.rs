@@ -2,6 +2,9 @@
 //!
 //! Such a function is a transitive bit matrix: row h holds the other atoms from which h follows. A founded
 //! atom has just its own bit, and stands in no other row, since what follows from it is founded too.
+//!
+//! With `a :- b.` and `b :- a.`, the rows are a: {b} and b: {a}. Forgetting b leaves a: {}, which only a later rule
+//! can fill. If a is forgotten with an empty row, {a, b} is unfounded, and the table's row is dropped.
 
 use num_traits::{AsPrimitive, PrimInt, WrappingNeg};
 
@@ -46,34 +49,44 @@ pub(super) fn combine<R: Row, const N: usize>(
 ) -> bool {
     let mut matrix = unpack::<R, N>(f);
     if !g.is_empty() {
-        matrix.iter_mut().zip(unpack::<R, N>(g)).for_each(|(row, theirs)| *row = *row | theirs);
+        for (row, theirs) in matrix.iter_mut().zip(unpack::<R, N>(g)) {
+            *row = *row | theirs;
+        }
         close(&mut matrix);
     }
-    forgotten
-        .iter()
-        .all(|&slot| forget(&mut matrix, slot, R::zero()))
-        .then(|| pack(&matrix, result))
-        .is_some()
+    for &slot in forgotten {
+        if !forget(&mut matrix, slot, R::zero()) {
+            return false;
+        }
+    }
+    pack(&matrix, result);
+    true
 }
 
 /// Forgets `slots` and leaves them founded.
 pub(super) fn retire<R: Row, const N: usize>(
     f: &[u64],
-    mut slots: impl Iterator<Item = u32>,
+    slots: impl Iterator<Item = u32>,
     result: &mut Vec<u64>,
 ) -> bool {
     let mut matrix = unpack::<R, N>(f);
-    slots
-        .all(|slot| forget(&mut matrix, slot, R::one() << slot as usize))
-        .then(|| pack(&matrix, result))
-        .is_some()
+    for slot in slots {
+        if !forget(&mut matrix, slot, R::one() << slot as usize) {
+            return false;
+        }
+    }
+    pack(&matrix, result);
+    true
 }
 
 /// Takes an atom out of all rows, and gives it the row `after`. Returns false if it is unfounded by itself.
 #[inline]
 fn forget<R: Row, const N: usize>(matrix: &mut [R; N], slot: u32, after: R) -> bool {
-    let (is_derivable, others) = (!matrix[slot as usize].is_zero(), !(R::one() << slot as usize));
-    matrix.iter_mut().for_each(|row| *row = *row & others);
+    let is_derivable = !matrix[slot as usize].is_zero();
+    let others = !(R::one() << slot as usize);
+    for row in matrix.iter_mut() {
+        *row = *row & others;
+    }
     matrix[slot as usize] = after;
     is_derivable
 }
@@ -97,7 +110,9 @@ fn close<R: Row, const N: usize>(matrix: &mut [R; N]) {
         let pivot = pivots.trailing_zeros() as usize % N;
         pivots &= pivots - 1;
         let through = matrix[pivot];
-        matrix.iter_mut().for_each(|row| *row = *row | through & (*row >> pivot & R::one()).wrapping_neg());
+        for row in matrix.iter_mut() {
+            *row = *row | through & (*row >> pivot & R::one()).wrapping_neg();
+        }
     }
     for (row, own) in matrix.iter_mut().zip(own) {
         *row = if (*row & founded).is_zero() { *row & !own } else { own };
@@ -108,7 +123,9 @@ fn close<R: Row, const N: usize>(matrix: &mut [R; N]) {
 fn unpack<R: Row, const N: usize>(function: &[u64]) -> [R; N] {
     let mut matrix = [R::zero(); N];
     for (rows, &word) in matrix.chunks_exact_mut(64 / N).zip(function) {
-        rows.iter_mut().enumerate().for_each(|(at, row)| *row = R::truncate(word >> (at * N)));
+        for (at, row) in rows.iter_mut().enumerate() {
+            *row = R::truncate(word >> (at * N));
+        }
     }
     matrix
 }

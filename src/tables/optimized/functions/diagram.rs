@@ -76,24 +76,28 @@ impl Diagrams {
             let is_complete =
                 |flags: &super::Slots| self.holds(joined, |other| other == slot || flags.contains(&other));
             if operation.origin.as_ref().is_some_and(is_complete) {
-                return self.check().map(|()| false);
+                self.check()?;
+                return Ok(false);
             }
-            let (off, on) =
-                (self.call(Call::Fix(joined, slot, false)), self.call(Call::Fix(joined, slot, true)));
+            let off = self.call(Call::Fix(joined, slot, false));
+            let on = self.call(Call::Fix(joined, slot, true));
             joined = self.call(Call::Or(off, on));
         }
-        self.save(joined, result).map(|()| true)
+        self.save(joined, result)?;
+        Ok(true)
     }
 
     fn convolve(&mut self, f: Id, g: Id, flags: &[u32]) -> Id {
         let Some((&flag, rest)) = flags.split_first() else { return self.call(Call::And(f, g)) };
-        let (f_off, g_off) = (self.call(Call::Fix(f, flag, false)), self.call(Call::Fix(g, flag, false)));
+        let f_off = self.call(Call::Fix(f, flag, false));
+        let g_off = self.call(Call::Fix(g, flag, false));
         if f_off == f {
             return self.convolve(f, g_off, rest);
         } else if g_off == g {
             return self.convolve(f_off, g, rest);
         }
-        let (by_f, by_g) = (self.convolve(f, g_off, rest), self.convolve(f_off, g, rest));
+        let by_f = self.convolve(f, g_off, rest);
+        let by_g = self.convolve(f_off, g, rest);
         self.call(Call::Or(by_f, by_g))
     }
 
@@ -142,7 +146,8 @@ impl Diagrams {
         }
         let slot = self.node(f).slot.min(self.node(g).slot);
         let [(f_low, f_high), (g_low, g_high)] = [f, g].map(|id| {
-            Some(self.node(id)).filter(|node| node.slot == slot).map_or((id, id), |n| (n.low, n.high))
+            let node = self.node(id);
+            if node.slot == slot { (node.low, node.high) } else { (id, id) }
         });
         let [low, high] = [(f_low, g_low), (f_high, g_high)].map(|(f, g)| match call {
             Call::And(..) => self.call(Call::And(f, g)),
@@ -166,12 +171,15 @@ impl Diagrams {
     }
 
     pub(super) fn load(&mut self, function: &[u64]) -> Id {
+        if function == FALSE {
+            return 0;
+        }
         let mut ids = vec![0, 1];
-        for &word in function.iter().filter(|_| function != FALSE) {
+        for &word in function {
             let child = |shift: u32| ids[(word >> shift) as usize & 0xff_ffff];
             ids.push(self.make(Node { slot: (word >> 48) as u32, low: child(24), high: child(0) }));
         }
-        if function == FALSE { 0 } else { ids[ids.len() - 1] }
+        ids[ids.len() - 1]
     }
 
     fn save(&self, id: Id, result: &mut Vec<u64>) -> Result<()> {
@@ -183,11 +191,14 @@ impl Diagrams {
     }
 
     fn write(&self, id: Id, written: &mut FxHashMap<Id, u64>, result: &mut Vec<u64>) -> u64 {
-        if let Some(known) = if id > 1 { written.get(&id).copied() } else { Some(id.into()) } {
+        if id <= 1 {
+            return id.into();
+        } else if let Some(&known) = written.get(&id) {
             return known;
         }
         let Node { slot, low, high } = self.node(id);
-        let (low, high) = (self.write(low, written, result), self.write(high, written, result));
+        let low = self.write(low, written, result);
+        let high = self.write(high, written, result);
         result.push(u64::from(slot) << 48 | low << 24 | high);
         written.insert(id, result.len() as u64 + 1);
         result.len() as u64 + 1

@@ -116,7 +116,7 @@ impl Calculator {
         };
         self.effort += 12 + ((f.len().max(g.len()) as u64) << operation.convolved.len().min(16)) / 4;
         self.effort += std::mem::take(&mut self.diagrams.effort);
-        Ok(alive.then_some(&self.result))
+        Ok(if alive { Some(&self.result) } else { None })
     }
 
     /// Forgets a `set` of variables that no clause to come can mention, and leaves them false. `None` if the row is dropped.
@@ -142,7 +142,7 @@ impl Calculator {
                 return self.combine(&rest, &off, &Operation::default());
             }
         };
-        Ok(alive.then_some(&self.result))
+        Ok(if alive { Some(&self.result) } else { None })
     }
 
     /// Whether `g` holds wherever `f` does.

@@ -12,11 +12,12 @@ pub(super) fn conjunction(clauses: &[Clause], result: &mut Vec<u64>) {
     let slots = clauses.iter().flat_map(|clause| clause.negative.iter().chain(&clause.positive));
     result.resize(slots.max().map_or(1, |&last| 1 << (last + 1).saturating_sub(IN_WORD)), u64::MAX);
     for clause in clauses {
-        let (negative, positive) = (split(&clause.negative), split(&clause.positive));
-        let within = columns(negative.0).fold(0, |word, (column, _)| word | !column);
-        let within = columns(positive.0).fold(within, |word, (column, _)| word | column);
+        let negative = split(&clause.negative);
+        let positive = split(&clause.positive);
+        let within = columns(negative.within).fold(0, |word, (column, _)| word | !column);
+        let within = columns(positive.within).fold(within, |word, (column, _)| word | column);
         for (index, word) in result.iter_mut().enumerate() {
-            if !index & negative.1 | index & positive.1 == 0 {
+            if !index & negative.across | index & positive.across == 0 {
                 *word &= within;
             }
         }
@@ -28,11 +29,11 @@ pub(super) fn combine(f: &[u64], g: &[u64], operation: &Operation, result: &mut 
     let (f, g) = (words(f), words(g));
     result.resize(f.len().max(g.len()), 0);
     // Each flag's claim is made good by one side, while the other side has the flag off.
-    let (low, high) = split(&operation.convolved);
-    let flags = high << IN_WORD | low;
+    let Split { within, across } = split(&operation.convolved);
+    let flags = across << IN_WORD | within;
     let mut off_in_f = flags;
     loop {
-        or_product(result, (f, off_in_f), (g, flags & !off_in_f));
+        or_product(result, f, off_in_f, g, flags & !off_in_f);
         if off_in_f == 0 {
             break;
         }
@@ -70,10 +71,15 @@ fn words(function: &[u64]) -> &[u64] {
     if function.is_empty() { &[u64::MAX] } else { function }
 }
 
-/// The sets of variables within a word and across words.
-fn split(slots: &[u32]) -> (usize, usize) {
+/// A set of variables, as those that pick a bit within a word and those that pick the word.
+struct Split {
+    within: usize,
+    across: usize,
+}
+
+fn split(slots: &[u32]) -> Split {
     let all = slots.iter().fold(0, |all, slot| all | 1usize << slot);
-    (all % 64, all >> IN_WORD)
+    Split { within: all % 64, across: all >> IN_WORD }
 }
 
 /// The column of each variable in `set`, and the distance between its two values.
@@ -83,18 +89,19 @@ fn columns(set: usize) -> impl Iterator<Item = (u64, u32)> + Clone {
 
 /// `result |= f & g`, where each of the two has a set of variables fixed to false.
 #[inline]
-fn or_product(result: &mut [u64], f: (&[u64], usize), g: (&[u64], usize)) {
+fn or_product(result: &mut [u64], f: &[u64], off_in_f: usize, g: &[u64], off_in_g: usize) {
     // Multiplying by the distances at which a bit repeats copies it there, for no two copies overlap.
-    let reader = |(table, off): (&[u64], usize)| {
+    let reader = |table: &[u64], off: usize| {
         let spread = |(mask, copies): (u64, u64), (column, distance): (u64, u32)| {
             (mask & !column, copies | copies << distance)
         };
         let (mask, copies) = columns(off % 64).fold((u64::MAX, 1), spread);
         (mask, copies, (table.len() - 1) & !(off >> IN_WORD))
     };
-    let ((f_mask, f_copies, f_index), (g_mask, g_copies, g_index)) = (reader(f), reader(g));
+    let (f_mask, f_copies, f_index) = reader(f, off_in_f);
+    let (g_mask, g_copies, g_index) = reader(g, off_in_g);
     for (index, word) in result.iter_mut().enumerate() {
-        *word |= ((f.0[index & f_index] & f_mask) * f_copies) & ((g.0[index & g_index] & g_mask) * g_copies);
+        *word |= ((f[index & f_index] & f_mask) * f_copies) & ((g[index & g_index] & g_mask) * g_copies);
     }
 }
 
@@ -102,7 +109,8 @@ fn or_product(result: &mut [u64], f: (&[u64], usize), g: (&[u64], usize)) {
 #[inline]
 fn merge_halves(table: &mut [u64], slot: u32, merge: impl Fn(u64, u64) -> u64) {
     if slot < IN_WORD {
-        let (off, distance) = (!COLUMNS[slot as usize], 1 << slot);
+        let off = !COLUMNS[slot as usize];
+        let distance = 1 << slot;
         for word in table {
             let merged = merge(*word, *word >> distance) & off;
             *word = merged | merged << distance;
