@@ -34,7 +34,7 @@ pub(crate) enum Item {
     /// Whether a long clause has a true literal so far. For a support clause this is the support bit.
     Flag { terms: u32 },
     /// Whether a counter that allows one true term has had it.
-    Single { required: bool },
+    AtMostOne { required: bool },
     /// The partial sum of a tally.
     Sum { tally: u32 },
     /// An inner variable of a loop.
@@ -49,7 +49,7 @@ pub(crate) enum Item {
 pub(crate) enum Factor {
     /// A clause of the theory.
     Clause(u32),
-    /// A true `literal` adds `weight` to a flag, single or sum.
+    /// A true `literal` adds `weight` to a flag, at-most-one or sum.
     Term {
         literal: Lit,
         target: u32,
@@ -112,7 +112,7 @@ impl Network {
             flagged: Vec::new(),
             style,
         };
-        // Values that compete for singles rule each other out, so a bag of such groups is far from full.
+        // Values that compete for at-most-ones rule each other out, so a bag of such groups is far from full.
         let mut contested = vec![0; network.variables.len()];
         for (counter, &is_absorbed) in theory.counters.iter().zip(&absorbed) {
             if !is_absorbed && counter.at_most_one().is_some() {
@@ -205,7 +205,7 @@ impl Network {
 
     fn add_counter(&mut self, counter: &Counter) {
         let target = if let Some(required) = counter.at_most_one() {
-            self.add_item(Item::Single { required }, Weight { states: 1.0, pairs: 0.58 }, counter.place)
+            self.add_item(Item::AtMostOne { required }, Weight { states: 1.0, pairs: 0.58 }, counter.place)
         } else {
             let index = self.tallies.len() as u32;
             let tally = Tally::of(counter, self.items.len() as u32);

@@ -18,7 +18,7 @@ const MAX_MEMBERS: usize = 64;
 pub(crate) enum Grouping {
     None,
     /// Those whose variables are in no second such counter, or in no second long clause.
-    Unrivalled,
+    Disjoint,
     /// As many as possible.
     Greedy,
 }

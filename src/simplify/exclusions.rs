@@ -33,9 +33,9 @@ impl Exclusions {
         for list in Lists::grouped(2 * theory.var_count(), pairs).iter() {
             binary.push_set(list.iter().copied());
         }
-        let singles =
+        let at_most_ones =
             theory.counters.iter().enumerate().filter(|(_, counter)| counter.at_most_one().is_some());
-        let terms = singles
+        let terms = at_most_ones
             .flat_map(|(index, counter)| counter.terms.iter().map(move |term| (term.0.index(), index)));
         Exclusions { binary, counters: Lists::grouped(2 * theory.var_count(), terms) }
     }

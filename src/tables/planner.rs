@@ -13,7 +13,7 @@ use crate::theory::Theory;
 /// graph, the second puzzles and formulas; the third leaves the decomposition all freedom, and is hardest to find
 /// one for.
 pub(crate) const STYLES: [Style; 3] = [
-    Style { grouping: Grouping::Unrivalled, hosting: true, clique: 3 },
+    Style { grouping: Grouping::Disjoint, hosting: true, clique: 3 },
     Style { grouping: Grouping::Greedy, hosting: false, clique: 8 },
     Style { grouping: Grouping::None, hosting: false, clique: 3 },
 ];

@@ -11,13 +11,13 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
-use super::rows::{Bits, Rows, Weighty};
-use super::{Operations, Pass, RowView};
+use super::rows::{Bits, RowMap, Weighty};
+use super::{Environment, Operations, RowView};
 use crate::base::halt::Halt;
 use crate::base::value::Value;
 
 pub(super) struct Full<'a> {
-    pub(super) pass: &'a Pass<'a>,
+    pub(super) environment: &'a Environment<'a>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -47,7 +47,7 @@ pub(super) struct Table<'a> {
     bag: Bag,
     /// For the true reduct atoms of each witness, the interpretations in use.
     reducts: IndexMap<Set, Interpretations, FxBuildHasher>,
-    rows: Rows<'a, Row>,
+    rows: RowMap<'a, Row>,
 }
 
 impl Table<'_> {
@@ -70,7 +70,7 @@ impl Table<'_> {
 
 impl<'a> Full<'a> {
     fn empty(&self, bag: Bag) -> Table<'a> {
-        Table { bag, reducts: IndexMap::default(), rows: Rows::new(self.pass) }
+        Table { bag, reducts: IndexMap::default(), rows: RowMap::new(self.environment) }
     }
 
     /// Sends each interpretation of `table` through `step`, which gets the reduct's atoms too.
@@ -110,7 +110,7 @@ impl<'a> Operations for Full<'a> {
     }
 
     /// A true atom has the counterwitness without it. Joining this is the report's introduce step.
-    fn single(&self, bag: Bag) -> Result<Self::Table, Halt> {
+    fn elementary(&self, bag: Bag) -> Result<Self::Table, Halt> {
         let atom = bag.atoms;
         let mut table = self.empty(bag);
         let witnesses = if atom == 0 { &[0][..] } else { &[0, atom] };
@@ -178,13 +178,13 @@ impl<'a> Operations for Full<'a> {
 
     fn forget(&self, forget: Forget, vertex: u32, table: Self::Table) -> Result<Self::Table, Halt> {
         let charge = |witness: &Interpretation, value: Value| {
-            Some(Value { cost: value.cost + self.pass.context.charge(vertex, witness.bits), ..value })
+            Some(Value { cost: value.cost + self.environment.context.charge(vertex, witness.bits), ..value })
         };
         self.map(table, forget.bag.clone(), |atoms, old| forget.apply(atoms, old), charge)
     }
 
     fn finish(&self, node: usize, mut table: Self::Table) -> Result<Self::Table, Halt> {
-        if let Some(survivors) = self.pass.survivors {
+        if let Some(survivors) = self.environment.survivors {
             let bag = table.bag.clone();
             let survivors = &survivors[node];
             let keep = |atoms: Set, old: &Interpretation| {
@@ -194,7 +194,7 @@ impl<'a> Operations for Full<'a> {
                 if survivors.witnesses.contains(witness) { Some(value) } else { None }
             })?;
         }
-        self.pass.observe(node, table.rows.len(), || {
+        self.environment.observe(node, table.rows.len(), || {
             let view = |(row, value): (&Row, &Value)| {
                 let ones = row.counterwitnesses.iter_ones();
                 let counterwitnesses = ones.map(|index| table.reducts[row.reduct][index].clone()).collect();

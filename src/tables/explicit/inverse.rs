@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
-use super::rows::{Bits, Rows, Weighty};
-use super::{Operations, Pass, RowView};
+use super::rows::{Bits, RowMap, Weighty};
+use super::{Environment, Operations, RowView};
 use crate::base::halt::Halt;
 use crate::base::value::Value;
 use crate::{Error, Limit};
@@ -16,7 +16,7 @@ use crate::{Error, Limit};
 const MAX_TRUE_ATOMS: u32 = 26;
 
 pub(super) struct Inverse<'a> {
-    pub(super) pass: &'a Pass<'a>,
+    pub(super) environment: &'a Environment<'a>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -33,7 +33,7 @@ impl Weighty for Row {
 
 pub(super) struct Table<'a> {
     bag: Bag,
-    rows: Rows<'a, Row>,
+    rows: RowMap<'a, Row>,
 }
 
 fn subsets(set: Set) -> impl Iterator<Item = Set> {
@@ -72,8 +72,8 @@ impl<'a> Operations for Inverse<'a> {
         &table.bag
     }
 
-    fn single(&self, bag: Bag) -> Result<Self::Table, Halt> {
-        let mut rows = Rows::new(self.pass);
+    fn elementary(&self, bag: Bag) -> Result<Self::Table, Halt> {
+        let mut rows = RowMap::new(self.environment);
         for witness in subsets(bag.atoms) {
             rows.add(Row::new(witness, |set| set == witness), Value::one())?;
         }
@@ -83,7 +83,7 @@ impl<'a> Operations for Inverse<'a> {
     /// A subset is excluded if it violates the reduct, if both sides exclude it, or if one side excludes it and
     /// it is not that side's whole witness.
     fn join(&self, join: Join, left: Self::Table, right: Self::Table) -> Result<Self::Table, Halt> {
-        let mut rows = Rows::new(self.pass);
+        let mut rows = RowMap::new(self.environment);
         let mut partners: FxHashMap<Set, Vec<(&Row, &Value)>> = FxHashMap::default();
         for entry in right.rows.iter() {
             partners.entry(entry.0.witness & join.shared_atoms).or_default().push(entry);
@@ -116,22 +116,22 @@ impl<'a> Operations for Inverse<'a> {
 
     /// A subset stays excluded if it was both with and without the atom.
     fn forget(&self, forget: Forget, vertex: u32, table: Self::Table) -> Result<Self::Table, Halt> {
-        let mut rows = Rows::new(self.pass);
+        let mut rows = RowMap::new(self.environment);
         for (row, value) in table.rows {
             let after = Row::new(row.witness & !forget.bit, |atoms| {
                 row.excludes(atoms) && row.excludes(atoms | forget.bit)
             });
             rows.add(
                 after,
-                Value { cost: value.cost + self.pass.context.charge(vertex, row.witness), ..value },
+                Value { cost: value.cost + self.environment.context.charge(vertex, row.witness), ..value },
             )?;
         }
         Ok(Table { bag: forget.bag, rows })
     }
 
     fn finish(&self, node: usize, mut table: Self::Table) -> Result<Self::Table, Halt> {
-        if let Some(survivors) = self.pass.survivors.map(|survivors| &survivors[node]) {
-            let old = std::mem::replace(&mut table.rows, Rows::new(self.pass));
+        if let Some(survivors) = self.environment.survivors.map(|survivors| &survivors[node]) {
+            let old = std::mem::replace(&mut table.rows, RowMap::new(self.environment));
             for (row, value) in
                 old.into_iter().filter(|(row, _)| survivors.witnesses.contains(&plain(row.witness)))
             {
@@ -143,7 +143,7 @@ impl<'a> Operations for Inverse<'a> {
                     .add(Row::new(row.witness, |atoms| row.excludes(atoms) || is_purged(atoms)), value)?;
             }
         }
-        self.pass.observe(node, table.rows.len(), || {
+        self.environment.observe(node, table.rows.len(), || {
             let view = |(row, value): (&Row, &Value)| {
                 let counterwitnesses =
                     subsets(row.witness).filter(|&atoms| row.excludes(atoms)).map(plain).collect();

@@ -37,7 +37,7 @@ trait Operations: Sync {
     fn bag(table: &Self::Table) -> &Bag;
 
     /// The table of a bag with at most one vertex.
-    fn single(&self, bag: Bag) -> Result<Self::Table, Halt>;
+    fn elementary(&self, bag: Bag) -> Result<Self::Table, Halt>;
 
     fn join(&self, join: Join, left: Self::Table, right: Self::Table) -> Result<Self::Table, Halt>;
 
@@ -48,26 +48,26 @@ trait Operations: Sync {
 }
 
 /// Makes the table of a node by the steps of a normalized decomposition.
-struct Walk<'a, O> {
+struct NodeSteps<'a, O> {
     context: &'a Context<'a>,
     operations: &'a O,
 }
 
-impl<O: Operations> Algorithm for Walk<'_, O> {
+impl<O: Operations> Algorithm for NodeSteps<'_, O> {
     type Table = O::Table;
 
     async fn table(&self, node: usize, children: Vec<O::Table>) -> Result<O::Table, Halt> {
-        let Walk { context, operations } = *self;
+        let NodeSteps { context, operations } = *self;
         let join = |left: O::Table, right: O::Table| {
             operations.join(Join::new(context, O::bag(&left), O::bag(&right)), left, right)
         };
         let mut children = children.into_iter();
-        let leaf = || operations.single(context.bag([]));
+        let leaf = || operations.elementary(context.bag([]));
         let mut table = children.next().map_or_else(leaf, Ok)?;
         table = children.try_fold(table, join)?;
         for vertex in context.tree.bag(node).filter(|&vertex| context.is_open(vertex)) {
             if !O::bag(&table).has(vertex) {
-                table = join(table, operations.single(context.bag([vertex]))?)?;
+                table = join(table, operations.elementary(context.bag([vertex]))?)?;
             }
         }
         for &vertex in context.tree.forgotten[node].iter().filter(|&&vertex| context.is_open(vertex)) {
@@ -86,7 +86,7 @@ struct RowView {
 }
 
 /// What all steps of one pass over the decomposition share.
-struct Pass<'a> {
+struct Environment<'a> {
     context: &'a Context<'a>,
     budget: &'a Budget,
     work: &'a [f64],
@@ -97,7 +97,7 @@ struct Pass<'a> {
     views: Option<Mutex<Vec<Vec<RowView>>>>,
 }
 
-impl Pass<'_> {
+impl Environment<'_> {
     fn traversal(&self) -> Traversal<'_> {
         Traversal::new(self.context.tree, self.work, self.budget)
     }
@@ -133,7 +133,7 @@ fn run_passes(
     settings: Settings<'_>,
 ) -> Result<(Tabled, Vec<Vec<RowView>>), Halt> {
     let views = settings.describe.map(|_| Mutex::new(vec![Vec::new(); context.tree.len()]));
-    let pass = Pass {
+    let environment = Environment {
         context,
         budget: job.budget,
         work,
@@ -143,21 +143,22 @@ fn run_passes(
     };
     let mut purges = None;
     if settings.passes == Passes::Three {
-        purges = Some(purging::purge_twice(&pass)?);
+        purges = Some(purging::purge_twice(&environment)?);
         job.budget.enter(Phase::Pass(3));
     }
-    let pass = Pass { survivors: purges.as_ref().map(|purges| &purges.survivors[..]), ..pass };
+    let environment =
+        Environment { survivors: purges.as_ref().map(|purges| &purges.survivors[..]), ..environment };
 
     // A row here takes about as long as a hundred of the optimized ones.
     let pool = job.budget.pool(100.0 * work.iter().sum::<f64>() >= job.tuning.threaded_work);
     let mut value = match kind {
         Counterwitnesses::Inverse => {
-            let steps = Walk { context, operations: &inverse::Inverse { pass: &pass } };
-            inverse::answer(finish(pass.traversal().run(&steps, pool))?)
+            let steps = NodeSteps { context, operations: &inverse::Inverse { environment: &environment } };
+            inverse::answer(finish(environment.traversal().run(&steps, pool))?)
         }
         _ => {
-            let steps = Walk { context, operations: &full::Full { pass: &pass } };
-            full::answer(finish(pass.traversal().run(&steps, pool))?)
+            let steps = NodeSteps { context, operations: &full::Full { environment: &environment } };
+            full::answer(finish(environment.traversal().run(&steps, pool))?)
         }
     };
     value.cost += &context.base_cost;
@@ -165,9 +166,9 @@ fn run_passes(
     if context.program.rules().any(|rule| rule.atoms().next().is_none()) {
         value = Value::default();
     }
-    let largest_table = pass.largest_table.into_inner();
+    let largest_table = environment.largest_table.into_inner();
     let purged = purges.as_ref().map_or([0; 2], |purges| purges.purged);
     let views =
-        pass.views.map_or_else(Vec::new, |views| views.into_inner().expect("no panic under the lock"));
+        environment.views.map_or_else(Vec::new, |views| views.into_inner().expect("no panic under the lock"));
     Ok((Tabled { value, largest_table, purged, ..Tabled::default() }, views))
 }

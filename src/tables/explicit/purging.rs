@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
-use super::{Operations, Pass, Walk};
+use super::{Environment, NodeSteps, Operations};
 use crate::Phase;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
@@ -33,8 +33,8 @@ impl Survivors {
 }
 
 /// Pass 1 or 2, whose rows are one interpretation each.
-struct Singles<'a> {
-    pass: &'a Pass<'a>,
+struct PurgingPass<'a> {
+    environment: &'a Environment<'a>,
     /// In pass 2, the result of pass 1.
     witnesses: Option<&'a [Survivors]>,
     record: Mutex<Record<'a>>,
@@ -61,25 +61,34 @@ pub(super) struct Purges {
     pub(super) purged: [u64; 2],
 }
 
-pub(super) fn purge_twice(pass: &Pass<'_>) -> Result<Purges, Halt> {
-    let (witnesses, first) = purge(pass, None)?;
+pub(super) fn purge_twice(environment: &Environment<'_>) -> Result<Purges, Halt> {
+    let (witnesses, first) = purge(environment, None)?;
     let witnesses = witnesses.into_iter().map(|rows| rows.into_iter().map(|row| row.1).collect());
     let mut nodes: Vec<Survivors> =
         witnesses.map(|witnesses| Survivors { witnesses, ..Survivors::default() }).collect();
-    pass.budget.enter(Phase::Pass(2));
-    let (counterwitnesses, second) = purge(pass, Some(&nodes))?;
+    environment.budget.enter(Phase::Pass(2));
+    let (counterwitnesses, second) = purge(environment, Some(&nodes))?;
     for (node, rows) in nodes.iter_mut().zip(counterwitnesses) {
         node.counterwitnesses = rows;
     }
     Ok(Purges { survivors: nodes, purged: [first, second] })
 }
 
-fn purge(pass: &Pass<'_>, witnesses: Option<&[Survivors]>) -> Result<(Vec<FxHashSet<Row>>, u64), Halt> {
-    let record =
-        Record { trace: Trace::default(), nodes: Vec::new(), rows: 0, memory: pass.budget.reservation() };
-    let singles = Singles { pass, witnesses, record: Mutex::new(record) };
-    finish(pass.traversal().run(&Walk { context: pass.context, operations: &singles }, None))?;
-    let Record { trace, nodes, .. } = singles.record.into_inner().expect("no panic under the lock");
+fn purge(
+    environment: &Environment<'_>,
+    witnesses: Option<&[Survivors]>,
+) -> Result<(Vec<FxHashSet<Row>>, u64), Halt> {
+    let record = Record {
+        trace: Trace::default(),
+        nodes: Vec::new(),
+        rows: 0,
+        memory: environment.budget.reservation(),
+    };
+    let purging = PurgingPass { environment, witnesses, record: Mutex::new(record) };
+    finish(
+        environment.traversal().run(&NodeSteps { context: environment.context, operations: &purging }, None),
+    )?;
+    let Record { trace, nodes, .. } = purging.record.into_inner().expect("no panic under the lock");
     let alive = trace.reachable();
     let mut purged = 0;
     let survivors = |(step, rows): (u32, Vec<Row>)| {
@@ -89,7 +98,7 @@ fn purge(pass: &Pass<'_>, witnesses: Option<&[Survivors]>) -> Result<(Vec<FxHash
     Ok((nodes.into_iter().map(survivors).collect(), purged))
 }
 
-impl Singles<'_> {
+impl PurgingPass<'_> {
     /// A table of the rows that `made` gives, each with the rows of the two steps that it comes from.
     fn table(
         &self,
@@ -104,7 +113,7 @@ impl Singles<'_> {
         for (left, right, row) in made {
             links.push([left as u32, right as u32, rows.insert_full(row).0 as u32]);
             if links.len() % 1024 == 1 {
-                self.pass.budget.check()?;
+                self.environment.budget.check()?;
                 let bytes = trace.bytes() + 24 * links.len() + 3 * size_of::<Row>() * (rows.len() + *kept);
                 memory.resize(bytes, || "the record of all tables".into())?;
             }
@@ -123,14 +132,14 @@ impl Singles<'_> {
     }
 }
 
-impl Operations for Singles<'_> {
+impl Operations for PurgingPass<'_> {
     type Table = Table;
 
     fn bag(table: &Table) -> &Bag {
         &table.bag
     }
 
-    fn single(&self, bag: Bag) -> Result<Table, Halt> {
+    fn elementary(&self, bag: Bag) -> Result<Table, Halt> {
         let row = |(witness, bits): (Set, Set)| {
             (witness & bag.reduct_atoms, Interpretation { bits, ..Default::default() })
         };

@@ -7,7 +7,7 @@ use bitvec::prelude::*;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::Pass;
+use super::Environment;
 use crate::base::budget::{Budget, Reservation};
 use crate::base::halt::Halt;
 use crate::base::value::Value;
@@ -72,7 +72,7 @@ pub(super) trait Weighty: Hash + Eq {
 }
 
 /// Equal rows keep the lower cost, and add their counts at equal cost.
-pub(super) struct Rows<'a, R> {
+pub(super) struct RowMap<'a, R> {
     values: IndexMap<R, Value, FxBuildHasher>,
     budget: &'a Budget,
     memory: Reservation<'a>,
@@ -81,12 +81,12 @@ pub(super) struct Rows<'a, R> {
     unchecked_bytes: usize,
 }
 
-impl<'a, R: Weighty> Rows<'a, R> {
-    pub(super) fn new(pass: &Pass<'a>) -> Self {
-        Rows {
+impl<'a, R: Weighty> RowMap<'a, R> {
+    pub(super) fn new(environment: &Environment<'a>) -> Self {
+        RowMap {
             values: IndexMap::default(),
-            budget: pass.budget,
-            memory: pass.budget.reservation(),
+            budget: environment.budget,
+            memory: environment.budget.reservation(),
             bytes: 0,
             unchecked_bytes: 0,
         }
@@ -116,7 +116,7 @@ impl<'a, R: Weighty> Rows<'a, R> {
     }
 }
 
-impl<R> IntoIterator for Rows<'_, R> {
+impl<R> IntoIterator for RowMap<'_, R> {
     type Item = (R, Value);
     type IntoIter = indexmap::map::IntoIter<R, Value>;
 

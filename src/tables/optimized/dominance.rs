@@ -1,14 +1,14 @@
 //! Drops the rows that no optimal solution can pass through.
 //!
 //! A row is *dominated* by a strictly cheaper one that has the same variables and sums, every flag that it has,
-//! no more singles used up, and no more counterwitnesses: whatever completes the first completes the second.
+//! no more at-most-ones used up, and no more counterwitnesses: whatever completes the first completes the second.
 //! Take rows with the same variables, one of cost 2 in which a clause is satisfied, and one of cost 3 in which it is
 //! not yet. Each completion of the second is one of the first, and cheaper there, so the second is in no optimum.
 //!
 //! Comparing rows is quadratic, so it is done only before a large join, and for a part of that join's effort.
 
 use super::functions::Calculator;
-use super::index::Grouping;
+use super::index::KeyGroups;
 use super::key::{Key, Pattern};
 use super::run::Run;
 use super::table::{Price, Table};
@@ -23,13 +23,13 @@ pub(super) fn drop_dominated<'a, K: Key, C: Price>(
 ) -> Result<(), Halt> {
     let plan = run.plan;
     let Some(costs) = &table.rows.costs else { return Ok(()) };
-    let [mut equal, mut flags, mut singles] = [(); 3].map(|()| K::zero(plan.words));
+    let [mut equal, mut flags, mut at_most_ones] = [(); 3].map(|()| K::zero(plan.words));
     let mut loops = Vec::new();
     for item in table.scope.iter().map(|column| column.item) {
         match plan.item(item) {
             Item::Inner { .. } | Item::InnerFlag { .. } => {}
             Item::Flag { .. } => flags.fill(plan.field(item)),
-            Item::Single { required: false } => singles.fill(plan.field(item)),
+            Item::AtMostOne { required: false } => at_most_ones.fill(plan.field(item)),
             Item::Function { check } => {
                 let calculator = Calculator::new(plan.forms[check as usize]);
                 if let Some(functions) = table.functions_of(item) {
@@ -39,7 +39,7 @@ pub(super) fn drop_dominated<'a, K: Key, C: Price>(
             _ => equal.fill(plan.field(item)),
         }
     }
-    let unordered = loops.is_empty() && flags.or(&singles).count_ones() == 0;
+    let unordered = loops.is_empty() && flags.or(&at_most_ones).count_ones() == 0;
     if unordered || pairs < run.tuning.shortcut_gain * table.len() {
         return Ok(());
     }
@@ -47,7 +47,7 @@ pub(super) fn drop_dominated<'a, K: Key, C: Price>(
     let keys = &table.rows.keys;
     let mut allowed = pairs.saturating_mul(if loops.is_empty() { 8 } else { 16 });
     let (mut kept, mut kept_keys): (Vec<u32>, Vec<K>) = Default::default();
-    for group in Grouping::of(keys, &equal).1.iter() {
+    for group in KeyGroups::of(keys, &equal).1.iter() {
         let mut group = group.to_vec();
         group.sort_by_key(|&row| &costs[row as usize]);
         let start = kept.len();
@@ -56,7 +56,7 @@ pub(super) fn drop_dominated<'a, K: Key, C: Price>(
             let cheaper = kept.len() - start;
             for &row in same_cost {
                 let key = &keys[row as usize];
-                let better = Pattern { ones: key.and(&flags), zeros: singles.without(key) };
+                let better = Pattern { ones: key.and(&flags), zeros: at_most_ones.without(key) };
                 let candidates = &kept_keys[..cheaper.min(allowed)];
                 let mut dominated = false;
                 let mut tried = candidates.len();

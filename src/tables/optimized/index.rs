@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use hashbrown::HashTable;
 
+use super::join_plan::JoinPlan;
 use super::key::Key;
-use super::recipe::Recipe;
 use super::table::{Price, Rows};
 use crate::base::lists::Lists;
 
@@ -28,12 +28,12 @@ struct Partners {
 }
 
 /// Numbers the keys by their bits within `mask`.
-pub(super) struct Grouping<K> {
+pub(super) struct KeyGroups<K> {
     mask: K,
     groups: HashTable<(K, u32)>,
 }
 
-impl<K: Key> Grouping<K> {
+impl<K: Key> KeyGroups<K> {
     /// The grouping, and the rows of each group. There is one more group at the end, which is empty.
     pub(super) fn of(keys: &[K], mask: &K) -> (Self, Lists<u32>) {
         let mut groups: HashTable<(K, u32)> = HashTable::new();
@@ -45,7 +45,7 @@ impl<K: Key> Grouping<K> {
         };
         let numbers: Vec<u32> = keys.iter().map(number).collect();
         let rows = Lists::grouped(groups.len() + 1, numbers.iter().map(|&group| group as usize).zip(0..));
-        (Grouping { mask: mask.clone(), groups }, rows)
+        (KeyGroups { mask: mask.clone(), groups }, rows)
     }
 
     #[inline]
@@ -59,21 +59,26 @@ impl<K: Key> Grouping<K> {
 
 impl<'j, K: Key, C: Price> Index<'j, K, C> {
     /// Up to `scanned` right rows are simply all tried against each left row.
-    pub(super) fn new(recipe: &Recipe<'_, K>, left: &[K], right: &'j Rows<K, C>, scanned: usize) -> Self {
+    pub(super) fn new(
+        join_plan: &JoinPlan<'_, K>,
+        left: &[K],
+        right: &'j Rows<K, C>,
+        scanned: usize,
+    ) -> Self {
         let mut index = Index {
             rows: Cow::Borrowed(right),
             keys: Cow::Borrowed(&right.keys),
             groups: None,
             pairs: left.len() * right.len(),
         };
-        if (right.len() > scanned || recipe.filter.flipped && right.len() > 1)
-            && recipe.filter.shared.count_ones() > 0
+        if (right.len() > scanned || join_plan.filter.flipped && right.len() > 1)
+            && join_plan.filter.shared.count_ones() > 0
         {
-            let (grouping, rows) = Grouping::of(&right.keys, &recipe.filter.shared);
-            if recipe.filter.flipped {
+            let (key_groups, rows) = KeyGroups::of(&right.keys, &join_plan.filter.shared);
+            if join_plan.filter.flipped {
                 index.pairs = left.len() * rows.iter().map(<[u32]>::len).max().unwrap_or(0);
             } else {
-                let groups: Vec<u32> = left.iter().map(|key| grouping.find(key)).collect();
+                let groups: Vec<u32> = left.iter().map(|key| key_groups.find(key)).collect();
                 index.pairs = groups.iter().map(|&group| rows.span(group as usize).len()).sum();
                 let mut ordered = right.select(rows.items());
                 index.keys = Cow::Owned(std::mem::take(&mut ordered.keys));
@@ -81,9 +86,9 @@ impl<'j, K: Key, C: Price> Index<'j, K, C> {
                 index.groups = Some(Partners { rows, groups });
             }
         }
-        if !recipe.implied[1].is_empty() {
+        if !join_plan.implied[1].is_empty() {
             for key in index.keys.to_mut().iter_mut() {
-                *key = recipe.with_implied(1, key);
+                *key = join_plan.with_implied(1, key);
             }
         }
         index

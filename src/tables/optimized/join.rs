@@ -14,9 +14,9 @@ use super::chain::Chain;
 use super::counts::Counts;
 use super::dominance::drop_dominated;
 use super::index::Index;
+use super::join_plan::{JoinPlan, Request};
 use super::key::Key;
 use super::local::LocalTables;
-use super::recipe::{Recipe, Request};
 use super::run::Run;
 use super::table::{Price, Table};
 use super::transform::{transform_back, transform_sides};
@@ -74,7 +74,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         let request =
             Request { node: 0, clauses: &[], forget: &[], thorough: false, last: false, transformed: &[] };
         Index::new(
-            &Recipe::new(self.run.plan, [left, right], &request, false),
+            &JoinPlan::new(self.run.plan, [left, right], &request, false),
             &left.rows.keys,
             &right.rows,
             0,
@@ -109,13 +109,14 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         Chain::resolve(&mut right.chain, &mut right.rows.counts);
         let flipped = left.len() >= self.run.tuning.flipped_left_rows
             && right.len() <= self.run.tuning.flipped_right_rows;
-        let recipe = Recipe::new(self.run.plan, [&left, &right], request, flipped);
-        let index = Index::new(&recipe, &left.rows.keys, &right.rows, self.run.tuning.scanned_rows);
+        let join_plan = JoinPlan::new(self.run.plan, [&left, &right], request, flipped);
+        let index = Index::new(&join_plan, &left.rows.keys, &right.rows, self.run.tuning.scanned_rows);
         self.run.afford(0, right.rows.bytes() + 4 * left.len(), right.len())?;
 
         // A joined count is a sum of products of a left and a right count. With 5 and 3 bits on the sides, and at most
         // 4 pairs in a row, it is below 4 * 2^5 * 2^3 and has 10 bits. Right counts of one bit are all 1, and add none.
-        let growth = right.rows.counts.bits + recipe.merge_bits.min(bits::width(index.pairs as u64)) as usize;
+        let growth =
+            right.rows.counts.bits + join_plan.merge_bits.min(bits::width(index.pairs as u64)) as usize;
         if left.chain.as_ref().is_some_and(|chain| !chain.fits(left.rows.counts.bits + growth)) {
             Chain::resolve(&mut left.chain, &mut left.rows.counts);
         }
@@ -124,22 +125,22 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
             Some(_) => left.rows.counts.like(),
             None => Counts::new(left.rows.counts.bits + growth - usize::from(right.rows.counts.bits == 1)),
         };
-        let new_worker = |dense| Worker::new(self.run, &recipe, &left.rows, &index, counts.like(), dense);
+        let new_worker = |dense| Worker::new(self.run, &join_plan, &left.rows, &index, counts.like(), dense);
         let Worker { rows, loops, mut links, .. } =
-            self.run_workers(&left, &recipe, &index, new_worker).await?;
+            self.run_workers(&left, &join_plan, &index, new_worker).await?;
 
         let step = self.run.record(|_| {
             let cost = |[a, b, _]: [u32; 3]| left.rows.cost(a as usize).plus(&right.rows.cost(b as usize));
             links.retain(|&link| cost(link) == rows.cost(link[2] as usize));
             Step::Join { sides: [left.step, right.step], rows: rows.len(), links }
         })?;
-        let computed = recipe.loops.iter().zip(loops).filter(|(step, _)| step.kept);
+        let computed = join_plan.loops.iter().zip(loops).filter(|(step, _)| step.kept);
         let computed = computed.map(|(step, worker)| (step.item, Arc::new(worker.functions.seal())));
-        let functions = computed.chain(recipe.inherited.iter().cloned()).collect();
+        let functions = computed.chain(join_plan.inherited.iter().cloned()).collect();
         let filtered = request.thorough;
         let memory = self.run.budget.reservation();
         let mut table =
-            Table { scope: recipe.scope, rows, functions, chain: left.chain, filtered, step, memory };
+            Table { scope: join_plan.scope, rows, functions, chain: left.chain, filtered, step, memory };
         if request.transformed.is_empty() {
             self.run.finish_table(&mut table)?;
         }
@@ -149,17 +150,17 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
     async fn run_workers<'j>(
         &self,
         left: &Table<'a, K, C>,
-        recipe: &Recipe<'a, K>,
+        join_plan: &JoinPlan<'a, K>,
         index: &Index<'j, K, C>,
         new_worker: impl Fn(Option<usize>) -> Worker<'a, 'j, K, C>,
     ) -> Result<Worker<'a, 'j, K, C>, Halt>
     where
         'a: 'j,
     {
-        let effort = index.pairs * if recipe.loops.is_empty() { 1 } else { 4 };
+        let effort = index.pairs * if join_plan.loops.is_empty() { 1 } else { 4 };
         let pool = self.run.budget.pool(effort >= self.run.tuning.threaded_pairs && !self.run.is_recording());
         let threads = pool.map_or(1, |pool| pool.threads().min(2 * effort / self.run.tuning.threaded_pairs));
-        let dense = recipe.dense_size(self.run.dense_keys(index.pairs / threads));
+        let dense = join_plan.dense_size(self.run.dense_keys(index.pairs / threads));
         if pool.is_none() && index.pairs <= 8 * self.run.tuning.partition_rows {
             let mut worker = new_worker(dense);
             worker.join_rows(&(0..left.len() as u32).collect::<SmallVec<[u32; 64]>>())?;
@@ -167,9 +168,9 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
             return Ok(worker);
         }
 
-        let is_hashed = recipe.merge_bits > 0 && dense.is_none();
+        let is_hashed = join_plan.merge_bits > 0 && dense.is_none();
         let partitions =
-            if threads > 1 || is_hashed { self.partitions(left, recipe, index, threads) } else { None };
+            if threads > 1 || is_hashed { self.partitions(left, join_plan, index, threads) } else { None };
         let disjoint = partitions.is_some();
         let tasks = partitions.unwrap_or_else(|| runs_of_rows(left.len(), threads));
         let queue = Queue {
@@ -195,7 +196,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         }
         workers.sort_by_key(|worker| worker.rows.len());
         let mut largest = workers.pop().expect("there is a thread");
-        let may_merge = !disjoint && recipe.merge_bits > 0;
+        let may_merge = !disjoint && join_plan.merge_bits > 0;
         for other in workers {
             largest.absorb(other, may_merge)?;
         }
@@ -226,7 +227,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
     fn partitions(
         &self,
         left: &Table<'a, K, C>,
-        recipe: &Recipe<'a, K>,
+        join_plan: &JoinPlan<'a, K>,
         index: &Index<'_, K, C>,
         threads: usize,
     ) -> Option<Lists<u32>> {
@@ -240,7 +241,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         let mut items: Vec<u32> = left.scope.iter().map(|column| column.item).filter(is_bits).collect();
         let all_states: f32 = items.iter().map(|&item| plan.network.weights[item as usize].states).sum();
         let mut needed = (wanted as f32).log2() * (all_states / (left.len() as f32 + 1.0).log2()).max(1.0);
-        items.retain(|&item| recipe.stable.get(plan.field(item)) != 0);
+        items.retain(|&item| join_plan.stable.get(plan.field(item)) != 0);
         items.sort_unstable_by_key(|&item| std::cmp::Reverse(plan.homes[item as usize]));
         let mut mask = K::zero(plan.words);
         for item in items {
@@ -250,7 +251,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
             needed -= plan.network.weights[item as usize].states;
         }
 
-        if recipe.merge_bits > 0 && mask.count_ones() > 0 {
+        if join_plan.merge_bits > 0 && mask.count_ones() > 0 {
             let task = |key: &K| (key.and(&mask).digest() >> 32) as usize & (2 * wanted - 1);
             let tasks = Lists::grouped(2 * wanted, left.rows.keys.iter().map(task).zip(0..));
             let pairs = |rows: &[u32]| rows.iter().map(|&row| index.span(row as usize).len()).sum::<usize>();

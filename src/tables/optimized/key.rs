@@ -1,4 +1,4 @@
-//! The packed state of a row. Each item has its bits at the same place in every table, and the bits of the
+//! The packed state of a row. Each item has its bits at the same position in every table, and the bits of the
 //! items that a table lacks are zero, so a join is mask, compare and OR.
 
 use crate::base::bits;

@@ -58,7 +58,7 @@ impl KeyLayout {
                         bits::width(network.tallies[tally as usize].outcomes.len() as u64 - 1).max(1)
                     }
                     Item::Sum { tally } => bits::width(network.tallies[tally as usize].cap).max(1),
-                    Item::Flag { .. } | Item::Single { .. } => 1,
+                    Item::Flag { .. } | Item::AtMostOne { .. } => 1,
                     Item::Function { .. } => FUNCTION_BITS,
                 };
                 fields[item as usize] = first_fit(&mut taken, width, tuning.field_starts);

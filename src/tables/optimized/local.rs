@@ -227,7 +227,7 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
         let before = key.get(field);
         let (cap, allowed) = match self.run.plan.item(target) {
             Item::Sum { tally } => (self.run.plan.network.tallies[tally as usize].cap, true),
-            Item::Single { .. } => (1, before == 0),
+            Item::AtMostOne { .. } => (1, before == 0),
             _ => (1, true),
         };
         key.clear(field);

@@ -12,6 +12,7 @@ mod filter;
 mod functions;
 mod index;
 mod join;
+mod join_plan;
 mod key;
 mod key_layout;
 mod local;
@@ -20,7 +21,6 @@ mod merger;
 mod node;
 mod passes;
 mod plan;
-mod recipe;
 mod run;
 mod table;
 #[cfg(test)]

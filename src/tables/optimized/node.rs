@@ -7,9 +7,9 @@ use smallvec::SmallVec;
 
 use super::chain::Chain;
 use super::join::Joiner;
+use super::join_plan::Request;
 use super::key::Key;
 use super::local::LocalTables;
-use super::recipe::Request;
 use super::run::{Mode, RootRow, Run};
 use super::table::{Price, Table};
 use super::view::describe;

@@ -27,14 +27,14 @@ pub(crate) struct Plan<'a> {
     pub(super) factors: Lists<u32>,
     /// For each variable item, the clauses of which it is forgotten first.
     pub(super) clauses: Lists<u32>,
-    /// For each variable item, the flags and singles to which it contributes, in ascending order.
+    /// For each variable item, the flags and at-most-ones to which it contributes, in ascending order.
     pub(super) terms: Lists<(u32, Lit)>,
     /// For each variable item, its entries in the costs of the theory.
     pub(super) costs: Lists<u32>,
-    /// For some inner items, two singles: each rule for the atom needs a term of the first, and each rule that
+    /// For some inner items, two at-most-ones: each rule for the atom needs a term of the first, and each rule that
     /// uses the atom a term of the second.
-    pub(super) gates: FxHashMap<u32, [u32; 2]>,
-    /// The place of each item in a key. An inner item has none, and its `word` is its variable in the functions.
+    pub(super) degree_limits: FxHashMap<u32, [u32; 2]>,
+    /// The field of each item in a key. An inner item has none, and its `word` is its variable in the functions.
     pub(super) fields: Vec<Field>,
     pub(super) words: usize,
     /// How the functions of each loop are held.
@@ -121,7 +121,7 @@ impl<'a> Plan<'a> {
             work: tree.work(&network.weights),
             factors: Lists::grouped(tree.len(), factors.iter().map(at_node)),
             clauses: Lists::grouped(variables.len(), clauses.iter().filter_map(at_item)),
-            gates: gates(network, &terms),
+            degree_limits: degree_limits(network, &terms),
             terms,
             costs: Lists::grouped(variables.len(), costs),
             forms: forms.collect(),
@@ -206,12 +206,12 @@ fn place_functions(network: &Network, turns: &mut [u32]) {
     }
 }
 
-/// See [`Plan::gates`].
-fn gates(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2]> {
-    if !network.items.iter().any(|item| matches!(item, Item::Single { .. })) {
+/// See [`Plan::degree_limits`].
+fn degree_limits(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2]> {
+    if !network.items.iter().any(|item| matches!(item, Item::AtMostOne { .. })) {
         return FxHashMap::default();
     }
-    // The singles that all rules so far have, on each side of each atom.
+    // The at-most-ones that all rules so far have, on each side of each atom.
     let mut candidates: FxHashMap<u32, [Option<SmallVec<[u32; 2]>>; 2]> = FxHashMap::default();
     for factor in &network.factors {
         let Factor::Inner(clause) = factor else { continue };
@@ -227,14 +227,14 @@ fn gates(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2
                 .filter(move |term| term.1 == literal)
         };
         let targets = literals.flat_map(own_terms).map(|term| term.0);
-        let singles: SmallVec<[u32; 2]> =
-            targets.filter(|&item| matches!(network.items[item as usize], Item::Single { .. })).collect();
+        let at_most_ones: SmallVec<[u32; 2]> =
+            targets.filter(|&item| matches!(network.items[item as usize], Item::AtMostOne { .. })).collect();
         for (atom, side) in
             clause.heads.iter().map(|head| (head.0, 0)).chain(clause.body.iter().map(|&atom| (atom, 1)))
         {
             candidates.entry(atom).or_default()[side]
-                .get_or_insert_with(|| singles.clone())
-                .retain(|known| singles.contains(known));
+                .get_or_insert_with(|| at_most_ones.clone())
+                .retain(|known| at_most_ones.contains(known));
         }
     }
     let first = |side: &Option<SmallVec<[u32; 2]>>| side.as_ref()?.first().copied();

@@ -12,7 +12,7 @@ use hashbrown::HashTable;
 
 use super::chain::Chain;
 use super::counts::Counts;
-use super::index::Grouping;
+use super::index::KeyGroups;
 use super::key::{Field, Key};
 use super::run::Run;
 use super::table::{Price, Rows, Table};
@@ -97,7 +97,7 @@ fn transform_rows<K: Key, C: Price>(
     let mut known = HashTable::<u32>::new();
     let limbs = block.counts.limbs;
 
-    for group in Grouping::of(&rows.keys, &others).1.iter() {
+    for group in KeyGroups::of(&rows.keys, &others).1.iter() {
         let Rows { keys, counts, .. } = &mut block;
         keys.clear();
         counts.words.clear();

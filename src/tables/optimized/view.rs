@@ -35,7 +35,7 @@ pub(super) fn describe<K: Key, C: Price>(
                 .collect::<Vec<_>>()
                 .join("|"),
             Item::Flag { .. } | Item::InnerFlag { .. } => format!("sat({})", owner()),
-            Item::Single { .. } | Item::Sum { .. } => format!("sum({})", owner()),
+            Item::AtMostOne { .. } | Item::Sum { .. } => format!("sum({})", owner()),
             Item::Guess { .. } => format!("guess({})", owner()),
             Item::Inner { .. } => format!("u({})", owner()),
             Item::Function { check } => format!("loop{}", check + 1),

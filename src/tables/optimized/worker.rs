@@ -8,11 +8,11 @@ use hashbrown::HashTable;
 use super::counts::Counts;
 use super::filter::Demand;
 use super::index::Index;
+use super::join_plan::JoinPlan;
 use super::key::Key;
 use super::key_layout::FUNCTION_BITS;
 use super::loop_worker::LoopWorker;
 use super::merger::{Batch, Merger};
-use super::recipe::Recipe;
 use super::run::Run;
 use super::table::{Price, Rows};
 use crate::base::bits;
@@ -31,7 +31,7 @@ const BLOCK: usize = 64;
 
 pub(super) struct Worker<'a, 'j, K: Key, C: Price> {
     run: &'j Run<'a>,
-    recipe: &'j Recipe<'a, K>,
+    join_plan: &'j JoinPlan<'a, K>,
     left: &'j Rows<K, C>,
     right: &'j Index<'j, K, C>,
     pub(super) rows: Rows<K, C>,
@@ -51,7 +51,7 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
     /// `dense` is the number of possible keys, if rows are to be found by those.
     pub(super) fn new(
         run: &'j Run<'a>,
-        recipe: &'j Recipe<'a, K>,
+        join_plan: &'j JoinPlan<'a, K>,
         left: &'j Rows<K, C>,
         right: &'j Index<'j, K, C>,
         counts: Counts,
@@ -63,14 +63,14 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
         let costs = if has_costs { Some(Vec::with_capacity(expected)) } else { None };
         let counts = Counts { words: Vec::with_capacity(expected * counts.limbs), ..counts };
         let merger = match dense {
-            _ if recipe.merge_bits == 0 => Merger::Distinct,
+            _ if join_plan.merge_bits == 0 => Merger::Distinct,
             Some(size) => Merger::Dense(vec![0; size]),
             None => Merger::Sparse(HashTable::with_capacity(expected.min(2 * run.tuning.partition_rows))),
         };
         let mut demands = Vec::new();
-        if recipe.filter.flipped {
+        if join_plan.filter.flipped {
             for (key, row) in right.keys.iter().zip(0..) {
-                if let Some(demand) = recipe.filter.demand(key) {
+                if let Some(demand) = join_plan.filter.demand(key) {
                     demands.push((row, demand));
                 }
             }
@@ -78,12 +78,12 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
         let batch = right.pairs.min(BATCH + BLOCK);
         Worker {
             run,
-            recipe,
+            join_plan,
             left,
             right,
             rows: Rows { keys: Vec::with_capacity(expected), costs, counts },
             merger,
-            loops: recipe.loops.iter().map(|step| LoopWorker::new(step, right.pairs)).collect(),
+            loops: join_plan.loops.iter().map(|step| LoopWorker::new(step, right.pairs)).collect(),
             links: Vec::new(),
             batch: Batch { keys: Vec::with_capacity(batch), pairs: Vec::with_capacity(batch) },
             demands,
@@ -103,7 +103,7 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
             #[inline(always)]
             || {
                 for block in rows.chunks(BLOCK) {
-                    if self.recipe.filter.flipped {
+                    if self.join_plan.filter.flipped {
                         self.join_block(block)?
                     } else {
                         for &row in block {
@@ -119,17 +119,21 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
     /// One left row against the right rows that agree with it.
     #[inline(always)]
     fn join_row(&mut self, row: u32) -> Result<(), Halt> {
-        let recipe = self.recipe;
+        let join_plan = self.join_plan;
         let right = self.right;
         let span = right.span(row as usize);
-        self.effort += recipe.filter.effort + span.len() as u64 / 4;
-        let left = recipe.with_implied(0, &self.left.keys[row as usize]);
-        let Some(demand) = recipe.filter.demand(&left) else { return Ok(()) };
+        self.effort += join_plan.filter.effort + span.len() as u64 / 4;
+        let left = join_plan.with_implied(0, &self.left.keys[row as usize]);
+        let Some(demand) = join_plan.filter.demand(&left) else { return Ok(()) };
         self.effort += (span.len() * demand.patterns()) as u64 / 16;
         for (block, start) in right.keys[span.clone()].chunks(BLOCK).zip((span.start as u32..).step_by(BLOCK))
         {
             for partner in bits::ones(demand.matching(block)) {
-                self.batch.push(left.or(&block[partner as usize]).and(&recipe.copied), row, start + partner);
+                self.batch.push(
+                    left.or(&block[partner as usize]).and(&join_plan.copied),
+                    row,
+                    start + partner,
+                );
             }
             if self.batch.keys.len() >= BATCH {
                 self.finish_batch()?;
@@ -141,12 +145,12 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
     /// Each of the few right rows against a block of left ones.
     #[inline(always)]
     fn join_block(&mut self, rows: &[u32]) -> Result<(), Halt> {
-        let recipe = self.recipe;
+        let join_plan = self.join_plan;
         self.block.clear();
         self.block.extend(rows.iter().map(|&row| self.left.keys[row as usize].clone()));
-        if !recipe.implied[0].is_empty() {
+        if !join_plan.implied[0].is_empty() {
             for key in &mut self.block {
-                *key = recipe.with_implied(0, key);
+                *key = join_plan.with_implied(0, key);
             }
         }
         self.effort += rows.len() as u64;
@@ -156,7 +160,7 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
             self.effort += 2 * demand.patterns() as u64;
             for position in bits::ones(demand.matching(&self.block)).map(|position| position as usize) {
                 self.batch.push(
-                    self.block[position].or(theirs).and(&recipe.copied),
+                    self.block[position].or(theirs).and(&join_plan.copied),
                     rows[position],
                     *partner,
                 );
@@ -175,7 +179,7 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
         let batch = &mut self.batch;
         self.effort += MATCH_EFFORT * batch.keys.len() as u64;
         let sides = [&left.keys[..], &right.keys[..]];
-        for &sum in &self.recipe.sums {
+        for &sum in &self.join_plan.sums {
             batch.retain(|key, [mine, theirs, _]| {
                 sum.apply(&sides[0][mine as usize], &sides[1][theirs as usize], key)
             });

@@ -40,7 +40,7 @@ pub(super) struct Request<'a> {
     pub(super) transformed: &'a [u32],
 }
 
-pub(super) struct Recipe<'a, K> {
+pub(super) struct JoinPlan<'a, K> {
     pub(super) scope: Scope,
     pub(super) filter: Filter<K>,
     /// The bits that the joined row takes from either side.
@@ -112,7 +112,7 @@ pub(super) fn merge_scopes(left: &[Column], right: &[Column]) -> Scope {
     scope
 }
 
-impl<'a, K: Key> Recipe<'a, K> {
+impl<'a, K: Key> JoinPlan<'a, K> {
     pub(super) fn new<C: Price>(
         plan: &'a Plan<'a>,
         sides: [&Table<'_, K, C>; 2],
@@ -121,7 +121,7 @@ impl<'a, K: Key> Recipe<'a, K> {
     ) -> Self {
         let union = merge_scopes(&sides[0].scope, &sides[1].scope);
         let zero = || K::zero(plan.words);
-        let mut recipe = Recipe {
+        let mut join_plan = JoinPlan {
             scope: union.iter().copied().filter(|column| !request.forget.contains(&column.item)).collect(),
             filter: Filter::new(plan.words, flipped),
             copied: zero(),
@@ -133,13 +133,13 @@ impl<'a, K: Key> Recipe<'a, K> {
             merge_bits: 0,
         };
         for &column in union.iter() {
-            recipe.add_column(plan, sides, &union, column, request);
+            join_plan.add_column(plan, sides, &union, column, request);
         }
         let is_new =
             |&clause: &u32| !sides.iter().any(|side| side.filtered && plan.covers(clause, |i| side.has(i)));
         for clause in request.clauses {
             if is_new(clause) {
-                recipe.forbid(plan, sides[0], *clause);
+                join_plan.forbid(plan, sides[0], *clause);
             }
         }
         if request.thorough {
@@ -149,15 +149,15 @@ impl<'a, K: Key> Recipe<'a, K> {
                 variables.iter().filter(|column| plan.homes[column.item as usize] as usize != request.node);
             for &clause in later.clone().flat_map(|column| &plan.clauses[column.item as usize]) {
                 if plan.covers(clause, |item| find(variables, item).is_some()) && is_new(&clause) {
-                    recipe.forbid(plan, sides[0], clause);
+                    join_plan.forbid(plan, sides[0], clause);
                 }
             }
-            recipe.forbid_rivals(plan, sides, variables);
+            join_plan.forbid_second_terms(plan, sides, variables);
             for &column in others.iter().filter(|column| !request.transformed.contains(&column.item)) {
-                recipe.anticipate(plan, sides, column, variables, request.node);
+                join_plan.anticipate(plan, sides, column, variables, request.node);
             }
         }
-        recipe
+        join_plan
     }
 
     /// The number of possible keys, if that is at most `most`.
@@ -218,7 +218,7 @@ impl<'a, K: Key> Recipe<'a, K> {
             }
             _ if equated && in_left && in_right => self.filter.shared.fill(field),
             Item::Flag { .. } if !kept => self.filter.required.fill(field),
-            Item::Single { required } => {
+            Item::AtMostOne { required } => {
                 if in_left && in_right {
                     self.filter.exclusive.fill(field);
                 }
@@ -263,7 +263,7 @@ impl<'a, K: Key> Recipe<'a, K> {
                     // Where a small table meets a large one, only its own at-most-ones can be newly set.
                     let is_news =
                         |limit: &u32| sides[1].has(*limit) || SMALL_SIDE * sides[1].len() > sides[0].len();
-                    if let Some(limits) = plan.gates.get(&column.item)
+                    if let Some(limits) = plan.degree_limits.get(&column.item)
                         && limits.iter().all(stays)
                         && limits.iter().any(is_news)
                     {
@@ -320,8 +320,8 @@ impl<'a, K: Key> Recipe<'a, K> {
         self.filter.forbid(&bits[0], &bits[1]);
     }
 
-    /// Two true terms of one single are too many, also if the single itself is not here.
-    fn forbid_rivals<C: Price>(
+    /// Two true terms of one at-most-one are too many, also if the at-most-one itself is not here.
+    fn forbid_second_terms<C: Price>(
         &mut self,
         plan: &Plan<'_>,
         [left, right]: [&Table<'_, K, C>; 2],
@@ -331,7 +331,11 @@ impl<'a, K: Key> Recipe<'a, K> {
             let own = variables.iter().filter(|column| side.has(column.item) && !other.has(column.item));
             let terms =
                 own.map(|column| &plan.terms[column.item as usize]).filter(|terms| terms.len() <= MAX_TERMS);
-            terms.flatten().copied().filter(|term| matches!(plan.item(term.0), Item::Single { .. })).collect()
+            terms
+                .flatten()
+                .copied()
+                .filter(|term| matches!(plan.item(term.0), Item::AtMostOne { .. }))
+                .collect()
         };
         let mut theirs = only_in(right, left);
         if theirs.is_empty() {
@@ -350,8 +354,8 @@ impl<'a, K: Key> Recipe<'a, K> {
         }
     }
 
-    /// Uses the terms of a flag or single whose variables are here before their turn has come. A true one may
-    /// set a flag any number of times, and it rules out a single that is already set.
+    /// Uses the terms of a flag or at-most-one whose variables are here before their turn has come. A true one may
+    /// set a flag any number of times, and it rules out an at-most-one that is already set.
     fn anticipate<C: Price>(
         &mut self,
         plan: &Plan<'_>,
@@ -362,7 +366,7 @@ impl<'a, K: Key> Recipe<'a, K> {
     ) {
         let kind = plan.item(target.item);
         let field = plan.field(target.item);
-        if !matches!(kind, Item::Flag { .. } | Item::Single { .. }) {
+        if !matches!(kind, Item::Flag { .. } | Item::AtMostOne { .. }) {
             return;
         }
         let is_later = |item: u32| plan.homes[item as usize] as usize != node;
