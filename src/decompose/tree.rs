@@ -275,9 +275,10 @@ impl Decomposition {
 #[inline]
 pub(super) fn power(exponent: f32) -> f64 {
     const STEEP: f64 = 600.0;
-    let (exponent, excess) = (f64::from(exponent).min(STEEP), f64::from(exponent) - STEEP);
+    let excess = f64::from(exponent) - STEEP;
+    let exponent = f64::from(exponent).min(STEEP);
     let whole = exponent as u32;
-    let rest = exponent - f64::from(exponent as u32);
+    let rest = exponent - f64::from(whole);
     let power = f64::from_bits(u64::from(whole + 1023) << 52) * (1.0 + rest * (0.66 + 0.34 * rest));
     if excess > 0.0 { power * (excess + 1.0).powi(16) } else { power }
 }

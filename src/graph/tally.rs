@@ -8,10 +8,17 @@
 
 use crate::theory::{Counter, Lit};
 
+/// The sums from `min` to `max`, with both ends.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Interval {
+    pub(crate) min: u64,
+    pub(crate) max: u64,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Tally {
-    /// The intervals, with both ends, that the unconditional ranges allow. Ascending, and never empty.
-    pub(crate) outcomes: Vec<(u64, u64)>,
+    /// The intervals that the unconditional ranges allow. Ascending, and never empty.
+    pub(crate) outcomes: Vec<Interval>,
     pub(crate) total: u64,
     /// Partial sums are cut off here.
     pub(crate) cap: u64,
@@ -32,14 +39,15 @@ impl Tally {
         let mut cuts: Vec<u64> = cuts.filter(|&cut| min < cut && cut <= max).chain([min, max + 1]).collect();
         cuts.sort_unstable();
         cuts.dedup();
-        let outcomes: Vec<_> = cuts.windows(2).map(|ends| (ends[0], ends[1] - 1)).collect();
+        let outcomes: Vec<_> =
+            cuts.windows(2).map(|ends| Interval { min: ends[0], max: ends[1] - 1 }).collect();
         let guarded = counter.ranges.iter().any(|range| range.guard != Lit::TRUE);
         let guess = if guarded { Some(first + 1) } else { None };
         Tally { guess, outcomes, total, cap: counter.cap(), sum: first }
     }
 
     /// The smallest interval that holds all outcomes.
-    pub(crate) fn hull(&self) -> (u64, u64) {
-        (self.outcomes[0].0, self.outcomes[self.outcomes.len() - 1].1)
+    pub(crate) fn hull(&self) -> Interval {
+        Interval { min: self.outcomes[0].min, max: self.outcomes[self.outcomes.len() - 1].max }
     }
 }

@@ -43,7 +43,8 @@ impl Simplifier {
             let live = |side: usize| {
                 sides[side][atom as usize].iter().map(|&rule| rule as usize).filter(|&rule| !removed[rule])
             };
-            let (first, second): (Vec<usize>, Vec<usize>) = (live(0).collect(), live(1).collect());
+            let first: Vec<usize> = live(0).collect();
+            let second: Vec<usize> = live(1).collect();
             let (few, many) = if first.len() <= second.len() { (first, second) } else { (second, first) };
             let pivot = few.first().map(|&rule| &check.rules[rule]);
             let is_alias = |rule: &LoopRule| rule.condition.is_empty() && atoms(rule).count() <= 2;

@@ -1,6 +1,6 @@
 //! Removes repeated clauses, and lets binary clauses remove or shorten longer ones.
 //!
-//! With `a | b`, the clause `a | b | c` follows and goes, and `a | !b | c` becomes `a | c`. The solutions stay the same.
+//! With `a | b`, the clause `a | b | c` follows and goes, and `a | !b | c` becomes `a | c`.
 
 use super::Simplifier;
 use crate::base::lists::Lists;

@@ -1,5 +1,6 @@
 //! The algorithms of the DynASP report (Fichte, Hecher, Morak and Woltran, "Answer set solving using tree
-//! decompositions and dynamic programming: the DynASP2 system", 2016), whose rows carry their counterwitnesses explicitly.
+//! decompositions and dynamic programming: the DynASP2 system", 2016), whose rows carry their counterwitnesses
+//! explicitly.
 //!
 //! The three graphs differ only in what a bag shows of a rule, which is the business of [`bag`]. A node takes the
 //! steps of a normalized decomposition: join the children, introduce what is missing, forget what ends here.
@@ -132,7 +133,11 @@ fn run_passes(
     job: Job<'_>,
     settings: Settings<'_>,
 ) -> Result<(Tabled, Vec<Vec<RowView>>), Halt> {
-    let views = settings.describe.map(|_| Mutex::new(vec![Vec::new(); context.tree.len()]));
+    let views = if settings.describe.is_some() {
+        Some(Mutex::new(vec![Vec::new(); context.tree.len()]))
+    } else {
+        None
+    };
     let environment = Environment {
         context,
         budget: job.budget,

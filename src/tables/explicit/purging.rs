@@ -16,8 +16,12 @@ use crate::base::lists::Lists;
 use crate::base::pause::finish;
 use crate::circuit::{Step, Trace};
 
-/// An interpretation with the true reduct atoms of its witness.
-type Row = (Set, Interpretation);
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Row {
+    /// The true reduct atoms of the witness that the interpretation belongs to.
+    reduct: Set,
+    interpretation: Interpretation,
+}
 
 /// What the purges have left of a node's table.
 #[derive(Default)]
@@ -28,7 +32,7 @@ pub(super) struct Survivors {
 
 impl Survivors {
     pub(super) fn has_counterwitness(&self, reduct: Set, interpretation: &Interpretation) -> bool {
-        self.counterwitnesses.contains(&(reduct, interpretation.clone()))
+        self.counterwitnesses.contains(&Row { reduct, interpretation: interpretation.clone() })
     }
 }
 
@@ -63,7 +67,8 @@ pub(super) struct Purges {
 
 pub(super) fn purge_twice(environment: &Environment<'_>) -> Result<Purges, Halt> {
     let (witnesses, first) = purge(environment, None)?;
-    let witnesses = witnesses.into_iter().map(|rows| rows.into_iter().map(|row| row.1).collect());
+    let witnesses =
+        witnesses.into_iter().map(|rows| rows.into_iter().map(|row| row.interpretation).collect());
     let mut nodes: Vec<Survivors> =
         witnesses.map(|witnesses| Survivors { witnesses, ..Survivors::default() }).collect();
     environment.budget.enter(Phase::Pass(2));
@@ -140,17 +145,21 @@ impl Operations for PurgingPass<'_> {
     }
 
     fn elementary(&self, bag: Bag) -> Result<Table, Halt> {
-        let row = |(witness, bits): (Set, Set)| {
-            (witness & bag.reduct_atoms, Interpretation { bits, ..Default::default() })
+        let row = |witness: Set, bits: Set| Row {
+            reduct: witness & bag.reduct_atoms,
+            interpretation: Interpretation { bits, ..Default::default() },
         };
-        let smaller = self.witnesses.map(|_| (bag.atoms, 0));
-        let rows: IndexSet<Row, FxBuildHasher> =
-            [(0, 0), (bag.atoms, bag.atoms)].into_iter().chain(smaller).map(row).collect();
+        let mut rows: IndexSet<Row, FxBuildHasher> = IndexSet::default();
+        rows.insert(row(0, 0));
+        rows.insert(row(bag.atoms, bag.atoms));
+        if self.witnesses.is_some() {
+            rows.insert(row(bag.atoms, 0));
+        }
         Ok(Table { step: self.leaf(rows.len()), bag, rows })
     }
 
     fn join(&self, join: Join, left: Table, right: Table) -> Result<Table, Halt> {
-        let shared = |(reduct, interpretation): &Row| {
+        let shared = |Row { reduct, interpretation }: &Row| {
             (reduct & join.shared_atoms, interpretation.bits & join.shared_atoms)
         };
         let mut partners: FxHashMap<(Set, Set), Vec<usize>> = FxHashMap::default();
@@ -161,15 +170,18 @@ impl Operations for PurgingPass<'_> {
             partners.get(&shared(row)).into_iter().flatten().map(move |&partner| (index, partner))
         });
         let made = pairs.filter_map(|(a, b)| {
-            let reduct = left.rows[a].0 | right.rows[b].0;
-            Some((a, b, (reduct, join.apply(reduct, &left.rows[a].1, &right.rows[b].1)?)))
+            let reduct = left.rows[a].reduct | right.rows[b].reduct;
+            let interpretation =
+                join.apply(reduct, &left.rows[a].interpretation, &right.rows[b].interpretation)?;
+            Some((a, b, Row { reduct, interpretation }))
         });
         self.table(join.bag.clone(), [left.step, right.step], made)
     }
 
     fn forget(&self, forget: Forget, _: u32, table: Table) -> Result<Table, Halt> {
-        self.map(table, forget.bag.clone(), |(reduct, old)| {
-            Some((reduct & !forget.bit, forget.apply(*reduct, old)?))
+        self.map(table, forget.bag.clone(), |row| {
+            let interpretation = forget.apply(row.reduct, &row.interpretation)?;
+            Some(Row { reduct: row.reduct & !forget.bit, interpretation })
         })
     }
 
@@ -181,7 +193,9 @@ impl Operations for PurgingPass<'_> {
                 *unions.entry(w.bits & bag.reduct_atoms).or_default() |= w.bits;
             }
             let atoms = bag.atoms;
-            let fits = |row: &&Row| unions.get(&row.0).is_some_and(|union| row.1.bits & atoms & !union == 0);
+            let fits = |row: &&Row| {
+                unions.get(&row.reduct).is_some_and(|union| row.interpretation.bits & atoms & !union == 0)
+            };
             table = self.map(table, bag, |row| if fits(&row) { Some(row.clone()) } else { None })?;
         }
         let mut record = self.record.lock().expect("no panic under the lock");

@@ -50,7 +50,8 @@ impl Counts {
         &mut self.words[row * self.limbs..][..self.limbs]
     }
 
-    /// Short counts take neither a branch on `condition` nor a call of `memset`: each costs more than the rest of a pair.
+    /// Short counts take neither a branch on `condition` nor a call of `memset`: each costs more than the rest of
+    /// a pair.
     #[inline(always)]
     pub(super) fn clear_if(&mut self, condition: bool, row: usize) {
         let mask = u64::from(condition).wrapping_sub(1);

@@ -46,7 +46,8 @@ pub(super) fn drop_dominated<'a, K: Key, C: Price>(
 
     let keys = &table.rows.keys;
     let mut allowed = pairs.saturating_mul(if loops.is_empty() { 8 } else { 16 });
-    let (mut kept, mut kept_keys): (Vec<u32>, Vec<K>) = Default::default();
+    let mut kept: Vec<u32> = Vec::new();
+    let mut kept_keys: Vec<K> = Vec::new();
     for group in KeyGroups::of(keys, &equal).1.iter() {
         let mut group = group.to_vec();
         group.sort_by_key(|&row| &costs[row as usize]);

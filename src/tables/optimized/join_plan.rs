@@ -15,9 +15,9 @@ use super::filter::{Bit, Filter};
 use super::functions::{Functions, Operation};
 use super::key::{Field, Key};
 use super::loop_worker::{LoopStep, Retirable};
-use super::plan::{Location, Plan};
+use super::plan::{Location, Plan, Term};
 use super::table::{Column, Price, Scope, Table, find};
-use crate::graph::Item;
+use crate::graph::{Interval, Item};
 use crate::theory::{Lit, LoopKind};
 
 /// The terms of a variable with more than this many are not looked through in each join.
@@ -70,8 +70,8 @@ pub(super) struct SumStep<'a> {
     field: Field,
     cap: u64,
     /// Where the guess stands, and the outcomes that it picks from. Without one, the sum must end within `hull`.
-    guess: Option<(Field, &'a [(u64, u64)])>,
-    hull: (u64, u64),
+    guess: Option<(Field, &'a [Interval])>,
+    hull: Interval,
     /// Whether the row knows in which one outcome the sum must end.
     one_outcome: bool,
     /// The weight of the terms outside the joined table.
@@ -84,7 +84,7 @@ impl SumStep<'_> {
     #[inline(always)]
     pub(super) fn apply<K: Key>(&self, left: &K, right: &K, key: &mut K) -> bool {
         let sum = (left.get(self.field) + right.get(self.field)).min(self.cap);
-        let (min, max) = match self.guess {
+        let Interval { min, max } = match self.guess {
             Some((guess, outcomes)) => outcomes[(left.get(guess) | right.get(guess)) as usize],
             None => self.hull,
         };
@@ -327,14 +327,14 @@ impl<'a, K: Key> JoinPlan<'a, K> {
         [left, right]: [&Table<'_, K, C>; 2],
         variables: &[Column],
     ) {
-        let only_in = |side: &Table<'_, K, C>, other: &Table<'_, K, C>| -> Vec<(u32, Lit)> {
+        let only_in = |side: &Table<'_, K, C>, other: &Table<'_, K, C>| -> Vec<Term> {
             let own = variables.iter().filter(|column| side.has(column.item) && !other.has(column.item));
             let terms =
                 own.map(|column| &plan.terms[column.item as usize]).filter(|terms| terms.len() <= MAX_TERMS);
             terms
                 .flatten()
                 .copied()
-                .filter(|term| matches!(plan.item(term.0), Item::AtMostOne { .. }))
+                .filter(|term| matches!(plan.item(term.target), Item::AtMostOne { .. }))
                 .collect()
         };
         let mut theirs = only_in(right, left);
@@ -346,10 +346,10 @@ impl<'a, K: Key> JoinPlan<'a, K> {
             let Location { bit, value, .. } = plan.locate(literal);
             (bit, value)
         };
-        for (target, literal) in only_in(left, right) {
-            let start = theirs.partition_point(|&(other, _)| other < target);
-            for &(_, second) in theirs[start..].iter().take_while(|&&(other, _)| other == target) {
-                self.filter.forbid(&[bit(literal)], &[bit(second)]);
+        for Term { target, literal } in only_in(left, right) {
+            let start = theirs.partition_point(|term| term.target < target);
+            for second in theirs[start..].iter().take_while(|term| term.target == target) {
+                self.filter.forbid(&[bit(literal)], &[bit(second.literal)]);
             }
         }
     }
@@ -373,9 +373,9 @@ impl<'a, K: Key> JoinPlan<'a, K> {
         let mut seen = target.seen;
         for variable in variables {
             let terms = &plan.terms[variable.item as usize];
-            let terms = &terms[terms.partition_point(|term| term.0 < target.item)..];
+            let terms = &terms[terms.partition_point(|term| term.target < target.item)..];
             let pending = is_later(variable.item) && is_later(target.item);
-            for &(_, literal) in terms.iter().take_while(|term| term.0 == target.item) {
+            for &Term { literal, .. } in terms.iter().take_while(|term| term.target == target.item) {
                 let Location { bit, value, .. } = plan.locate(literal);
                 let own = usize::from(!sides[0].has(variable.item));
                 seen += u64::from(pending);

@@ -131,7 +131,8 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
                         unreachable!("a guard confines a guess")
                     };
                     let outcomes = &plan.network.tallies[tally as usize].outcomes;
-                    let allowed = |key: &K| range.contains(outcomes[key.get(plan.field(*guess)) as usize].0);
+                    let allowed =
+                        |key: &K| range.contains(outcomes[key.get(plan.field(*guess)) as usize].min);
                     keys.retain(|key| !self.holds(range.guard, key) || allowed(key));
                 }
                 Factor::Inner(clause) => {

@@ -28,7 +28,7 @@ pub(crate) struct Plan<'a> {
     /// For each variable item, the clauses of which it is forgotten first.
     pub(super) clauses: Lists<u32>,
     /// For each variable item, the flags and at-most-ones to which it contributes, in ascending order.
-    pub(super) terms: Lists<(u32, Lit)>,
+    pub(super) terms: Lists<Term>,
     /// For each variable item, its entries in the costs of the theory.
     pub(super) costs: Lists<u32>,
     /// For some inner items, two at-most-ones: each rule for the atom needs a term of the first, and each rule that
@@ -39,6 +39,13 @@ pub(crate) struct Plan<'a> {
     pub(super) words: usize,
     /// How the functions of each loop are held.
     pub(super) forms: Vec<Form>,
+}
+
+/// A literal that sets the flag or at-most-one `target`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Term {
+    pub(super) target: u32,
+    pub(super) literal: Lit,
 }
 
 /// Where a literal stands: it is true when the `bit` of `item` has `value`.
@@ -99,7 +106,7 @@ impl<'a> Plan<'a> {
         let is_bit = |target: u32| !matches!(network.items[target as usize], Item::Sum { .. });
         let terms = factors.iter().filter_map(|&index| match network.factors[index] {
             Factor::Term { literal, target, .. } if is_bit(target) => {
-                Some((variables.group(literal) as usize, (target, literal)))
+                Some((variables.group(literal) as usize, Term { target, literal }))
             }
             _ => None,
         });
@@ -207,7 +214,7 @@ fn place_functions(network: &Network, turns: &mut [u32]) {
 }
 
 /// See [`Plan::degree_limits`].
-fn degree_limits(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32, [u32; 2]> {
+fn degree_limits(network: &Network, terms: &Lists<Term>) -> FxHashMap<u32, [u32; 2]> {
     if !network.items.iter().any(|item| matches!(item, Item::AtMostOne { .. })) {
         return FxHashMap::default();
     }
@@ -224,9 +231,9 @@ fn degree_limits(network: &Network, terms: &Lists<(u32, Lit)>) -> FxHashMap<u32,
             terms[network.variables.group(literal) as usize]
                 .iter()
                 .take(16)
-                .filter(move |term| term.1 == literal)
+                .filter(move |term| term.literal == literal)
         };
-        let targets = literals.flat_map(own_terms).map(|term| term.0);
+        let targets = literals.flat_map(own_terms).map(|term| term.target);
         let at_most_ones: SmallVec<[u32; 2]> =
             targets.filter(|&item| matches!(network.items[item as usize], Item::AtMostOne { .. })).collect();
         for (atom, side) in

@@ -55,7 +55,10 @@ pub(super) fn describe<K: Key, C: Price>(
     };
     let function = |key: &K, item: u32| {
         let Item::Function { check } = plan.item(item) else { return None };
-        let is_own = |&inner: &u32| matches!(plan.item(inner), Item::Inner { check: own } | Item::InnerFlag { check: own, .. } if own == check);
+        let is_own = |&inner: &u32| match plan.item(inner) {
+            Item::Inner { check: own } | Item::InnerFlag { check: own, .. } => own == check,
+            _ => false,
+        };
         let inner = items().filter(is_own).collect::<Vec<u32>>();
         let number = key.get(plan.field(item));
         if inner.len() > SPELLED_OUT {

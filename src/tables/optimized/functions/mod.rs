@@ -119,7 +119,8 @@ impl Calculator {
         Ok(if alive { Some(&self.result) } else { None })
     }
 
-    /// Forgets a `set` of variables that no clause to come can mention, and leaves them false. `None` if the row is dropped.
+    /// Forgets a `set` of variables that no clause to come can mention, and leaves them false. `None` if the row
+    /// is dropped.
     pub(super) fn retire(&mut self, function: &[u64], set: u32) -> Result<Option<&[u64]>> {
         self.result.clear();
         self.effort += 8;
