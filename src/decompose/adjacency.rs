@@ -66,7 +66,7 @@ impl Adjacency {
     /// Appends the vertices that `order` lacks, those of low degree first and those set aside last.
     pub(super) fn complete(&self, mut order: Vec<u32>) -> Vec<u32> {
         let mut listed = vec![false; self.len()];
-        for &vertex in order.iter() {
+        for &vertex in &order {
             listed[vertex as usize] = true;
         }
         let start = order.len();

@@ -85,7 +85,7 @@ impl JoinTree {
             below: 0,
         };
         let mut vertices: Vec<Vertex> = graph.weights.iter().map(vertex).collect();
-        for &vertex in graph.cliques.items().iter() {
+        for &vertex in graph.cliques.items() {
             vertices[vertex as usize].cliques += 1;
         }
         let leaf = |clique: &[u32]| Node {

@@ -38,7 +38,7 @@ impl Core {
         let peeled = peel(&mut adjacency);
 
         let mut numbers = vec![Some(0); whole.vertex_count()];
-        for &vertex in peeled.iter() {
+        for &vertex in &peeled {
             numbers[vertex as usize] = None;
         }
         let vertices: Vec<u32> =
@@ -102,7 +102,7 @@ fn peel(adjacency: &mut Adjacency) -> Vec<u32> {
 /// peeled vertices its neighbours.
 fn remaining_cliques(whole: &Graph, peeled: &[u32]) -> Vec<SmallVec<[u32; 4]>> {
     let mut is_peeled = vec![false; whole.vertex_count()];
-    for &vertex in peeled.iter() {
+    for &vertex in peeled {
         is_peeled[vertex as usize] = true;
     }
     let peeled_in = |clique: &'_ [u32]| clique.iter().copied().find(|&vertex| is_peeled[vertex as usize]);

@@ -22,7 +22,7 @@ pub(super) fn order(graph: &Graph, seed: u64, time: Duration) -> Option<Vec<u32>
     let _work_clock = goatd::meter::arm(Instant::now());
     let found = goatd::portfolio::decompose_standard(&theirs, seed, Some(time.min(LONGEST_CALL))).ok()?;
     let mut bags = Bags::default();
-    for bag in found.bags().iter() {
+    for bag in found.bags() {
         bags.bags.push_set(bag.vertices().iter().copied());
     }
     for (bag, neighbours) in found.adjacency().iter().enumerate() {

@@ -77,7 +77,7 @@ pub(super) fn sweep(adjacency: &Adjacency, starts: &[u32], thrift: f32) -> Vec<u
 /// The distance from the start, averaged over the neighbours many times so that the front is not ragged.
 fn smoothed_distances(adjacency: &Adjacency, starts: &[u32]) -> Vec<f32> {
     let mut distances = vec![-1.0; adjacency.len()];
-    for &start in starts.iter() {
+    for &start in starts {
         distances[start as usize] = 0.0;
     }
     let mut queue = starts.to_vec();

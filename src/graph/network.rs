@@ -197,7 +197,7 @@ impl Network {
         let weight =
             if beside { Weight { states: 0.5, pairs: 0.35 } } else { Weight { states: 0.7, pairs: 0.35 } };
         let target = self.add_item(Item::Flag { terms: literals.len() as u32 }, weight, place);
-        for &literal in literals.iter() {
+        for &literal in literals {
             self.add_factor(Factor::Term { literal, target, weight: 1 });
         }
         self.flagged.push((target, clause as u32));

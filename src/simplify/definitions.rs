@@ -77,7 +77,7 @@ impl Simplifier {
             let Some(resolvents) = replacement(&self.theory, var, &sides, oracle.as_mut()) else { continue };
             // The occurrence lists do not know the new clauses, so their variables wait for the next pass.
             for (clause, place) in resolvents {
-                for literal in clause.iter() {
+                for literal in &clause {
                     blocked[literal.var().index()] = true;
                 }
                 self.theory.add_clause(clause, place);

@@ -162,7 +162,7 @@ fn double_count(needed: &[Lits], theory: &Theory, exclusions: &Exclusions) -> Ve
     // For each literal that is not yet covered, its needed set.
     let mut owners = vec![None; 2 * theory.var_count()];
     for (set, literals) in needed.iter().enumerate() {
-        for l in literals.iter() {
+        for l in literals {
             owners[l.index()] = Some(set);
         }
     }
@@ -188,10 +188,10 @@ fn double_count(needed: &[Lits], theory: &Theory, exclusions: &Exclusions) -> Ve
                 sets.push(set);
             }
         }
-        for literal in cover.iter() {
+        for literal in &cover {
             owners[literal.index()] = None;
         }
-        for &set in sets.iter() {
+        for &set in &sets {
             parts.union(sets[0], set);
         }
         covers.push((sets[0], cover));

@@ -114,7 +114,7 @@ impl Simplifier {
                 check.rules[user].body.retain(|other| *other as usize != atom);
                 check.rules[user].body.extend(body.iter().copied());
             }
-            for &other in body.iter() {
+            for &other in &body {
                 blocked[other as usize] = true;
             }
             self.changes += 1;

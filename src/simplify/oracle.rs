@@ -150,7 +150,7 @@ impl Simplifier {
         order.sort_by_key(|&clause| clauses[clause].len());
         // Each question switches on all the clauses still to be asked about, so only so many can be.
         let certain = order.len().saturating_sub((granted / STEP_EFFORT).isqrt() as usize);
-        for &clause in order[..certain].iter() {
+        for &clause in &order[..certain] {
             oracle.add(clauses[clause].iter().copied());
         }
         let switched = |&clause: &usize| {

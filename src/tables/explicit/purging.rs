@@ -189,7 +189,7 @@ impl Operations for PurgingPass<'_> {
         if let Some(nodes) = self.witnesses {
             // A counterwitness is a subset of a witness with its reduct.
             let (bag, mut unions) = (table.bag.clone(), FxHashMap::<Set, Set>::default());
-            for w in nodes[node].witnesses.iter() {
+            for w in &nodes[node].witnesses {
                 *unions.entry(w.bits & bag.reduct_atoms).or_default() |= w.bits;
             }
             let atoms = bag.atoms;

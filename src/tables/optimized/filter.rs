@@ -75,7 +75,7 @@ impl<K: Key> Filter<K> {
         let words = self.shared.as_ref().len();
         let pattern = |bits: &[Bit], negated: bool| {
             let mut pattern = Pattern::any(words);
-            for &(bit, value) in bits.iter() {
+            for &(bit, value) in bits {
                 pattern.demand(bit, value != negated);
             }
             pattern

@@ -132,7 +132,7 @@ impl<'a, K: Key> JoinPlan<'a, K> {
             inherited: SmallVec::new(),
             merge_bits: 0,
         };
-        for &column in union.iter() {
+        for &column in &union {
             join_plan.add_column(plan, sides, &union, column, request);
         }
         let is_new =

@@ -35,7 +35,7 @@ fn ways_through(steps: &[Step]) -> Vec<Vec<usize>> {
     for step in steps {
         let mut ways = vec![usize::from(matches!(step, Step::Leaf { .. })); step.len()];
         if let Step::Join { sides: [left, right], links, .. } = step {
-            for l in links.iter() {
+            for l in links {
                 ways[l[2] as usize] +=
                     below[*left as usize][l[0] as usize] * below[*right as usize][l[1] as usize];
             }

@@ -86,7 +86,7 @@ fn transform_rows<K: Key, C: Price>(
 ) -> Result<Option<Rows<K, C>>, Halt> {
     let mut others = K::zero(words);
     others.as_mut().fill(u64::MAX);
-    for &field in fields.iter() {
+    for &field in fields {
         others.clear(field);
     }
     let growth = if direction == Direction::Forward { fields.len() } else { 0 };
