@@ -13,7 +13,3 @@ pub(crate) use counter::ComponentCounter;
 pub(crate) use lister::Lister;
 pub(crate) use optimum::{Strategy, keep_optimal};
 pub(crate) use solver::Solver;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().map_or(default, |value| value.parse().unwrap())
-}

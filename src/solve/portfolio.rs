@@ -16,7 +16,7 @@ use crate::base::halt::Halt;
 use crate::base::monitor::{Engine, Phase};
 use crate::base::value::Cost;
 use crate::search::Strategy;
-use crate::tables::{Density, Layout};
+use crate::tables::Layout;
 use crate::{Error, Result, Statistics};
 
 /// No search starts before this many first turns are over, and this much effort for each rule.
@@ -279,40 +279,26 @@ impl<'a> Portfolio<'a> {
 
     /// Tells the engines the news, and the scheduler and the caller's monitor how things stand.
     fn deal_shares(&mut self) -> Result<()> {
-        let reports: Vec<Report> = self.scheduler.entries.iter().map(|entry| entry.link.report()).collect();
-        let entries = || self.scheduler.entries.iter().zip(&reports);
-        let can_finish = |(entry, report): &(&Entry<'_>, &Report)| match entry.role.engine {
-            Engine::Decomposer => report.layout.is_none(),
-            Engine::Simplifier => entry.role.scope == Scope::Whole,
-            _ => !report.is_hopeless,
-        };
-        if !entries().any(|pair| can_finish(&pair)) {
+        let engines: Vec<(Role, Report)> =
+            self.scheduler.entries.iter().map(|entry| (entry.role, entry.link.report())).collect();
+        if !engines.iter().any(|(role, report)| report.can_finish(*role)) {
             return Err(self.too_large.take().unwrap_or_else(|| Error::Internal("no engine is left".into())));
         }
-        let is_contested = entries().filter(can_finish).any(|(entry, _)| entry.role.engine != Engine::Tables);
-        let mut situation = self.situation(is_contested);
-        let entries = || self.scheduler.entries.iter().zip(&reports);
-        situation.search_weights =
-            entries().map(|(entry, report)| situation.weight(entry.role, report)).sum();
-        let done = entries()
-            .filter(|(entry, _)| entry.role.scope == Scope::Part)
-            .map(|(_, report)| report.done)
-            .fold(0.0, f64::max);
-
-        for (entry, report) in self.scheduler.entries.iter_mut().zip(&reports) {
-            entry.share = situation.share(entry.role, report);
-            if let Some(race) = &mut self.current {
+        let shares = self.situation().shares(&engines);
+        for (entry, share) in self.scheduler.entries.iter_mut().zip(shares) {
+            entry.share = share;
+            if let Some(race) = &self.current {
                 entry.link.tell(race.news.clone());
-                if entry.role.engine == Engine::Decomposer && !report.is_idle {
-                    race.planned_for = race.news.scale;
-                }
             }
         }
-        self.show_progress(done);
+        let on_part = engines.iter().filter(|(role, _)| {
+            role.scope == Scope::Part || self.finished_size == 0 && self.pending.is_empty()
+        });
+        self.show_progress(on_part.map(|(_, report)| report.done).fold(0.0, f64::max));
         Ok(())
     }
 
-    fn situation(&mut self, is_contested: bool) -> Situation {
+    fn situation(&mut self) -> Situation {
         let first_turn = self.problem.options.tuning.first_turn;
         let set_up = SET_UP_TURNS * first_turn
             + SET_UP_EFFORT.min(first_turn) * self.problem.reduced.program.rule_count() as u64;
@@ -329,8 +315,7 @@ impl<'a> Portfolio<'a> {
             tables: if self.problem.method == Method::Search { Tables::Absent } else { Tables::Pending },
             is_planned: false,
             has_solution: self.has_solution || !has_solver,
-            is_contested,
-            search_weights: 0.0,
+            is_product: self.finished.are_several || !self.pending.is_empty(),
             wants_layout: false,
         };
         let Some(race) = &mut self.current else { return situation };
@@ -342,22 +327,18 @@ impl<'a> Portfolio<'a> {
             situation.tables = Tables::Absent;
         }
         let Some(layout) = &race.news.layout else { return situation };
-        // A layout is worth the effort that tables would take on it, or that a search has taken so far.
-        let mut worth = layout.work.max(situation.on_part / EFFORT_SECONDS);
+        // A better layout is worth the time that the tables still need.
+        let mut worth = layout.work;
         if let Some(entry) = self.scheduler.entries.iter().find(|entry| entry.role.engine == Engine::Tables) {
-            let (effort_left, bytes_needed) = outlook(entry, layout);
-            let seconds = if entry.paid > 0.0 {
-                entry.paid / (entry.link.budget.effort() + 1) as f64
-            } else {
-                EFFORT_SECONDS
-            };
-            let seconds_left = effort_left * seconds.clamp(EFFORT_SECONDS / 10.0, 10.0 * EFFORT_SECONDS);
-            situation.tables = Tables::Running { seconds_left, bytes_needed };
-            worth = effort_left;
+            let seconds_left = seconds_left(entry, layout);
+            situation.tables = Tables::Running { seconds_left };
+            worth = seconds_left / EFFORT_SECONDS;
         }
         race.news.scale = worth / layout.work;
-        situation.wants_layout = race.news.scale > 1.5 * race.planned_for;
-        if situation.wants_layout {
+        situation.wants_layout = race.news.scale > 1.3 * race.planned_for;
+        let is_idle =
+            |entry: &Entry<'_>| entry.role.engine == Engine::Decomposer && entry.link.report().is_idle;
+        if !self.scheduler.entries.iter().any(is_idle) || self.scheduler.has_just_run(Engine::Decomposer) {
             race.planned_for = race.news.scale;
         }
         situation
@@ -411,11 +392,12 @@ impl<'a> Portfolio<'a> {
     }
 }
 
-/// The effort that the tables have left, and the bytes that they need. Before their first turn, as predicted.
-fn outlook(tables: &Entry<'_>, layout: &Layout) -> (f64, f64) {
+/// The time that the tables still need, at their speed so far. Before their first turn, as predicted.
+fn seconds_left(tables: &Entry<'_>, layout: &Layout) -> f64 {
     let report = tables.link.report();
-    match report.layout {
-        Some(_) => (report.effort_left, report.bytes_needed),
-        None => (layout.work, layout.bytes(Density::default())),
+    if report.layout.is_none() {
+        return layout.work * EFFORT_SECONDS;
     }
+    let step = tables.paid / (tables.link.budget.effort() + 1) as f64;
+    report.effort_left * step.clamp(EFFORT_SECONDS / 10.0, 10.0 * EFFORT_SECONDS)
 }

@@ -140,6 +140,11 @@ impl<'a> Scheduler<'a> {
         ))
     }
 
+    /// Whether such an engine had a turn in the last round.
+    pub(super) fn has_just_run(&self, engine: Engine) -> bool {
+        self.entries.iter().any(|entry| entry.role.engine == engine && entry.lanes > 0)
+    }
+
     /// Deals out the threads of the next round. Only the tables can use more than one.
     fn allot(&mut self, length: f64) {
         let may_run =

@@ -1,10 +1,9 @@
 //! What each engine deserves. Nothing predicts a search, and the prediction for the tables can be off by any factor,
 //! so no engine that can still win falls below a fixed share.
 
-use super::engines::{Report, Role, Scope};
+use super::engines::{Outlook, Report, Role, Scope};
 use super::scheduler::Share;
 use crate::base::monitor::Engine;
-use crate::search::knob;
 
 /// What the shares depend on.
 pub(super) struct Situation {
@@ -16,104 +15,128 @@ pub(super) struct Situation {
     pub(super) tables: Tables,
     /// Whether the current part has a layout, or will have none.
     pub(super) is_planned: bool,
-    /// Whether some engine has seen a solution.
-    pub(super) has_solution: bool,
-    /// Whether an engine other than the tables could still finish the part.
-    pub(super) is_contested: bool,
-    /// The sum of the weights of all searches.
-    pub(super) search_weights: f64,
     /// Whether the quest for a better layout has a reason to go on.
     pub(super) wants_layout: bool,
+    /// Whether some engine has seen a solution.
+    pub(super) has_solution: bool,
+    /// Whether the solutions of the whole are combinations of those of several parts, which listing multiplies.
+    pub(super) is_product: bool,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Tables {
-    /// They have not started, or there will be none.
+    /// They wait for their first layout.
     Pending,
     Absent,
     Running {
         seconds_left: f64,
-        bytes_needed: f64,
     },
 }
 
-/// How the time is divided.
+/// How the time is divided while the tables are expected to need less than `distance` times the time so far.
 struct Division {
+    distance: f64,
     tables: f64,
-    searches: f64,
     decomposer: f64,
+    searches: f64,
 }
 
-/// Tables whose end is far off may hold this much, and this much more for each second.
-const FIRST_BYTES: f64 = 100e6;
-const BYTES_PER_SECOND: f64 = 20e6;
+/// With two fifths of the time, a search that wins is less than three times slower than it would be alone. Close to
+/// the end of the tables that insurance costs more than it can save.
+const DIVISIONS: [Division; 5] = [
+    Division { distance: 3.0, tables: 0.85, decomposer: 0.3, searches: 0.15 },
+    Division { distance: 30.0, tables: 0.55, decomposer: 0.45, searches: 0.3 },
+    Division { distance: 1e3, tables: 0.3, decomposer: 0.35, searches: 0.45 },
+    Division { distance: 1e6, tables: 0.25, decomposer: 0.2, searches: 0.55 },
+    Division { distance: f64::INFINITY, tables: 0.1, decomposer: 0.08, searches: 0.8 },
+];
+
+/// Tables whose end is more than this distance away may hold only so much, and so much more for each second.
+const FAR: f64 = 30.0;
+const FIRST_BYTES: f64 = 80e6;
+const BYTES_PER_SECOND: f64 = 15e6;
 
 impl Situation {
+    /// The share of each engine.
+    pub(super) fn shares(&self, engines: &[(Role, Report)]) -> Vec<Share> {
+        let distance = self.distance();
+        let division =
+            DIVISIONS.iter().find(|division| distance <= division.distance).unwrap_or(&DIVISIONS[4]);
+        // Of two listers, the one that is ahead is more likely to finish.
+        let leader = engines
+            .iter()
+            .filter(|(_, report)| report.outlook == Outlook::Promising)
+            .max_by(|a, b| a.1.done.total_cmp(&b.1.done));
+        let weights: Vec<f64> = engines
+            .iter()
+            .map(|(role, report)| self.weight(*role, report, leader.map(|(role, _)| *role)))
+            .collect();
+        let searches = match self.tables {
+            Tables::Pending if self.elapsed < self.set_up => 0.0,
+            Tables::Running { .. } if self.elapsed < 3.0 * self.set_up && distance < 3.0 => 0.0,
+            Tables::Running { .. } if leader.is_some() && distance > 0.5 => {
+                (2.0 * division.searches).max(0.7)
+            }
+            _ => division.searches,
+        };
+        let per_weight = searches / weights.iter().sum::<f64>().max(1.0);
+        let is_contested =
+            engines.iter().any(|(role, report)| role.engine != Engine::Tables && report.can_finish(*role));
+
+        let mut shares = Vec::new();
+        for ((role, report), weight) in engines.iter().zip(weights) {
+            let time = match role.engine {
+                Engine::Simplifier if role.scope == Scope::Whole => 0.8,
+                Engine::Tables => division.tables,
+                Engine::Decomposer if !self.is_planned => 0.5,
+                Engine::Decomposer if report.is_idle && !self.wants_layout => 0.0,
+                Engine::Decomposer => division.decomposer,
+                _ => weight * per_weight,
+            };
+            let is_confined = role.engine == Engine::Tables && is_contested && distance > FAR;
+            let memory = if is_confined {
+                (FIRST_BYTES + BYTES_PER_SECOND * self.on_part) as usize
+            } else {
+                usize::MAX
+            };
+            shares.push(Share { time, memory });
+        }
+        shares
+    }
+
     /// The time that the tables are expected to need, over the time so far.
     fn distance(&self) -> f64 {
         match self.tables {
-            Tables::Running { seconds_left, .. } => seconds_left / self.on_part.max(self.set_up),
+            Tables::Running { seconds_left } => seconds_left / self.on_part.max(self.set_up),
             _ => f64::INFINITY,
         }
     }
 
-    fn division(&self) -> Division {
-        let is_early = self.elapsed < self.set_up;
-        match self.tables {
-            Tables::Pending if is_early => Division { tables: 1.0, searches: 0.0, decomposer: 1.0 },
-            Tables::Pending => Division { tables: 0.5, searches: 0.5, decomposer: 0.5 },
-            Tables::Absent => Division { tables: 0.0, searches: 0.9, decomposer: 0.1 },
-            Tables::Running { .. } => match self.distance() {
-                ..3.0 if self.elapsed < 3.0 * self.set_up => {
-                    Division { tables: 0.7, searches: 0.0, decomposer: 0.3 }
-                }
-                ..1.0 => Division { tables: 0.8, searches: 0.2, decomposer: 0.2 },
-                ..1e3 => Division { tables: 0.45, searches: 0.4, decomposer: 0.35 },
-                ..1e6 => Division { tables: 0.3, searches: 0.5, decomposer: 0.2 },
-                _ => Division { tables: 0.1, searches: 0.8, decomposer: 0.1 },
-            },
-        }
-    }
-
     /// What a search counts for among the others.
-    pub(super) fn weight(&self, role: Role, report: &Report) -> f64 {
-        match (role.engine, role.scope) {
-            (Engine::Solver | Engine::Cores, _) if report.is_hopeless => 0.03,
-            (Engine::Solver, Scope::Whole) => knob("WW", 1.0),
-            (Engine::Cores, _) => 0.6,
-            (Engine::Solver, Scope::Part) => knob("WP", 0.5),
+    fn weight(&self, role: Role, report: &Report, leader: Option<Role>) -> f64 {
+        let is_whole = role.scope == Scope::Whole;
+        match role.engine {
+            Engine::Solver | Engine::Cores => match report.outlook {
+                Outlook::Hopeless => 0.02,
+                Outlook::Doubtful => 0.15,
+                _ if is_whole && self.is_product && self.has_solution => 0.15,
+                _ if leader == Some(role) => 2.0,
+                // The plain theory is the better one for finding a solution, or that there is none.
+                _ if !self.has_solution && is_whole && role.engine == Engine::Solver => 2.0,
+                _ if leader.is_some() || !self.has_solution => 0.25,
+                _ if is_whole || self.is_product => 1.0,
+                _ => 0.25,
+            },
             // Until there is a solution it would only repeat the solver's refutation.
-            (Engine::Search, _) if self.has_solution && self.is_planned => 1.0,
-            (Engine::Simplifier, Scope::Part)
-                if self.distance() > 10.0 && self.on_part > 2.0 * self.set_up =>
-            {
-                0.4
+            Engine::Search if self.has_solution && self.is_planned => 1.0,
+            Engine::Simplifier if !is_whole && self.distance() > 10.0 && self.on_part > self.set_up => {
+                if self.has_solution {
+                    0.6
+                } else {
+                    0.15
+                }
             }
             _ => 0.0,
         }
-    }
-
-    pub(super) fn share(&self, role: Role, report: &Report) -> Share {
-        let division = self.division();
-        let time = match (role.engine, role.scope) {
-            (Engine::Simplifier, Scope::Whole) => division.decomposer.max(0.3),
-            (Engine::Tables, _) => division.tables,
-            (Engine::Decomposer, _) if !self.is_planned => division.decomposer.max(0.3),
-            (Engine::Decomposer, _) if report.is_idle && !self.wants_layout => 0.0,
-            (Engine::Decomposer, _) => division.decomposer,
-            _ => division.searches * self.weight(role, report) / self.search_weights.max(0.3),
-        };
-        let memory = match self.tables {
-            Tables::Running { bytes_needed, .. } if role.engine == Engine::Tables && self.is_contested => {
-                let is_in_reach = self.distance() < 100.0 && bytes_needed < 1e11;
-                if is_in_reach {
-                    usize::MAX
-                } else {
-                    (FIRST_BYTES + BYTES_PER_SECOND * self.on_part) as usize
-                }
-            }
-            _ => usize::MAX,
-        };
-        Share { time, memory }
     }
 }

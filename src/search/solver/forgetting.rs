@@ -27,14 +27,11 @@ pub(super) struct Forgetting {
     /// The effort at the end of the last vivification, and whether there has been a clean-up since.
     pub(super) vivified_at: u64,
     pub(super) has_cleaned_up: bool,
-    pub(super) vivify: f64,
-    growth: f64,
-    share: f64,
 }
 
 impl Forgetting {
     pub(super) fn new(first_learned: ClauseId, tuning: &Tuning) -> Self {
-        let interval = (tuning.learned_clauses as f64 * crate::search::knob("INTERVAL", 1.0)) as usize;
+        let interval = tuning.learned_clauses;
         Forgetting {
             first_learned,
             countdown: interval,
@@ -42,18 +39,11 @@ impl Forgetting {
             clean_ups: 0,
             vivified_at: 0,
             has_cleaned_up: false,
-            vivify: crate::search::knob("VIVIFY", 0.15),
-            growth: crate::search::knob("GROWTH", 0.3),
-            share: crate::search::knob("SHARE", 0.75),
         }
     }
 
     pub(super) fn note_learned(&mut self) {
         self.countdown = self.countdown.saturating_sub(1);
-    }
-
-    pub(super) fn is_vivification_due(&self) -> bool {
-        self.has_cleaned_up && self.vivify > 0.0
     }
 }
 
@@ -89,18 +79,13 @@ impl Solver<'_> {
             }
         }
         unused.sort_unstable();
-        doomed.extend(
-            unused[..(unused.len() as f64 * forgetting.share).ceil() as usize]
-                .iter()
-                .map(|&(_, clause)| clause),
-        );
+        doomed.extend(unused[..unused.len() - unused.len() / 4].iter().map(|&(_, clause)| clause));
         doomed.sort_unstable();
         propagator.remove_clauses(&doomed);
         propagator.effort += (30 * learned.len() + 2 * propagator.assignment.var_count()) as u64;
 
         forgetting.clean_ups += 1;
-        forgetting.countdown =
-            (forgetting.interval as f64 * (forgetting.clean_ups as f64).powf(forgetting.growth)) as usize;
+        forgetting.countdown = (forgetting.interval as f64 * (forgetting.clean_ups as f64).cbrt()) as usize;
         forgetting.has_cleaned_up = true;
         // Their clauses may have new names now.
         self.late.retain(|late| !matches!(late.reason, Reason::Clause(_)));

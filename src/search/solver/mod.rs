@@ -267,7 +267,7 @@ impl<'a> Solver<'a> {
     fn restart(&mut self, level: usize, may_vivify: bool) {
         self.restarts.restart();
         self.backtrack(level);
-        if may_vivify && self.forgetting.is_vivification_due() {
+        if may_vivify && self.forgetting.has_cleaned_up {
             self.backtrack(0);
             self.vivify();
         }

@@ -2,6 +2,10 @@
 
 use crate::theory::{Assignment, Lit, Theory, Var};
 
+/// Each conflict weighs this much more than the one before it. On planning problems, 1/0.9 took a quarter less time
+/// than the usual 1/0.95, and 1/0.85 no less.
+const RECENCY: f64 = 1.0 / 0.9;
+
 /// The position of a variable that may be decided but is not in the heap, and that of one that may not be.
 const OUTSIDE: u32 = u32::MAX;
 const BARRED: u32 = u32::MAX - 1;
@@ -10,7 +14,6 @@ pub(super) struct Order {
     activities: Vec<f64>,
     /// What the latest conflict adds to an activity.
     bump: f64,
-    recency: f64,
     /// A binary heap by activity. It has every open variable that may be decided, and perhaps assigned ones.
     heap: Vec<Var>,
     positions: Vec<u32>,
@@ -29,7 +32,6 @@ impl Order {
         let mut order = Order {
             activities: vec![0.0; var_count],
             bump: 1.0,
-            recency: 1.0 / crate::search::knob("DECAY", 0.95),
             heap: Vec::with_capacity(var_count),
             positions: vec![OUTSIDE; var_count],
             candidates: None,
@@ -37,18 +39,6 @@ impl Order {
             targets: vec![None; var_count],
             target_length: 0,
         };
-        let moms = crate::search::knob("MOMS", 0.0);
-        if moms > 0.0 {
-            let mut counts = vec![0.0f64; 2 * var_count];
-            for clause in theory.clauses.iter().filter(|c| c.len() == 2) {
-                for l in clause {
-                    counts[l.index()] += 1.0;
-                }
-            }
-            for v in 0..var_count {
-                order.activities[v] = 1e-30 * ((counts[2 * v] + 1.0) * (counts[2 * v + 1] + 1.0));
-            }
-        }
         for &(literal, charge) in &theory.costs {
             let activity = 1e-15 * (charge.shift + 1) as f64;
             if activity > order.activities[literal.var().index()] {
@@ -103,7 +93,7 @@ impl Order {
 
     /// Makes the next conflict weigh more than those before it.
     pub(super) fn decay(&mut self) {
-        self.bump *= self.recency;
+        self.bump *= RECENCY;
         if self.bump > 1e100 {
             self.bump *= 1e-100;
             for activity in &mut self.activities {

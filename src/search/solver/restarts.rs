@@ -5,80 +5,80 @@
 //! of Luby, Sinclair and Zuckerman, which suits finding a solution.
 
 use crate::base::tuning::Tuning;
-use crate::search::knob;
+
+/// The focused mode restarts when the recent glue is this many times the usual one, and at most every third conflict.
+const MARGIN: f64 = 1.1;
+const FEWEST_CONFLICTS: u64 = 3;
+
+/// The first focused stretch has this many of the stable mode's shortest intervals. Equal stretches made refutations
+/// of planning problems a third slower than the focused mode alone, so a stable one is this many times shorter.
+const FIRST_STRETCH: u64 = 40;
+const FOCUS: u64 = 4;
 
 pub(super) struct Restarts {
     is_stable: bool,
-    /// The conflicts since the last restart, and since the last change of mode.
+    conflicts: u64,
     since_restart: u64,
-    since_switch: u64,
-    /// The conflicts in the current stretch.
+    /// The conflicts that are left of the current stretch, and those of the latest focused one.
+    until_switch: u64,
     stretch: u64,
     /// Moving averages of the glue of learned clauses.
     recent_glue: f64,
     usual_glue: f64,
-    conflicts: u64,
-    /// The restarts of the stable mode so far, plus one.
+    /// The restarts of the stable mode so far, and its shortest interval.
     stable_restarts: u64,
     unit: u64,
-    min: u64,
-    margin: f64,
-    mode: u8,
-    target: bool,
 }
 
 impl Restarts {
     pub(super) fn new(tuning: &Tuning) -> Self {
-        let mode = knob("MODE", 0.0) as u8;
+        let stretch = FIRST_STRETCH * tuning.restart_conflicts;
         Restarts {
-            is_stable: mode == 2,
+            is_stable: false,
+            conflicts: 0,
             since_restart: 0,
-            since_switch: 0,
-            stretch: 10 * tuning.restart_conflicts,
+            until_switch: stretch,
+            stretch,
             recent_glue: 0.0,
             usual_glue: 0.0,
-            conflicts: 0,
-            stable_restarts: 1,
-            unit: tuning.restart_conflicts * knob("UNIT", 100.0) as u64 / 100,
-            min: tuning.restart_conflicts * knob("MIN", 10.0) as u64 / 100,
-            margin: knob("MARGIN", 1.1),
-            mode,
-            target: knob("TARGET", 1.0) > 0.0,
+            stable_restarts: 0,
+            unit: tuning.restart_conflicts,
         }
     }
 
     pub(super) fn is_stable(&self) -> bool {
-        self.is_stable && self.target
+        self.is_stable
     }
 
     /// Returns whether the mode has changed.
     pub(super) fn note_conflict(&mut self, glue: u16) -> bool {
         self.conflicts += 1;
         self.since_restart += 1;
-        self.since_switch += 1;
+        self.until_switch -= 1;
         self.recent_glue += (f64::from(glue) - self.recent_glue) / self.conflicts.min(32) as f64;
         self.usual_glue += (f64::from(glue) - self.usual_glue) / self.conflicts.min(8192) as f64;
-        if self.since_switch < self.stretch {
+        if self.until_switch > 0 {
             return false;
         }
+        self.is_stable = !self.is_stable;
         if self.is_stable {
+            self.until_switch = self.stretch / FOCUS;
+        } else {
             self.stretch += self.stretch / 2;
+            self.until_switch = self.stretch;
         }
-        if self.mode == 0 {
-            self.is_stable = !self.is_stable;
-        }
-        self.since_switch = 0;
         true
     }
 
     #[inline]
     pub(super) fn is_due(&self) -> bool {
-        if self.since_restart <= self.min {
+        if self.since_restart < FEWEST_CONFLICTS.min(self.unit) {
             false
         } else if self.is_stable {
-            self.since_restart >= self.unit * luby(self.stable_restarts)
+            self.since_restart >= self.unit * luby(self.stable_restarts + 1)
         } else {
-            self.recent_glue > self.margin * self.usual_glue
+            self.recent_glue > MARGIN * self.usual_glue
+                || self.since_restart >= FIRST_STRETCH * self.unit / FOCUS
         }
     }
 

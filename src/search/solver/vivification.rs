@@ -8,11 +8,14 @@ use super::Solver;
 use super::forgetting::{GOOD_GLUE, SUPERSEDED};
 use crate::theory::{ClauseId, Lit, Merit};
 
+/// It takes one in this many of the solver's effort. A sixth was a tenth slower on planning problems.
+const THRIFT: u64 = 16;
+
 impl Solver<'_> {
     /// Spends a share of the effort since the last time. There must be no decision.
     pub(super) fn vivify(&mut self) {
         let effort = self.propagator.effort;
-        let end = effort + ((effort - self.forgetting.vivified_at) as f64 * self.forgetting.vivify) as u64;
+        let end = effort + (effort - self.forgetting.vivified_at) / THRIFT;
         let clauses = &self.propagator.clauses;
         let is_candidate = |clause: &ClauseId| {
             let merit = clauses.merit(*clause);

@@ -57,19 +57,39 @@ pub(super) struct Report {
     pub(super) done: f64,
     /// Whether more turns are of no use to it for now.
     pub(super) is_idle: bool,
-    /// Whether its end is out of reach.
-    pub(super) is_hopeless: bool,
+    pub(super) outlook: Outlook,
     /// Whether it has seen a solution, and the optimum once it has proved that.
     pub(super) has_solution: bool,
     pub(super) optimum: Option<Cost>,
     /// The decomposer's best layout, or the one that the tables are on.
     pub(super) layout: Option<Arc<Layout>>,
-    /// The effort that the tables expect to have left, and the bytes that they expect to need.
+    /// The effort that the tables expect to have left.
     pub(super) effort_left: f64,
-    pub(super) bytes_needed: f64,
     pub(super) decisions: u64,
     pub(super) conflicts: u64,
     pub(super) tabled_components: u64,
+}
+
+/// Whether a lister will come to its end.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Outlook {
+    /// It has not begun to list.
+    #[default]
+    Unknown,
+    Promising,
+    Doubtful,
+    Hopeless,
+}
+
+impl Report {
+    /// Whether the engine could end its scope, or lead to one that can.
+    pub(super) fn can_finish(&self, role: Role) -> bool {
+        match role.engine {
+            Engine::Decomposer => self.layout.is_none(),
+            Engine::Simplifier => role.scope == Scope::Whole,
+            _ => self.outlook != Outlook::Hopeless,
+        }
+    }
 }
 
 pub(super) struct Link {

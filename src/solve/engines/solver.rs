@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Finding, Link};
+use super::{Finding, Link, Outlook};
 use crate::base::halt::Halt;
 use crate::base::value::Value;
 use crate::circuit::{Circuit, Node};
@@ -11,7 +11,8 @@ use crate::solve::Answer;
 use crate::solve::part::Part;
 use crate::solve::prepare::{Problem, View};
 
-/// Two to this power solutions cannot be listed.
+/// Two to the first power solutions are listed in a second, and two to the second in hours.
+const PROMISING_BITS: f64 = 18.0;
 const HOPELESS_BITS: f64 = 36.0;
 
 /// Works on the program as it is written, so it need not wait for the simplifier, and can learn about each body.
@@ -65,7 +66,11 @@ async fn solve(part: &Part, strategy: Strategy, problem: &Problem<'_>, link: &Li
         if std::mem::replace(&mut reported_at, job.budget.effort()) != job.budget.effort() {
             link.update(|report| {
                 report.done = lister.done();
-                report.is_hopeless = lister.bits_left() > HOPELESS_BITS;
+                report.outlook = match lister.bits_left() {
+                    ..PROMISING_BITS => Outlook::Promising,
+                    ..HOPELESS_BITS => Outlook::Doubtful,
+                    _ => Outlook::Hopeless,
+                };
                 report.conflicts = lister.solver.conflicts;
             });
             job.budget.pause_if_due().await;

@@ -49,7 +49,6 @@ pub(in crate::solve) async fn run(
                 report.layout = Some(Arc::clone(&layout));
                 report.done = cubes.done(gauge.done());
                 report.effort_left = forecast.left() + cubes.later() * forecast.expected;
-                report.bytes_needed = forecast.bytes;
             });
             pause().await;
             if link.news().layout.is_some_and(|best| {
@@ -74,7 +73,6 @@ pub(in crate::solve) async fn run(
 /// tables can undercut by any factor, so it is corrected by the rows that there are and by the pace so far.
 struct Forecast {
     expected: f64,
-    bytes: f64,
     /// The engine's effort at the start of the run, and what it has spent since.
     started_at: u64,
     spent: f64,
@@ -86,14 +84,7 @@ struct Forecast {
 impl Forecast {
     fn new(layout: &Layout, density: Density, effort: u64) -> Self {
         let expected = layout.expected(density, f64::INFINITY);
-        Forecast {
-            expected,
-            bytes: layout.bytes(density),
-            started_at: effort,
-            spent: 0.0,
-            reviewed_at: 0.0,
-            done: 0.0,
-        }
+        Forecast { expected, started_at: effort, spent: 0.0, reviewed_at: 0.0, done: 0.0 }
     }
 
     fn review(&mut self, layout: &Layout, density: Density, done: f64, effort: u64) {
@@ -102,7 +93,6 @@ impl Forecast {
             // Tables that are stuck in one node have no pace.
             let pace = if done > 1.05 * self.done { self.spent / done / layout.work } else { f64::INFINITY };
             self.expected = layout.expected(density, pace);
-            self.bytes = layout.bytes(density);
             self.reviewed_at = self.spent;
             self.done = done;
         }
