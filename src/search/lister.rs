@@ -9,6 +9,9 @@ use super::solver::{Outcome, Scope, Solver};
 use crate::base::error::{Error, Result};
 use crate::theory::{Job, Lit, Theory};
 
+/// Calls are short if there have been more than this many, with fewer than this many conflicts on average.
+const SHORT_CALL: u64 = 50;
+
 pub(crate) struct Lister<'a> {
     pub(crate) solver: Solver<'a>,
     job: Job<'a>,
@@ -19,6 +22,8 @@ pub(crate) struct Lister<'a> {
     /// The leaves so far that had a solution, and those that had none.
     pub(crate) solutions: u64,
     dead_ends: u64,
+    /// Those of the solver before the listing.
+    first_conflicts: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -41,7 +46,15 @@ impl<'a> Lister<'a> {
             );
             projected.sort_by_key(|&literal| std::cmp::Reverse(solver.propagator.reach(literal).min(4)));
         }
-        Lister { solver, job, projected, path: Vec::new(), solutions: 0, dead_ends: 0 }
+        Lister {
+            first_conflicts: solver.conflicts,
+            solver,
+            job,
+            projected,
+            path: Vec::new(),
+            solutions: 0,
+            dead_ends: 0,
+        }
     }
 
     /// Goes on to the next solution, or returns false if there is none.
@@ -61,6 +74,10 @@ impl<'a> Lister<'a> {
             } else {
                 self.extend_path()?;
                 self.solutions += 1;
+                let leaves = self.solutions + self.dead_ends;
+                self.solver.set_fleeting(
+                    self.solver.conflicts - self.first_conflicts < SHORT_CALL * leaves && leaves > SHORT_CALL,
+                );
                 return Ok(true);
             }
         }

@@ -130,11 +130,7 @@ impl Situation {
             // Until there is a solution it would only repeat the solver's refutation.
             Engine::Search if self.has_solution && self.is_planned => 1.0,
             Engine::Simplifier if !is_whole && self.distance() > 10.0 && self.on_part > self.set_up => {
-                if self.has_solution {
-                    0.6
-                } else {
-                    0.15
-                }
+                if self.has_solution { 0.6 } else { 0.15 }
             }
             _ => 0.0,
         }

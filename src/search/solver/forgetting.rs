@@ -17,6 +17,9 @@ pub(super) const GOOD_GLUE: u16 = 6;
 /// The merit of a clause that another has replaced.
 pub(super) const SUPERSEDED: Merit = Merit { glue: u16::MAX, grace: 0, is_vivified: true };
 
+/// Fleeting clauses are cleaned up this many times as often, which lists 12 queens three times as fast.
+const FLEETING: usize = 10;
+
 pub(super) struct Forgetting {
     /// The clauses before this one are the theory's.
     pub(super) first_learned: ClauseId,
@@ -24,6 +27,8 @@ pub(super) struct Forgetting {
     countdown: usize,
     interval: usize,
     clean_ups: usize,
+    /// Whether what is learned is of use for a short while only.
+    is_fleeting: bool,
     /// The effort at the end of the last vivification, and whether there has been a clean-up since.
     pub(super) vivified_at: u64,
     pub(super) has_cleaned_up: bool,
@@ -37,6 +42,7 @@ impl Forgetting {
             countdown: interval,
             interval,
             clean_ups: 0,
+            is_fleeting: false,
             vivified_at: 0,
             has_cleaned_up: false,
         }
@@ -54,6 +60,11 @@ pub(super) fn after_use(merit: Merit, glue: u16) -> Merit {
 }
 
 impl Solver<'_> {
+    /// Says whether calls are so short that a clause from one is rarely of use far from it.
+    pub(in crate::search) fn set_fleeting(&mut self, is_fleeting: bool) {
+        self.forgetting.is_fleeting = is_fleeting;
+    }
+
     /// Every so many conflicts, removes the worse three quarters of the clauses that have not been used.
     #[inline]
     pub(in crate::search) fn forget_if_due(&mut self) -> Result<()> {
@@ -85,7 +96,10 @@ impl Solver<'_> {
         propagator.effort += (30 * learned.len() + 2 * propagator.assignment.var_count()) as u64;
 
         forgetting.clean_ups += 1;
-        forgetting.countdown = (forgetting.interval as f64 * (forgetting.clean_ups as f64).cbrt()) as usize;
+        forgetting.countdown = match forgetting.is_fleeting {
+            true => forgetting.interval.div_ceil(FLEETING),
+            false => (forgetting.interval as f64 * (forgetting.clean_ups as f64).cbrt()) as usize,
+        };
         forgetting.has_cleaned_up = true;
         // Their clauses may have new names now.
         self.late.retain(|late| !matches!(late.reason, Reason::Clause(_)));
