@@ -11,6 +11,7 @@ mod literals;
 mod questions;
 pub(crate) mod reference;
 mod regressions;
+mod scaling;
 pub(crate) mod settings;
 mod writing;
 

@@ -24,6 +24,16 @@ fn a_limit_ends_with_the_timings_so_far() {
     }
 }
 
+#[test]
+fn the_times_of_the_engines_are_told_with_a_result_and_at_a_limit() {
+    let json = pipe(crate::sandbox::CHOICES, "--json").json();
+    assert!(json["statistics"]["engine_seconds"]["simplifier"].as_f64() > Some(0.0), "{json}");
+    for flag in ["--stats", "-b"] {
+        let run = pipe(hopeless(), &format!("{flag} --timeout 0.5"));
+        assert!(run.code == Some(5) && run.err.contains("engine simplifier: "), "{run:?}");
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_limit_of_the_system_gives_exit_5_with_any_number_of_threads() {

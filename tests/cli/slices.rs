@@ -1,6 +1,6 @@
 //! Slices and their files.
 
-use crate::sandbox::{CHOICES, COSTS, Sandbox};
+use crate::sandbox::{CHOICES, COSTS, Sandbox, constrained};
 
 #[test]
 fn slices_merge_into_the_count_and_a_rerun_skips_them() {
@@ -47,4 +47,11 @@ fn files_of_version_1_keep_opening() {
     ]);
     let merged = sandbox.run("merge 1 2");
     assert_eq!((merged.field("OPTIMAL WEIGHT"), merged.count()), ("0 -2", "1"));
+}
+
+#[test]
+fn a_long_narrow_program_is_not_worth_a_cluster_and_both_commands_say_so() {
+    let sandbox = Sandbox::with(&[("p", &constrained(2000, (1..2000).map(|atom| vec![atom, atom + 1])))]);
+    assert!(sandbox.run("explain p").answer().contains("a cluster will hardly help"));
+    assert!(sandbox.run("p --slice 2/8").err.contains("slicing will hardly help"));
 }
