@@ -21,6 +21,9 @@ struct Filling<'a> {
     /// The vertices whose fill has changed.
     touched: Vec<u32>,
     effort: u64,
+    /// The effort at which the limits were last looked at.
+    checked_at: u64,
+    budget: &'a Budget,
 }
 
 /// Each vertex's fill is scaled by a random factor of up
@@ -42,12 +45,12 @@ pub(super) fn min_fill(
         around: zeros(),
         touched: Vec::new(),
         effort: 0,
+        checked_at: 0,
+        budget,
     };
     for vertex in adjacency.vertices() {
         state.count_fill(vertex);
-        if vertex % 256 == 0 {
-            budget.check()?;
-        }
+        state.check_limits()?;
         if state.effort > limit {
             return Ok(Candidate { order: adjacency.complete(Vec::new()), effort: state.effort });
         }
@@ -68,7 +71,6 @@ pub(super) fn min_fill(
     let mut heap: BinaryHeap<_> = queued.iter().flatten().copied().map(Reverse).collect();
     let mut order = Vec::with_capacity(count);
     let mut touched_by = vec![u32::MAX; count];
-    let mut checked_at = 0;
     while state.effort <= limit
         && let Some(Reverse(key)) = heap.pop()
     {
@@ -81,7 +83,7 @@ pub(super) fn min_fill(
             continue;
         }
         order.push(vertex);
-        state.eliminate(vertex);
+        state.eliminate(vertex)?;
         while let Some(other) = state.touched.pop() {
             if std::mem::replace(&mut touched_by[other as usize], vertex) != vertex {
                 state.effort += 8;
@@ -92,15 +94,19 @@ pub(super) fn min_fill(
                 }
             }
         }
-        if state.effort > checked_at + (1 << 20) {
-            checked_at = state.effort;
-            budget.check()?;
-        }
     }
     Ok(Candidate { order: state.adjacency.complete(order), effort: state.effort })
 }
 
 impl Filling<'_> {
+    fn check_limits(&mut self) -> Result<()> {
+        if self.effort > self.checked_at + (1 << 17) {
+            self.checked_at = self.effort;
+            self.budget.check()?;
+        }
+        Ok(())
+    }
+
     fn count_fill(&mut self, vertex: u32) {
         let size = |other: u32| self.sizes[other as usize];
         let around: i64 = self.adjacency.neighbours(vertex).map(size).sum();
@@ -114,13 +120,14 @@ impl Filling<'_> {
         self.around[vertex as usize] = around;
     }
 
-    fn eliminate(&mut self, vertex: u32) {
+    fn eliminate(&mut self, vertex: u32) -> Result<()> {
         let neighbours: Vec<u32> = self.adjacency.neighbours(vertex).collect();
         for (at, &a) in neighbours.iter().enumerate() {
             if self.fill[vertex as usize] == 0 {
                 break;
             }
             self.effort += at as u64;
+            self.check_limits()?;
             for &b in &neighbours[..at] {
                 if !self.adjacency.has_edge(a, b) {
                     self.add_edge(a, b);
@@ -137,6 +144,7 @@ impl Filling<'_> {
         }
         self.adjacency.isolate(vertex);
         self.touched.extend(neighbours);
+        self.check_limits()
     }
 
     fn add_edge(&mut self, a: u32, b: u32) {

@@ -47,7 +47,8 @@ impl Unfolding {
 impl Simplifier {
     /// With `thorough`, allows longer resolvents, and asks the oracle which variables are defined.
     pub(super) fn unfold_definitions(&mut self, thorough: bool) {
-        let mut oracle = if thorough { Some(Oracle::of(&self.theory, self.oracle_share())) } else { None };
+        let mut oracle =
+            if thorough { Some(Oracle::of(&self.theory, self.oracle_share(), &self.budget)) } else { None };
         let granted = oracle.as_ref().map_or(0, |oracle| oracle.effort);
         let mut blocked = self.pinned();
         let guards = self.theory.counters.iter().flat_map(|counter| &counter.ranges);

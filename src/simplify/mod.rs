@@ -77,6 +77,7 @@ struct Simplifier {
     exclusions_used: bool,
     /// What the questions to a SAT solver may still take.
     oracle_effort: u64,
+    budget: Budget,
 }
 
 /// The theory has turned out to have no solution.
@@ -98,6 +99,7 @@ pub(crate) async fn simplify(
         changes: 0,
         exclusions_used: false,
         oracle_effort: ORACLE_EFFORT,
+        budget: budget.clone(),
         theory,
     };
     // The number of changes when each pass last started.
@@ -189,8 +191,9 @@ impl Simplifier {
         let loops = theory.loops.iter().flat_map(|check| check.literals());
         let costs = theory.costs.iter().map(|&(literal, _)| literal);
         let mut pinned = vec![false; theory.var_count()];
-        let literals = terms.chain(loops).chain(costs).chain(self.kept.iter().copied()).chain([Lit::TRUE]);
-        literals.for_each(|literal| pinned[literal.var().index()] = true);
+        for literal in terms.chain(loops).chain(costs).chain(self.kept.iter().copied()).chain([Lit::TRUE]) {
+            pinned[literal.var().index()] = true;
+        }
         pinned
     }
 
@@ -230,8 +233,9 @@ impl Simplifier {
         let places: Vec<Place> = classes.into_labeling().into_iter().map(Place).collect();
         let counters = theory.counters.iter_mut().map(|counter| &mut counter.place);
         let loops = theory.loops.iter_mut().flat_map(|check| check.places_mut());
-        let all = theory.places.iter_mut().chain(&mut theory.clause_places).chain(counters).chain(loops);
-        all.for_each(|place| *place = places[place.index()]);
+        for place in theory.places.iter_mut().chain(&mut theory.clause_places).chain(counters).chain(loops) {
+            *place = places[place.index()];
+        }
         Simplified { theory, kept, places, origins }
     }
 }

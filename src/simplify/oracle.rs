@@ -10,6 +10,7 @@ use std::rc::Rc;
 use batsat::{BasicSolver, SolverInterface, lbool};
 
 use super::Simplifier;
+use crate::base::budget::Budget;
 use crate::theory::{Lit, Lits, Theory, Var};
 
 /// A question may take this many decisions, beside two for each variable.
@@ -24,11 +25,12 @@ pub(super) struct Oracle {
     decisions: Rc<Cell<u64>>,
     /// The effort that is left.
     pub(super) effort: u64,
+    budget: Budget,
 }
 
 impl Oracle {
     /// An oracle that knows the variables of `theory`, and no clause.
-    fn blank(theory: &Theory, effort: u64) -> Self {
+    fn blank(theory: &Theory, effort: u64, budget: &Budget) -> Self {
         let mut solver = BasicSolver::default();
         let decisions = Rc::new(Cell::new(0u64));
         let left = Rc::clone(&decisions);
@@ -36,11 +38,12 @@ impl Oracle {
         for _ in 0..theory.var_count() {
             solver.new_var_default();
         }
-        Oracle { solver, decisions, effort: effort.saturating_sub(STEP_EFFORT * theory.size() as u64) }
+        let effort = effort.saturating_sub(STEP_EFFORT * theory.size() as u64);
+        Oracle { solver, decisions, effort, budget: budget.clone() }
     }
 
-    pub(super) fn of(theory: &Theory, effort: u64) -> Self {
-        let mut oracle = Self::blank(theory, effort);
+    pub(super) fn of(theory: &Theory, effort: u64, budget: &Budget) -> Self {
+        let mut oracle = Self::blank(theory, effort, budget);
         for clause in theory.clauses.iter() {
             oracle.add(clause.iter().copied());
         }
@@ -63,7 +66,9 @@ impl Oracle {
 
     /// Whether `assumptions` can hold together, unless that is too hard to tell.
     fn allows(&mut self, assumptions: impl IntoIterator<Item = Lit>) -> Option<bool> {
-        if self.effort == 0 {
+        // At a limit the pass runs out without the oracle, and the simplifier then stops.
+        if self.effort == 0 || self.budget.check().is_err() {
+            self.effort = 0;
             return None;
         }
         let assumptions: Vec<batsat::Lit> =
@@ -106,7 +111,7 @@ impl Simplifier {
     /// Takes out of each clause the literals without which it still follows.
     pub(super) fn strengthen_clauses(&mut self) {
         let theory = &self.theory;
-        let mut oracle = Oracle::of(theory, self.oracle_share());
+        let mut oracle = Oracle::of(theory, self.oracle_share(), &self.budget);
         let mut needed = vec![false; theory.clauses.items().len()];
         let mut removed = vec![false; theory.clauses.len()];
         let mut shortened = Vec::new();
@@ -144,7 +149,7 @@ impl Simplifier {
     /// Drops the clauses that follow from the others, the longest first. Each is an edge less in the graph.
     pub(super) fn drop_implied_clauses(&mut self) {
         let clauses = &self.theory.clauses;
-        let mut oracle = Oracle::blank(&self.theory, self.oracle_share());
+        let mut oracle = Oracle::blank(&self.theory, self.oracle_share(), &self.budget);
         let granted = oracle.effort;
         let mut order: Vec<usize> = (0..clauses.len()).collect();
         order.sort_by_key(|&clause| clauses[clause].len());

@@ -67,7 +67,9 @@ pub(crate) fn translate(reduced: &Reduced, placement: Placement) -> (Theory, Vec
         theory.loops.push(Loop { kind: LoopKind::Unfounded, atoms, rules: Vec::new() });
     }
     let mut rule_counts = vec![0; program.atom_count()];
-    program.rules().flat_map(|rule| rule.head.atoms()).for_each(|atom| rule_counts[atom.index()] += 1);
+    for atom in program.rules().flat_map(|rule| rule.head.atoms()) {
+        rule_counts[atom.index()] += 1;
+    }
 
     let mut translation = Translation {
         theory,
@@ -165,14 +167,16 @@ impl Translation<'_> {
         };
         let mut body: Lits = literals.iter().map(|&literal| self.literal(literal)).collect();
         // A literal that a constraint makes follow from another says nothing. The dependency on it stays.
-        for at in (0..body.len())
-            .rev()
-            .take_while(|_| !heads.is_empty() && (2..=SPELLED_OUT_BODY).contains(&literals.len()))
-        {
+        if !heads.is_empty() && (2..=SPELLED_OUT_BODY).contains(&literals.len()) {
             let constraints =
                 self.binary_constraints.get_or_init(|| binary_constraints(self.program, &self.atoms));
-            if body.iter().any(|&other| constraints.contains(&[other.min(!body[at]), other.max(!body[at])])) {
-                body.remove(at);
+            for at in (0..body.len()).rev() {
+                if body
+                    .iter()
+                    .any(|&other| constraints.contains(&[other.min(!body[at]), other.max(!body[at])]))
+                {
+                    body.remove(at);
+                }
             }
         }
         if self.placement == Placement::None && !heads.is_empty() && body.len() > 1 {

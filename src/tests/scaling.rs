@@ -21,7 +21,9 @@ fn add_path(program: &mut Program, length: usize) -> BigUint {
     for pair in choose(program, length).windows(2) {
         forbid(program, &[pair[0].positive(), pair[1].positive()]);
     }
-    (0..length).fold((BigUint::from(1u8), BigUint::from(1u8)), |(before, last), _| (last.clone(), before + last)).1
+    (0..length)
+        .fold((BigUint::from(1u8), BigUint::from(1u8)), |(before, last), _| (last.clone(), before + last))
+        .1
 }
 
 fn add_queens(program: &mut Program, size: usize) {
@@ -83,7 +85,8 @@ fn each_atom_may_have_a_level_of_its_own() {
 fn a_weight_rule_on_a_loop_may_have_any_number_of_partial_sums() {
     let (mut program, mut rng) = (Program::new(), fastrand::Rng::with_seed(1));
     let (switch, goal) = (choose(&mut program, 1)[0], program.add_atom());
-    let mut terms: Vec<(Literal, u32)> = choose(&mut program, 40).iter().map(|free| (free.positive(), 1)).collect();
+    let mut terms: Vec<(Literal, u32)> =
+        choose(&mut program, 40).iter().map(|free| (free.positive(), 1)).collect();
     for _ in 0..60 {
         let term = program.add_atom();
         for reason in [switch, goal] {
