@@ -46,7 +46,7 @@ impl Unfolding {
 
 impl Simplifier {
     /// With `thorough`, allows longer resolvents, and asks the oracle which variables are defined.
-    pub(super) fn unfold_definitions(&mut self, thorough: bool) {
+    pub(super) async fn unfold_definitions(&mut self, thorough: bool) {
         let mut oracle =
             if thorough { Some(Oracle::of(&self.theory, self.oracle_share(), &self.budget)) } else { None };
         let granted = oracle.as_ref().map_or(0, |oracle| oracle.effort);
@@ -67,6 +67,9 @@ impl Simplifier {
             queued[var.index()] = false;
             if blocked[var.index()] {
                 continue;
+            }
+            if let Some(oracle) = &mut oracle {
+                oracle.pause_if_due().await;
             }
             let sides = [var.positive(), !var.positive()].map(|literal| -> Clauses {
                 occurrences[literal.index()]

@@ -120,7 +120,7 @@ pub(crate) async fn simplify(
             budget.pause_if_due().await;
             budget.check()?;
             let oracle_effort = simplifier.oracle_effort;
-            if simplifier.run(pass).is_err() {
+            if simplifier.run(pass).await.is_err() {
                 return Ok(simplifier.contradiction());
             }
             *started_at = Some(start);
@@ -136,7 +136,7 @@ pub(crate) async fn simplify(
 }
 
 impl Simplifier {
-    fn run(&mut self, pass: Pass) -> Outcome {
+    async fn run(&mut self, pass: Pass) -> Outcome {
         self.admit_new_variables();
         match pass {
             Pass::Counters => self.tidy_counters(),
@@ -146,10 +146,10 @@ impl Simplifier {
             Pass::Loops => self.simplify_loops(),
             Pass::Equivalences => self.merge_equivalences()?,
             Pass::Subsumption => self.remove_subsumed(),
-            Pass::Definitions => self.unfold_definitions(false),
-            Pass::Elimination => self.unfold_definitions(true),
-            Pass::Strengthening => self.strengthen_clauses(),
-            Pass::Redundancy => self.drop_implied_clauses(),
+            Pass::Definitions => self.unfold_definitions(false).await,
+            Pass::Elimination => self.unfold_definitions(true).await,
+            Pass::Strengthening => self.strengthen_clauses().await,
+            Pass::Redundancy => self.drop_implied_clauses().await,
             Pass::Guards => self.fold_guards(),
         }
         Ok(())

@@ -5,9 +5,8 @@
 //! only makes it miss things. The same goes for a question that it gives up on.
 
 use std::cell::Cell;
-use std::rc::Rc;
 
-use batsat::{BasicSolver, SolverInterface, lbool};
+use batsat::{Callbacks, Solver, SolverInterface, lbool};
 
 use super::Simplifier;
 use crate::base::budget::Budget;
@@ -19,10 +18,17 @@ const PATIENCE: u64 = 2000;
 /// The effort of a decision or a propagation.
 const STEP_EFFORT: u64 = 4;
 
+/// The decisions that the current question may still take. The solver asks before each whether to stop.
+struct Patience(Cell<u64>);
+
+impl Callbacks for Patience {
+    fn stop(&self) -> bool {
+        self.0.replace(self.0.get().saturating_sub(1)) == 0
+    }
+}
+
 pub(super) struct Oracle {
-    solver: BasicSolver,
-    /// The decisions that the current question may still take.
-    decisions: Rc<Cell<u64>>,
+    solver: Solver<Patience>,
     /// The effort that is left.
     pub(super) effort: u64,
     budget: Budget,
@@ -31,15 +37,12 @@ pub(super) struct Oracle {
 impl Oracle {
     /// An oracle that knows the variables of `theory`, and no clause.
     fn blank(theory: &Theory, effort: u64, budget: &Budget) -> Self {
-        let mut solver = BasicSolver::default();
-        let decisions = Rc::new(Cell::new(0u64));
-        let left = Rc::clone(&decisions);
-        solver.cb_mut().set_stop(move || left.replace(left.get().saturating_sub(1)) == 0);
+        let mut solver = Solver::new(batsat::SolverOpts::default(), Patience(Cell::new(0)));
         for _ in 0..theory.var_count() {
             solver.new_var_default();
         }
         let effort = effort.saturating_sub(STEP_EFFORT * theory.size() as u64);
-        Oracle { solver, decisions, effort, budget: budget.clone() }
+        Oracle { solver, effort, budget: budget.clone() }
     }
 
     pub(super) fn of(theory: &Theory, effort: u64, budget: &Budget) -> Self {
@@ -48,6 +51,13 @@ impl Oracle {
             oracle.add(clause.iter().copied());
         }
         oracle
+    }
+
+    /// Lets the other engines have their turns between two questions.
+    pub(super) async fn pause_if_due(&mut self) {
+        if self.effort > 0 {
+            self.budget.pause_if_due().await;
+        }
     }
 
     fn translate(&mut self, literal: Lit) -> batsat::Lit {
@@ -73,9 +83,9 @@ impl Oracle {
         }
         let assumptions: Vec<batsat::Lit> =
             assumptions.into_iter().map(|literal| self.translate(literal)).collect();
-        let steps = |solver: &BasicSolver| solver.num_propagations() + solver.num_decisions();
+        let steps = |solver: &Solver<Patience>| solver.num_propagations() + solver.num_decisions();
         let before = steps(&self.solver);
-        self.decisions.set(PATIENCE + 2 * u64::from(self.solver.num_vars()));
+        self.solver.cb().0.set(PATIENCE + 2 * u64::from(self.solver.num_vars()));
         let answer = self.solver.solve_limited(&assumptions);
         let spent = steps(&self.solver) - before + u64::from(self.solver.num_vars()) / 4;
         self.effort = self.effort.saturating_sub(STEP_EFFORT * spent);
@@ -109,7 +119,7 @@ impl Oracle {
 
 impl Simplifier {
     /// Takes out of each clause the literals without which it still follows.
-    pub(super) fn strengthen_clauses(&mut self) {
+    pub(super) async fn strengthen_clauses(&mut self) {
         let theory = &self.theory;
         let mut oracle = Oracle::of(theory, self.oracle_share(), &self.budget);
         let mut needed = vec![false; theory.clauses.items().len()];
@@ -120,6 +130,7 @@ impl Simplifier {
             if original.len() < 2 {
                 continue;
             }
+            oracle.pause_if_due().await;
             let mut clause = Lits::from_slice(original);
             for (&literal, at) in original.iter().zip(theory.clauses.span(index)) {
                 if needed[at] {
@@ -147,7 +158,7 @@ impl Simplifier {
     }
 
     /// Drops the clauses that follow from the others, the longest first. Each is an edge less in the graph.
-    pub(super) fn drop_implied_clauses(&mut self) {
+    pub(super) async fn drop_implied_clauses(&mut self) {
         let clauses = &self.theory.clauses;
         let mut oracle = Oracle::blank(&self.theory, self.oracle_share(), &self.budget);
         let granted = oracle.effort;
@@ -166,6 +177,7 @@ impl Simplifier {
         let mut pending: Vec<(usize, Lit)> = order[certain..].iter().map(switched).collect();
         let mut removed = vec![false; clauses.len()];
         while let Some((clause, switch)) = pending.pop() {
+            oracle.pause_if_due().await;
             let violated = clauses[clause].iter().map(|&literal| !literal);
             removed[clause] =
                 oracle.allows(violated.chain(pending.iter().map(|entry| entry.1))) == Some(false);
