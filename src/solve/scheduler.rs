@@ -43,7 +43,8 @@ pub(super) struct Entry<'a> {
     /// The seconds that it has paid for, and those that it is owed.
     pub(super) paid: f64,
     credit: f64,
-    /// The threads that it has in the current round.
+    /// Whether it may run in the current round, and the threads that it has.
+    is_ready: bool,
     lanes: usize,
     outcome: Option<Result<Finding, Halt>>,
 }
@@ -91,7 +92,17 @@ impl<'a> Scheduler<'a> {
     {
         let link = Arc::new(Link::new(self.budget.for_engine()));
         let (work, share) = (Box::pin(engine(Arc::clone(&link))), Share { time: 0.0, memory: usize::MAX });
-        self.entries.push(Entry { role, link, work, share, paid: 0.0, credit: 0.0, lanes: 0, outcome: None });
+        self.entries.push(Entry {
+            role,
+            link,
+            work,
+            share,
+            paid: 0.0,
+            credit: 0.0,
+            is_ready: false,
+            lanes: 0,
+            outcome: None,
+        });
     }
 
     /// Runs one round, if any engine may have a turn. Returns what those have come to that have ended.
@@ -104,7 +115,9 @@ impl<'a> Scheduler<'a> {
         if running.is_empty() {
             return Ok(None);
         }
+        let tables = running.iter().find(|entry| entry.role.engine == Engine::Tables);
         let round = Round {
+            overtime_share: tables.map_or(0.0, |tables| tables.share.time / 2.0),
             turn: if self.is_repeatable {
                 Turn::Effort((length / EFFORT_SECONDS) as u64)
             } else {
@@ -120,10 +133,13 @@ impl<'a> Scheduler<'a> {
             Some(pool) => pool.run(|| running.par_iter_mut().map(|entry| round.turn(entry)).collect())?,
             None => running.iter_mut().map(|entry| round.turn(entry)).collect(),
         };
+        let mut overrun = 0.0;
         for (entry, charge) in running.into_iter().zip(&charges) {
             entry.paid += charge;
-            entry.credit += entry.lanes as f64 * (length - charge);
+            entry.credit -= entry.lanes as f64 * (charge - length);
+            overrun += entry.lanes as f64 * (charge - length);
         }
+        self.earn(overrun);
         self.elapsed += if self.is_repeatable {
             charges.into_iter().fold(0.0, f64::max)
         } else {
@@ -145,24 +161,31 @@ impl<'a> Scheduler<'a> {
         self.entries.iter().any(|entry| entry.role.engine == engine && entry.lanes > 0)
     }
 
+    /// Divides `seconds` among the engines that could have had a turn in this round. They earn all that is paid, or
+    /// an engine whose turns run long would wait until those with the least shares had caught up with it.
+    fn earn(&mut self, seconds: f64) {
+        let ready = || self.entries.iter().filter(|entry| entry.is_ready);
+        let per_share = seconds / ready().map(|entry| entry.share.time).sum::<f64>();
+        for entry in self.entries.iter_mut().filter(|entry| entry.is_ready) {
+            entry.credit += per_share * entry.share.time;
+        }
+    }
+
     /// Deals out the threads of the next round. Only the tables can use more than one.
     fn allot(&mut self, length: f64) {
-        let may_run =
-            |entry: &Entry<'_>| entry.share.time > 0.0 && entry.link.budget.reserved() <= entry.share.memory;
         for entry in &mut self.entries {
             entry.lanes = 0;
+            entry.is_ready = entry.share.time > 0.0 && entry.link.budget.reserved() <= entry.share.memory;
         }
-        let mut ready: Vec<&mut Entry<'a>> = self.entries.iter_mut().filter(|entry| may_run(entry)).collect();
         // Threads take a while to start, so the first turns have none.
-        let is_long = ready.len() > 1 && self.elapsed >= self.shortest_turn;
+        let is_long = self.entries.iter().filter(|entry| entry.is_ready).count() > 1
+            && self.elapsed >= self.shortest_turn;
         let lanes = match self.is_repeatable {
             true if is_long => REPEATABLE_LANES,
             _ => self.budget.pool(is_long).map_or(1, |pool| pool.threads()),
         };
-        let total: f64 = ready.iter().map(|entry| entry.share.time).sum();
-        for entry in &mut ready {
-            entry.credit += lanes as f64 * length * entry.share.time / total;
-        }
+        self.earn(lanes as f64 * length);
+        let mut ready: Vec<&mut Entry<'a>> = self.entries.iter_mut().filter(|entry| entry.is_ready).collect();
         for _ in 0..lanes {
             let can_use = |entry: &&mut &mut Entry<'a>| {
                 entry.lanes == 0 || entry.role.engine == Engine::Tables && !self.is_repeatable
@@ -191,6 +214,8 @@ impl<'a> Scheduler<'a> {
 /// What the turns of one round share.
 struct Round<'r> {
     turn: Turn,
+    /// An engine with a smaller share has no overtime, for its thread is of more use to the tables.
+    overtime_share: f64,
     /// The engines that have begun their turn, and those that have not finished it.
     started: AtomicUsize,
     busy: AtomicUsize,
@@ -216,6 +241,7 @@ impl Round<'_> {
             let is_waiting = || self.busy.load(Relaxed) > 0 && self.started.load(Relaxed) == self.links.len();
             while state.is_pending()
                 && is_waiting()
+                && entry.share.time >= self.overtime_share
                 && budget.reserved() <= entry.share.memory
                 && !entry.link.report().is_idle
             {

@@ -43,9 +43,10 @@ struct Division {
 
 /// With two fifths of the time, a search that wins is less than three times slower than it would be alone. Close to
 /// the end of the tables that insurance costs more than it can save.
-const DIVISIONS: [Division; 5] = [
-    Division { distance: 3.0, tables: 0.85, decomposer: 0.3, searches: 0.15 },
-    Division { distance: 30.0, tables: 0.55, decomposer: 0.45, searches: 0.3 },
+const DIVISIONS: [Division; 6] = [
+    Division { distance: 1.0, tables: 0.95, decomposer: 0.5, searches: 0.05 },
+    Division { distance: 4.0, tables: 0.87, decomposer: 0.5, searches: 0.13 },
+    Division { distance: 30.0, tables: 0.65, decomposer: 0.5, searches: 0.3 },
     Division { distance: 1e3, tables: 0.3, decomposer: 0.35, searches: 0.45 },
     Division { distance: 1e6, tables: 0.25, decomposer: 0.2, searches: 0.55 },
     Division { distance: f64::INFINITY, tables: 0.1, decomposer: 0.08, searches: 0.8 },
@@ -61,7 +62,7 @@ impl Situation {
     pub(super) fn shares(&self, engines: &[(Role, Report)]) -> Vec<Share> {
         let distance = self.distance();
         let division =
-            DIVISIONS.iter().find(|division| distance <= division.distance).unwrap_or(&DIVISIONS[4]);
+            DIVISIONS.iter().find(|division| distance <= division.distance).unwrap_or(&DIVISIONS[5]);
         // Of two listers, the one that is ahead is more likely to finish.
         let leader = engines
             .iter()
