@@ -20,7 +20,7 @@ pub(crate) const STYLES: [Style; 3] = [
 
 /// The second style is tried once the effort on the first has reached this much for each literal of the theory, and
 /// the third at four times that.
-const STYLE_EFFORT: u64 = 150;
+const STYLE_EFFORT: u64 = 60;
 
 /// A style that predicts less than this many times the work of the best one gets an eighth of its effort, for a
 /// first impression can be wrong.

@@ -14,7 +14,7 @@ use crate::solve::{Answer, shape};
 use crate::tables::{Density, Gauge, Layout, Settings};
 
 /// Running tables give way to a layout that predicts less than this share of what they still have to do.
-const RESTART: f64 = 0.6;
+const RESTART: f64 = 0.8;
 
 /// Tables that have taken this many times their prediction may be far from their end.
 const OVERRUN: f64 = 8.0;
@@ -106,9 +106,10 @@ impl Forecast {
         }
     }
 
-    /// The pace on one layout says little of that on another, so both are judged without.
+    /// The pace on one layout says little of that on another, so both are judged without. But a layout can be far
+    /// worse than it looks, so tables whose own pace promises an earlier end go on.
     fn is_outdone(&self, running: &Layout, best: &Layout, density: Density) -> bool {
         let [running, best] = [running, best].map(|layout| layout.expected(density, f64::INFINITY));
-        best < RESTART * (running - (running * self.done).max(self.spent))
+        best < RESTART * (running - (running * self.done).max(self.spent)) && best < 4.0 * self.left()
     }
 }
