@@ -28,7 +28,7 @@ struct Filling<'a> {
 
 /// Each vertex's fill is scaled by a random factor of up
 /// to `1 + noise`. Once the effort passes `limit`, the remaining vertices go by their degree.
-pub(super) fn min_fill(
+pub(super) async fn min_fill(
     adjacency: &Adjacency,
     sizes: &[i64],
     noise: f32,
@@ -50,7 +50,7 @@ pub(super) fn min_fill(
     };
     for vertex in adjacency.vertices() {
         state.count_fill(vertex);
-        state.check_limits()?;
+        state.check_limits().await?;
         if state.effort > limit {
             return Ok(Candidate { order: adjacency.complete(Vec::new()), effort: state.effort });
         }
@@ -83,7 +83,7 @@ pub(super) fn min_fill(
             continue;
         }
         order.push(vertex);
-        state.eliminate(vertex)?;
+        state.eliminate(vertex).await?;
         while let Some(other) = state.touched.pop() {
             if std::mem::replace(&mut touched_by[other as usize], vertex) != vertex {
                 state.effort += 8;
@@ -99,10 +99,11 @@ pub(super) fn min_fill(
 }
 
 impl Filling<'_> {
-    fn check_limits(&mut self) -> Result<()> {
+    async fn check_limits(&mut self) -> Result<()> {
         if self.effort > self.checked_at + (1 << 17) {
             self.checked_at = self.effort;
             self.budget.check()?;
+            self.budget.pause_if_due().await;
         }
         Ok(())
     }
@@ -120,14 +121,14 @@ impl Filling<'_> {
         self.around[vertex as usize] = around;
     }
 
-    fn eliminate(&mut self, vertex: u32) -> Result<()> {
+    async fn eliminate(&mut self, vertex: u32) -> Result<()> {
         let neighbours: Vec<u32> = self.adjacency.neighbours(vertex).collect();
         for (at, &a) in neighbours.iter().enumerate() {
             if self.fill[vertex as usize] == 0 {
                 break;
             }
             self.effort += at as u64;
-            self.check_limits()?;
+            self.check_limits().await?;
             for &b in &neighbours[..at] {
                 if !self.adjacency.has_edge(a, b) {
                     self.add_edge(a, b);
@@ -144,7 +145,7 @@ impl Filling<'_> {
         }
         self.adjacency.isolate(vertex);
         self.touched.extend(neighbours);
-        self.check_limits()
+        self.check_limits().await
     }
 
     fn add_edge(&mut self, a: u32, b: u32) {

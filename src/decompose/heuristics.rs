@@ -43,7 +43,7 @@ struct Gain {
 }
 
 impl Heuristics {
-    pub(crate) fn new(graph: &Graph, seed: u64, budget: &Budget) -> Result<Self> {
+    pub(crate) async fn new(graph: &Graph, seed: u64, budget: &Budget) -> Result<Self> {
         let core = Core::of(graph);
         let sizes =
             core.graph.weights.iter().map(|weight| (weight.states * 4.0).round().max(1.0) as i64).collect();
@@ -59,7 +59,7 @@ impl Heuristics {
             attempts: 0,
             last_gain: Gain { effort: 0, work: f64::INFINITY },
         };
-        heuristics.attempt(budget)?;
+        heuristics.attempt(budget).await?;
         Ok(heuristics)
     }
 
@@ -72,7 +72,7 @@ impl Heuristics {
             }
             budget.pause_if_due().await;
             budget.check()?;
-            self.attempt(budget)?;
+            self.attempt(budget).await?;
         }
         Ok(true)
     }
@@ -91,7 +91,7 @@ impl Heuristics {
     }
 
     /// Runs the next heuristic. `pass` is the effort of one pass over the graph.
-    fn candidate(&mut self, pass: u64, budget: &Budget) -> Result<Candidate> {
+    async fn candidate(&mut self, pass: u64, budget: &Budget) -> Result<Candidate> {
         let Core { graph, adjacency, .. } = &self.core;
         // Each long attempt adds a third to the effort so far.
         let long = (self.effort / 3).max(4 * pass);
@@ -99,10 +99,10 @@ impl Heuristics {
         Ok(match schedule::attempt(self.attempts, long) {
             Attempt::MinFill => {
                 let limit = FIRST_EFFORT + FIRST_EFFORT_PER_ENTRY * graph.cliques.items().len() as u64;
-                greedy::min_fill(adjacency, &self.sizes, 0.0, rng, limit, budget)?
+                greedy::min_fill(adjacency, &self.sizes, 0.0, rng, limit, budget).await?
             }
             Attempt::NoisyMinFill { noise } => {
-                greedy::min_fill(adjacency, &self.sizes, noise, rng, 2 * self.effort, budget)?
+                greedy::min_fill(adjacency, &self.sizes, noise, rng, 2 * self.effort, budget).await?
             }
             Attempt::Sweep { thrift } => {
                 let starts = sweeps::far_ends(adjacency, rng);
@@ -127,9 +127,9 @@ impl Heuristics {
         })
     }
 
-    fn attempt(&mut self, budget: &Budget) -> Result<()> {
+    async fn attempt(&mut self, budget: &Budget) -> Result<()> {
         let pass = 16 * (self.core.graph.cliques.items().len() + self.core.graph.vertex_count()) as u64;
-        let Candidate { order, effort } = self.candidate(pass, budget)?;
+        let Candidate { order, effort } = self.candidate(pass, budget).await?;
         let graph = &self.core.graph;
         let tree = Decomposition::eliminate_within(graph.cliques.iter(), &turns_of(&order), self.widest);
         let work = tree.as_ref().map_or(f64::INFINITY, |tree| tree.work(&graph.weights).iter().sum());
@@ -161,13 +161,14 @@ impl Heuristics {
 mod tests {
     use super::*;
     use crate::Options;
+    use crate::base::pause::finish;
     use crate::decompose::tests::{grid, width_of};
 
     #[test]
     fn each_attempt_of_the_schedule_keeps_a_valid_order_that_is_no_worse() {
         let graph = grid(7, 12);
         let budget = Budget::new(&Options::default());
-        let mut heuristics = Heuristics::new(&graph, 1, &budget).unwrap();
+        let mut heuristics = finish(Heuristics::new(&graph, 1, &budget)).unwrap();
         while heuristics.attempts <= 16 {
             if heuristics.attempts == 16 {
                 // So much effort makes the next attempt long enough for FlowCutter.
@@ -176,7 +177,7 @@ mod tests {
                 assert_eq!(schedule::attempt(16, heuristics.effort / 3), Attempt::FlowCutter);
             }
             let before = heuristics.work;
-            heuristics.attempt(&budget).unwrap();
+            finish(heuristics.attempt(&budget)).unwrap();
             assert!(heuristics.work <= before);
             assert!((7..=12).contains(&width_of(&graph, &heuristics.order())));
         }

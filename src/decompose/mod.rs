@@ -28,6 +28,7 @@ pub(crate) use tree::{Decomposition, Shape, turns_of};
 use self::adjacency::Adjacency;
 use crate::Result;
 use crate::base::budget::Budget;
+use crate::base::pause::finish;
 use crate::graph::Graph;
 
 /// The elimination heuristics that DynASP offers.
@@ -46,7 +47,8 @@ pub(crate) fn order_by(heuristic: Heuristic, graph: &Graph, seed: u64, budget: &
     let mut rng = Rng::with_seed(seed);
     Ok(match heuristic {
         Heuristic::MinFill => {
-            greedy::min_fill(&adjacency, &vec![1; adjacency.len()], 0.0, &mut rng, u64::MAX, budget)?.order
+            finish(greedy::min_fill(&adjacency, &vec![1; adjacency.len()], 0.0, &mut rng, u64::MAX, budget))?
+                .order
         }
         Heuristic::MaximumCardinality => {
             let mut starts: Vec<u32> = adjacency.vertices().collect();

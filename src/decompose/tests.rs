@@ -9,6 +9,7 @@ use super::core::Core;
 use super::{Decomposition, Heuristic, Heuristics, greedy, order_by, turns_of};
 use crate::Options;
 use crate::base::budget::Budget;
+use crate::base::pause::finish;
 use crate::graph::{Graph, Weight};
 
 fn without_edges(vertices: u32) -> Graph {
@@ -40,7 +41,7 @@ pub(super) fn width_of(graph: &Graph, order: &[u32]) -> usize {
 }
 
 fn first_width(graph: &Graph) -> usize {
-    width_of(graph, &Heuristics::new(graph, 1, &Budget::new(&Options::default())).unwrap().order())
+    width_of(graph, &finish(Heuristics::new(graph, 1, &Budget::new(&Options::default()))).unwrap().order())
 }
 
 #[cfg(feature = "goatd")]
@@ -109,8 +110,9 @@ fn min_fill_completes_its_order_wherever_its_effort_ends() {
     let graph = grid(10, 10);
     let adjacency = Adjacency::new(&graph, vec![false; 100]);
     let budget = Budget::new(&Options::default());
-    let run =
-        |limit| greedy::min_fill(&adjacency, &[1; 100], 0.0, &mut Rng::with_seed(1), limit, &budget).unwrap();
+    let run = |limit| {
+        finish(greedy::min_fill(&adjacency, &[1; 100], 0.0, &mut Rng::with_seed(1), limit, &budget)).unwrap()
+    };
     let whole = run(u64::MAX).effort;
     for limit in [0, whole / 2] {
         let candidate = run(limit);

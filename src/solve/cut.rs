@@ -77,7 +77,8 @@ impl Cut {
         let Ok(propagator) = Propagator::new(&theory) else { return Ok(whole) };
         let mut layout = None;
         if !theory.has_recursive_sum() {
-            layout = Some(Arc::clone(Planner::new(Arc::clone(&theory), 0, |_| Ok(None), budget)?.best()));
+            layout =
+                Some(Arc::clone(finish(Planner::new(Arc::clone(&theory), 0, |_| Ok(None), budget))?.best()));
         }
         let mut order: Vec<Lit> =
             theory.vars().filter(|var| names[var.index()].is_some()).map(|var| var.positive()).collect();

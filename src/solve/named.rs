@@ -77,12 +77,12 @@ fn on_theory(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     let (tabled, width) = if let Some(kind) = options.named_graph() {
         on_graph(problem, kind, Arc::clone(&theory), &simplified.places, job, settings)?
     } else {
-        let mut planner = Planner::new(
+        let mut planner = finish(Planner::new(
             Arc::clone(&theory),
             options.seed,
             |graph| order_of(graph, options, budget),
             budget,
-        )?;
+        ))?;
         finish(planner.improve(PLANNING_EFFORT, 1.0, budget))?;
         budget.enter(Phase::Pass(1));
         (

@@ -118,7 +118,7 @@ impl<'a> Problem<'a> {
 fn split_sums(reduced: &Reduced, most: usize, budget: &Budget) -> Result<Option<Reduced>> {
     split_recursive_sums(reduced, most, |program| {
         let graph = program_graph(program, GraphKind::Incidence);
-        let order = Heuristics::new(&graph, 0, budget)?.order();
+        let order = finish(Heuristics::new(&graph, 0, budget))?.order();
         Ok(Decomposition::eliminate(graph.cliques.iter(), &turns_of(&order)).homes())
     })
 }
@@ -138,7 +138,7 @@ pub(crate) fn decompose(graph: &Graph, options: &Options, budget: &Budget) -> Re
     let order = match order_of(graph, options, budget)? {
         Some(order) => order,
         None => {
-            let mut heuristics = Heuristics::new(graph, options.seed, budget)?;
+            let mut heuristics = finish(Heuristics::new(graph, options.seed, budget))?;
             finish(heuristics.improve(PLANNING_EFFORT, 1.0, budget))?;
             heuristics.order()
         }

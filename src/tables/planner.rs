@@ -42,7 +42,7 @@ struct Candidate {
 
 impl Planner {
     /// `prescribed` may fix the order of the first style's graph.
-    pub(crate) fn new(
+    pub(crate) async fn new(
         theory: Arc<Theory>,
         seed: u64,
         prescribed: impl FnOnce(&Graph) -> Result<Option<Vec<u32>>>,
@@ -54,17 +54,17 @@ impl Planner {
             planner.candidates.push(Candidate { layout: Layout::new(&drawing, &order), heuristics: None });
         } else {
             planner.styles_left = 1..STYLES.len();
-            planner.add(&drawing, budget)?;
+            planner.add(&drawing, budget).await?;
         }
         Ok(planner)
     }
 
-    fn add(&mut self, drawing: &Arc<Drawing>, budget: &Budget) -> Result<()> {
+    async fn add(&mut self, drawing: &Arc<Drawing>, budget: &Budget) -> Result<()> {
         // Styles that make as many vertices nearly always make the same graph.
         let is_alike =
             |known: &Candidate| known.layout.drawing.graph.vertex_count() == drawing.graph.vertex_count();
         if !self.candidates.iter().any(is_alike) {
-            let heuristics = Heuristics::new(&drawing.graph, self.seed, budget)?;
+            let heuristics = Heuristics::new(&drawing.graph, self.seed, budget).await?;
             let layout = Layout::new(drawing, &heuristics.order());
             self.candidates.push(Candidate { layout, heuristics: Some(heuristics) });
         }
@@ -85,7 +85,7 @@ impl Planner {
             && let Some(style) = self.styles_left.next()
         {
             budget.pause_if_due().await;
-            self.add(&Drawing::new(&self.theory, STYLES[style]), budget)?;
+            self.add(&Drawing::new(&self.theory, STYLES[style]), budget).await?;
         }
         self.rank();
         let hopeless = RUNNER_UP * self.best().work;

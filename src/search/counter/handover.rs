@@ -84,7 +84,7 @@ impl ComponentCounter<'_> {
         budget.spend(PLANNING_EFFORT / 2 * (component.size() as u64 + 40))?;
         let theory = simplify(self.residual(component), &[], &passes, budget).await?.theory;
 
-        let mut planner = Planner::new(theory.into(), 0, |_| Ok(None), budget)?;
+        let mut planner = Planner::new(theory.into(), 0, |_| Ok(None), budget).await?;
         if planner.best().work < OPTIMISM * OPTIMISM * allowance as f64 {
             planner.improve(allowance / 8, 1.0, budget).await?;
         }

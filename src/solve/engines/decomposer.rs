@@ -25,7 +25,8 @@ pub(in crate::solve) async fn run(
         options.seed,
         |graph| order_of(graph, options, budget),
         budget,
-    )?;
+    )
+    .await?;
     let first_turn = options.tuning.first_turn;
     let mut limit = first_turn + LINEAR_EFFORT * first_turn.min(part.theory.size() as u64);
     let mut is_first = true;
