@@ -43,6 +43,8 @@ pub(super) struct Portfolio<'a> {
     /// What the solver knows of the whole.
     has_solution: bool,
     optimum: Option<Cost>,
+    /// The seconds for which the tables and the decomposer have had the only thread.
+    without_search: f64,
     statistics: Statistics,
     /// Why the last engine that has run out of room did.
     too_large: Option<Error>,
@@ -80,6 +82,7 @@ impl<'a> Portfolio<'a> {
             total_size: 0,
             has_solution: false,
             optimum: None,
+            without_search: 0.0,
             statistics: Statistics::default(),
             too_large: None,
             set_aside: budget.reservation(),
@@ -114,8 +117,16 @@ impl<'a> Portfolio<'a> {
         loop {
             self.take_reports();
             self.deal_shares()?;
+            let elapsed = self.scheduler.elapsed;
             let mut ended =
                 self.scheduler.round()?.ok_or_else(|| Error::Internal("no engine can go on".into()))?;
+            if self.scheduler.lanes == 1
+                && [Engine::Tables, Engine::Decomposer]
+                    .into_iter()
+                    .any(|engine| self.scheduler.has_just_run(engine))
+            {
+                self.without_search += self.scheduler.elapsed - elapsed;
+            }
             // An engine that a winner has dismissed ends with an error, so the winner comes first.
             ended.sort_by_key(|ending| !matches!(ending.outcome, Ok(Finding::Answer(_)) | Err(Halt::Empty)));
             let mut is_part_over = false;
@@ -313,6 +324,7 @@ impl<'a> Portfolio<'a> {
             on_part: elapsed,
             set_up: set_up as f64 * EFFORT_SECONDS,
             tables: if self.problem.method == Method::Search { Tables::Absent } else { Tables::Pending },
+            without_search: self.without_search,
             is_planned: false,
             has_solution: self.has_solution || !has_solver,
             is_product: self.finished.are_several || !self.pending.is_empty(),

@@ -68,6 +68,8 @@ pub(super) struct Scheduler<'a> {
     pub(super) entries: Vec<Entry<'a>>,
     /// The seconds since the start; by the clock, or as the turns say if they must repeat.
     pub(super) elapsed: f64,
+    /// The turns in the last round.
+    pub(super) lanes: usize,
     is_repeatable: bool,
     shortest_turn: f64,
     budget: &'a Budget,
@@ -79,6 +81,7 @@ impl<'a> Scheduler<'a> {
         Scheduler {
             entries: Vec::new(),
             elapsed: 0.0,
+            lanes: 1,
             is_repeatable,
             shortest_turn: first_turn as f64 * EFFORT_SECONDS,
             budget,
@@ -180,13 +183,13 @@ impl<'a> Scheduler<'a> {
         // Threads take a while to start, so the first turns have none.
         let is_long = self.entries.iter().filter(|entry| entry.is_ready).count() > 1
             && self.elapsed >= self.shortest_turn;
-        let lanes = match self.is_repeatable {
+        self.lanes = match self.is_repeatable {
             true if is_long => REPEATABLE_LANES,
             _ => self.budget.pool(is_long).map_or(1, |pool| pool.threads()),
         };
-        self.earn(lanes as f64 * length);
+        self.earn(self.lanes as f64 * length);
         let mut ready: Vec<&mut Entry<'a>> = self.entries.iter_mut().filter(|entry| entry.is_ready).collect();
-        for _ in 0..lanes {
+        for _ in 0..self.lanes {
             let can_use = |entry: &&mut &mut Entry<'a>| {
                 entry.lanes == 0 || entry.role.engine == Engine::Tables && !self.is_repeatable
             };

@@ -13,6 +13,8 @@ pub(super) struct Situation {
     /// The shortest time in which a search could save what it takes to set it up.
     pub(super) set_up: f64,
     pub(super) tables: Tables,
+    /// The seconds for which the tables and the decomposer have had the only thread.
+    pub(super) without_search: f64,
     /// Whether the current part has a layout, or will have none.
     pub(super) is_planned: bool,
     /// Whether the quest for a better layout has a reason to go on.
@@ -41,8 +43,6 @@ struct Division {
     searches: f64,
 }
 
-/// With two fifths of the time, a search that wins is less than three times slower than it would be alone. Close to
-/// the end of the tables that insurance costs more than it can save.
 const DIVISIONS: [Division; 6] = [
     Division { distance: 1.0, tables: 0.95, decomposer: 0.5, searches: 0.05 },
     Division { distance: 4.0, tables: 0.87, decomposer: 0.5, searches: 0.13 },
@@ -51,6 +51,10 @@ const DIVISIONS: [Division; 6] = [
     Division { distance: 1e6, tables: 0.25, decomposer: 0.2, searches: 0.55 },
     Division { distance: f64::INFINITY, tables: 0.1, decomposer: 0.08, searches: 0.8 },
 ];
+
+/// However near their end the tables look, they hold up the searches for at most this share of the time. So a search
+/// that wins is less than three times slower than it would be alone.
+const LONGEST_WAIT: f64 = 0.6;
 
 /// Tables whose end is more than this distance away may hold only so much, and so much more for each second.
 const FAR: f64 = 30.0;
@@ -75,6 +79,7 @@ impl Situation {
         let searches = match self.tables {
             Tables::Pending if self.elapsed < self.set_up => 0.0,
             Tables::Running { .. } if self.elapsed < 3.0 * self.set_up && distance < 3.0 => 0.0,
+            _ if self.without_search > LONGEST_WAIT * self.elapsed => 3.0,
             Tables::Running { .. } if leader.is_some() && distance > 0.5 => {
                 (2.0 * division.searches).max(0.7)
             }

@@ -102,7 +102,8 @@ impl Forecast {
         if self.spent > OVERRUN * self.expected {
             1e3 * self.spent
         } else {
-            (self.expected - self.spent).max(self.spent / 4.0)
+            // The further a forecast is overrun, the more is likely to be left.
+            (self.expected - self.spent).max(self.spent * self.spent / self.expected / 4.0)
         }
     }
 
