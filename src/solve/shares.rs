@@ -54,7 +54,7 @@ const DIVISIONS: [Division; 6] = [
 
 /// However near their end the tables look, they hold up the searches for at most this share of the time. So a search
 /// that wins is less than three times slower than it would be alone.
-const LONGEST_WAIT: f64 = 0.6;
+const LONGEST_WAIT: f64 = 0.55;
 
 /// Tables whose end is more than this distance away may hold only so much, and so much more for each second.
 const FAR: f64 = 30.0;
@@ -78,8 +78,8 @@ impl Situation {
             .collect();
         let searches = match self.tables {
             Tables::Pending if self.elapsed < self.set_up => 0.0,
+            _ if self.elapsed > self.set_up && self.without_search > LONGEST_WAIT * self.elapsed => 3.0,
             Tables::Running { .. } if self.elapsed < 3.0 * self.set_up && distance < 3.0 => 0.0,
-            _ if self.without_search > LONGEST_WAIT * self.elapsed => 3.0,
             Tables::Running { .. } if leader.is_some() && distance > 0.5 => {
                 (2.0 * division.searches).max(0.7)
             }

@@ -47,13 +47,13 @@ impl ComponentCounter<'_> {
             && self.handovers.wasted <= self.job.budget.effort() / WASTE
     }
 
-    /// The value of `component` if the tables find it within twice the `expected` effort of a search.
+    /// The value of `component` if the tables find it within the `expected` effort of a search.
     pub(super) async fn hand_over(
         &mut self,
         component: Component,
         expected: u64,
     ) -> Result<Option<(Value, Node)>, Halt> {
-        let allowance = if self.job.tuning.handover_depth.is_some() { u64::MAX } else { 2 * expected };
+        let allowance = if self.job.tuning.handover_depth.is_some() { u64::MAX } else { expected };
         self.solver.book()?;
         let before = self.job.budget.effort();
         let result = match self.tabulate(component, allowance).await {

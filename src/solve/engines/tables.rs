@@ -16,9 +16,6 @@ use crate::tables::{Density, Gauge, Layout, Settings};
 /// Running tables give way to a layout that predicts less than this share of what they still have to do.
 const RESTART: f64 = 0.8;
 
-/// Tables that have taken this many times their prediction may be far from their end.
-const OVERRUN: f64 = 8.0;
-
 /// The forecast is renewed when the effort has grown by this factor, which is enough for nodes to finish in between.
 const REVIEW: f64 = 1.3;
 
@@ -98,13 +95,9 @@ impl Forecast {
         }
     }
 
+    /// The further a forecast is overrun, the more is likely to be left.
     fn left(&self) -> f64 {
-        if self.spent > OVERRUN * self.expected {
-            1e3 * self.spent
-        } else {
-            // The further a forecast is overrun, the more is likely to be left.
-            (self.expected - self.spent).max(self.spent * self.spent / self.expected / 4.0)
-        }
+        (self.expected - self.spent).max(self.spent * self.spent / self.expected / 4.0)
     }
 
     /// The pace on one layout says little of that on another, so both are judged without. But a layout can be far

@@ -161,7 +161,9 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         let pool = self.run.budget.pool(effort >= self.run.tuning.threaded_pairs && !self.run.is_recording());
         let threads = pool.map_or(1, |pool| pool.threads().min(2 * effort / self.run.tuning.threaded_pairs));
         let dense = join_plan.dense_size(self.run.dense_keys(index.pairs / threads));
-        if pool.is_none() && index.pairs <= 8 * self.run.tuning.partition_rows {
+        // Turns must end on time, so this reckons with pairs that take operations on large functions.
+        let worst_effort = index.pairs * if join_plan.loops.is_empty() { 1 } else { 32 };
+        if pool.is_none() && worst_effort <= 8 * self.run.tuning.partition_rows {
             let mut worker = new_worker(dense);
             worker.join_rows(&(0..left.len() as u32).collect::<SmallVec<[u32; 64]>>())?;
             worker.report()?;
@@ -178,7 +180,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
             disjoint,
             taken: AtomicUsize::new(0),
             stride: (STRIDE_PARTITIONS * self.run.tuning.partition_rows * left.len())
-                .div_ceil(effort.max(1))
+                .div_ceil(worst_effort.max(1))
                 .max(1),
         };
         // This thread makes and drops all workers, for the allocator is slow to reuse what another thread has freed.
