@@ -43,12 +43,11 @@ struct Division {
     searches: f64,
 }
 
-const DIVISIONS: [Division; 6] = [
-    Division { distance: 1.0, tables: 0.95, decomposer: 0.5, searches: 0.05 },
-    Division { distance: 4.0, tables: 0.87, decomposer: 0.5, searches: 0.13 },
-    Division { distance: 30.0, tables: 0.65, decomposer: 0.5, searches: 0.3 },
-    Division { distance: 1e3, tables: 0.3, decomposer: 0.35, searches: 0.45 },
-    Division { distance: 1e6, tables: 0.25, decomposer: 0.2, searches: 0.55 },
+const DIVISIONS: [Division; 5] = [
+    Division { distance: 2.0, tables: 0.95, decomposer: 0.5, searches: 0.05 },
+    Division { distance: 30.0, tables: 0.85, decomposer: 0.45, searches: 0.15 },
+    Division { distance: 1e3, tables: 0.6, decomposer: 0.45, searches: 0.35 },
+    Division { distance: 1e6, tables: 0.35, decomposer: 0.2, searches: 0.45 },
     Division { distance: f64::INFINITY, tables: 0.1, decomposer: 0.08, searches: 0.8 },
 ];
 
@@ -66,7 +65,7 @@ impl Situation {
     pub(super) fn shares(&self, engines: &[(Role, Report)]) -> Vec<Share> {
         let distance = self.distance();
         let division =
-            DIVISIONS.iter().find(|division| distance <= division.distance).unwrap_or(&DIVISIONS[5]);
+            DIVISIONS.iter().find(|division| distance <= division.distance).unwrap_or(&DIVISIONS[4]);
         // Of two listers, the one that is ahead is more likely to finish.
         let leader = engines
             .iter()
@@ -79,7 +78,11 @@ impl Situation {
         let searches = match self.tables {
             Tables::Pending if self.elapsed < self.set_up => 0.0,
             _ if self.elapsed > self.set_up && self.without_search > LONGEST_WAIT * self.elapsed => 3.0,
-            Tables::Running { .. } if self.elapsed < 3.0 * self.set_up && distance < 3.0 => 0.0,
+            Tables::Running { seconds_left }
+                if self.elapsed < 5.0 * self.set_up && seconds_left < 3.0 * self.set_up =>
+            {
+                0.0
+            }
             Tables::Running { .. } if leader.is_some() && distance > 0.5 => {
                 (2.0 * division.searches).max(0.7)
             }

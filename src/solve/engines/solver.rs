@@ -39,7 +39,9 @@ pub(in crate::solve) async fn on_part(
 async fn solve(part: &Part, strategy: Strategy, problem: &Problem<'_>, link: &Link) -> Result<Answer, Halt> {
     let (theory, wanted) = (&*part.theory, part.wanted());
     let job = problem.job(&wanted, &link.budget);
+    job.budget.pause_if_due().await;
     let mut solver = Solver::new(theory, job.tuning, job.budget)?;
+    job.budget.pause_if_due().await;
     let optimum =
         keep_optimal(&mut solver, theory, strategy, || link.update(|report| report.has_solution = true))
             .await;

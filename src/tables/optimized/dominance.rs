@@ -16,7 +16,7 @@ use crate::base::halt::Halt;
 use crate::graph::Item;
 
 /// Prunes `table` for a join of about `pairs` pairs.
-pub(super) fn drop_dominated<'a, K: Key, C: Price>(
+pub(super) async fn drop_dominated<'a, K: Key, C: Price>(
     run: &Run<'a>,
     table: &mut Table<'a, K, C>,
     pairs: usize,
@@ -77,6 +77,9 @@ pub(super) fn drop_dominated<'a, K: Key, C: Price>(
                 }
                 allowed -= tried;
                 run.budget.spend(4 + tried as u64 / if loops.is_empty() { 4 } else { 1 })?;
+                if !loops.is_empty() {
+                    run.budget.pause_if_due().await;
+                }
                 if !dominated {
                     kept.push(row);
                     kept_keys.push(key.clone());

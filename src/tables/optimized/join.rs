@@ -60,7 +60,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
             let pairs = self.count_pairs(&sides);
             if sides.iter().any(|side| side.rows.costs.is_some()) {
                 for side in &mut sides {
-                    drop_dominated(self.run, side, pairs)?;
+                    drop_dominated(self.run, side, pairs).await?;
                 }
             } else if let Some(flags) = transform_sides(self.run, &mut sides, pairs)? {
                 return self.join_transformed(sides, &flags, request).await;
