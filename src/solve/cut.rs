@@ -24,18 +24,22 @@ use crate::theory::{Lit, Propagator};
 use crate::{Literal, Program, Result};
 
 /// A tree is split into this many cubes for each slice, and at most so many in all.
-const CUBES_PER_SLICE: usize = 16;
+const CUBES_PER_SLICE: usize = 8;
 const MOST_CUBES: usize = 1 << 14;
 
 /// The random walks for the weight of a cube, and the variables among which its split is chosen.
-const WALKS: usize = 12;
-const CANDIDATES: usize = 64;
+const WALKS: usize = 6;
+const CANDIDATES: usize = 32;
 
 /// About the effort of a leaf when solutions are listed.
 const LEAF_EFFORT: f64 = 100.0;
 
-/// No machine lists more leaves than this, and no tables get through more predicted work.
+/// No cluster lists more leaves than this, and no tables get through more predicted work than that.
+const MOST_LEAVES: f64 = 1e12;
 const OUT_OF_REACH: f64 = 1e18;
+
+/// The effort for the layout by which the tables' work is cut. It is too little for FlowCutter, which not every build has.
+const PLANNING_EFFORT: u64 = 10_000_000;
 
 /// A program is a long, thin chain if each layer of a breadth-first walk has less than one in this many of its atoms.
 const THIN: usize = 200;
@@ -75,14 +79,13 @@ impl Cut {
         let names = program_literals(program, problem, &simplified);
         let theory = Arc::new(simplified.theory);
         let Ok(propagator) = Propagator::new(&theory) else { return Ok(whole) };
-        let mut layout = None;
+        let mut planner = None;
         if !theory.has_recursive_sum() {
-            layout =
-                Some(Arc::clone(finish(Planner::new(Arc::clone(&theory), 0, |_| Ok(None), budget))?.best()));
+            planner = Some(finish(Planner::new(Arc::clone(&theory), 0, |_| Ok(None), budget))?);
         }
         let mut order: Vec<Lit> =
             theory.vars().filter(|var| names[var.index()].is_some()).map(|var| var.positive()).collect();
-        if let Some(depths) = layout.as_ref().map(|layout| layout.depths()) {
+        if let Some(depths) = planner.as_ref().map(|planner| planner.best().depths()) {
             order.sort_by_key(|literal| depths[literal.var().index()]);
         }
         let mut walker = Walker { propagator, order, rng: Rng::with_seed(0) };
@@ -91,15 +94,17 @@ impl Cut {
             let named = names[literal.var().index()].expect("only named variables are cut");
             if literal.is_positive() { named } else { !named }
         };
-        let (cubes, are_joined) =
-            match layout.filter(|layout| leaves > OUT_OF_REACH || layout.work < LEAF_EFFORT * leaves) {
-                Some(layout) => {
-                    (condition(&layout, |literal| names[literal.var().index()].is_some(), slices), false)
-                }
-                None => {
-                    (walker.split(leaves, (CUBES_PER_SLICE * slices as usize).min(MOST_CUBES), budget)?, true)
-                }
-            };
+        let (cubes, are_joined) = match planner
+            .filter(|planner| leaves > MOST_LEAVES || planner.best().work < LEAF_EFFORT * leaves)
+        {
+            Some(mut planner) => {
+                finish(planner.improve(PLANNING_EFFORT, 1.0, budget))?;
+                (condition(planner.best(), |literal| names[literal.var().index()].is_some(), slices), false)
+            }
+            None => {
+                (walker.split(leaves, (CUBES_PER_SLICE * slices as usize).min(MOST_CUBES), budget)?, true)
+            }
+        };
 
         // The heaviest cube goes to the slice that has least. Positive floats are ordered as their bits are.
         let mut loads: BinaryHeap<_> =

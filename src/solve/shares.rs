@@ -83,6 +83,7 @@ impl Situation {
             {
                 0.0
             }
+            Tables::Running { .. } if leader.is_some() && distance > FAR => 2.5,
             Tables::Running { .. } if leader.is_some() && distance > 0.5 => {
                 (2.0 * division.searches).max(0.7)
             }
@@ -129,7 +130,7 @@ impl Situation {
                 Outlook::Hopeless => 0.02,
                 Outlook::Doubtful => 0.15,
                 _ if is_whole && self.is_product && self.has_solution => 0.15,
-                _ if leader == Some(role) => 2.0,
+                _ if leader == Some(role) => 3.0,
                 // The plain theory is the better one for finding a solution, or that there is none.
                 _ if !self.has_solution && is_whole && role.engine == Engine::Solver => 2.0,
                 _ if leader.is_some() || !self.has_solution => 0.25,
