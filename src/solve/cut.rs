@@ -99,6 +99,9 @@ impl Cut {
         {
             Some(mut planner) => {
                 finish(planner.improve(PLANNING_EFFORT, 1.0, budget))?;
+                if planner.is_guesswork() {
+                    return Ok(whole);
+                }
                 (condition(planner.best(), |literal| names[literal.var().index()].is_some(), slices), false)
             }
             None => {

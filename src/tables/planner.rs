@@ -26,6 +26,9 @@ const STYLE_EFFORT: u64 = 60;
 /// first impression can be wrong.
 const RUNNER_UP: f64 = 1000.0;
 
+const NARROW: usize = 14;
+const HUGE_WORK: f64 = 1e11;
+
 pub(crate) struct Planner {
     theory: Arc<Theory>,
     seed: u64,
@@ -73,6 +76,13 @@ impl Planner {
 
     pub(crate) fn best(&self) -> &Arc<Layout> {
         &self.candidates[0].layout
+    }
+
+    /// Whether some layout has small bags and yet a huge prediction. That comes of loops, whose states it overrates
+    /// by any factor, so it says nothing of where the work is.
+    pub(crate) fn is_guesswork(&self) -> bool {
+        let is_narrow = self.candidates.iter().any(|candidate| candidate.layout.width <= NARROW);
+        is_narrow && !self.theory.loops.is_empty() && self.best().work > HUGE_WORK
     }
 
     /// Looks for a better layout while that promises to pay, until the effort on the best style reaches `limit`.

@@ -16,6 +16,9 @@ use crate::tables::{Density, Gauge, Layout, Settings};
 /// Running tables give way to a layout that predicts less than this share of what they still have to do.
 const RESTART: f64 = 0.8;
 
+/// A layout of twice the width is of another style, in which the rows may be this much less sparse.
+const DOUBT: f64 = 100.0;
+
 /// The forecast is renewed when the effort has grown by this factor, which is enough for nodes to finish in between.
 const REVIEW: f64 = 1.3;
 
@@ -103,7 +106,8 @@ impl Forecast {
     /// The pace on one layout says little of that on another, so both are judged without. But a layout can be far
     /// worse than it looks, so tables whose own pace promises an earlier end go on.
     fn is_outdone(&self, running: &Layout, best: &Layout, density: Density) -> bool {
+        let doubt = if best.width > 2 * running.width { DOUBT } else { 1.0 };
         let [running, best] = [running, best].map(|layout| layout.expected(density, f64::INFINITY));
-        best < RESTART * (running - (running * self.done).max(self.spent)) && best < 4.0 * self.left()
+        doubt * best < RESTART * (running - (running * self.done).max(self.spent)) && best < 4.0 * self.left()
     }
 }
