@@ -10,6 +10,7 @@ use super::shown::{ByName, find};
 use super::task::check_own;
 use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Number, Possible};
+use crate::solve::Goal;
 use crate::theory::Lit;
 use crate::{Assumption, Atom, Error, Literal, Options, Program, Result, Statistics};
 
@@ -110,7 +111,7 @@ impl Program {
         options.refuse_orders()?;
         let mut task = Task::about(self, options, |_| true)?;
         task.keep(atoms)?;
-        AnswerSets::compile(task, &budget)
+        AnswerSets::compile(task, Goal::Circuit, &budget)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set. Unlike
@@ -124,14 +125,31 @@ impl Program {
         options: &Options,
         budget: &Budget,
     ) -> Result<Option<Consequences>> {
-        AnswerSets::compile(Task::about(self, options, |_| true)?, budget)?.consequences_within(budget)
+        self.possibilities(Goal::Possibilities { literals: true, complements: true }, options, budget)
+    }
+
+    /// The brave consequences alone, which can be much less work.
+    pub fn brave_consequences(&self, options: &Options) -> Result<Option<Vec<Vec<u8>>>> {
+        let goal = Goal::Possibilities { literals: true, complements: false };
+        Ok(self.possibilities(goal, options, &Budget::new(options))?.map(|found| found.brave))
+    }
+
+    /// The cautious consequences alone.
+    pub fn cautious_consequences(&self, options: &Options) -> Result<Option<Vec<Vec<u8>>>> {
+        let goal = Goal::Possibilities { literals: false, complements: true };
+        Ok(self.possibilities(goal, options, &Budget::new(options))?.map(|found| found.cautious))
+    }
+
+    /// Only the side of the result that `goal` asks for is right.
+    fn possibilities(&self, goal: Goal, options: &Options, budget: &Budget) -> Result<Option<Consequences>> {
+        AnswerSets::compile(Task::about(self, options, |_| true)?, goal, budget)?.consequences_within(budget)
     }
 }
 
 impl AnswerSets {
     /// Keeps track of the literals of `task`.
-    pub(crate) fn compile(task: Task<'_>, budget: &Budget) -> Result<Self> {
-        let (answer, cost) = task.run(true, budget)?;
+    pub(crate) fn compile(task: Task<'_>, goal: Goal, budget: &Budget) -> Result<Self> {
+        let (answer, cost) = task.run(goal, budget)?;
         let (circuit, literals) = match answer.circuit {
             Some(circuit) => (circuit.trimmed(), answer.literals),
             None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()]),

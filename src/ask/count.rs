@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 
 use super::Task;
 use crate::base::budget::Budget;
+use crate::solve::Goal;
 use crate::{Options, Program, Result, Statistics};
 
 /// The number of optimal answer sets, and their cost.
@@ -47,7 +48,7 @@ impl Program {
 
     pub(crate) fn count_within(&self, options: &Options, budget: &Budget) -> Result<Count> {
         options.refuse_orders()?;
-        let (answer, optimum) = Task::new(self, options)?.run(false, budget)?;
+        let (answer, optimum) = Task::new(self, options)?.run(Goal::Count, budget)?;
         let cost = if answer.value.is_zero() { None } else { optimum };
         Ok(Count { number: answer.value.count, cost, statistics: answer.statistics })
     }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Task;
 use super::shown::{conditions, find};
 use crate::base::budget::Budget;
-use crate::solve::{Question, solve};
+use crate::solve::Goal;
 use crate::{Assumption, Options, Program, Result};
 
 /// What a set of names is to a program.
@@ -32,13 +32,7 @@ impl Program {
         let has_assumptions = !options.assumptions.is_empty() || !options.assumed_literals.is_empty();
         let ignore_costs = options.ignore_costs || !has_assumptions;
         let options = Options { ignore_costs, project: false, ..options.clone() };
-        let task = Task::new(self, &options)?;
-        if ignore_costs || self.levels().next().is_none() {
-            // Projected on nothing, the search stops at the first solution.
-            let question = Question { project: !options.is_explicit(), ..Question::default() };
-            return Ok(!solve(&task.constrained(), question, &options, budget)?.value.is_zero());
-        }
-        let (answer, _) = task.run(false, budget)?;
+        let (answer, _) = Task::new(self, &options)?.run(Goal::Optimum, budget)?;
         Ok(!answer.value.is_zero())
     }
 

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::slice_count::MAX_SLICES;
 use super::{SliceCount, Task};
 use crate::base::budget::Budget;
-use crate::solve::{Cut, Problem, Question};
+use crate::solve::{Cut, Goal, Problem, Question};
 use crate::{Error, Literal, Options, Program, Result};
 
 /// How a program is cut into slices. It is the same on every machine.
@@ -113,7 +113,7 @@ impl<'a> Slicing<'a> {
     fn count_within(&self, index: u32, budget: &Budget) -> Result<SliceCount> {
         let mut slice = self.blank(index)?;
         for restriction in self.cut.restrictions(index - 1) {
-            let (answer, cost) = self.task.run_within(&restriction, false, budget)?;
+            let (answer, cost) = self.task.run_within(&restriction, Goal::Count, budget)?;
             slice.add(cost, answer.value.count, answer.statistics.width);
         }
         Ok(slice)

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use super::shown::{ByName, any_of, conditions, find};
 use crate::base::budget::Budget;
+use crate::base::value::Value;
 use crate::program::{Levels, Output};
-use crate::solve::{Answer, Question, solve};
+use crate::solve::{Answer, Goal, Question, solve};
 use crate::{Atom, Body, Error, Head, Literal, Options, Program, Result};
 
 pub(crate) struct Task<'a> {
@@ -91,42 +92,53 @@ impl<'a> Task<'a> {
         program
     }
 
-    /// The answer, and the optimum at each level if the program has an answer set. With `record`, the answer has
-    /// a circuit over the literals.
-    pub(super) fn run(&self, record: bool, budget: &Budget) -> Result<(Answer, Option<Vec<i128>>)> {
-        self.run_within(&[], record, budget)
+    pub(super) fn question(&self, goal: Goal) -> Question<'_> {
+        Question { literals: &self.literals, project: self.options.project, goal, ..Question::default() }
+    }
+
+    fn has_costs(&self) -> bool {
+        !self.options.ignore_costs && self.program.levels().next().is_some()
+    }
+
+    /// What an answer set under the assumptions must cost to be optimal, if that can be less than the least of
+    /// them costs. A constraint can make dearer answer sets optimal, and an assumption must not.
+    pub(super) fn unassumed_optimum(
+        &self,
+        restriction: &[Vec<Literal>],
+        budget: &Budget,
+    ) -> Result<Option<Value>> {
+        if !self.has_costs() || self.assumed.is_empty() {
+            return Ok(None);
+        }
+        let question = Question { goal: Goal::Optimum, restriction, ..Question::default() };
+        Ok(Some(solve(&self.program, question, self.options, budget)?.value))
+    }
+
+    /// The answer, and the optimum at each level if the program has an answer set.
+    pub(super) fn run(&self, goal: Goal, budget: &Budget) -> Result<(Answer, Option<Vec<i128>>)> {
+        self.run_within(&[], goal, budget)
     }
 
     /// The same for just the answer sets that satisfy some clauses. Unlike assumptions, those can change the optimum.
     pub(super) fn run_within(
         &self,
         restriction: &[Vec<Literal>],
-        record: bool,
+        goal: Goal,
         budget: &Budget,
     ) -> Result<(Answer, Option<Vec<i128>>)> {
-        let options = self.options;
-        let question = Question {
-            literals: &self.literals,
-            project: options.project,
-            record,
-            restriction,
-            describe: None,
-        };
-        let mut answer = solve(&self.constrained(), question, options, budget)?;
-        let mut optimum = if answer.value.is_zero() { None } else { Some(answer.value.cost.clone()) };
-        let has_costs = !options.ignore_costs && self.program.levels().next().is_some();
-        if has_costs && !self.assumed.is_empty() {
-            // A constraint can make dearer answer sets optimal, and an assumption must not.
-            let free =
-                solve(&self.program, Question { restriction, ..Question::default() }, options, budget)?.value;
-            answer.statistics.engines = budget.reporter().progress().engines;
-            if answer.value.compare(&free).is_ne() {
-                answer = Answer { statistics: answer.statistics, ..Answer::default() };
-            }
-            optimum = if free.is_zero() { None } else { Some(free.cost) };
+        let unassumed = self.unassumed_optimum(restriction, budget)?;
+        let mut answer = solve(
+            &self.constrained(),
+            Question { restriction, ..self.question(goal) },
+            self.options,
+            budget,
+        )?;
+        let best = unassumed.unwrap_or_else(|| answer.value.clone());
+        if answer.value.compare(&best).is_ne() {
+            answer = Answer { statistics: answer.statistics, ..Answer::default() };
         }
-        let levels = if has_costs { Levels::pack(&self.program).0 } else { Levels::default() };
-        Ok((answer, optimum.map(|cost| levels.unpack(&cost))))
+        let levels = if self.has_costs() { Levels::pack(&self.program).0 } else { Levels::default() };
+        Ok((answer, if best.is_zero() { None } else { Some(levels.unpack(&best.cost)) }))
     }
 }
 

@@ -52,6 +52,8 @@ pub(crate) struct Tuning {
     pub(crate) handover_depth: Option<usize>,
     /// Which of the two solvers take part.
     pub(crate) engines: Vec<Engine>,
+    /// The most bytes for remembering the answer sets that have been listed.
+    pub(crate) heard_bytes: usize,
     /// The most bytes in the search's cache, if memory allows.
     pub(crate) cache_bytes: usize,
     /// The conflicts before the first restart, and before the first clean-up of the learned clauses.
@@ -87,6 +89,7 @@ impl Default for Tuning {
             first_conditions: 0,
             handover_depth: None,
             engines: vec![Engine::Solver, Engine::Cores],
+            heard_bytes: 32 << 20,
             cache_bytes: 2 << 30,
             restart_conflicts: 100,
             learned_clauses: 2000,

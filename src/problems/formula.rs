@@ -11,6 +11,7 @@ use crate::ask::Task;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
+use crate::solve::Goal;
 use crate::{AnswerSets, Assumption, Error, Fraction, Options, Result, Weights};
 
 /// A CNF formula over the variables from 1, perhaps with weights, a projection and a factor. Those three bear on
@@ -167,7 +168,7 @@ impl Formula {
         let options = models.adapt(options);
         let weighted: FxHashSet<&[u8]> = weights.names().collect();
         let task = Task::about(&models.program, &options, |name| weighted.contains(name))?;
-        let compiled = AnswerSets::compile(task, &budget)?;
+        let compiled = AnswerSets::compile(task, Goal::Circuit, &budget)?;
         if compiled.cost().is_none() {
             return Ok(None);
         }

@@ -7,9 +7,11 @@ mod cores;
 mod counter;
 mod lister;
 mod optimum;
+mod possibilities;
 mod solver;
 
 pub(crate) use counter::ComponentCounter;
 pub(crate) use lister::Lister;
 pub(crate) use optimum::{Strategy, keep_optimal};
+pub(crate) use possibilities::possible_literals;
 pub(crate) use solver::Solver;

@@ -19,9 +19,11 @@ pub use statistics::Statistics;
 
 use std::borrow::Cow;
 
+use bitvec::vec::BitVec;
+
 use self::portfolio::Portfolio;
 use crate::base::budget::Budget;
-use crate::base::value::Value;
+use crate::base::value::{Cost, Value};
 use crate::circuit::Circuit;
 use crate::decompose::Shape;
 use crate::simplify::Simplified;
@@ -39,12 +41,46 @@ pub(crate) struct Question<'a> {
     pub(crate) literals: &'a [Literal],
     /// Whether answer sets that agree on the literals count once.
     pub(crate) project: bool,
-    /// Whether a circuit is wanted in place of the count.
-    pub(crate) record: bool,
+    pub(crate) goal: Goal,
     /// Clauses that the answer sets must satisfy.
     pub(crate) restriction: &'a [Vec<Literal>],
     /// If given, the tables are wanted in words.
     pub(crate) describe: Option<Namer<'a>>,
+}
+
+/// What an engine must find out. One that can do no less than count, or than record a circuit, does that.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// Whether there is an answer set, and its cost. The count only says zero or not.
+    Optimum,
+    #[default]
+    Count,
+    /// A circuit that is the same on every run.
+    Circuit,
+    /// A circuit that is good for no count, but has a literal of the question if some answer set does, and likewise
+    /// its complement, as far as asked.
+    Possibilities { literals: bool, complements: bool },
+    /// A circuit, or all answer sets one by one to the [`Listener`].
+    List,
+}
+
+impl Goal {
+    fn records(self) -> bool {
+        !matches!(self, Goal::Optimum | Goal::Count)
+    }
+}
+
+/// Hears of optimal answer sets, given their cost, as the truth of each literal of the question.
+pub(crate) type Listener<'a> = &'a mut dyn FnMut(&Cost, Vec<BitVec>) -> Appetite;
+
+/// What a [`Listener`] wants next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Appetite {
+    /// More answer sets, or a circuit of all.
+    Any,
+    /// More answer sets, but no circuit: it could not tell which of that it has heard already.
+    OneByOne,
+    Nothing,
 }
 
 #[derive(Default)]
@@ -61,11 +97,22 @@ pub(crate) struct Answer {
 
 pub(crate) fn solve(
     program: &Program,
-    mut question: Question<'_>,
+    question: Question<'_>,
     options: &Options,
     budget: &Budget,
 ) -> Result<Answer> {
-    if options.is_explicit() && (question.project || question.record) {
+    solve_aloud(program, question, &mut |_, _| Appetite::Any, options, budget)
+}
+
+/// Under [`Goal::List`], the answer has no circuit if `listener` has heard all answer sets, or enough.
+pub(crate) fn solve_aloud(
+    program: &Program,
+    mut question: Question<'_>,
+    listener: Listener<'_>,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Answer> {
+    if options.is_explicit() && (question.project || question.goal.records()) {
         return Err(Error::Options(
             "explicit counterwitnesses only count; projection and other questions need optimized ones".into(),
         ));
@@ -84,7 +131,7 @@ pub(crate) fn solve(
         {
             named::run(&problem, budget)?
         } else {
-            Portfolio::new(&problem, budget)?.run()?
+            Portfolio::new(&problem, budget)?.run(listener)?
         };
     answer.statistics.engines = budget.reporter().progress().engines;
     Ok(answer)

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::engines::{Finding, News, Report, Role, Scope, decomposer, search, simplifier, solver, tables};
 use super::part::{Finished, Part};
 use super::prepare::Problem;
-use super::scheduler::{EFFORT_SECONDS, Entry, Scheduler};
+use super::scheduler::{EFFORT_SECONDS, Ending, Entry, Scheduler};
 use super::shares::{Situation, Tables};
-use super::{Answer, Method};
+use super::{Answer, Appetite, Goal, Listener, Method};
 use crate::base::budget::{Budget, Reservation};
 use crate::base::halt::Halt;
 use crate::base::monitor::{Engine, Phase};
@@ -74,7 +74,11 @@ impl<'a> Portfolio<'a> {
         let mut portfolio = Portfolio {
             problem,
             budget,
-            scheduler: Scheduler::new(budget, problem.question.record, problem.options.tuning.first_turn),
+            scheduler: Scheduler::new(
+                budget,
+                problem.question.goal == Goal::Circuit,
+                problem.options.tuning.first_turn,
+            ),
             pending: Vec::new(),
             current: None,
             finished: Finished::default(),
@@ -113,7 +117,7 @@ impl<'a> Portfolio<'a> {
         solvers
     }
 
-    pub(super) fn run(mut self) -> Result<Answer> {
+    pub(super) fn run(mut self, listener: Listener<'_>) -> Result<Answer> {
         loop {
             self.take_reports();
             self.deal_shares()?;
@@ -127,11 +131,14 @@ impl<'a> Portfolio<'a> {
             {
                 self.without_search += self.scheduler.elapsed - elapsed;
             }
+            if self.pass_on_listed(&mut ended, listener) == Appetite::Nothing {
+                return Ok(self.conclude(Answer::default()));
+            }
             // An engine that a winner has dismissed ends with an error, so the winner comes first.
             ended.sort_by_key(|ending| !matches!(ending.outcome, Ok(Finding::Answer(_)) | Err(Halt::Empty)));
             let mut is_part_over = false;
             for ending in ended {
-                self.add_statistics(&ending.report);
+                self.add_statistics(&ending.link.report());
                 if is_part_over && ending.role.scope == Scope::Part {
                     continue;
                 }
@@ -144,6 +151,34 @@ impl<'a> Portfolio<'a> {
                     .is_none_or(|(part, race)| !Arc::ptr_eq(&part, &race.part));
             }
         }
+    }
+
+    /// Tells the listener what a solver has listed. The first one to list is the only one from then on, for another
+    /// would go through the answer sets in another order.
+    fn pass_on_listed(&mut self, ended: &mut Vec<Ending>, listener: Listener<'_>) -> Appetite {
+        let running = self.scheduler.entries.iter().map(|entry| (entry.role, &entry.link));
+        let mut batches = ended
+            .iter()
+            .map(|ending| (ending.role, &ending.link))
+            .chain(running)
+            .map(|(role, link)| (role, link.report(), link.take_listed()));
+        let Some((lister, Report { optimum: Some(cost), .. }, batch)) =
+            batches.find(|(.., batch)| !batch.is_empty())
+        else {
+            return Appetite::Any;
+        };
+        let appetite = listener(&cost, batch);
+        let is_dismissed = |role: Role| {
+            role != lister
+                && (appetite != Appetite::Any
+                    || role.scope == Scope::Whole && role.engine != Engine::Simplifier)
+        };
+        self.dismiss(is_dismissed);
+        ended.retain(|ending| !is_dismissed(ending.role));
+        if appetite == Appetite::OneByOne {
+            self.current = None;
+        }
+        appetite
     }
 
     /// Takes in what an engine has ended with. Returns the answer if that settles it.
@@ -329,6 +364,7 @@ impl<'a> Portfolio<'a> {
             has_solution: self.has_solution || !has_solver,
             is_product: self.finished.are_several || !self.pending.is_empty(),
             wants_layout: false,
+            needs_count: matches!(self.problem.question.goal, Goal::Count | Goal::Circuit),
         };
         let Some(race) = &mut self.current else { return situation };
         situation.on_part -= race.started_at;

@@ -100,7 +100,7 @@ impl<'a> Problem<'a> {
 
     /// The job of an engine, given which variables of its theory the question is about.
     pub(super) fn job<'j>(&'j self, wanted: &'j [bool], budget: &'j Budget) -> Job<'j> {
-        let Question { project, record, .. } = self.question;
+        let (project, record) = (self.question.project, self.question.goal.records());
         Job {
             budget,
             tuning: &self.options.tuning,

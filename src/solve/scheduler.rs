@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::engines::{Finding, Link, Report, Role};
+use super::engines::{Finding, Link, Role};
 use crate::Result;
 use crate::base::budget::{Budget, Turn};
 use crate::base::halt::Halt;
@@ -57,10 +57,10 @@ pub(super) struct Share {
     pub(super) memory: usize,
 }
 
-/// An engine that has ended, with its last report.
+/// An engine that has ended.
 pub(super) struct Ending {
     pub(super) role: Role,
-    pub(super) report: Report,
+    pub(super) link: Arc<Link>,
     pub(super) outcome: Result<Finding, Halt>,
 }
 
@@ -153,7 +153,7 @@ impl<'a> Scheduler<'a> {
         Ok(Some(
             ended
                 .filter_map(|entry| {
-                    Some(Ending { role: entry.role, report: entry.link.report(), outcome: entry.outcome? })
+                    Some(Ending { role: entry.role, link: entry.link, outcome: entry.outcome? })
                 })
                 .collect(),
         ))
@@ -246,13 +246,15 @@ impl Round<'_> {
                 && is_waiting()
                 && entry.share.time >= self.overtime_share
                 && budget.reserved() <= entry.share.memory
-                && !entry.link.report().is_idle
+                && entry.link.report().would_go_on()
             {
                 budget.begin_turn(Turn::Time(OVERTIME), entry.share.memory);
                 state = resume(entry.work.as_mut());
             }
             if let Poll::Ready(outcome) = &state {
                 self.call_off(entry.role, outcome);
+            } else if entry.link.report().is_urgent {
+                self.call_off(entry.role, &Ok(Finding::Nothing));
             }
         }
         if let Poll::Ready(outcome) = state {

@@ -23,6 +23,8 @@ pub(super) struct Situation {
     pub(super) has_solution: bool,
     /// Whether the solutions of the whole are combinations of those of several parts, which listing multiplies.
     pub(super) is_product: bool,
+    /// Whether all solutions must be gone through. Else a few calls of the solver may do.
+    pub(super) needs_count: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +85,7 @@ impl Situation {
             {
                 0.0
             }
+            _ if !self.needs_count => 1.5,
             Tables::Running { .. } if leader.is_some() && distance > FAR => 2.5,
             Tables::Running { .. } if leader.is_some() && distance > 0.5 => {
                 (2.0 * division.searches).max(0.7)
@@ -129,7 +132,7 @@ impl Situation {
             Engine::Solver | Engine::Cores => match report.outlook {
                 Outlook::Hopeless => 0.02,
                 Outlook::Doubtful => 0.15,
-                _ if is_whole && self.is_product && self.has_solution => 0.15,
+                _ if is_whole && self.is_product && self.has_solution && self.needs_count => 0.15,
                 _ if leader == Some(role) => 3.0,
                 // The plain theory is the better one for finding a solution, or that there is none.
                 _ if !self.has_solution && is_whole && role.engine == Engine::Solver => 2.0,
@@ -138,6 +141,7 @@ impl Situation {
                 _ => 0.25,
             },
             // Until there is a solution it would only repeat the solver's refutation.
+            Engine::Search if self.has_solution && self.is_planned && !self.needs_count => 0.15,
             Engine::Search if self.has_solution && self.is_planned => 1.0,
             Engine::Simplifier if !is_whole && self.distance() > 10.0 && self.on_part > self.set_up => {
                 if self.has_solution { 0.6 } else { 0.15 }

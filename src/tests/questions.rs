@@ -135,6 +135,16 @@ proptest! {
         prop_assert_eq!(program.is_consistent(&options)?, !sets.is_empty());
         prop_assert_eq!(found_consequences(&program, &options)?, consequences(&sets));
 
+        let as_set = |names: Vec<Vec<u8>>| names.into_iter().collect::<Shown>();
+        let apart = program.brave_consequences(&options)?.map(as_set).zip(program.cautious_consequences(&options)?.map(as_set));
+        prop_assert_eq!(apart, consequences(&sets));
+        let mut listed = Vec::new();
+        program.enumerate(&options, |answer| {
+            listed.push(owned(answer.names));
+            std::ops::ControlFlow::Continue(())
+        })?;
+        prop_assert_eq!(&sorted(listed.into_iter()), &sets);
+
         let compiled = program.compile(&options)?;
         prop_assert_eq!(&sorted(compiled.iter()?.map(owned)), &sets);
         let samples: Vec<Shown> = compiled.samples(1)?.take(5).map(owned).collect();

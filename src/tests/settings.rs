@@ -63,6 +63,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                     &[vec![], vec![Engine::Solver], vec![Engine::Cores], vec![Engine::Cores]],
                 ),
                 cache_bytes: either(rng, 300, usual.cache_bytes),
+                heard_bytes: either(rng, 300, usual.heard_bytes),
                 restart_conflicts: 1,
                 learned_clauses: either(rng, 1, usual.learned_clauses),
             }

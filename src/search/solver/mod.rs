@@ -151,6 +151,12 @@ impl<'a> Solver<'a> {
         link_guards(counter, &mut self.propagator)
     }
 
+    /// Makes `literals` the values that their variables get when they are next decided.
+    pub(super) fn prefer(&mut self, literals: &[Lit]) {
+        self.order.take_back(literals);
+        self.propagator.effort += literals.len() as u64;
+    }
+
     pub(super) fn decide(&mut self, literal: Lit) {
         self.propagator.assignment.decide(literal);
     }

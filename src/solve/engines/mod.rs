@@ -7,7 +7,9 @@ pub(super) mod simplifier;
 pub(super) mod solver;
 pub(super) mod tables;
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use bitvec::vec::BitVec;
 
 use super::Answer;
 use super::part::Part;
@@ -57,6 +59,8 @@ pub(super) struct Report {
     pub(super) done: f64,
     /// Whether more turns are of no use to it for now.
     pub(super) is_idle: bool,
+    /// Whether it has something that should not wait for the turns of the others.
+    pub(super) is_urgent: bool,
     pub(super) outlook: Outlook,
     /// Whether it has seen a solution, and the optimum once it has proved that.
     pub(super) has_solution: bool,
@@ -82,6 +86,11 @@ pub(super) enum Outlook {
 }
 
 impl Report {
+    /// Whether a longer turn would be of use.
+    pub(super) fn would_go_on(&self) -> bool {
+        !self.is_idle && !self.is_urgent
+    }
+
     /// Whether the engine could end its scope, or lead to one that can.
     pub(super) fn can_finish(&self, role: Role) -> bool {
         match role.engine {
@@ -97,11 +106,13 @@ pub(super) struct Link {
     pub(super) budget: Budget,
     news: Mutex<News>,
     report: Mutex<Report>,
+    /// The answer sets that it has listed since its last turn.
+    listed: Mutex<Vec<BitVec>>,
 }
 
 impl Link {
     pub(super) fn new(budget: Budget) -> Self {
-        Link { budget, news: Mutex::default(), report: Mutex::default() }
+        Link { budget, news: Mutex::default(), report: Mutex::default(), listed: Mutex::default() }
     }
 
     fn news(&self) -> News {
@@ -116,8 +127,23 @@ impl Link {
         self.report.lock().expect("no panic under the lock").clone()
     }
 
+    fn listed(&self) -> MutexGuard<'_, Vec<BitVec>> {
+        self.listed.lock().expect("no panic under the lock")
+    }
+
+    pub(super) fn take_listed(&self) -> Vec<BitVec> {
+        std::mem::take(&mut self.listed())
+    }
+
     fn update(&self, change: impl FnOnce(&mut Report)) {
         change(&mut self.report.lock().expect("no panic under the lock"));
+    }
+
+    /// Ends the round, so that the listener hears at once of what has been listed.
+    async fn hand_in(&self) {
+        self.update(|report| report.is_urgent = true);
+        pause().await;
+        self.update(|report| report.is_urgent = false);
     }
 
     /// Ends the turn, and asks for no other until there is a reason.

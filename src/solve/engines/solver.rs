@@ -6,14 +6,18 @@ use super::{Finding, Link, Outlook};
 use crate::base::halt::Halt;
 use crate::base::value::Value;
 use crate::circuit::{Circuit, Node};
-use crate::search::{Lister, Solver, Strategy, keep_optimal};
-use crate::solve::Answer;
+use crate::search::{Lister, Solver, Strategy, keep_optimal, possible_literals};
 use crate::solve::part::Part;
 use crate::solve::prepare::{Problem, View};
+use crate::solve::{Answer, Goal};
+use crate::theory::{Job, Lit, Theory};
 
 /// Two to the first power solutions are listed in a second, and two to the second in hours.
 const PROMISING_BITS: f64 = 18.0;
 const HOPELESS_BITS: f64 = 36.0;
+
+/// A batch of answer sets for the listener has at most this many bits.
+const BATCH_BITS: usize = 1 << 20;
 
 /// Works on the program as it is written, so it need not wait for the simplifier, and can learn about each body.
 pub(in crate::solve) async fn on_whole(
@@ -22,7 +26,7 @@ pub(in crate::solve) async fn on_whole(
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
     let plain = Part::whole(problem.theory(View::Plain, &link.budget).await?);
-    let mut answer = solve(&plain, strategy, problem, &link).await?;
+    let mut answer = solve(&plain, problem.question.goal, strategy, problem, &link).await?;
     answer.literals = plain.literals();
     Ok(Finding::Answer(Box::new(answer)))
 }
@@ -33,10 +37,18 @@ pub(in crate::solve) async fn on_part(
     problem: &Problem<'_>,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
-    Ok(Finding::Answer(Box::new(solve(&part, strategy, problem, &link).await?)))
+    // The solutions of a part are no answer sets yet, so there is nothing to tell a listener.
+    let goal = if problem.question.goal == Goal::List { Goal::Circuit } else { problem.question.goal };
+    Ok(Finding::Answer(Box::new(solve(&part, goal, strategy, problem, &link).await?)))
 }
 
-async fn solve(part: &Part, strategy: Strategy, problem: &Problem<'_>, link: &Link) -> Result<Answer, Halt> {
+async fn solve(
+    part: &Part,
+    goal: Goal,
+    strategy: Strategy,
+    problem: &Problem<'_>,
+    link: &Link,
+) -> Result<Answer, Halt> {
     let (theory, wanted) = (&*part.theory, part.wanted());
     let job = problem.job(&wanted, &link.budget);
     job.budget.pause_if_due().await;
@@ -49,38 +61,91 @@ async fn solve(part: &Part, strategy: Strategy, problem: &Problem<'_>, link: &Li
         report.conflicts = solver.conflicts;
         report.optimum = optimum.as_ref().ok().cloned();
     });
-    let cost = optimum?;
+    let mut value = Value { cost: optimum?, ..Value::one() };
 
-    let mut lister = Lister::new(solver, theory, job);
-    let mut circuit = job.record.then(|| Circuit::new(theory.var_count()));
-    let recorded: Vec<_> = theory.vars().filter(|&var| job.records(var)).map(|var| var.positive()).collect();
+    let mut circuit = None;
+    match goal {
+        Goal::Optimum => {}
+        Goal::Possibilities { literals, complements } => {
+            let mut asked = part.literals();
+            asked.extend(part.literals().iter().map(|&literal| !literal));
+            let asked = &asked[if literals { 0 } else { asked.len() / 2 }..if complements {
+                asked.len()
+            } else {
+                asked.len() / 2
+            }];
+            circuit = Some(any_combination(&possible_literals(&mut solver, asked).await?, theory, job));
+        }
+        Goal::Count => {
+            let mut lister = Lister::new(solver, theory, job);
+            while advance(&mut lister, link).await? {}
+            value.count = lister.solutions.into();
+        }
+        Goal::Circuit => circuit = Some(record(Lister::new(solver, theory, job), theory, job, link).await?),
+        Goal::List => tell(Lister::new(solver, theory, job), &part.literals(), link).await?,
+    }
+    Ok(Answer::of_search(value, circuit))
+}
+
+/// Goes on to the next solution, and keeps the report up to date.
+async fn advance(lister: &mut Lister<'_>, link: &Link) -> Result<bool, Halt> {
+    let effort = link.budget.effort();
+    let has_next = lister.advance().await?;
+    // The booked effort changes every few thousand steps, which is often enough.
+    if link.budget.effort() != effort || !has_next {
+        link.update(|report| {
+            report.done = lister.done();
+            report.conflicts = lister.solver.conflicts;
+            report.outlook = match lister.bits_left() {
+                ..PROMISING_BITS => Outlook::Promising,
+                ..HOPELESS_BITS => Outlook::Doubtful,
+                _ => Outlook::Hopeless,
+            };
+        });
+    }
+    Ok(has_next)
+}
+
+/// The sum of all solutions.
+async fn record(mut lister: Lister<'_>, theory: &Theory, job: Job<'_>, link: &Link) -> Result<Circuit, Halt> {
+    let mut circuit = Circuit::new(theory.var_count());
+    let recorded: Vec<Lit> =
+        theory.vars().filter(|&var| job.records(var)).map(|var| var.positive()).collect();
     let (mut terms, mut memory) = (Vec::new(), job.budget.reservation());
-    let mut reported_at = 0;
+    while advance(&mut lister, link).await? {
+        let literals = recorded.iter().map(|&literal| Node::of(literal.signed(lister.holds(literal))));
+        terms.push([circuit.product(literals), Node::ONE]);
+        job.budget.spend(2 * recorded.len() as u64)?;
+        memory.resize(2 * (circuit.bytes() + size_of_val(&terms[..])), || "the list of solutions".into())?;
+        job.budget.pause_if_due().await;
+    }
+    circuit.root = circuit.sum(&terms);
+    Ok(circuit)
+}
+
+/// Hands each solution to the listener. The first batches are small, since a few may be all that is wanted.
+async fn tell(mut lister: Lister<'_>, literals: &[Lit], link: &Link) -> Result<(), Halt> {
     while lister.advance().await? {
-        if let Some(circuit) = &mut circuit {
-            let literals = recorded.iter().map(|&literal| Node::of(literal.signed(lister.holds(literal))));
-            terms.push([circuit.product(literals), Node::ONE]);
-            job.budget.spend(2 * recorded.len() as u64)?;
-            memory
-                .resize(2 * (circuit.bytes() + size_of_val(&terms[..])), || "the list of solutions".into())?;
-        }
-        // The effort changes every few thousand steps, which is often enough for a report.
-        if std::mem::replace(&mut reported_at, job.budget.effort()) != job.budget.effort() {
-            link.update(|report| {
-                report.done = lister.done();
-                report.outlook = match lister.bits_left() {
-                    ..PROMISING_BITS => Outlook::Promising,
-                    ..HOPELESS_BITS => Outlook::Doubtful,
-                    _ => Outlook::Hopeless,
-                };
-                report.conflicts = lister.solver.conflicts;
-            });
-            job.budget.pause_if_due().await;
+        let batch = {
+            let mut listed = link.listed();
+            listed.push(literals.iter().map(|&literal| lister.holds(literal)).collect());
+            listed.len()
+        };
+        if 2 * batch as u64 >= lister.solutions || batch * (literals.len() + 256) >= BATCH_BITS {
+            link.hand_in().await;
         }
     }
-    link.update(|report| report.conflicts = lister.solver.conflicts);
-    if let Some(circuit) = &mut circuit {
-        circuit.root = circuit.sum(&terms);
+    Ok(())
+}
+
+/// A circuit in which each recorded variable takes any value that `is_seen` has for it.
+fn any_combination(is_seen: &[bool], theory: &Theory, job: Job<'_>) -> Circuit {
+    let mut circuit = Circuit::new(theory.var_count());
+    let mut factors = Vec::new();
+    for var in theory.vars().filter(|&var| job.records(var)) {
+        let seen = [var.positive(), !var.positive()].into_iter().filter(|literal| is_seen[literal.index()]);
+        factors.push(circuit.sum(&seen.map(|literal| [Node::of(literal), Node::ONE]).collect::<Vec<_>>()));
     }
-    Ok(Answer::of_search(Value { cost, count: lister.solutions.into() }, circuit))
+    circuit.root = circuit.product(factors);
+    circuit
 }

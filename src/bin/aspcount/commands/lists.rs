@@ -1,12 +1,13 @@
 //! Prints the results that programs and formulas share: verdicts, lists of names, and lists of answer sets.
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
 
-use aspcount::AnswerSets;
+use aspcount::{AnswerSets, Program};
 use serde_json::{Value, json};
 
 use crate::failure::Outcome;
-use crate::output::{note_if_none, text};
+use crate::output::{Out, note_if_none, text};
 use crate::session::Session;
 
 /// Lines of the form `LABEL: yes`, or an object with a Boolean for each label.
@@ -40,26 +41,66 @@ pub fn print_names(session: &Session, names: Option<Vec<Vec<u8>>>) -> Outcome {
     })
 }
 
-/// Answer sets as clingo prints them, one at a time.
-pub fn print_answers<'a>(session: &Session, answers: impl Iterator<Item = Vec<&'a [u8]>>) -> Outcome {
-    session.stream(|out| {
-        let mut answers = answers.zip(1u64..).peekable();
-        if session.json {
-            write!(out, "{{\"answers\":[")?;
-            for (names, number) in answers {
-                let names: Vec<String> = names.into_iter().map(text).collect();
-                write!(out, "{}{}", if number > 1 { "," } else { "" }, json!(names))?;
-            }
-            return Ok(writeln!(out, "]}}")?);
+/// Writes answer sets as clingo prints them, one at a time.
+struct AnswerPrinter<'s> {
+    session: &'s Session,
+    printed: usize,
+}
+
+impl AnswerPrinter<'_> {
+    fn print(&mut self, names: &[&[u8]], out: &mut Out) -> io::Result<()> {
+        if self.printed == 0 {
+            self.session.status.start_output();
         }
-        note_if_none(answers.peek().is_none());
+        self.printed += 1;
+        if self.session.json {
+            let names: Vec<String> = names.iter().copied().map(text).collect();
+            return write!(out, "{}{}", if self.printed > 1 { "," } else { "{\"answers\":[" }, json!(names));
+        }
         // One write an answer, so that the buffer, and with it a list that a limit ends, holds whole ones.
-        for (names, number) in answers {
-            out.write_all(
-                &[format!("Answer: {number}\n").into_bytes(), names.join(&b' '), vec![b'\n']].concat(),
-            )?;
+        out.write_all(
+            &[format!("Answer: {}\n", self.printed).into_bytes(), names.join(&b' '), vec![b'\n']].concat(),
+        )
+    }
+
+    fn finish(self, out: &mut Out) -> Outcome {
+        self.session.status.start_output();
+        if self.session.json {
+            writeln!(out, "{}]}}", if self.printed == 0 { "{\"answers\":[" } else { "" })?;
+        } else {
+            note_if_none(self.printed == 0);
         }
         Ok(())
+    }
+}
+
+pub fn print_answers<'a>(session: &Session, answers: impl Iterator<Item = Vec<&'a [u8]>>) -> Outcome {
+    session.stream(|out| {
+        let mut printer = AnswerPrinter { session, printed: 0 };
+        for names in answers {
+            printer.print(&names, out)?;
+        }
+        printer.finish(out)
+    })
+}
+
+/// Prints the answer sets of `program` as they are found. A limit of 0 is none.
+pub fn enumerate(program: &Program, limit: usize, session: &Session) -> Outcome {
+    crate::output::print(|out| {
+        let (mut printer, mut written) = (AnswerPrinter { session, printed: 0 }, Ok(()));
+        program.enumerate(&session.options, |answer| {
+            written = printer.print(&answer.names, out);
+            if answer.ends_batch && written.is_ok() {
+                written = out.flush();
+            }
+            if written.is_err() || printer.printed == limit {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        })?;
+        written?;
+        printer.finish(out)
     })
 }
 

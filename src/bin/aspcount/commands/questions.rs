@@ -6,7 +6,7 @@ use std::path::Path;
 use aspcount::{Assumption, Explanation, Program, Verdict, Weights};
 use serde_json::{Value, json};
 
-use super::lists::{list, print_answers, print_names, print_verdicts};
+use super::lists::{enumerate, print_answers, print_names, print_verdicts};
 use super::shares::{marginals, weigh_approximately, weigh_exactly};
 use crate::arguments::QuestionCommand;
 use crate::failure::{Failure, Outcome};
@@ -33,13 +33,13 @@ pub fn run(command: &QuestionCommand) -> Outcome {
     }
     let options = &session.options;
     match command {
-        Enumerate { limit, .. } => list(&program.compile(options)?, *limit, &session),
+        Enumerate { limit, .. } => enumerate(&program, *limit, &session),
         Sample { number, .. } => {
             print_answers(&session, program.compile(options)?.samples(options.seed)?.take(*number))
         }
         Marginals(_) => marginals(&program.compile(options)?, &session),
-        Brave(_) => print_names(&session, program.consequences(options)?.map(|found| found.brave)),
-        Cautious(_) => print_names(&session, program.consequences(options)?.map(|found| found.cautious)),
+        Brave(_) => print_names(&session, program.brave_consequences(options)?),
+        Cautious(_) => print_names(&session, program.cautious_consequences(options)?),
         Consistent(_) => print_verdicts(&session, &[("CONSISTENT", program.is_consistent(options)?)]),
         Check { set, .. } => check(&program, set, &session),
         Query { queries, .. } => query(&program, queries, &session),

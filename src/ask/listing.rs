@@ -1,0 +1,115 @@
+//! Lists answer sets as soon as the solver has them, and goes on from a compiled form if one is finished first.
+
+use std::ops::ControlFlow;
+
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
+
+use super::Task;
+use crate::base::budget::Budget;
+use crate::base::value::Cost;
+use crate::circuit::{Enumerator, Possible};
+use crate::solve::{Appetite, Goal, solve_aloud};
+use crate::{Options, Program, Result};
+
+/// An answer set as [`Program::enumerate`] hands it out.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Listed<'a> {
+    /// What it shows, in the order in which the program first shows those names.
+    pub names: Vec<&'a [u8]>,
+    /// Whether the next one may take a while, so that buffered output should be flushed.
+    pub ends_batch: bool,
+}
+
+impl Program {
+    /// Hands each optimal answer set to `visit`, once, until that breaks. The first ones come without a
+    /// [compilation](Self::compile). Their order can differ from one run to the next.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// // {a}.
+    /// let program = aspcount::Program::read("asp 1 0 0\n1 1 1 1 0 0\n4 1 a 1 1\n0\n".as_bytes())?;
+    /// let mut sizes = Vec::new();
+    /// program.enumerate(&Default::default(), |answer| {
+    ///     sizes.push(answer.names.len());
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// sizes.sort();
+    /// assert_eq!(sizes, [0, 1]);
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`compile`](Self::compile). A limit can end the list after some answer sets.
+    pub fn enumerate(
+        &self,
+        options: &Options,
+        mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let budget = Budget::new(options);
+        options.refuse_orders()?;
+        let task = Task::about(self, options, |_| true)?;
+        let unassumed = task.unassumed_optimum(&[], &budget)?;
+        let is_optimal = |cost: &Cost| unassumed.as_ref().is_none_or(|best| best.cost == *cost);
+        let mut show = |truths: &BitVec, ends_batch: bool| {
+            let shown = task.names.iter().filter(|&(_, &index)| truths[index]);
+            visit(Listed { names: shown.map(|(name, _)| &name[..]).collect(), ends_batch })
+        };
+
+        let mut heard =
+            Heard { times: FxHashMap::default(), room: options.tuning.heard_bytes.min(budget.memory() / 8) };
+        let mut listener = |cost: &Cost, batch: Vec<BitVec>| {
+            let (mut appetite, size) = (Appetite::Any, batch.len());
+            for (truths, number) in batch.into_iter().zip(1..) {
+                if !is_optimal(cost) || show(&truths, number == size).is_break() {
+                    return Appetite::Nothing;
+                }
+                appetite = heard.note(truths);
+            }
+            appetite
+        };
+        let answer =
+            solve_aloud(&task.constrained(), task.question(Goal::List), &mut listener, options, &budget)?;
+        let Some(circuit) = answer.circuit.filter(|_| is_optimal(&answer.value.cost)) else { return Ok(()) };
+
+        let mut enumerator = Enumerator::new(&circuit, circuit.totals(&|_| Possible(true), &budget)?);
+        while let Some(holds) = enumerator.next(&circuit) {
+            budget.spend(holds.len() as u64)?;
+            let truths = answer.literals.iter().map(|literal| holds[literal.index()]).collect();
+            if !heard.strike_off(&truths) && show(&truths, false).is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The answer sets that the solver has listed. Those that differ in hidden atoms only look the same, so it does not
+/// matter which of them the circuit leaves out, as long as it leaves out as many.
+struct Heard {
+    times: FxHashMap<BitVec, u64>,
+    /// The bytes that they may still take.
+    room: usize,
+}
+
+impl Heard {
+    fn note(&mut self, truths: BitVec) -> Appetite {
+        self.room = self.room.saturating_sub(truths.len() / 8 + 3 * size_of::<(BitVec, u64)>());
+        if self.room == 0 {
+            self.times = FxHashMap::default();
+            return Appetite::OneByOne;
+        }
+        *self.times.entry(truths).or_default() += 1;
+        Appetite::Any
+    }
+
+    /// Whether such an answer set has been listed, and not yet struck off.
+    fn strike_off(&mut self, truths: &BitVec) -> bool {
+        let Some(times @ 1..) = self.times.get_mut(truths) else { return false };
+        *times -= 1;
+        true
+    }
+}
