@@ -50,6 +50,8 @@ pub(crate) struct Tuning {
     pub(crate) first_conditions: usize,
     /// If given, the search hands each component at this depth to the tables, and no other.
     pub(crate) handover_depth: Option<usize>,
+    /// The effort of the search after which it looks for an independent support.
+    pub(crate) support_delay: u64,
     /// Which of the two solvers take part.
     pub(crate) engines: Vec<Engine>,
     /// The most bytes for remembering the answer sets that have been listed.
@@ -88,6 +90,7 @@ impl Default for Tuning {
             partial_sums: 500_000,
             first_conditions: 0,
             handover_depth: None,
+            support_delay: 100_000_000,
             engines: vec![Engine::Solver, Engine::Cores],
             heard_bytes: 32 << 20,
             cache_bytes: 2 << 30,

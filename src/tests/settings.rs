@@ -58,6 +58,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 partial_sums: either(rng, 0, usual.partial_sums),
                 first_conditions: one_of(rng, &[0, 0, 0, 3]),
                 handover_depth: None,
+                support_delay: either(rng, 0, usual.support_delay),
                 engines: one_of(
                     rng,
                     &[vec![], vec![Engine::Solver], vec![Engine::Cores], vec![Engine::Cores]],

@@ -14,6 +14,7 @@ mod component;
 mod handover;
 mod residual;
 mod splitter;
+mod support;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -22,6 +23,7 @@ use self::cache::{Cache, Known};
 use self::component::{Component, Stack};
 use self::handover::Handovers;
 use self::splitter::Splitter;
+use self::support::independent_support;
 use super::solver::Solver;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
@@ -75,6 +77,8 @@ pub(crate) struct ComponentCounter<'a> {
     charges: Lists<Charge>,
     /// How much the decomposition recommends each variable.
     guidance: Vec<f64>,
+    /// For each variable, whether it is in an independent support. That is sought once the search has proved hard.
+    support: Option<Vec<bool>>,
     pub(crate) circuit: Option<Circuit>,
     pub(crate) handovers: Handovers,
     /// The bytes that are set aside for it, and the reservation for those beyond.
@@ -102,6 +106,7 @@ impl<'a> ComponentCounter<'a> {
             cache: Cache::new(job.tuning.cache_bytes.min(room / 4 * 3)),
             charges: Lists::grouped(2 * theory.var_count(), charges),
             guidance: vec![0.0; theory.var_count()],
+            support: None,
             circuit: job.record.then(|| Circuit::new(theory.var_count())),
             handovers: Handovers::new(may_hand_over && !theory.has_recursive_sum()),
             memory: job.budget.reservation(),
@@ -188,6 +193,17 @@ impl<'a> ComponentCounter<'a> {
 
     /// Starts on a component of the top frame's branch.
     async fn enter(&mut self, component: Component, limit: Option<Cost>) -> Result<(), Halt> {
+        if self.support.is_none() && self.solver.propagator.effort >= self.job.tuning.support_delay {
+            self.support = Some(Box::pin(independent_support(self.theory, self.job)).await?);
+        }
+        if self
+            .support
+            .as_ref()
+            .is_some_and(|support| self.stack.vars(component).all(|var| !support[var.index()]))
+        {
+            let known = self.only_solution(component);
+            return self.report(component, known);
+        }
         let parent = self.top();
         let share = component.size() as f64 / parent.component.size() as f64;
         let expected = (parent.expected as f64 * share * share) as u64;
@@ -205,6 +221,17 @@ impl<'a> ComponentCounter<'a> {
         self.push_frame(component, limit, cases, expected / 2);
         self.decisions += 1;
         Ok(())
+    }
+
+    /// The value of a component with no variable of the support. All the rest has a solution, so two of the component
+    /// would make two of the theory that agree on the support. The one in the model is therefore the only one.
+    fn only_solution(&mut self, component: Component) -> Known {
+        let literals: Vec<Lit> =
+            self.stack.vars(component).map(|var| var.positive().signed(self.model[var.index()])).collect();
+        let cost = Charge::total(literals.iter().flat_map(|literal| &self.charges[literal.index()]).copied());
+        let recorded = literals.into_iter().filter(|literal| self.job.records(literal.var())).map(Node::of);
+        let node = self.circuit.as_mut().map_or(Node::ONE, |circuit| circuit.product(recorded));
+        Known::Exactly(Value { cost, ..Value::one() }, node)
     }
 
     /// Adds the top frame's branch, whose components are all counted, to its value.
