@@ -1,17 +1,19 @@
 #!/usr/bin/env python3
-"""Runs aspcount beside other counters, checks that the counts agree, and writes a table and a cactus plot.
+"""Runs aspcount beside other counters, checks that the counts agree, and writes tables and a cactus plot.
 
-clingo, aspmc and pyganak are installed from PyPI into a virtual environment under target/. toulbar2 takes part
-if it is on PATH. The exit code is 1 if two counts differ.
+The cases are generated, or come from a folder. clingo, aspmc and pyganak are installed from PyPI into a virtual
+environment under target/. toulbar2 takes part if it is on PATH. The exit code is 1 if two counts differ.
 """
 
 import argparse
 import os
 import shlex
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
@@ -24,6 +26,30 @@ ENVIRONMENT = ROOT / "target" / "benchmark-venv"
 PACKAGES = ["clingo==5.8.3", "aspmc==1.1.1", "pyganak==2.9.0", "matplotlib==3.11.2"]
 # toulbar2 can be built to count in floating point, and then prints just six digits of a large count.
 TOULBAR2_ERROR = Fraction(1, 100_000)
+# Ganak weighs in floating point.
+WEIGHT_ERROR = Fraction(1, 10**9)
+TITLES = {"asp": "programs", "sat": "formulas", "csp": "constraint problems"}
+PEERS = ["clingo", "aspmc", "Ganak", "toulbar2"]
+
+
+@dataclass(frozen=True)
+class Row:
+    """What each counter has made of one case."""
+
+    family: str
+    kind: str
+    results: dict[str, Result]
+
+    def agrees(self) -> bool:
+        counts = [Fraction(result.count) for result in self.results.values() if result.count]
+        error = WEIGHT_ERROR if any(count.denominator > 1 for count in counts) else Fraction(0)
+        error = TOULBAR2_ERROR if "toulbar2" in self.results else error
+        return not counts or max(counts) - min(counts) <= error * max(counts)
+
+    def seconds(self) -> tuple[float | None, float | None]:
+        """Those of aspcount and of the fastest peer, if they have answered."""
+        times = {name: result.seconds for name, result in self.results.items() if result.count}
+        return times.pop("aspcount", None), min(times.values(), default=None)
 
 
 def enter_environment() -> None:
@@ -41,25 +67,34 @@ def extra_counter(text: str) -> Counter:
     return Counter(name, shlex.split(command), [r"^SOLUTION COUNT: (\d+)", r"(?s).*(?<![\d.])(\d+)\s*$"])
 
 
-def agree(results: dict[str, Result]) -> bool:
-    counts = [Fraction(result.count) for result in results.values() if result.count]
-    error = TOULBAR2_ERROR if "toulbar2" in results else 0
-    return not counts or max(counts) - min(counts) <= error * max(counts)
+def summary(rows: list[Row]) -> list[str]:
+    """A line for each family. The speed-up is the geometric mean over the cases that both sides have solved."""
+    lines = [counters.markdown_header(["family", "cases", "aspcount", "best peer", "speed-up", "a peer is faster"])]
+    for family in dict.fromkeys(row.family for row in rows):
+        pairs = [row.seconds() for row in rows if row.family == family]
+        ratios = [theirs / ours for ours, theirs in pairs if ours and theirs]
+        solved = [sum(ours is not None for ours, _ in pairs), sum(theirs is not None for _, theirs in pairs)]
+        lost = sum(ours is None or theirs < ours for ours, theirs in pairs if theirs)
+        speed_up = f"{statistics.geometric_mean(ratios):.1f}" if ratios else "-"
+        lines.append(counters.markdown_row([family, str(len(pairs)), *map(str, solved), speed_up, str(lost)]))
+    return lines
 
 
-def plot(groups: dict[str, list[dict[str, Result]]], limit: float, path: Path) -> None:
+def plot(rows: list[Row], limit: float, path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    figure = Figure(figsize=(0.6 + 2.6 * len(groups), 3.2), layout="constrained")
-    panels = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
-    names = list(dict.fromkeys(name for rows in groups.values() for name in rows[0]))
-    for panel, (group, rows) in zip(panels, groups.items(), strict=True):
-        for name in rows[0]:
-            times = sorted(row[name].seconds for row in rows if row[name].count)
+    kinds = list(dict.fromkeys(row.kind for row in rows))
+    figure = Figure(figsize=(0.6 + 3.4 * len(kinds), 3.2), layout="constrained")
+    panels = figure.subplots(1, len(kinds), sharey=True, squeeze=False)[0]
+    names = list(dict.fromkeys(name for row in rows for name in row.results))
+    for panel, kind in zip(panels, kinds, strict=True):
+        runs = [row.results for row in rows if row.kind == kind]
+        for name in dict.fromkeys(name for run in runs for name in run):
+            times = sorted(run[name].seconds for run in runs if name in run and run[name].count)
             style = f"C{names.index(name) % 10}{'os^Dv'[names.index(name) % 5]}-"
-            panel.plot(range(1, len(times) + 1), times, style, markersize=4, label=name.replace("$", r"\$"))
-        panel.set(title=group, xlabel=f"cases solved, of {len(rows)}", xlim=(0.5, len(rows) + 0.5))
+            panel.plot(range(1, len(times) + 1), times, style, markersize=2, label=name.replace("$", r"\$"))
+        panel.set(title=TITLES[kind], xlabel=f"cases solved, of {len(runs)}", xlim=(0.5, len(runs) + 0.5))
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         panel.grid(alpha=0.3)
         panel.legend(loc="lower right", fontsize="small")
@@ -67,11 +102,19 @@ def plot(groups: dict[str, list[dict[str, Result]]], limit: float, path: Path) -
     figure.savefig(path, dpi=110, metadata={"Software": None})
 
 
-def main() -> None:
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--binary", help="an aspcount to use, in place of building this one")
-    parser.add_argument("--group", nargs="+", choices=cases.GROUPS, default=list(cases.GROUPS))
-    parser.add_argument("--graphs", type=Path, metavar="FOLDER", help="take its .gr files in place of the groups")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--group", nargs="+", choices=cases.GROUPS, default=list(cases.GROUPS), help="generated cases")
+    source.add_argument("--graphs", type=Path, metavar="FOLDER", help="graph problems on its .gr files")
+    source.add_argument(
+        "--folder",
+        type=Path,
+        help=f"its {', '.join(cases.KINDS)} files, also compressed; each subfolder is a family",
+    )
+    parser.add_argument("--threads", type=int, help="for aspcount and clingo (default: each one's own)")
+    parser.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS, help="the other counters (default: all)")
     parser.add_argument("--limit", type=float, default=15, help="seconds for a run (default: 15)")
     parser.add_argument(
         "--counter",
@@ -82,35 +125,50 @@ def main() -> None:
         help="another answer-set counter: {} stands for an aspif file, and the count is the last number that ends "
         "a line of its output, or that after `SOLUTION COUNT:`",
     )
-    arguments = parser.parse_args()
+    return parser.parse_args()
+
+
+def field(case: cases.Case, binary: str, arguments: argparse.Namespace) -> list[Counter]:
+    """The counters that run on `case`."""
+    flags = [case.kind] * (case.kind != "asp") + ["--project"] * case.projects()
+    flags += [f"--threads={arguments.threads}"] * (arguments.threads is not None)
+    peers = counters.peers(case.kind, arguments.threads, case.projects())
+    others: list[Counter] = arguments.counter * (case.kind == "asp")
+    return [counters.aspcount(binary, *flags), *(peer for peer in peers if peer.name in arguments.peers), *others]
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    if arguments.folder:
+        families = cases.families(arguments.folder)
+    elif arguments.graphs:
+        families = {"narrow": cases.of_graphs(arguments.graphs)}
+    else:
+        families = {group: cases.GROUPS[group]() for group in arguments.group}
     enter_environment()
     if not arguments.binary:
         subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
     binary = arguments.binary or str(ROOT / "target" / "release" / "aspcount")
-    chosen = {"narrow": cases.of_folder(arguments.graphs)} if arguments.graphs else {}
-    chosen = chosen or {group: cases.GROUPS[group]() for group in arguments.group}
 
-    groups: dict[str, list[dict[str, Result]]] = {}
+    rows: list[Row] = []
     lines: list[str] = []
-    for group, members in chosen.items():
-        is_asp = group in ("narrow", "wide")
-        field = [counters.aspcount(binary, *[group] * (not is_asp)), *counters.peers(group)]
-        field += arguments.counter * is_asp
-        lines.append("\n" + counters.markdown_header([group, "digits", *(counter.name for counter in field)]))
-        print(lines[-1], flush=True)
+    for family, members in families.items():
         for case in members:
-            results = {counter.name: counter.run(case.content, arguments.limit) for counter in field}
-            groups.setdefault(group, []).append(results)
+            results = {rival.name: rival.run(case.content, arguments.limit) for rival in field(case, binary, arguments)}
+            if not rows or rows[-1].family != family or rows[-1].results.keys() != results.keys():
+                lines.append("\n" + counters.markdown_header([family, "digits", *results]))
+                print(lines[-1], flush=True)
+            rows.append(Row(family, case.kind, results))
             digits = max(len(result.count or "") for result in results.values())
-            size = "COUNTS DIFFER" if not agree(results) else str(digits or "?")
+            size = str(digits or "?") if rows[-1].agrees() else "COUNTS DIFFER"
             lines.append(counters.markdown_row([case.name, size, *map(str, results.values())]))
             print(lines[-1], flush=True)
 
     folder = Path(tempfile.mkdtemp(prefix="benchmark-", dir=ENVIRONMENT.parent))
-    (folder / "table.md").write_text("\n".join(lines).lstrip() + "\n")
-    plot(groups, arguments.limit, folder / "cactus.png")
-    print(f"\nThe table and the plot are in {folder}")
-    sys.exit(not all(agree(results) for rows in groups.values() for results in rows))
+    (folder / "table.md").write_text("\n".join([*summary(rows), *lines]) + "\n")
+    plot(rows, arguments.limit, folder / "cactus.png")
+    print("", *summary(rows), f"\nThe tables and the plot are in {folder}", sep="\n")
+    sys.exit(not all(row.agrees() for row in rows))
 
 
 if __name__ == "__main__":

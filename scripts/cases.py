@@ -1,9 +1,13 @@
-"""The instances of the benchmark. All are generated, the same on every machine."""
+"""The instances of the benchmark: generated ones, which are the same on every machine, and the files of a folder."""
 
+import bz2
+import gzip
+import lzma
 import random
+import re
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -16,13 +20,25 @@ ENCODINGS = Path(__file__).resolve().parent.parent / "encodings"
 # The problems that each graph of a user's folder gets.
 GRAPH_PROBLEMS = ["vertex-cover-least", "vertex-cover-minimal", "dominating-set-least", "reliability", "steiner-tree"]
 
+KINDS = {".aspif": "asp", ".sm": "asp", ".smodels": "asp", ".cnf": "sat", ".wcsp": "csp"}
+UNPACKERS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": gzip.decompress,
+    ".xz": lzma.decompress,
+    ".bz2": bz2.decompress,
+}
+
 
 @dataclass(frozen=True)
 class Case:
-    """The content is aspif, CNF or .wcsp."""
+    """The content is a ground program, a CNF or a .wcsp file, as `kind` says."""
 
     name: str
     content: bytes
+    kind: str = "asp"
+
+    def projects(self) -> bool:
+        """Whether it is a program with a `#project` statement."""
+        return self.content.startswith(b"asp ") and re.search(rb"^3 ", self.content, re.MULTILINE) is not None
 
 
 def ground(text: str, *constants: str) -> bytes:
@@ -87,11 +103,11 @@ def wide() -> Iterator[Case]:
 def formulas() -> Iterator[Case]:
     for height, length in [(3, 2000), (10, 60), (15, 40)]:
         text = tgrid.generate("sat", height, length, density=0.5, existential=1, seed=1)
-        yield Case(f"SAT-TGRID {height}x{length}", text.encode())
+        yield Case(f"SAT-TGRID {height}x{length}", text.encode(), "sat")
     for variables, count in [(60, 120), (80, 240), (150, 600)]:
         rng = random.Random(1)
         clauses = [[rng.choice([v, -v]) for v in rng.sample(range(1, variables + 1), 3)] for _ in range(count)]
-        yield Case(f"random 3-SAT {variables}/{count}", tgrid.dimacs(variables, clauses).encode())
+        yield Case(f"random 3-SAT {variables}/{count}", tgrid.dimacs(variables, clauses).encode(), "sat")
 
 
 def colouring(graph: graphs.Graph, colours: int) -> bytes:
@@ -108,16 +124,38 @@ def constraint_problems() -> Iterator[Case]:
         ("random 30/70", graphs.scattered(30, 70, 1), 4),
         ("random 40/150", graphs.scattered(40, 150, 1), 4),
     ]:
-        yield Case(f"{colours} colours, {name}", colouring(graph, colours))
+        yield Case(f"{colours} colours, {name}", colouring(graph, colours), "csp")
 
 
-def of_folder(folder: Path) -> Iterator[Case]:
+def of_graphs(folder: Path) -> Iterator[Case]:
     paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".gr")
     if not paths:
         raise ValueError(f"{folder} has no .gr file")
     for path in paths:
         graph = graphs.read_gr(path)
         yield from (on_graph(problem, path.stem, graph) for problem in GRAPH_PROBLEMS)
+
+
+def of_files(paths: list[Path]) -> Iterator[Case]:
+    for path in paths:
+        content = UNPACKERS.get(path.suffix.lower(), bytes)(path.read_bytes())
+        yield Case(unpacked(path).stem, content, KINDS[unpacked(path).suffix.lower()])
+
+
+def unpacked(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() in UNPACKERS else path
+
+
+def families(folder: Path) -> dict[str, Iterator[Case]]:
+    """The programs, formulas and constraint problems under `folder`. Those that lie side by side are a family."""
+    found: dict[str, list[Path]] = {}
+    for path in sorted(folder.rglob("*")):
+        if path.is_file() and unpacked(path).suffix.lower() in KINDS:
+            family = folder.resolve().name if path.parent == folder else str(path.parent.relative_to(folder))
+            found.setdefault(family, []).append(path)
+    if not found:
+        raise ValueError(f"{folder} has no file that ends in {', '.join(KINDS)}")
+    return {family: of_files(paths) for family, paths in found.items()}
 
 
 GROUPS = {"narrow": narrow, "wide": wide, "sat": formulas, "csp": constraint_problems}

@@ -79,24 +79,27 @@ def timed(command: list[str], log: Path, limit: float) -> float:
 
 
 def aspcount(binary: str, *arguments: str, name: str = "aspcount") -> Counter:
-    return Counter(name, [binary, *arguments, "{}"], [r"^(?:SOLUTION COUNT:|c s exact arb int) (\d+)$"])
+    return Counter(name, [binary, *arguments, "{}"], [r"^(?:SOLUTION COUNT:|c s exact \w+ \w+) (\S+)$"])
 
 
-def peers(group: str) -> list[Counter]:
-    if group == "sat":
-        return [Counter("Ganak", [sys.executable, str(Path(__file__).with_name("ganak.py")), "{}"], [r"^(\d+)$"])]
-    if group == "csp":
+def peers(kind: str, threads: int | None, projects: bool) -> list[Counter]:
+    """The other counters for "asp", "sat" or "csp". Only clingo takes a number of threads."""
+    if kind == "sat":
+        return [Counter("Ganak", [sys.executable, str(Path(__file__).with_name("ganak.py")), "{}"], [r"^count (\S+)$"])]
+    if kind == "csp":
         pattern = r"^Number of solutions\s*: =\s*([\d.e+]+)"
         toulbar2 = Counter("toulbar2", ["toulbar2", "{}", "-a", "-B=1", "-hbfs:", "-O=-3"], [pattern], suffix=".wcsp")
         return [toulbar2] if shutil.which("toulbar2") else []
     # clingo counts the models on its way to the optimum too, and leaves out the line `Optimal` if there is just one.
     patterns = [r"^\s*Optimal\s*: (\d+)", r"^\s*Optimum\s*: (yes)", r"^Models\s*: (\d+)$"]
     clingo = [sys.executable, "-m", "clingo", "--mode=clasp", "--opt-mode=optN", "--models=0", "--quiet=2", "{}"]
+    clingo += ["--project"] * projects + [f"--parallel-mode={threads}"] * (threads is not None)
     aspmc = [str(Path(sys.executable).with_name("aspmc")), "-m", "asp", "-c", "{}"]
-    return [
-        Counter("clingo", clingo, patterns),
-        Counter("aspmc", aspmc, [r"weight of the program is (\d+)\s*$"], normalize.normal_rules),
-    ]
+    weight = r"weight of the program is (\d+)\s*$"
+    # aspmc cannot project.
+    return [Counter("clingo", clingo, patterns)] + [Counter("aspmc", aspmc, [weight], normalize.normal_rules)] * (
+        not projects
+    )
 
 
 def markdown_row(cells: list[str]) -> str:
