@@ -21,7 +21,7 @@ use crate::{Error, Result, Statistics};
 
 /// No search starts before this many first turns are over, and this much effort for each rule.
 const SET_UP_TURNS: u64 = 10;
-const SET_UP_EFFORT: u64 = 300;
+const SET_UP_EFFORT: u64 = 180;
 
 /// A thorough simplification is tried up to this size.
 const LARGEST_SIMPLIFIED: usize = 200_000;
