@@ -362,6 +362,9 @@ impl<'a> Portfolio<'a> {
             without_search: self.without_search,
             is_planned: false,
             has_solution: self.has_solution || !has_solver,
+            has_optimum: self.optimum.is_some()
+                || !has_solver
+                || self.scheduler.entries.iter().any(|entry| entry.link.report().optimum.is_some()),
             is_product: self.finished.are_several || !self.pending.is_empty(),
             wants_layout: false,
             needs_count: matches!(self.problem.question.goal, Goal::Count | Goal::Circuit),

@@ -21,6 +21,8 @@ pub(super) struct Situation {
     pub(super) wants_layout: bool,
     /// Whether some engine has seen a solution.
     pub(super) has_solution: bool,
+    /// Whether some solver has proved an optimum. Without costs, a solution does that.
+    pub(super) has_optimum: bool,
     /// Whether the solutions of the whole are combinations of those of several parts, which listing multiplies.
     pub(super) is_product: bool,
     /// Whether all solutions must be gone through. Else a few calls of the solver may do.
@@ -132,6 +134,14 @@ impl Situation {
             Engine::Solver | Engine::Cores => match report.outlook {
                 Outlook::Hopeless => 0.02,
                 Outlook::Doubtful => 0.15,
+                // It has yet to prove what another has proved.
+                _ if self.has_optimum
+                    && report.optimum.is_none()
+                    && !self.is_product
+                    && report.has_solution =>
+                {
+                    0.05
+                }
                 _ if is_whole && self.is_product && self.has_solution && self.needs_count => 0.15,
                 _ if leader == Some(role) => 3.0,
                 // The plain theory is the better one for finding a solution, or that there is none.
@@ -142,6 +152,7 @@ impl Situation {
             },
             // Until there is a solution it would only repeat the solver's refutation.
             Engine::Search if self.has_solution && self.is_planned && !self.needs_count => 0.15,
+            Engine::Search if self.has_solution && self.is_planned && !self.has_optimum => 0.5,
             Engine::Search if self.has_solution && self.is_planned => 1.0,
             Engine::Simplifier if !is_whole && self.distance() > 10.0 && self.on_part > self.set_up => {
                 if self.has_solution { 0.6 } else { 0.15 }
