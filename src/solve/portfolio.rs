@@ -43,8 +43,6 @@ pub(super) struct Portfolio<'a> {
     /// What the solver knows of the whole.
     has_solution: bool,
     optimum: Option<Cost>,
-    /// The seconds for which the tables and the decomposer have had the only thread.
-    without_search: f64,
     statistics: Statistics,
     /// Why the last engine that has run out of room did.
     too_large: Option<Error>,
@@ -86,7 +84,6 @@ impl<'a> Portfolio<'a> {
             total_size: 0,
             has_solution: false,
             optimum: None,
-            without_search: 0.0,
             statistics: Statistics::default(),
             too_large: None,
             set_aside: budget.reservation(),
@@ -121,16 +118,8 @@ impl<'a> Portfolio<'a> {
         loop {
             self.take_reports();
             self.deal_shares()?;
-            let elapsed = self.scheduler.elapsed;
             let mut ended =
                 self.scheduler.round()?.ok_or_else(|| Error::Internal("no engine can go on".into()))?;
-            if self.scheduler.lanes == 1
-                && [Engine::Tables, Engine::Decomposer]
-                    .into_iter()
-                    .any(|engine| self.scheduler.has_just_run(engine))
-            {
-                self.without_search += self.scheduler.elapsed - elapsed;
-            }
             if self.pass_on_listed(&mut ended, listener) == Appetite::Nothing {
                 return Ok(self.conclude(Answer::default()));
             }
@@ -359,7 +348,8 @@ impl<'a> Portfolio<'a> {
             on_part: elapsed,
             set_up: set_up as f64 * EFFORT_SECONDS,
             tables: if self.problem.method == Method::Search { Tables::Absent } else { Tables::Pending },
-            without_search: self.without_search,
+            searched: self.scheduler.searched,
+            lanes: self.scheduler.lanes,
             is_planned: false,
             has_solution: self.has_solution || !has_solver,
             has_optimum: self.optimum.is_some()

@@ -68,6 +68,8 @@ pub(super) struct Scheduler<'a> {
     pub(super) entries: Vec<Entry<'a>>,
     /// The seconds since the start; by the clock, or as the turns say if they must repeat.
     pub(super) elapsed: f64,
+    /// The seconds that all but the tables and the decomposer have paid for.
+    pub(super) searched: f64,
     /// The turns in the last round.
     pub(super) lanes: usize,
     is_repeatable: bool,
@@ -81,6 +83,7 @@ impl<'a> Scheduler<'a> {
         Scheduler {
             entries: Vec::new(),
             elapsed: 0.0,
+            searched: 0.0,
             lanes: 1,
             is_repeatable,
             shortest_turn: first_turn as f64 * EFFORT_SECONDS,
@@ -139,6 +142,9 @@ impl<'a> Scheduler<'a> {
         let mut overrun = 0.0;
         for (entry, charge) in running.into_iter().zip(&charges) {
             entry.paid += charge;
+            if !matches!(entry.role.engine, Engine::Tables | Engine::Decomposer) {
+                self.searched += charge;
+            }
             entry.credit -= entry.lanes as f64 * (charge - length);
             overrun += entry.lanes as f64 * (charge - length);
         }

@@ -13,8 +13,9 @@ pub(super) struct Situation {
     /// The shortest time in which a search could save what it takes to set it up.
     pub(super) set_up: f64,
     pub(super) tables: Tables,
-    /// The seconds for which the tables and the decomposer have had the only thread.
-    pub(super) without_search: f64,
+    /// The seconds that engines other than the tables and the decomposer have had, and the turns in a round.
+    pub(super) searched: f64,
+    pub(super) lanes: usize,
     /// Whether the current part has a layout, or will have none.
     pub(super) is_planned: bool,
     /// Whether the quest for a better layout has a reason to go on.
@@ -55,9 +56,10 @@ const DIVISIONS: [Division; 5] = [
     Division { distance: f64::INFINITY, tables: 0.1, decomposer: 0.08, searches: 0.8 },
 ];
 
-/// However near their end the tables look, they hold up the searches for at most this share of the time. So a search
-/// that wins is less than three times slower than it would be alone.
-const LONGEST_WAIT: f64 = 0.55;
+/// However near their end the tables look, the searches run for this share of the time. So on one thread, a search
+/// that wins is less than three times slower than it would be alone. With more threads, the tables lose more by it.
+const LEAST_SEARCH_ALONE: f64 = 0.45;
+const LEAST_SEARCH: f64 = 0.25;
 
 /// Tables whose end is more than this distance away may hold only so much, and so much more for each second.
 const FAR: f64 = 30.0;
@@ -79,9 +81,10 @@ impl Situation {
             .iter()
             .map(|(role, report)| self.weight(*role, report, leader.map(|(role, _)| *role)))
             .collect();
+        let least_search = if self.lanes == 1 { LEAST_SEARCH_ALONE } else { LEAST_SEARCH };
         let searches = match self.tables {
             Tables::Pending if self.elapsed < self.set_up => 0.0,
-            _ if self.elapsed > self.set_up && self.without_search > LONGEST_WAIT * self.elapsed => 3.0,
+            _ if self.elapsed > self.set_up && self.searched < least_search * self.elapsed => 3.0,
             Tables::Running { seconds_left }
                 if self.elapsed < 5.0 * self.set_up && seconds_left < 3.0 * self.set_up =>
             {
