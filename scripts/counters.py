@@ -85,7 +85,10 @@ def aspcount(binary: str, *arguments: str, name: str = "aspcount") -> Counter:
 def peers(kind: str, threads: int | None, projects: bool) -> list[Counter]:
     """The other counters for "asp", "sat" or "csp". Only clingo takes a number of threads."""
     if kind == "sat":
-        return [Counter("Ganak", [sys.executable, str(Path(__file__).with_name("ganak.py")), "{}"], [r"^count (\S+)$"])]
+        # A weight that overflows floating point is `inf`, which is no answer.
+        return [
+            Counter("Ganak", [sys.executable, str(Path(__file__).with_name("ganak.py")), "{}"], [r"^count (\d\S*)$"])
+        ]
     if kind == "csp":
         pattern = r"^Number of solutions\s*: =\s*([\d.e+]+)"
         toulbar2 = Counter("toulbar2", ["toulbar2", "{}", "-a", "-B=1", "-hbfs:", "-O=-3"], [pattern], suffix=".wcsp")
