@@ -19,8 +19,11 @@ import clingo
 
 # Beyond this many answer sets, only the counts are compared.
 LISTED = 300
-# The search restarts after this many conflicts.
-RESTART_CONFLICTS = 100
+# After this many conflicts, the solver has restarted and deleted clauses.
+CLEAN_UP_CONFLICTS = 2000
+
+# What was asked, our answer, and clingo's.
+Check = tuple[str, object, object]
 
 
 def small_program(rng: random.Random) -> list[str]:
@@ -63,6 +66,8 @@ def small_program(rng: random.Random) -> list[str]:
 
 
 def large_program(rng: random.Random) -> list[str]:
+    """One with few answer sets, so that the time goes into conflicts and not into listing."""
+
     def graph(size: int, edges: int) -> list[str]:
         pairs = [rng.sample(range(1, size + 1), 2) for _ in range(edges)]
         return [f"v(1..{size}).", *(f"e({u},{v})." for u, v in pairs)]
@@ -72,20 +77,22 @@ def large_program(rng: random.Random) -> list[str]:
 
     kind = rng.randrange(4)
     if kind == 0:
-        rules = ["{ x(1..110) }.", *(f":- {clause(110)}." for _ in range(490))]
+        rules = ["{ x(1..150) }.", *(f":- {clause(150)}." for _ in range(670))]
     elif kind == 1:
-        rules = [*graph(45, 185), "1 { x(V,1..4) } 1 :- v(V).", ":- e(U,V), x(U,C), x(V,C).", ":- not x(1,1)."]
+        rules = [*graph(60, 275), "1 { x(V,1..4) } 1 :- v(V).", ":- e(U,V), x(U,C), x(V,C).", ":- not x(1,1)."]
         rules += ["x(V) :- x(V,1)."]
     elif kind == 2:
-        rules = [*graph(22, 105), "1 { s(U,V) : e(U,V) } 1 :- v(U).", ":- v(V), 2 { s(U,V) }."]
+        rules = [*graph(20, 88), "1 { s(U,V) : e(U,V) } 1 :- v(U).", ":- v(V), 2 { s(U,V) }."]
         rules += ["r(V) :- s(1,V).", "r(V) :- r(U), s(U,V).", ":- v(V), not r(V).", "x(U) :- s(U,V), U < V."]
     else:
         rules = ["{ x(1..24) }.", "y(V,0) ; y(V,1) :- V = 1..9.", "y(1..9,0..1) :- w.", ":- not w."]
-        rules += [f":- {clause(24)}." for _ in range(55)]
+        rules += [f":- {clause(24)}." for _ in range(75)]
         for _ in range(150):
             inner = ", ".join(f"y({v},{rng.randint(0, 1)})" for v in rng.sample(range(1, 10), 3))
             rules += [f"w :- {inner}, {rng.choice(['', 'not '])}x({rng.randint(1, 24)})."]
-    return rules + ["#minimize { 1+V\\3,V : x(V) }."] * (rng.random() < 0.4)
+    if rng.random() < 0.4:
+        rules.append("#minimize { 1+V\\3,V : x(V) }.")
+    return rules
 
 
 @dataclass
@@ -125,9 +132,10 @@ def ground(text: str, form: str) -> bytes:
 
 
 class Comparison:
-    def __init__(self, binary: str) -> None:
+    def __init__(self, binary: str, counts_only: bool) -> None:
         self.binary = binary
-        self.most_conflicts = 0
+        self.counts_only = counts_only
+        self.conflicts: list[int] = []
 
     def ask(self, program: bytes, *arguments: str) -> Any:
         run = subprocess.run([self.binary, *arguments, "--json"], input=program, stdout=subprocess.PIPE, check=True)
@@ -136,13 +144,19 @@ class Comparison:
     def differences(self, statements: list[str], large: bool) -> list[str]:
         text = "\n".join(statements)
         expected, aspif = by_clingo(text), ground(text, "intermediate")
-        checks: list[tuple[str, object, object]] = []
-        for method in ["auto", "search"] + ["tables"] * (not large):
+        checks: list[Check] = []
+        for method in ["auto", "search"] if large else ["auto", "search", "tables"]:
             found = self.ask(aspif, "--method", method)
-            self.most_conflicts = max(self.most_conflicts, found["statistics"]["conflicts"])
+            self.conflicts.append(found["statistics"]["conflicts"])
             checks.append((f"count by {method}", int(found["count"]), expected.number))
             # Grounders differ in whether they write a level that no answer set pays at.
             checks.append((f"cost by {method}", [c for c in found["cost"] if c], [c for c in expected.cost if c]))
+        if not self.counts_only:
+            checks += self.other_questions(text, aspif, expected, large)
+        return [f"{what}: aspcount {ours}, clingo {theirs}" for what, ours, theirs in checks if ours != theirs]
+
+    def other_questions(self, text: str, aspif: bytes, expected: Solutions, large: bool) -> list[Check]:
+        checks: list[Check] = []
         # The smodels format has no edges.
         if "#edge" not in text:
             checks.append(("count in smodels", int(self.ask(ground(text, "smodels"))["count"]), expected.number))
@@ -155,7 +169,7 @@ class Comparison:
         text += "\n{ spare }. #project spare."
         found = self.ask(ground(text, "intermediate"), "--project", "--opt-mode", "ignore")
         checks.append(("projected count", int(found["count"]), projected_by_clingo(text)))
-        return [f"{what}: aspcount {ours}, clingo {theirs}" for what, ours, theirs in checks if ours != theirs]
+        return checks
 
     def shrink(self, statements: list[str], large: bool) -> list[str]:
         for index in reversed(range(0 if large else len(statements))):
@@ -170,22 +184,24 @@ def main() -> None:
     parser.add_argument("binary", help="the aspcount to test")
     parser.add_argument("--small", type=int, default=300, help="the number of small programs")
     parser.add_argument("--large", type=int, default=16, help="the number of large ones")
+    parser.add_argument("--counts-only", action="store_true", help="ask for no more than count and cost, in a long run")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     if not clingo.__version__.startswith("5.8."):
         sys.exit(f"the reference is clingo 5.8, not {clingo.__version__}")
-    comparison = Comparison(arguments.binary)
+    comparison = Comparison(arguments.binary, arguments.counts_only)
     for index in range(arguments.small + arguments.large):
         rng, large = random.Random(f"{arguments.seed}/{index}"), index >= arguments.small
         statements = large_program(rng) if large else small_program(rng)
         if comparison.differences(statements, large):
             statements = comparison.shrink(statements, large)
             sys.exit("\n".join([f"program {index} differs:", *statements, *comparison.differences(statements, large)]))
-    if arguments.large >= 10 and comparison.most_conflicts <= 2 * RESTART_CONFLICTS:
-        sys.exit(f"no program took more than {comparison.most_conflicts} conflicts, so restarts are untested")
+    long_runs = sum(conflicts > CLEAN_UP_CONFLICTS for conflicts in comparison.conflicts)
+    if arguments.large >= 10 and long_runs == 0:
+        sys.exit(f"no run took more than {CLEAN_UP_CONFLICTS} conflicts, so the deletion of clauses is untested")
     print(
         f"ok: {arguments.small} small and {arguments.large} large programs agree with clingo {clingo.__version__}; "
-        f"the hardest took {comparison.most_conflicts} conflicts"
+        f"{long_runs} runs took over {CLEAN_UP_CONFLICTS} conflicts"
     )
 
 
