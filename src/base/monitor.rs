@@ -48,6 +48,8 @@ pub enum Engine {
     Solver,
     /// The same, but finds the optimum by unsatisfiable cores.
     Cores,
+    /// Where there are no costs, a second solver that searches in other places, and trades clauses with the first.
+    Partner,
 }
 
 /// The engines of a call.
@@ -58,13 +60,19 @@ pub struct Engines {
 }
 
 impl Engine {
-    const ALL: [Engine; 6] = [
+    /// Whether it finds answer sets one at a time.
+    pub(crate) fn is_solver(self) -> bool {
+        matches!(self, Engine::Solver | Engine::Cores | Engine::Partner)
+    }
+
+    const ALL: [Engine; 7] = [
         Engine::Simplifier,
         Engine::Decomposer,
         Engine::Tables,
         Engine::Search,
         Engine::Solver,
         Engine::Cores,
+        Engine::Partner,
     ];
 }
 

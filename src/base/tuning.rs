@@ -52,7 +52,7 @@ pub(crate) struct Tuning {
     pub(crate) handover_depth: Option<usize>,
     /// The effort of the search after which it looks for an independent support.
     pub(crate) support_delay: u64,
-    /// Which of the two solvers take part.
+    /// Which of the solvers take part.
     pub(crate) engines: Vec<Engine>,
     /// The most bytes for remembering the answer sets that have been listed.
     pub(crate) heard_bytes: usize,
@@ -91,7 +91,7 @@ impl Default for Tuning {
             first_conditions: 0,
             handover_depth: None,
             support_delay: 100_000_000,
-            engines: vec![Engine::Solver, Engine::Cores],
+            engines: vec![Engine::Solver, Engine::Cores, Engine::Partner],
             heard_bytes: 32 << 20,
             cache_bytes: 2 << 30,
             restart_conflicts: 100,

@@ -14,4 +14,4 @@ pub(crate) use counter::ComponentCounter;
 pub(crate) use lister::Lister;
 pub(crate) use optimum::{Strategy, keep_optimal};
 pub(crate) use possibilities::possible_literals;
-pub(crate) use solver::Solver;
+pub(crate) use solver::{Mailbox, Solver};

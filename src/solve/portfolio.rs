@@ -15,7 +15,6 @@ use crate::base::budget::{Budget, Reservation};
 use crate::base::halt::Halt;
 use crate::base::monitor::{Engine, Phase};
 use crate::base::value::Cost;
-use crate::search::Strategy;
 use crate::tables::Layout;
 use crate::{Error, Result, Statistics};
 
@@ -40,7 +39,9 @@ pub(super) struct Portfolio<'a> {
     /// The sizes of the finished parts, and of all.
     finished_size: usize,
     total_size: usize,
-    /// What the solver knows of the whole.
+    /// The solvers that wait for the first one to build the plain theory, the next one last.
+    later_solvers: Vec<Engine>,
+    /// What the solvers know of the whole.
     has_solution: bool,
     optimum: Option<Cost>,
     statistics: Statistics,
@@ -82,6 +83,7 @@ impl<'a> Portfolio<'a> {
             finished: Finished::default(),
             finished_size: 0,
             total_size: 0,
+            later_solvers: Vec::new(),
             has_solution: false,
             optimum: None,
             statistics: Statistics::default(),
@@ -96,27 +98,47 @@ impl<'a> Portfolio<'a> {
             portfolio.set_aside.resize(searches * search::room(budget.memory()), || "the search".into())?;
             // A given decomposition is to be used, and the solver on the whole needs none.
             if problem.options.decomposition.is_none() {
-                for (engine, strategy) in portfolio.solvers(!problem.costs.is_empty()) {
-                    portfolio.scheduler.add(Role { engine, scope: Scope::Whole }, |link| {
-                        solver::on_whole(strategy, problem, link)
-                    });
-                }
+                let second = if problem.costs.is_empty() { Engine::Partner } else { Engine::Cores };
+                portfolio.later_solvers = portfolio.allowed(&[second, Engine::Solver]);
+                portfolio.start_solver(None);
             }
         }
         Ok(portfolio)
     }
 
-    fn solvers(&self, has_costs: bool) -> Vec<(Engine, Strategy)> {
-        let mut solvers = vec![(Engine::Solver, Strategy::Bounds), (Engine::Cores, Strategy::Cores)];
-        solvers.retain(|(engine, _)| {
-            self.problem.options.tuning.engines.contains(engine) && (has_costs || *engine == Engine::Solver)
-        });
+    fn allowed(&self, solvers: &[Engine]) -> Vec<Engine> {
         solvers
+            .iter()
+            .copied()
+            .filter(|engine| self.problem.options.tuning.engines.contains(engine))
+            .collect()
+    }
+
+    /// Starts the next solver on the whole, if there is one.
+    fn start_solver(&mut self, plain: Option<Arc<Part>>) {
+        if let Some(engine) = self.later_solvers.pop() {
+            let problem = self.problem;
+            self.scheduler.add(Role { engine, scope: Scope::Whole }, |link| {
+                solver::on_whole(plain, engine, problem, link)
+            });
+        }
+    }
+
+    /// Moves the clauses that the solvers have learned for each other.
+    fn deliver_mail(&self) {
+        let is_on_plain =
+            |entry: &&Entry<'_>| entry.role.scope == Scope::Whole && entry.role.engine.is_solver();
+        let solvers = self.scheduler.entries.iter().filter(is_on_plain);
+        for sender in solvers.clone() {
+            let others = solvers.clone().filter(|other| other.role != sender.role);
+            sender.link.mailbox.send(others.map(|other| &other.link.mailbox));
+        }
     }
 
     pub(super) fn run(mut self, listener: Listener<'_>) -> Result<Answer> {
         loop {
             self.take_reports();
+            self.deliver_mail();
             self.deal_shares()?;
             let mut ended =
                 self.scheduler.round()?.ok_or_else(|| Error::Internal("no engine can go on".into()))?;
@@ -163,6 +185,7 @@ impl<'a> Portfolio<'a> {
                     || role.scope == Scope::Whole && role.engine != Engine::Simplifier)
         };
         self.dismiss(is_dismissed);
+        self.later_solvers.clear();
         ended.retain(|ending| !is_dismissed(ending.role));
         if appetite == Appetite::OneByOne {
             self.current = None;
@@ -245,9 +268,14 @@ impl<'a> Portfolio<'a> {
         if problem.method != Method::Tables {
             self.scheduler
                 .add(role(Engine::Search), |link| search::run(Arc::clone(&part), None, problem, link));
-            for (engine, strategy) in self.solvers(!part.theory.costs.is_empty()) {
+            let solvers = if part.theory.costs.is_empty() {
+                &[Engine::Solver][..]
+            } else {
+                &[Engine::Solver, Engine::Cores]
+            };
+            for engine in self.allowed(solvers) {
                 self.scheduler
-                    .add(role(engine), |link| solver::on_part(Arc::clone(&part), strategy, problem, link));
+                    .add(role(engine), |link| solver::on_part(Arc::clone(&part), engine, problem, link));
             }
             if may_shrink && part.theory.size() <= LARGEST_SIMPLIFIED {
                 self.scheduler.add(role(Engine::Simplifier), |link| {
@@ -270,12 +298,13 @@ impl<'a> Portfolio<'a> {
 
     /// Hears what the engines have found out, and starts those that have been waiting for it.
     fn take_reports(&mut self) {
-        let mut optimum = None;
+        let (mut optimum, mut plain) = (None, None);
         for entry in &self.scheduler.entries {
             let report = entry.link.report();
             match (entry.role, &mut self.current) {
                 (Role { scope: Scope::Whole, .. }, _) => {
                     self.has_solution |= report.has_solution;
+                    plain = plain.or(report.plain);
                     self.optimum = self.optimum.take().or(report.optimum);
                 }
                 (Role { engine: Engine::Decomposer, .. }, Some(race)) => race.news.layout = report.layout,
@@ -285,6 +314,9 @@ impl<'a> Portfolio<'a> {
                 }
                 (_, None) => {}
             }
+        }
+        if plain.is_some() {
+            self.start_solver(plain);
         }
         let (problem, Some(race)) = (self.problem, &mut self.current) else { return };
         let part = Arc::clone(&race.part);
@@ -338,11 +370,7 @@ impl<'a> Portfolio<'a> {
         let set_up = SET_UP_TURNS * first_turn
             + SET_UP_EFFORT.min(first_turn) * self.problem.reduced.program.rule_count() as u64;
         let elapsed = self.scheduler.elapsed;
-        let has_solver = self
-            .scheduler
-            .entries
-            .iter()
-            .any(|entry| matches!(entry.role.engine, Engine::Solver | Engine::Cores));
+        let has_solver = self.scheduler.entries.iter().any(|entry| entry.role.engine.is_solver());
         let mut situation = Situation {
             elapsed,
             on_part: elapsed,

@@ -48,6 +48,7 @@ struct Division {
     searches: f64,
 }
 
+/// Sparse tables undercut their prediction by any factor, so even the farthest keep a tenth.
 const DIVISIONS: [Division; 5] = [
     Division { distance: 2.0, tables: 0.95, decomposer: 0.5, searches: 0.05 },
     Division { distance: 30.0, tables: 0.85, decomposer: 0.45, searches: 0.15 },
@@ -60,6 +61,9 @@ const DIVISIONS: [Division; 5] = [
 /// that wins is less than three times slower than it would be alone. With more threads, the tables lose more by it.
 const LEAST_SEARCH_ALONE: f64 = 0.45;
 const LEAST_SEARCH: f64 = 0.25;
+
+/// Beyond this distance, the tables have never won.
+const OUT_OF_SIGHT: f64 = 1e9;
 
 /// Tables whose end is more than this distance away may hold only so much, and so much more for each second.
 const FAR: f64 = 30.0;
@@ -81,22 +85,7 @@ impl Situation {
             .iter()
             .map(|(role, report)| self.weight(*role, report, leader.map(|(role, _)| *role)))
             .collect();
-        let least_search = if self.lanes == 1 { LEAST_SEARCH_ALONE } else { LEAST_SEARCH };
-        let searches = match self.tables {
-            Tables::Pending if self.elapsed < self.set_up => 0.0,
-            _ if self.elapsed > self.set_up && self.searched < least_search * self.elapsed => 3.0,
-            Tables::Running { seconds_left }
-                if self.elapsed < 5.0 * self.set_up && seconds_left < 3.0 * self.set_up =>
-            {
-                0.0
-            }
-            _ if !self.needs_count => 1.5,
-            Tables::Running { .. } if leader.is_some() && distance > FAR => 2.5,
-            Tables::Running { .. } if leader.is_some() && distance > 0.5 => {
-                (2.0 * division.searches).max(0.7)
-            }
-            _ => division.searches,
-        };
+        let searches = self.share_of_searches(division, leader.is_some());
         let per_weight = searches / weights.iter().sum::<f64>().max(1.0);
         let is_contested =
             engines.iter().any(|(role, report)| role.engine != Engine::Tables && report.can_finish(*role));
@@ -122,6 +111,35 @@ impl Situation {
         shares
     }
 
+    /// The share of the solvers, the search and the thorough simplifier together. The first rule that applies counts.
+    fn share_of_searches(&self, division: &Division, has_promising_lister: bool) -> f64 {
+        let least_search = if self.lanes == 1 { LEAST_SEARCH_ALONE } else { LEAST_SEARCH };
+        let distance = self.distance();
+        match self.tables {
+            // Most narrow programs are done before a search would be set up.
+            Tables::Pending if self.elapsed < self.set_up => 0.0,
+            // They are behind their least share, and catch up.
+            _ if self.elapsed > self.set_up && self.searched < least_search * self.elapsed => 3.0,
+            // The tables are about to end a short run.
+            Tables::Running { seconds_left }
+                if self.elapsed < 5.0 * self.set_up && seconds_left < 3.0 * self.set_up =>
+            {
+                0.0
+            }
+            // What is hard is to find one optimal solution, and only the solvers can.
+            _ if self.is_planned && !self.has_optimum && distance > OUT_OF_SIGHT => 3.0,
+            Tables::Pending if !self.has_solution && self.elapsed > 2.0 * self.set_up && self.lanes > 1 => {
+                3.0
+            }
+            _ if !self.needs_count => 1.5,
+            Tables::Running { .. } if has_promising_lister && distance > FAR => 2.5,
+            Tables::Running { .. } if has_promising_lister && distance > 0.5 => {
+                (2.0 * division.searches).max(0.7)
+            }
+            _ => division.searches,
+        }
+    }
+
     /// The time that the tables are expected to need, over the time so far.
     fn distance(&self) -> f64 {
         match self.tables {
@@ -132,35 +150,50 @@ impl Situation {
 
     /// What a search counts for among the others.
     fn weight(&self, role: Role, report: &Report, leader: Option<Role>) -> f64 {
-        let is_whole = role.scope == Scope::Whole;
+        let can_count = self.has_solution && self.is_planned;
         match role.engine {
-            Engine::Solver | Engine::Cores => match report.outlook {
-                Outlook::Hopeless => 0.02,
-                Outlook::Doubtful => 0.15,
-                // It has yet to prove what another has proved.
-                _ if self.has_optimum
-                    && report.optimum.is_none()
-                    && !self.is_product
-                    && report.has_solution =>
-                {
-                    0.05
-                }
-                _ if is_whole && self.is_product && self.has_solution && self.needs_count => 0.15,
-                _ if leader == Some(role) => 3.0,
-                // The plain theory is the better one for finding a solution, or that there is none.
-                _ if !self.has_solution && is_whole && role.engine == Engine::Solver => 2.0,
-                _ if leader.is_some() || !self.has_solution => 0.25,
-                _ if is_whole || self.is_product => 1.0,
-                _ => 0.25,
-            },
+            engine if engine.is_solver() => self.weight_of_solver(role, report, leader),
             // Until there is a solution it would only repeat the solver's refutation.
-            Engine::Search if self.has_solution && self.is_planned && !self.needs_count => 0.15,
-            Engine::Search if self.has_solution && self.is_planned && !self.has_optimum => 0.5,
-            Engine::Search if self.has_solution && self.is_planned => 1.0,
-            Engine::Simplifier if !is_whole && self.distance() > 10.0 && self.on_part > self.set_up => {
-                if self.has_solution { 0.6 } else { 0.15 }
+            Engine::Search if !can_count => 0.0,
+            Engine::Search if !self.needs_count => 0.15,
+            Engine::Search if !self.has_optimum => 0.5,
+            Engine::Search => 1.0,
+            Engine::Simplifier
+                if role.scope == Scope::Part && self.distance() > 10.0 && self.on_part > self.set_up =>
+            {
+                if self.has_solution {
+                    0.6
+                } else {
+                    0.15
+                }
             }
             _ => 0.0,
+        }
+    }
+
+    fn weight_of_solver(&self, role: Role, report: &Report, leader: Option<Role>) -> f64 {
+        let is_whole = role.scope == Scope::Whole;
+        let is_outrun = self.has_optimum && report.optimum.is_none() && !self.is_product;
+        match report.outlook {
+            Outlook::Hopeless => 0.02,
+            Outlook::Doubtful => 0.15,
+            // The partner is there to use a second thread for the first solution, and goes on only if it finds that.
+            _ if role.engine == Engine::Partner
+                && !report.has_solution
+                && (self.has_solution || self.lanes == 1) =>
+            {
+                0.0
+            }
+            // It has yet to prove what another has proved.
+            _ if is_outrun && report.has_solution => 0.05,
+            // It would list the product of what the parts list one by one.
+            _ if is_whole && self.is_product && self.has_solution && self.needs_count => 0.15,
+            _ if leader == Some(role) => 3.0,
+            // The plain theory is the better one for finding a solution, or that there is none.
+            _ if is_whole && !self.has_solution => 2.0,
+            _ if leader.is_some() || !self.has_solution => 0.25,
+            _ if is_whole || self.is_product => 1.0,
+            _ => 0.25,
         }
     }
 }

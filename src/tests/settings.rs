@@ -59,10 +59,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 first_conditions: one_of(rng, &[0, 0, 0, 3]),
                 handover_depth: None,
                 support_delay: either(rng, 0, usual.support_delay),
-                engines: one_of(
-                    rng,
-                    &[vec![], vec![Engine::Solver], vec![Engine::Cores], vec![Engine::Cores]],
-                ),
+                engines: one_of(rng, &[vec![], vec![Engine::Solver], vec![Engine::Cores], usual.engines]),
                 cache_bytes: either(rng, 300, usual.cache_bytes),
                 heard_bytes: either(rng, 300, usual.heard_bytes),
                 restart_conflicts: 1,

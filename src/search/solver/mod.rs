@@ -7,6 +7,7 @@
 //! decision or assumption. So it holds in every later call.
 
 mod analysis;
+mod exchange;
 mod forgetting;
 mod loops;
 mod minimality;
@@ -15,9 +16,11 @@ mod restarts;
 mod unfounded;
 mod vivification;
 
+pub(crate) use exchange::Mailbox;
 pub(super) use loops::Loops;
 
 use self::analysis::Analysis;
+use self::exchange::Exchange;
 use self::forgetting::Forgetting;
 use self::minimality::Checker;
 use self::order::Order;
@@ -45,6 +48,7 @@ pub(crate) struct Solver<'a> {
     analysis: Analysis,
     restarts: Restarts,
     forgetting: Forgetting,
+    exchange: Option<Exchange<'a>>,
     /// The false literals of the latest conflict.
     conflict: Vec<Lit>,
     late: Vec<LateImplication>,
@@ -114,6 +118,7 @@ impl<'a> Solver<'a> {
             analysis: Analysis::new(var_count),
             restarts: Restarts::new(tuning),
             forgetting: Forgetting::new(propagator.clauses.end(), tuning),
+            exchange: None,
             conflict: Vec::new(),
             late: Vec::new(),
             is_refuted: false,
@@ -135,6 +140,11 @@ impl<'a> Solver<'a> {
     /// The part that `var` has had in recent conflicts, where the latest conflict counts 1.
     pub(super) fn activity(&self, var: Var) -> f64 {
         self.order.relative_activity(var)
+    }
+
+    /// Makes a new solver search in other places than another of the same theory does.
+    pub(crate) fn diversify(&mut self) {
+        self.order.diversify();
     }
 
     /// A new variable. Constraints must come to determine it, or solutions would multiply.
@@ -270,12 +280,16 @@ impl<'a> Solver<'a> {
         Some(self.order.phase(var?, self.restarts.is_stable()))
     }
 
-    fn restart(&mut self, level: usize, may_vivify: bool) {
+    /// Only a call on the whole theory, without a base, may go above `level`.
+    fn restart(&mut self, level: usize, may_undo_all: bool) {
         self.restarts.restart();
         self.backtrack(level);
-        if may_vivify && self.forgetting.has_cleaned_up {
-            self.backtrack(0);
-            self.vivify();
+        if may_undo_all {
+            self.import();
+            if self.forgetting.has_cleaned_up {
+                self.backtrack(0);
+                self.vivify();
+            }
         }
     }
 
@@ -348,6 +362,7 @@ impl<'a> Solver<'a> {
             self.order.aim_at(&assignment.trail()[..assignment.end_of(level - 1)]);
         }
         let glue = self.analysis.analyze(&self.conflict, level, &mut self.propagator, &mut self.order);
+        self.export(glue);
         self.order.decay();
         if self.restarts.note_conflict(glue) {
             self.order.forget_target();

@@ -5,6 +5,7 @@ use crate::theory::{Assignment, Lit, Theory, Var};
 /// Each conflict weighs this much more than the one before it. On planning problems, 1/0.9 took a quarter less time
 /// than the usual 1/0.95, and 1/0.85 no less.
 const RECENCY: f64 = 1.0 / 0.9;
+const LONG_RECENCY: f64 = 1.0 / 0.95;
 
 /// The position of a variable that may be decided but is not in the heap, and that of one that may not be.
 const OUTSIDE: u32 = u32::MAX;
@@ -14,6 +15,7 @@ pub(super) struct Order {
     activities: Vec<f64>,
     /// What the latest conflict adds to an activity.
     bump: f64,
+    recency: f64,
     /// A binary heap by activity. It has every open variable that may be decided, and perhaps assigned ones.
     heap: Vec<Var>,
     positions: Vec<u32>,
@@ -32,6 +34,7 @@ impl Order {
         let mut order = Order {
             activities: vec![0.0; var_count],
             bump: 1.0,
+            recency: RECENCY,
             heap: Vec::with_capacity(var_count),
             positions: vec![OUTSIDE; var_count],
             candidates: None,
@@ -50,6 +53,15 @@ impl Order {
             order.insert(var);
         }
         order
+    }
+
+    /// Starts with the last variables, and remembers conflicts for longer.
+    pub(super) fn diversify(&mut self) {
+        self.recency = LONG_RECENCY;
+        for var in self.heap.clone() {
+            self.activities[var.index()] += 1e-30 * var.index() as f64;
+            self.sift_up(var, self.positions[var.index()] as usize);
+        }
     }
 
     pub(super) fn add_var(&mut self) {
@@ -93,7 +105,7 @@ impl Order {
 
     /// Makes the next conflict weigh more than those before it.
     pub(super) fn decay(&mut self) {
-        self.bump *= RECENCY;
+        self.bump *= self.recency;
         if self.bump > 1e100 {
             self.bump *= 1e-100;
             for activity in &mut self.activities {

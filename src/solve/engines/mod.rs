@@ -17,6 +17,7 @@ use crate::base::budget::Budget;
 use crate::base::monitor::Engine;
 use crate::base::pause::pause;
 use crate::base::value::Cost;
+use crate::search::Mailbox;
 use crate::tables::Layout;
 
 /// What an engine is, and what it works on.
@@ -67,6 +68,8 @@ pub(super) struct Report {
     pub(super) optimum: Option<Cost>,
     /// The decomposer's best layout, or the one that the tables are on.
     pub(super) layout: Option<Arc<Layout>>,
+    /// The plain theory, which the first solver builds.
+    pub(super) plain: Option<Arc<Part>>,
     /// The effort that the tables expect to have left.
     pub(super) effort_left: f64,
     pub(super) decisions: u64,
@@ -104,6 +107,7 @@ impl Report {
 pub(super) struct Link {
     /// The engine's own account.
     pub(super) budget: Budget,
+    pub(super) mailbox: Mailbox,
     news: Mutex<News>,
     report: Mutex<Report>,
     /// The answer sets that it has listed since its last turn.
@@ -112,7 +116,13 @@ pub(super) struct Link {
 
 impl Link {
     pub(super) fn new(budget: Budget) -> Self {
-        Link { budget, news: Mutex::default(), report: Mutex::default(), listed: Mutex::default() }
+        Link {
+            budget,
+            mailbox: Mailbox::default(),
+            news: Mutex::default(),
+            report: Mutex::default(),
+            listed: Mutex::default(),
+        }
     }
 
     fn news(&self) -> News {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Finding, Link, Outlook};
 use crate::base::halt::Halt;
+use crate::base::monitor::Engine;
 use crate::base::value::Value;
 use crate::circuit::{Circuit, Node};
 use crate::search::{Lister, Solver, Strategy, keep_optimal, possible_literals};
@@ -19,41 +20,64 @@ const HOPELESS_BITS: f64 = 36.0;
 /// A batch of answer sets for the listener has at most this many bits.
 const BATCH_BITS: usize = 1 << 20;
 
-/// Works on the program as it is written, so it need not wait for the simplifier, and can learn about each body.
+/// Works on the program as it is written, so it need not wait for the simplifier, and can learn about each body. The
+/// first solver builds the `plain` theory, and those that are given it exchange clauses with that one.
 pub(in crate::solve) async fn on_whole(
-    strategy: Strategy,
+    plain: Option<Arc<Part>>,
+    engine: Engine,
     problem: &Problem<'_>,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
-    let plain = Part::whole(problem.theory(View::Plain, &link.budget).await?);
-    let mut answer = solve(&plain, problem.question.goal, strategy, problem, &link).await?;
+    let plain = match plain {
+        Some(plain) => plain,
+        None => Arc::new(Part::whole(problem.theory(View::Plain, &link.budget).await?)),
+    };
+    link.update(|report| report.plain = Some(Arc::clone(&plain)));
+    let mut solver = load(&plain, engine, problem, &link).await?;
+    solver.exchange_through(&link.mailbox);
+    let mut answer = solve(solver, &plain, problem.question.goal, engine, problem, &link).await?;
     answer.literals = plain.literals();
     Ok(Finding::Answer(Box::new(answer)))
 }
 
 pub(in crate::solve) async fn on_part(
     part: Arc<Part>,
-    strategy: Strategy,
+    engine: Engine,
     problem: &Problem<'_>,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
     // The solutions of a part are no answer sets yet, so there is nothing to tell a listener.
     let goal = if problem.question.goal == Goal::List { Goal::Circuit } else { problem.question.goal };
-    Ok(Finding::Answer(Box::new(solve(&part, goal, strategy, problem, &link).await?)))
+    let solver = load(&part, engine, problem, &link).await?;
+    Ok(Finding::Answer(Box::new(solve(solver, &part, goal, engine, problem, &link).await?)))
+}
+
+async fn load<'a>(
+    part: &Part,
+    engine: Engine,
+    problem: &'a Problem<'_>,
+    link: &'a Link,
+) -> Result<Solver<'a>, Halt> {
+    link.budget.pause_if_due().await;
+    let mut solver = Solver::new(&part.theory, &problem.options.tuning, &link.budget)?;
+    if engine == Engine::Partner {
+        solver.diversify();
+    }
+    link.budget.pause_if_due().await;
+    Ok(solver)
 }
 
 async fn solve(
+    mut solver: Solver<'_>,
     part: &Part,
     goal: Goal,
-    strategy: Strategy,
+    engine: Engine,
     problem: &Problem<'_>,
     link: &Link,
 ) -> Result<Answer, Halt> {
     let (theory, wanted) = (&*part.theory, part.wanted());
     let job = problem.job(&wanted, &link.budget);
-    job.budget.pause_if_due().await;
-    let mut solver = Solver::new(theory, job.tuning, job.budget)?;
-    job.budget.pause_if_due().await;
+    let strategy = if engine == Engine::Cores { Strategy::Cores } else { Strategy::Bounds };
     let optimum =
         keep_optimal(&mut solver, theory, strategy, || link.update(|report| report.has_solution = true))
             .await;
@@ -67,14 +91,14 @@ async fn solve(
     match goal {
         Goal::Optimum => {}
         Goal::Possibilities { literals, complements } => {
-            let mut asked = part.literals();
-            asked.extend(part.literals().iter().map(|&literal| !literal));
-            let asked = &asked[if literals { 0 } else { asked.len() / 2 }..if complements {
-                asked.len()
-            } else {
-                asked.len() / 2
-            }];
-            circuit = Some(any_combination(&possible_literals(&mut solver, asked).await?, theory, job));
+            let mut asked = Vec::new();
+            if literals {
+                asked.extend(part.literals());
+            }
+            if complements {
+                asked.extend(part.literals().into_iter().map(|literal| !literal));
+            }
+            circuit = Some(any_combination(&possible_literals(&mut solver, &asked).await?, theory, job));
         }
         Goal::Count => {
             let mut lister = Lister::new(solver, theory, job);
