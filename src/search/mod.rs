@@ -3,6 +3,7 @@
 //! The [`optimum`] is found by asking it again and again. The [`lister`] then walks through the solutions one by
 //! one, and the [`counter`] splits the theory into components and caches their counts.
 
+mod cache;
 mod cores;
 mod counter;
 mod lister;

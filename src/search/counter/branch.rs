@@ -2,9 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::cache::Known;
 use super::component::Component;
-use super::{Case, ComponentCounter, is_shown};
+use super::{Case, ComponentCounter, Known, is_shown};
 use crate::base::halt::Halt;
 use crate::base::value::{Charge, Cost, Product, Value};
 use crate::circuit::Node;

@@ -4,6 +4,7 @@
 //! that have lost a literal and are not yet satisfied, the sums of the counters, and the loop atoms that are not yet
 //! founded with the rules that may still found them.
 
+use crate::search::cache::push_number;
 use crate::search::solver::Loops;
 use crate::theory::{Assignment, Counter, Range, Theory, Var};
 
@@ -136,16 +137,6 @@ pub(super) fn open_ranges<'c>(
         !assignment.is_false(range.guard) && (least < range.min || most > range.max)
     };
     (least, (0..).zip(counter.ranges.iter().copied()).filter(is_open))
-}
-
-/// Seven bits a byte, the high bit saying that more follow.
-#[inline]
-pub(super) fn push_number(key: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        key.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    key.push(number as u8);
 }
 
 /// The gaps of an ascending list, none of which is zero, and then a zero.

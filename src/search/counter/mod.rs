@@ -9,7 +9,6 @@
 //! of another, and the cache would keep a count that is too small. With a solution for each, that cannot happen.
 
 mod branch;
-mod cache;
 mod component;
 mod handover;
 mod residual;
@@ -19,11 +18,11 @@ mod support;
 use smallvec::{SmallVec, smallvec};
 
 use self::branch::Branch;
-use self::cache::{Cache, Known};
 use self::component::{Component, Stack};
 use self::handover::Handovers;
 use self::splitter::Splitter;
 use self::support::independent_support;
+use super::cache::{Cache, Cached, digit_bytes};
 use super::solver::Solver;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
@@ -35,6 +34,23 @@ use crate::theory::{Job, Lit, Theory, Var};
 
 /// A part in the latest conflict weighs as much as this many open constraints in the choice of a variable.
 const ACTIVITY: f64 = 10.0;
+
+/// What the cache has on a component.
+#[derive(Clone)]
+enum Known {
+    Exactly(Value, Node),
+    /// The component has solutions, and each costs at least this.
+    AtLeast(Cost),
+}
+
+impl Cached for Known {
+    fn heap_bytes(&self) -> usize {
+        match self {
+            Known::Exactly(value, _) => digit_bytes(&value.count) + digit_bytes(&value.cost),
+            Known::AtLeast(cost) => digit_bytes(cost),
+        }
+    }
+}
 
 /// A component that is being counted.
 struct Frame {
@@ -72,7 +88,7 @@ pub(crate) struct ComponentCounter<'a> {
     splitter: Splitter,
     stack: Stack,
     frames: Vec<Frame>,
-    cache: Cache,
+    cache: Cache<Known>,
     /// What each literal costs.
     charges: Lists<Charge>,
     /// How much the decomposition recommends each variable.

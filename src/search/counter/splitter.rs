@@ -3,9 +3,10 @@
 //! The *nodes* are the open variables, and the *pending* loop atoms: those that are neither false nor founded. Each
 //! open constraint connects its nodes.
 
-use super::component::{Component, LoopPart, Slice, Stack, open_ranges, push_list, push_number};
+use super::component::{Component, LoopPart, Slice, Stack, open_ranges, push_list};
 use crate::base::error::Result;
 use crate::base::lists::Lists;
+use crate::search::cache::push_number;
 use crate::search::solver::{Loops, Solver};
 use crate::theory::{Assignment, Fixpoint, Lit, LoopKind, LoopRule, Theory, Var};
 

@@ -3,30 +3,32 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use num_bigint::BigUint;
 use rustc_hash::FxBuildHasher;
 
-use crate::base::value::{Cost, Value};
-use crate::circuit::Node;
-
-#[derive(Clone)]
-pub(super) enum Known {
-    Exactly(Value, Node),
-    /// The component has solutions, and each costs at least this.
-    AtLeast(Cost),
+/// What a cache can hold.
+pub(super) trait Cached {
+    /// The memory that it takes beside its own size.
+    fn heap_bytes(&self) -> usize;
 }
 
-struct Entry {
+/// The memory that a number takes beside its own size.
+pub(super) fn digit_bytes(number: &BigUint) -> usize {
+    if number.bits() > 64 { 16 + number.bits() as usize / 8 } else { 0 }
+}
+
+struct Entry<T> {
     /// Where its key ends. It starts where that of the entry before it ends.
     key_end: usize,
     /// The number of insertions before its last use.
     used: u64,
-    known: Known,
+    known: T,
 }
 
-pub(super) struct Cache {
+pub(super) struct Cache<T> {
     /// The index of each entry, with the upper half of its key's hash, so that growing reads no key.
     table: HashTable<(u32, u32)>,
-    entries: Vec<Entry>,
+    entries: Vec<Entry<T>>,
     keys: Vec<u8>,
     insertions: u64,
     /// The bytes of the long numbers in the entries.
@@ -43,7 +45,7 @@ fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-impl Cache {
+impl<T: Cached> Cache<T> {
     /// It forgets the older half of its entries whenever they take more than `capacity` bytes.
     pub(super) fn new(capacity: usize) -> Self {
         Cache {
@@ -72,15 +74,15 @@ impl Cache {
         found.map(|&(index, _)| index as usize)
     }
 
-    pub(super) fn get(&mut self, key: &[u8]) -> Option<&Known> {
+    pub(super) fn get(&mut self, key: &[u8]) -> Option<&T> {
         let index = self.find(key, short_hash(key))?;
         self.entries[index].used = self.insertions;
         Some(&self.entries[index].known)
     }
 
-    pub(super) fn insert(&mut self, key: &[u8], known: Known) {
+    pub(super) fn insert(&mut self, key: &[u8], known: T) {
         self.insertions += 1;
-        self.digits += known.digits();
+        self.digits += known.heap_bytes();
         let hash = short_hash(key);
         if let Some(index) = self.find(key, hash) {
             self.entries[index].known = known;
@@ -111,19 +113,19 @@ impl Cache {
             self.keys.copy_within(key.clone(), kept_bytes);
             kept_bytes += key.len();
             entry.key_end = kept_bytes;
-            self.digits += entry.known.digits();
+            self.digits += entry.known.heap_bytes();
             true
         });
         self.keys.truncate(kept_bytes);
     }
 }
 
-impl Known {
-    fn digits(&self) -> usize {
-        let bits = match self {
-            Known::Exactly(value, _) => value.count.bits() + value.cost.bits(),
-            Known::AtLeast(cost) => cost.bits(),
-        };
-        if bits > 64 { 16 + bits as usize / 8 } else { 0 }
+/// Appends a number to a key: seven bits a byte, the high bit saying that more follow.
+#[inline]
+pub(super) fn push_number(key: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        key.push(number as u8 | 0x80);
+        number >>= 7;
     }
+    key.push(number as u8);
 }
