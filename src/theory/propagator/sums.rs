@@ -118,16 +118,19 @@ impl Sums {
         self.sums[sum as usize].enforce(&self.bounds, assignment).map(|()| Some(SumId(sum)))
     }
 
-    /// Raises all bounds of a sum, by taking weight away from it. There must be no decision.
+    /// Raises all bounds of a sum. There must be no decision.
     pub(super) fn tighten(
         &mut self,
         sum: SumId,
         by: u128,
         assignment: &mut Assignment,
     ) -> Result<(), Conflict> {
-        let sum = &mut self.sums[sum.0 as usize];
-        sum.state.reachable = sum.state.reachable.checked_sub(by).ok_or(Conflict::OUTRIGHT)?;
-        sum.total -= by;
+        let (index, sum) = (sum.0, &mut self.sums[sum.0 as usize]);
+        for bound in
+            self.bounds[..sum.bounds_end as usize].iter_mut().rev().take_while(|bound| bound.sum == index)
+        {
+            bound.least += by;
+        }
         sum.enforce(&self.bounds, assignment)
     }
 
