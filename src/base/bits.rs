@@ -23,7 +23,7 @@ pub(crate) fn low(count: u32) -> u64 {
 
 /// The positions of the bits that are set, in ascending order.
 #[inline]
-pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = u32> {
+pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = u32> + Clone {
     std::iter::from_fn(move || {
         if word == 0 {
             return None;

@@ -31,7 +31,7 @@ pub(super) async fn drop_dominated<'a, K: Key, C: Price>(
             Item::Flag { .. } => flags.fill(plan.field(item)),
             Item::AtMostOne { required: false } => at_most_ones.fill(plan.field(item)),
             Item::Function { check } => {
-                let calculator = Calculator::new(plan.forms[check as usize]);
+                let calculator = Calculator::new(plan.forms[check as usize], run.tuning);
                 if let Some(functions) = table.functions_of(item) {
                     loops.push((plan.field(item), functions, calculator));
                 }
@@ -47,7 +47,8 @@ pub(super) async fn drop_dominated<'a, K: Key, C: Price>(
     let keys = &table.rows.keys;
     let mut allowed = pairs.saturating_mul(if loops.is_empty() { 8 } else { 16 });
     let mut kept: Vec<u32> = Vec::new();
-    let mut kept_keys: Vec<K> = Vec::new();
+    // The key of each kept row of the group, and a sample of its first function.
+    let mut kept_keys: Vec<(K, u128)> = Vec::new();
     for group in KeyGroups::of(keys, &equal).1.iter() {
         let mut group = group.to_vec();
         group.sort_by_key(|&row| &costs[row as usize]);
@@ -58,11 +59,14 @@ pub(super) async fn drop_dominated<'a, K: Key, C: Price>(
             for &row in same_cost {
                 let key = &keys[row as usize];
                 let better = Pattern { ones: key.and(&flags), zeros: at_most_ones.without(key) };
+                let sample = loops.first().map_or(0, |(field, functions, calculator)| {
+                    calculator.sample(functions.get(key.get(*field)))
+                });
                 let candidates = &kept_keys[..cheaper.min(allowed)];
                 let mut dominated = false;
                 let mut tried = candidates.len();
-                for (position, candidate) in candidates.iter().rev().enumerate() {
-                    if !better.matches(candidate) {
+                for (position, (candidate, theirs)) in candidates.iter().rev().enumerate() {
+                    if theirs & !sample != 0 || !better.matches(candidate) {
                         continue;
                     }
                     dominated = true;
@@ -82,7 +86,7 @@ pub(super) async fn drop_dominated<'a, K: Key, C: Price>(
                 }
                 if !dominated {
                     kept.push(row);
-                    kept_keys.push(key.clone());
+                    kept_keys.push((key.clone(), sample));
                 }
             }
         }

@@ -252,7 +252,7 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
         let mut parts: SmallVec<[&InnerClause; 8]> = own.collect();
         parts.sort_by_key(|part| part.flag);
         let mut functions = Functions::default();
-        let mut calculator = Calculator::new(plan.forms[check as usize]);
+        let mut calculator = Calculator::new(plan.forms[check as usize], self.run.tuning);
         let mut clauses = Vec::new();
         for key in keys {
             // The parts of one flag make a single clause: the flag is off, or one of them holds.

@@ -6,6 +6,7 @@ use super::functions::{Calculator, FALSE, Form, Functions, Operation};
 use super::key::{Field, Key, digest};
 use super::merger::Batch;
 use crate::Result;
+use crate::base::tuning::Tuning;
 
 /// The most results that are remembered. More would not stay in the cache.
 const MEMO_ENTRIES: usize = 1 << 17;
@@ -63,10 +64,10 @@ pub(super) struct LoopWorker<'j> {
 }
 
 impl<'j> LoopWorker<'j> {
-    pub(super) fn new(step: &'j LoopStep, pairs: usize) -> Self {
+    pub(super) fn new(step: &'j LoopStep, pairs: usize, tuning: &Tuning) -> Self {
         let combinations: usize = step.sides.iter().flatten().map(|functions| functions.len()).product();
         let entries = (2 * combinations).min(pairs / 2 + 1).next_power_of_two().min(MEMO_ENTRIES);
-        let calculator = Calculator::new(step.form);
+        let calculator = Calculator::new(step.form, tuning);
         let functions = Functions::default();
         LoopWorker {
             step,

@@ -14,6 +14,7 @@ use smallvec::SmallVec;
 use self::diagram::Diagrams;
 use super::key::digest;
 use crate::Result;
+use crate::base::instructions::Instructions;
 use crate::base::lists::Lists;
 use crate::base::tuning::Tuning;
 
@@ -82,6 +83,7 @@ pub(super) fn holds(form: Form, function: &[u64], point: &[u32]) -> bool {
 /// Works on functions of one form. Each thread has its own.
 pub(super) struct Calculator {
     form: Form,
+    instructions: Instructions,
     diagrams: Diagrams,
     result: Vec<u64>,
     /// Steps taken, for the run's allowance.
@@ -89,8 +91,14 @@ pub(super) struct Calculator {
 }
 
 impl Calculator {
-    pub(super) fn new(form: Form) -> Self {
-        Calculator { form, diagrams: Diagrams::default(), result: Vec::new(), effort: 0 }
+    pub(super) fn new(form: Form, tuning: &Tuning) -> Self {
+        Calculator {
+            form,
+            instructions: tuning.instructions,
+            diagrams: Diagrams::default(),
+            result: Vec::new(),
+            effort: 0,
+        }
     }
 
     pub(super) fn conjunction(&mut self, clauses: &[Clause]) -> Result<&[u64]> {
@@ -111,7 +119,10 @@ impl Calculator {
         let alive = match self.form {
             Form::Closure16 => closure::combine::<u16, 16>(f, g, &operation.forgotten, &mut self.result),
             Form::Closure32 => closure::combine::<u32, 32>(f, g, &operation.forgotten, &mut self.result),
-            Form::TruthTable => truth_table::combine(f, g, operation, &mut self.result),
+            Form::TruthTable => self.instructions.run(
+                #[inline(always)]
+                || truth_table::combine(f, g, operation, &mut self.result),
+            ),
             Form::Diagram => self.diagrams.combine(f, g, operation, &mut self.result)?,
         };
         self.effort += 12 + ((f.len().max(g.len()) as u64) << operation.convolved.len().min(16)) / 4;
@@ -144,6 +155,11 @@ impl Calculator {
             }
         };
         Ok(if alive { Some(&self.result) } else { None })
+    }
+
+    /// Some values of a long function. Where `f` [implies](Self::implies) `g`, each bit of its sample is one of `g`'s.
+    pub(super) fn sample(&self, function: &[u64]) -> u128 {
+        if self.form == Form::TruthTable { truth_table::sample(function) } else { 0 }
     }
 
     /// Whether `g` holds wherever `f` does.
@@ -185,9 +201,8 @@ impl Functions {
             return 0;
         }
         let spread = |half: u32| u64::from(half).wrapping_mul(0x1_0000_0001);
-        let half = digest(function) as u32;
-        let is_same =
-            |entry: &(u32, u32)| entry.1 == half && self.strings[entry.0 as usize].iter().eq(function);
+        let half = long_digest(function) as u32;
+        let is_same = |entry: &(u32, u32)| entry.1 == half && self.strings[entry.0 as usize] == *function;
         let entry = self.numbers.entry(spread(half), is_same, |entry| spread(entry.1)).or_insert_with(|| {
             self.strings.push(function.iter().copied());
             (self.strings.len() as u32 - 1, half)
@@ -204,4 +219,20 @@ impl Functions {
     pub(super) fn bytes(&self) -> usize {
         8 * (self.strings.items().len() + self.len()) + 10 * self.numbers.capacity()
     }
+}
+
+/// One chain of multiplications over a long truth table would take longer than computing it, so there are four.
+#[inline]
+fn long_digest(function: &[u64]) -> u64 {
+    let (blocks, rest) = function.as_chunks::<8>();
+    if blocks.len() < 2 {
+        return digest(function);
+    }
+    let mut lanes = [digest(rest); 4];
+    for block in blocks {
+        for (lane, pair) in lanes.iter_mut().zip(block.chunks_exact(2)) {
+            *lane = digest(&[*lane ^ pair[0], pair[1]]);
+        }
+    }
+    digest(&lanes)
 }

@@ -4,9 +4,12 @@
 //! shorter table stands for itself repeated.
 
 use super::{Clause, Operation};
-use crate::base::bits::COLUMNS;
+use crate::base::bits::{self, COLUMNS};
 
 const IN_WORD: u32 = 6;
+
+/// Long tables are worked on in blocks of this many words, which become vector instructions.
+const BLOCK: usize = 8;
 
 pub(super) fn conjunction(clauses: &[Clause], result: &mut Vec<u64>) {
     let slots = clauses.iter().flat_map(|clause| clause.negative.iter().chain(&clause.positive));
@@ -14,8 +17,8 @@ pub(super) fn conjunction(clauses: &[Clause], result: &mut Vec<u64>) {
     for clause in clauses {
         let negative = split(&clause.negative);
         let positive = split(&clause.positive);
-        let within = columns(negative.within).fold(0, |word, (column, _)| word | !column);
-        let within = columns(positive.within).fold(within, |word, (column, _)| word | column);
+        let within = columns(negative.within).fold(0, |word, column| word | !column);
+        let within = columns(positive.within).fold(within, |word, column| word | column);
         for (index, word) in result.iter_mut().enumerate() {
             if !index & negative.across | index & positive.across == 0 {
                 *word &= within;
@@ -25,6 +28,7 @@ pub(super) fn conjunction(clauses: &[Clause], result: &mut Vec<u64>) {
     trim(result);
 }
 
+#[inline(always)]
 pub(super) fn combine(f: &[u64], g: &[u64], operation: &Operation, result: &mut Vec<u64>) -> bool {
     let (f, g) = (words(f), words(g));
     result.resize(f.len().max(g.len()), 0);
@@ -33,7 +37,12 @@ pub(super) fn combine(f: &[u64], g: &[u64], operation: &Operation, result: &mut 
     let flags = across << IN_WORD | within;
     let mut off_in_f = flags;
     loop {
-        or_product(result, f, off_in_f, g, flags & !off_in_f);
+        let (f, g) = (Cofactor::new(f, off_in_f), Cofactor::new(g, flags & !off_in_f));
+        if result.len() < BLOCK {
+            or_product::<1>(result, &f, &g)
+        } else {
+            or_product::<BLOCK>(result, &f, &g)
+        }
         if off_in_f == 0 {
             break;
         }
@@ -61,6 +70,17 @@ pub(super) fn implies(f: &[u64], g: &[u64]) -> bool {
     (0..f.len().max(g.len())).all(|index| f[index & (f.len() - 1)] & !g[index & (g.len() - 1)] == 0)
 }
 
+/// The values where one or two of the first 15 variables are true.
+pub(super) fn sample(function: &[u64]) -> u128 {
+    let mut sample = 0;
+    for second in 0..15 {
+        for first in 0..=second {
+            sample = sample << 1 | u128::from(holds(function, 1 << first | 1 << second));
+        }
+    }
+    sample
+}
+
 #[inline]
 pub(super) fn holds(function: &[u64], point: usize) -> bool {
     let table = words(function);
@@ -82,31 +102,56 @@ fn split(slots: &[u32]) -> Split {
     Split { within: all % 64, across: all >> IN_WORD }
 }
 
-/// The column of each variable in `set`, and the distance between its two values.
-fn columns(set: usize) -> impl Iterator<Item = (u64, u32)> + Clone {
-    (0..IN_WORD).filter(move |slot| set >> slot & 1 == 1).map(|slot| (COLUMNS[slot as usize], 1 << slot))
+/// The column of each variable in `set`.
+fn columns(set: usize) -> impl Iterator<Item = u64> {
+    bits::ones(set as u64).map(|slot| COLUMNS[slot as usize])
 }
 
-/// `result |= f & g`, where each of the two has a set of variables fixed to false.
-#[inline]
-fn or_product(result: &mut [u64], f: &[u64], off_in_f: usize, g: &[u64], off_in_g: usize) {
-    // Multiplying by the distances at which a bit repeats copies it there, for no two copies overlap.
-    let reader = |table: &[u64], off: usize| {
-        let spread = |(mask, copies): (u64, u64), (column, distance): (u64, u32)| {
-            (mask & !column, copies | copies << distance)
+/// Reads a table with some variables fixed to false.
+struct Cofactor<'t> {
+    table: &'t [u64],
+    /// The bits of an index that count.
+    index_mask: usize,
+    fixed_in_word: usize,
+}
+
+impl<'t> Cofactor<'t> {
+    #[inline(always)]
+    fn new(table: &'t [u64], off: usize) -> Self {
+        Cofactor { table, index_mask: (table.len() - 1) & !(off >> IN_WORD), fixed_in_word: off % 64 }
+    }
+
+    /// The words from `start` on, which is a multiple of `N`.
+    #[inline(always)]
+    fn words<const N: usize>(&self, start: usize) -> [u64; N] {
+        let mut words: [u64; N] = if self.index_mask & (N - 1) == N - 1 {
+            *self.table[start & self.index_mask..].first_chunk().expect("the table has whole blocks")
+        } else {
+            std::array::from_fn(|offset| self.table[(start + offset) & self.index_mask])
         };
-        let (mask, copies) = columns(off % 64).fold((u64::MAX, 1), spread);
-        (mask, copies, (table.len() - 1) & !(off >> IN_WORD))
-    };
-    let (f_mask, f_copies, f_index) = reader(f, off_in_f);
-    let (g_mask, g_copies, g_index) = reader(g, off_in_g);
-    for (index, word) in result.iter_mut().enumerate() {
-        *word |= ((f[index & f_index] & f_mask) * f_copies) & ((g[index & g_index] & g_mask) * g_copies);
+        for slot in bits::ones(self.fixed_in_word as u64) {
+            for word in &mut words {
+                let off = *word & !COLUMNS[slot as usize];
+                *word = off | off << (1 << slot);
+            }
+        }
+        words
+    }
+}
+
+/// `result |= f & g`, `N` words at a time.
+#[inline(always)]
+fn or_product<const N: usize>(result: &mut [u64], f: &Cofactor<'_>, g: &Cofactor<'_>) {
+    for (words, start) in result.as_chunks_mut::<N>().0.iter_mut().zip((0..).step_by(N)) {
+        let (mine, theirs) = (f.words::<N>(start), g.words::<N>(start));
+        for offset in 0..N {
+            words[offset] |= mine[offset] & theirs[offset];
+        }
     }
 }
 
 /// Makes the table independent of `slot`, with `merge` of its values for false and true.
-#[inline]
+#[inline(always)]
 fn merge_halves(table: &mut [u64], slot: u32, merge: impl Fn(u64, u64) -> u64) {
     if slot < IN_WORD {
         let off = !COLUMNS[slot as usize];
