@@ -39,7 +39,9 @@ impl Program {
                 "a trace shows the tables that count, without search or projection".into(),
             ));
         }
-        let options = Options { method: Method::Tables, ..options.clone() };
+        let mut options = Options { method: Method::Tables, ..options.clone() };
+        // A trace shows every atom.
+        options.tuning.drops_irrelevant = false;
         let budget = Budget::new(&options);
         let task = Task::new(self, &options)?;
         let program = task.constrained();

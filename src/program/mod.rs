@@ -13,7 +13,7 @@ mod rule;
 use std::collections::BTreeMap;
 
 pub use assumption::Assumption;
-pub(crate) use dependencies::Dependencies;
+pub(crate) use dependencies::{Dependencies, negative_cycles};
 pub(crate) use levels::Levels;
 pub use literal::{Atom, Literal};
 pub use rule::{Body, Head, Rule};

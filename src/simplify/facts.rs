@@ -15,6 +15,8 @@ use crate::{Atom, Body, Head, Literal, Program};
 pub(crate) struct Reduced {
     pub(crate) program: Program,
     pub(crate) decided: Vec<Option<bool>>,
+    /// How many of those are only taken to be false, since nothing depends on them.
+    pub(crate) dropped_atoms: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -68,7 +70,7 @@ pub(crate) fn reduce(program: &Program) -> Reduced {
             Head::Disjunction(_) => reduced.add_rule(Head::Disjunction(&heads), body),
         }
     }
-    Reduced { program: reduced, decided }
+    Reduced { program: reduced, decided, dropped_atoms: 0 }
 }
 
 /// The undecided terms of the body, sorted, with repeats added up as far as 32 bits go.

@@ -45,7 +45,7 @@ pub(crate) fn split_recursive_sums(
     }
     let mut decided = reduced.decided.clone();
     decided.resize(split.atom_count(), None);
-    Ok(Some(Reduced { program: split, decided }))
+    Ok(Some(Reduced { program: split, decided, ..*reduced }))
 }
 
 /// Whether [`chain`] would make at most `most` atoms.

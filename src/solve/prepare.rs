@@ -8,7 +8,9 @@ use crate::base::value::Charge;
 use crate::decompose::{Decomposition, Heuristics, order_by, turns_of};
 use crate::graph::{Graph, GraphKind, program_graph};
 use crate::program::Levels;
-use crate::simplify::{Placement, Reduced, Simplified, reduce, simplify, split_recursive_sums, translate};
+use crate::simplify::{
+    Placement, Reduced, Simplified, drop_irrelevant, reduce, simplify, split_recursive_sums, translate,
+};
 use crate::theory::{Job, Lit, Place};
 use crate::{Error, Limit, Literal, Phase, Program, Result};
 
@@ -48,6 +50,15 @@ impl<'a> Problem<'a> {
         budget.check()?;
         let costs = if options.ignore_costs { Vec::new() } else { Levels::pack(program).1 };
         let mut problem = Problem { reduced: reduce(program), costs, question, options, method };
+        // The graphs and the algorithms of the papers are those of the whole program.
+        let is_as_in_papers = options.named_graph().is_some() || method == Method::Orders;
+        if options.tuning.drops_irrelevant && !is_as_in_papers {
+            let asked = question.literals.iter().chain(question.restriction.iter().flatten()).copied();
+            drop_irrelevant(
+                &mut problem.reduced,
+                asked.chain(problem.costs.iter().map(|&(literal, _)| literal)),
+            );
+        }
         if method == Method::Tables && !options.is_explicit() {
             problem.reduced =
                 split_sums(&problem.reduced, MAX_PARTIAL_SUMS, budget)?.unwrap_or(problem.reduced);

@@ -45,7 +45,7 @@ impl<'a> Context<'a> {
                 format!("a bag has {} vertices, and explicit tables allow {}", tree.width() + 1, Set::BITS);
             return Err(Error::limit(Limit::Size, message));
         }
-        let Reduced { program, decided } = reduced;
+        let Reduced { program, decided, .. } = reduced;
         let homes = tree.homes();
         let mut slots = vec![0; homes.len()];
         for node in (0..tree.len()).rev() {
