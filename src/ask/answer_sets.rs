@@ -111,7 +111,7 @@ impl Program {
         options.refuse_orders()?;
         let mut task = Task::about(self, options, |_| true)?;
         task.keep(atoms)?;
-        AnswerSets::compile(task, Goal::Circuit, &budget)
+        AnswerSets::compile(task, Goal::RepeatableCircuit, &budget)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set. Unlike

@@ -50,6 +50,10 @@ pub enum Engine {
     Cores,
     /// Where there are no costs, a second solver that searches in other places, and trades clauses with the first.
     Partner,
+    /// Counts what the open constraints depend on, from the facts forward.
+    Forward,
+    /// The same, from the constraints backward.
+    Backward,
 }
 
 /// The engines of a call.
@@ -65,7 +69,7 @@ impl Engine {
         matches!(self, Engine::Solver | Engine::Cores | Engine::Partner)
     }
 
-    const ALL: [Engine; 7] = [
+    const ALL: [Engine; 9] = [
         Engine::Simplifier,
         Engine::Decomposer,
         Engine::Tables,
@@ -73,6 +77,8 @@ impl Engine {
         Engine::Solver,
         Engine::Cores,
         Engine::Partner,
+        Engine::Forward,
+        Engine::Backward,
     ];
 }
 

@@ -8,6 +8,8 @@ use crate::base::pass::Pass;
 #[derive(Clone, Debug)]
 pub(crate) struct Tuning {
     pub(crate) passes: Vec<Pass>,
+    /// Whether defined atoms on which nothing depends are dropped before any engine starts.
+    pub(crate) drops_irrelevant: bool,
     pub(crate) instructions: Instructions,
     /// A field starts within this many low bits of its word, from 1 to 64. With 1, each has a word to itself.
     pub(crate) field_starts: u32,
@@ -48,11 +50,13 @@ pub(crate) struct Tuning {
     pub(crate) partial_sums: usize,
     /// The tables run in cubes that fix this many variables, even before they have run out of memory.
     pub(crate) first_conditions: usize,
+    /// The effort after which tables with costs try ceilings on those.
+    pub(crate) ceiling_delay: f64,
     /// If given, the search hands each component at this depth to the tables, and no other.
     pub(crate) handover_depth: Option<usize>,
     /// The effort of the search after which it looks for an independent support.
     pub(crate) support_delay: u64,
-    /// Which of the solvers take part.
+    /// Which of the solvers and of the counts of cones take part.
     pub(crate) engines: Vec<Engine>,
     /// The most bytes for remembering the answer sets that have been listed.
     pub(crate) heard_bytes: usize,
@@ -67,6 +71,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Tuning {
             passes: Pass::QUICK.to_vec(),
+            drops_irrelevant: true,
             instructions: Instructions::widest(),
             field_starts: 64,
             first_slot: 0,
@@ -89,9 +94,10 @@ impl Default for Tuning {
             small_part: 16,
             partial_sums: 500_000,
             first_conditions: 0,
+            ceiling_delay: 3e7,
             handover_depth: None,
             support_delay: 100_000_000,
-            engines: vec![Engine::Solver, Engine::Cores, Engine::Partner],
+            engines: vec![Engine::Solver, Engine::Cores, Engine::Partner, Engine::Forward, Engine::Backward],
             heard_bytes: 32 << 20,
             cache_bytes: 2 << 30,
             restart_conflicts: 100,

@@ -8,6 +8,7 @@ use super::words::{HIDDEN, names_of, predicate, rule_text};
 use crate::base::budget::Budget;
 use crate::decompose::Decomposition;
 use crate::program::Dependencies;
+use crate::search::gates_of;
 use crate::{Atom, Method, Options, Program, Result, Slicing};
 
 /// How many bags, kinds of rule in a bag, and loops are reported.
@@ -26,6 +27,8 @@ pub struct Explanation {
     pub atoms: usize,
     /// The rules that they leave.
     pub rules: usize,
+    /// The defined atoms on which no constraint, cost or guess depends. They are not among the open ones, and cost nothing.
+    pub dropped_atoms: usize,
     /// The vertices of the graph, after simplification.
     pub vertices: usize,
     /// The width of its decomposition.
@@ -38,6 +41,9 @@ pub struct Explanation {
     pub loop_count: usize,
     /// The largest of them.
     pub loops: Vec<LoopReport>,
+    /// If there are few constraints for the choices, so that a search can count just what each depends on: the number
+    /// of choices. Its time grows with those, and not with the width.
+    pub loose_choices: Option<usize>,
     /// About the share of the work that the longest of eight slices would have.
     pub longest_slice: f64,
 }
@@ -95,6 +101,10 @@ impl Program {
         Ok(Explanation {
             atoms: subject.reduced.decided.iter().filter(|value| value.is_none()).count(),
             rules: program.rule_count(),
+            dropped_atoms: subject.reduced.dropped_atoms,
+            loose_choices: gates_of(&subject.reduced, &[], &[])
+                .filter(|(gates, _)| gates.is_loose())
+                .map(|(gates, _)| gates.choice_count()),
             vertices: subject.graph.vertex_count(),
             width: tree.width(),
             work: total,
@@ -212,7 +222,22 @@ impl fmt::Display for Explanation {
             "Size: {} atoms and {} rules without facts; {} vertices",
             self.atoms, self.rules, self.vertices
         )?;
-        writeln!(out, "Work: up to {:.1e} rows; {outlook}", self.work)?;
+        if self.dropped_atoms > 0 {
+            writeln!(out, "Dropped: {} defined atoms on which nothing depends", self.dropped_atoms)?;
+        }
+        let caveat = if self.loop_count > 0 { ", unless a loop can be founded in many ways" } else { "" };
+        writeln!(
+            out,
+            "Work: up to {:.1e} rows; {outlook}{}",
+            self.work,
+            if self.work < 1e9 { caveat } else { "" }
+        )?;
+        if let Some(choices) = self.loose_choices {
+            writeln!(
+                out,
+                "Cones: {choices} choices and few constraints, so the search drops what no open constraint depends on, at any width"
+            )?;
+        }
         let verdict = if self.longest_slice > 0.6 { ", so a cluster will hardly help" } else { "" };
         writeln!(
             out,

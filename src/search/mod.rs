@@ -1,9 +1,11 @@
-//! The engines for programs that are too wide for tables. All stand on one conflict-driven [`solver`].
+//! The engines for programs that are too wide for tables. Most stand on one conflict-driven [`solver`].
 //!
 //! The [`optimum`] is found by asking it again and again. The [`lister`] then walks through the solutions one by
-//! one, and the [`counter`] splits the theory into components and caches their counts.
+//! one, and the [`counter`] splits the theory into components and caches their counts. The count of
+//! [`cones`] needs no solver: it is for programs that define much and constrain little.
 
 mod cache;
+mod cones;
 mod cores;
 mod counter;
 mod lister;
@@ -11,6 +13,7 @@ mod optimum;
 mod possibilities;
 mod solver;
 
+pub(crate) use cones::{ConeCounter, Direction, Gates, gates_of};
 pub(crate) use counter::ComponentCounter;
 pub(crate) use lister::Lister;
 pub(crate) use optimum::{Strategy, keep_optimal};

@@ -10,16 +10,20 @@ mod definitions;
 mod equivalences;
 mod exclusions;
 mod facts;
+mod gates;
 mod loops;
 mod oracle;
 mod recursive_sums;
 mod refutations;
+mod relevance;
 mod subsumption;
 mod translate;
 mod units;
 
 pub(crate) use facts::{Reduced, reduce};
+pub(crate) use gates::recover_gates;
 pub(crate) use recursive_sums::split_recursive_sums;
+pub(crate) use relevance::drop_irrelevant;
 pub(crate) use translate::{Placement, place_of, translate};
 
 use petgraph::unionfind::UnionFind;

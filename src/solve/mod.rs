@@ -55,11 +55,15 @@ pub(crate) enum Goal {
     Optimum,
     #[default]
     Count,
-    /// A circuit that is the same on every run.
     Circuit,
+    /// A circuit that is the same on every run, so that samples repeat.
+    RepeatableCircuit,
     /// A circuit that is good for no count, but has a literal of the question if some answer set does, and likewise
     /// its complement, as far as asked.
-    Possibilities { literals: bool, complements: bool },
+    Possibilities {
+        literals: bool,
+        complements: bool,
+    },
     /// A circuit, or all answer sets one by one to the [`Listener`].
     List,
 }

@@ -71,7 +71,7 @@ fn on_theory(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     let simplified = finish(problem.theory(View::Simplified, budget))?;
     let names = problem.question.describe.map(|namer| namer(Some(&simplified)));
     let theory = Arc::new(simplified.theory);
-    let wanted = wanted_by(simplified.kept.iter().copied(), &theory);
+    let wanted = wanted_by(simplified.kept.iter().copied(), theory.var_count());
     let job = problem.job(&wanted, budget);
     let settings = Settings { passes: options.passes, describe: names.as_ref(), ..Settings::default() };
     let (tabled, width) = if let Some(kind) = options.named_graph() {

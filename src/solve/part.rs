@@ -63,7 +63,7 @@ impl Part {
 
     /// For each variable, whether the question is about it.
     pub(super) fn wanted(&self) -> Vec<bool> {
-        wanted_by(self.asked.iter().map(|asked| asked.literal), &self.theory)
+        wanted_by(self.asked.iter().map(|asked| asked.literal), self.theory.var_count())
     }
 }
 

@@ -5,7 +5,9 @@
 
 use std::sync::Arc;
 
-use super::engines::{Finding, News, Report, Role, Scope, decomposer, search, simplifier, solver, tables};
+use super::engines::{
+    Finding, News, Report, Role, Scope, cones, decomposer, search, simplifier, solver, tables,
+};
 use super::part::{Finished, Part};
 use super::prepare::Problem;
 use super::scheduler::{EFFORT_SECONDS, Ending, Entry, Scheduler};
@@ -15,6 +17,7 @@ use crate::base::budget::{Budget, Reservation};
 use crate::base::halt::Halt;
 use crate::base::monitor::{Engine, Phase};
 use crate::base::value::Cost;
+use crate::search::Direction;
 use crate::tables::Layout;
 use crate::{Error, Result, Statistics};
 
@@ -75,7 +78,7 @@ impl<'a> Portfolio<'a> {
             budget,
             scheduler: Scheduler::new(
                 budget,
-                problem.question.goal == Goal::Circuit,
+                problem.question.goal == Goal::RepeatableCircuit,
                 problem.options.tuning.first_turn,
             ),
             pending: Vec::new(),
@@ -101,13 +104,20 @@ impl<'a> Portfolio<'a> {
                 let second = if problem.costs.is_empty() { Engine::Partner } else { Engine::Cores };
                 portfolio.later_solvers = portfolio.allowed(&[second, Engine::Solver]);
                 portfolio.start_solver(None);
+                for engine in portfolio.allowed(&[Engine::Forward, Engine::Backward]) {
+                    let direction =
+                        if engine == Engine::Forward { Direction::Forward } else { Direction::Backward };
+                    portfolio.scheduler.add(Role { engine, scope: Scope::Whole }, |link| {
+                        cones::run(direction, problem, link)
+                    });
+                }
             }
         }
         Ok(portfolio)
     }
 
-    fn allowed(&self, solvers: &[Engine]) -> Vec<Engine> {
-        solvers
+    fn allowed(&self, engines: &[Engine]) -> Vec<Engine> {
+        engines
             .iter()
             .copied()
             .filter(|engine| self.problem.options.tuning.engines.contains(engine))
@@ -385,7 +395,10 @@ impl<'a> Portfolio<'a> {
                 || self.scheduler.entries.iter().any(|entry| entry.link.report().optimum.is_some()),
             is_product: self.finished.are_several || !self.pending.is_empty(),
             wants_layout: false,
-            needs_count: matches!(self.problem.question.goal, Goal::Count | Goal::Circuit),
+            needs_count: matches!(
+                self.problem.question.goal,
+                Goal::Count | Goal::Circuit | Goal::RepeatableCircuit
+            ),
         };
         let Some(race) = &mut self.current else { return situation };
         situation.on_part -= race.started_at;

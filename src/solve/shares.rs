@@ -76,16 +76,17 @@ impl Situation {
         let distance = self.distance();
         let division =
             DIVISIONS.iter().find(|division| distance <= division.distance).unwrap_or(&DIVISIONS[4]);
+        let promising = engines.iter().filter(|(_, report)| report.outlook == Outlook::Promising);
         // Of two listers, the one that is ahead is more likely to finish.
-        let leader = engines
-            .iter()
-            .filter(|(_, report)| report.outlook == Outlook::Promising)
+        let leader = promising
+            .clone()
+            .filter(|(role, _)| role.engine.is_solver())
             .max_by(|a, b| a.1.done.total_cmp(&b.1.done));
         let weights: Vec<f64> = engines
             .iter()
             .map(|(role, report)| self.weight(*role, report, leader.map(|(role, _)| *role)))
             .collect();
-        let searches = self.share_of_searches(division, leader.is_some());
+        let searches = self.share_of_searches(division, promising.count() > 0);
         let per_weight = searches / weights.iter().sum::<f64>().max(1.0);
         let is_contested =
             engines.iter().any(|(role, report)| role.engine != Engine::Tables && report.can_finish(*role));
@@ -108,11 +109,17 @@ impl Situation {
             };
             shares.push(Share { time, memory });
         }
+        // An engine that waits for another must not wait for one that has gone.
+        if shares.iter().all(|share| share.time == 0.0) {
+            for (share, (role, report)) in shares.iter_mut().zip(engines) {
+                share.time = if report.can_finish(*role) { 1.0 } else { 0.0 };
+            }
+        }
         shares
     }
 
     /// The share of the solvers, the search and the thorough simplifier together. The first rule that applies counts.
-    fn share_of_searches(&self, division: &Division, has_promising_lister: bool) -> f64 {
+    fn share_of_searches(&self, division: &Division, has_promising_search: bool) -> f64 {
         let least_search = if self.lanes == 1 { LEAST_SEARCH_ALONE } else { LEAST_SEARCH };
         let distance = self.distance();
         match self.tables {
@@ -132,8 +139,8 @@ impl Situation {
                 3.0
             }
             _ if !self.needs_count => 1.5,
-            Tables::Running { .. } if has_promising_lister && distance > FAR => 2.5,
-            Tables::Running { .. } if has_promising_lister && distance > 0.5 => {
+            Tables::Running { .. } if has_promising_search && distance > FAR => 2.5,
+            Tables::Running { .. } if has_promising_search && distance > 0.5 => {
                 (2.0 * division.searches).max(0.7)
             }
             _ => division.searches,
@@ -153,6 +160,12 @@ impl Situation {
         let can_count = self.has_solution && self.is_planned;
         match role.engine {
             engine if engine.is_solver() => self.weight_of_solver(role, report, leader),
+            Engine::Forward | Engine::Backward if !self.needs_count => 0.1,
+            Engine::Forward | Engine::Backward => match report.outlook {
+                Outlook::Promising => 6.0,
+                Outlook::Unknown => 1.0,
+                Outlook::Doubtful | Outlook::Hopeless => 0.3,
+            },
             // Until there is a solution it would only repeat the solver's refutation.
             Engine::Search if !can_count => 0.0,
             Engine::Search if !self.needs_count => 0.15,

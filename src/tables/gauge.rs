@@ -27,6 +27,9 @@ pub(crate) struct Gauge {
     /// The [`Density`] of the largest table so far, the real rows in the upper half.
     largest: AtomicU64,
     done: AtomicU64,
+    /// Under a ceiling on costs: the pairs of rows so far, and those of them above it.
+    pairs: AtomicU64,
+    too_dear: AtomicU64,
 }
 
 impl Gauge {
@@ -34,6 +37,16 @@ impl Gauge {
     pub(super) fn note_table(&self, rows: usize, predicted: f32) {
         let real = (rows as f32).log2();
         self.largest.fetch_max(u64::from(real.to_bits()) << 32 | u64::from(predicted.to_bits()), Relaxed);
+    }
+
+    pub(super) fn note_pairs(&self, all: usize, too_dear: usize) {
+        self.pairs.fetch_add(all as u64, Relaxed);
+        self.too_dear.fetch_add(too_dear as u64, Relaxed);
+    }
+
+    /// The share of the pairs that a ceiling has cut off.
+    pub(crate) fn cut_off(&self) -> f64 {
+        self.too_dear.load(Relaxed) as f64 / self.pairs.load(Relaxed).max(1) as f64
     }
 
     pub(super) fn note_progress(&self, done: f64) {

@@ -14,7 +14,7 @@ pub(crate) use layout::Layout;
 pub(crate) use planner::{Planner, STYLES};
 pub(crate) use view::{Names, NodeView, RowText, set_of};
 
-use crate::base::value::Value;
+use crate::base::value::{Cost, Value};
 use crate::circuit::Trace;
 use crate::theory::Lit;
 
@@ -48,6 +48,8 @@ pub(crate) struct Settings<'a> {
     pub(crate) passes: Passes,
     /// Only the solutions with these literals count.
     pub(crate) fixed: &'a [Lit],
+    /// If given, only the solutions that cost at most this much beyond the base cost count.
+    pub(crate) ceiling: Option<&'a Cost>,
     /// If given, the table of each node is wanted in words.
     pub(crate) describe: Option<&'a Names>,
     /// If given, this hears of their progress in place of the caller's monitor.

@@ -6,13 +6,14 @@ use std::fmt;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::layered::layered_programs;
 use crate::{Atom, Body, Head, Literal, Program};
 
 /// An atom's number, taken modulo the number of atoms, and its sign.
-type Signed = (u8, bool);
+pub(super) type Signed = (u8, bool);
 
 #[derive(Clone, Debug)]
-enum Statement {
+pub(super) enum Statement {
     Rule {
         choice: bool,
         head: Vec<u8>,
@@ -53,15 +54,15 @@ enum Statement {
 
 #[derive(Clone)]
 pub(crate) struct Sketch {
-    atom_count: usize,
+    pub(super) atom_count: usize,
     /// This many of the first atoms are a free choice.
-    free: usize,
-    statements: Vec<Statement>,
+    pub(super) free: usize,
+    pub(super) statements: Vec<Statement>,
 }
 
 const MAX_ATOMS: usize = 13;
 
-fn statement() -> impl Strategy<Value = Statement> {
+pub(super) fn statement() -> impl Strategy<Value = Statement> {
     let atom = || 0u8..60;
     let literal = move || (atom(), prop::bool::weighted(0.65));
     let rule = |choice: bool, head: std::ops::Range<usize>, body: std::ops::Range<usize>| {
@@ -126,7 +127,7 @@ pub(crate) fn programs(atoms: usize) -> impl Strategy<Value = Sketch> {
     };
     let puzzles =
         (Just(atoms), Just(atoms), vec(prop_oneof![3 => line(0), 1 => line(1)], 0..10)).prop_map(sketch);
-    prop_oneof![3 => mixed, 4 => sparse, 2 => saturated, 2 => looped, 1 => covers, 1 => paths, 1 => puzzles]
+    prop_oneof![3 => mixed, 4 => sparse, 2 => saturated, 2 => looped, 1 => covers, 1 => paths, 1 => puzzles, 4 => layered_programs(atoms)]
 }
 
 impl Sketch {

@@ -6,6 +6,7 @@
 mod counting;
 pub(crate) mod generate;
 mod large;
+mod layered;
 mod limits;
 mod literals;
 mod questions;

@@ -2,7 +2,8 @@
 
 use super::counting::agrees;
 use super::settings::dynasp_flags;
-use crate::{Method, Options, Program};
+use crate::base::tuning::Tuning;
+use crate::{Assumption, Engine, Error, Method, Options, Program, SliceCount};
 
 /// Checks the rules, given as lines of aspif, against brute force in every configuration.
 fn check(rules: &str) -> Program {
@@ -76,4 +77,30 @@ fn tables_that_do_not_fit_run_in_parts() {
     let (whole, parts) = (count(None), count(Some(400_000)));
     assert_eq!([whole.number, parts.number], [32_767u16.into(), 32_767u16.into()]);
     assert!(parts.statistics.largest_table < whole.statistics.largest_table);
+}
+
+/// A lowered bound leaves less room than the heavy term weighs, and that term is then lost.
+#[test]
+fn a_bound_on_costs_can_be_lowered_past_a_heavy_term() {
+    let mut program =
+        check("1 1 2 1 2 0 0 / 1 1 2 5 4 0 0 / 1 0 1 6 0 1 -4 / 2 0 4 5 2 2 -1 5 1 -4 2147483647");
+    program.add_output("a", &[program.atoms().next().unwrap().positive()]);
+    let mut options =
+        Options::default().with_method(Method::Search).with_assumptions(vec![Assumption::parse("a")]);
+    options.tuning.passes.clear();
+    let slices: Vec<_> = (1..=5).map(|index| program.count_slice(index, 5, &options).unwrap()).collect();
+    assert_eq!(SliceCount::merge(&slices).unwrap().number, 1u8.into());
+}
+
+/// The partner waits for a second thread, and the search for a solution, when the first solver has run out of memory.
+#[test]
+fn engines_do_not_wait_for_one_that_has_gone() {
+    let program = check("1 1 4 1 2 3 4 0 0 / 1 0 2 5 1 1 2 3 -5 1 -1 1 -1 1 / 1 0 1 2 0 1 1");
+    let mut options = Options { memory: Some(0), threads: 1.try_into().ok(), ..Options::default() }
+        .with_method(Method::Search);
+    options.tuning =
+        Tuning { passes: Vec::new(), first_turn: 10, small_part: 1, learned_clauses: 1, ..options.tuning };
+    options.tuning.engines = vec![Engine::Solver, Engine::Partner];
+    let outcome = program.count(&options);
+    assert!(matches!(outcome, Ok(_) | Err(Error::Limit { .. })), "{outcome:?}");
 }

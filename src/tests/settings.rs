@@ -36,6 +36,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
             Tuning {
                 passes,
                 instructions,
+                drops_irrelevant: rng.bool(),
                 field_starts: one_of(rng, &[64, 64, 1, 2, 4]),
                 first_slot: one_of(rng, &[0, 0, 0, 0, 14, 28]),
                 local_rows: either(rng, 2, usual.local_rows),
@@ -57,9 +58,20 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 small_part: either(rng, 1, usual.small_part),
                 partial_sums: either(rng, 0, usual.partial_sums),
                 first_conditions: one_of(rng, &[0, 0, 0, 3]),
+                ceiling_delay: either(rng, 0.0, usual.ceiling_delay),
                 handover_depth: None,
                 support_delay: either(rng, 0, usual.support_delay),
-                engines: one_of(rng, &[vec![], vec![Engine::Solver], vec![Engine::Cores], usual.engines]),
+                engines: one_of(
+                    rng,
+                    &[
+                        vec![],
+                        vec![Engine::Solver],
+                        vec![Engine::Cores],
+                        vec![Engine::Forward],
+                        vec![Engine::Backward],
+                        usual.engines,
+                    ],
+                ),
                 cache_bytes: either(rng, 300, usual.cache_bytes),
                 heard_bytes: either(rng, 300, usual.heard_bytes),
                 restart_conflicts: 1,
@@ -95,7 +107,24 @@ pub(crate) fn any_engine() -> impl Strategy<Value = Options> {
         options.tuning.engines.clear();
         options
     });
-    prop_oneof![options(Method::Tables), options(Method::Search), options(Method::Automatic), handover]
+    prop_oneof![
+        options(Method::Tables),
+        options(Method::Search),
+        options(Method::Automatic),
+        handover,
+        cones()
+    ]
+}
+
+/// Options under which a count of cones has the first turn, in which it is done with a small program.
+pub(crate) fn cones() -> impl Strategy<Value = Options> {
+    (options(Method::Search), select(&[Engine::Forward, Engine::Backward][..])).prop_map(
+        |(mut options, engine)| {
+            options.tuning.engines = vec![engine];
+            options.tuning.first_turn = Tuning::default().first_turn;
+            options
+        },
+    )
 }
 
 /// Every combination of `-c`, `-p`, `-n`, `-l`, `-r` and `-t`.

@@ -1,6 +1,6 @@
 //! What an engine is asked about a theory, and what it may spend.
 
-use super::{Lit, Theory, Var};
+use super::{Lit, Var};
 use crate::base::budget::Budget;
 use crate::base::tuning::Tuning;
 
@@ -36,9 +36,9 @@ impl<'a> Job<'a> {
     }
 }
 
-/// For each variable of `theory`, whether it is that of one of `literals`.
-pub(crate) fn wanted_by(literals: impl Iterator<Item = Lit>, theory: &Theory) -> Vec<bool> {
-    let mut wanted = vec![false; theory.var_count()];
+/// For each of `var_count` variables, whether it is that of one of `literals`.
+pub(crate) fn wanted_by(literals: impl Iterator<Item = Lit>, var_count: usize) -> Vec<bool> {
+    let mut wanted = vec![false; var_count];
     for literal in literals {
         wanted[literal.var().index()] = true;
     }

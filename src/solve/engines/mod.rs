@@ -1,6 +1,8 @@
 //! The engines, as the scheduler sees them: each is an `async fn` that pauses when its turn is over, and ends with a
 //! [`Finding`] or a halt. None knows of another. What they need to hear and have to say goes through a [`Link`].
 
+mod ceilings;
+pub(super) mod cones;
 pub(super) mod decomposer;
 pub(super) mod search;
 pub(super) mod simplifier;
@@ -77,10 +79,10 @@ pub(super) struct Report {
     pub(super) tabled_components: u64,
 }
 
-/// Whether a lister will come to its end.
+/// Whether a search will come to its end.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Outlook {
-    /// It has not begun to list.
+    /// Nothing speaks for or against it yet.
     #[default]
     Unknown,
     Promising,

@@ -105,7 +105,9 @@ async fn solve(
             while advance(&mut lister, link).await? {}
             value.count = lister.solutions.into();
         }
-        Goal::Circuit => circuit = Some(record(Lister::new(solver, theory, job), theory, job, link).await?),
+        Goal::Circuit | Goal::RepeatableCircuit => {
+            circuit = Some(record(Lister::new(solver, theory, job), theory, job, link).await?)
+        }
         Goal::List => tell(Lister::new(solver, theory, job), &part.literals(), link).await?,
     }
     Ok(Answer::of_search(value, circuit))

@@ -4,6 +4,7 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
 
+use super::ceilings::under_rising_ceilings;
 use super::{Finding, Link};
 use crate::base::halt::Halt;
 use crate::base::pause::{pause, resume};
@@ -31,11 +32,12 @@ pub(in crate::solve) async fn run(
     let job = problem.job(&wanted, &link.budget);
     let mut cubes = Cubes::new(job);
     let mut density = Density::default();
+    let mut may_try_ceilings = !part.theory.costs.is_empty();
     'layouts: loop {
         let layout = link.news().layout.expect("the tables start after the decomposer");
         let (fixed, gauge) = (cubes.next(&layout), Gauge::default());
         let settings =
-            Settings { passes: options.passes, fixed: &fixed, describe: None, gauge: Some(&gauge) };
+            Settings { passes: options.passes, fixed: &fixed, gauge: Some(&gauge), ..Settings::default() };
         let mut forecast = Forecast::new(&layout, density, link.budget.effort());
         let mut tables = pin!(layout.run(shape(options), job, settings));
         let outcome = loop {
@@ -51,6 +53,14 @@ pub(in crate::solve) async fn run(
                 report.effort_left = forecast.left() + cubes.later() * forecast.expected;
             });
             pause().await;
+            let effort = link.budget.effort() as f64;
+            if may_try_ceilings && effort.min(forecast.left()) >= job.tuning.ceiling_delay {
+                may_try_ceilings = false;
+                if let Some(answer) = under_rising_ceilings(&part.theory, problem, job, &link).await? {
+                    return Ok(Finding::Answer(Box::new(answer)));
+                }
+                forecast.started_at += link.budget.effort() - effort as u64;
+            }
             if link.news().layout.is_some_and(|best| {
                 !Arc::ptr_eq(&best, &layout) && forecast.is_outdone(&layout, &best, density)
             }) {

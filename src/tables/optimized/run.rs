@@ -58,6 +58,7 @@ pub(super) struct Run<'a> {
     pub(super) gauge: Option<&'a Gauge>,
     /// Only the solutions with these literals count.
     pub(super) fixed: &'a [Lit],
+    pub(super) ceiling: Option<&'a Cost>,
     largest_table: AtomicUsize,
     /// What has been taken out of the counts.
     factors: Mutex<Product>,
@@ -86,6 +87,7 @@ impl<'a> Run<'a> {
             tuning: job.tuning,
             gauge: settings.gauge,
             fixed: settings.fixed,
+            ceiling: settings.ceiling,
             largest_table: AtomicUsize::new(0),
             factors: Mutex::default(),
             record: Mutex::new(Record { trace: Trace::default(), memory: job.budget.reservation() }),

@@ -16,7 +16,9 @@ use crate::base::budget::Reservation;
 use crate::base::value::Charge;
 
 /// A cost: a word where all sums fit into one.
-pub(super) trait Price: Clone + Ord + Default + Send + Sync + Into<BigUint> {
+pub(super) trait Price:
+    Clone + Ord + Default + Send + Sync + Into<BigUint> + TryFrom<BigUint>
+{
     fn of(charge: Charge) -> Self;
     fn plus(&self, other: &Self) -> Self;
 }
@@ -72,6 +74,10 @@ impl<K: Key, C: Price> Rows<K, C> {
     #[inline]
     pub(super) fn cost(&self, row: usize) -> C {
         self.costs.as_ref().map_or_else(C::default, |costs| costs[row].clone())
+    }
+
+    pub(super) fn greatest_cost(&self) -> C {
+        self.costs.iter().flatten().max().cloned().unwrap_or_default()
     }
 
     /// The given rows, in the given order.

@@ -35,6 +35,8 @@ pub(super) struct Worker<'a, 'j, K: Key, C: Price> {
     left: &'j Rows<K, C>,
     right: &'j Index<'j, K, C>,
     pub(super) rows: Rows<K, C>,
+    /// The most that a pair may cost, if some pair could cost more.
+    ceiling: Option<C>,
     merger: Merger,
     pub(super) loops: Vec<LoopWorker<'j>>,
     /// The left, right and joined row of each pair, in a run that records them.
@@ -75,6 +77,7 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
                 }
             }
         }
+        let ceiling = run.ceiling.and_then(|ceiling| C::try_from(ceiling.clone()).ok());
         let batch = right.pairs.min(BATCH + BLOCK);
         Worker {
             run,
@@ -82,8 +85,14 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
             left,
             right,
             rows: Rows { keys: Vec::with_capacity(expected), costs, counts },
+            ceiling: ceiling
+                .filter(|ceiling| left.greatest_cost().plus(&right.rows.greatest_cost()) > *ceiling),
             merger,
-            loops: join_plan.loops.iter().map(|step| LoopWorker::new(step, right.pairs)).collect(),
+            loops: join_plan
+                .loops
+                .iter()
+                .map(|step| LoopWorker::new(step, right.pairs, run.tuning))
+                .collect(),
             links: Vec::new(),
             batch: Batch { keys: Vec::with_capacity(batch), pairs: Vec::with_capacity(batch) },
             demands,
@@ -178,6 +187,16 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
         let right = self.right;
         let batch = &mut self.batch;
         self.effort += MATCH_EFFORT * batch.keys.len() as u64;
+        let pairs = batch.keys.len();
+        // No cost is negative, so a row above the ceiling is part of no solution below it.
+        if let Some(ceiling) = &self.ceiling {
+            batch.retain(|_, [mine, theirs, _]| {
+                left.cost(mine as usize).plus(&right.rows.cost(theirs as usize)) <= *ceiling
+            });
+        }
+        if let (Some(_), Some(gauge)) = (self.run.ceiling, self.run.gauge) {
+            gauge.note_pairs(pairs, pairs - batch.keys.len());
+        }
         let sides = [&left.keys[..], &right.keys[..]];
         for &sum in &self.join_plan.sums {
             batch.retain(|key, [mine, theirs, _]| {

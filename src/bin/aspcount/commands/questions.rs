@@ -95,7 +95,8 @@ fn explain(explanation: &Explanation, session: &Session) -> Outcome {
     let loops = loops.iter().map(|found| json!({"size": found.size, "head_cycle": found.head_cycle, "predicates": counts("name", &found.predicates)}));
     let object = json!({
         "width": width, "atoms": atoms, "rules": rules, "vertices": vertices, "work": work,
-        "bags": bags.collect::<Value>(), "longest_slice": explanation.longest_slice, "loop_count": loop_count, "loops": loops.collect::<Value>(),
+        "bags": bags.collect::<Value>(), "dropped_atoms": explanation.dropped_atoms, "loose_choices": explanation.loose_choices,
+        "longest_slice": explanation.longest_slice, "loop_count": loop_count, "loops": loops.collect::<Value>(),
     });
     session.answer(|out| {
         Ok(if session.json { writeln!(out, "{object}") } else { write!(out, "{explanation}") }?)
