@@ -41,8 +41,8 @@ mod theory;
 mod tests;
 
 pub use ask::{
-    AnswerSets, Consequences, Count, Float, IntoList, IntoSamples, Listed, Marginals, SliceCount, Slicing,
-    Verdict, Weights,
+    AnswerSets, Consequences, CostCount, Count, Float, IntoList, IntoSamples, Likeliest, Listed, Marginals,
+    Selection, SliceCount, Slicing, Verdict, Weights,
 };
 pub use base::error::{Error, Limit, Result};
 pub use base::monitor::{Engine, Engines, Monitor, Phase, Progress};

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
+use rustc_hash::FxHashMap;
 
-use super::Task;
 use super::shown::{ByName, find};
 use super::task::check_own;
+use super::{Selection, Task};
 use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Number, Possible};
 use crate::solve::Goal;
@@ -36,21 +37,27 @@ use crate::{Assumption, Atom, Error, Literal, Options, Program, Result, Statisti
 /// ```
 #[derive(Clone, Debug)]
 pub struct AnswerSets {
-    compiled: Arc<Compiled>,
+    pub(super) compiled: Arc<Compiled>,
+    /// The indices of the names that it reports.
+    pub(super) reported: Arc<[usize]>,
     /// The literals that assumptions make false, in ascending order.
-    excluded: Vec<Lit>,
+    pub(super) excluded: Vec<Lit>,
     /// The limits and the monitor of each question.
-    limits: Arc<Options>,
+    pub(super) limits: Arc<Options>,
 }
 
 #[derive(Debug)]
-struct Compiled {
-    circuit: Circuit,
-    names: ByName<Lit>,
+pub(super) struct Compiled {
+    pub(super) circuit: Circuit,
+    pub(super) names: ByName<Lit>,
     /// For each atom of the program, its literal in the circuit if it was kept.
-    atoms: Vec<Option<Lit>>,
-    cost: Option<Vec<i128>>,
-    statistics: Statistics,
+    pub(super) atoms: Vec<Option<Lit>>,
+    /// Whether the variables of the circuit tell all its solutions apart.
+    pub(super) is_determining: bool,
+    /// Literals of which at most one is known to hold, and whether one is known to.
+    pub(super) alternatives: FxHashMap<Vec<Lit>, bool>,
+    pub(super) cost: Option<Vec<i128>>,
+    pub(super) statistics: Statistics,
 }
 
 /// How much of a total falls to the answer sets with each name.
@@ -107,11 +114,7 @@ impl Program {
     /// Those of [`compile`](Self::compile), and under projection [`Error::Options`] for an atom that is not
     /// projected.
     pub fn compile_keeping(&self, atoms: &[Atom], options: &Options) -> Result<AnswerSets> {
-        let budget = Budget::new(options);
-        options.refuse_orders()?;
-        let mut task = Task::about(self, options, |_| true)?;
-        task.keep(atoms)?;
-        AnswerSets::compile(task, Goal::RepeatableCircuit, &budget)
+        self.compile_selection(&Selection::shown().with_atoms(atoms).repeatable(), options)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set. Unlike
@@ -142,7 +145,8 @@ impl Program {
 
     /// Only the side of the result that `goal` asks for is right.
     fn possibilities(&self, goal: Goal, options: &Options, budget: &Budget) -> Result<Option<Consequences>> {
-        AnswerSets::compile(Task::about(self, options, |_| true)?, goal, budget)?.consequences_within(budget)
+        AnswerSets::compile(Task::new(self, options)?.about_shown(), goal, budget)?
+            .consequences_within(budget)
     }
 }
 
@@ -154,15 +158,42 @@ impl AnswerSets {
             Some(circuit) => (circuit.trimmed(), answer.literals),
             None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()]),
         };
-        let mut atoms = vec![None; task.own_atoms];
+        let mut atoms = vec![None; task.original.atom_count()];
         for (literal, lit) in task.literals.iter().zip(&literals) {
-            if literal.atom().index() < task.own_atoms {
+            if literal.atom().index() < atoms.len() {
                 atoms[literal.atom().index()] = Some(lit.signed(literal.is_positive()));
             }
         }
         let names = task.names.into_iter().map(|(name, index)| (name, literals[index])).collect();
-        let compiled = Compiled { circuit, names, atoms, cost, statistics: answer.statistics };
-        Ok(AnswerSets { compiled: Arc::new(compiled), excluded: Vec::new(), limits: limits_of(task.options) })
+        let mut alternatives = FxHashMap::default();
+        for (indices, is_exhaustive) in task.alternatives {
+            alternatives.insert(indices.iter().map(|&index| literals[index]).collect(), is_exhaustive);
+        }
+        let (is_determining, statistics) = (task.is_determining, answer.statistics);
+        let compiled = Compiled { circuit, names, atoms, is_determining, alternatives, cost, statistics };
+        Ok(AnswerSets::new(compiled, (0..task.shown).collect(), task.options))
+    }
+
+    pub(super) fn new(compiled: Compiled, reported: Vec<usize>, limits: &Options) -> Self {
+        AnswerSets {
+            compiled: Arc::new(compiled),
+            reported: reported.into(),
+            excluded: Vec::new(),
+            limits: limits_of(limits),
+        }
+    }
+
+    /// The names that it reports.
+    pub fn names(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+        self.reported_names().map(|(name, _)| name)
+    }
+
+    pub(super) fn reported_names(&self) -> impl ExactSizeIterator<Item = (&[u8], Lit)> {
+        self.reported.iter().map(|&index| {
+            let (name, &literal) =
+                self.compiled.names.get_index(index).expect("a reported name is one of the names");
+            (&name[..], literal)
+        })
     }
 
     /// The optimum at each minimize level, most significant first, unless it is known that there is no answer set.
@@ -213,7 +244,7 @@ impl AnswerSets {
         self.requiring(literals.iter().map(|&literal| self.lit_of(literal)))
     }
 
-    fn requiring(&self, literals: impl Iterator<Item = Result<Lit>>) -> Result<AnswerSets> {
+    pub(super) fn requiring(&self, literals: impl Iterator<Item = Result<Lit>>) -> Result<AnswerSets> {
         let mut narrowed = self.clone();
         for literal in literals {
             narrowed.excluded.push(!literal?);
@@ -225,6 +256,11 @@ impl AnswerSets {
     /// The number of answer sets.
     pub fn count(&self) -> Result<BigUint> {
         self.total(&|_| BigUint::one(), &self.budget())
+    }
+
+    /// Whether there is any.
+    pub fn is_consistent(&self) -> Result<bool> {
+        Ok(self.total(&|_| Possible(true), &self.budget())?.0)
     }
 
     /// For each name, the number of answer sets that show it.
@@ -244,12 +280,12 @@ impl AnswerSets {
             return Ok(None);
         }
         let mut found = Consequences { brave: Vec::new(), cautious: Vec::new() };
-        for (name, &literal) in &self.compiled.names {
+        for (name, literal) in self.reported_names() {
             if is_possible(literal) {
-                found.brave.push(name.clone());
+                found.brave.push(name.to_vec());
             }
             if !is_possible(!literal) {
-                found.cautious.push(name.clone());
+                found.cautious.push(name.to_vec());
             }
         }
         Ok(Some(found))
@@ -266,8 +302,7 @@ impl AnswerSets {
 
     /// The names of the solution that has the marked literals.
     pub(super) fn shown(&self, holds: &[bool]) -> Vec<&[u8]> {
-        let names = self.compiled.names.iter();
-        names.filter(|(_, literal)| holds[literal.index()]).map(|(name, _)| &name[..]).collect()
+        self.reported_names().filter(|(_, literal)| holds[literal.index()]).map(|(name, _)| name).collect()
     }
 
     /// The literal of the circuit that holds when `assumption` does.
@@ -289,12 +324,12 @@ impl AnswerSets {
     }
 
     /// Whether the assumptions let an answer set have `literal`.
-    pub(super) fn allows(&self, literal: Lit) -> bool {
+    fn allows(&self, literal: Lit) -> bool {
         self.excluded.binary_search(&literal).is_err()
     }
 
     /// `weight`, but nothing for what the assumptions exclude.
-    fn assumed<N: Number>(&self, weight: &dyn Fn(Lit) -> N) -> impl Fn(Lit) -> N {
+    pub(super) fn assumed<N: Number>(&self, weight: &dyn Fn(Lit) -> N) -> impl Fn(Lit) -> N {
         move |literal| if self.allows(literal) { weight(literal) } else { N::zero() }
     }
 
@@ -314,7 +349,7 @@ impl AnswerSets {
     }
 
     /// For each literal, the weight of the answer sets that have it.
-    fn shares<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<Vec<N>> {
+    pub(super) fn shares<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<Vec<N>> {
         self.circuit().shares(self.totals(weight, budget)?, weight(Lit::TRUE), budget)
     }
 
@@ -325,7 +360,7 @@ impl AnswerSets {
     ) -> Result<Marginals<N>> {
         let shares = self.shares(weight, budget)?;
         let atoms =
-            self.compiled.names.iter().map(|(name, literal)| (name.clone(), shares[literal.index()].clone()));
+            self.reported_names().map(|(name, literal)| (name.to_vec(), shares[literal.index()].clone()));
         Ok(Marginals { total: shares[Lit::TRUE.index()].clone(), atoms: atoms.collect() })
     }
 }

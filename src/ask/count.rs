@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::Task;
+use super::{AnswerSets, Task};
 use crate::base::budget::Budget;
 use crate::solve::Goal;
 use crate::{Options, Program, Result, Statistics};
@@ -51,5 +51,14 @@ impl Program {
         let (answer, optimum) = Task::new(self, options)?.run(Goal::Count, budget)?;
         let cost = if answer.value.is_zero() { None } else { optimum };
         Ok(Count { number: answer.value.count, cost, statistics: answer.statistics })
+    }
+}
+
+impl AnswerSets {
+    /// Their number with their cost, as [`Program::count`] gives it.
+    pub fn to_count(&self) -> Result<Count> {
+        let number = self.count()?;
+        let cost = if number == BigUint::ZERO { None } else { self.cost().map(<[i128]>::to_vec) };
+        Ok(Count { number, cost, statistics: self.statistics() })
     }
 }

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Task;
 use super::shown::{conditions, find};
+use super::{AnswerSets, Task};
 use crate::base::budget::Budget;
 use crate::solve::Goal;
-use crate::{Assumption, Options, Program, Result};
+use crate::{Assumption, Error, Options, Program, Result};
 
 /// What a set of names is to a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,7 +16,7 @@ pub enum Verdict {
     NoAnswerSet,
     /// Some do, but none of them is optimal.
     NotOptimal,
-    /// An optimal answer set does.
+    /// An optimal answer set does, or one within the [bound](Options::max_cost) on the cost.
     Optimal,
 }
 
@@ -44,7 +44,9 @@ impl Program {
     pub fn check(&self, names: &[impl AsRef<[u8]>], options: &Options) -> Result<Verdict> {
         let budget = Budget::new(options);
         let known = if options.project {
-            Task::about(self, options, |_| true)?.names
+            let mut task = Task::new(self, options)?.about_shown();
+            task.names.truncate(task.shown);
+            task.names
         } else {
             conditions(self.outputs()).into_keys().zip(0..).collect()
         };
@@ -54,12 +56,44 @@ impl Program {
         options
             .assumptions
             .extend(known.iter().map(|(name, index)| Assumption::new(name, listed.contains(index))));
-        if !self.is_consistent_within(&Options { ignore_costs: true, ..options.clone() }, &budget)? {
+        if !self.is_consistent_within(
+            &Options { ignore_costs: true, max_cost: None, ..options.clone() },
+            &budget,
+        )? {
             Ok(Verdict::NoAnswerSet)
-        } else if self.levels().next().is_none() || self.is_consistent_within(&options, &budget)? {
+        } else if self.levels().next().is_none() && options.max_cost.is_none()
+            || self.is_consistent_within(&options, &budget)?
+        {
             Ok(Verdict::Optimal)
         } else {
             Ok(Verdict::NotOptimal)
+        }
+    }
+}
+
+impl AnswerSets {
+    /// Whether one of these answer sets shows exactly `names`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for an unknown name. [`Error::Unsupported`] if none does and the program has costs, for
+    /// then one that is not optimal might.
+    pub fn check(&self, names: &[impl AsRef<[u8]>]) -> Result<Verdict> {
+        let positions = names.iter().map(|name| super::shown::position(&self.compiled.names, name.as_ref()));
+        let listed: FxHashSet<usize> = positions.collect::<Result<_>>()?;
+        let literals = self
+            .reported
+            .iter()
+            .chain(&listed)
+            .map(|index| Ok(self.compiled.names[*index].signed(listed.contains(index))));
+        if self.requiring(literals)?.is_consistent()? {
+            Ok(Verdict::Optimal)
+        } else if self.cost().is_none_or(<[i128]>::is_empty) {
+            Ok(Verdict::NoAnswerSet)
+        } else {
+            Err(Error::Unsupported(
+                "this is no optimal answer set, and only the program knows the others".into(),
+            ))
         }
     }
 }

@@ -2,7 +2,10 @@
 
 use std::iter::FusedIterator;
 
-use super::AnswerSets;
+use num_bigint::BigUint;
+use num_traits::One;
+
+use super::{AnswerSets, Weights};
 use crate::base::budget::Budget;
 use crate::circuit::{Enumerator, Possible, Sampler};
 use crate::{Options, Result};
@@ -49,7 +52,21 @@ impl AnswerSets {
         Ok(IntoSamples { sampler: self.sampler(seed)?, answer_sets: self })
     }
 
-    fn shown_owned(&self, holds: &[bool]) -> Vec<Vec<u8>> {
+    /// Like [`into_samples`](Self::into_samples), but each answer set is drawn exactly in proportion to its weight. If
+    /// they all weigh nothing, there is no draw.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`likeliest`](Self::likeliest).
+    pub fn into_weighted_samples(self, weights: &Weights, seed: u64) -> Result<IntoSamples> {
+        let budget = self.budget();
+        let integers = self.natural_weights(weights, &budget)?;
+        let sampler =
+            Sampler::new(self.circuit(), self.assumed(&|literal| integers.natural(literal)), seed, &budget)?;
+        Ok(IntoSamples { sampler, answer_sets: self })
+    }
+
+    pub(super) fn shown_owned(&self, holds: &[bool]) -> Vec<Vec<u8>> {
         self.shown(holds).into_iter().map(<[u8]>::to_vec).collect()
     }
 
@@ -58,7 +75,7 @@ impl AnswerSets {
     }
 
     fn sampler(&self, seed: u64) -> Result<Option<Sampler>> {
-        Sampler::new(self.circuit(), |literal| self.allows(literal), seed, &self.budget())
+        Sampler::new(self.circuit(), self.assumed(&|_| BigUint::one()), seed, &self.budget())
     }
 }
 

@@ -18,6 +18,8 @@ use crate::{Options, Program, Result};
 pub struct Listed<'a> {
     /// What it shows, in the order in which the program first shows those names.
     pub names: Vec<&'a [u8]>,
+    /// Its cost at each minimize level, most significant first.
+    pub cost: &'a [i128],
     /// Whether the next one may take a while, so that buffered output should be flushed.
     pub ends_batch: bool,
 }
@@ -47,24 +49,33 @@ impl Program {
     pub fn enumerate(
         &self,
         options: &Options,
+        visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
+    ) -> Result<()> {
+        options.refuse_orders()?;
+        Task::new(self, options)?.about_shown().list(&Budget::new(options), visit)
+    }
+}
+
+impl Task<'_> {
+    pub(super) fn list(
+        &self,
+        budget: &Budget,
         mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
-        let budget = Budget::new(options);
-        options.refuse_orders()?;
-        let task = Task::about(self, options, |_| true)?;
-        let unassumed = task.unassumed_optimum(&[], &budget)?;
+        let (options, levels) = (self.options, self.levels());
+        let unassumed = self.unassumed_optimum(&[], budget)?;
         let is_optimal = |cost: &Cost| unassumed.as_ref().is_none_or(|best| best.cost == *cost);
-        let mut show = |truths: &BitVec, ends_batch: bool| {
-            let shown = task.names.iter().filter(|&(_, &index)| truths[index]);
-            visit(Listed { names: shown.map(|(name, _)| &name[..]).collect(), ends_batch })
+        let mut show = |truths: &BitVec, cost: &[i128], ends_batch: bool| {
+            let shown = self.names.iter().take(self.shown).filter(|&(_, &index)| truths[index]);
+            visit(Listed { names: shown.map(|(name, _)| &name[..]).collect(), cost, ends_batch })
         };
 
         let mut heard =
             Heard { times: FxHashMap::default(), room: options.tuning.heard_bytes.min(budget.memory() / 8) };
         let mut listener = |cost: &Cost, batch: Vec<BitVec>| {
-            let (mut appetite, size) = (Appetite::Any, batch.len());
+            let (mut appetite, size, unpacked) = (Appetite::Any, batch.len(), levels.unpack(cost));
             for (truths, number) in batch.into_iter().zip(1..) {
-                if !is_optimal(cost) || show(&truths, number == size).is_break() {
+                if !is_optimal(cost) || show(&truths, &unpacked, number == size).is_break() {
                     return Appetite::Nothing;
                 }
                 appetite = heard.note(truths);
@@ -72,14 +83,15 @@ impl Program {
             appetite
         };
         let answer =
-            solve_aloud(&task.constrained(), task.question(Goal::List), &mut listener, options, &budget)?;
+            solve_aloud(&self.constrained(), self.question(Goal::List), &mut listener, options, budget)?;
         let Some(circuit) = answer.circuit.filter(|_| is_optimal(&answer.value.cost)) else { return Ok(()) };
 
-        let mut enumerator = Enumerator::new(&circuit, circuit.totals(&|_| Possible(true), &budget)?);
+        let cost = levels.unpack(&answer.value.cost);
+        let mut enumerator = Enumerator::new(&circuit, circuit.totals(&|_| Possible(true), budget)?);
         while let Some(holds) = enumerator.next(&circuit) {
             budget.spend(holds.len() as u64)?;
             let truths = answer.literals.iter().map(|literal| holds[literal.index()]).collect();
-            if !heard.strike_off(&truths) && show(&truths, false).is_break() {
+            if !heard.strike_off(&truths) && show(&truths, &cost, false).is_break() {
                 break;
             }
         }

@@ -1,11 +1,17 @@
 //! The questions that a caller can ask of a program, in terms of its shown names.
 
 mod answer_sets;
+mod compiled_file;
+mod cost_bounds;
+mod costs;
 mod count;
 mod decide;
+mod exclusions;
 mod float;
 mod iterators;
+mod likeliest;
 mod listing;
+mod selection;
 mod shown;
 mod slice_count;
 mod slicing;
@@ -14,11 +20,14 @@ mod weights;
 mod weights_file;
 
 pub use answer_sets::{AnswerSets, Consequences, Marginals};
+pub use costs::CostCount;
 pub use count::Count;
 pub use decide::Verdict;
 pub use float::Float;
 pub use iterators::{IntoList, IntoSamples};
+pub use likeliest::Likeliest;
 pub use listing::Listed;
+pub use selection::Selection;
 pub use slice_count::SliceCount;
 pub use slicing::Slicing;
 pub(crate) use task::Task;

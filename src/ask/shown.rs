@@ -36,14 +36,17 @@ pub(super) fn any_of(program: &mut Cow<'_, Program>, conditions: &[&[Literal]]) 
 
 /// Finds `name`, also with other blanks or in another encoding than the grounder's, or says which names are near.
 pub(super) fn find<'a, T>(names: &'a ByName<T>, name: &[u8]) -> Result<&'a T> {
-    if let Some(found) = names.get(name) {
+    Ok(&names[position(names, name)?])
+}
+
+/// Where [`find`] finds it.
+pub(super) fn position<T>(names: &ByName<T>, name: &[u8]) -> Result<usize> {
+    if let Some(found) = names.get_index_of(name) {
         return Ok(found);
     }
     let compact = compact(name);
-    if let Some(found) = names.get(&compact) {
-        return Ok(found);
-    }
-    recoded(&compact).and_then(|other| names.get(&other)).ok_or_else(|| unknown(names, name))
+    let found = names.get_index_of(&compact).or_else(|| names.get_index_of(&recoded(&compact)?));
+    found.ok_or_else(|| unknown(names, name))
 }
 
 fn unknown<T>(names: &ByName<T>, name: &[u8]) -> Error {
@@ -60,7 +63,8 @@ fn unknown<T>(names: &ByName<T>, name: &[u8]) -> Error {
     near.sort();
     let near: Vec<String> = near.iter().take(3).map(|(_, known)| format!("`{known}`")).collect();
     let hint = if near.is_empty() {
-        "is it hidden by #show, or never derivable?".into()
+        "is it never derivable, or hidden by #show? In a ground or compiled program only shown atoms have names, so \
+         give aspcount the sources, or add a #show".into()
     } else {
         format!("did you mean {}?", near.join(" or "))
     };

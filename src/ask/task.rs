@@ -1,74 +1,193 @@
-//! A program with what the options and a question add to it: assumptions, projection, and shown names.
+//! A program with what the options and a question add to it: assumptions, bounds, projection, and names.
 
 use std::borrow::Cow;
 
-use super::shown::{ByName, any_of, conditions, find};
+use super::cost_bounds::dearer_than;
+use super::shown::{ByName, any_of, conditions, find, position};
+use super::weights::Alternatives;
 use crate::base::budget::Budget;
 use crate::base::value::Value;
 use crate::program::{Levels, Output};
 use crate::solve::{Answer, Goal, Question, solve};
-use crate::{Atom, Body, Error, Head, Literal, Options, Program, Result};
+use crate::{Assumption, Atom, Body, Error, Head, Literal, Options, Program, Result};
 
+#[derive(Clone)]
 pub(crate) struct Task<'a> {
-    /// With new atoms for conditions, and without the assumptions.
+    pub(super) original: &'a Program,
+    /// With new atoms for conditions, and with the requirements, but without the assumptions.
     program: Cow<'a, Program>,
-    /// The number of atoms without the new ones.
-    pub(super) own_atoms: usize,
     assumed: Vec<Literal>,
-    /// Those of the names, and then those that are projected on or kept.
+    projection: Option<Projection>,
+    /// Those that are projected on, named or kept.
     pub(crate) literals: Vec<Literal>,
-    /// The index of each name's literal.
+    /// Whether they tell all answer sets apart that count apart.
+    pub(super) is_determining: bool,
+    /// The index of each name's literal. The first `shown` names are the shown ones.
     pub(super) names: ByName<usize>,
+    pub(super) shown: usize,
+    /// Indices of literals of which at most one is assumed to hold, and whether one is assumed to.
+    pub(super) alternatives: Vec<(Vec<usize>, bool)>,
     pub(super) options: &'a Options,
 }
 
 impl<'a> Task<'a> {
     /// A task that does not ask about any name.
     pub(crate) fn new(program: &'a Program, options: &'a Options) -> Result<Self> {
-        Self::about(program, options, |_| false)
+        let mut task = Task::with_costs(program, options)?;
+        if options.max_cost.is_some() {
+            task.forget_costs();
+        }
+        Ok(task)
     }
 
-    /// A task about the names that `wanted` accepts. With projection, only those that it determines are left.
-    pub(crate) fn about(
-        original: &'a Program,
-        options: &'a Options,
-        wanted: impl Fn(&[u8]) -> bool,
-    ) -> Result<Self> {
-        let mut program = Cow::Borrowed(original);
-        let assumed = assumed_literals(original, options, &mut program)?;
-        let mut asked = conditions(original.outputs().filter(|output| wanted(output.name)));
-        let projection = if options.project { Some(Projection::of(original)) } else { None };
-        if let Some(projection) = &projection {
-            asked.retain(|name, conditions| {
-                conditions.iter().all(|condition| projection.determines(name, condition))
-            });
+    /// A task about the best of the answer sets that the options allow, even if better ones are not allowed.
+    pub(super) fn ranking(program: &'a Program, options: &'a Options) -> Result<Self> {
+        if options.ignore_costs {
+            return Err(Error::Options("answer sets cannot be ranked by costs that are ignored".into()));
         }
-        let mut literals: Vec<Literal> =
-            asked.values().map(|conditions| any_of(&mut program, conditions)).collect();
-        let names = asked.into_keys().zip(0..).collect();
-        match &projection {
+        let mut task = Task::with_costs(program, options)?;
+        for literal in std::mem::take(&mut task.assumed) {
+            require(task.program.to_mut(), literal);
+        }
+        Ok(task)
+    }
+
+    fn with_costs(original: &'a Program, options: &'a Options) -> Result<Self> {
+        let mut task = Task {
+            original,
+            program: Cow::Borrowed(original),
+            assumed: Vec::new(),
+            projection: options.project.then(|| Projection::of(original)),
+            literals: Vec::new(),
+            is_determining: options.project,
+            names: ByName::default(),
+            shown: 0,
+            alternatives: Vec::new(),
+            options,
+        };
+        task.assumed = task.literals_of(&options.assumptions)?;
+        for &literal in &options.assumed_literals {
+            check_own(literal.atom(), original.atom_count())?;
+            task.assumed.push(literal);
+        }
+        for literal in task.literals_of(&options.requirements)? {
+            require(task.program.to_mut(), literal);
+        }
+        if let Some(bound) = &options.max_cost {
+            let too_dear = dearer_than(task.program.to_mut(), bound)?;
+            require(task.program.to_mut(), !too_dear);
+        }
+        match &task.projection {
             None => {}
-            Some(Projection::Atoms(atoms)) => literals.extend(atoms.iter().map(|atom| atom.positive())),
+            Some(Projection::Atoms(atoms)) => task.literals.extend(atoms.iter().map(|atom| atom.positive())),
             Some(projection @ Projection::Outputs) => {
                 for Output { name, condition } in original.outputs() {
                     if projection.determines(name, condition) && !condition.is_empty() {
-                        literals.push(any_of(&mut program, &[condition]));
+                        task.literals.push(any_of(&mut task.program, &[condition]));
                     }
                 }
             }
         }
-        Ok(Task { program, own_atoms: original.atom_count(), assumed, literals, names, options })
+        Ok(task)
+    }
+
+    /// The same task about the answer sets that cost more than `cost`.
+    pub(super) fn dearer_than(&self, cost: &[i128]) -> Result<Self> {
+        let mut task = self.clone();
+        let dearer = dearer_than(task.program.to_mut(), cost)?;
+        require(task.program.to_mut(), dearer);
+        Ok(task)
+    }
+
+    pub(super) fn forget_costs(&mut self) {
+        self.program.to_mut().remove_minimize_statements();
+    }
+
+    /// A name may take a new atom.
+    fn literals_of(&mut self, assumptions: &[Assumption]) -> Result<Vec<Literal>> {
+        if assumptions.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (named, mut literals) = (named_conditions(self.original), Vec::new());
+        for assumption in assumptions {
+            let literal = any_of(&mut self.program, find(&named, assumption.name())?);
+            literals.push(if assumption.holds() { literal } else { !literal });
+        }
+        Ok(literals)
+    }
+
+    /// Makes the task about all shown names; with projection, about those that it determines. Hidden names that take
+    /// no further atom come along.
+    pub(super) fn about_shown(mut self) -> Self {
+        for (name, conditions) in conditions(self.original.outputs()) {
+            if self.is_determined(&name, &conditions) {
+                self.add_name(name, &conditions);
+            }
+        }
+        self.shown = self.names.len();
+        let is_kept = self.kept_atoms();
+        for Output { name, condition } in self.original.hidden_outputs() {
+            if matches!(condition, [only] if is_kept[only.atom().index()]) {
+                self.add_name(name.to_vec(), &[condition]);
+            }
+        }
+        self
+    }
+
+    /// Makes the task about these shown or hidden names too.
+    pub(super) fn keep_names<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Result<()> {
+        let mut names = names.peekable();
+        if names.peek().is_none() {
+            return Ok(());
+        }
+        let (named, is_kept) = (named_conditions(self.original), self.kept_atoms());
+        let shown = conditions(self.original.outputs()).len();
+        for name in names {
+            let index = position(&named, name)?;
+            let (name, conditions) = named.get_index(index).expect("it has been found there");
+            let is_projected = if index < shown {
+                self.is_determined(name, conditions)
+            } else {
+                !self.options.project
+                    || conditions.concat().iter().all(|literal| is_kept[literal.atom().index()])
+            };
+            if !is_projected {
+                let name = String::from_utf8_lossy(name);
+                return Err(Error::Options(format!("the projected atoms do not determine `{name}`")));
+            }
+            self.add_name(name.clone(), conditions);
+        }
+        Ok(())
+    }
+
+    fn is_determined(&self, name: &[u8], conditions: &[&[Literal]]) -> bool {
+        let determines = |projection: &Projection| {
+            conditions.iter().all(|condition| projection.determines(name, condition))
+        };
+        self.projection.as_ref().is_none_or(determines)
+    }
+
+    fn add_name(&mut self, name: Vec<u8>, conditions: &[&[Literal]]) {
+        if let indexmap::map::Entry::Vacant(entry) = self.names.entry(name) {
+            entry.insert(self.literals.len());
+            self.literals.push(any_of(&mut self.program, conditions));
+        }
+    }
+
+    fn kept_atoms(&self) -> Vec<bool> {
+        let mut is_kept = vec![false; self.program.atom_count()];
+        for literal in &self.literals {
+            is_kept[literal.atom().index()] = true;
+        }
+        is_kept
     }
 
     /// Makes the task about `atoms` too. Under projection that would tell more answer sets apart, so there they
     /// must be among its literals already.
     pub(super) fn keep(&mut self, atoms: &[Atom]) -> Result<()> {
-        let mut is_kept = vec![false; self.program.atom_count()];
-        for literal in &self.literals {
-            is_kept[literal.atom().index()] = true;
-        }
+        let is_kept = self.kept_atoms();
         for &atom in atoms {
-            check_own(atom, self.own_atoms)?;
+            check_own(atom, self.original.atom_count())?;
             if is_kept[atom.index()] {
                 continue;
             }
@@ -80,6 +199,19 @@ impl<'a> Task<'a> {
             }
             self.literals.push(atom.positive());
         }
+        Ok(())
+    }
+
+    /// Assumes that at most one of the names holds, which must have been kept, and one if they are exhaustive.
+    pub(super) fn assume_alternatives(&mut self, alternatives: &Alternatives) -> Result<()> {
+        let indices = alternatives.options.iter().map(|(name, _)| find(&self.names, name).copied());
+        let indices: Vec<usize> = indices.collect::<Result<_>>()?;
+        let terms: Vec<(Literal, u32)> = indices.iter().map(|&index| (self.literals[index], 1)).collect();
+        self.assumed.push(self.program.to_mut().define(Body::AtLeast(2, &terms)).negative());
+        if alternatives.is_exhaustive() {
+            self.assumed.push(self.program.to_mut().define(Body::AtLeast(1, &terms)).positive());
+        }
+        self.alternatives.push((indices, alternatives.is_exhaustive()));
         Ok(())
     }
 
@@ -137,12 +269,16 @@ impl<'a> Task<'a> {
         if answer.value.compare(&best).is_ne() {
             answer = Answer { statistics: answer.statistics, ..Answer::default() };
         }
-        let levels = if self.has_costs() { Levels::pack(&self.program).0 } else { Levels::default() };
-        Ok((answer, if best.is_zero() { None } else { Some(levels.unpack(&best.cost)) }))
+        Ok((answer, if best.is_zero() { None } else { Some(self.levels().unpack(&best.cost)) }))
+    }
+
+    pub(super) fn levels(&self) -> Levels {
+        if self.has_costs() { Levels::pack(&self.program).0 } else { Levels::default() }
     }
 }
 
 /// What tells answer sets apart under projection.
+#[derive(Clone)]
 enum Projection {
     /// The atoms of the projection statements, in ascending order.
     Atoms(Vec<Atom>),
@@ -169,25 +305,13 @@ impl Projection {
     }
 }
 
-/// All assumptions of `options` as literals. A name may take a new atom of `program`.
-fn assumed_literals(
-    original: &Program,
-    options: &Options,
-    program: &mut Cow<'_, Program>,
-) -> Result<Vec<Literal>> {
-    let mut assumed = Vec::new();
-    if !options.assumptions.is_empty() {
-        let shown = conditions(original.outputs());
-        for assumption in &options.assumptions {
-            let literal = any_of(program, find(&shown, assumption.name())?);
-            assumed.push(if assumption.holds() { literal } else { !literal });
-        }
+/// The conditions of the shown names, and then of the hidden ones that are not shown too.
+fn named_conditions(program: &Program) -> ByName<Vec<&[Literal]>> {
+    let mut named = conditions(program.outputs());
+    for (name, conditions) in conditions(program.hidden_outputs()) {
+        named.entry(name).or_insert(conditions);
     }
-    for &literal in &options.assumed_literals {
-        check_own(literal.atom(), original.atom_count())?;
-        assumed.push(literal);
-    }
-    Ok(assumed)
+    named
 }
 
 /// Refuses an atom that a program with `atom_count` atoms cannot have.

@@ -2,17 +2,18 @@
 
 use std::io::Read;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-use num_traits::One;
+use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
 use super::weights_file::read_weights;
 use super::{AnswerSets, Float, Marginals};
 use crate::base::budget::Budget;
 use crate::base::value::Product;
+use crate::read::is_probability;
 use crate::theory::Lit;
-use crate::{Assumption, Fraction, Literal, Result};
+use crate::{Assumption, Atom, Error, Fraction, Literal, Result};
 
 /// Weights of shown names, of their absence, and of literals. What has none weighs 1.
 ///
@@ -30,17 +31,35 @@ use crate::{Assumption, Fraction, Literal, Result};
 pub struct Weights {
     names: Vec<(Assumption, Fraction)>,
     literals: Vec<(Literal, Fraction)>,
+    /// The names whose two weights were given as one probability.
+    events: Vec<Vec<u8>>,
+    alternatives: Vec<Alternatives>,
+    /// Weights of every answer set.
+    factors: Vec<Fraction>,
+}
+
+/// An annotated disjunction: names with their probabilities, and what those leave for none of them.
+#[derive(Clone, Debug)]
+pub(super) struct Alternatives {
+    pub(super) options: Vec<(Vec<u8>, Fraction)>,
+    rest: Fraction,
+}
+
+impl Alternatives {
+    pub(super) fn is_exhaustive(&self) -> bool {
+        self.rest.is_zero()
+    }
 }
 
 impl Weights {
-    /// Reads entries of the forms `WEIGHT name`, `WEIGHT not name` and `PROBABILITY::name`. Each ends with its line
+    /// Reads entries of the forms `WEIGHT name`, `WEIGHT not name`, `PROBABILITY::name` and `P::a; Q::b`. Each ends with its line
     /// or a full stop. Comments are `% ...` and `%* ... *%`.
     ///
     /// # Errors
     ///
-    /// [`Error::Malformed`](crate::Error::Malformed) for any other text, and for a literal with two weights.
+    /// [`Error::Malformed`] for any other text, and for a literal with two weights.
     pub fn read(input: impl Read) -> Result<Self> {
-        Ok(Weights { names: read_weights(input)?, literals: Vec::new() })
+        read_weights(input)
     }
 
     /// Reads a decimal such as `-0.25` or `1e-7`, or a fraction such as `1/3`, exactly.
@@ -58,8 +77,70 @@ impl Weights {
         self.literals.push((literal, weight));
     }
 
-    pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
-        self.names.iter().map(|(literal, _)| literal.name())
+    /// Weighs the answer sets with `name` by `probability`, and the others by 1 less that.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] unless it is from 0 to 1.
+    pub fn add_probability(&mut self, name: impl AsRef<[u8]>, probability: Fraction) -> Result<()> {
+        if !is_probability(&probability) {
+            return Err(Error::Options(format!("a probability is from 0 to 1, and {probability} is not")));
+        }
+        self.add(Assumption::new(&name, false), Fraction::one() - &probability);
+        self.add(Assumption::new(&name, true), probability);
+        self.events.push(name.as_ref().to_vec());
+        Ok(())
+    }
+
+    /// ProbLog's annotated disjunction. An answer set with one of the names is weighed by that one's probability, one
+    /// with none by what is left of 1, and one with several by 0.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for a negative probability, and if they add up to more than 1.
+    pub fn add_alternatives(&mut self, options: Vec<(Vec<u8>, Fraction)>) -> Result<()> {
+        let rest = options.iter().fold(Fraction::one(), |rest, (_, probability)| rest - probability);
+        if rest.is_negative() || options.iter().any(|(_, probability)| probability.is_negative()) {
+            return Err(Error::Options(
+                "the probabilities of alternatives are from 0, and add up to at most 1".into(),
+            ));
+        }
+        self.alternatives.push(Alternatives { options, rest });
+        Ok(())
+    }
+
+    /// The names that have a weight. They may repeat.
+    pub fn names(&self) -> impl Iterator<Item = &[u8]> {
+        let options = self.alternatives.iter().flat_map(|alternatives| &alternatives.options);
+        self.names.iter().map(|(literal, _)| literal.name()).chain(options.map(|(name, _)| &name[..]))
+    }
+
+    pub(crate) fn add_factor(&mut self, factor: Fraction) {
+        self.factors.push(factor);
+    }
+
+    pub(super) fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.literals.iter().map(|(literal, _)| literal.atom())
+    }
+
+    pub(super) fn events(&self) -> impl Iterator<Item = &[u8]> {
+        self.events.iter().map(Vec::as_slice)
+    }
+
+    pub(super) fn alternatives(&self) -> &[Alternatives] {
+        &self.alternatives
+    }
+
+    pub(super) fn refuse_negative(&self) -> Result<()> {
+        let named = self.names.iter().map(|(_, weight)| weight);
+        if named
+            .chain(self.literals.iter().map(|(_, weight)| weight))
+            .chain(&self.factors)
+            .any(Signed::is_negative)
+        {
+            return Err(Error::Options("this question takes no negative weight".into()));
+        }
+        Ok(())
     }
 }
 
@@ -68,7 +149,7 @@ impl AnswerSets {
     ///
     /// # Errors
     ///
-    /// [`Error::Options`](crate::Error::Options) for an unknown name or an atom that was not kept, here and in
+    /// [`Error::Options`] for an unknown name or an atom that was not kept, here and in
     /// the other weighted questions.
     pub fn weighted_count(&self, weights: &Weights) -> Result<Fraction> {
         self.weighted_count_within(weights, &self.budget())
@@ -99,6 +180,11 @@ impl AnswerSets {
         self.weigh(&|literal| weights.get(&literal).map_or(Float::one(), Float::from), &budget)
     }
 
+    pub(super) fn natural_weights(&self, weights: &Weights, budget: &Budget) -> Result<IntegerWeights> {
+        weights.refuse_negative()?;
+        IntegerWeights::new(&self.by_literal(weights, budget)?, budget)
+    }
+
     /// Names can share a literal, and the weights of those that always hold fall on the constant true.
     fn by_literal(&self, weights: &Weights, budget: &Budget) -> Result<FxHashMap<Lit, Fraction>> {
         let mut by_literal = FxHashMap::default();
@@ -112,16 +198,31 @@ impl AnswerSets {
         for (literal, weight) in &weights.literals {
             multiply(self.lit_of(*literal)?, weight)?;
         }
+        for factor in &weights.factors {
+            multiply(Lit::TRUE, factor)?;
+        }
+        for alternatives in &weights.alternatives {
+            let literals =
+                alternatives.options.iter().map(|(name, _)| self.lit_of_name(&Assumption::new(name, true)));
+            let literals: Vec<Lit> = literals.collect::<Result<_>>()?;
+            self.check_alternatives(alternatives, &literals, budget)?;
+            // Every answer set gets the weight of none, and the one name that holds trades that for its own.
+            let rest = if alternatives.is_exhaustive() { &Fraction::one() } else { &alternatives.rest };
+            multiply(Lit::TRUE, rest)?;
+            for (literal, (_, probability)) in literals.into_iter().zip(&alternatives.options) {
+                multiply(literal, &(probability / rest))?;
+            }
+        }
         Ok(by_literal)
     }
 }
 
 /// Weights without fractions. Every answer set has one literal of each variable, so the common denominator of a
 /// variable's two weights can be taken out of all.
-struct IntegerWeights {
+pub(super) struct IntegerWeights {
     numerators: FxHashMap<Lit, BigInt>,
     /// The product of all that was taken out.
-    denominator: BigInt,
+    pub(super) denominator: BigInt,
 }
 
 impl IntegerWeights {
@@ -141,6 +242,11 @@ impl IntegerWeights {
             denominator.push(common.magnitude().clone());
         }
         Ok(IntegerWeights { numerators, denominator: denominator.finish().into() })
+    }
+
+    /// For weights that are not negative.
+    pub(super) fn natural(&self, literal: Lit) -> BigUint {
+        self.of(literal).into_parts().1
     }
 
     fn of(&self, literal: Lit) -> BigInt {

@@ -5,14 +5,14 @@
 
 use std::io::Read;
 
-use num_traits::One;
 use rustc_hash::FxHashSet;
 
+use super::Weights;
 use super::shown::normal_name;
-use crate::read::{Nesting, Scanner, blank_comments, fraction, is_probability, read_text};
+use crate::read::{Nesting, Scanner, blank_comments, fraction, read_text};
 use crate::{Assumption, Fraction, Result};
 
-pub(super) fn read_weights(input: impl Read) -> Result<Vec<(Assumption, Fraction)>> {
+pub(super) fn read_weights(input: impl Read) -> Result<Weights> {
     let mut text = read_text(input)?;
     if text.trim_ascii().is_empty() {
         return Err(Scanner::new(&text).expected("a weight"));
@@ -23,48 +23,83 @@ pub(super) fn read_weights(input: impl Read) -> Result<Vec<(Assumption, Fraction
         scanner.keyword("weights")?;
         scanner.number(1..=1, "the version of the format")?;
     }
-    let mut weights = Vec::new();
+    let mut weights = Weights::default();
     let mut weighted = FxHashSet::default();
     while !scanner.at_end() {
         let mut line = scanner.take_line();
         while !line.at_end() {
             let start = line;
-            for (literal, weight) in entry(&mut line)? {
+            for literal in entry(&mut line, &mut weights)? {
                 if !weighted.insert(Assumption::new(normal_name(literal.name()), literal.holds())) {
                     let name = String::from_utf8_lossy(literal.name());
                     return Err(start.fault(format!(
                         "expected one weight for each literal, but this one has had one: `{name}`"
                     )));
                 }
-                weights.push((literal, weight));
             }
         }
     }
     Ok(weights)
 }
 
-/// Reads `P::a`, which weighs two literals, or `W a` or `W not a`.
-fn entry(line: &mut Scanner<'_>) -> Result<Vec<(Assumption, Fraction)>> {
+/// Reads `W a`, `W not a`, `P::a` or `P::a; Q::b` into `weights`. Returns the literals that it has weighed.
+fn entry(line: &mut Scanner<'_>, weights: &mut Weights) -> Result<Vec<Assumption>> {
     line.skip_space();
     let start = *line;
     let text = line.bytes(entry_length(line.remaining())).unwrap_or_default().trim_ascii();
-    let number = leading_number(text);
-    let weight = fraction(number)
+    let (weight, rest) = number_and_rest(text)
         .ok_or_else(|| start.expected("a weight such as 0.25, 1e-3 or 1/3, with a point for decimals"))?;
-    let rest = &text[number.len()..];
     let rest = rest.strip_suffix(b".").unwrap_or(rest).trim_ascii();
-    let weights = match rest.strip_prefix(b"::").map(<[u8]>::trim_ascii) {
-        Some(_) if !is_probability(&weight) => return Err(start.expected("a probability from 0 to 1")),
-        Some(name) => vec![
-            (Assumption::new(name, false), Fraction::one() - &weight),
-            (Assumption::new(name, true), weight),
-        ],
-        None => vec![(Assumption::parse(rest), weight)],
-    };
-    if weights.iter().any(|(literal, _)| literal.name().is_empty()) {
+    let mut literals = Vec::new();
+    if let Some(names) = rest.strip_prefix(b"::") {
+        let mut options = options(weight, names);
+        literals.extend(
+            options.iter().flat_map(|(name, _)| [false, true].map(|holds| Assumption::new(name, holds))),
+        );
+        if options.len() > 1 {
+            weights
+                .add_alternatives(options)
+                .map_err(|_| start.expected("probabilities that add up to at most 1"))?;
+        } else if let Some((name, probability)) = options.pop() {
+            weights
+                .add_probability(name, probability)
+                .map_err(|_| start.expected("a probability from 0 to 1"))?;
+        }
+    } else {
+        literals.push(Assumption::parse(rest));
+        weights.add(Assumption::parse(rest), weight);
+    }
+    if literals.iter().any(|literal| literal.name().is_empty()) {
         return Err(start.fault("expected an atom after the weight"));
     }
-    Ok(weights)
+    Ok(literals)
+}
+
+/// The names with their probabilities in `a; Q::b`, where `a` has the `first`. A semicolon that no probability
+/// follows is part of a name.
+fn options(first: Fraction, text: &[u8]) -> Vec<(Vec<u8>, Fraction)> {
+    let mut options = vec![(Vec::new(), first)];
+    let (mut nesting, mut rest) = (Nesting::default(), text);
+    while let Some((&byte, after)) = rest.split_first() {
+        nesting.step(byte);
+        rest = after;
+        if byte == b';'
+            && nesting.is_closed()
+            && let Some((probability, more)) = number_and_rest(after.trim_ascii_start())
+            && let Some(more) = more.trim_ascii_start().strip_prefix(b"::")
+        {
+            options.push((Vec::new(), probability));
+            rest = more;
+        } else if let Some((name, _)) = options.last_mut() {
+            name.push(byte);
+        }
+    }
+    options.into_iter().map(|(name, probability)| (name.trim_ascii().to_vec(), probability)).collect()
+}
+
+fn number_and_rest(text: &[u8]) -> Option<(Fraction, &[u8])> {
+    let number = leading_number(text);
+    Some((fraction(number)?, &text[number.len()..]))
 }
 
 /// The field that stands where an entry has its number.

@@ -6,6 +6,7 @@
 
 use std::ops::{Add, Mul};
 
+use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::Number;
@@ -21,6 +22,20 @@ pub(super) struct Approximation {
 }
 
 impl Approximation {
+    pub(super) fn of(number: &BigUint) -> Self {
+        if number.is_zero() {
+            return Self::zero();
+        }
+        let dropped = number.bits().saturating_sub(64);
+        let leading = crate::base::bits::leading(number.iter_u64_digits(), dropped);
+        let shift = leading.leading_zeros();
+        Approximation {
+            mantissa: leading << shift,
+            exponent: dropped as i64 - i64::from(shift),
+            roundings: u64::from(dropped > 0),
+        }
+    }
+
     /// `value * 2^exponent` after one more rounding. `value` has at least 64 bits.
     fn rounded(value: u128, exponent: i64, roundings: u64) -> Self {
         let dropped = 64 - value.leading_zeros();
@@ -108,7 +123,6 @@ impl Number for Approximation {
 
 #[cfg(test)]
 mod tests {
-    use num_bigint::BigUint;
     use num_traits::ToPrimitive;
 
     use super::*;

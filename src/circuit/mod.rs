@@ -5,17 +5,23 @@
 //! and Marquis, "A knowledge compilation map", 2002), and each question takes a pass or two over it.
 
 mod approximation;
+mod compact;
 mod enumerate;
 mod evaluate;
+mod heaviest;
+mod nnf;
 mod numbers;
 mod product;
 mod projection;
 mod sample;
+mod spectrum;
 mod trace;
 
 pub(crate) use enumerate::Enumerator;
-pub(crate) use numbers::{Number, Possible};
+pub(crate) use heaviest::Heaviest;
+pub(crate) use numbers::{Number, Possible, semiring};
 pub(crate) use sample::Sampler;
+pub(crate) use spectrum::Spectrum;
 pub(crate) use trace::{Step, Trace};
 
 use crate::base::lists::Lists;
@@ -80,6 +86,11 @@ impl Circuit {
 
     pub(crate) fn bytes(&self) -> usize {
         8 * (self.sums.len() + self.sums.items().len())
+    }
+
+    /// The root's among the `totals` of all nodes.
+    pub(crate) fn of_root<'t, N>(&self, totals: &'t [N]) -> &'t N {
+        &totals[self.root.index()]
     }
 
     /// The terms of a sum, or `None` for a literal.

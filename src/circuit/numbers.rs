@@ -1,6 +1,6 @@
 //! The numbers that a circuit can be evaluated in.
 
-use std::ops::{Add, AddAssign, Mul};
+use std::ops::{AddAssign, Mul};
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
@@ -14,6 +14,48 @@ pub(crate) trait Number: Clone + Zero + One {
         0
     }
 }
+
+/// Gives a type the constants, the sum and the product that [`Number`] needs, the last two from its `add_product`.
+macro_rules! semiring {
+    ($name:ty, zero: $zero:expr, one: $one:expr, is_zero: |$own:ident| $is_zero:expr) => {
+        impl num_traits::Zero for $name {
+            fn zero() -> Self {
+                $zero
+            }
+
+            fn is_zero(&self) -> bool {
+                let $own = self;
+                $is_zero
+            }
+        }
+
+        impl num_traits::One for $name {
+            fn one() -> Self {
+                $one
+            }
+        }
+
+        impl std::ops::Add for $name {
+            type Output = Self;
+
+            fn add(mut self, other: Self) -> Self {
+                self.add_product(&other, &$one);
+                self
+            }
+        }
+
+        impl std::ops::Mul for $name {
+            type Output = Self;
+
+            fn mul(self, other: Self) -> Self {
+                let mut product = $zero;
+                product.add_product(&self, &other);
+                product
+            }
+        }
+    };
+}
+pub(crate) use semiring;
 
 impl Number for BigUint {
     fn add_product(&mut self, x: &Self, y: &Self) {
@@ -56,40 +98,10 @@ where
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Possible(pub(crate) bool);
 
-impl Add for Possible {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Possible(self.0 || other.0)
-    }
-}
-
-impl Mul for Possible {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        Possible(self.0 && other.0)
-    }
-}
-
-impl Zero for Possible {
-    fn zero() -> Self {
-        Possible(false)
-    }
-
-    fn is_zero(&self) -> bool {
-        !self.0
-    }
-}
-
-impl One for Possible {
-    fn one() -> Self {
-        Possible(true)
-    }
-}
+semiring!(Possible, zero: Possible(false), one: Possible(true), is_zero: |own| !own.0);
 
 impl Number for Possible {
     fn add_product(&mut self, x: &Self, y: &Self) {
-        *self = *self + *x * *y;
+        self.0 |= x.0 && y.0;
     }
 }

@@ -1,4 +1,4 @@
-//! Draws solutions exactly uniformly, without an exact count for each node.
+//! Draws solutions exactly in proportion to their weights, without an exact count for each node.
 //!
 //! The terms of a sum divide the range from 0 to 1 into intervals in proportion to their counts, and a uniform real
 //! number, the *ticket*, chooses the term in whose interval it lies. Only the ticket's first 63 bits are drawn, and
@@ -18,8 +18,8 @@ use crate::theory::Lit;
 
 #[derive(Debug)]
 pub(crate) struct Sampler {
-    /// For each literal, whether a solution may have it.
-    allowed: Vec<bool>,
+    /// That of each literal. A solution counts as often as the product of its literals' weights says.
+    weights: Vec<BigUint>,
     /// For each term of each sum, where its interval ends, from 0 to [`WHOLE`].
     ends: Vec<u64>,
     /// No end is further than this from the exact one.
@@ -28,16 +28,16 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    /// A sampler of the solutions with `allowed` literals only, or `None` if there is no such solution.
+    /// `None` if no solution weighs anything.
     pub(crate) fn new(
         circuit: &Circuit,
-        allowed: impl Fn(Lit) -> bool,
+        weight: impl Fn(Lit) -> BigUint,
         seed: u64,
         budget: &Budget,
     ) -> Result<Option<Self>> {
-        let allowed: Vec<bool> = (0..circuit.literal_count).map(|index| allowed(Lit::new(index))).collect();
-        let counts: Vec<Approximation> = circuit.totals(&|literal| indicator(&allowed, literal), budget)?;
-        if !allowed[Lit::TRUE.index()] || counts[circuit.root.index()].is_zero() {
+        let weights: Vec<BigUint> = (0..circuit.literal_count).map(|index| weight(Lit::new(index))).collect();
+        let counts = circuit.totals(&|literal| Approximation::of(&weights[literal.index()]), budget)?;
+        if weights[Lit::TRUE.index()].is_zero() || counts[circuit.root.index()].is_zero() {
             return Ok(None);
         }
         let mut ends = Vec::with_capacity(circuit.sums.items().len());
@@ -52,7 +52,7 @@ impl Sampler {
             margin = margin.max(total.share_error());
         }
         budget.check()?;
-        Ok(Some(Sampler { allowed, ends, margin, rng: Rng::with_seed(seed) }))
+        Ok(Some(Sampler { weights, ends, margin, rng: Rng::with_seed(seed) }))
     }
 
     /// For each literal, whether the next draw has it. Only exact counts take long enough to need the budget.
@@ -76,7 +76,7 @@ impl Sampler {
         terms: &[[Node; 2]],
         budget: &Budget,
     ) -> Result<usize> {
-        let weight = |literal: Lit| indicator(&self.allowed, literal);
+        let weight = |literal: Lit| self.weights[literal.index()].clone();
         let counts: Vec<BigUint> = circuit.evaluate(node.index(), &weight, Retain::Needed, budget)?;
         let mut so_far = BigUint::ZERO;
         let mut ends = Vec::with_capacity(terms.len());
@@ -86,11 +86,6 @@ impl Sampler {
         }
         Ok(term_by_exact_ends(ticket, &ends, &mut self.rng))
     }
-}
-
-/// The weight under which a total counts the solutions with allowed literals only.
-fn indicator<N: Number>(allowed: &[bool], literal: Lit) -> N {
-    if allowed[literal.index()] { N::one() } else { N::zero() }
 }
 
 /// The term whose interval holds all numbers from `ticket` to `ticket + 1`, wherever within `margin` the ends are.
@@ -144,10 +139,14 @@ mod tests {
     fn exact_counts_give_the_same_draws_as_approximations() {
         let budget = Budget::new(&Options::default());
         let circuit = path(150);
-        let allowed =
-            |literal: Lit| literal != Var::new(70).positive() && literal != !Var::new(90).positive();
+        // One literal is ruled out, and the others have weights of up to 150 bits.
+        let weight = |literal: Lit| {
+            BigUint::from(u8::from(literal != Var::new(70).positive()))
+                * BigUint::from(3u8).pow(literal.var().index() as u32 % 95)
+                * (1 + literal.index() % 2)
+        };
         let draws = |least_margin: u64| {
-            let mut sampler = Sampler::new(&circuit, allowed, 3, &budget).unwrap().unwrap();
+            let mut sampler = Sampler::new(&circuit, weight, 3, &budget).unwrap().unwrap();
             sampler.margin = sampler.margin.max(least_margin);
             (0..20).map(|_| sampler.draw(&circuit, &budget).unwrap()).collect::<Vec<_>>()
         };
@@ -160,7 +159,7 @@ mod tests {
         let options = Options::default();
         let budget = Budget::new(&options);
         let circuit = path(150);
-        let mut sampler = Sampler::new(&circuit, |_| true, 3, &budget).unwrap().unwrap();
+        let mut sampler = Sampler::new(&circuit, |_| 1u8.into(), 3, &budget).unwrap().unwrap();
         options.monitor.cancel();
         assert!(sampler.draw(&circuit, &budget).is_ok());
         sampler.margin = u64::MAX;

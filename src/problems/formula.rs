@@ -3,16 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 
-use rustc_hash::FxHashSet;
-
 use super::Translation;
 use super::formats::{Shortfall, read_cnf};
-use crate::ask::Task;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
-use crate::solve::Goal;
-use crate::{AnswerSets, Assumption, Error, Fraction, Options, Result, Weights};
+use crate::{Assumption, Error, Fraction, Options, Program, Result, Selection, Weights};
 
 /// A CNF formula over the variables from 1, perhaps with weights, a projection and a factor. Those three bear on
 /// [`models`](Self::models) and [`weighted_count`](Self::weighted_count) alone.
@@ -157,6 +153,17 @@ impl Formula {
     /// Under projection, only the projected variables have weights. The sum includes the factor.
     pub fn weighted_count(&self, options: &Options) -> Result<Option<Fraction>> {
         let budget = Budget::new(options);
+        let (models, weights) = (self.models(), self.weights());
+        let selection = Selection::only([""; 0]).with_weights(&weights);
+        let compiled = models.program.compile_within(&selection, &models.adapt(options), &budget)?;
+        if compiled.cost().is_none() {
+            return Ok(None);
+        }
+        compiled.weighted_count_within(&weights, &budget).map(Some)
+    }
+
+    /// The weights of the variables by their numbers, under projection of the projected ones only, and the factor.
+    pub fn weights(&self) -> Weights {
         let mut weights = Weights::default();
         for (literal, weight) in self.weights.iter().flatten() {
             let variable = literal.unsigned_abs();
@@ -164,19 +171,22 @@ impl Formula {
                 weights.add(Assumption::new(variable.to_string(), *literal > 0), weight.clone());
             }
         }
-        let models = self.models();
-        let options = models.adapt(options);
-        let weighted: FxHashSet<&[u8]> = weights.names().collect();
-        let task = Task::about(&models.program, &options, |name| weighted.contains(name))?;
-        let compiled = AnswerSets::compile(task, Goal::Circuit, &budget)?;
-        if compiled.cost().is_none() {
-            return Ok(None);
+        if let Some(factor) = &self.factor {
+            weights.add_factor(factor.clone());
         }
-        let sum = compiled.weighted_count_within(&weights, &budget)?;
-        Ok(Some(match &self.factor {
-            Some(factor) => sum * factor,
-            None => sum,
-        }))
+        weights
+    }
+
+    /// A program whose answer sets are the models of the clauses, so that it can be asked anything. It shows the
+    /// numbers of the true variables. If the formula [is projected](Self::is_projected), it shows those variables
+    /// only, and its questions need [`Options::project`]. Each variable `v` can be assumed as `v` and as `-v`.
+    pub fn to_program(&self) -> Program {
+        let mut program = self.models().program;
+        for (variable, atom) in (1..=self.variables).zip(program.atoms()) {
+            program.add_hidden_output(variable.to_string(), &[atom.positive()]);
+            program.add_hidden_output(format!("-{variable}"), &[atom.negative()]);
+        }
+        program
     }
 
     /// Whether no clause has two positive literals.

@@ -34,6 +34,9 @@ pub struct Program {
     levels: BTreeMap<i32, Vec<(Literal, i64)>>,
     output_names: Lists<u8>,
     output_conditions: Lists<Literal>,
+    /// The same for the names that no answer set shows.
+    hidden_names: Lists<u8>,
+    hidden_conditions: Lists<Literal>,
     projection: Option<Vec<Atom>>,
 }
 
@@ -108,6 +111,35 @@ impl Program {
         self.assert_known(condition.iter().map(|literal| literal.atom()));
         self.output_names.push(name.as_ref().iter().copied());
         self.output_conditions.push(condition.iter().copied());
+    }
+
+    /// Gives a condition a name by which it can be assumed, weighed and [selected](crate::Selection), but which no
+    /// answer set shows. A name that is shown too has its shown meaning.
+    pub fn add_hidden_output(&mut self, name: impl AsRef<[u8]>, condition: &[Literal]) {
+        self.assert_known(condition.iter().map(|literal| literal.atom()));
+        self.hidden_names.push(name.as_ref().iter().copied());
+        self.hidden_conditions.push(condition.iter().copied());
+    }
+
+    /// Makes each output statement for which `rename` has a new name a [hidden](Self::add_hidden_output) one of that.
+    pub fn hide_outputs(&mut self, mut rename: impl FnMut(&[u8]) -> Option<Vec<u8>>) {
+        let (names, conditions) =
+            (std::mem::take(&mut self.output_names), std::mem::take(&mut self.output_conditions));
+        for (name, condition) in names.iter().zip(conditions.iter()) {
+            match rename(name) {
+                Some(hidden) => self.add_hidden_output(hidden, condition),
+                None => self.add_output(name, condition),
+            }
+        }
+    }
+
+    pub(crate) fn hidden_outputs(&self) -> impl Iterator<Item = Output<'_>> {
+        let pairs = self.hidden_names.iter().zip(self.hidden_conditions.iter());
+        pairs.map(|(name, condition)| Output { name, condition })
+    }
+
+    pub(crate) fn remove_minimize_statements(&mut self) {
+        self.levels.clear();
     }
 
     /// Adds a projection statement. It has no effect unless projection is asked for.

@@ -5,6 +5,9 @@
 
 use super::source::{code_of, preamble_length};
 
+/// What a file of compiled answer sets starts with. Its version follows.
+pub(crate) const COMPILED_MAGIC: &str = "aspcount compiled ";
+
 /// The other formats show within this many bytes of their first word.
 const HEAD_BYTES: usize = 1 << 16;
 
@@ -12,6 +15,8 @@ pub(super) enum Format {
     Aspif,
     Smodels,
     Source,
+    Cnf,
+    Compiled,
     /// With a description of what it is instead.
     Other(&'static str),
 }
@@ -19,6 +24,11 @@ pub(super) enum Format {
 pub(super) fn format(text: &[u8]) -> Format {
     if text.trim_ascii_start().is_empty() {
         return Format::Other("the input is empty; if a grounder feeds it, the grounder has failed");
+    }
+    if text.starts_with(COMPILED_MAGIC.as_bytes()) {
+        return Format::Compiled;
+    } else if is_cnf(text) {
+        return Format::Cnf;
     }
     let body = &text[preamble_length(text)..];
     let head = &body[..body.len().min(HEAD_BYTES)];
@@ -41,6 +51,13 @@ pub(super) fn format(text: &[u8]) -> Format {
     } else {
         Format::Other("this starts with neither `asp` nor a rule type")
     }
+}
+
+/// Whether the first line that is no comment is the header of a formula. The comments can be many.
+fn is_cnf(text: &[u8]) -> bool {
+    let header = lines(text).map(<[u8]>::trim_ascii).find(|line| !matches!(line, [] | [b'c', ..]));
+    let words = header.unwrap_or_default().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    words.take(2).eq([&b"p"[..], b"cnf"])
 }
 
 fn is_number(word: &[u8]) -> bool {

@@ -23,6 +23,7 @@ mod text;
 use std::io::Read;
 
 pub(crate) use comments::blank_comments;
+pub(crate) use diagnose::COMPILED_MAGIC;
 pub use fraction::Fraction;
 pub(crate) use fraction::{fraction, is_probability};
 pub(crate) use scanner::Scanner;
@@ -59,14 +60,20 @@ pub enum Input {
     Ground(Box<Program>),
     /// Text for a grounder: decompressed, without a byte-order mark or UTF-16, and with a line feed at each line's end.
     Source(Vec<u8>),
+    /// The text of a formula, for `Formula::read`.
+    Cnf(Vec<u8>),
+    /// Compiled answer sets, for `AnswerSets::read`.
+    Compiled(Vec<u8>),
 }
 
 impl Input {
-    /// Like [`Program::read`], but text that looks like a non-ground program is no error.
+    /// Like [`Program::read`], but a non-ground program, a formula and compiled answer sets are no error.
     pub fn read(input: impl Read) -> Result<Input> {
         let mut text = text::read_text_until(input, has_second_step)?;
         match diagnose::format(&text) {
             Format::Source => source::for_grounder(text).map(Input::Source),
+            Format::Cnf => Ok(Input::Cnf(text)),
+            Format::Compiled => Ok(Input::Compiled(text)),
             _ => parse(&mut text).map(|program| Input::Ground(Box::new(program))),
         }
     }
@@ -97,6 +104,8 @@ fn parse(text: &mut [u8]) -> Result<Program> {
         Format::Source => {
             "this looks like a non-ground program; pipe it through gringo, or pass it as a file"
         }
+        Format::Cnf => "this is a CNF formula",
+        Format::Compiled => "these are compiled answer sets",
         Format::Other(found) => found,
     };
     scanner.skip_space();

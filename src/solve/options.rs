@@ -30,6 +30,11 @@ pub struct Options {
     pub assumptions: Vec<Assumption>,
     /// The same for literals of the [`Program`](crate::Program) that is asked, shown or not.
     pub assumed_literals: Vec<Literal>,
+    /// Constraints: only the answer sets in which these hold compete for the optimum.
+    pub requirements: Vec<Assumption>,
+    /// If given, all answer sets up to this cost count, in place of the optimal ones. It has the most significant
+    /// levels or all, and is compared as costs are.
+    pub max_cost: Option<Vec<i128>>,
     /// Whether answer sets that agree on the projected atoms count once: those of the program's projection
     /// statements or, if it has none, the conditions of its output statements.
     pub project: bool,
@@ -85,6 +90,18 @@ impl Options {
     #[must_use]
     pub fn with_assumed_literals(self, literals: impl IntoIterator<Item = Literal>) -> Self {
         Options { assumed_literals: literals.into_iter().collect(), ..self }
+    }
+
+    /// Sets [`requirements`](Self::requirements).
+    #[must_use]
+    pub fn with_requirements(self, requirements: impl IntoIterator<Item = Assumption>) -> Self {
+        Options { requirements: requirements.into_iter().collect(), ..self }
+    }
+
+    /// Sets [`max_cost`](Self::max_cost).
+    #[must_use]
+    pub fn with_max_cost(self, levels: impl IntoIterator<Item = i128>) -> Self {
+        Options { max_cost: Some(levels.into_iter().collect()), ..self }
     }
 
     /// Sets [`project`](Self::project).

@@ -1,0 +1,112 @@
+//! Beyond the optimum: the answer sets of each cost, the best first.
+
+use std::ops::ControlFlow;
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::{Listed, Task};
+use crate::base::budget::Budget;
+use crate::base::value::Cost;
+use crate::circuit::Spectrum;
+use crate::program::Levels;
+use crate::solve::Goal;
+use crate::theory::Lit;
+use crate::{Error, Limit, Method, Options, Program, Result};
+
+/// The answer sets of one cost.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CostCount {
+    /// The cost at each minimize level, most significant first.
+    pub cost: Vec<i128>,
+    /// How many have it. Under projection, those of them that agree count once.
+    pub number: BigUint,
+}
+
+impl Program {
+    /// Each cost that some answer set has, the best first, or only the first `limit` of them. Assumptions are
+    /// [requirements](Options::requirements) here, as no answer set is left out for its cost.
+    ///
+    /// ```
+    /// use aspcount::{Options, Program};
+    ///
+    /// // {a; b}. #minimize {1,a: a; 1,b: b}.
+    /// let program = Program::read("asp 1 0 0\n1 1 2 1 2 0 0\n2 0 2 1 1 2 1\n0\n".as_bytes())?;
+    /// let costs = program.costs(Some(2), &Options::default())?;
+    /// assert_eq!((&costs[1].cost[..], costs[1].number.clone()), (&[1][..], 2u8.into()));
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`compile`](Self::compile), and [`Error::Options`] if costs are to be ignored.
+    pub fn costs(&self, limit: Option<usize>, options: &Options) -> Result<Vec<CostCount>> {
+        let budget = Budget::new(options);
+        options.refuse_orders()?;
+        let all = Task::ranking(self, options)?;
+        let mut found: Vec<CostCount> = Vec::new();
+        while limit.is_none_or(|limit| found.len() < limit) {
+            let task = found.last().map_or_else(|| Ok(all.clone()), |last| all.dearer_than(&last.cost))?;
+            let (answer, Some(cost)) = task.run(Goal::Count, &budget)? else { break };
+            found.push(CostCount { cost, number: answer.value.count });
+            // A bound on the cost makes a narrow program wide, and a circuit of all answer sets is hopeless for a wide
+            // one. The engine that has found the optimum says which this is.
+            let suits_circuit =
+                limit.is_none() || limit > Some(1) && answer.statistics.method == Method::Tables;
+            if found.len() == 1 && suits_circuit && !options.project {
+                match spectrum(all.clone(), limit.unwrap_or(usize::MAX), &budget) {
+                    Err(Error::Limit { limit: Limit::Memory, .. }) => {}
+                    outcome => return outcome,
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// Like [`enumerate`](Self::enumerate), but goes on to dearer answer sets, in the order of their costs.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`costs`](Self::costs).
+    pub fn enumerate_by_cost(
+        &self,
+        options: &Options,
+        mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let budget = Budget::new(options);
+        options.refuse_orders()?;
+        let all = Task::ranking(self, options)?.about_shown();
+        let mut task = all.clone();
+        loop {
+            // The cost of the answer sets so far, while more are wanted.
+            let mut wanted_above = None;
+            task.list(&budget, |answer| {
+                wanted_above = Some(answer.cost.to_vec());
+                visit(answer).map_break(|()| wanted_above = None)
+            })?;
+            let Some(cost) = wanted_above else { return Ok(()) };
+            task = all.dearer_than(&cost)?;
+        }
+    }
+}
+
+/// The first `limit` costs, from a circuit of all answer sets over the literals that cost something.
+fn spectrum(mut task: Task<'_>, limit: usize, budget: &Budget) -> Result<Vec<CostCount>> {
+    let (levels, charges) = Levels::pack(&task.constrained());
+    task.forget_costs();
+    task.literals = charges.iter().map(|&(literal, _)| literal).collect();
+    let (answer, _) = task.run(Goal::Circuit, budget)?;
+    let Some(circuit) = answer.circuit else { return Ok(Vec::new()) };
+    let mut costs: FxHashMap<Lit, Cost> = FxHashMap::default();
+    for (&literal, (_, charge)) in answer.literals.iter().zip(charges) {
+        *costs.entry(literal).or_default() += charge.cost();
+    }
+    let weight = |literal: Lit| Spectrum::of_one(costs.get(&literal).cloned().unwrap_or_default(), limit);
+    let total = circuit.trimmed().total(&weight, budget)? * weight(Lit::TRUE);
+    Ok(total
+        .values
+        .into_iter()
+        .map(|value| CostCount { cost: levels.unpack(&value.cost), number: value.count })
+        .collect())
+}

@@ -1,0 +1,86 @@
+//! Whether the weighted names are as independent, or as exclusive, as their weights take them to be.
+
+use super::weights::Alternatives;
+use super::{AnswerSets, Weights};
+use crate::base::budget::Budget;
+use crate::circuit::{Number, Possible, semiring};
+use crate::theory::Lit;
+use crate::{Assumption, Error, Result};
+
+impl AnswerSets {
+    /// Two names that have a [probability](Weights::add_probability) each, and of which each is in some answer set but
+    /// both are in none. Such probabilities do not come out as they are written; [alternatives](Weights::add_alternatives) do.
+    /// It looks at one of the names only, so it can miss a pair.
+    pub fn exclusive_pair(&self, weights: &Weights) -> Result<Option<[Vec<u8>; 2]>> {
+        let budget = self.budget();
+        let mut events = Vec::new();
+        for name in weights.events() {
+            events.push((name, self.lit_of_name(&Assumption::new(name, true))?));
+        }
+        let with = |events: &[(&[u8], Lit)]| self.requiring(events.iter().map(|&(_, literal)| Ok(literal)));
+        let can_all_hold =
+            |events: &[(&[u8], Lit)]| Ok::<_, Error>(with(events)?.total(&|_| Possible(true), &budget)?.0);
+        if can_all_hold(&events)? {
+            return Ok(None);
+        }
+        let possible = self.shares(&|_| Possible(true), &budget)?;
+        events.retain(|(_, literal)| possible[literal.index()].0);
+
+        // The first event that cannot hold with all before it.
+        let (mut fitting, mut too_many) = (0, events.len() + 1);
+        while fitting + 1 < too_many {
+            let middle = (fitting + too_many) / 2;
+            if can_all_hold(&events[..middle])? { fitting = middle } else { too_many = middle }
+        }
+        let Some(&second) = events.get(fitting) else { return Ok(None) };
+        let possible = with(&[second])?.shares(&|_| Possible(true), &budget)?;
+        let first = events.iter().find(|(_, literal)| !possible[literal.index()].0);
+        Ok(first.map(|first| [first.0.to_vec(), second.0.to_vec()]))
+    }
+
+    /// Refuses `alternatives`, whose names have these `literals`, if an answer set has two of them, or none where it
+    /// must have one. No weights of literals could give that answer set the weight zero.
+    pub(super) fn check_alternatives(
+        &self,
+        alternatives: &Alternatives,
+        literals: &[Lit],
+        budget: &Budget,
+    ) -> Result<()> {
+        let is_exhaustive = alternatives.is_exhaustive();
+        if self
+            .compiled
+            .alternatives
+            .get(literals)
+            .is_some_and(|&was_exhaustive| was_exhaustive || !is_exhaustive)
+        {
+            return Ok(());
+        }
+        let weight =
+            |literal: Lit| Numbers(1 << literals.iter().filter(|&&own| own == literal).count().min(2));
+        let Numbers(seen) = self.total(&weight, budget)?;
+        let problem = match seen {
+            0b100.. => "two",
+            _ if seen & 1 == 1 && is_exhaustive => "none",
+            _ => return Ok(()),
+        };
+        let first = String::from_utf8_lossy(&alternatives.options[0].0);
+        Err(Error::Options(format!(
+            "a compiled answer set has {problem} of the alternatives that start with `{first}`; weigh the program itself"
+        )))
+    }
+}
+
+/// How many of some literals solutions have: a bit each for none, one, and two or more.
+#[derive(Clone, Copy)]
+struct Numbers(u8);
+
+semiring!(Numbers, zero: Numbers(0), one: Numbers(1), is_zero: |own| own.0 == 0);
+
+impl Number for Numbers {
+    fn add_product(&mut self, x: &Self, y: &Self) {
+        for number in (0..3).filter(|number| x.0 >> number & 1 == 1) {
+            let sums = y.0 << number;
+            self.0 |= sums & 0b11 | u8::from(sums >= 0b100) << 2;
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! What a compilation keeps track of. All else is simplified away, or dropped.
+
+use super::{AnswerSets, Task, Weights};
+use crate::base::budget::Budget;
+use crate::program::negative_cycles;
+use crate::solve::Goal;
+use crate::{Atom, Options, Program, Result};
+
+/// The names that [compiled](Program::compile_selection) answer sets report, and what else can be assumed and weighed.
+/// The less that is, the faster the compilation.
+///
+/// ```
+/// use aspcount::{Options, Program, Selection, Weights};
+///
+/// // {a; b}. c :- a. c :- b.
+/// let text = "asp 1 0 0\n1 1 2 1 2 0 0\n1 0 1 3 0 1 1\n1 0 1 3 0 1 2\n4 1 a 1 1\n4 1 b 1 2\n4 1 c 1 3\n0\n";
+/// let weights = Weights::read("0.5::a. 0.5::b.".as_bytes())?;
+/// let selection = Selection::only(["c"]).with_weights(&weights);
+/// let compiled = Program::read(text.as_bytes())?.compile_selection(&selection, &Options::default())?;
+/// assert_eq!(compiled.weighted_marginals(&weights)?.atoms[0].1.reduced().to_string(), "3/4");
+/// # Ok::<(), aspcount::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    /// `None` for all shown names.
+    reported: Option<Vec<Vec<u8>>>,
+    names: Vec<Vec<u8>>,
+    atoms: Vec<Atom>,
+    weights: Weights,
+    is_determining: bool,
+    is_repeatable: bool,
+}
+
+impl Selection {
+    /// Reports all shown names.
+    pub fn shown() -> Self {
+        Selection::default()
+    }
+
+    /// Reports just these, in this order. They may be [hidden](Program::hide_outputs).
+    pub fn only(names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        Selection {
+            reported: Some(names.into_iter().map(|name| name.as_ref().to_vec()).collect()),
+            ..Selection::default()
+        }
+    }
+
+    /// Keeps these names too, without reporting them.
+    #[must_use]
+    pub fn with_names(mut self, names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        self.names.extend(names.into_iter().map(|name| name.as_ref().to_vec()));
+        self
+    }
+
+    /// Keeps these atoms too.
+    #[must_use]
+    pub fn with_atoms(mut self, atoms: &[Atom]) -> Self {
+        self.atoms.extend(atoms);
+        self
+    }
+
+    /// Keeps all that has a weight, and leaves out the answer sets that its [alternatives](Weights::add_alternatives)
+    /// rule out.
+    #[must_use]
+    pub fn with_weights(self, weights: &Weights) -> Self {
+        Selection { weights: weights.clone(), ..self }
+    }
+
+    /// Keeps enough atoms to tell all answer sets apart, as [`AnswerSets::write_nnf`] needs it.
+    #[must_use]
+    pub fn determining(self) -> Self {
+        Selection { is_determining: true, ..self }
+    }
+
+    /// Makes the compilation the same on every run, so that a seed gives the same samples. That can take longer.
+    #[must_use]
+    pub fn repeatable(self) -> Self {
+        Selection { is_repeatable: true, ..self }
+    }
+}
+
+impl Program {
+    /// Like [`compile`](Self::compile), for just what `selection` has.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`compile`](Self::compile), and [`Error::Options`](crate::Error::Options) for an unknown name, and
+    /// under projection for a name or an atom that the projected atoms do not determine.
+    pub fn compile_selection(&self, selection: &Selection, options: &Options) -> Result<AnswerSets> {
+        self.compile_within(selection, options, &Budget::new(options))
+    }
+
+    pub(crate) fn compile_within(
+        &self,
+        selection: &Selection,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<AnswerSets> {
+        options.refuse_orders()?;
+        let mut task = Task::new(self, options)?;
+        if selection.reported.is_none() {
+            task = task.about_shown();
+        }
+        let names = selection.reported.iter().flatten().chain(&selection.names).map(Vec::as_slice);
+        task.keep_names(names.chain(selection.weights.names()))?;
+        task.keep(&selection.atoms)?;
+        task.keep(&selection.weights.atoms().collect::<Vec<_>>())?;
+        if selection.is_determining && !options.project {
+            task.keep(&self.guessed_atoms())?;
+            task.is_determining = true;
+        }
+        for alternatives in selection.weights.alternatives() {
+            task.assume_alternatives(alternatives)?;
+        }
+        let goal = if selection.is_repeatable { Goal::RepeatableCircuit } else { Goal::Circuit };
+        AnswerSets::compile(task, goal, budget)?.selecting(selection)
+    }
+
+    /// Atoms whose values leave the others no choice: given those, the rules are stratified.
+    fn guessed_atoms(&self) -> Vec<Atom> {
+        let guesses = self.rules().filter(|rule| rule.head.is_choice() || rule.head.atoms().len() > 1);
+        let mut atoms = negative_cycles(self.atom_count(), self.rules());
+        atoms.extend(guesses.flat_map(|rule| rule.head.atoms()));
+        atoms
+    }
+}
+
+impl AnswerSets {
+    /// The same answer sets, which report the names that `selection` does. Takes no time to speak of.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`](crate::Error::Options) for a name that was not kept.
+    pub fn selecting(&self, selection: &Selection) -> Result<AnswerSets> {
+        let Some(names) = &selection.reported else { return Ok(self.clone()) };
+        let indices = names.iter().map(|name| super::shown::position(&self.compiled.names, name));
+        let indices: indexmap::IndexSet<usize> = indices.collect::<Result<_>>()?;
+        Ok(AnswerSets { reported: indices.into_iter().collect(), ..self.clone() })
+    }
+}

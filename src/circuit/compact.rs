@@ -1,0 +1,75 @@
+//! A circuit as it is stored: with no node and no variable that its solutions do not need.
+
+use super::{Circuit, Node, Possible};
+use crate::base::lists::Lists;
+use crate::theory::{Lit, Var};
+
+impl Circuit {
+    /// The circuit of the terms that are `possible`, as the totals of that kind say, over just the variables in them.
+    /// With it comes the image of each variable, which is false for the others.
+    pub(crate) fn compact(&self, possible: &[Possible]) -> (Circuit, Vec<Lit>) {
+        let is_possible = |term: &&[Node; 2]| term.iter().all(|input| possible[input.index()].0);
+        let sums = self.sums.iter().map(|terms| terms.iter().filter(is_possible).copied()).collect();
+        let root = if possible[self.root.index()].0 { self.root } else { Node::ZERO };
+        let trimmed = Circuit { sums, root, ..*self }.trimmed();
+
+        let mut images = vec![Lit::FALSE; self.literal_count / 2];
+        images[0] = Lit::TRUE;
+        let mut var_count = 1;
+        for node in trimmed.sums.items().iter().flatten().chain([&trimmed.root]) {
+            if node.index() < self.literal_count && images[node.index() / 2] == Lit::FALSE {
+                images[node.index() / 2] = Var::new(var_count).positive();
+                var_count += 1;
+            }
+        }
+        let rename = |node: Node| match node.index().checked_sub(self.literal_count) {
+            Some(sum) => Node((2 * var_count + sum) as u32),
+            None => Node::of(Lit::new(node.index()).through(&images)),
+        };
+        let sums = trimmed.sums.iter().map(|terms| terms.iter().map(|term| term.map(rename))).collect();
+        (Circuit { literal_count: 2 * var_count, sums, root: rename(trimmed.root) }, images)
+    }
+
+    /// The number of variables, the constant included.
+    pub(crate) fn var_count(&self) -> usize {
+        self.literal_count / 2
+    }
+
+    /// The number of variables, the root, and then for each sum the number of its terms and their inputs.
+    pub(crate) fn to_words(&self) -> impl Iterator<Item = u32> {
+        let sums = self.sums.iter().flat_map(|terms| {
+            std::iter::once(terms.len() as u32).chain(terms.iter().flatten().map(|input| input.0))
+        });
+        [self.var_count() as u32, self.root.0].into_iter().chain(sums)
+    }
+
+    /// The inverse of [`to_words`](Self::to_words) for a compact circuit. `None` for words that are no circuit.
+    ///
+    /// The factors of a term share no variable, so a solution passes each sum at most once. Words that break this could
+    /// square a number again and again, so they are refused.
+    pub(crate) fn from_words(mut words: impl ExactSizeIterator<Item = u32>) -> Option<Circuit> {
+        let size = words.len();
+        let (var_count, root) = (words.next()? as usize, Node(words.next()?));
+        if !(1..=size).contains(&var_count) {
+            return None;
+        }
+        let mut sums = Lists::default();
+        // For each node, the most sums that one solution passes at and below it.
+        let mut passed = vec![0u32; 2 * var_count];
+        let mut terms = Vec::new();
+        while let Some(length) = words.next() {
+            let mut most = 0;
+            for _ in 0..length {
+                let term = [Node(words.next()?), Node(words.next()?)];
+                most = most.max(passed.get(term[0].index())?.checked_add(*passed.get(term[1].index())?)?);
+                terms.push(term);
+            }
+            if length == 0 || most as usize > sums.len() {
+                return None;
+            }
+            passed.push(most + 1);
+            sums.push(terms.drain(..));
+        }
+        (root.index() < passed.len()).then_some(Circuit { literal_count: 2 * var_count, sums, root })
+    }
+}
