@@ -202,3 +202,15 @@ fn the_time_limit_takes_the_grounder_with_it() {
     assert_eq!(child.wait().unwrap().code(), Some(5));
     assert!(!signal("0", &grounder));
 }
+
+#[test]
+fn the_grounder_is_asked_for_hidden_atoms_by_their_predicates_alone() {
+    let ground = r#"asp 1 0 0\n1 1 2 1 2 0 0\n4 1 a 1 1\n4 30 _aspcount_hidden("p",f(1,2),3) 1 2\n0\n"#;
+    let sandbox = with_grounder("gringo", &format!("{READS_ITS_FILES} printf '{ground}'"));
+    assert_eq!(sandbox.run("brave a.lp --assume p(f(1,2),3)").answer(), "a\n");
+    assert!(
+        sandbox.read("seen").ends_with("#defined p/2. #show _aspcount_hidden(\"p\",X0,X1) : p(X0,X1).\n")
+    );
+    sandbox.run("a.lp --assume a.#script").fails(1, "not a shown atom");
+    assert!(!sandbox.read("seen").contains("script"));
+}

@@ -1,5 +1,6 @@
 //! Tests of the real binary. They need no grounder: `tests/data/grounder` stands in for one.
 
+mod beyond;
 mod counting;
 mod files;
 #[cfg(unix)]

@@ -30,7 +30,11 @@ pub fn read<T>(path: &Path, parse: impl FnOnce(Box<dyn Read>) -> aspcount::Resul
     } else {
         Box::new(File::open(path).map_err(|error| Failure::Access(format!("cannot read {name}: {error}")))?)
     };
-    parse(input).map_err(|error| Failure::Library { input: Some(name), error })
+    parse(input).map_err(|error| fault_in(path, error))
+}
+
+pub fn fault_in(path: &Path, error: aspcount::Error) -> Failure {
+    Failure::Library { input: Some(name(path)), error }
 }
 
 /// Fails early if [`write_new`] would.
@@ -56,16 +60,34 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The file gets its name only when it is complete, and never takes the place of another.
 pub fn write_new(path: &Path, content: impl Display, scratch: &Scratch) -> Outcome {
-    let write = || -> io::Result<()> {
+    write_new_with(path, |file| Ok(write!(file, "{content}")?), scratch)
+}
+
+/// The file gets its name only when it is complete, and never takes the place of another.
+pub fn write_new_with(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> aspcount::Result<()>,
+    scratch: &Scratch,
+) -> Outcome {
+    let write = || -> aspcount::Result<()> {
         let draft = scratch.folder_in(folder_of(path))?.join("draft");
         let mut file = BufWriter::new(File::create_new(&draft)?);
-        write!(file, "{content}")?;
-        file.into_inner()?.sync_all()?;
-        Ok(tempfile::TempPath::try_from_path(draft)?.persist_noclobber(path)?)
+        fill(&mut file)?;
+        file.into_inner().map_err(io::Error::from)?.sync_all()?;
+        Ok(tempfile::TempPath::try_from_path(draft)?.persist_noclobber(path).map_err(io::Error::from)?)
     };
     let outcome = write();
     scratch.clear();
-    outcome.map_err(|error| Failure::Access(format!("cannot write {}: {error}", path.display())))
+    outcome.map_err(|error| match error {
+        aspcount::Error::Io(error) => Failure::Access(format!("cannot write {}: {error}", path.display())),
+        error => error.into(),
+    })
+}
+
+/// Passes on what the reader of a file has remarked.
+pub fn print_notes(path: &Path, notes: &[impl Display]) {
+    for message in notes {
+        note(format_args!("{}: {message}", name(path)));
+    }
 }

@@ -20,6 +20,9 @@ mod habits;
 mod settings;
 mod status;
 
+// What a command is asked about.
+mod subject;
+
 // What ends a run at a limit.
 mod watchdog;
 

@@ -23,25 +23,36 @@ pub fn text(name: &[u8]) -> String {
 pub fn count(out: &mut Out, count: &Count, as_json: bool) -> Outcome {
     let levels = count.cost.as_deref().unwrap_or_default();
     if as_json {
-        let level = |cost: &i128| i64::try_from(*cost).map_or_else(|_| cost.to_string().into(), Value::from);
         let object = json!({
             "count": count.number.to_string(),
-            "cost": levels.iter().map(level).collect::<Value>(),
+            "cost": cost_json(levels),
             "width": count.statistics.width,
             "statistics": statistics(&count.statistics),
         });
         return Ok(writeln!(out, "{object}")?);
     }
-    let weight = match levels {
-        _ if count.cost.is_none() => "N/A".into(),
-        [] => "0".into(),
-        _ => levels.iter().map(i128::to_string).collect::<Vec<_>>().join(" "),
-    };
+    let weight = if count.cost.is_none() { "N/A".into() } else { cost_text(levels) };
     Ok(writeln!(
         out,
         "TREEWIDTH: {}\nOPTIMAL WEIGHT: {weight}\nSOLUTION COUNT: {}",
         count.statistics.width, count.number
     )?)
+}
+
+pub fn cost_text(levels: &[i128]) -> String {
+    if levels.is_empty() {
+        "0".into()
+    } else {
+        levels.iter().map(i128::to_string).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// A level beyond 64 bits is a string.
+pub fn cost_json(levels: &[i128]) -> Value {
+    levels
+        .iter()
+        .map(|&cost| i64::try_from(cost).map_or_else(|_| cost.to_string().into(), Value::from))
+        .collect()
 }
 
 pub fn statistics(statistics: &Statistics) -> Value {

@@ -3,13 +3,14 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use aspcount::{Monitor, Options, Program};
+use aspcount::{Assumption, Monitor, Options};
 
 use crate::arguments::{Common, ProgramArguments};
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, Out};
 use crate::scratch::lock;
 use crate::status::Status;
+use crate::subject::Subject;
 use crate::timings::Stage;
 use crate::{grounder, machine, watchdog};
 
@@ -51,10 +52,14 @@ impl Session {
         Ok(session)
     }
 
-    pub fn load(&mut self, source: &ProgramArguments) -> Outcome<Program> {
-        let program = grounder::load(source, &self.status.scratch)?;
+    /// Applies the options of `source` too. `names` are those that the command will ask for, beside its assumptions.
+    pub fn load(&mut self, source: &ProgramArguments, names: &[&[u8]]) -> Outcome<Subject> {
+        source.apply(&mut self.options)?;
+        let assumed = self.options.assumptions.iter().chain(&self.options.requirements).map(Assumption::name);
+        let names: Vec<&[u8]> = assumed.chain(names.iter().copied()).collect();
+        let loaded = grounder::load(source, &names, &self.status.scratch)?;
         self.share_memory();
-        Ok(program)
+        Subject::new(loaded, &mut self.options)
     }
 
     /// Leaves the engines what the input and its simplified forms do not take, less a margin for the allocator.

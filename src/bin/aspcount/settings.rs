@@ -1,5 +1,7 @@
 //! Flags, resolved once into the library's options.
 
+use std::ffi::OsString;
+
 use aspcount::{
     Assumption, Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes, TreeDecomposition,
 };
@@ -32,11 +34,21 @@ impl Common {
 }
 
 impl ProgramArguments {
-    pub fn apply(&self, options: &mut Options) {
-        options.assumptions =
-            self.assume.iter().map(|text| Assumption::parse(text.as_encoded_bytes())).collect();
+    pub fn apply(&self, options: &mut Options) -> Outcome {
+        let literals = |texts: &[OsString]| {
+            texts.iter().map(|text| Assumption::parse(text.as_encoded_bytes())).collect()
+        };
+        options.assumptions = literals(&self.assume);
+        options.requirements = literals(&self.require);
         options.project = self.project;
         options.ignore_costs = self.opt_mode == Some(OptMode::Ignore);
+        options.max_cost = self.max_cost.clone().map(|cost| cost.0);
+        if options.ignore_costs && options.max_cost.is_some() {
+            return Err(Failure::Usage(
+                "--max-cost bounds the costs that --opt-mode ignore ignores; give one of the two".into(),
+            ));
+        }
+        Ok(())
     }
 }
 
@@ -74,9 +86,26 @@ impl Decomposing {
 }
 
 impl CountArguments {
+    /// Whether some flag says how to solve, or asks how that went.
+    pub fn is_about_solving(&self) -> bool {
+        let Decomposing { configuration, graph, counterwitnesses, heuristic, td } = &self.decomposing;
+        let paths = [td, &self.write_graph, &self.write_td, &self.dot];
+        let choices = [
+            configuration.is_some(),
+            graph.is_some(),
+            counterwitnesses.is_some(),
+            heuristic.is_some(),
+            self.passes.is_some(),
+            self.max_children.is_some(),
+            self.slice.is_some(),
+        ];
+        let switches =
+            [self.no_weak_normalization, self.no_reduct_speedup, self.decompose_only, self.stats, self.trace];
+        paths.into_iter().any(Option::is_some) || choices.contains(&true) || switches.contains(&true)
+    }
+
     /// Applies DynASP's flags, and says which of them have nothing to change.
     pub fn apply(&self, options: &mut Options) -> Outcome {
-        self.source.apply(options);
         self.decomposing.apply(options)?;
         let is_dynasp = options.graph.is_some();
         options.passes = if self.passes == Some(PassesName::Three) { Passes::Three } else { Passes::One };

@@ -14,7 +14,7 @@ use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
 pub use self::problems::{AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics};
 pub use self::questions::QuestionCommand;
 pub use self::values::Slice;
-use self::values::{parse_seconds, parse_size, parse_slice};
+use self::values::{Cost, parse_cost, parse_seconds, parse_size, parse_slice};
 
 const TEMPLATE: &str = "{about}\n\n{usage-heading} {usage}\n\n{positionals}\n{options}{after-help}";
 
@@ -103,7 +103,8 @@ pub struct ProgramArguments {
     /// A ground program, or files to ground [default: stdin]
     ///
     /// Ground programs are aspif or smodels, plain or compressed with gzip, bzip2 or xz. Other files are ground
-    /// with gringo, clingo or Python's module clingo, whichever is there. `-` is standard input.
+    /// with gringo, clingo or Python's module clingo, whichever is there. `-` is standard input. A CNF formula, or a file
+    /// that `aspcount compile` has written, can take the place of a program.
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Set a constant for the grounder
@@ -112,6 +113,12 @@ pub struct ProgramArguments {
     /// Take only the optimal answer sets with `a` or `not a`
     #[arg(long, value_name = "LITERAL", allow_hyphen_values = true)]
     pub assume: Vec<OsString>,
+    /// Add the constraint `a` or `not a`, which can change the optimum
+    #[arg(long, value_name = "LITERAL", allow_hyphen_values = true, hide_short_help = true)]
+    pub require: Vec<OsString>,
+    /// Take all answer sets up to this cost, such as 4 or with two levels 4,-2
+    #[arg(long, value_name = "COST", value_parser = parse_cost, allow_hyphen_values = true, hide_short_help = true)]
+    pub max_cost: Option<Cost>,
     /// Tell answer sets apart by #project or #show only
     #[arg(long)]
     pub project: bool,
@@ -245,14 +252,38 @@ pub enum PassesName {
     Three,
 }
 
+/// The commands in groups. A test sees that none is missing.
+const GROUPS: [(&str, &[&str]); 5] = [
+    ("Count", &["count", "costs", "marginals", "query", "merge"]),
+    ("Look", &["enumerate", "sample", "brave", "cautious", "consistent", "check"]),
+    ("Weigh", &["weigh", "likeliest"]),
+    ("Formulas", &["sat", "minimal", "abduce", "cwa", "revise", "csp"]),
+    ("Tools", &["compile", "explain", "completions", "man"]),
+];
+
 /// `-h` only names the commands, so that it fits one screen; `--help` describes them.
 pub fn definition() -> clap::Command {
     let command = Arguments::command();
-    let names: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
-    let describe =
-        |sub: &clap::Command| format!("  {:12} {}\n", sub.get_name(), sub.get_about().unwrap_or_default());
-    let long =
-        format!("Commands:\n{}\n{EXAMPLES}", command.get_subcommands().map(describe).collect::<String>());
-    let short = format!("Commands: {}", names.join(", "));
-    command.after_help(short).after_long_help(long)
+    let (mut short, mut long) = (Vec::new(), String::new());
+    for (group, names) in GROUPS {
+        short.push(format!("{:10}{}", format!("{group}:"), names.join(", ")));
+        long += &format!("{group}:\n");
+        for name in names {
+            let about = command.find_subcommand(name).and_then(clap::Command::get_about);
+            long += &format!("  {name:12} {}\n", about.unwrap_or_default());
+        }
+    }
+    command.after_help(short.join("\n")).after_long_help(format!("{long}\n{EXAMPLES}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn each_command_is_in_a_group() {
+        let definition = super::definition();
+        let grouped: BTreeSet<&str> = super::GROUPS.iter().flat_map(|(_, names)| *names).copied().collect();
+        assert_eq!(grouped, definition.get_subcommands().map(clap::Command::get_name).collect());
+    }
 }

@@ -1,5 +1,7 @@
 //! The command line of the questions about a program, other than the count.
 
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
@@ -14,21 +16,41 @@ pub struct QuestionArguments {
     pub common: Common,
 }
 
+#[derive(Args)]
+pub struct Weighing {
+    /// Lines such as `0.3::a`, `0.6::a; 0.3::b`, `2 a` or `1/3 not a` [default: those of a weighted formula]
+    #[arg(long, value_name = "FILE")]
+    pub weights: Option<PathBuf>,
+}
+
 #[derive(Subcommand)]
 pub enum QuestionCommand {
-    /// List the optimal answer sets
-    Enumerate {
-        /// Stop after this many; 0 lists all
+    /// For each cost, the number of answer sets that have it, the best first
+    Costs {
+        /// Stop after this many costs; 0 gives all
         #[arg(long, value_name = "N", default_value_t = 0)]
         limit: usize,
         #[command(flatten)]
         arguments: QuestionArguments,
     },
-    /// Draw optimal answer sets uniformly at random
+    /// List the optimal answer sets
+    Enumerate {
+        /// Stop after this many; 0 lists all
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        limit: usize,
+        /// List the K best in order, optimal or not, each with its cost
+        #[arg(long, value_name = "K", conflicts_with = "limit")]
+        best: Option<NonZeroUsize>,
+        #[command(flatten)]
+        arguments: QuestionArguments,
+    },
+    /// Draw optimal answer sets at random, uniformly or by their weights
     Sample {
         /// How many to draw, each independently of the others
         #[arg(long, value_name = "N", default_value_t = 1)]
         number: usize,
+        #[command(flatten)]
+        weighing: Weighing,
         #[command(flatten)]
         arguments: QuestionArguments,
     },
@@ -58,12 +80,32 @@ pub enum QuestionCommand {
     },
     /// The weighted count, and the probability of each shown atom
     Weigh {
-        /// Lines of the forms `0.3::a` for a probability, and `2 a` or `1/3 not a` for a weight
-        #[arg(long, value_name = "FILE")]
-        weights: PathBuf,
+        #[command(flatten)]
+        weighing: Weighing,
+        /// Give the probability of just this atom, which can be much faster; may be repeated
+        #[arg(long, value_name = "ATOM", allow_hyphen_values = true)]
+        query: Vec<OsString>,
         /// Use floating point, which is faster and does not underflow, in place of exact fractions
         #[arg(long)]
         float: bool,
+        #[command(flatten)]
+        arguments: QuestionArguments,
+    },
+    /// The heaviest answer sets: their weight, their number, and one of them
+    Likeliest {
+        #[command(flatten)]
+        weighing: Weighing,
+        #[command(flatten)]
+        arguments: QuestionArguments,
+    },
+    /// Solve once, into a file that every question takes in place of the program
+    Compile {
+        /// The new file
+        #[arg(long, value_name = "FILE", required_unless_present = "nnf")]
+        output: Option<PathBuf>,
+        /// A new file for other tools: a smooth d-DNNF in c2d's format, with its names in FILE.names
+        #[arg(long, value_name = "FILE")]
+        nnf: Option<PathBuf>,
         #[command(flatten)]
         arguments: QuestionArguments,
     },
@@ -74,4 +116,33 @@ pub enum QuestionCommand {
         #[command(flatten)]
         decomposing: Decomposing,
     },
+}
+
+impl QuestionCommand {
+    pub fn arguments(&self) -> &QuestionArguments {
+        use QuestionCommand::*;
+        let (Costs { arguments, .. }
+        | Enumerate { arguments, .. }
+        | Sample { arguments, .. }
+        | Marginals(arguments)
+        | Brave(arguments)
+        | Cautious(arguments)
+        | Consistent(arguments)
+        | Check { arguments, .. }
+        | Query { arguments, .. }
+        | Weigh { arguments, .. }
+        | Likeliest { arguments, .. }
+        | Compile { arguments, .. }
+        | Explain { arguments, .. }) = self;
+        arguments
+    }
+
+    /// `None` for a question that takes no weights.
+    pub fn weighing(&self) -> Option<&Weighing> {
+        use QuestionCommand::*;
+        match self {
+            Sample { weighing, .. } | Weigh { weighing, .. } | Likeliest { weighing, .. } => Some(weighing),
+            _ => None,
+        }
+    }
 }

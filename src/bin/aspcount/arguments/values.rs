@@ -1,4 +1,4 @@
-//! The values of options that are more than a number: times, sizes and slices.
+//! The values of options that are more than a number: times, sizes, costs and slices.
 
 use std::time::Duration;
 
@@ -44,4 +44,16 @@ pub fn parse_slice(text: &str) -> Result<Slice, &'static str> {
         return Ok(Slice { index, of });
     }
     Err("expected I/N with I from 1 to N, such as 3/8")
+}
+
+/// A cost for each level, the most significant first.
+#[derive(Clone)]
+pub struct Cost(pub Vec<i128>);
+
+pub fn parse_cost(text: &str) -> Result<Cost, &'static str> {
+    let levels = text.replace(',', " ").split_whitespace().map(str::parse).collect::<Result<Vec<i128>, _>>();
+    match levels {
+        Ok(levels) if !levels.is_empty() => Ok(Cost(levels)),
+        _ => Err("expected a whole number, or one for each level such as 4,-2"),
+    }
 }

@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::arguments::{CountArguments, Slice};
 use crate::failure::{Failure, Outcome, note};
 use crate::session::Session;
+use crate::subject::Subject;
 use crate::timings::Stage;
 use crate::{files, output};
 
@@ -33,11 +34,20 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
     for path in [&arguments.write_graph, &arguments.write_td, &arguments.dot].into_iter().flatten() {
         files::check_new(path)?;
     }
-    let program = session.load(&arguments.source)?;
+    let mut subject = session.load(&arguments.source, &[])?;
+    if let Subject::Compiled(all) = &subject
+        && !arguments.is_about_solving()
+    {
+        let count = all.to_count()?;
+        return session.answer(|out| output::count(out, &count, session.json));
+    }
+    let factor = if arguments.slice.is_none() { subject.take_factor() } else { None };
+    subject.note_unused();
+    let program = subject.program("an option of the tables or of slices")?;
     if let Some(slice @ Slice { index, of }) = arguments.slice {
         let path =
             arguments.output.clone().unwrap_or_else(|| PathBuf::from(format!("slice-{index}-of-{of}.json")));
-        return count_slice(&program, slice, &path, session);
+        return count_slice(program, slice, &path, session);
     }
 
     if let Some(path) = &arguments.write_graph {
@@ -68,7 +78,10 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
         }
     }
 
-    let count = program.count(&session.options)?;
+    let mut count = program.count(&session.options)?;
+    if let Some(factor) = factor {
+        count.number *= factor;
+    }
     session.status.enter(Stage::Solving);
     session.answer(|out| {
         if let Some(trace) = printed_trace {

@@ -1,13 +1,14 @@
 //! Prints the results that programs and formulas share: verdicts, lists of names, and lists of answer sets.
 
+use std::borrow::Borrow;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
-use aspcount::{AnswerSets, Program};
+use aspcount::{AnswerSets, Listed, Program};
 use serde_json::{Value, json};
 
 use crate::failure::Outcome;
-use crate::output::{Out, note_if_none, text};
+use crate::output::{Out, cost_json, cost_text, note_if_none, text};
 use crate::session::Session;
 
 /// Lines of the form `LABEL: yes`, or an object with a Boolean for each label.
@@ -45,66 +46,91 @@ pub fn print_names(session: &Session, names: Option<Vec<Vec<u8>>>) -> Outcome {
 struct AnswerPrinter<'s> {
     session: &'s Session,
     printed: usize,
+    /// The costs so far, if those are printed too.
+    costs: Option<Vec<Value>>,
 }
 
 impl AnswerPrinter<'_> {
-    fn print(&mut self, names: &[&[u8]], out: &mut Out) -> io::Result<()> {
+    fn print(&mut self, names: &[impl Borrow<[u8]>], cost: &[i128], out: &mut Out) -> io::Result<()> {
         if self.printed == 0 {
             self.session.status.start_output();
         }
         self.printed += 1;
         if self.session.json {
-            let names: Vec<String> = names.iter().copied().map(text).collect();
+            if let Some(costs) = &mut self.costs {
+                costs.push(cost_json(cost));
+            }
+            let names: Vec<String> = names.iter().map(|name| text(name.borrow())).collect();
             return write!(out, "{}{}", if self.printed > 1 { "," } else { "{\"answers\":[" }, json!(names));
         }
+        let ending =
+            if self.costs.is_some() { format!("\nOptimization: {}\n", cost_text(cost)) } else { "\n".into() };
         // One write an answer, so that the buffer, and with it a list that a limit ends, holds whole ones.
         out.write_all(
-            &[format!("Answer: {}\n", self.printed).into_bytes(), names.join(&b' '), vec![b'\n']].concat(),
+            &[format!("Answer: {}\n", self.printed).into_bytes(), names.join(&b' '), ending.into_bytes()]
+                .concat(),
         )
     }
 
     fn finish(self, out: &mut Out) -> Outcome {
         self.session.status.start_output();
         if self.session.json {
-            writeln!(out, "{}]}}", if self.printed == 0 { "{\"answers\":[" } else { "" })?;
+            let costs = self.costs.map_or(String::new(), |costs| format!(",\"costs\":{}", json!(costs)));
+            writeln!(out, "{}]{costs}}}", if self.printed == 0 { "{\"answers\":[" } else { "" })?;
         } else {
             note_if_none(self.printed == 0);
         }
         Ok(())
     }
+
+    /// Prints what `find` hands to its visitor, as it comes. A limit of 0 is none.
+    fn stream(mut self, limit: usize, find: impl FnOnce(Visitor<'_>) -> aspcount::Result<()>) -> Outcome {
+        crate::output::print(|out| {
+            let mut written = Ok(());
+            find(&mut |answer| {
+                written = self.print(&answer.names, answer.cost, out);
+                if answer.ends_batch && written.is_ok() {
+                    written = out.flush();
+                }
+                if written.is_err() || self.printed == limit {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            })?;
+            written?;
+            self.finish(out)
+        })
+    }
 }
 
-pub fn print_answers<'a>(session: &Session, answers: impl Iterator<Item = Vec<&'a [u8]>>) -> Outcome {
+type Visitor<'v> = &'v mut dyn FnMut(Listed<'_>) -> ControlFlow<()>;
+
+pub fn print_answers<N: Borrow<[u8]>>(
+    session: &Session,
+    answers: impl Iterator<Item = aspcount::Result<Vec<N>>>,
+) -> Outcome {
     session.stream(|out| {
-        let mut printer = AnswerPrinter { session, printed: 0 };
+        let mut printer = AnswerPrinter { session, printed: 0, costs: None };
         for names in answers {
-            printer.print(&names, out)?;
+            printer.print(&names?, &[], out)?;
         }
         printer.finish(out)
     })
 }
 
-/// Prints the answer sets of `program` as they are found. A limit of 0 is none.
+/// Prints the optimal answer sets as they are found. A limit of 0 is none.
 pub fn enumerate(program: &Program, limit: usize, session: &Session) -> Outcome {
-    crate::output::print(|out| {
-        let (mut printer, mut written) = (AnswerPrinter { session, printed: 0 }, Ok(()));
-        program.enumerate(&session.options, |answer| {
-            written = printer.print(&answer.names, out);
-            if answer.ends_batch && written.is_ok() {
-                written = out.flush();
-            }
-            if written.is_err() || printer.printed == limit {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        })?;
-        written?;
-        printer.finish(out)
-    })
+    AnswerPrinter { session, printed: 0, costs: None }
+        .stream(limit, |visit| program.enumerate(&session.options, visit))
+}
+
+pub fn enumerate_best(program: &Program, number: usize, session: &Session) -> Outcome {
+    let printer = AnswerPrinter { session, printed: 0, costs: Some(Vec::new()) };
+    printer.stream(number, |visit| program.enumerate_by_cost(&session.options, visit))
 }
 
 /// A limit of 0 is none.
 pub fn list(answer_sets: &AnswerSets, limit: usize, session: &Session) -> Outcome {
-    print_answers(session, answer_sets.iter()?.take(if limit == 0 { usize::MAX } else { limit }))
+    print_answers(session, answer_sets.iter()?.take(if limit == 0 { usize::MAX } else { limit }).map(Ok))
 }

@@ -1,10 +1,13 @@
 //! What each command does.
 
+mod compile;
+mod costs;
 mod count;
 mod lists;
 mod problems;
 mod questions;
 mod shares;
+mod weighted;
 
 use std::io::Write;
 

@@ -1,6 +1,5 @@
 //! The commands for formulas and constraint problems.
 
-use std::fmt::Display;
 use std::io::Write;
 use std::path::Path;
 
@@ -13,7 +12,8 @@ use serde_json::json;
 
 use super::lists::{list, print_names, print_verdicts};
 use crate::arguments::{AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics};
-use crate::failure::{Outcome, note};
+use crate::failure::Outcome;
+use crate::files::print_notes;
 use crate::session::Session;
 use crate::{files, output};
 
@@ -51,13 +51,6 @@ impl Reading {
         let problem = files::read(path, |input| read(input, colours))?;
         print_notes(path, problem.notes());
         Ok(problem)
-    }
-}
-
-fn print_notes(path: &Path, notes: &[impl Display]) {
-    let name = files::name(path);
-    for message in notes {
-        note(format_args!("{name}: {message}"));
     }
 }
 

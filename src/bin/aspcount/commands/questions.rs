@@ -3,56 +3,102 @@
 use std::io::Write;
 use std::path::Path;
 
-use aspcount::{Assumption, Explanation, Program, Verdict, Weights};
+use aspcount::{Assumption, Explanation, Selection, Verdict, Weights};
 use serde_json::{Value, json};
 
-use super::lists::{enumerate, print_answers, print_names, print_verdicts};
-use super::shares::{marginals, weigh_approximately, weigh_exactly};
-use crate::arguments::QuestionCommand;
+use super::compile::Targets;
+use super::lists::{enumerate, enumerate_best, list, print_names, print_verdicts};
+use super::shares::marginals;
+use super::{compile, costs, weighted};
+use crate::arguments::QuestionCommand::{self, *};
 use crate::failure::{Failure, Outcome};
 use crate::files;
 use crate::session::Session;
+use crate::subject::Subject;
+
+/// What a question reads before its program, since the grounder must hear of the names in it.
+#[derive(Default)]
+struct Attachments {
+    weights: Option<Weights>,
+    queries: Vec<Vec<Assumption>>,
+}
 
 pub fn run(command: &QuestionCommand) -> Outcome {
-    use QuestionCommand::*;
-    let (Enumerate { arguments, .. }
-    | Sample { arguments, .. }
-    | Marginals(arguments)
-    | Brave(arguments)
-    | Cautious(arguments)
-    | Consistent(arguments)
-    | Check { arguments, .. }
-    | Query { arguments, .. }
-    | Weigh { arguments, .. }
-    | Explain { arguments, .. }) = command;
-    let mut session = Session::start(&arguments.common, 0)?;
-    arguments.source.apply(&mut session.options);
-    let program = session.load(&arguments.source)?;
-    if let Explain { decomposing, .. } = command {
-        decomposing.apply(&mut session.options)?;
+    let mut session = Session::start(&command.arguments().common, 0)?;
+    let mut attachments = Attachments::default();
+    if let Some(path) = command.weighing().and_then(|weighing| weighing.weights.as_ref()) {
+        attachments.weights = Some(files::read(path, Weights::read)?);
     }
-    let options = &session.options;
     match command {
-        Enumerate { limit, .. } => enumerate(&program, *limit, &session),
-        Sample { number, .. } => {
-            print_answers(&session, program.compile(options)?.samples(options.seed)?.take(*number))
+        Query { queries, .. } => attachments.queries = files::read(queries, Assumption::read_lists)?,
+        Compile { output, nnf, .. } => Targets { output: output.as_deref(), nnf: nnf.as_deref() }.check()?,
+        Explain { decomposing, .. } => decomposing.apply(&mut session.options)?,
+        _ => {}
+    }
+    let mut names: Vec<&[u8]> = attachments.weights.iter().flat_map(Weights::names).collect();
+    names.extend(attachments.queries.iter().flatten().map(Assumption::name));
+    if let Weigh { query, .. } = command {
+        names.extend(query.iter().map(|name| name.as_encoded_bytes()));
+    }
+    let mut subject = session.load(&command.arguments().source, &names)?;
+    if command.weighing().is_some() && attachments.weights.is_none() {
+        attachments.weights = subject.take_weights();
+    }
+    subject.note_unused();
+    answer(command, &subject, attachments, &session)
+}
+
+fn answer(
+    command: &QuestionCommand,
+    subject: &Subject,
+    attachments: Attachments,
+    session: &Session,
+) -> Outcome {
+    let (options, Attachments { weights, queries }) = (&session.options, attachments);
+    match (command, subject) {
+        (Costs { limit, .. }, _) => {
+            let limit = if *limit == 0 { None } else { Some(*limit) };
+            costs::print(&subject.program("`costs`")?.costs(limit, options)?, session)
         }
-        Marginals(_) => marginals(&program.compile(options)?, &session),
-        Brave(_) => print_names(&session, program.brave_consequences(options)?),
-        Cautious(_) => print_names(&session, program.cautious_consequences(options)?),
-        Consistent(_) => print_verdicts(&session, &[("CONSISTENT", program.is_consistent(options)?)]),
-        Check { set, .. } => check(&program, set, &session),
-        Query { queries, .. } => query(&program, queries, &session),
-        Weigh { weights, float, .. } => {
-            let weights = files::read(weights, Weights::read)?;
-            let weigh = if *float { weigh_approximately } else { weigh_exactly };
-            weigh(&program.compile(options)?, &weights, &session)
+        (Enumerate { best: Some(number), .. }, _) => {
+            enumerate_best(subject.program("--best")?, number.get(), session)
         }
-        Explain { .. } => explain(&program.explain(options)?, &session),
+        (Enumerate { limit, .. }, Subject::Program { program, .. }) => enumerate(program, *limit, session),
+        (Enumerate { limit, .. }, Subject::Compiled(all)) => list(all, *limit, session),
+        (Sample { number, .. }, _) => weighted::sample(subject, weights.as_ref(), *number, session),
+        (Marginals(_), _) => marginals(&subject.compile(&Selection::shown(), options)?, session),
+        (Brave(_), Subject::Program { program, .. }) => {
+            print_names(session, program.brave_consequences(options)?)
+        }
+        (Brave(_), Subject::Compiled(all)) => {
+            print_names(session, all.consequences()?.map(|found| found.brave))
+        }
+        (Cautious(_), Subject::Program { program, .. }) => {
+            print_names(session, program.cautious_consequences(options)?)
+        }
+        (Cautious(_), Subject::Compiled(all)) => {
+            print_names(session, all.consequences()?.map(|found| found.cautious))
+        }
+        (Consistent(_), Subject::Program { program, .. }) => {
+            print_verdicts(session, &[("CONSISTENT", program.is_consistent(options)?)])
+        }
+        (Consistent(_), Subject::Compiled(all)) => {
+            print_verdicts(session, &[("CONSISTENT", all.is_consistent()?)])
+        }
+        (Check { set, .. }, _) => check(subject, set, session),
+        (Query { .. }, _) => query(subject, &queries, session),
+        (Weigh { query, float, .. }, _) => {
+            weighted::weigh(subject, &weighted::required(weights)?, query, *float, session)
+        }
+        (Likeliest { .. }, _) => weighted::likeliest(subject, &weighted::required(weights)?, session),
+        (Compile { output, nnf, .. }, _) => {
+            compile::run(subject, &Targets { output: output.as_deref(), nnf: nnf.as_deref() }, session)
+        }
+        (Explain { .. }, _) => explain(&subject.program("`explain`")?.explain(options)?, session),
     }
 }
 
-fn check(program: &Program, set: &Path, session: &Session) -> Outcome {
+fn check(subject: &Subject, set: &Path, session: &Session) -> Outcome {
     let listed: Vec<Assumption> = files::read(set, Assumption::read_lists)?.concat();
     if !listed.iter().all(Assumption::holds) {
         return Err(Failure::Usage(format!(
@@ -60,17 +106,20 @@ fn check(program: &Program, set: &Path, session: &Session) -> Outcome {
             set.display()
         )));
     }
-    let verdict =
-        program.check(&listed.iter().map(Assumption::name).collect::<Vec<_>>(), &session.options)?;
+    let names: Vec<&[u8]> = listed.iter().map(Assumption::name).collect();
+    let verdict = match subject {
+        Subject::Program { program, .. } => program.check(&names, &session.options)?,
+        Subject::Compiled(all) => all.check(&names)?,
+    };
     print_verdicts(
         session,
         &[("ANSWER SET", verdict != Verdict::NoAnswerSet), ("OPTIMAL", verdict == Verdict::Optimal)],
     )
 }
 
-fn query(program: &Program, queries: &Path, session: &Session) -> Outcome {
-    let queries = files::read(queries, Assumption::read_lists)?;
-    let all = program.compile(&session.options)?;
+fn query(subject: &Subject, queries: &[Vec<Assumption>], session: &Session) -> Outcome {
+    let all = subject
+        .compile(&Selection::only(queries.iter().flatten().map(Assumption::name)), &session.options)?;
     let count = |assumptions: &Vec<Assumption>| Ok(all.assuming(assumptions)?.count()?.to_string());
     let counts: Vec<String> = queries.iter().map(count).collect::<Outcome<_>>()?;
     session.answer(|out| {

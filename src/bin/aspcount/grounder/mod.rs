@@ -1,12 +1,13 @@
-//! Gets the ground program: from a file as it is, or from a grounder.
+//! Gets the input of a question: from a file as it is, or from a grounder.
 
+mod hidden;
 mod messages;
 mod process;
 mod sources;
 
 use std::path::PathBuf;
 
-use aspcount::{Input, Program};
+use aspcount::{AnswerSets, Formula, Input, Program};
 
 use self::sources::Sources;
 use crate::arguments::ProgramArguments;
@@ -14,7 +15,14 @@ use crate::failure::{Failure, Outcome, note};
 use crate::files::{self, is_stdin};
 use crate::scratch::Scratch;
 
-pub fn load(source: &ProgramArguments, scratch: &Scratch) -> Outcome<Program> {
+pub enum Loaded {
+    Program(Box<Program>),
+    Formula(Formula),
+    Compiled(AnswerSets),
+}
+
+/// If there is a grounder to ask, the `names` are known even where `#show` hides them.
+pub fn load(source: &ProgramArguments, names: &[&[u8]], scratch: &Scratch) -> Outcome<Loaded> {
     let stdin = [PathBuf::from("-")];
     let paths = if source.files.is_empty() { &stdin[..] } else { &source.files };
     let is_alone = paths.len() == 1 && source.constants.is_empty();
@@ -28,7 +36,17 @@ pub fn load(source: &ProgramArguments, scratch: &Scratch) -> Outcome<Program> {
                 if is_empty(&program) {
                     note("the program is empty; if a grounder made it, look at that grounder's messages");
                 }
-                return Ok(*program);
+                return Ok(Loaded::Program(program));
+            }
+            Input::Cnf(text) if is_alone => {
+                let formula = Formula::read(&text[..]).map_err(|error| files::fault_in(path, error))?;
+                files::print_notes(path, formula.notes());
+                return Ok(Loaded::Formula(formula));
+            }
+            Input::Compiled(bytes) if is_alone => {
+                return AnswerSets::read(&bytes[..])
+                    .map(Loaded::Compiled)
+                    .map_err(|error| files::fault_in(path, error));
             }
             _ if source.files.is_empty() => {
                 return Err(Failure::Usage(
@@ -42,9 +60,14 @@ pub fn load(source: &ProgramArguments, scratch: &Scratch) -> Outcome<Program> {
             }
         }
     }
+    sources.add_own(hidden::source(names.iter().copied()));
     let program = process::ground(&sources.hand_over(scratch)?, &source.constants, scratch);
     scratch.clear();
-    program
+    let mut program = Box::new(program?);
+    if !names.is_empty() {
+        program.hide_outputs(hidden::undisguise);
+    }
+    Ok(Loaded::Program(program))
 }
 
 fn read_input(input: impl std::io::Read, may_be_empty: bool) -> aspcount::Result<Input> {

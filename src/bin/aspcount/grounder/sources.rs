@@ -22,6 +22,8 @@ pub struct Sources {
     roots: Vec<usize>,
     /// The index of each file by its canonical path. A grounder reads a file once, however often it is named.
     indices: HashMap<PathBuf, usize>,
+    /// Statements of aspcount's own.
+    own: String,
 }
 
 struct SourceFile {
@@ -73,21 +75,29 @@ impl Sources {
         Ok(index)
     }
 
+    pub fn add_own(&mut self, statements: String) {
+        self.own = statements;
+    }
+
     pub fn hand_over(self, scratch: &Scratch) -> Outcome<Handover> {
-        if self.files.iter().all(SourceFile::is_fit) {
+        let failure = |error| Failure::Access(format!("cannot copy the sources for the grounder: {error}"));
+        let mut handover = if self.files.iter().all(SourceFile::is_fit) {
             let paths = self.roots.iter().map(|&root| as_operand(&self.files[root].path)).collect();
-            return Ok(Handover { paths, copies: Vec::new() });
+            Handover { paths, copies: Vec::new() }
+        } else {
+            let copies = self.write_copies(scratch).map_err(failure)?;
+            Handover { paths: self.roots.iter().map(|&root| copies[root].path.clone()).collect(), copies }
+        };
+        if !self.own.is_empty() {
+            let path = new_folder(scratch).map_err(failure)?.join("own.lp");
+            std::fs::write(&path, self.own).map_err(failure)?;
+            handover.paths.push(path);
         }
-        let copies = self
-            .write_copies(scratch)
-            .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
-        let paths = self.roots.iter().map(|&root| copies[root].path.clone()).collect();
-        Ok(Handover { paths, copies })
+        Ok(handover)
     }
 
     fn write_copies(&self, scratch: &Scratch) -> io::Result<Vec<FileCopy>> {
-        let parent = std::path::absolute(std::env::temp_dir())?;
-        let folder = scratch.folder_in(if has_comma(&parent) { Path::new("/tmp") } else { &parent })?;
+        let folder = new_folder(scratch)?;
         let path_of_copy = |index: usize| folder.join(format!("{index}.lp"));
         let mut copies = Vec::new();
         for (index, file) in self.files.iter().enumerate() {
@@ -116,6 +126,11 @@ impl SourceFile {
             && path.symlink_metadata().is_ok_and(|file| file.is_file())
             && std::fs::read(path).is_ok_and(|bytes| bytes == self.text)
     }
+}
+
+fn new_folder(scratch: &Scratch) -> io::Result<PathBuf> {
+    let parent = std::path::absolute(std::env::temp_dir())?;
+    scratch.folder_in(if has_comma(&parent) { Path::new("/tmp") } else { &parent })
 }
 
 /// Looks where gringo does: in the working folder, beside the including file, and along `CLINGOPATH`.
