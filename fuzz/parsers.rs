@@ -6,7 +6,8 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use aspcount::{
-    Assumption, Csp, Formula, Input, Method, Options, Program, SliceCount, TreeDecomposition, Weights,
+    AnswerSets, Assumption, Csp, Formula, Input, Method, Options, Program, SliceCount, TreeDecomposition,
+    Weights,
 };
 
 /// `{a; b}. c :- a, b.`, which has the vertices 1 to 3 in its primal graph.
@@ -18,6 +19,14 @@ fn options(method: Method) -> Options {
         .with_threads(NonZeroUsize::MIN)
         .with_timeout(Duration::from_millis(100))
         .with_memory(100 << 20)
+}
+
+/// A compiled file with this body. Few mutations would get past the checksum otherwise.
+fn with_header(body: &[u8]) -> Vec<u8> {
+    let mut crc = flate2::Crc::new();
+    crc.update(body);
+    [&b"aspcount compiled 1\n"[..], &(body.len() as u64).to_le_bytes(), &crc.sum().to_le_bytes(), body]
+        .concat()
 }
 
 fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
@@ -45,6 +54,15 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
             if let Input::Source(text) = Input::read(bytes)? {
                 assert!(Input::includes(&text).iter().all(|include| text[include.span.start] == b'"'));
             }
+        }
+        "compiled" => {
+            _ = AnswerSets::read(bytes);
+            let all = AnswerSets::read(&with_header(bytes)[..])?.with_limits(&usual);
+            _ = (all.marginals()?, all.iter()?.take(3).count(), all.samples(1)?.take(3).count());
+            let mut again = Vec::new();
+            all.write(&mut again)?;
+            assert_eq!(AnswerSets::read(&again[..]).expect("it reads what it writes").count()?, all.count()?);
+            all.write_nnf(std::io::sink(), std::io::sink())?;
         }
         "lists" => _ = Assumption::read_lists(bytes)?,
         "slice" => {

@@ -7,6 +7,7 @@ has to learn and restart. A program on which the two differ is shrunk and printe
 """
 
 import argparse
+import contextlib
 import json
 import random
 import subprocess
@@ -19,6 +20,8 @@ import clingo
 
 # Beyond this many answer sets, only the counts are compared.
 LISTED = 300
+# A program with more answer sets than this would keep clingo for too long, and another is drawn in its place.
+MOST_ANSWER_SETS = 5000
 # After this many conflicts, the solver has restarted and deleted clauses.
 CLEAN_UP_CONFLICTS = 2000
 
@@ -97,24 +100,32 @@ def large_program(rng: random.Random) -> list[str]:
 
 @dataclass
 class Solutions:
-    """`shown` is complete only up to LISTED answer sets."""
+    """`shown` and `costs` are complete only up to LISTED answer sets."""
 
     number: int
     cost: list[int]
     shown: list[frozenset[str]]
+    costs: list[list[int]]
 
 
-def by_clingo(text: str) -> Solutions:
-    control = clingo.Control(["0", "--opt-mode=optN", "--warn=none", "--eq=0"])
+class TooManyAnswerSetsError(Exception):
+    pass
+
+
+def by_clingo(text: str, mode: str = "optN") -> Solutions:
+    control = clingo.Control(["0", f"--opt-mode={mode}", "--warn=none", "--eq=0"])
     control.add("base", [], text)
     control.ground([("base", [])])
-    found = Solutions(0, [], [])
+    found = Solutions(0, [], [], [])
     with control.solve(yield_=True) as models:
         for model in models:
-            if model.optimality_proven or not model.cost:
+            if model.optimality_proven or not model.cost or mode != "optN":
                 found.number, found.cost = found.number + 1, model.cost
+                if found.number > MOST_ANSWER_SETS:
+                    raise TooManyAnswerSetsError
                 if found.number <= LISTED:
                     found.shown.append(frozenset(map(str, model.symbols(shown=True))))
+                    found.costs.append(model.cost)
     return found
 
 
@@ -165,17 +176,47 @@ class Comparison:
             checks.append(("answer sets", listed, Counter(expected.shown)))
             for question, combine in [("brave", frozenset.union), ("cautious", frozenset.intersection)]:
                 checks.append((question, set(self.ask(aspif, question)["atoms"]), combine(*expected.shown)))
+        if not large and expected.number > 0:
+            checks += self.beyond_the_optimum(text, aspif, expected)
         text += "\n#project x(V) : V = 1..12." if large else "\n#project p(I) : I = (0;2;3;5)."
         text += "\n{ spare }. #project spare."
         found = self.ask(ground(text, "intermediate"), "--project", "--opt-mode", "ignore")
         checks.append(("projected count", int(found["count"]), projected_by_clingo(text)))
         return checks
 
+    def beyond_the_optimum(self, text: str, aspif: bytes, optimal: Solutions) -> list[Check]:
+        checks: list[Check] = []
+        if optimal.shown[0]:
+            name = min(optimal.shown[0])
+            # A shown term is no atom, so no constraint can name it.
+            if not name.startswith("t("):
+                found = self.ask(aspif, "--require", f"not {name}")
+                checks.append(("--require", int(found["count"]), by_clingo(f"{text}\n:- {name}.").number))
+        # Where the grounders differ in their levels, a bound means something else to each.
+        if not optimal.cost or len(self.ask(aspif)["cost"]) != len(optimal.cost):
+            return checks
+        bound = ",".join(map(str, [optimal.cost[0] + 1, *optimal.cost[1:]]))
+        within = by_clingo(text, f"enum,{bound}")
+        checks.append(("--max-cost", int(self.ask(aspif, f"--max-cost={bound}")["count"]), within.number))
+        if within.number <= LISTED:
+            best = self.ask(aspif, "enumerate", "--best", str(within.number))
+            checks.append(("costs of --best", best["costs"], sorted(within.costs)))
+            checks.append(("--best", Counter(map(frozenset, best["answers"])), Counter(within.shown)))
+        return checks
+
+    def failing_program(self, rng: random.Random, large: bool) -> list[str] | None:
+        """Draws one program, and returns it if the two differ on it."""
+        while True:
+            statements = large_program(rng) if large else small_program(rng)
+            with contextlib.suppress(TooManyAnswerSetsError):
+                return statements if self.differences(statements, large) else None
+
     def shrink(self, statements: list[str], large: bool) -> list[str]:
         for index in reversed(range(0 if large else len(statements))):
             shorter = statements[:index] + statements[index + 1 :]
-            if self.differences(shorter, large):
-                statements = shorter
+            with contextlib.suppress(TooManyAnswerSetsError):
+                if self.differences(shorter, large):
+                    statements = shorter
         return statements
 
 
@@ -192,8 +233,7 @@ def main() -> None:
     comparison = Comparison(arguments.binary, arguments.counts_only)
     for index in range(arguments.small + arguments.large):
         rng, large = random.Random(f"{arguments.seed}/{index}"), index >= arguments.small
-        statements = large_program(rng) if large else small_program(rng)
-        if comparison.differences(statements, large):
+        if statements := comparison.failing_program(rng, large):
             statements = comparison.shrink(statements, large)
             sys.exit("\n".join([f"program {index} differs:", *statements, *comparison.differences(statements, large)]))
     long_runs = sum(conflicts > CLEAN_UP_CONFLICTS for conflicts in comparison.conflicts)

@@ -3,12 +3,14 @@
 //! `ASPCOUNT_CASES` sets the number of cases of each property, and `ASPCOUNT_SEED` another seed. A failure is
 //! shrunk and printed; it belongs in `regressions.rs` then.
 
+mod beyond;
 mod counting;
 pub(crate) mod generate;
 mod large;
 mod layered;
 mod limits;
 mod literals;
+mod nnf;
 mod questions;
 pub(crate) mod reference;
 mod regressions;
@@ -25,6 +27,7 @@ pub(crate) fn config(cases: u32) -> Config {
         rng_seed: RngSeed::Fixed(setting("ASPCOUNT_SEED").unwrap_or(1).into()),
         failure_persistence: None,
         max_shrink_iters: 20_000,
+        max_global_rejects: u32::MAX,
         ..Config::default()
     }
 }
