@@ -41,10 +41,11 @@ mod theory;
 mod tests;
 
 pub use ask::{
-    AnswerSets, Consequences, CostCount, Count, Float, IntoList, IntoSamples, Likeliest, Listed, Marginals,
+    AnswerSets, Consequences, CostCount, Count, IntoList, IntoSamples, Likeliest, Listed, Marginals,
     Selection, SliceCount, Slicing, Verdict, Weights,
 };
 pub use base::error::{Error, Limit, Result};
+pub use base::float::Float;
 pub use base::monitor::{Engine, Engines, Monitor, Phase, Progress};
 pub use decompose::{Heuristic, TreeDecomposition};
 pub use graph::GraphKind;

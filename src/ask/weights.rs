@@ -8,12 +8,12 @@ use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
 use super::weights_file::read_weights;
-use super::{AnswerSets, Float, Marginals};
+use super::{AnswerSets, Marginals};
 use crate::base::budget::Budget;
 use crate::base::value::Product;
 use crate::read::is_probability;
 use crate::theory::Lit;
-use crate::{Assumption, Atom, Error, Fraction, Literal, Result};
+use crate::{Assumption, Atom, Error, Float, Fraction, Literal, Result};
 
 /// Weights of shown names, of their absence, and of literals. What has none weighs 1.
 ///

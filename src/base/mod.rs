@@ -4,6 +4,7 @@ pub(crate) mod bits;
 pub(crate) mod budget;
 pub(crate) mod components;
 pub(crate) mod error;
+pub(crate) mod float;
 pub(crate) mod halt;
 pub(crate) mod instructions;
 pub(crate) mod limbs;

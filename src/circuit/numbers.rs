@@ -5,6 +5,8 @@ use std::ops::{AddAssign, Mul};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
+use crate::base::float::Float;
+
 pub(crate) trait Number: Clone + Zero + One {
     /// `self += x * y`.
     fn add_product(&mut self, x: &Self, y: &Self);
@@ -74,6 +76,12 @@ impl Number for BigInt {
 
     fn heap_bytes(&self) -> usize {
         self.bits() as usize / 8
+    }
+}
+
+impl Number for Float {
+    fn add_product(&mut self, x: &Self, y: &Self) {
+        *self = *self + *x * *y;
     }
 }
 

@@ -4,10 +4,8 @@ use std::fmt;
 use std::ops::{Add, Div, Mul};
 
 use num_bigint::{BigInt, BigUint, Sign};
+use num_rational::Ratio;
 use num_traits::{One, ToPrimitive, Zero};
-
-use crate::Fraction;
-use crate::circuit::Number;
 
 /// The 53 bits of an `f64` with an exponent of 64 bits. It displays itself in scientific notation.
 ///
@@ -55,8 +53,8 @@ impl From<&BigUint> for Float {
     }
 }
 
-impl From<&Fraction> for Float {
-    fn from(fraction: &Fraction) -> Self {
+impl From<&Ratio<BigInt>> for Float {
+    fn from(fraction: &Ratio<BigInt>) -> Self {
         let signed = |number: &BigInt| {
             let Float { mantissa, exponent } = number.magnitude().into();
             Float { mantissa: if number.sign() == Sign::Minus { -mantissa } else { mantissa }, exponent }
@@ -109,12 +107,6 @@ impl Zero for Float {
 impl One for Float {
     fn one() -> Self {
         Float { mantissa: 1.0, exponent: 0 }
-    }
-}
-
-impl Number for Float {
-    fn add_product(&mut self, x: &Self, y: &Self) {
-        *self = *self + *x * *y;
     }
 }
 
