@@ -24,7 +24,7 @@ const LARGEST_SHRUNK: usize = 200;
 pub(super) async fn ascend(
     solver: &mut Solver<'_>,
     terms: &[(Lit, u64)],
-    best: &mut Incumbent,
+    best: &mut Incumbent<'_>,
 ) -> Result<(), Halt> {
     // The weight of each assumption, which is the complement of a term.
     let mut weights: IndexMap<Lit, u128, FxBuildHasher> = IndexMap::default();
@@ -42,6 +42,7 @@ pub(super) async fn ascend(
         if let Err(core) = best.replace(solver, &assumptions).await? {
             let core = shrink(solver, core).await?;
             let least = core.iter().map(|assumption| weights[assumption]).min().unwrap_or(0);
+            best.raise(least);
             for assumption in &core {
                 weights[assumption] -= least;
                 deferred.extend(successors.get(assumption).map(|&next| (next, least)));

@@ -12,10 +12,14 @@ mod lister;
 mod optimum;
 mod possibilities;
 mod solver;
+mod support;
+mod walker;
 
 pub(crate) use cones::{ConeCounter, Direction, Gates, gates_of};
 pub(crate) use counter::ComponentCounter;
 pub(crate) use lister::Lister;
-pub(crate) use optimum::{Strategy, keep_optimal};
+pub(crate) use optimum::{Standing, Strategy, keep_optimal};
 pub(crate) use possibilities::possible_literals;
-pub(crate) use solver::{Mailbox, Solver};
+pub(crate) use solver::{Mailbox, Parity, Solver};
+pub(crate) use support::independent_support;
+pub(crate) use walker::Walker;

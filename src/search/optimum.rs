@@ -4,7 +4,7 @@ use super::cores;
 use super::solver::{Outcome, Scope, Solver};
 use crate::base::halt::Halt;
 use crate::base::value::{Charge, Cost};
-use crate::theory::{Lit, Theory, Var};
+use crate::theory::{Lit, Theory};
 
 /// How the optimum of a level is found. Each way is hopeless on some programs that the other does at once.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,10 +15,23 @@ pub(crate) enum Strategy {
     Cores,
 }
 
-/// The best solution so far.
-pub(super) struct Incumbent(Vec<bool>);
+/// Bounds on the optimum: no solution costs less than the first, and one costs the second.
+pub(crate) struct Standing {
+    pub(crate) least: Cost,
+    pub(crate) best: Cost,
+}
 
-impl Incumbent {
+/// The best solution so far.
+pub(super) struct Incumbent<'i> {
+    model: Vec<bool>,
+    theory: &'i Theory,
+    /// What the finished levels cost, with what is certain of the current one, whose lowest bit is `shift`.
+    least: Cost,
+    shift: u64,
+    listener: &'i mut (dyn FnMut(Standing) + Send),
+}
+
+impl Incumbent<'_> {
     /// Looks for a solution with these assumptions, and takes it. The solver is left without decisions.
     pub(super) async fn replace(
         &mut self,
@@ -29,9 +42,8 @@ impl Incumbent {
             Outcome::Refuted { .. } => return Err(Halt::Empty),
             Outcome::Core(core) => Err(core),
             Outcome::Solution => {
-                for (index, value) in self.0.iter_mut().enumerate() {
-                    *value = solver.assignment().is_true(Var::new(index).positive());
-                }
+                solver.copy_solution(&mut self.model);
+                self.tell();
                 Ok(())
             }
         };
@@ -39,23 +51,40 @@ impl Incumbent {
         Ok(result)
     }
 
+    /// Takes in that every solution pays `amount` more at the current level than was known.
+    pub(super) fn raise(&mut self, amount: u128) {
+        self.least += Cost::from(amount) << self.shift;
+    }
+
+    fn tell(&mut self) {
+        let standing = Standing { least: self.least.clone(), best: self.cost() };
+        (self.listener)(standing);
+    }
+
     fn holds(&self, literal: Lit) -> bool {
-        self.0[literal.var().index()] == literal.is_positive()
+        self.model[literal.var().index()] == literal.is_positive()
+    }
+
+    fn cost(&self) -> Cost {
+        let paid = self.theory.costs.iter().filter(|&&(literal, _)| self.holds(literal));
+        Charge::total(paid.map(|&(_, charge)| charge)) + &self.theory.base_cost
     }
 }
 
-/// Returns the optimum. `on_solution` hears when there is known to be a solution.
+/// Returns the optimum. `listener` hears of each solution on the way.
 pub(crate) async fn keep_optimal(
     solver: &mut Solver<'_>,
     theory: &Theory,
     strategy: Strategy,
-    on_solution: impl FnOnce(),
+    listener: &mut (dyn FnMut(Standing) + Send),
 ) -> Result<Cost, Halt> {
-    let mut best = Incumbent(vec![false; theory.var_count()]);
+    let model = vec![false; theory.var_count()];
+    let mut best = Incumbent { model, theory, least: theory.base_cost.clone(), shift: 0, listener };
     best.replace(solver, &[]).await?.map_err(|_| Halt::Empty)?;
-    on_solution();
     for level in theory.levels() {
         solver.settle().map_err(|_| Halt::Empty)?;
+        let before = best.least.clone();
+        best.shift = level.shift;
         let certain = weight_of(&level.terms, |literal| solver.assignment().is_true(literal));
         if weight_of(&level.terms, |literal| best.holds(literal)) == certain {
             solver.propagator.add_upper_bounds(&level.terms, [(Lit::TRUE, certain)].into_iter())?;
@@ -64,9 +93,11 @@ pub(crate) async fn keep_optimal(
         } else {
             cores::ascend(solver, &level.terms, &mut best).await?;
         }
+        best.least = before;
+        best.raise(weight_of(&level.terms, |literal| best.holds(literal)));
     }
-    let paid = theory.costs.iter().filter(|&&(literal, _)| best.holds(literal));
-    Ok(Charge::total(paid.map(|&(_, charge)| charge)) + &theory.base_cost)
+    best.tell();
+    Ok(best.cost())
 }
 
 fn weight_of(terms: &[(Lit, u64)], holds: impl Fn(Lit) -> bool) -> u128 {
@@ -75,7 +106,11 @@ fn weight_of(terms: &[(Lit, u64)], holds: impl Fn(Lit) -> bool) -> u128 {
 
 /// "Cheaper than the best" is false in the end, so it holds only under a guard that is assumed. Each clause that is
 /// learned from it names the guard, and goes with it.
-async fn descend(solver: &mut Solver<'_>, terms: &[(Lit, u64)], best: &mut Incumbent) -> Result<(), Halt> {
+async fn descend(
+    solver: &mut Solver<'_>,
+    terms: &[(Lit, u64)],
+    best: &mut Incumbent<'_>,
+) -> Result<(), Halt> {
     let improves = solver.add_var();
     let mut cost = weight_of(terms, |literal| best.holds(literal));
     let sum =

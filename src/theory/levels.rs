@@ -7,7 +7,7 @@ use crate::base::value::Cost;
 
 pub(crate) struct Level {
     /// Its lowest bit in a [`Cost`].
-    shift: u64,
+    pub(crate) shift: u64,
     pub(crate) terms: Vec<(Lit, u64)>,
 }
 

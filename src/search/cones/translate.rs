@@ -6,7 +6,7 @@
 
 use super::gates::{Gates, Wiring};
 use crate::program::{Dependencies, negative_cycles};
-use crate::simplify::{Reduced, recover_gates};
+use crate::simplify::Reduced;
 use crate::theory::{Lit, Lits, Var, normalize};
 use crate::{Body, Head, Literal, Program, Rule};
 
@@ -36,7 +36,7 @@ pub(crate) fn gates_of(
     if Dependencies::of(&reduced.program).has_head_cycle(&reduced.program) {
         return None;
     }
-    let program = recover_gates(&reduced.program);
+    let program = reduced.with_gates().program;
     let mut translation = Translation::new(&program, &reduced.decided, observed);
     for rule in program.rules() {
         translation.add_rule(rule);

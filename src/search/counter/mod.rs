@@ -13,7 +13,6 @@ mod component;
 mod handover;
 mod residual;
 mod splitter;
-mod support;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -21,9 +20,9 @@ use self::branch::Branch;
 use self::component::{Component, Stack};
 use self::handover::Handovers;
 use self::splitter::Splitter;
-use self::support::independent_support;
 use super::cache::{Cache, Cached, digit_bytes};
 use super::solver::Solver;
+use super::support::independent_support;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
 use crate::base::lists::Lists;
@@ -210,7 +209,8 @@ impl<'a> ComponentCounter<'a> {
     /// Starts on a component of the top frame's branch.
     async fn enter(&mut self, component: Component, limit: Option<Cost>) -> Result<(), Halt> {
         if self.support.is_none() && self.solver.propagator.effort >= self.job.tuning.support_delay {
-            self.support = Some(Box::pin(independent_support(self.theory, self.job)).await?);
+            let all = vec![true; self.theory.var_count()];
+            self.support = Some(Box::pin(independent_support(self.theory, all, self.job)).await?);
         }
         if self
             .support

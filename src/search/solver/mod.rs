@@ -12,18 +12,21 @@ mod forgetting;
 mod loops;
 mod minimality;
 mod order;
+mod parities;
 mod restarts;
 mod unfounded;
 mod vivification;
 
 pub(crate) use exchange::Mailbox;
 pub(super) use loops::Loops;
+pub(crate) use parities::Parity;
 
 use self::analysis::Analysis;
 use self::exchange::Exchange;
 use self::forgetting::Forgetting;
 use self::minimality::Checker;
 use self::order::Order;
+use self::parities::Parities;
 use self::restarts::Restarts;
 use self::unfounded::{Sources, UnfoundedSet};
 use crate::base::budget::{Budget, Reservation};
@@ -42,6 +45,7 @@ pub(crate) struct Solver<'a> {
     pub(super) propagator: Propagator,
     pub(super) loops: Loops,
     sources: Sources,
+    parities: Parities,
     /// For each loop with a head cycle, once it has been needed.
     checkers: Vec<Option<Checker<'a>>>,
     order: Order,
@@ -119,6 +123,7 @@ impl<'a> Solver<'a> {
             restarts: Restarts::new(tuning),
             forgetting: Forgetting::new(propagator.clauses.end(), tuning),
             exchange: None,
+            parities: Parities::default(),
             conflict: Vec::new(),
             late: Vec::new(),
             is_refuted: false,
@@ -159,6 +164,27 @@ impl<'a> Solver<'a> {
     pub(super) fn add_counter(&mut self, counter: &Counter) -> Result<(), Conflict> {
         self.propagator.add_counter(counter)?;
         link_guards(counter, &mut self.propagator)
+    }
+
+    /// Constrains a new solver. It may only be asked about the whole theory then.
+    pub(crate) fn set_parities(&mut self, parities: &[Parity]) -> Result<()> {
+        self.parities = Parities::new(parities);
+        self.budget.spend(4 * parities.iter().map(|parity| parity.vars.len() as u64).sum::<u64>())
+    }
+
+    /// Whether some solution has these `literals`. There must be no decision, and none is left.
+    pub(crate) async fn allows(&mut self, literals: &[Lit]) -> Result<bool> {
+        let outcome = self.solve(Scope::Whole, literals).await?;
+        self.backtrack(0);
+        Ok(matches!(outcome, Outcome::Solution))
+    }
+
+    /// Writes the truth of the first variables into `model`.
+    pub(super) fn copy_solution(&mut self, model: &mut [bool]) {
+        for (index, value) in model.iter_mut().enumerate() {
+            *value = self.assignment().is_true(Var::new(index).positive());
+        }
+        self.propagator.effort += model.len() as u64 / 4;
     }
 
     /// Makes `literals` the values that their variables get when they are next decided.
@@ -230,9 +256,11 @@ impl<'a> Solver<'a> {
 
     /// Goes on with `call` until it ends, or it is time to look at the turn.
     fn search(&mut self, call: &mut Call<'_>) -> Result<Option<Outcome>> {
+        // Finding a fixpoint unchanged takes effort too, so the first one never ends the visit.
+        let mut has_begun = false;
         while !self.is_refuted {
             if self.propagate() {
-                if self.is_booking_due() {
+                if std::mem::replace(&mut has_begun, true) && self.is_booking_due() {
                     return self.book().map(|()| None);
                 }
                 let assumed = call.base + call.assumptions.len();
@@ -304,19 +332,19 @@ impl<'a> Solver<'a> {
     }
 
     /// Tells the budget of the effort so far.
-    pub(super) fn book(&mut self) -> Result<()> {
+    pub(crate) fn book(&mut self) -> Result<()> {
         let unbooked = self.propagator.effort - self.booked;
         self.booked = self.propagator.effort;
         self.budget.spend(unbooked)
     }
 
-    /// Propagates clauses, sums and unfounded sets to a fixpoint. Returns false on a conflict, which it notes.
+    /// Propagates clauses, sums, unfounded sets and parities to a fixpoint. Returns false on a conflict, which it notes.
     fn propagate(&mut self) -> bool {
         loop {
             let outcome = self.propagator.propagate().and_then(|()| {
                 match self.sources.find_unfounded_set(&self.loops, &mut self.propagator) {
                     Some(set) => self.falsify(set).map(|()| false),
-                    None => Ok(true),
+                    None => self.parities.propagate(&mut self.propagator).map(|has_implied| !has_implied),
                 }
             });
             match outcome {

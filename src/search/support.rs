@@ -6,24 +6,29 @@
 
 use crate::base::halt::Halt;
 use crate::search::solver::{Outcome, Scope, Solver};
-use crate::theory::{Job, Lit, Place, Theory};
+use crate::theory::{Job, Lit, Place, Theory, Var};
 
-/// The most effort for all questions. The variables that they do not reach stay in the support.
+/// The most effort for all questions, and for one. A variable stays in the support unless its question is answered.
 const EFFORT: u64 = 10_000_000;
+const QUESTION_EFFORT: u64 = 500_000;
 
-/// Each question assumes something of each variable, so more than this many would use up the effort at once.
-const MOST_VARIABLES: usize = 5000;
+/// Each question assumes something of each candidate, so more than this many would use up the effort at once.
+const MOST_CANDIDATES: usize = 5000;
 
-/// For each variable, whether it is in the support.
-pub(super) async fn independent_support(theory: &Theory, job: Job<'_>) -> Result<Vec<bool>, Halt> {
-    let mut is_needed = vec![true; theory.var_count()];
-    if theory.var_count() > MOST_VARIABLES {
+/// For each variable, whether it is in a support that determines all that `is_needed` marks, and is among those.
+pub(crate) async fn independent_support(
+    theory: &Theory,
+    mut is_needed: Vec<bool>,
+    job: Job<'_>,
+) -> Result<Vec<bool>, Halt> {
+    let candidates: Vec<Var> = theory.vars().filter(|var| is_needed[var.index()]).collect();
+    if candidates.len() > MOST_CANDIDATES {
         return Ok(is_needed);
     }
     let (mut pair, twins) = doubled(theory);
     // Where its link holds, a variable equals its twin.
     let mut links = Vec::new();
-    for var in theory.vars() {
+    for var in &candidates {
         let (link, own, twin) = (pair.add_var(Place::NONE), var.positive(), twins[var.index()]);
         pair.add_clause([!link, !own, twin], Place::NONE);
         pair.add_clause([!link, own, !twin], Place::NONE);
@@ -32,18 +37,18 @@ pub(super) async fn independent_support(theory: &Theory, job: Job<'_>) -> Result
     let mut solver = Solver::new(&pair, job.tuning, job.budget)?;
 
     // The last variables come first, for those of bodies and sums are among them.
-    let questions = async {
-        for var in theory.vars().rev() {
-            let link = links.pop().expect("each variable has a link");
-            let assumptions = [&links[..], &[var.positive(), !twins[var.index()]]].concat();
-            let outcome = solver.solve(Scope::Whole, &assumptions).await?;
-            solver.backtrack(0);
-            is_needed[var.index()] = matches!(outcome, Outcome::Solution);
-            solver.propagator.add_clause(&[link.signed(is_needed[var.index()])])?;
-        }
-        Ok::<(), Halt>(())
-    };
-    job.budget.within(EFFORT, questions).await.transpose()?;
+    let end = job.budget.effort() + EFFORT;
+    while let Some(link) = links.pop()
+        && job.budget.effort() < end
+    {
+        let var = candidates[links.len()];
+        let assumptions = [&links[..], &[var.positive(), !twins[var.index()]]].concat();
+        let outcome =
+            job.budget.within(QUESTION_EFFORT, solver.solve(Scope::Whole, &assumptions)).await.transpose()?;
+        solver.backtrack(0);
+        is_needed[var.index()] = matches!(outcome, None | Some(Outcome::Solution));
+        solver.propagator.add_clause(&[link.signed(is_needed[var.index()])])?;
+    }
     Ok(is_needed)
 }
 
