@@ -26,6 +26,7 @@ mod ask;
 mod base;
 mod circuit;
 mod decompose;
+mod estimate;
 mod graph;
 mod inspect;
 mod problems;
@@ -41,13 +42,14 @@ mod theory;
 mod tests;
 
 pub use ask::{
-    AnswerSets, Consequences, CostCount, Count, IntoList, IntoSamples, Likeliest, Listed, Marginals,
-    Selection, SliceCount, Slicing, Verdict, Weights,
+    AnswerSets, Consequences, CostCount, Count, Interval, IntoList, IntoSamples, Likeliest, Listed,
+    Marginals, Selection, SliceCount, Slicing, Verdict, Weights,
 };
 pub use base::error::{Error, Limit, Result};
 pub use base::float::Float;
-pub use base::monitor::{Engine, Engines, Monitor, Phase, Progress};
+pub use base::monitor::{Bounds, Engine, Engines, Monitor, Phase, Progress};
 pub use decompose::{Heuristic, TreeDecomposition};
+pub use estimate::Accuracy;
 pub use graph::GraphKind;
 pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace};
 pub use num_bigint::BigUint;

@@ -63,7 +63,7 @@ impl Task<'_> {
         mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
         let (options, levels) = (self.options, self.levels());
-        let unassumed = self.unassumed_optimum(&[], budget)?;
+        let unassumed = self.unassumed_optimum(&[], None, budget)?;
         let is_optimal = |cost: &Cost| unassumed.as_ref().is_none_or(|best| best.cost == *cost);
         let mut show = |truths: &BitVec, cost: &[i128], ends_batch: bool| {
             let shown = self.names.iter().take(self.shown).filter(|&(_, &index)| truths[index]);

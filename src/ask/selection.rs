@@ -2,7 +2,6 @@
 
 use super::{AnswerSets, Task, Weights};
 use crate::base::budget::Budget;
-use crate::program::negative_cycles;
 use crate::solve::Goal;
 use crate::{Atom, Options, Program, Result};
 
@@ -102,26 +101,15 @@ impl Program {
             task = task.about_shown();
         }
         let names = selection.reported.iter().flatten().chain(&selection.names).map(Vec::as_slice);
-        task.keep_names(names.chain(selection.weights.names()))?;
+        task.keep_names(names)?;
         task.keep(&selection.atoms)?;
-        task.keep(&selection.weights.atoms().collect::<Vec<_>>())?;
+        task.keep_weighted(&selection.weights)?;
         if selection.is_determining && !options.project {
             task.keep(&self.guessed_atoms())?;
             task.is_determining = true;
         }
-        for alternatives in selection.weights.alternatives() {
-            task.assume_alternatives(alternatives)?;
-        }
         let goal = if selection.is_repeatable { Goal::RepeatableCircuit } else { Goal::Circuit };
         AnswerSets::compile(task, goal, budget)?.selecting(selection)
-    }
-
-    /// Atoms whose values leave the others no choice: given those, the rules are stratified.
-    fn guessed_atoms(&self) -> Vec<Atom> {
-        let guesses = self.rules().filter(|rule| rule.head.is_choice() || rule.head.atoms().len() > 1);
-        let mut atoms = negative_cycles(self.atom_count(), self.rules());
-        atoms.extend(guesses.flat_map(|rule| rule.head.atoms()));
-        atoms
     }
 }
 

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use super::cost_bounds::dearer_than;
 use super::shown::{ByName, any_of, conditions, find, position};
-use super::weights::Alternatives;
+use super::weights::{Alternatives, Weights};
 use crate::base::budget::Budget;
 use crate::base::value::Value;
+use crate::estimate::Bracket;
 use crate::program::{Levels, Output};
 use crate::solve::{Answer, Goal, Question, solve};
 use crate::{Assumption, Atom, Body, Error, Head, Literal, Options, Program, Result};
@@ -74,8 +75,7 @@ impl<'a> Task<'a> {
             require(task.program.to_mut(), literal);
         }
         if let Some(bound) = &options.max_cost {
-            let too_dear = dearer_than(task.program.to_mut(), bound)?;
-            require(task.program.to_mut(), !too_dear);
+            task.require_at_most(bound)?;
         }
         match &task.projection {
             None => {}
@@ -97,6 +97,12 @@ impl<'a> Task<'a> {
         let dearer = dearer_than(task.program.to_mut(), cost)?;
         require(task.program.to_mut(), dearer);
         Ok(task)
+    }
+
+    pub(super) fn require_at_most(&mut self, cost: &[i128]) -> Result<()> {
+        let too_dear = dearer_than(self.program.to_mut(), cost)?;
+        require(self.program.to_mut(), !too_dear);
+        Ok(())
     }
 
     pub(super) fn forget_costs(&mut self) {
@@ -202,8 +208,15 @@ impl<'a> Task<'a> {
         Ok(())
     }
 
+    /// Makes the task about all that has a weight, and assumes what the alternatives say.
+    pub(super) fn keep_weighted(&mut self, weights: &Weights) -> Result<()> {
+        self.keep_names(weights.names())?;
+        self.keep(&weights.atoms().collect::<Vec<_>>())?;
+        weights.alternatives().iter().try_for_each(|alternatives| self.assume_alternatives(alternatives))
+    }
+
     /// Assumes that at most one of the names holds, which must have been kept, and one if they are exhaustive.
-    pub(super) fn assume_alternatives(&mut self, alternatives: &Alternatives) -> Result<()> {
+    fn assume_alternatives(&mut self, alternatives: &Alternatives) -> Result<()> {
         let indices = alternatives.options.iter().map(|(name, _)| find(&self.names, name).copied());
         let indices: Vec<usize> = indices.collect::<Result<_>>()?;
         let terms: Vec<(Literal, u32)> = indices.iter().map(|&index| (self.literals[index], 1)).collect();
@@ -232,17 +245,22 @@ impl<'a> Task<'a> {
         !self.options.ignore_costs && self.program.levels().next().is_some()
     }
 
+    pub(super) fn has_costs_and_assumptions(&self) -> bool {
+        self.has_costs() && !self.assumed.is_empty()
+    }
+
     /// What an answer set under the assumptions must cost to be optimal, if that can be less than the least of
     /// them costs. A constraint can make dearer answer sets optimal, and an assumption must not.
     pub(super) fn unassumed_optimum(
         &self,
         restriction: &[Vec<Literal>],
+        bracket: Option<&Bracket>,
         budget: &Budget,
     ) -> Result<Option<Value>> {
-        if !self.has_costs() || self.assumed.is_empty() {
+        if !self.has_costs_and_assumptions() {
             return Ok(None);
         }
-        let question = Question { goal: Goal::Optimum, restriction, ..Question::default() };
+        let question = Question { goal: Goal::Optimum, restriction, bracket, ..Question::default() };
         Ok(Some(solve(&self.program, question, self.options, budget)?.value))
     }
 
@@ -258,10 +276,13 @@ impl<'a> Task<'a> {
         goal: Goal,
         budget: &Budget,
     ) -> Result<(Answer, Option<Vec<i128>>)> {
-        let unassumed = self.unassumed_optimum(restriction, budget)?;
+        let unassumed = self.unassumed_optimum(restriction, None, budget)?;
+        // The bounds of one solve are those of the count only if that is the whole of it.
+        let is_whole = goal == Goal::Count && restriction.is_empty() && unassumed.is_none();
+        let bracket = is_whole.then(|| Bracket::new(None, None));
         let mut answer = solve(
             &self.constrained(),
-            Question { restriction, ..self.question(goal) },
+            Question { restriction, bracket: bracket.as_ref(), ..self.question(goal) },
             self.options,
             budget,
         )?;

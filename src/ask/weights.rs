@@ -7,12 +7,14 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
+use super::shown::find;
 use super::weights_file::read_weights;
-use super::{AnswerSets, Marginals};
+use super::{AnswerSets, Marginals, Task};
 use crate::base::budget::Budget;
 use crate::base::value::Product;
+use crate::estimate::LiteralWeights;
 use crate::read::is_probability;
-use crate::theory::Lit;
+use crate::theory::{Lit, Var};
 use crate::{Assumption, Atom, Error, Float, Fraction, Literal, Result};
 
 /// Weights of shown names, of their absence, and of literals. What has none weighs 1.
@@ -115,7 +117,8 @@ impl Weights {
         self.names.iter().map(|(literal, _)| literal.name()).chain(options.map(|(name, _)| &name[..]))
     }
 
-    pub(crate) fn add_factor(&mut self, factor: Fraction) {
+    /// Multiplies the weight of every answer set by `factor`.
+    pub fn add_factor(&mut self, factor: Fraction) {
         self.factors.push(factor);
     }
 
@@ -185,32 +188,76 @@ impl AnswerSets {
         IntegerWeights::new(&self.by_literal(weights, budget)?, budget)
     }
 
-    /// Names can share a literal, and the weights of those that always hold fall on the constant true.
     fn by_literal(&self, weights: &Weights, budget: &Budget) -> Result<FxHashMap<Lit, Fraction>> {
+        for alternatives in &weights.alternatives {
+            let literals =
+                alternatives.options.iter().map(|(name, _)| self.lit_of_name(&Assumption::new(name, true)));
+            self.check_alternatives(alternatives, &literals.collect::<Result<Vec<_>>>()?, budget)?;
+        }
+        weights.by_literal(
+            &|assumption| self.lit_of_name(assumption),
+            &|literal| self.lit_of(literal),
+            budget,
+        )
+    }
+}
+
+impl Task<'_> {
+    /// Makes the task about all that has a weight. Returns whole-number weights of its literals, and their exact scale.
+    pub(super) fn keep_weights(
+        &mut self,
+        weights: &Weights,
+        budget: &Budget,
+    ) -> Result<(LiteralWeights, Fraction)> {
+        weights.refuse_negative()?;
+        self.keep_weighted(weights)?;
+        // Here each of the task's literals stands for a variable of its own.
+        let stand_in = |position: usize| Var::new(position + 1).positive();
+        let by_atom: FxHashMap<Atom, Lit> = (self.literals.iter().enumerate())
+            .map(|(position, literal)| (literal.atom(), stand_in(position).signed(literal.is_positive())))
+            .collect();
+        let of_name = |assumption: &Assumption| {
+            Ok(stand_in(*find(&self.names, assumption.name())?).signed(assumption.holds()))
+        };
+        let of_literal = |literal: Literal| Ok(by_atom[&literal.atom()].signed(literal.is_positive()));
+        let integers = IntegerWeights::new(&weights.by_literal(&of_name, &of_literal, budget)?, budget)?;
+        let pairs = (0..self.literals.len()).map(|position| {
+            [stand_in(position), !stand_in(position)].map(|literal| integers.natural(literal))
+        });
+        let scale = Fraction::new_raw(integers.of(Lit::TRUE), integers.denominator.clone());
+        Ok((LiteralWeights { pairs: pairs.collect(), scale: Float::from(&scale) }, scale))
+    }
+}
+
+impl Weights {
+    /// The weight of each literal, given what the names and the program's literals are. Names can share a literal, and
+    /// what weighs every answer set falls on the constant true. No answer set may break the alternatives.
+    fn by_literal(
+        &self,
+        of_name: &dyn Fn(&Assumption) -> Result<Lit>,
+        of_literal: &dyn Fn(Literal) -> Result<Lit>,
+        budget: &Budget,
+    ) -> Result<FxHashMap<Lit, Fraction>> {
         let mut by_literal = FxHashMap::default();
         let mut multiply = |literal: Lit, weight: &Fraction| {
             *by_literal.entry(literal).or_insert_with(Fraction::one) *= weight;
             budget.check()
         };
-        for (assumption, weight) in &weights.names {
-            multiply(self.lit_of_name(assumption)?, weight)?;
+        for (assumption, weight) in &self.names {
+            multiply(of_name(assumption)?, weight)?;
         }
-        for (literal, weight) in &weights.literals {
-            multiply(self.lit_of(*literal)?, weight)?;
+        for (literal, weight) in &self.literals {
+            multiply(of_literal(*literal)?, weight)?;
         }
-        for factor in &weights.factors {
+        for factor in &self.factors {
             multiply(Lit::TRUE, factor)?;
         }
-        for alternatives in &weights.alternatives {
-            let literals =
-                alternatives.options.iter().map(|(name, _)| self.lit_of_name(&Assumption::new(name, true)));
-            let literals: Vec<Lit> = literals.collect::<Result<_>>()?;
-            self.check_alternatives(alternatives, &literals, budget)?;
+        for alternatives in &self.alternatives {
             // Every answer set gets the weight of none, and the one name that holds trades that for its own.
             let rest = if alternatives.is_exhaustive() { &Fraction::one() } else { &alternatives.rest };
             multiply(Lit::TRUE, rest)?;
-            for (literal, (_, probability)) in literals.into_iter().zip(&alternatives.options) {
-                multiply(literal, &(probability / rest))?;
+            for (name, probability) in &alternatives.options {
+                multiply(of_name(&Assumption::new(name, true))?, &(probability / rest))?;
             }
         }
         Ok(by_literal)

@@ -35,6 +35,30 @@ impl Float {
         }
     }
 
+    /// `number` must be finite. One too small to be normal is taken for zero.
+    pub(crate) fn of(number: f64) -> Self {
+        Float::new(if number.is_normal() { number } else { 0.0 }, 0)
+    }
+
+    /// Two to the power of `exponent`, which may be minus infinity.
+    pub(crate) fn exp2(exponent: f64) -> Self {
+        if exponent.is_finite() {
+            Float::new(exponent.fract().exp2(), exponent.trunc() as i64)
+        } else {
+            Float::zero()
+        }
+    }
+
+    pub(crate) fn log2(self) -> f64 {
+        self.mantissa.abs().log2() + self.exponent as f64
+    }
+
+    /// The square root of the magnitude.
+    pub(crate) fn sqrt(self) -> Self {
+        let odd = self.exponent.rem_euclid(2);
+        Float::new((self.mantissa.abs() * power_of_two(odd)).sqrt(), (self.exponent - odd) / 2)
+    }
+
     /// The nearest `f64`, which may be zero or infinite.
     pub fn to_f64(self) -> f64 {
         self.mantissa * power_of_two(self.exponent)
@@ -60,6 +84,12 @@ impl From<&Ratio<BigInt>> for Float {
             Float { mantissa: if number.sign() == Sign::Minus { -mantissa } else { mantissa }, exponent }
         };
         signed(fraction.numer()) / signed(fraction.denom())
+    }
+}
+
+impl PartialOrd for Float {
+    fn partial_cmp(&self, other: &Float) -> Option<std::cmp::Ordering> {
+        (*self + Float { mantissa: -other.mantissa, ..*other }).mantissa.partial_cmp(&0.0)
     }
 }
 

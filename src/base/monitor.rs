@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::float::Float;
+
 /// Cancels runs and hears of their progress. Clones share both, so keep one and put one into the options.
 ///
 /// ```
@@ -30,6 +32,27 @@ pub struct Progress {
     pub done: Option<f64>,
     /// Which engines are running, and what each has spent so far.
     pub engines: Engines,
+    /// What an estimate knows so far. A count that takes a while has the bounds that come for free.
+    pub bounds: Option<Bounds>,
+}
+
+/// Bounds on a count.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The count is this or more.
+    pub lower: Float,
+    /// It is this or less, if any such bound is known.
+    pub upper: Option<Float>,
+    /// Both hold with at least this probability. It is 1 only if they are proven.
+    pub confidence: f64,
+}
+
+impl Bounds {
+    /// The number from which both are the same factor away.
+    pub(crate) fn middle(self) -> Option<Float> {
+        self.upper.map(|upper| if upper == self.lower { upper } else { (self.lower * upper).sqrt() })
+    }
 }
 
 /// What can have a turn while a question is being answered.
@@ -54,6 +77,12 @@ pub enum Engine {
     Forward,
     /// The same, from the constraints backward.
     Backward,
+    /// Estimates by draws from a relaxation.
+    Sampling,
+    /// Estimates by random parity constraints.
+    Hashing,
+    /// Finds lower bounds by random walks down the search tree.
+    Probing,
 }
 
 /// The engines of a call.
@@ -64,12 +93,14 @@ pub struct Engines {
 }
 
 impl Engine {
+    pub(crate) const ESTIMATORS: [Engine; 3] = [Engine::Sampling, Engine::Hashing, Engine::Probing];
+
     /// Whether it finds answer sets one at a time.
     pub(crate) fn is_solver(self) -> bool {
         matches!(self, Engine::Solver | Engine::Cores | Engine::Partner)
     }
 
-    const ALL: [Engine; 9] = [
+    pub(crate) const ALL: [Engine; 12] = [
         Engine::Simplifier,
         Engine::Decomposer,
         Engine::Tables,
@@ -79,6 +110,9 @@ impl Engine {
         Engine::Partner,
         Engine::Forward,
         Engine::Backward,
+        Engine::Sampling,
+        Engine::Hashing,
+        Engine::Probing,
     ];
 }
 
@@ -125,7 +159,12 @@ pub enum Phase {
 impl Monitor {
     /// A monitor that calls `listener` often, from any of the run's threads.
     pub fn with_listener(listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Monitor { cancelled: Arc::default(), listener: Some(Arc::new(listener)) }
+        Monitor::default().listening(listener)
+    }
+
+    /// This monitor with another listener. The two are still cancelled together.
+    pub(crate) fn listening(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Monitor { listener: Some(Arc::new(listener)), ..self }
     }
 
     /// Makes every run with this monitor end soon with [`Error::Cancelled`](crate::Error::Cancelled).
@@ -146,7 +185,8 @@ pub(crate) struct Reporter {
 
 impl Reporter {
     pub(super) fn new(monitor: Monitor) -> Self {
-        let progress = Progress { phase: Phase::Simplifying, done: None, engines: Engines::default() };
+        let progress =
+            Progress { phase: Phase::Simplifying, done: None, engines: Engines::default(), bounds: None };
         Reporter { monitor, progress: Mutex::new(progress) }
     }
 

@@ -56,7 +56,7 @@ pub(crate) struct Tuning {
     pub(crate) handover_depth: Option<usize>,
     /// The effort of the search after which it looks for an independent support.
     pub(crate) support_delay: u64,
-    /// Which of the solvers and of the counts of cones take part.
+    /// Which of the solvers, the counts of cones and the estimators take part.
     pub(crate) engines: Vec<Engine>,
     /// The most bytes for remembering the answer sets that have been listed.
     pub(crate) heard_bytes: usize,
@@ -97,7 +97,7 @@ impl Default for Tuning {
             ceiling_delay: 3e7,
             handover_depth: None,
             support_delay: 100_000_000,
-            engines: vec![Engine::Solver, Engine::Cores, Engine::Partner, Engine::Forward, Engine::Backward],
+            engines: Engine::ALL.to_vec(),
             heard_bytes: 32 << 20,
             cache_bytes: 2 << 30,
             restart_conflicts: 100,

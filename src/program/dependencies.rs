@@ -74,6 +74,18 @@ impl Dependencies {
     }
 }
 
+impl Program {
+    /// Atoms whose values leave the others no choice, in ascending order: given those, the rules are stratified.
+    pub(crate) fn guessed_atoms(&self) -> Vec<Atom> {
+        let guesses = self.rules().filter(|rule| rule.head.is_choice() || rule.head.atoms().len() > 1);
+        let mut atoms = negative_cycles(self.atom_count(), self.rules());
+        atoms.extend(guesses.flat_map(|rule| rule.head.atoms()));
+        atoms.sort_unstable();
+        atoms.dedup();
+        atoms
+    }
+}
+
 /// The atoms that one of `rules` negates, and that depend on a head of that rule. They may repeat.
 pub(crate) fn negative_cycles<'p>(
     atom_count: usize,

@@ -12,6 +12,7 @@ use crate::{Atom, Body, Head, Literal, Program};
 ///
 /// In its rules no atom repeats in a head and no literal in a body, and a weight body is neither a plain
 /// conjunction nor decided.
+#[derive(Clone)]
 pub(crate) struct Reduced {
     pub(crate) program: Program,
     pub(crate) decided: Vec<Option<bool>>,

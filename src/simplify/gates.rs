@@ -7,6 +7,7 @@
 //! So a definition reads only atoms that are defined later, and no cycle arises among them. Only constraints over free
 //! choices count, so none arises through another rule either.
 
+use super::Reduced;
 use crate::base::lists::Lists;
 use crate::{Atom, Body, Head, Literal, Program};
 
@@ -16,8 +17,14 @@ const MOST_CONSTRAINTS: usize = 200;
 /// The most case splits for showing that an atom is never left a choice.
 const MOST_SPLITS: usize = 1000;
 
-/// A program with the same answer sets. `program` must be reduced.
-pub(crate) fn recover_gates(program: &Program) -> Program {
+impl Reduced {
+    /// A program with the same answer sets.
+    pub(crate) fn with_gates(&self) -> Reduced {
+        Reduced { program: recover_gates(&self.program), decided: self.decided.clone(), ..*self }
+    }
+}
+
+fn recover_gates(program: &Program) -> Program {
     let is_free = free_choices(program);
     let body = |index: u32| match program.rule(index as usize).body {
         Body::All(literals) => literals,
@@ -64,7 +71,9 @@ pub(crate) fn recover_gates(program: &Program) -> Program {
     for (rule, _) in program.rules().zip(is_replaced).filter(|(_, is_replaced)| !is_replaced) {
         if let Head::Choice(atoms) = rule.head {
             let open: Vec<Atom> = atoms.iter().copied().filter(|atom| !is_defined[atom.index()]).collect();
-            recovered.add_rule(Head::Choice(&open), rule.body);
+            if !open.is_empty() {
+                recovered.add_rule(Head::Choice(&open), rule.body);
+            }
         } else {
             recovered.add_rule(rule.head, rule.body);
         }

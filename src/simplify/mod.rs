@@ -21,7 +21,6 @@ mod translate;
 mod units;
 
 pub(crate) use facts::{Reduced, reduce};
-pub(crate) use gates::recover_gates;
 pub(crate) use recursive_sums::split_recursive_sums;
 pub(crate) use relevance::drop_irrelevant;
 pub(crate) use translate::{Placement, place_of, translate};

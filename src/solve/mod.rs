@@ -3,6 +3,7 @@
 mod cubes;
 mod cut;
 mod engines;
+mod free_bounds;
 mod named;
 mod options;
 mod part;
@@ -26,10 +27,11 @@ use crate::base::budget::Budget;
 use crate::base::value::{Cost, Value};
 use crate::circuit::Circuit;
 use crate::decompose::Shape;
+use crate::estimate::Bracket;
 use crate::simplify::Simplified;
 use crate::tables::{Names, NodeView, Tabled};
 use crate::theory::{Job, Lit};
-use crate::{Body, Error, Head, Literal, Program, Result};
+use crate::{Accuracy, Body, Error, Head, Literal, Program, Result};
 
 /// Finds names for a program, or for its theory if it has one.
 pub(crate) type Namer<'a> = &'a (dyn Fn(Option<&Simplified>) -> Names + Sync);
@@ -44,8 +46,22 @@ pub(crate) struct Question<'a> {
     pub(crate) goal: Goal,
     /// Clauses that the answer sets must satisfy.
     pub(crate) restriction: &'a [Vec<Literal>],
+    /// If given, it hears of bounds on the count and the cost. If it has an accuracy, the run ends once it is tight.
+    pub(crate) bracket: Option<&'a Bracket>,
     /// If given, the tables are wanted in words.
     pub(crate) describe: Option<Namer<'a>>,
+}
+
+impl<'a> Question<'a> {
+    /// The bracket, if it is about the count. A run for the optimum alone only bounds the cost.
+    fn count_bracket(&self) -> Option<&'a Bracket> {
+        self.bracket.filter(|_| self.goal != Goal::Optimum)
+    }
+
+    /// How good an estimate must be, if one will do.
+    fn accuracy(&self) -> Option<Accuracy> {
+        self.count_bracket()?.accuracy
+    }
 }
 
 /// What an engine must find out. One that can do no less than count, or than record a circuit, does that.
@@ -96,6 +112,8 @@ pub(crate) struct Answer {
     /// What each literal of the question is in the circuit.
     pub(crate) literals: Vec<Lit>,
     pub(crate) nodes: Vec<NodeView>,
+    /// Whether there is nothing but what the question's bracket has.
+    pub(crate) is_estimate: bool,
     pub(crate) statistics: Statistics,
 }
 

@@ -6,8 +6,9 @@
 use std::sync::Arc;
 
 use super::engines::{
-    Finding, News, Report, Role, Scope, cones, decomposer, search, simplifier, solver, tables,
+    Finding, News, Report, Role, Scope, cones, decomposer, estimators, search, simplifier, solver, tables,
 };
+use super::free_bounds::FreeBounds;
 use super::part::{Finished, Part};
 use super::prepare::Problem;
 use super::scheduler::{EFFORT_SECONDS, Ending, Entry, Scheduler};
@@ -47,6 +48,9 @@ pub(super) struct Portfolio<'a> {
     /// What the solvers know of the whole.
     has_solution: bool,
     optimum: Option<Cost>,
+    /// The estimators that wait for the optimum.
+    estimators: Vec<Engine>,
+    free_bounds: FreeBounds,
     statistics: Statistics,
     /// Why the last engine that has run out of room did.
     too_large: Option<Error>,
@@ -78,7 +82,7 @@ impl<'a> Portfolio<'a> {
             budget,
             scheduler: Scheduler::new(
                 budget,
-                problem.question.goal == Goal::RepeatableCircuit,
+                problem.question.goal == Goal::RepeatableCircuit || problem.question.accuracy().is_some(),
                 problem.options.tuning.first_turn,
             ),
             pending: Vec::new(),
@@ -89,31 +93,69 @@ impl<'a> Portfolio<'a> {
             later_solvers: Vec::new(),
             has_solution: false,
             optimum: None,
+            estimators: Vec::new(),
+            free_bounds: FreeBounds::default(),
             statistics: Statistics::default(),
             too_large: None,
             set_aside: budget.reservation(),
         };
-        portfolio.scheduler.add(Role { engine: Engine::Simplifier, scope: Scope::Whole }, |link| {
-            simplifier::quickly(problem, link)
-        });
-        if problem.method != Method::Tables {
-            let searches = if problem.costs.is_empty() { 1 } else { 2 };
-            portfolio.set_aside.resize(searches * search::room(budget.memory()), || "the search".into())?;
-            // A given decomposition is to be used, and the solver on the whole needs none.
-            if problem.options.decomposition.is_none() {
-                let second = if problem.costs.is_empty() { Engine::Partner } else { Engine::Cores };
-                portfolio.later_solvers = portfolio.allowed(&[second, Engine::Solver]);
-                portfolio.start_solver(None);
-                for engine in portfolio.allowed(&[Engine::Forward, Engine::Backward]) {
-                    let direction =
-                        if engine == Engine::Forward { Direction::Forward } else { Direction::Backward };
-                    portfolio.scheduler.add(Role { engine, scope: Scope::Whole }, |link| {
-                        cones::run(direction, problem, link)
-                    });
-                }
+        portfolio.start()?;
+        Ok(portfolio)
+    }
+
+    /// Starts the engines that work on the whole, as far as they wait for nothing.
+    fn start(&mut self) -> Result<()> {
+        let (problem, accuracy) = (self.problem, self.problem.question.accuracy());
+        let role = |engine: Engine| Role { engine, scope: Scope::Whole };
+        let counts_exactly = accuracy.is_none_or(|accuracy| !accuracy.excludes_exact);
+        if counts_exactly {
+            self.scheduler.add(role(Engine::Simplifier), |link| simplifier::quickly(problem, link));
+        }
+        if problem.method == Method::Tables {
+            return Ok(());
+        }
+        let searches = if problem.costs.is_empty() { 1 } else { 2 };
+        self.set_aside.resize(searches * search::room(self.budget.memory()), || "the search".into())?;
+        // A given decomposition is to be used, and the other engines on the whole need none.
+        if problem.options.decomposition.is_some() {
+            return Ok(());
+        }
+        let second = if problem.costs.is_empty() { Engine::Partner } else { Engine::Cores };
+        self.later_solvers = self.allowed(&[second, Engine::Solver]);
+        self.start_solver(None);
+        for (engine, direction) in
+            [(Engine::Forward, Direction::Forward), (Engine::Backward, Direction::Backward)]
+        {
+            if counts_exactly && problem.options.tuning.engines.contains(&engine) {
+                self.scheduler.add(role(engine), |link| cones::run(direction, problem, link));
             }
         }
-        Ok(portfolio)
+        if accuracy.is_some() {
+            self.estimators = self.allowed(&Engine::ESTIMATORS);
+        }
+        Ok(())
+    }
+
+    /// Starts the estimators once they know the optimum, and shows the bounds so far. Returns whether those are enough.
+    fn review_bounds(&mut self) -> bool {
+        let (problem, Some(bracket)) = (self.problem, self.problem.question.count_bracket()) else {
+            return false;
+        };
+        let mut found = 0;
+        if let Some(optimum) = &self.optimum {
+            // Parity constraints take every solution for as heavy as any other.
+            self.estimators.retain(|&engine| engine != Engine::Hashing || !bracket.is_weighted());
+            for engine in self.estimators.drain(..) {
+                let role = Role { engine, scope: Scope::Whole };
+                self.scheduler
+                    .add(role, |link| estimators::run(engine, optimum.clone(), bracket, problem, link));
+            }
+            let on_whole = self.scheduler.entries.iter().filter(|entry| entry.role.scope == Scope::Whole);
+            found = on_whole.map(|entry| entry.link.report().listed).fold(1, u64::max);
+        }
+        self.free_bounds.prove(found, self.scheduler.elapsed, problem, bracket);
+        self.budget.reporter().update(|progress| progress.bounds = Some(bracket.bounds()));
+        bracket.is_tight()
     }
 
     fn allowed(&self, engines: &[Engine]) -> Vec<Engine> {
@@ -148,6 +190,9 @@ impl<'a> Portfolio<'a> {
     pub(super) fn run(mut self, listener: Listener<'_>) -> Result<Answer> {
         loop {
             self.take_reports();
+            if self.review_bounds() {
+                return Ok(self.conclude(Answer { is_estimate: true, ..Answer::default() }));
+            }
             self.deliver_mail();
             self.deal_shares()?;
             let mut ended =

@@ -66,6 +66,12 @@ impl<'a> Problem<'a> {
         budget.check().map(|()| problem)
     }
 
+    /// The same costs and options for another program over the same atoms, and a question about other `literals`.
+    pub(super) fn variant<'v>(&'v self, reduced: Reduced, literals: &'v [Literal]) -> Problem<'v> {
+        let question = Question { literals, ..self.question };
+        Problem { reduced, costs: self.costs.clone(), question, options: self.options, method: self.method }
+    }
+
     pub(crate) async fn theory(&self, view: View, budget: &Budget) -> Result<Simplified> {
         let options = self.options;
         let mut passes = options.tuning.passes.clone();

@@ -76,7 +76,9 @@ impl Situation {
         let distance = self.distance();
         let division =
             DIVISIONS.iter().find(|division| distance <= division.distance).unwrap_or(&DIVISIONS[4]);
-        let promising = engines.iter().filter(|(_, report)| report.outlook == Outlook::Promising);
+        let promising = engines
+            .iter()
+            .filter(|(role, report)| report.outlook == Outlook::Promising && role.engine != Engine::Sampling);
         // Of two listers, the one that is ahead is more likely to finish.
         let leader = promising
             .clone()
@@ -96,6 +98,11 @@ impl Situation {
             let time = match role.engine {
                 Engine::Simplifier if role.scope == Scope::Whole => 0.8,
                 Engine::Tables => division.tables,
+                // An exact count that is quick should not have to wait.
+                Engine::Sampling | Engine::Hashing | Engine::Probing if self.elapsed < self.set_up => 0.0,
+                Engine::Sampling if report.outlook == Outlook::Promising => 6.0,
+                Engine::Hashing => 3.0,
+                Engine::Sampling | Engine::Probing => 1.0,
                 Engine::Decomposer if !self.is_planned => 0.5,
                 Engine::Decomposer if report.is_idle && !self.wants_layout => 0.0,
                 Engine::Decomposer => division.decomposer,

@@ -4,6 +4,8 @@
 mod ceilings;
 pub(super) mod cones;
 pub(super) mod decomposer;
+pub(super) mod estimators;
+mod relaxations;
 pub(super) mod search;
 pub(super) mod simplifier;
 pub(super) mod solver;
@@ -74,6 +76,8 @@ pub(super) struct Report {
     pub(super) plain: Option<Arc<Part>>,
     /// The effort that the tables expect to have left.
     pub(super) effort_left: f64,
+    /// The optimal solutions that it has listed.
+    pub(super) listed: u64,
     pub(super) decisions: u64,
     pub(super) conflicts: u64,
     pub(super) tabled_components: u64,

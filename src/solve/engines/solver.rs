@@ -7,7 +7,8 @@ use crate::base::halt::Halt;
 use crate::base::monitor::Engine;
 use crate::base::value::Value;
 use crate::circuit::{Circuit, Node};
-use crate::search::{Lister, Solver, Strategy, keep_optimal, possible_literals};
+use crate::estimate::Bracket;
+use crate::search::{Lister, Solver, Standing, Strategy, keep_optimal, possible_literals};
 use crate::solve::part::Part;
 use crate::solve::prepare::{Problem, View};
 use crate::solve::{Answer, Goal};
@@ -35,7 +36,15 @@ pub(in crate::solve) async fn on_whole(
     link.update(|report| report.plain = Some(Arc::clone(&plain)));
     let mut solver = load(&plain, engine, problem, &link).await?;
     solver.exchange_through(&link.mailbox);
-    let mut answer = solve(solver, &plain, problem.question.goal, engine, problem, &link).await?;
+    let question = problem.question;
+    let excludes_exact = question.accuracy().is_some_and(|accuracy| accuracy.excludes_exact);
+    let goal = if excludes_exact { Goal::Optimum } else { question.goal };
+    let mut answer = solve(solver, &plain, goal, engine, question.bracket, problem, &link).await?;
+    if excludes_exact {
+        // The portfolio must see the optimum before this ends.
+        link.hand_in().await;
+        return Ok(Finding::Nothing);
+    }
     answer.literals = plain.literals();
     Ok(Finding::Answer(Box::new(answer)))
 }
@@ -49,7 +58,7 @@ pub(in crate::solve) async fn on_part(
     // The solutions of a part are no answer sets yet, so there is nothing to tell a listener.
     let goal = if problem.question.goal == Goal::List { Goal::Circuit } else { problem.question.goal };
     let solver = load(&part, engine, problem, &link).await?;
-    Ok(Finding::Answer(Box::new(solve(solver, &part, goal, engine, problem, &link).await?)))
+    Ok(Finding::Answer(Box::new(solve(solver, &part, goal, engine, None, problem, &link).await?)))
 }
 
 async fn load<'a>(
@@ -67,20 +76,26 @@ async fn load<'a>(
     Ok(solver)
 }
 
+/// `bracket` hears of the costs, which makes sense for the whole only.
 async fn solve(
     mut solver: Solver<'_>,
     part: &Part,
     goal: Goal,
     engine: Engine,
+    bracket: Option<&Bracket>,
     problem: &Problem<'_>,
     link: &Link,
 ) -> Result<Answer, Halt> {
     let (theory, wanted) = (&*part.theory, part.wanted());
     let job = problem.job(&wanted, &link.budget);
     let strategy = if engine == Engine::Cores { Strategy::Cores } else { Strategy::Bounds };
-    let optimum =
-        keep_optimal(&mut solver, theory, strategy, || link.update(|report| report.has_solution = true))
-            .await;
+    let mut listener = |Standing { least, best }| {
+        link.update(|report| report.has_solution = true);
+        if let Some(bracket) = bracket {
+            bracket.note_costs(&least, &best);
+        }
+    };
+    let optimum = keep_optimal(&mut solver, theory, strategy, &mut listener).await;
     link.update(|report| {
         report.conflicts = solver.conflicts;
         report.optimum = optimum.as_ref().ok().cloned();
@@ -121,6 +136,7 @@ async fn advance(lister: &mut Lister<'_>, link: &Link) -> Result<bool, Halt> {
     if link.budget.effort() != effort || !has_next {
         link.update(|report| {
             report.done = lister.done();
+            report.listed = lister.solutions;
             report.conflicts = lister.solver.conflicts;
             report.outlook = match lister.bits_left() {
                 ..PROMISING_BITS => Outlook::Promising,

@@ -1,0 +1,117 @@
+//! An interval with a guarantee, where the exact count is out of reach.
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::One;
+
+use super::{Task, Weights};
+use crate::base::budget::Budget;
+use crate::estimate::{Accuracy, Bracket};
+use crate::solve::{Answer, Goal, Question, solve};
+use crate::theory::Lit;
+use crate::{Bounds, Error, Float, Fraction, Method, Options, Program, Result};
+
+/// What is known of the number, or the weight, of the optimal answer sets.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The count lies between these with their confidence.
+    pub bounds: Bounds,
+    /// Both bounds are within a factor 1 + ε of it. Missing if the run was stopped before that.
+    pub estimate: Option<Float>,
+    /// The count itself, if an exact engine has been first.
+    pub exact: Option<Fraction>,
+    /// No answer set costs less than this, at each minimize level, most significant first.
+    pub least_cost: Vec<i128>,
+    /// The cost of the best answer set so far. Once it is the least cost, it is the optimum.
+    pub best_cost: Option<Vec<i128>>,
+    /// The limit or the cancellation that has stopped the run, if the bounds are wider than was asked.
+    pub stopped_by: Option<Error>,
+}
+
+impl Program {
+    /// Bounds the number of optimal answer sets, or with `weights` their weight. The same seed gives the same interval,
+    /// unless a limit ends the run. A limit or a cancellation is no error here: the result has the bounds so far.
+    ///
+    /// ```
+    /// use aspcount::{Accuracy, Options, Program};
+    ///
+    /// let program = Program::read("asp 1 0 0\n1 1 3 1 2 3 0 0\n1 0 0 0 2 1 2\n0\n".as_bytes())?;
+    /// let interval = program.estimate(Accuracy::new(0.1, 0.05), None, &Options::default())?;
+    /// assert_eq!((interval.bounds.lower.to_f64(), interval.bounds.confidence), (6.0, 1.0));
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for an accuracy out of range, a negative weight, an unknown name, and for options that allow
+    /// only the tables.
+    pub fn estimate(
+        &self,
+        accuracy: Accuracy,
+        weights: Option<&Weights>,
+        options: &Options,
+    ) -> Result<Interval> {
+        let budget = Budget::new(options);
+        accuracy.check()?;
+        options.refuse_orders()?;
+        if options.engine()? == Method::Tables || options.decomposition.is_some() {
+            return Err(Error::Options(
+                "an estimate needs the solver, so it cannot keep to the tables or to a decomposition".into(),
+            ));
+        }
+        let mut task = Task::new(self, options)?;
+        let (whole_weights, scale) =
+            weights.map(|weights| task.keep_weights(weights, &budget)).transpose()?.unzip();
+        let bracket = Bracket::new(Some(accuracy), whole_weights);
+        let outcome = run(&task, &bracket, &budget);
+
+        let (levels, (least_cost, best_cost)) = (task.levels(), bracket.costs());
+        let mut interval = Interval {
+            bounds: bracket.bounds(),
+            estimate: None,
+            exact: None,
+            least_cost: levels.unpack(&least_cost),
+            best_cost: best_cost.map(|cost| levels.unpack(&cost)),
+            stopped_by: None,
+        };
+        match outcome {
+            Ok(Some(count)) => {
+                let exact = Fraction::from(BigInt::from(count)) * scale.unwrap_or_else(Fraction::one);
+                let value = Float::from(&exact);
+                interval.bounds = Bounds { lower: value, upper: Some(value), confidence: 1.0 };
+                (interval.estimate, interval.exact) = (Some(value), Some(exact));
+            }
+            Ok(None) => interval.estimate = interval.bounds.middle(),
+            Err(error @ (Error::Limit { .. } | Error::Cancelled)) => interval.stopped_by = Some(error),
+            Err(error) => return Err(error),
+        }
+        Ok(interval)
+    }
+}
+
+/// Narrows `bracket` until it is tight, unless the exact count under its weights comes first.
+fn run(task: &Task<'_>, bracket: &Bracket, budget: &Budget) -> Result<Option<BigUint>> {
+    let mut task = task.clone();
+    if task.has_costs_and_assumptions() {
+        // Assumptions pick among the optimal answer sets of the whole, so its optimum comes first, and then is a bound.
+        let optimum = task.unassumed_optimum(&[], Some(bracket), budget)?.unwrap_or_default();
+        if optimum.is_zero() {
+            return Ok(Some(BigUint::ZERO));
+        }
+        bracket.note_costs(&optimum.cost, &optimum.cost);
+        task.require_at_most(&task.levels().unpack(&optimum.cost))?;
+    }
+    let goal = if bracket.is_weighted() { Goal::Circuit } else { Goal::Count };
+    let question = Question { bracket: Some(bracket), ..task.question(goal) };
+    let Answer { value, circuit, literals, is_estimate, .. } =
+        solve(&task.constrained(), question, task.options, budget)?;
+    if is_estimate {
+        return Ok(None);
+    } else if !value.is_zero() {
+        bracket.note_costs(&value.cost, &value.cost);
+    }
+    let Some(circuit) = circuit else { return Ok(Some(value.count)) };
+    let weights = bracket.weights_of(&literals, circuit.var_count());
+    let weight = |literal: Lit| weights[literal.index()].clone();
+    Ok(Some(circuit.trimmed().total(&weight, budget)? * weight(Lit::TRUE)))
+}
