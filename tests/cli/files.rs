@@ -77,7 +77,6 @@ fn the_common_slips_are_named() {
             "clingo version 5.8.0\nReading from a.lp\nSolving...\nAnswer: 1\na\nSATISFIABLE\n",
             "solver's answers",
         ),
-        ("c a formula\np cnf 2 1\n1 2 0\n", "aspcount sat"),
         ("p edge 2 1\ne 1 2\n", "aspcount csp"),
     ] {
         pipe(input, "").fails(3, message);

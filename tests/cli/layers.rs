@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 /// The folders of the library, each of which may import from those before it.
-const FOLDERS: [&str; 14] = [
+const FOLDERS: [&str; 15] = [
     "base",
     "program",
     "read",
@@ -17,6 +17,7 @@ const FOLDERS: [&str; 14] = [
     "circuit",
     "tables",
     "search",
+    "estimate",
     "solve",
     "ask",
     "inspect",

@@ -2,6 +2,7 @@
 
 mod beyond;
 mod counting;
+mod estimates;
 mod files;
 #[cfg(unix)]
 mod grounder;

@@ -86,7 +86,13 @@ pub fn decimal(number: Float) -> String {
     }
 }
 
-/// The same as a JSON number, which a reader may round to zero.
+/// A whole number that an `f64` has exactly comes with all its digits, and any other as a [`decimal`].
+pub fn count_or_decimal(number: Float) -> String {
+    let plain = number.to_f64();
+    if (1.0..1e15).contains(&plain) && plain.fract() == 0.0 { plain.to_string() } else { decimal(number) }
+}
+
+/// A share as a JSON number, which a reader may round to zero.
 pub fn number(number: Float) -> Value {
     json!(number.to_string().parse::<f64>().ok())
 }

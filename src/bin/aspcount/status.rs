@@ -2,12 +2,14 @@
 
 use std::io::{self, IsTerminal};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use aspcount::{Engines, Phase, Progress};
+use aspcount::{Engines, Monitor, Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::failure::note;
+use crate::output::count_or_decimal;
 use crate::scratch::{Scratch, lock};
 use crate::timings::{Stage, Timings};
 
@@ -22,6 +24,10 @@ pub struct Status {
     progress: Mutex<Option<Progress>>,
     /// What the engines have spent, if the user wants to hear of it.
     engines: Mutex<Option<Engines>>,
+    /// For a command that has a result at any time: how to ask it to stop, and why it was asked.
+    gentle_stop: Mutex<Option<(Monitor, Option<String>)>>,
+    /// Whether the bounds in the progress are those of the count that the user has asked for.
+    pub is_counting: AtomicBool,
     timings: Option<Mutex<Timings>>,
     /// Only on a terminal.
     bar: Option<ProgressBar>,
@@ -38,6 +44,8 @@ impl Status {
             answered: false.into(),
             progress: None.into(),
             engines: None.into(),
+            gentle_stop: None.into(),
+            is_counting: false.into(),
             timings,
             bar,
             started: Instant::now(),
@@ -84,9 +92,50 @@ impl Status {
         {
             bar.set_position((1000.0 * progress.done.unwrap_or(0.0)) as u64);
             let running: Vec<String> = progress.engines.running().map(|engine| engine.to_string()).collect();
-            let message = if running.is_empty() { self.activity() } else { running.join(", ") };
+            let message = match progress.bounds {
+                Some(bounds) if lock(&self.gentle_stop).is_some() => {
+                    format!(
+                        "from {:.2} to {}",
+                        bounds.lower,
+                        bounds.upper.map_or("?".into(), |upper| format!("{upper:.2}"))
+                    )
+                }
+                _ if running.is_empty() => self.activity(),
+                _ => running.join(", "),
+            };
             bar.set_message(format!("{:2.0}% {message}", (100.0 * progress.done.unwrap_or(0.0)).floor()));
         }
+    }
+
+    /// From now on, a limit or an interrupt cancels `monitor`, and the command prints what it has.
+    pub fn stop_gently(&self, monitor: Monitor) {
+        *lock(&self.gentle_stop) = Some((monitor, None));
+    }
+
+    /// Returns false if the command cannot stop gently.
+    pub fn ask_to_stop(&self, reason: &str) -> bool {
+        let Some((monitor, first_reason)) = &mut *lock(&self.gentle_stop) else { return false };
+        first_reason.get_or_insert_with(|| reason.into());
+        monitor.cancel();
+        true
+    }
+
+    pub fn reason_to_stop(&self) -> Option<String> {
+        lock(&self.gentle_stop).as_ref()?.1.clone()
+    }
+
+    /// What to add to the message of a count that has reached a limit.
+    pub fn consolation(&self) -> String {
+        let bounds = lock(&self.progress).and_then(|progress| progress.bounds);
+        let Some(bounds) = bounds.filter(|_| self.is_counting.load(Ordering::Relaxed)) else {
+            return String::new();
+        };
+        let upper =
+            bounds.upper.map_or(String::new(), |upper| format!(" and at most {}", count_or_decimal(upper)));
+        format!(
+            "; the count is at least {}{upper}, and `aspcount estimate` can narrow that",
+            count_or_decimal(bounds.lower)
+        )
     }
 
     pub fn activity(&self) -> String {

@@ -81,7 +81,7 @@ impl Subject {
     pub fn note_unused(&mut self) {
         if self.take_weights().is_some() {
             note(
-                "the formula's weights are not used here; `sat`, `weigh`, `sample` and `likeliest` use them",
+                "the formula's weights are not used here; `sat`, `weigh`, `estimate`, `sample` and `likeliest` use them",
             );
         }
         if self.take_factor().is_some() {

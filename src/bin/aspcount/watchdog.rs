@@ -21,6 +21,9 @@ const SMALL_LIMIT: usize = 512 << 20;
 /// The engines keep to the memory limit by their own accounts. This much above it, the accounts were wrong.
 const OVERSHOOT: f64 = 1.2;
 
+/// How long a command that can stop gently may take for that.
+const GRACE: Duration = Duration::from_secs(3);
+
 pub fn start(status: Arc<Status>, timeout: Option<Duration>, memory: usize) -> io::Result<()> {
     let signal = Arc::new(AtomicUsize::new(0));
     for number in [SIGINT, SIGTERM] {
@@ -28,36 +31,47 @@ pub fn start(status: Arc<Status>, timeout: Option<Duration>, memory: usize) -> i
     }
     let started = Instant::now();
     let watch = move || {
+        let mut asked_at = None;
         loop {
             std::thread::sleep(if memory < SMALL_LIMIT { PERIOD / 10 } else { PERIOD });
             if allocator::has_failed() {
                 let _cleared = status.wind_up();
                 std::process::exit(EXIT_LIMIT.into());
             }
-            if let number @ 1.. = signal.load(Ordering::Relaxed) {
+            let signal = signal.load(Ordering::Relaxed);
+            let reason = match timeout {
+                _ if signal > 0 => "an interrupt has come".into(),
+                Some(limit) if started.elapsed() >= limit => {
+                    format!("the time limit of {} s was reached", limit.as_secs_f64())
+                }
+                _ if machine::resident_bytes()
+                    .is_some_and(|bytes| bytes as f64 > OVERSHOOT * memory as f64) =>
+                {
+                    format!("the memory limit of {} MiB was reached", memory >> 20)
+                }
+                _ => continue,
+            };
+            if status.ask_to_stop(&reason) && asked_at.get_or_insert_with(Instant::now).elapsed() < GRACE {
+                continue;
+            }
+            if signal > 0 {
                 let _cleared = status.wind_up();
                 print_timings(&status);
-                _ = signal_hook::low_level::emulate_default_handler(number as i32);
+                _ = signal_hook::low_level::emulate_default_handler(signal as i32);
             }
-            if let Some(limit) = timeout
-                && started.elapsed() >= limit
-            {
-                end_at(&format!("the time limit of {} s", limit.as_secs_f64()), &status);
-            }
-            if machine::resident_bytes().is_some_and(|bytes| bytes as f64 > OVERSHOOT * memory as f64) {
-                end_at(&format!("the memory limit of {} MiB", memory >> 20), &status);
-            }
+            end_for(&reason, &status);
         }
     };
     std::thread::Builder::new().stack_size(1 << 18).spawn(watch).map(drop)
 }
 
 /// Returns only if the result is being printed: that is complete, and must not be cut short.
-fn end_at(limit: &str, status: &Status) {
+fn end_for(reason: &str, status: &Status) {
     let answered = lock(&status.answered);
     if !*answered {
         let _cleared = status.wind_up();
-        let code = Failure::Limit(format!("{limit} was reached while {}", status.activity())).report();
+        let code =
+            Failure::Limit(format!("{reason} while {}{}", status.activity(), status.consolation())).report();
         print_timings(status);
         std::process::exit(code.into());
     }

@@ -254,7 +254,7 @@ pub enum PassesName {
 
 /// The commands in groups. A test sees that none is missing.
 const GROUPS: [(&str, &[&str]); 5] = [
-    ("Count", &["count", "costs", "marginals", "query", "merge"]),
+    ("Count", &["count", "estimate", "costs", "marginals", "query", "merge"]),
     ("Look", &["enumerate", "sample", "brave", "cautious", "consistent", "check"]),
     ("Weigh", &["weigh", "likeliest"]),
     ("Formulas", &["sat", "minimal", "abduce", "cwa", "revise", "csp"]),

@@ -25,6 +25,22 @@ pub struct Weighing {
 
 #[derive(Subcommand)]
 pub enum QuestionCommand {
+    /// Bound the count, or the weighted count, with a guarantee, where the exact one is out of reach
+    Estimate {
+        /// Stop once both bounds are within a factor 1 + EPSILON of the estimate
+        #[arg(long, default_value_t = 0.1)]
+        epsilon: f64,
+        /// The probability with which the count may lie outside the bounds
+        #[arg(long, default_value_t = 0.05)]
+        delta: f64,
+        /// Leave out the engines that count exactly, to try the estimates on a known count
+        #[arg(long, hide_short_help = true)]
+        no_exact: bool,
+        #[command(flatten)]
+        weighing: Weighing,
+        #[command(flatten)]
+        arguments: QuestionArguments,
+    },
     /// For each cost, the number of answer sets that have it, the best first
     Costs {
         /// Stop after this many costs; 0 gives all
@@ -121,7 +137,8 @@ pub enum QuestionCommand {
 impl QuestionCommand {
     pub fn arguments(&self) -> &QuestionArguments {
         use QuestionCommand::*;
-        let (Costs { arguments, .. }
+        let (Estimate { arguments, .. }
+        | Costs { arguments, .. }
         | Enumerate { arguments, .. }
         | Sample { arguments, .. }
         | Marginals(arguments)
@@ -141,7 +158,10 @@ impl QuestionCommand {
     pub fn weighing(&self) -> Option<&Weighing> {
         use QuestionCommand::*;
         match self {
-            Sample { weighing, .. } | Weigh { weighing, .. } | Likeliest { weighing, .. } => Some(weighing),
+            Estimate { weighing, .. }
+            | Sample { weighing, .. }
+            | Weigh { weighing, .. }
+            | Likeliest { weighing, .. } => Some(weighing),
             _ => None,
         }
     }

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
 use aspcount::{Error, Program, SliceCount};
 use serde_json::Value;
@@ -78,7 +79,11 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
         }
     }
 
-    let mut count = program.count(&session.options)?;
+    session.status.is_counting.store(factor.is_none(), Ordering::Relaxed);
+    let mut count = program.count(&session.options).map_err(|error| match error {
+        Error::Limit { .. } => Failure::Limit(format!("{error}{}", session.status.consolation())),
+        error => error.into(),
+    })?;
     if let Some(factor) = factor {
         count.number *= factor;
     }

@@ -3,6 +3,7 @@
 mod compile;
 mod costs;
 mod count;
+mod estimate;
 mod lists;
 mod problems;
 mod questions;

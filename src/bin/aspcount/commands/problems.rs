@@ -143,6 +143,7 @@ fn csp(problem: &Csp, approximate: bool, session: &Session) -> Outcome {
 }
 
 fn sat(formula: &Formula, session: &Session) -> Outcome {
+    session.status.is_counting.store(formula.factor().is_none(), std::sync::atomic::Ordering::Relaxed);
     let kind = format!(
         "{}{}mc",
         if formula.is_projected() { "p" } else { "" },

@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::path::Path;
 
-use aspcount::{Assumption, Explanation, Selection, Verdict, Weights};
+use aspcount::{Accuracy, Assumption, Explanation, Fraction, Selection, Verdict, Weights};
 use serde_json::{Value, json};
 
 use super::compile::Targets;
 use super::lists::{enumerate, enumerate_best, list, print_names, print_verdicts};
 use super::shares::marginals;
-use super::{compile, costs, weighted};
+use super::{compile, costs, estimate, weighted};
 use crate::arguments::QuestionCommand::{self, *};
 use crate::failure::{Failure, Outcome};
 use crate::files;
@@ -44,6 +44,11 @@ pub fn run(command: &QuestionCommand) -> Outcome {
     if command.weighing().is_some() && attachments.weights.is_none() {
         attachments.weights = subject.take_weights();
     }
+    if let Estimate { .. } = command
+        && let Some(factor) = subject.take_factor()
+    {
+        attachments.weights.get_or_insert_default().add_factor(Fraction::from_integer(factor.into()));
+    }
     subject.note_unused();
     answer(command, &subject, attachments, &session)
 }
@@ -56,6 +61,11 @@ fn answer(
 ) -> Outcome {
     let (options, Attachments { weights, queries }) = (&session.options, attachments);
     match (command, subject) {
+        (Estimate { epsilon, delta, no_exact, .. }, _) => {
+            let mut accuracy = Accuracy::new(*epsilon, *delta);
+            accuracy.excludes_exact = *no_exact;
+            estimate::run(subject.program("`estimate`")?, accuracy, weights.as_ref(), session)
+        }
         (Costs { limit, .. }, _) => {
             let limit = if *limit == 0 { None } else { Some(*limit) };
             costs::print(&subject.program("`costs`")?.costs(limit, options)?, session)
