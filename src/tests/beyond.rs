@@ -25,7 +25,7 @@ fn set_of(names: &[impl AsRef<[u8]>]) -> u32 {
 }
 
 /// Bounds on costs take weights of 32 bits only.
-fn is_too_heavy(program: &Program) -> bool {
+pub(super) fn is_too_heavy(program: &Program) -> bool {
     program.levels().flatten().any(|(_, weight)| weight.unsigned_abs() > u32::MAX.into())
 }
 

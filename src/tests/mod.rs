@@ -5,6 +5,7 @@
 
 mod beyond;
 mod counting;
+mod estimates;
 pub(crate) mod generate;
 mod large;
 mod layered;
