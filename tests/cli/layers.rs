@@ -1,4 +1,4 @@
-//! The folders of the library form layers. So do the modules of the command, which `main.rs` lists with a blank line
+//! The folders of the library form layers. So do the modules of the command, which `mod.rs` lists with a blank line
 //! between the layers.
 
 use std::collections::BTreeMap;
@@ -107,14 +107,14 @@ fn each_folder_of_the_library_imports_only_earlier_ones() {
 
 #[test]
 fn each_module_of_the_command_imports_only_earlier_layers() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/bin/aspcount");
-    let main = text_of(&folder.join("main"));
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/command");
+    let main = text_of(&folder.join("mod"));
     let mut earlier = Vec::new();
     for paragraph in main.split("\n\n") {
         let layer: Vec<&str> =
             paragraph.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
         for module in &layer {
-            for import in imports(&text_of(&folder.join(module))) {
+            for import in imports(&text_of(&folder.join(module)).replace("crate::command::", "crate::")) {
                 assert!(earlier.contains(&import), "`{module}` imports `{import}`");
             }
         }

@@ -11,9 +11,9 @@ use std::path::{Path, PathBuf};
 
 use aspcount::Input;
 
-use crate::failure::{Failure, Outcome};
-use crate::files::{self, is_stdin};
-use crate::scratch::Scratch;
+use crate::command::failure::{Failure, Outcome};
+use crate::command::files::{self, is_stdin};
+use crate::command::scratch::Scratch;
 
 #[derive(Default)]
 pub struct Sources {

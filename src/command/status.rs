@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use aspcount::{Engines, Monitor, Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::failure::note;
-use crate::output::count_or_decimal;
-use crate::scratch::{Scratch, lock};
-use crate::timings::{Stage, Timings};
+use crate::command::failure::note;
+use crate::command::output::count_or_decimal;
+use crate::command::scratch::{Scratch, lock};
+use crate::command::timings::{Stage, Timings};
 
 /// A shorter run shows no progress bar.
 const QUIET: Duration = Duration::from_millis(300);

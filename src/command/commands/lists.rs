@@ -7,9 +7,9 @@ use std::ops::ControlFlow;
 use aspcount::{AnswerSets, Listed, Program};
 use serde_json::{Value, json};
 
-use crate::failure::Outcome;
-use crate::output::{Out, cost_json, cost_text, note_if_none, text};
-use crate::session::Session;
+use crate::command::failure::Outcome;
+use crate::command::output::{Out, cost_json, cost_text, note_if_none, text};
+use crate::command::session::Session;
 
 /// Lines of the form `LABEL: yes`, or an object with a Boolean for each label.
 pub fn print_verdicts(session: &Session, verdicts: &[(&str, bool)]) -> Outcome {
@@ -85,7 +85,7 @@ impl AnswerPrinter<'_> {
 
     /// Prints what `find` hands to its visitor, as it comes. A limit of 0 is none.
     fn stream(mut self, limit: usize, find: impl FnOnce(Visitor<'_>) -> aspcount::Result<()>) -> Outcome {
-        crate::output::print(|out| {
+        crate::command::output::print(|out| {
             let mut written = Ok(());
             find(&mut |answer| {
                 written = self.print(&answer.names, answer.cost, out);

@@ -11,11 +11,13 @@ use num_traits::{Signed, Zero};
 use serde_json::json;
 
 use super::lists::{list, print_names, print_verdicts};
-use crate::arguments::{AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics};
-use crate::failure::Outcome;
-use crate::files::print_notes;
-use crate::session::Session;
-use crate::{files, output};
+use crate::command::arguments::{
+    AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics,
+};
+use crate::command::failure::Outcome;
+use crate::command::files::print_notes;
+use crate::command::session::Session;
+use crate::command::{files, output};
 
 impl Roles {
     fn partition(&self) -> Partition {

@@ -5,8 +5,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 
-use crate::failure::{Failure, Outcome, note};
-use crate::scratch::Scratch;
+use crate::command::failure::{Failure, Outcome, note};
+use crate::command::scratch::Scratch;
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")

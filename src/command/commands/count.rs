@@ -7,12 +7,12 @@ use std::sync::atomic::Ordering;
 use aspcount::{Error, Program, SliceCount};
 use serde_json::Value;
 
-use crate::arguments::{CountArguments, Slice};
-use crate::failure::{Failure, Outcome, note};
-use crate::session::Session;
-use crate::subject::Subject;
-use crate::timings::Stage;
-use crate::{files, output};
+use crate::command::arguments::{CountArguments, Slice};
+use crate::command::failure::{Failure, Outcome, note};
+use crate::command::session::Session;
+use crate::command::subject::Subject;
+use crate::command::timings::Stage;
+use crate::command::{files, output};
 
 /// Slices that leave one machine more than this share of the work are not worth a cluster.
 const FUTILE_SHARE: f64 = 0.6;

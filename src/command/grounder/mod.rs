@@ -10,10 +10,10 @@ use std::path::PathBuf;
 use aspcount::{AnswerSets, Formula, Input, Program};
 
 use self::sources::Sources;
-use crate::arguments::ProgramArguments;
-use crate::failure::{Failure, Outcome, note};
-use crate::files::{self, is_stdin};
-use crate::scratch::Scratch;
+use crate::command::arguments::ProgramArguments;
+use crate::command::failure::{Failure, Outcome, note};
+use crate::command::files::{self, is_stdin};
+use crate::command::scratch::Scratch;
 
 pub enum Loaded {
     Program(Box<Program>),

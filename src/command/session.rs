@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use aspcount::{Assumption, Monitor, Options};
 
-use crate::arguments::{Common, ProgramArguments};
-use crate::failure::{Failure, Outcome};
-use crate::output::{self, Out};
-use crate::scratch::lock;
-use crate::status::Status;
-use crate::subject::Subject;
-use crate::timings::Stage;
-use crate::{grounder, machine, watchdog};
+use crate::command::arguments::{Common, ProgramArguments};
+use crate::command::failure::{Failure, Outcome};
+use crate::command::output::{self, Out};
+use crate::command::scratch::lock;
+use crate::command::status::Status;
+use crate::command::subject::Subject;
+use crate::command::timings::Stage;
+use crate::command::{grounder, machine, watchdog};
 
 /// About what threads, decomposers and solvers take without booking it, for a small program.
 const UNBOOKED_BYTES: usize = 16 << 20;
@@ -37,7 +37,7 @@ impl Session {
         let memory = room.memory_limit(common.memory);
         options.threads = options.threads.or_else(|| room.default_threads(memory));
         #[cfg(feature = "mimalloc")]
-        crate::allocator::keep_to(memory);
+        crate::command::allocator::keep_to(memory);
         watchdog::start(Arc::clone(&status), common.timeout, memory)
             .map_err(|error| Failure::Limit(format!("cannot start a thread: {error}")))?;
         status.enter(Stage::Parsing);

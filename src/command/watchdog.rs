@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::failure::{EXIT_LIMIT, Failure};
-use crate::scratch::lock;
-use crate::status::Status;
-use crate::{allocator, machine};
+use crate::command::failure::{EXIT_LIMIT, Failure};
+use crate::command::scratch::lock;
+use crate::command::status::Status;
+use crate::command::{allocator, machine};
 
 const PERIOD: Duration = Duration::from_millis(10);
 

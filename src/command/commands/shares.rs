@@ -6,9 +6,9 @@ use aspcount::{AnswerSets, Float, Fraction, Marginals, Weights};
 use num_traits::Zero;
 use serde_json::{Value, json};
 
-use crate::failure::{Outcome, note};
-use crate::output::{decimal, note_if_none, number, text};
-use crate::session::Session;
+use crate::command::failure::{Outcome, note};
+use crate::command::output::{decimal, note_if_none, number, text};
+use crate::command::session::Session;
 
 /// What falls to one name.
 struct Share {

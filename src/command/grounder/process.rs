@@ -12,8 +12,8 @@ use aspcount::{Error, Program};
 
 use super::messages::Messages;
 use super::sources::Handover;
-use crate::failure::{Failure, Outcome};
-use crate::scratch::Scratch;
+use crate::command::failure::{Failure, Outcome};
+use crate::command::scratch::Scratch;
 
 const INSTALL: &str = "this input needs grounding, and there is no grounder: neither gringo nor clingo is on PATH, \
     and Python has no module clingo; install one, for example with `pip install clingo` or `apt install gringo`";

@@ -5,9 +5,9 @@ use std::io::Write;
 use aspcount::{Accuracy, Error, Float, Interval, Program, Weights};
 use serde_json::json;
 
-use crate::failure::{Failure, Outcome};
-use crate::output::{cost_json, cost_text, count_or_decimal};
-use crate::session::Session;
+use crate::command::failure::{Failure, Outcome};
+use crate::command::output::{cost_json, cost_text, count_or_decimal};
+use crate::command::session::Session;
 
 pub fn run(program: &Program, accuracy: Accuracy, weights: Option<&Weights>, session: &Session) -> Outcome {
     session.status.stop_gently(session.options.monitor.clone());

@@ -8,10 +8,10 @@ use serde_json::json;
 
 use super::lists::print_answers;
 use super::shares::{weigh_approximately, weigh_exactly};
-use crate::failure::{Failure, Outcome, note};
-use crate::output::{note_if_none, text};
-use crate::session::Session;
-use crate::subject::Subject;
+use crate::command::failure::{Failure, Outcome, note};
+use crate::command::output::{note_if_none, text};
+use crate::command::session::Session;
+use crate::command::subject::Subject;
 
 /// The weights of a question that needs some.
 pub fn required(weights: Option<Weights>) -> Outcome<Weights> {

@@ -2,8 +2,8 @@
 
 use aspcount::{AnswerSets, Assumption, BigUint, Formula, Options, Program, Selection, Weights};
 
-use crate::failure::{Failure, Outcome, note};
-use crate::grounder::Loaded;
+use crate::command::failure::{Failure, Outcome, note};
+use crate::command::grounder::Loaded;
 
 pub enum Subject {
     Program {

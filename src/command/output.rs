@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 use aspcount::{Count, Float, Method, Statistics};
 use serde_json::{Value, json};
 
-use crate::failure::{Outcome, note};
+use crate::command::failure::{Outcome, note};
 
 pub type Out = BufWriter<StdoutLock<'static>>;
 

@@ -32,11 +32,12 @@ mod session;
 // What each command does in its run.
 mod commands;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
-use crate::failure::Failure;
+use crate::command::failure::Failure;
 
-fn main() -> ExitCode {
+/// Runs a command line, and returns its exit code. It takes over the process: its signals, its panics and its end.
+pub fn main(words: Vec<OsString>) -> u8 {
     std::panic::set_hook(Box::new(|panic| {
         // The standard library panics when it cannot map the stacks of a new thread.
         if machine::Room::of_process().is_used_up() {
@@ -44,8 +45,8 @@ fn main() -> ExitCode {
         }
         std::process::exit(Failure::from(aspcount::Error::Internal(panic.to_string())).report().into());
     }));
-    match habits::parse(std::env::args_os().collect()).and_then(commands::run) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report().into(),
+    match habits::parse(words).and_then(commands::run) {
+        Ok(()) => 0,
+        Err(failure) => failure.report(),
     }
 }

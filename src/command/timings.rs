@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use aspcount::Phase;
 
-use crate::machine::{ProcessorTimes, processor_times};
+use crate::command::machine::{ProcessorTimes, processor_times};
 
 /// The rows of the table, in their order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

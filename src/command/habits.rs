@@ -5,8 +5,8 @@ use std::path::Path;
 
 use clap::FromArgMatches;
 
-use crate::arguments::{Arguments, definition};
-use crate::failure::{Failure, Outcome, note};
+use crate::command::arguments::{Arguments, definition};
+use crate::command::failure::{Failure, Outcome, note};
 
 const MODELS: &str =
     "aspcount takes no number of models: it counts them all, and `aspcount enumerate --limit N` lists N";

@@ -14,9 +14,9 @@ use std::io::Write;
 
 use aspcount::SliceCount;
 
-use crate::arguments::{Arguments, Command, definition};
-use crate::failure::Outcome;
-use crate::{files, output};
+use crate::command::arguments::{Arguments, Command, definition};
+use crate::command::failure::Outcome;
+use crate::command::{files, output};
 
 pub fn run(arguments: Arguments) -> Outcome {
     match arguments.command {

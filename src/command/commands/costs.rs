@@ -5,9 +5,9 @@ use std::io::{self, IsTerminal, Write};
 use aspcount::{CostCount, Float};
 use serde_json::{Value, json};
 
-use crate::failure::Outcome;
-use crate::output::{cost_json, cost_text, note_if_none};
-use crate::session::Session;
+use crate::command::failure::Outcome;
+use crate::command::output::{cost_json, cost_text, note_if_none};
+use crate::command::session::Session;
 
 const LONGEST_BAR: f64 = 40.0;
 

@@ -10,11 +10,11 @@ use super::compile::Targets;
 use super::lists::{enumerate, enumerate_best, list, print_names, print_verdicts};
 use super::shares::marginals;
 use super::{compile, costs, estimate, weighted};
-use crate::arguments::QuestionCommand::{self, *};
-use crate::failure::{Failure, Outcome};
-use crate::files;
-use crate::session::Session;
-use crate::subject::Subject;
+use crate::command::arguments::QuestionCommand::{self, *};
+use crate::command::failure::{Failure, Outcome};
+use crate::command::files;
+use crate::command::session::Session;
+use crate::command::subject::Subject;
 
 /// What a question reads before its program, since the grounder must hear of the names in it.
 #[derive(Default)]

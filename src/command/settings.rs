@@ -6,12 +6,12 @@ use aspcount::{
     Assumption, Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes, TreeDecomposition,
 };
 
-use crate::arguments::{
+use crate::command::arguments::{
     Common, CountArguments, CounterwitnessName, Decomposing, GraphName, HeuristicName, MethodName, OptMode,
     PassesName, ProgramArguments,
 };
-use crate::failure::{Failure, Outcome, note};
-use crate::files;
+use crate::command::failure::{Failure, Outcome, note};
+use crate::command::files;
 
 const MAX_THREADS: usize = 1024;
 

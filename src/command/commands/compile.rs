@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use aspcount::Selection;
 use serde_json::json;
 
-use crate::failure::{Failure, Outcome};
-use crate::files;
-use crate::session::Session;
-use crate::subject::Subject;
+use crate::command::failure::{Failure, Outcome};
+use crate::command::files;
+use crate::command::session::Session;
+use crate::command::subject::Subject;
 
 /// The files to write.
 pub struct Targets<'a> {
