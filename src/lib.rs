@@ -38,6 +38,16 @@ mod solve;
 mod tables;
 mod theory;
 
+// These two see the library as any other crate does.
+#[cfg(feature = "python")]
+extern crate self as aspcount;
+#[cfg(feature = "python")]
+#[allow(clippy::field_reassign_with_default, reason = "another crate has no other way")]
+mod command;
+#[cfg(feature = "python")]
+#[allow(clippy::field_reassign_with_default, reason = "another crate has no other way")]
+mod python;
+
 #[cfg(test)]
 mod tests;
 

@@ -19,10 +19,7 @@ const GRACE: Duration = Duration::from_millis(200);
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
-#[global_allocator]
-static ALLOCATOR: Checked = Checked;
-
-struct Checked;
+pub struct Checked;
 
 // SAFETY: each method hands its arguments to the same method of an allocator, and returns what that returns.
 unsafe impl GlobalAlloc for Checked {

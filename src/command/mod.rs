@@ -34,6 +34,10 @@ mod commands;
 
 use std::ffi::OsString;
 
+pub use self::allocator::Checked;
+#[cfg(feature = "python")]
+#[allow(unused_imports, reason = "the binary has this module too")]
+pub use self::session::default_budget;
 use crate::command::failure::Failure;
 
 /// Runs a command line, and returns its exit code. It takes over the process: its signals, its panics and its end.

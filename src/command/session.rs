@@ -62,11 +62,11 @@ impl Session {
         Subject::new(loaded, &mut self.options)
     }
 
-    /// Leaves the engines what the input and its simplified forms do not take, less a margin for the allocator.
+    /// The input and its simplified forms take about twice what has been read.
     fn share_memory(&mut self) {
         let taken =
             (2 * machine::resident_bytes().unwrap_or(0)).saturating_sub(self.first_bytes) + UNBOOKED_BYTES;
-        self.options.memory = Some((self.memory / 10 * 8).saturating_sub(taken).max(self.memory / 8));
+        self.options.memory = Some(engines_share(self.memory, taken));
     }
 
     /// Prints a list. The limits go on, and may end it early.
@@ -85,6 +85,21 @@ impl Session {
             Ok(out.write_all(self.status.timings().as_bytes())?)
         })
     }
+}
+
+/// What is left of `memory` once some is `taken`, less a margin for the allocator.
+fn engines_share(memory: usize, taken: usize) -> usize {
+    (memory / 10 * 8).saturating_sub(taken).max(memory / 8)
+}
+
+/// The memory and the threads that a command would give the engines under `--memory`, or without. The machine is
+/// looked at once, since that takes longer than a small question.
+#[cfg(feature = "python")]
+#[allow(dead_code, reason = "the binary has this module too")]
+pub fn default_budget(wanted: Option<usize>) -> (usize, Option<std::num::NonZeroUsize>) {
+    static ROOM: std::sync::LazyLock<machine::Room> = std::sync::LazyLock::new(machine::Room::of_process);
+    let memory = ROOM.memory_limit(wanted);
+    (engines_share(memory, UNBOOKED_BYTES), ROOM.default_threads(memory))
 }
 
 impl Drop for Session {

@@ -93,7 +93,10 @@ fn each_folder_of_the_library_imports_only_earlier_ones() {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let lib = text_of(&source.join("lib"));
     for module in lib.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')) {
-        assert!(module == "tests" || FOLDERS.contains(&module), "`{module}` has no layer");
+        assert!(
+            ["tests", "command", "python"].contains(&module) || FOLDERS.contains(&module),
+            "`{module}` has no layer"
+        );
     }
     let exports = exports(&lib);
     for (layer, folder) in FOLDERS.iter().enumerate() {

@@ -1,0 +1,50 @@
+"""Counts the optimal answer sets of a logic program exactly, and answers questions about them without listing them.
+
+>>> import aspcount
+>>> program = aspcount.ground("{ a; b; c }. :- a, b.")
+>>> program.count()
+6
+>>> program.compile().assuming("a", "not c").count()
+1
+"""
+
+from ._answer_sets import AnswerSets
+from ._decomposition import Decomposition
+from ._errors import Error, InputError, InternalError, LimitError, OptionsError, UnsupportedError
+from ._loading import attach, ground, load
+from ._native import VERSION
+from ._program import Program
+from ._progress import Progress
+from ._results import Costs, Explanation, Interval, Likeliest, Marginals, Optimum, Probabilities, Ranked, Verdict
+from ._settings import Limits, Options
+from ._weights import Weights
+
+__version__ = VERSION
+
+__all__ = [
+    "AnswerSets",
+    "Costs",
+    "Decomposition",
+    "Error",
+    "Explanation",
+    "InputError",
+    "InternalError",
+    "Interval",
+    "Likeliest",
+    "LimitError",
+    "Limits",
+    "Marginals",
+    "Optimum",
+    "Options",
+    "OptionsError",
+    "Probabilities",
+    "Program",
+    "Progress",
+    "Ranked",
+    "UnsupportedError",
+    "Verdict",
+    "Weights",
+    "attach",
+    "ground",
+    "load",
+]

@@ -1,0 +1,133 @@
+"""What the questions return. Each shows itself as a short table in a notebook."""
+
+from __future__ import annotations
+
+import html
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Generic, NamedTuple, TypeVar
+
+import clingo
+
+# A table shows this many rows, and a number with more digits than this in scientific notation.
+ROWS = 12
+DIGITS = 15
+
+Share = TypeVar("Share", Fraction, Decimal)
+
+
+def short(number: int | Fraction | Decimal | None) -> str:
+    """A number of any size, in a few characters."""
+    if number is None:
+        return "unknown"
+    if isinstance(number, int) and number < 10**DIGITS:
+        return f"{number:,}"
+    value = Decimal(number.numerator) / Decimal(number.denominator) if not isinstance(number, Decimal) else number
+    return f"{float(value):.6g}" if abs(value.adjusted()) < 300 else f"{value:.5e}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], length: int, caption: str = "") -> str:
+    """The first of `length` rows, as HTML."""
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    lines = [line("th", header), *(line("td", row) for row in itertools.islice(rows, ROWS))]
+    if length > ROWS:
+        lines.append(line("td", [f"and {length - ROWS:,} more"]))
+    return f"<table><caption>{html.escape(caption)}</caption>{''.join(lines)}</table>"
+
+
+class Optimum(NamedTuple):
+    """The least `cost` at each level, most significant first, or None without an answer set; and how many have it."""
+
+    cost: tuple[int, ...] | None
+    number: int
+
+
+class Ranked(NamedTuple):
+    """An answer set with its cost."""
+
+    atoms: set[clingo.Symbol]
+    cost: tuple[int, ...]
+
+
+class Verdict(NamedTuple):
+    """Whether some answer set shows exactly the given atoms, and whether an optimal one does."""
+
+    is_answer_set: bool
+    is_optimal: bool
+
+
+class Likeliest(NamedTuple):
+    """The greatest `weight` of an answer set, the `number` of those that have it, and the `atoms` of one."""
+
+    weight: Fraction
+    number: int
+    atoms: set[clingo.Symbol]
+
+
+class Costs(dict[tuple[int, ...], int]):
+    """For each cost, the number of answer sets that have it, the best first."""
+
+    def _repr_html_(self) -> str:
+        rows = ((" ".join(map(str, cost)) or 0, short(number)) for cost, number in self.items())
+        return table(["cost", "answer sets"], rows, len(self))
+
+
+class Marginals(dict[clingo.Symbol, int]):
+    """For each shown atom, the number of answer sets that have it, out of a `total`."""
+
+    total: int
+
+    def _repr_html_(self) -> str:
+        rows = ((atom, short(number), short(Fraction(number, self.total or 1))) for atom, number in self.items())
+        return table(["atom", "answer sets", "share"], rows, len(self), f"{short(self.total)} answer sets")
+
+
+class Probabilities(dict[clingo.Symbol, Share], Generic[Share]):
+    """For each atom, its share of the `total` weight. It is empty if that is 0."""
+
+    total: Share
+
+    def _repr_html_(self) -> str:
+        rows = ((atom, short(share)) for atom, share in self.items())
+        return table(["atom", "probability"], rows, len(self), f"weighted count {short(self.total)}")
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The count is from `lower` to `upper` with at least the probability `confidence`, which is 1 for proven bounds.
+
+    Both are within a factor 1 + epsilon of `estimate`. That is None if a limit came first, and `stopped_by` then names
+    the limit. `exact` is the count if an exact engine was first. No answer set costs less than `least_cost`, and the
+    best one so far costs `best_cost`.
+    """
+
+    estimate: Decimal | None
+    lower: Decimal
+    upper: Decimal | None
+    confidence: float
+    exact: Fraction | None
+    least_cost: tuple[int, ...]
+    best_cost: tuple[int, ...] | None
+    stopped_by: str | None
+
+    def _repr_html_(self) -> str:
+        row = [short(self.estimate), short(self.lower), short(self.upper), self.confidence]
+        return table(["estimate", "lower bound", "upper bound", "confidence"], [row], 1, self.stopped_by or "")
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """What makes a program expensive: the `report` of `aspcount explain`, the `width`, and the rows of full tables."""
+
+    report: str
+    width: int
+    work: float
+
+    def __repr__(self) -> str:
+        return self.report

@@ -1,0 +1,34 @@
+//! The native half of the Python package, `aspcount._native`. It uses the library's public API only.
+//!
+//! It speaks in bytes, tuples and hexadecimal numbers. The half in `python/aspcount/` makes symbols, `int`s and tables
+//! of those. `_native.pyi` there has the types of all that is here.
+
+mod calls;
+mod compiled;
+mod program;
+mod stream;
+mod values;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+#[global_allocator]
+static ALLOCATOR: crate::command::Checked = crate::command::Checked;
+
+/// Runs the command line, and returns its exit code.
+#[pyfunction]
+fn command(python: Python<'_>, words: Vec<OsString>) -> u8 {
+    python.detach(|| crate::command::main(words))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<program::Program>()?;
+    module.add_class::<compiled::Compiled>()?;
+    module.add_class::<stream::Stream>()?;
+    module.add_class::<values::Weights>()?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(program::read, module)?)?;
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))
+}

@@ -1,0 +1,88 @@
+//! What crosses to Python and back: names, numbers, weights and errors.
+
+use aspcount::{Assumption, BigUint, Bounds, Error, Float, Fraction};
+use num_bigint::BigInt;
+use pyo3::prelude::*;
+
+pyo3::import_exception!(aspcount._errors, InputError);
+pyo3::import_exception!(aspcount._errors, InternalError);
+pyo3::import_exception!(aspcount._errors, LimitError);
+pyo3::import_exception!(aspcount._errors, OptionsError);
+pyo3::import_exception!(aspcount._errors, UnsupportedError);
+
+pub(super) type Name = Vec<u8>;
+
+/// A number in base 16, which takes linear time both ways, and of which Python takes any length.
+pub(super) type Hex = String;
+
+pub(super) fn hex(number: &BigUint) -> Hex {
+    format!("{number:x}")
+}
+
+pub(super) fn hex_fraction(fraction: &Fraction) -> (Hex, Hex) {
+    (format!("{:x}", fraction.numer()), format!("{:x}", fraction.denom()))
+}
+
+fn fraction((above, below): (Hex, Hex)) -> PyResult<Fraction> {
+    let parsed = BigInt::parse_bytes(above.as_bytes(), 16).zip(BigInt::parse_bytes(below.as_bytes(), 16));
+    let (above, below) = parsed
+        .filter(|(_, below)| *below != BigInt::ZERO)
+        .ok_or_else(|| OptionsError::new_err("expected a fraction"))?;
+    Ok(Fraction::new(above, below))
+}
+
+/// With enough digits for each whole number below 10^15.
+pub(super) fn decimal(number: Float) -> String {
+    format!("{number:.14}")
+}
+
+pub(super) fn bounds(bounds: Bounds) -> (String, Option<String>, f64) {
+    (decimal(bounds.lower), bounds.upper.map(decimal), bounds.confidence)
+}
+
+pub(super) fn exception(error: Error) -> PyErr {
+    let message = error.to_string();
+    match error {
+        Error::Io(error) => error.into(),
+        Error::Malformed { .. } => InputError::new_err(message),
+        Error::Unsupported(_) => UnsupportedError::new_err(message),
+        Error::Options(_) => OptionsError::new_err(message),
+        Error::Limit { .. } | Error::Cancelled => LimitError::new_err(message),
+        _ => InternalError::new_err(message),
+    }
+}
+
+#[pyclass(from_py_object, module = "aspcount._native")]
+#[derive(Clone, Default)]
+pub(super) struct Weights(pub(super) aspcount::Weights);
+
+#[pymethods]
+impl Weights {
+    #[new]
+    fn new() -> Self {
+        Weights::default()
+    }
+
+    #[staticmethod]
+    fn read(text: &[u8]) -> PyResult<Self> {
+        aspcount::Weights::read(text).map(Weights).map_err(exception)
+    }
+
+    fn add(&mut self, name: Name, holds: bool, weight: (Hex, Hex)) -> PyResult<()> {
+        self.0.add(Assumption::new(name, holds), fraction(weight)?);
+        Ok(())
+    }
+
+    fn add_probability(&mut self, name: Name, probability: (Hex, Hex)) -> PyResult<()> {
+        self.0.add_probability(name, fraction(probability)?).map_err(exception)
+    }
+
+    fn add_alternatives(&mut self, options: Vec<(Name, (Hex, Hex))>) -> PyResult<()> {
+        let options = options.into_iter().map(|(name, probability)| Ok((name, fraction(probability)?)));
+        self.0.add_alternatives(options.collect::<PyResult<_>>()?).map_err(exception)
+    }
+
+    fn names(&self) -> Vec<Name> {
+        self.0.names().map(<[u8]>::to_vec).collect()
+    }
+}
