@@ -1,0 +1,57 @@
+"""Interrupts, limits and progress."""
+
+import random
+import signal
+import sys
+import threading
+
+import pytest
+
+import aspcount
+
+
+@pytest.fixture(scope="module")
+def hopeless():
+    """A random formula with far too many models to list, and far too wide for tables."""
+    rng = random.Random(1)
+    clauses = [", ".join(rng.choice(["", "not "]) + f"x({v})" for v in rng.sample(range(500), 3)) for _ in range(1200)]
+    return aspcount.ground("{ x(0..499) }." + "".join(f":- {clause}." for clause in clauses))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a signal for one process")
+def test_another_thread_can_interrupt_a_call_and_the_program_stays_usable(hopeless):
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        hopeless.count(timeout=60)
+    assert hopeless.is_consistent()
+
+
+def test_limits_are_exceptions_but_leave_an_estimate_its_bounds(hopeless):
+    with pytest.raises(aspcount.LimitError, match="time"):
+        hopeless.count(timeout=0.2)
+    with pytest.raises(aspcount.LimitError, match="memory"):
+        hopeless.compile(method="tables", memory=50 << 20, timeout=60)
+    interval = hopeless.estimate(timeout=0.5)
+    assert interval.estimate is None and "time" in interval.stopped_by
+
+
+def test_progress_goes_to_a_function_or_to_standard_error(hopeless, capsys):
+    def stop(progress):
+        raise ZeroDivisionError(progress)
+
+    with pytest.raises(ZeroDivisionError) as caught:
+        hopeless.count(progress=stop, timeout=60)
+    assert isinstance(caught.value.args[0], aspcount.Progress)
+    with pytest.raises(aspcount.LimitError):
+        hopeless.count(progress=True, timeout=1)
+    assert "%" in capsys.readouterr().err
+
+
+def test_progress_is_a_bar_in_a_notebook(hopeless, monkeypatch):
+    from IPython.core.interactiveshell import InteractiveShell
+    from IPython.utils.capture import capture_output
+
+    monkeypatch.setattr(InteractiveShell.instance(), "kernel", None, raising=False)
+    with capture_output() as captured, pytest.raises(aspcount.LimitError):
+        hopeless.count(progress=True, timeout=1)
+    assert "<progress" in captured.outputs[0].data["text/html"] and captured.outputs[-1].data["text/html"] == ""

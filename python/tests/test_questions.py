@@ -1,0 +1,136 @@
+"""Each question, through the installed package."""
+
+import doctest
+import gzip
+import inspect
+import itertools
+import os
+import subprocess
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from clingo import Function, Number, String
+
+import aspcount
+
+A, B, C = map(Function, "abc")
+CHOICES = "{ a; b; c }. :- a, b."
+TRIP = "1 { bus; tram; taxi } 1. { umbrella }. :~ bus. [1] :~ tram. [2] :~ taxi. [5]"
+FLU = "{ f1; f2; e12; e21 }. flu :- f1. cough :- f2. cough :- flu, e12. flu :- cough, e21. #show flu/0."
+
+
+def test_compiled_answer_sets_take_names_symbols_and_pairs():
+    answers = aspcount.ground(CHOICES).compile()
+    assert answers.count() == 6 == len(list(answers))
+    assert list(answers.assuming("a", "not c")) == list(answers.assuming(A, (C, False))) == [{A}]
+    assert answers.marginals() == {A: 2, B: 2, C: 3}
+    assert (answers.assuming(A).brave(), answers.assuming(A).cautious()) == ({A, C}, {A})
+    assert answers.assuming(A, B).brave() is None and not answers.assuming(A, B).is_consistent()
+    assert answers.sample(5, seed=1) == answers.sample(5, seed=1) != answers.sample(5, seed=2)
+    assert answers.check([A, C]) == (True, True) and answers.check([A, B]) == (False, False)
+
+
+def test_a_program_answers_without_being_compiled():
+    program = aspcount.ground(CHOICES)
+    assert (program.count(timeout=10), program.count(assume="not a"), program.count(assume=(A, True))) == (6, 4, 2)
+    assert (program.brave(assume=[A]), program.cautious(assume=[A])) == ({A, C}, {A})
+    assert program.is_consistent() and not program.is_consistent(assume=["a", "b"])
+    assert program.marginals().total == len(list(program.answer_sets())) == 6
+    assert program.sample(3, seed=4) == program.sample(3, seed=4)
+    assert program.explain().width == program.decompose().width == 1
+
+
+def test_counts_have_any_size_and_answer_sets_come_lazily():
+    program = aspcount.ground("{ p(1..n) }.", constants={"n": 20000})
+    assert program.count() == 2**20000
+    assert len(list(itertools.islice(program.answer_sets(), 3))) == 3
+
+
+def test_costs_beyond_the_optimum():
+    program = aspcount.ground(TRIP)
+    assert program.optimum() == ((1,), 2) and program.optimum(require="not bus") == ((2,), 2)
+    assert program.costs() == {(1,): 2, (2,): 2, (5,): 2} and program.costs(1) == {(1,): 2}
+    assert (program.count(max_cost=2), program.count(ignore_costs=True)) == (4, 6)
+    assert [answer.cost for answer in program.best(3)] == [(1,), (1,), (2,)]
+    assert program.check(["tram"]) == (True, False)
+
+
+def test_weights_are_exact_and_may_name_hidden_atoms():
+    program, weights = aspcount.ground(FLU), {"f1": 0.3, "f2": "0.2", "e12": Fraction(1, 2), "e21": Decimal("0.25")}
+    assert program.weigh(weights) == {Function("flu"): Fraction(67, 200)}
+    assert float(program.weigh(weights, query="cough", exact=False)[Function("cough")]) == pytest.approx(0.32)
+    assert program.likeliest(weights) == (Fraction(21, 100), 2, set())
+    assert program.sample(2, weights={"f1": 1}) == [{Function("flu")}] * 2
+    assert program.estimate(weights=weights, assume="flu").exact == Fraction(67, 200)
+    assert program.compile(keep="cough").assuming("cough").count() == program.count(assume="cough") == 10
+
+
+def test_probabilities_of_exclusive_atoms_get_a_warning_and_alternatives_none():
+    program, chances = aspcount.ground("1 { a; b; c } 1."), {A: 0.6, B: 0.3, C: 0.1}
+    with pytest.warns(UserWarning, match="exclude each other"):
+        program.weigh(chances)
+    assert program.weigh(aspcount.Weights().alternatives(chances))[A] == Fraction(3, 5)
+    assert program.weigh(aspcount.Weights.parse("-2 a").weight("not b", 3)).total == -2
+
+
+def test_files_of_each_kind(tmp_path):
+    (tmp_path / "a.lp").write_text('#include "b.lp". :- a, b.')
+    (tmp_path / "b.lp").write_text("{ a; b }.")
+    (tmp_path / "c.lp").write_bytes(gzip.compress("{ c }.".encode("utf-16")))
+    (tmp_path / "f.cnf").write_text("p cnf 2 1\nc p weight 1 0.25 0\n1 2 0\n")
+    (tmp_path / "g").write_text("asp 1 0 0\n1 1 1 1 0 0\n4 3 A b 1 1\n0\n")
+    assert aspcount.load(tmp_path / "a.lp", tmp_path / "c.lp").count() == 6
+    formula = aspcount.load(tmp_path / "f.cnf")
+    assert formula.weigh().total == Fraction(5, 4) and formula.cautious(assume=-1) == {Number(2)}
+    assert aspcount.load(tmp_path / "g").brave() == {String("A b")}
+
+
+def test_compiled_files_are_new_and_whole(tmp_path):
+    answers = aspcount.ground(CHOICES).compile(for_export=True)
+    answers.save(tmp_path / "c")
+    answers.export_nnf(tmp_path / "n")
+    assert aspcount.AnswerSets.load(tmp_path / "c").marginals() == answers.marginals()
+    with pytest.raises(FileExistsError):
+        answers.save(tmp_path / "n")
+    assert sorted(os.listdir(tmp_path)) == ["c", "n", "n.names"] and (tmp_path / "n").read_text().startswith("nnf ")
+    (tmp_path / "c").write_bytes((tmp_path / "c").read_bytes()[:-1])
+    with pytest.raises(aspcount.InputError, match="cut off"):
+        aspcount.AnswerSets.load(tmp_path / "c")
+
+
+def test_each_fault_has_its_exception():
+    program = aspcount.ground(CHOICES)
+    for error, message, fault in [
+        (aspcount.InputError, "syntax error", lambda: aspcount.ground("a :- ,")),
+        (aspcount.UnsupportedError, "theory", lambda: aspcount.ground("#theory t { &a/0: x, any; x {} }. &a {}.")),
+        (aspcount.OptionsError, "did you mean", lambda: program.count(assume="d")),
+        (aspcount.OptionsError, "method", lambda: program.count(method="guess")),
+        (aspcount.OptionsError, "threads", lambda: program.count(threads=0)),
+        (aspcount.OptionsError, "from 0 to 1", lambda: program.weigh({"a": 2})),
+        (TypeError, "timout", lambda: program.count(timout=1)),
+        (TypeError, "assume", lambda: program.compile().count(assume="a")),
+        (FileNotFoundError, "nowhere", lambda: aspcount.load("nowhere.lp")),
+    ]:
+        with pytest.raises(error, match=message):
+            fault()
+
+
+def test_the_command_grounds_without_gringo(tmp_path):
+    (tmp_path / "a.lp").write_text(CHOICES)
+    command = [str(Path(sys.executable).with_name("aspcount")), str(tmp_path / "a.lp")]
+    environment = {**os.environ, "PATH": str(tmp_path)}
+    assert subprocess.check_output(command, env=environment, text=True).endswith("SOLUTION COUNT: 6\n")
+    assert subprocess.run([*command, "--assume", "z"], env=environment, capture_output=True).returncode == 1
+
+
+def test_all_that_is_public_has_a_docstring_and_the_examples_hold():
+    for name in aspcount.__all__:
+        public = getattr(aspcount, name)
+        members = [member for key, member in vars(public).items() if not key.startswith("_")]
+        methods = [member for member in members if inspect.isfunction(member) or isinstance(member, property)]
+        assert all(documented.__doc__ for documented in [public, *methods]), name
+    assert doctest.testmod(aspcount) == (0, 4)
+    assert doctest.testfile(str(Path(__file__).parents[2] / "docs" / "python.md"), module_relative=False).failed == 0
