@@ -85,10 +85,11 @@ impl Gates {
         self.vars().filter(|&var| self.is_choice(var)).count()
     }
 
-    /// Whether there are two choices or more for each demand. With fewer, learning pays more than dropping what no
-    /// demand depends on.
+    /// Whether there are two choices or more for each demand and each sum. With fewer, as in a puzzle, learning pays more
+    /// than dropping what no demand depends on.
     pub(crate) fn is_loose(&self) -> bool {
-        2 * self.demands.len() <= self.choice_count()
+        let sums = self.traits.iter().filter(|traits| traits.is_sum).count();
+        2 * (self.demands.len() + sums) <= self.choice_count()
     }
 
     pub(crate) fn has_cycle(&self) -> bool {

@@ -24,8 +24,8 @@ const GROWTH: f64 = 2.5;
 const FIRST_CEILING: f64 = 4.0;
 
 /// A run that cuts off less than this share of its pairs is hardly better than one without a ceiling. On Steiner
-/// trees the share is about a half, and on dominating sets below a hundredth.
-const LEAST_CUT_OFF: f64 = 0.1;
+/// trees the share is from a tenth to two thirds, and on dominating sets mostly below a hundredth.
+const LEAST_CUT_OFF: f64 = 0.07;
 
 /// A run that has found nothing.
 struct Attempt {
@@ -57,10 +57,15 @@ pub(super) async fn under_rising_ceilings(
             gauge.cut_off() < LEAST_CUT_OFF
                 && (job.budget.effort() - started_at) as f64 >= job.tuning.ceiling_delay / 4.0
         };
+        // A run starts with its narrow parts, where little is cut off, so it is judged only once it is overdue.
+        let is_overdue = || {
+            last.as_ref()
+                .is_none_or(|last| (job.budget.effort() - before) as f64 > 2.0 * GROWTH * last.effort)
+        };
         let mut tables = pin!(layout.run(shape(problem.options), job, settings));
         let tabled = loop {
             match resume(tables.as_mut()) {
-                Poll::Pending if is_useless() => return Ok(None),
+                Poll::Pending if is_overdue() && is_useless() => return Ok(None),
                 Poll::Pending => pause().await,
                 Poll::Ready(Err(halt)) if halt.is_too_large() => return Ok(None),
                 Poll::Ready(outcome) => break outcome?,
