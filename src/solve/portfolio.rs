@@ -143,6 +143,7 @@ impl<'a> Portfolio<'a> {
         };
         let mut found = 0;
         if let Some(optimum) = &self.optimum {
+            bracket.note_costs(optimum, optimum);
             // Parity constraints take every solution for as heavy as any other.
             self.estimators.retain(|&engine| engine != Engine::Hashing || !bracket.is_weighted());
             for engine in self.estimators.drain(..) {
@@ -376,7 +377,9 @@ impl<'a> Portfolio<'a> {
         let (problem, Some(race)) = (self.problem, &mut self.current) else { return };
         let part = Arc::clone(&race.part);
         let role = |engine: Engine| Role { engine, scope: Scope::Part };
+        // With the last part, the optimum of the part and that of the whole give each other.
         if self.pending.is_empty() {
+            self.optimum = self.optimum.take().or(optimum.as_ref().map(|own| own + &self.finished.cost));
             optimum = optimum.or_else(|| self.optimum.as_ref().map(|whole| whole - &self.finished.cost));
         }
         if optimum.is_some()
