@@ -15,7 +15,7 @@ use crate::{Atom, Body, Head, Literal, Program};
 const MOST_CONSTRAINTS: usize = 200;
 
 /// The most case splits for showing that an atom is never left a choice.
-const MOST_SPLITS: usize = 1000;
+const MOST_SPLITS: usize = 200;
 
 impl Reduced {
     /// A program with the same answer sets.
@@ -93,7 +93,15 @@ fn free_choices(program: &Program) -> Vec<bool> {
 }
 
 /// The conjunctions that make `atom` true, if its `constraints` force exactly one value on it in every case.
-fn definition<'c>(atom: Atom, constraints: impl Iterator<Item = &'c [Literal]>) -> Option<Vec<Vec<Literal>>> {
+fn definition<'c>(
+    atom: Atom,
+    constraints: impl Iterator<Item = &'c [Literal]> + Clone,
+) -> Option<Vec<Vec<Literal>>> {
+    // Each constraint applies in a share of all cases, and those must add up to the whole. Most atoms fail here.
+    let share = |constraint: &[Literal]| 0.5f64.powi(constraint.len() as i32 - 1);
+    if constraints.clone().map(share).sum::<f64>() < 0.999 {
+        return None;
+    }
     let (mut if_true, mut if_false) = (Vec::new(), Vec::new());
     for constraint in constraints {
         let rest: Vec<Literal> =
@@ -118,15 +126,26 @@ fn one_always_holds(conjunctions: Vec<Vec<Literal>>) -> bool {
     for _ in 0..MOST_SPLITS {
         let Some(case) = cases.pop() else { return true };
         let Some(shortest) = case.iter().min_by_key(|conjunction| conjunction.len()) else { return false };
-        let Some(&pivot) = shortest.first() else { continue };
-        for literal in [!pivot, pivot] {
-            let possible = case.iter().filter(|conjunction| !conjunction.contains(&!literal));
-            cases.push(
-                possible
-                    .map(|rest| rest.iter().copied().filter(|&other| other != literal).collect())
-                    .collect(),
-            );
+        match shortest[..] {
+            [] => {}
+            // Where a single literal holds all is well, so only the case is left in which none of those does.
+            [_] => {
+                let mut assumed: Vec<Literal> =
+                    case.iter().filter(|own| own.len() == 1).map(|own| !own[0]).collect();
+                assumed.sort_unstable();
+                if !assumed.windows(2).any(|pair| pair[0] == !pair[1]) {
+                    cases.push(under(&assumed, &case));
+                }
+            }
+            [pivot, ..] => cases.extend([under(&[!pivot], &case), under(&[pivot], &case)]),
         }
     }
     false
+}
+
+/// What is left of `conjunctions` if the `assumed` literals hold, which are in ascending order.
+fn under(assumed: &[Literal], conjunctions: &[Vec<Literal>]) -> Vec<Vec<Literal>> {
+    let holds = |literal: Literal| assumed.binary_search(&literal).is_ok();
+    let possible = conjunctions.iter().filter(|own| !own.iter().any(|&literal| holds(!literal)));
+    possible.map(|own| own.iter().copied().filter(|&literal| !holds(literal)).collect()).collect()
 }
