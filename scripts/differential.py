@@ -117,15 +117,22 @@ def by_clingo(text: str, mode: str = "optN") -> Solutions:
     control.add("base", [], text)
     control.ground([("base", [])])
     found = Solutions(0, [], [], [])
+    # With `--eq=0`, clingo lists some answer sets of a disjunctive program twice.
+    seen: set[frozenset[clingo.Symbol]] = set()
     with control.solve(yield_=True) as models:
         for model in models:
-            if model.optimality_proven or not model.cost or mode != "optN":
-                found.number, found.cost = found.number + 1, model.cost
-                if found.number > MOST_ANSWER_SETS:
-                    raise TooManyAnswerSetsError
-                if found.number <= LISTED:
-                    found.shown.append(frozenset(map(str, model.symbols(shown=True))))
-                    found.costs.append(model.cost)
+            if mode == "optN" and model.cost and not model.optimality_proven:
+                continue
+            atoms = frozenset(model.symbols(atoms=True))
+            if atoms in seen:
+                continue
+            seen.add(atoms)
+            found.number, found.cost = len(seen), model.cost
+            if found.number > MOST_ANSWER_SETS:
+                raise TooManyAnswerSetsError
+            if found.number <= LISTED:
+                found.shown.append(frozenset(map(str, model.symbols(shown=True))))
+                found.costs.append(model.cost)
     return found
 
 
@@ -149,7 +156,9 @@ class Comparison:
         self.conflicts: list[int] = []
 
     def ask(self, program: bytes, *arguments: str) -> Any:
-        run = subprocess.run([self.binary, *arguments, "--json"], input=program, stdout=subprocess.PIPE, check=True)
+        run = subprocess.run([self.binary, *arguments, "--json"], input=program, capture_output=True)
+        if run.returncode != 0:
+            sys.exit(f"aspcount {' '.join(arguments)} has failed: {run.stderr.decode()}{program.decode()}")
         return json.loads(run.stdout)
 
     def differences(self, statements: list[str], large: bool) -> list[str]:
