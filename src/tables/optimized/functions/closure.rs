@@ -100,6 +100,26 @@ pub(super) fn holds(function: &[u64], size: u32, point: &[u32]) -> bool {
     })
 }
 
+/// Whether `g` holds wherever `f` does. Since `f` is closed, it says outright all that it implies.
+#[inline]
+pub(super) fn implies<R: Row, const N: usize>(f: &[u64], g: &[u64]) -> bool {
+    let rows = demands::<R, N>(f).into_iter().zip(unpack::<R, N>(g));
+    rows.fold(R::zero(), |unmet, (mine, theirs)| unmet | theirs & !mine).is_zero()
+}
+
+/// Has a bit for some of the demands that `function` does not make.
+pub(super) fn sample<R: Row, const N: usize>(function: &[u64]) -> u128 {
+    let rows = demands::<R, N>(function).into_iter().enumerate();
+    !rows.fold(0, |folded, (at, row)| folded | u128::from(row.as_()) << (at * N % 128))
+}
+
+/// The matrix in which a founded atom follows from every atom.
+#[inline]
+fn demands<R: Row, const N: usize>(function: &[u64]) -> [R; N] {
+    let matrix = unpack::<R, N>(function);
+    std::array::from_fn(|at| matrix[at] | (matrix[at] >> at & R::one()).wrapping_neg())
+}
+
 /// Warshall's algorithm, without a branch in the inner loops so that they become vector instructions.
 #[inline]
 fn close<R: Row, const N: usize>(matrix: &mut [R; N]) {

@@ -157,17 +157,24 @@ impl Calculator {
         Ok(if alive { Some(&self.result) } else { None })
     }
 
-    /// Some values of a long function. Where `f` [implies](Self::implies) `g`, each bit of its sample is one of `g`'s.
+    /// Some values of a function. Where `f` [implies](Self::implies) `g`, each bit of its sample is one of `g`'s.
     pub(super) fn sample(&self, function: &[u64]) -> u128 {
-        if self.form == Form::TruthTable { truth_table::sample(function) } else { 0 }
+        match self.form {
+            Form::Closure16 => closure::sample::<u16, 16>(function),
+            Form::Closure32 => closure::sample::<u32, 32>(function),
+            Form::TruthTable => truth_table::sample(function),
+            Form::Diagram => 0,
+        }
     }
 
     /// Whether `g` holds wherever `f` does.
     #[inline]
     pub(super) fn implies(&mut self, f: &[u64], g: &[u64]) -> Result<bool> {
         match self.form {
+            Form::Closure16 => Ok(closure::implies::<u16, 16>(f, g)),
+            Form::Closure32 => Ok(closure::implies::<u32, 32>(f, g)),
             Form::TruthTable => Ok(truth_table::implies(f, g)),
-            _ => Ok(self.combine(f, g, &Operation::default())? == Some(f)),
+            Form::Diagram => Ok(self.combine(f, g, &Operation::default())? == Some(f)),
         }
     }
 }
