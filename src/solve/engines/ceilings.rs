@@ -24,8 +24,8 @@ const GROWTH: f64 = 2.5;
 const FIRST_CEILING: f64 = 4.0;
 
 /// A run that cuts off less than this share of its pairs is hardly better than one without a ceiling. On Steiner
-/// trees the share is from a tenth to two thirds, and on dominating sets mostly below a hundredth.
-const LEAST_CUT_OFF: f64 = 0.07;
+/// trees the share is from one to two thirds, and on dominating sets mostly below a hundredth.
+const LEAST_CUT_OFF: f64 = 0.2;
 
 /// A run that has found nothing.
 struct Attempt {
