@@ -62,6 +62,10 @@ const DIVISIONS: [Division; 5] = [
 const LEAST_SEARCH_ALONE: f64 = 0.45;
 const LEAST_SEARCH: f64 = 0.25;
 
+/// After this many seconds on a part, a promising search has a thread to itself, and the thorough simplifier
+/// a large share.
+const LONG_RUN: f64 = 0.3;
+
 /// Beyond this distance, the tables have never won.
 const OUT_OF_SIGHT: f64 = 1e9;
 
@@ -97,6 +101,8 @@ impl Situation {
         for ((role, report), weight) in engines.iter().zip(weights) {
             let time = match role.engine {
                 Engine::Simplifier if role.scope == Scope::Whole => 0.8,
+                // A thorough simplification comes to an end, and can leave next to nothing.
+                Engine::Simplifier if self.has_solution && self.on_part > LONG_RUN && distance > 1.0 => 0.8,
                 Engine::Tables => division.tables,
                 // An exact count that is quick should not have to wait.
                 Engine::Sampling | Engine::Hashing | Engine::Probing if self.elapsed < self.set_up => 0.0,
@@ -105,6 +111,7 @@ impl Situation {
                 Engine::Sampling | Engine::Probing => 1.0,
                 Engine::Decomposer if !self.is_planned => 0.5,
                 Engine::Decomposer if report.is_idle && !self.wants_layout => 0.0,
+                Engine::Decomposer if report.outlook == Outlook::Doubtful => division.decomposer / 4.0,
                 Engine::Decomposer => division.decomposer,
                 _ => weight * per_weight,
             };
@@ -147,6 +154,10 @@ impl Situation {
             }
             _ if !self.needs_count => 1.5,
             Tables::Running { .. } if has_promising_search && distance > FAR => 2.5,
+            // Tables on loops can look close to their end for ever, and gain less from a second thread than a search.
+            Tables::Running { .. } if has_promising_search && self.lanes > 1 && self.on_part > LONG_RUN => {
+                2.5
+            }
             Tables::Running { .. } if has_promising_search && distance > 0.5 => {
                 (2.0 * division.searches).max(0.7)
             }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Finding, Link};
+use super::{Finding, Link, Outlook};
 use crate::base::halt::Halt;
 use crate::base::pause::pause;
 use crate::solve::Options;
@@ -13,6 +13,13 @@ use crate::tables::Planner;
 /// Before its first layout it may spend a first turn, and this much for each literal of the theory. Most narrow
 /// programs then have their best one.
 const LINEAR_EFFORT: u64 = 10;
+
+/// Its outlook is doubtful once its effort has grown by this factor since the predicted work was last halved. Smaller
+/// gains are rarely worth a new start of the tables.
+const PATIENCE: u64 = 2;
+
+/// No gain is expected before this effort.
+const FIRST_GAIN: u64 = 20_000_000;
 
 pub(in crate::solve) async fn run(
     part: Arc<Part>,
@@ -30,10 +37,18 @@ pub(in crate::solve) async fn run(
     let first_turn = options.tuning.first_turn;
     let mut limit = first_turn + LINEAR_EFFORT * first_turn.min(part.theory.size() as u64);
     let mut is_first = true;
+    let (mut halved_to, mut halved_at) = (f64::INFINITY, 0);
     loop {
         let scale = if is_first { 1.0 } else { link.news().scale };
         let is_good_enough = planner.improve(limit, scale, budget).await?;
-        link.update(|report| report.layout = Some(Arc::clone(planner.best())));
+        if planner.best().work < halved_to / 2.0 {
+            (halved_to, halved_at) = (planner.best().work, budget.effort());
+        }
+        let is_stuck = budget.effort() > PATIENCE * halved_at.max(FIRST_GAIN);
+        link.update(|report| {
+            report.layout = Some(Arc::clone(planner.best()));
+            report.outlook = if is_stuck { Outlook::Doubtful } else { Outlook::Unknown };
+        });
         if is_good_enough {
             link.idle().await;
             continue;
