@@ -339,6 +339,7 @@ impl<'a> Portfolio<'a> {
                 });
             }
         }
+        self.scheduler.shorten_turns();
         let (started_at, news) = (self.scheduler.elapsed, News { layout: None, scale: 1.0 });
         self.current = Some(Race {
             part,

@@ -22,7 +22,7 @@ use crate::base::pause::resume;
 /// About how long a step of effort takes.
 pub(super) const EFFORT_SECONDS: f64 = 3e-9;
 
-/// A turn takes this share of the time so far, so the end is late by little, and a long run switches rarely.
+/// A turn takes this share of the time since the turns were last short, so the end is late by little, and a long run switches rarely.
 const TURN_SHARE: f64 = 0.05;
 const LONGEST_TURN: f64 = 0.1;
 
@@ -74,6 +74,8 @@ pub(super) struct Scheduler<'a> {
     pub(super) lanes: usize,
     is_repeatable: bool,
     shortest_turn: f64,
+    /// When the turns were last at their shortest.
+    shortened_at: f64,
     budget: &'a Budget,
 }
 
@@ -87,6 +89,7 @@ impl<'a> Scheduler<'a> {
             lanes: 1,
             is_repeatable,
             shortest_turn: first_turn as f64 * EFFORT_SECONDS,
+            shortened_at: 0.0,
             budget,
         }
     }
@@ -111,10 +114,16 @@ impl<'a> Scheduler<'a> {
         });
     }
 
+    /// Goes back to short turns, for new work that may be over at once.
+    pub(super) fn shorten_turns(&mut self) {
+        self.shortened_at = self.elapsed;
+    }
+
     /// Runs one round, if any engine may have a turn. Returns what those have come to that have ended.
     pub(super) fn round(&mut self) -> Result<Option<Vec<Ending>>> {
         self.budget.check()?;
-        let length = (TURN_SHARE * self.elapsed).min(LONGEST_TURN).max(self.shortest_turn);
+        let length =
+            (TURN_SHARE * (self.elapsed - self.shortened_at)).min(LONGEST_TURN).max(self.shortest_turn);
         self.allot(length);
         let mut running: Vec<&mut Entry<'a>> =
             self.entries.iter_mut().filter(|entry| entry.lanes > 0).collect();
