@@ -190,13 +190,19 @@ impl<'a> State<'a> {
         }
     }
 
+    /// If losing those is enough, they take the place of `gate` as roots.
     fn forbid_sufficient_inputs(&mut self, gate: Var) -> Result<(), Violation> {
-        let (gates, need) = (self.gates, self.status(gate).need);
+        let (gates, Status { need, slack, .. }) = (self.gates, *self.status(gate));
         self.effort += gates.inputs[gate.index()].len() as u64;
+        let mut forbidden = 0;
         for &(input, weight) in &gates.inputs[gate.index()] {
             if i64::from(weight) >= need && self.is_open(input.var()) {
                 self.demand(!input)?;
+                forbidden += i64::from(weight);
             }
+        }
+        if forbidden > slack {
+            self.release(gate);
         }
         Ok(())
     }
