@@ -51,6 +51,7 @@ class Program:
         weights: Weights,
         determining: bool,
         repeatable: bool,
+        for_weighing: bool,
         settings: Settings,
     ) -> Compiled: ...
     def estimate(

@@ -148,12 +148,14 @@ class Program:
         keep: list[bytes] | None = None,
         for_export: bool = False,
         repeatable: bool = False,
+        for_weighing: bool = False,
     ) -> AnswerSets:
         chosen = native_weights(weights)
         with self._asking(options, [*chosen.names(), *(only or []), *(keep or [])]) as (program, settings):
             if weights is None and program.weights:
                 chosen = program.weights
-            return AnswerSets(program.compile(only, keep or [], chosen, for_export, repeatable, settings), chosen)
+            compiled = program.compile(only, keep or [], chosen, for_export, repeatable, for_weighing, settings)
+            return AnswerSets(compiled, chosen)
 
     def marginals(self, **options: Unpack[Options]) -> Marginals:
         """For each shown atom, how many optimal answer sets have it."""
@@ -195,7 +197,7 @@ class Program:
         **options: Unpack[Options],
     ) -> Probabilities[Fraction] | Probabilities[Decimal]:
         """As `AnswerSets.weigh`. With a `query`, all that it and the constraints do not depend on is dropped."""
-        compiled = self._compile(options, weights, only=None if query is None else names_of(query))
+        compiled = self._compile(options, weights, only=None if query is None else names_of(query), for_weighing=True)
         limits = limits_of(options)
         return compiled.weigh(**limits) if exact else compiled.weigh(exact=False, **limits)
 

@@ -54,6 +54,9 @@ pub(super) struct Compiled {
     pub(super) atoms: Vec<Option<Lit>>,
     /// Whether the variables of the circuit tell all its solutions apart.
     pub(super) is_determining: bool,
+    /// Whether the circuit was allowed differences, and the literal that stands for -1 if it has some.
+    pub(super) is_for_weighing: bool,
+    pub(super) minus: Option<Lit>,
     /// Literals of which at most one is known to hold, and whether one is known to.
     pub(super) alternatives: FxHashMap<Vec<Lit>, bool>,
     pub(super) cost: Option<Vec<i128>>,
@@ -154,9 +157,9 @@ impl AnswerSets {
     /// Keeps track of the literals of `task`.
     pub(crate) fn compile(task: Task<'_>, goal: Goal, budget: &Budget) -> Result<Self> {
         let (answer, cost) = task.run(goal, budget)?;
-        let (circuit, literals) = match answer.circuit {
-            Some(circuit) => (circuit.trimmed(), answer.literals),
-            None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()]),
+        let (circuit, literals, minus) = match answer.circuit {
+            Some(circuit) => (circuit.trimmed(), answer.literals, answer.minus),
+            None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()], None),
         };
         let mut atoms = vec![None; task.original.atom_count()];
         for (literal, lit) in task.literals.iter().zip(&literals) {
@@ -169,8 +172,17 @@ impl AnswerSets {
         for (indices, is_exhaustive) in task.alternatives {
             alternatives.insert(indices.iter().map(|&index| literals[index]).collect(), is_exhaustive);
         }
-        let (is_determining, statistics) = (task.is_determining, answer.statistics);
-        let compiled = Compiled { circuit, names, atoms, is_determining, alternatives, cost, statistics };
+        let compiled = Compiled {
+            circuit,
+            names,
+            atoms,
+            is_determining: task.is_determining,
+            is_for_weighing: task.is_for_weighing,
+            minus,
+            alternatives,
+            cost,
+            statistics: answer.statistics,
+        };
         Ok(AnswerSets::new(compiled, (0..task.shown).collect(), task.options))
     }
 
@@ -255,22 +267,22 @@ impl AnswerSets {
 
     /// The number of answer sets.
     pub fn count(&self) -> Result<BigUint> {
-        self.total(&|_| BigUint::one(), &self.budget())
+        self.total(&|_| BigUint::one(), &self.budget()?)
     }
 
     /// Whether there is any.
     pub fn is_consistent(&self) -> Result<bool> {
-        Ok(self.total(&|_| Possible(true), &self.budget())?.0)
+        Ok(self.total(&|_| Possible(true), &self.budget()?)?.0)
     }
 
     /// For each name, the number of answer sets that show it.
     pub fn marginals(&self) -> Result<Marginals<BigUint>> {
-        self.weigh(&|_| BigUint::one(), &self.budget())
+        self.weigh(&|_| BigUint::one(), &self.budget()?)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set.
     pub fn consequences(&self) -> Result<Option<Consequences>> {
-        self.consequences_within(&self.budget())
+        self.consequences_within(&self.budget()?)
     }
 
     fn consequences_within(&self, budget: &Budget) -> Result<Option<Consequences>> {
@@ -291,8 +303,16 @@ impl AnswerSets {
         Ok(Some(found))
     }
 
-    /// The budget of a question that starts now.
-    pub(super) fn budget(&self) -> Budget {
+    /// The budget of a question that starts now, and that would be wrong on a circuit with differences.
+    pub(super) fn budget(&self) -> Result<Budget> {
+        if self.compiled.is_for_weighing {
+            return Err(Error::Options("these answer sets were compiled for weighing only".into()));
+        }
+        Ok(self.weighing_budget())
+    }
+
+    /// The budget of a question that starts now, and that minds differences.
+    pub(super) fn weighing_budget(&self) -> Budget {
         Budget::new(&*self.limits)
     }
 

@@ -104,7 +104,7 @@ impl AnswerSets {
 
     /// The circuit with the assumptions worked in, and the image of each variable in it.
     fn compact_circuit(&self) -> Result<(Circuit, Vec<Lit>)> {
-        Ok(self.circuit().compact(&self.totals(&|_| Possible(true), &self.budget())?))
+        Ok(self.circuit().compact(&self.totals(&|_| Possible(true), &self.budget()?)?))
     }
 }
 
@@ -197,6 +197,8 @@ fn parse(words: &mut Words<'_>) -> Option<(Compiled, Vec<usize>)> {
             .chain(atoms.iter().flatten())
             .all(|literal| literal.var().index() < circuit.var_count());
     let compiled = Compiled {
+        is_for_weighing: false,
+        minus: None,
         circuit,
         names,
         atoms,

@@ -12,7 +12,8 @@ impl AnswerSets {
     /// both are in none. Such probabilities do not come out as they are written; [alternatives](Weights::add_alternatives) do.
     /// It looks at one of the names only, so it can miss a pair.
     pub fn exclusive_pair(&self, weights: &Weights) -> Result<Option<[Vec<u8>; 2]>> {
-        let budget = self.budget();
+        let budget = self.weighing_budget();
+        // Differences can make an impossible combination look possible, but never the other way round.
         let mut events = Vec::new();
         for name in weights.events() {
             events.push((name, self.lit_of_name(&Assumption::new(name, true))?));

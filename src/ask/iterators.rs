@@ -59,7 +59,7 @@ impl AnswerSets {
     ///
     /// Those of [`likeliest`](Self::likeliest).
     pub fn into_weighted_samples(self, weights: &Weights, seed: u64) -> Result<IntoSamples> {
-        let budget = self.budget();
+        let budget = self.budget()?;
         let integers = self.natural_weights(weights, &budget)?;
         let sampler =
             Sampler::new(self.circuit(), self.assumed(&|literal| integers.natural(literal)), seed, &budget)?;
@@ -71,11 +71,11 @@ impl AnswerSets {
     }
 
     fn enumerator(&self) -> Result<Enumerator> {
-        Ok(Enumerator::new(self.circuit(), self.totals(&|_| Possible(true), &self.budget())?))
+        Ok(Enumerator::new(self.circuit(), self.totals(&|_| Possible(true), &self.budget()?)?))
     }
 
     fn sampler(&self, seed: u64) -> Result<Option<Sampler>> {
-        Sampler::new(self.circuit(), self.assumed(&|_| BigUint::one()), seed, &self.budget())
+        Sampler::new(self.circuit(), self.assumed(&|_| BigUint::one()), seed, &self.budget()?)
     }
 }
 
@@ -110,7 +110,7 @@ impl Iterator for IntoSamples {
 
     fn next(&mut self) -> Option<Self::Item> {
         let sampler = self.sampler.as_mut()?;
-        let budget = self.answer_sets.budget();
+        let budget = Budget::new(&*self.answer_sets.limits);
         match budget.check().and_then(|()| sampler.draw(self.answer_sets.circuit(), &budget)) {
             Ok(holds) => Some(Ok(self.answer_sets.shown_owned(&holds))),
             Err(error) => {

@@ -28,6 +28,7 @@ pub struct Selection {
     weights: Weights,
     is_determining: bool,
     is_repeatable: bool,
+    is_for_weighing: bool,
 }
 
 impl Selection {
@@ -76,6 +77,14 @@ impl Selection {
     pub fn repeatable(self) -> Self {
         Selection { is_repeatable: true, ..self }
     }
+
+    /// Compiles for [`weighted_count`](AnswerSets::weighted_count), the weighted and approximate marginals, and
+    /// [`exclusive_pair`](AnswerSets::exclusive_pair); other questions are refused. The search may then subtract,
+    /// which is exponentially faster for a query under evidence.
+    #[must_use]
+    pub fn for_weighing(self) -> Self {
+        Selection { is_for_weighing: true, ..self }
+    }
 }
 
 impl Program {
@@ -108,6 +117,7 @@ impl Program {
             task.keep(&self.guessed_atoms())?;
             task.is_determining = true;
         }
+        task.is_for_weighing = selection.is_for_weighing;
         let goal = if selection.is_repeatable { Goal::RepeatableCircuit } else { Goal::Circuit };
         AnswerSets::compile(task, goal, budget)?.selecting(selection)
     }

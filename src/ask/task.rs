@@ -23,6 +23,8 @@ pub(crate) struct Task<'a> {
     pub(crate) literals: Vec<Literal>,
     /// Whether they tell all answer sets apart that count apart.
     pub(super) is_determining: bool,
+    /// Whether a circuit will only be weighed.
+    pub(super) is_for_weighing: bool,
     /// The index of each name's literal. The first `shown` names are the shown ones.
     pub(super) names: ByName<usize>,
     pub(super) shown: usize,
@@ -61,6 +63,7 @@ impl<'a> Task<'a> {
             projection: options.project.then(|| Projection::of(original)),
             literals: Vec::new(),
             is_determining: options.project,
+            is_for_weighing: false,
             names: ByName::default(),
             shown: 0,
             alternatives: Vec::new(),
@@ -238,7 +241,13 @@ impl<'a> Task<'a> {
     }
 
     pub(super) fn question(&self, goal: Goal) -> Question<'_> {
-        Question { literals: &self.literals, project: self.options.project, goal, ..Question::default() }
+        Question {
+            literals: &self.literals,
+            project: self.options.project,
+            goal,
+            allows_differences: self.is_for_weighing,
+            ..Question::default()
+        }
     }
 
     fn has_costs(&self) -> bool {

@@ -155,7 +155,7 @@ impl AnswerSets {
     /// [`Error::Options`] for an unknown name or an atom that was not kept, here and in
     /// the other weighted questions.
     pub fn weighted_count(&self, weights: &Weights) -> Result<Fraction> {
-        self.weighted_count_within(weights, &self.budget())
+        self.weighted_count_within(weights, &self.weighing_budget())
     }
 
     pub(crate) fn weighted_count_within(&self, weights: &Weights, budget: &Budget) -> Result<Fraction> {
@@ -166,7 +166,7 @@ impl AnswerSets {
 
     /// The exact weight of all answer sets, and of those with each name. The fractions are not reduced.
     pub fn weighted_marginals(&self, weights: &Weights) -> Result<Marginals<Fraction>> {
-        let budget = self.budget();
+        let budget = self.weighing_budget();
         let integers = IntegerWeights::new(&self.by_literal(weights, &budget)?, &budget)?;
         let Marginals { total, atoms } = self.weigh(&|literal| integers.of(literal), &budget)?;
         let over = |numerator: BigInt| Fraction::new_raw(numerator, integers.denominator.clone());
@@ -178,7 +178,13 @@ impl AnswerSets {
 
     /// The same in floating point, which is faster when the exact numbers get long.
     pub fn approximate_marginals(&self, weights: &Weights) -> Result<Marginals<Float>> {
-        let budget = self.budget();
+        if self.compiled.minus.is_some() {
+            // A difference of rounded numbers could lose all its digits.
+            let Marginals { total, atoms } = self.weighted_marginals(weights)?;
+            let atoms = atoms.into_iter().map(|(name, share)| (name, Float::from(&share)));
+            return Ok(Marginals { total: Float::from(&total), atoms: atoms.collect() });
+        }
+        let budget = self.weighing_budget();
         let weights = self.by_literal(weights, &budget)?;
         self.weigh(&|literal| weights.get(&literal).map_or(Float::one(), Float::from), &budget)
     }
@@ -194,11 +200,10 @@ impl AnswerSets {
                 alternatives.options.iter().map(|(name, _)| self.lit_of_name(&Assumption::new(name, true)));
             self.check_alternatives(alternatives, &literals.collect::<Result<Vec<_>>>()?, budget)?;
         }
-        weights.by_literal(
-            &|assumption| self.lit_of_name(assumption),
-            &|literal| self.lit_of(literal),
-            budget,
-        )
+        let of_name = |assumption: &Assumption| self.lit_of_name(assumption);
+        let mut by_literal = weights.by_literal(&of_name, &|literal| self.lit_of(literal), budget)?;
+        by_literal.extend(self.compiled.minus.map(|minus| (minus, -Fraction::one())));
+        Ok(by_literal)
     }
 }
 

@@ -3,6 +3,9 @@
 //! Invariants: a node comes after its inputs. The terms of a sum have no solution in common and speak of the
 //! same variables; the two factors of a term have no variable in common. So this is a smooth d-DNNF (Darwiche
 //! and Marquis, "A knowledge compilation map", 2002), and each question takes a pass or two over it.
+//!
+//! The one exception is a circuit that is made for weighing only. It may have *differences*: terms with a literal that
+//! weighs -1, which take back solutions of the other terms. Sums of weights and their derivatives are still right.
 
 mod approximation;
 mod compact;

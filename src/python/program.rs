@@ -168,6 +168,7 @@ impl Program {
         weights: Weights,
         determining: bool,
         repeatable: bool,
+        for_weighing: bool,
         settings: Settings,
     ) -> PyResult<Compiled> {
         let mut selection =
@@ -177,6 +178,9 @@ impl Program {
         }
         if repeatable {
             selection = selection.repeatable();
+        }
+        if for_weighing {
+            selection = selection.for_weighing();
         }
         self.ask(python, settings, move |program, options| {
             program.compile_selection(&selection, options).map(Compiled)

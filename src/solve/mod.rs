@@ -44,6 +44,8 @@ pub(crate) struct Question<'a> {
     /// Whether answer sets that agree on the literals count once.
     pub(crate) project: bool,
     pub(crate) goal: Goal,
+    /// Whether a circuit may subtract, which leaves it good for weighing only.
+    pub(crate) allows_differences: bool,
     /// Clauses that the answer sets must satisfy.
     pub(crate) restriction: &'a [Vec<Literal>],
     /// If given, it hears of bounds on the count and the cost. If it has an accuracy, the run ends once it is tight.
@@ -111,6 +113,8 @@ pub(crate) struct Answer {
     pub(crate) circuit: Option<Circuit>,
     /// What each literal of the question is in the circuit.
     pub(crate) literals: Vec<Lit>,
+    /// The literal that stands for -1 in the circuit, if that has differences.
+    pub(crate) minus: Option<Lit>,
     pub(crate) nodes: Vec<NodeView>,
     /// Whether there is nothing but what the question's bracket has.
     pub(crate) is_estimate: bool,

@@ -1,5 +1,7 @@
 //! The steps before any engine: reduce the program, translate it, simplify the theory, and order a graph.
 
+use std::sync::OnceLock;
+
 use super::{Method, Options, Question};
 use crate::base::budget::Budget;
 use crate::base::pass::Pass;
@@ -8,6 +10,7 @@ use crate::base::value::Charge;
 use crate::decompose::{Decomposition, Heuristics, order_by, turns_of};
 use crate::graph::{Graph, GraphKind, program_graph};
 use crate::program::Levels;
+use crate::search::Gates;
 use crate::simplify::{
     Placement, Reduced, Simplified, drop_irrelevant, reduce, simplify, split_recursive_sums, translate,
 };
@@ -27,6 +30,8 @@ pub(crate) struct Problem<'a> {
     pub(super) question: Question<'a>,
     pub(super) options: &'a Options,
     pub(super) method: Method,
+    /// The program as gates, which both counts of cones work on. The first of them to run builds it.
+    pub(super) gates: OnceLock<Option<(Gates, Vec<Lit>)>>,
 }
 
 /// Which theory of a program is wanted.
@@ -49,7 +54,8 @@ impl<'a> Problem<'a> {
         budget.enter(Phase::Simplifying);
         budget.check()?;
         let costs = if options.ignore_costs { Vec::new() } else { Levels::pack(program).1 };
-        let mut problem = Problem { reduced: reduce(program), costs, question, options, method };
+        let mut problem =
+            Problem { reduced: reduce(program), costs, question, options, method, gates: OnceLock::new() };
         // The graphs and the algorithms of the papers are those of the whole program.
         let is_as_in_papers = options.named_graph().is_some() || method == Method::Orders;
         if options.tuning.drops_irrelevant && !is_as_in_papers {
@@ -69,7 +75,14 @@ impl<'a> Problem<'a> {
     /// The same costs and options for another program over the same atoms, and a question about other `literals`.
     pub(super) fn variant<'v>(&'v self, reduced: Reduced, literals: &'v [Literal]) -> Problem<'v> {
         let question = Question { literals, ..self.question };
-        Problem { reduced, costs: self.costs.clone(), question, options: self.options, method: self.method }
+        Problem {
+            reduced,
+            costs: self.costs.clone(),
+            question,
+            options: self.options,
+            method: self.method,
+            gates: OnceLock::new(),
+        }
     }
 
     pub(crate) async fn theory(&self, view: View, budget: &Budget) -> Result<Simplified> {
@@ -124,6 +137,7 @@ impl<'a> Problem<'a> {
             wanted: (project || record).then_some(wanted),
             project,
             record,
+            allows_differences: self.question.allows_differences,
         }
     }
 

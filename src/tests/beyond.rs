@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use super::generate::programs;
 use super::nnf::Nnf;
 use super::reference::{answer_sets, cost, optimal_answer_sets};
-use super::settings::any_engine;
+use super::settings::{any_engine, cones};
 use crate::{
     AnswerSets, Assumption, Body, Error, Float, Fraction, Head, Method, Options, Program, Selection, Weights,
 };
@@ -166,6 +166,26 @@ proptest! {
         let selection = Selection::only([name(query)]).with_weights(&weights);
         let marginals = program.compile_selection(&selection, &options)?.weighted_marginals(&weights)?;
         prop_assert_eq!((marginals.total, marginals.atoms), (total(0), vec![(name(query).into_bytes(), total(1 << query))]));
+    }
+
+    #[test]
+    fn a_compilation_for_weighing_has_the_right_weights(sketch in programs(10), options in prop_oneof![any_engine(), cones()], odds in odds(), queries in vec(0..60usize, 1..4)) {
+        let program = sketch.build();
+        let queries: BTreeSet<usize> = queries.iter().map(|query| program.atom_count() - 1 - query % program.atom_count()).collect();
+        let (weights, sets) = (odds.weights(&program), optimal_answer_sets(&program).0);
+        let total = |mask: u32| {
+            let weighed = sets.iter().filter(|&set| set & mask == mask).filter_map(|&set| odds.weight(&program, set));
+            weighed.fold(Fraction::zero(), |sum, own| sum + own)
+        };
+
+        let selection = Selection::only(queries.iter().map(|&query| name(query))).with_weights(&weights);
+        let all = program.compile_selection(&selection.for_weighing(), &options)?;
+        let found = all.weighted_marginals(&weights)?;
+        let expected: Vec<_> = queries.iter().map(|&query| (name(query).into_bytes(), total(1 << query))).collect();
+        prop_assert_eq!((found.total, found.atoms), (total(0), expected));
+        let rounded = all.approximate_marginals(&weights)?.total.to_f64();
+        prop_assert!((rounded - Float::from(&total(0)).to_f64()).abs() <= 1e-12 * rounded);
+        prop_assert!(matches!(all.count(), Err(Error::Options(_))) && all.iter().is_err() && all.write(Vec::new()).is_err());
     }
 
     #[test]

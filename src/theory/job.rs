@@ -14,11 +14,13 @@ pub(crate) struct Job<'a> {
     pub(crate) project: bool,
     /// Whether a circuit over the wanted variables is asked for, in place of the count.
     pub(crate) record: bool,
+    /// Whether that circuit may subtract, which leaves it good for weighing only.
+    pub(crate) allows_differences: bool,
 }
 
 impl<'a> Job<'a> {
     pub(crate) fn plain_count(budget: &'a Budget, tuning: &'a Tuning) -> Self {
-        Job { budget, tuning, wanted: None, project: false, record: false }
+        Job { budget, tuning, wanted: None, project: false, record: false, allows_differences: false }
     }
 
     /// Whether `var` shows in the circuit.

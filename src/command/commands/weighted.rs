@@ -31,7 +31,7 @@ pub fn weigh(
         Selection::only(queries.iter().map(|name| name.as_encoded_bytes()))
     };
     let weigh = if is_float { weigh_approximately } else { weigh_exactly };
-    weigh(&compile(subject, selection, weights, session)?, weights, session)
+    weigh(&compile(subject, selection.for_weighing(), weights, session)?, weights, session)
 }
 
 pub fn sample(subject: &Subject, weights: Option<&Weights>, number: usize, session: &Session) -> Outcome {

@@ -23,7 +23,9 @@ impl ConeCounter<'_> {
             self.gates.is_choice(var) && self.state.is_open(var) && (!must_be_shown || self.job.counts(var))
         };
         let preferred = match self.direction {
-            Direction::Backward => self.next_to_a_root(members, may_decide),
+            Direction::Backward => {
+                self.guess(members, may_decide).or_else(|| self.next_to_a_root(members, may_decide))
+            }
             Direction::Forward => self.at_the_edge(members, may_decide),
         };
         let nearest = || members.choices().filter(|&var| may_decide(var)).min_by_key(|&var| self.rank(var));
@@ -40,15 +42,28 @@ impl ConeCounter<'_> {
         self.gates.inputs[gate.index()].iter().copied().filter(|(input, _)| self.state.is_open(input.var()))
     }
 
-    /// A root that must be true, where counts can be subtracted. A circuit has no differences, but it has the
-    /// complement of a single root.
+    /// A root that must be true, where counts can be subtracted. A circuit that may have no differences still
+    /// has the complement of a single root.
     fn root_to_subtract(&self, members: Component<'_>) -> Option<Var> {
         let required = members.those(|block| block.required);
         let first = required.clone().next()?;
-        let are_few =
-            if self.job.record { members.roots().count() == 1 } else { required.count() <= MOST_SUBTRACTED };
+        let are_few = if self.job.record && !self.job.allows_differences {
+            members.roots().count() == 1
+        } else {
+            required.count() <= MOST_SUBTRACTED
+        };
         let is_plain = |choice: Var| self.job.counts(choice) && !self.arithmetic.has_cost(choice);
         if are_few && members.choices().all(is_plain) { Some(first) } else { None }
+    }
+
+    /// One of a few guesses, such as a queried atom. Deciding it makes a root, and roots that are denied together
+    /// share one search, while one that comes later is searched anew at each end of the first.
+    fn guess(&self, members: Component<'_>, may_decide: impl Fn(Var) -> bool) -> Option<Var> {
+        let guesses = &self.gates.guesses;
+        if !self.job.allows_differences || guesses.len() > MOST_SUBTRACTED {
+            return None;
+        }
+        guesses.iter().copied().find(|&guess| may_decide(guess) && members.choices().any(|own| own == guess))
     }
 
     /// A choice that a root reads. Roots that read the same gate come one after the other.

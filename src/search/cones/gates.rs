@@ -17,12 +17,15 @@ pub(super) struct Wiring {
     pub(super) bounds: Vec<u64>,
     /// The literals that must be true.
     pub(super) demands: Vec<Lit>,
+    /// The choices that must agree with a gate.
+    pub(super) guesses: Vec<Var>,
 }
 
 pub(crate) struct Gates {
     pub(super) inputs: Lists<(Lit, u32)>,
     pub(super) bounds: Vec<u64>,
     pub(super) demands: Vec<Lit>,
+    pub(super) guesses: Vec<Var>,
     /// For each literal, the gates that read it.
     pub(super) readers: Lists<Occurrence>,
     pub(super) traits: Vec<Traits>,
@@ -39,7 +42,7 @@ pub(super) struct Traits {
 }
 
 impl Gates {
-    pub(super) fn new(Wiring { inputs, bounds, demands }: Wiring) -> Self {
+    pub(super) fn new(Wiring { inputs, bounds, demands, guesses }: Wiring) -> Self {
         let inputs: Lists<(Lit, u32)> = inputs.into_iter().collect();
         let mut traits = Vec::new();
         for (own, &bound) in inputs.iter().zip(&bounds) {
@@ -59,7 +62,7 @@ impl Gates {
         }
         let readers = wires().map(|(literal, rule, weight)| (literal.index(), Occurrence { rule, weight }));
         let readers = Lists::grouped(2 * inputs.len(), readers);
-        Gates { ranks: ranks(&inputs, &demands), inputs, bounds, demands, readers, traits }
+        Gates { ranks: ranks(&inputs, &demands), inputs, bounds, demands, guesses, readers, traits }
     }
 
     /// The number of variables, the constant included.

@@ -23,7 +23,7 @@ pub(crate) use translate::gates_of;
 use self::component::Stack;
 use self::split::Splitter;
 use self::state::State;
-use self::tally::{Arithmetic, Factors, Sides, Tally};
+use self::tally::{Arithmetic, Factors, Tally};
 use super::cache::Cache;
 use crate::base::budget::Reservation;
 use crate::base::error::Result;
@@ -141,6 +141,11 @@ impl<'a> ConeCounter<'a> {
         }
     }
 
+    /// The literal that stands for -1 in the circuit, if that has differences.
+    pub(crate) fn minus(&self) -> Option<Lit> {
+        self.arithmetic.minus
+    }
+
     /// The share of the search that is done, if the two branches of each component were alike.
     pub(crate) fn done(&self) -> f64 {
         self.frames[1..]
@@ -240,8 +245,8 @@ impl<'a> ConeCounter<'a> {
         match step {
             Step::Start | Step::Release(_) => frame.sum = tally,
             Step::Deny(_) => {
-                frame.sum.value.count -= tally.value.count;
-                frame.sum.nodes = Sides { meeting: tally.nodes.failing, failing: tally.nodes.meeting };
+                let is_only_root = self.stack.get(frame.component).roots().count() == 1;
+                self.arithmetic.subtract(&mut frame.sum, tally, is_only_root);
             }
             Step::Decide(literal) => {
                 let is_shown = self.job.counts(literal.var());

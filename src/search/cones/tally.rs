@@ -57,6 +57,9 @@ pub(super) struct Arithmetic<'a> {
     charges: Lists<Charge>,
     pub(super) circuit: Option<Circuit>,
     records_failing: bool,
+    /// The literal that stands for -1 in the circuit, once a difference has been recorded. Its variable is one
+    /// beyond those of the gates.
+    pub(super) minus: Option<Lit>,
     /// For each variable, the node of both its values once that has been needed.
     either: Vec<Node>,
 }
@@ -69,8 +72,9 @@ impl<'a> Arithmetic<'a> {
                 2 * var_count,
                 costs.iter().map(|&(literal, charge)| (literal.index(), charge)),
             ),
-            circuit: job.record.then(|| Circuit::new(var_count)),
+            circuit: job.record.then(|| Circuit::new(var_count + 1)),
             records_failing: job.record && may_complement,
+            minus: None,
             either: vec![Node::ZERO; var_count],
         }
     }
@@ -154,6 +158,21 @@ impl<'a> Arithmetic<'a> {
             sum.value.count += term.value.count;
             sum.nodes.meeting = self.sum([[sum.nodes.meeting, Node::ONE], [term.nodes.meeting, Node::ONE]]);
         }
+    }
+
+    /// Takes out of `all` the assignments that are `denied`, which must be among them. If `all` are just all
+    /// assignments, what is left is the complement, and the circuit needs no difference.
+    pub(super) fn subtract(&mut self, all: &mut Tally, denied: Tally, is_complement: bool) {
+        all.value.count -= denied.value.count;
+        if is_complement || self.circuit.is_none() {
+            all.nodes = Sides { meeting: denied.nodes.failing, failing: denied.nodes.meeting };
+            return;
+        }
+        let minus = Node::of(*self.minus.insert(Var::new(self.either.len()).positive()));
+        all.nodes = Sides {
+            meeting: self.sum([[all.nodes.meeting, Node::ONE], [denied.nodes.meeting, minus]]),
+            failing: self.sum([[all.nodes.failing, Node::ONE], [denied.nodes.meeting, Node::ONE]]),
+        };
     }
 
     #[inline]

@@ -166,6 +166,7 @@ impl Translation {
         }
         for Image { founded, truth } in std::mem::take(&mut self.images) {
             if founded != truth {
+                self.wiring.guesses.push(truth.var());
                 self.forbid(Lits::from_slice(&[founded, !truth]));
                 self.forbid(Lits::from_slice(&[!founded, truth]));
             }

@@ -31,18 +31,20 @@ pub(in crate::solve) async fn run(
     let observed: Vec<_> =
         question.literals.iter().copied().chain(problem.costs.iter().map(|&(literal, _)| literal)).collect();
     budget.spend(RULE_EFFORT * problem.reduced.program.rule_count() as u64)?;
-    let Some((gates, mut literals)) = gates_of(&problem.reduced, question.restriction, &observed) else {
+    let translate = || gates_of(&problem.reduced, question.restriction, &observed);
+    let Some((gates, images)) = problem.gates.get_or_init(translate) else {
         return Ok(Finding::Nothing);
     };
     if !gates.is_loose() && gates.var_count() > FEW_VARIABLES {
         return Ok(Finding::Nothing);
     }
-    let charged = literals.split_off(question.literals.len());
-    let costs: Vec<_> = charged.into_iter().zip(problem.costs.iter().map(|&(_, charge)| charge)).collect();
+    let (literals, charged) = images.split_at(question.literals.len());
+    let costs: Vec<_> =
+        charged.iter().copied().zip(problem.costs.iter().map(|&(_, charge)| charge)).collect();
     let wanted = wanted_by(literals.iter().copied(), gates.var_count());
     let job = problem.job(&wanted, budget);
-    let mut counter = ConeCounter::new(&gates, &costs, direction, job, search::room(budget.memory()));
-    let outlook = outlook(&gates, direction);
+    let mut counter = ConeCounter::new(gates, &costs, direction, job, search::room(budget.memory()));
+    let outlook = outlook(gates, direction);
     loop {
         let outcome = counter.advance()?;
         link.update(|report| {
@@ -50,7 +52,12 @@ pub(in crate::solve) async fn run(
             report.outlook = outlook;
         });
         if let Some((value, circuit)) = outcome {
-            return Ok(Finding::Answer(Box::new(Answer { literals, ..Answer::of_search(value, circuit) })));
+            let answer = Answer {
+                literals: literals.to_vec(),
+                minus: counter.minus(),
+                ..Answer::of_search(value, circuit)
+            };
+            return Ok(Finding::Answer(Box::new(answer)));
         }
         link.update(|report| report.done = counter.done());
         pause().await;
