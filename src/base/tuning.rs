@@ -56,6 +56,8 @@ pub(crate) struct Tuning {
     pub(crate) handover_depth: Option<usize>,
     /// The effort of the search after which it looks for an independent support.
     pub(crate) support_delay: u64,
+    /// The most variables in the cone of a demand that does not guide the count of cones.
+    pub(crate) local_cone: usize,
     /// Which of the solvers, the counts of cones and the estimators take part.
     pub(crate) engines: Vec<Engine>,
     /// The most bytes for remembering the answer sets that have been listed.
@@ -97,6 +99,7 @@ impl Default for Tuning {
             ceiling_delay: 3e7,
             handover_depth: None,
             support_delay: 100_000_000,
+            local_cone: 32,
             engines: Engine::ALL.to_vec(),
             heard_bytes: 32 << 20,
             cache_bytes: 2 << 30,

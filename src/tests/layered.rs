@@ -4,6 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::generate::{Signed, Sketch, Statement, statement};
+use crate::Options;
 
 /// The atoms of a layer may depend on each other, but not through a negation.
 const LAYER_SIZE: u8 = 3;
@@ -22,11 +23,31 @@ pub(super) fn layered_programs(atoms: usize) -> impl Strategy<Value = Sketch> {
             4 => vec(rule(free, all), atoms / 2..2 * atoms),
             1 => vec(any::<[u8; 3]>(), 1..=(all - free).max(1) as usize).prop_map(move |tables| gates(free, &tables)),
         ];
-        (definitions, vec(top, 0..4)).prop_map(move |(mut statements, top)| {
+        let pairs = vec(0..4u8, 0..=usize::from(free / 2));
+        (definitions, vec(top, 0..4), pairs).prop_map(move |(mut statements, top, pairs)| {
             statements.extend(top);
-            Sketch { atom_count: atoms, free: free.into(), statements }
+            let unpaired = free - 2 * pairs.len() as u8;
+            for (first, style) in (unpaired..).step_by(2).zip(pairs) {
+                statements.extend(one_of_two(first, first + 1, style));
+            }
+            Sketch { atom_count: atoms, free: unpaired.into(), statements }
         })
     })
+}
+
+/// A guess between two atoms, in one of the ways in which people write it.
+fn one_of_two(a: u8, b: u8, style: u8) -> Vec<Statement> {
+    let rule = |choice, head: &[u8], body: &[Signed]| Statement::Rule {
+        choice,
+        head: head.into(),
+        body: body.into(),
+    };
+    match style {
+        0 => vec![rule(false, &[a], &[(b, false)]), rule(false, &[b], &[(a, false)])],
+        1 => vec![rule(false, &[a, b], &[])],
+        2 => vec![rule(true, &[a, b], &[]), rule(false, &[], &[(a, true), (b, true)])],
+        _ => vec![Statement::Aggregate { atoms: vec![a, b], min: 1, max: 1, guard: None }],
+    }
 }
 
 /// A normal rule for an atom above the `free` ones.
@@ -73,4 +94,26 @@ fn gates(free: u8, tables: &[[u8; 3]]) -> Vec<Statement> {
         }
     }
     statements
+}
+
+#[test]
+fn a_guess_leaves_the_cones_loose_however_it_is_written() {
+    let normal = |head: &[u8], body: &[Signed]| Statement::Rule {
+        choice: false,
+        head: head.into(),
+        body: body.into(),
+    };
+    for style in 0..4 {
+        let mut statements = vec![
+            normal(&[4], &[(0, true)]),
+            normal(&[4], &[(5, true), (2, true)]),
+            normal(&[5], &[(4, true), (3, true)]),
+            normal(&[], &[(4, false)]),
+        ];
+        statements.extend(one_of_two(0, 1, style));
+        statements.extend(one_of_two(2, 3, style));
+        let program = Sketch { atom_count: 6, free: 0, statements }.build();
+        let explanation = program.explain(&Options::default()).unwrap().to_string();
+        assert!(explanation.contains("Cones:"), "style {style}: {explanation}");
+    }
 }

@@ -76,6 +76,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 heard_bytes: either(rng, 300, usual.heard_bytes),
                 restart_conflicts: 1,
                 learned_clauses: either(rng, 1, usual.learned_clauses),
+                local_cone: one_of(rng, &[0, 3, 6, usual.local_cone]),
             }
         },
     )

@@ -45,7 +45,7 @@ impl ConeCounter<'_> {
     /// A root that must be true, where counts can be subtracted. A circuit that may have no differences still
     /// has the complement of a single root.
     fn root_to_subtract(&self, members: Component<'_>) -> Option<Var> {
-        let required = members.those(|block| block.required);
+        let required = members.those(|block| block.required).filter(|&root| !self.gates.is_local(root));
         let first = required.clone().next()?;
         let are_few = if self.job.record && !self.job.allows_differences {
             members.roots().count() == 1
@@ -69,7 +69,7 @@ impl ConeCounter<'_> {
     /// A choice that a root reads. Roots that read the same gate come one after the other.
     fn next_to_a_root(&self, members: Component<'_>, may_decide: impl Fn(Var) -> bool) -> Option<Var> {
         let mut best: Option<(u32, Var)> = None;
-        for root in members.roots() {
+        for root in members.roots().filter(|&root| !self.gates.is_local(root)) {
             let (mut rank, mut choice) = (u32::MAX, None);
             for (input, _) in self.open_inputs(root) {
                 rank = rank.min(self.rank(input.var()));
@@ -89,7 +89,7 @@ impl ConeCounter<'_> {
     /// A choice of a gate that choices alone can make true.
     fn at_the_edge(&self, members: Component<'_>, may_decide: impl Fn(Var) -> bool) -> Option<Var> {
         let mut best: Option<(u32, Var)> = None;
-        for gate in members.gates() {
+        for gate in members.gates().filter(|&gate| !self.gates.is_local(gate)) {
             let mut choices = self.open_inputs(gate).filter(|(input, _)| self.gates.is_choice(input.var()));
             let weight: i64 = choices.clone().map(|(_, weight)| i64::from(weight)).sum();
             let rank = self.rank(gate);

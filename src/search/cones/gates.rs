@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use crate::base::components::cyclic_components;
 use crate::base::lists::Lists;
+use crate::base::tuning::Tuning;
 use crate::theory::{Lit, Occurrence, Var};
 
 /// Variable 0 is the constant. Any other is a choice if it has no inputs, and else a gate, which is true when its
@@ -29,7 +30,7 @@ pub(crate) struct Gates {
     /// For each literal, the gates that read it.
     pub(super) readers: Lists<Occurrence>,
     pub(super) traits: Vec<Traits>,
-    /// For each variable, its position in a breadth-first walk from the demands.
+    /// For each variable, its position in a breadth-first walk from the demands that are not local.
     pub(super) ranks: Vec<u32>,
 }
 
@@ -39,10 +40,12 @@ pub(super) struct Traits {
     pub(super) is_on_cycle: bool,
     /// Whether it is a gate, and neither a conjunction nor a disjunction.
     pub(super) is_sum: bool,
+    /// Whether it is in the cone of a [local](local_cones) demand.
+    pub(super) is_local: bool,
 }
 
 impl Gates {
-    pub(super) fn new(Wiring { inputs, bounds, demands, guesses }: Wiring) -> Self {
+    pub(super) fn new(Wiring { inputs, bounds, demands, guesses }: Wiring, tuning: &Tuning) -> Self {
         let inputs: Lists<(Lit, u32)> = inputs.into_iter().collect();
         let mut traits = Vec::new();
         for (own, &bound) in inputs.iter().zip(&bounds) {
@@ -52,6 +55,7 @@ impl Gates {
                 is_choice: own.is_empty(),
                 is_on_cycle: false,
                 is_sum: !own.is_empty() && !is_plain,
+                is_local: false,
             });
         }
         let wires = || inputs.pairs().map(|(gate, &(literal, weight))| (literal, gate as u32, weight));
@@ -60,9 +64,14 @@ impl Gates {
         for var in cyclic_components(inputs.len(), &edges).into_iter().flatten() {
             traits[var as usize].is_on_cycle = true;
         }
+        for var in local_cones(&inputs, &demands, &traits, tuning.local_cone).into_iter().flatten() {
+            traits[var.index()].is_local = true;
+        }
+        let guiding = demands.iter().copied().filter(|demand| !traits[demand.var().index()].is_local);
+        let ranks = ranks(&inputs, guiding.collect());
         let readers = wires().map(|(literal, rule, weight)| (literal.index(), Occurrence { rule, weight }));
         let readers = Lists::grouped(2 * inputs.len(), readers);
-        Gates { ranks: ranks(&inputs, &demands), inputs, bounds, demands, guesses, readers, traits }
+        Gates { ranks, inputs, bounds, demands, guesses, readers, traits }
     }
 
     /// The number of variables, the constant included.
@@ -84,15 +93,21 @@ impl Gates {
         self.traits[var.index()].is_on_cycle
     }
 
+    #[inline]
+    pub(super) fn is_local(&self, var: Var) -> bool {
+        self.traits[var.index()].is_local
+    }
+
     pub(crate) fn choice_count(&self) -> usize {
         self.vars().filter(|&var| self.is_choice(var)).count()
     }
 
-    /// Whether there are two choices or more for each demand and each sum. With fewer, as in a puzzle, learning pays more
+    /// Whether there are two choices or more for each demand and each sum that is not local. With fewer, as in a puzzle, learning pays more
     /// than dropping what no demand depends on.
     pub(crate) fn is_loose(&self) -> bool {
-        let sums = self.traits.iter().filter(|traits| traits.is_sum).count();
-        2 * (self.demands.len() + sums) <= self.choice_count()
+        let sums = self.traits.iter().filter(|traits| traits.is_sum && !traits.is_local).count();
+        let demands = self.demands.iter().filter(|demand| !self.is_local(demand.var())).count();
+        2 * (demands + sums) <= self.choice_count()
     }
 
     pub(crate) fn has_cycle(&self) -> bool {
@@ -112,9 +127,41 @@ impl Gates {
     }
 }
 
-fn ranks(inputs: &Lists<(Lit, u32)>, demands: &[Lit]) -> Vec<u32> {
+/// The cones of the *local* demands: they are small, have no cycle, and share nothing with another such cone. That is
+/// how `1 { a; b; c } 1.` arrives. Such a demand only says which values a choice has, so it does not guide the search.
+fn local_cones(
+    inputs: &Lists<(Lit, u32)>,
+    demands: &[Lit],
+    traits: &[Traits],
+    most_vars: usize,
+) -> Vec<Vec<Var>> {
+    let small_cone = |demand: &Lit| {
+        let mut cone = vec![demand.var()];
+        let mut next = 0;
+        while let Some(&var) = cone.get(next) {
+            next += 1;
+            for input in inputs[var.index()].iter().map(|(literal, _)| literal.var()) {
+                if input != Lit::TRUE.var() && !cone.contains(&input) {
+                    cone.push(input);
+                }
+                if cone.len() > most_vars || traits[input.index()].is_on_cycle {
+                    return None;
+                }
+            }
+        }
+        Some(cone)
+    };
+    let mut cones: Vec<Vec<Var>> = demands.iter().filter_map(small_cone).collect();
+    let mut owners = vec![0u32; inputs.len()];
+    for var in cones.iter().flatten() {
+        owners[var.index()] += 1;
+    }
+    cones.retain(|cone| cone.iter().all(|var| owners[var.index()] == 1));
+    cones
+}
+
+fn ranks(inputs: &Lists<(Lit, u32)>, mut queue: VecDeque<Lit>) -> Vec<u32> {
     let mut ranks = vec![u32::MAX; inputs.len()];
-    let mut queue: VecDeque<Lit> = demands.iter().copied().collect();
     let mut next = 0;
     while let Some(literal) = queue.pop_front() {
         if ranks[literal.var().index()] == u32::MAX {

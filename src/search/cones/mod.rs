@@ -12,6 +12,7 @@
 mod choose;
 mod component;
 mod gates;
+mod pairs;
 mod split;
 mod state;
 mod tally;

@@ -1,14 +1,16 @@
 //! From rules to gates. An atom is the disjunction of the bodies of its rules.
 //!
 //! Where that does not settle it, the atom is *guessed* too: it gets a choice, and the demand that the two agree.
-//! Negations then read the choice, as the reduct does, which breaks every cycle through one. So `a :- not b.` and
-//! `b :- not a.` become the gates `a = !b'` and `b = !a'`, and the demands `a = a'` and `b = b'`.
+//! Negations then read the choice, as the reduct does, which breaks every cycle through one. So `a :- c, not b.` and
+//! `b :- not a.` become the gates `a = c & !b'` and `b = !a'`, and the demands `a = a'` and `b = b'`.
 
 use super::gates::{Gates, Wiring};
+use super::pairs::opposites;
+use crate::base::tuning::Tuning;
 use crate::program::{Dependencies, negative_cycles};
 use crate::simplify::Reduced;
 use crate::theory::{Lit, Lits, Var, normalize};
-use crate::{Body, Head, Literal, Program, Rule};
+use crate::{Atom, Body, Head, Literal, Program, Rule};
 
 /// What an atom has become.
 #[derive(Clone, Copy)]
@@ -32,26 +34,34 @@ pub(crate) fn gates_of(
     reduced: &Reduced,
     clauses: &[Vec<Literal>],
     observed: &[Literal],
+    tuning: &Tuning,
 ) -> Option<(Gates, Vec<Lit>)> {
     if Dependencies::of(&reduced.program).has_head_cycle(&reduced.program) {
         return None;
     }
     let program = reduced.with_gates().program;
-    let mut translation = Translation::new(&program, &reduced.decided, observed);
-    for rule in program.rules() {
+    let opposites = opposites(&program);
+    let mut translation = Translation::new(&program, &reduced.decided, &opposites, observed);
+    let makes_pair = |rule: &Rule<'_>| rule.head.atoms().iter().any(|atom| opposites[atom.index()].is_some());
+    for rule in program.rules().filter(|rule| !makes_pair(rule)) {
         translation.add_rule(rule);
     }
     for clause in clauses {
         translation.forbid(clause.iter().map(|&literal| !translation.truth(literal)).collect());
     }
     let observed = observed.iter().map(|&literal| translation.truth(literal)).collect();
-    Some((Gates::new(translation.finish()), observed))
+    Some((Gates::new(translation.finish(), tuning), observed))
 }
 
 impl Translation {
-    fn new(program: &Program, decided: &[Option<bool>], observed: &[Literal]) -> Self {
+    fn new(
+        program: &Program,
+        decided: &[Option<bool>],
+        opposites: &[Option<Atom>],
+        observed: &[Literal],
+    ) -> Self {
         let mut is_guessed = vec![false; program.atom_count()];
-        let mut is_free = vec![false; program.atom_count()];
+        let mut is_free: Vec<bool> = opposites.iter().map(Option::is_some).collect();
         for rule in program.rules().filter(|rule| rule.head.is_choice() || rule.head.atoms().len() > 1) {
             for atom in rule.head.atoms() {
                 is_guessed[atom.index()] = true;
@@ -67,7 +77,13 @@ impl Translation {
             Translation { wiring: Wiring::default(), images: Vec::new(), bodies: Vec::new() };
         let constant = translation.add_var();
         for (index, value) in decided.iter().enumerate() {
-            let founded = value.map_or_else(|| translation.add_var(), |value| constant.signed(value));
+            let founded = match (value, opposites[index]) {
+                (Some(value), _) => constant.signed(*value),
+                (None, Some(earlier)) if earlier.index() < index => {
+                    !translation.images[earlier.index()].founded
+                }
+                (None, _) => translation.add_var(),
+            };
             let has_own_choice = value.is_none() && is_guessed[index] && !is_free[index];
             let truth = if has_own_choice { translation.add_var() } else { founded };
             if value.is_none() && !is_free[index] {
