@@ -9,6 +9,7 @@
 //! assignments that make a root true as all those but the ones that make it false. That a gate is false propagates to
 //! all from which it would follow, and likewise leaves no trace of them.
 
+mod bodies;
 mod choose;
 mod component;
 mod gates;

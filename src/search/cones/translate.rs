@@ -4,12 +4,13 @@
 //! Negations then read the choice, as the reduct does, which breaks every cycle through one. So `a :- c, not b.` and
 //! `b :- not a.` become the gates `a = c & !b'` and `b = !a'`, and the demands `a = a'` and `b = b'`.
 
+use super::bodies::{common_literals, tidy};
 use super::gates::{Gates, Wiring};
 use super::pairs::opposites;
 use crate::base::tuning::Tuning;
 use crate::program::{Dependencies, negative_cycles};
 use crate::simplify::Reduced;
-use crate::theory::{Lit, Lits, Var, normalize};
+use crate::theory::{Lit, Lits, Var};
 use crate::{Atom, Body, Head, Literal, Program, Rule};
 
 /// What an atom has become.
@@ -174,8 +175,9 @@ impl Translation {
     }
 
     fn finish(mut self) -> Wiring {
-        for (index, mut bodies) in std::mem::take(&mut self.bodies).into_iter().enumerate() {
-            bodies.retain_mut(|body| normalize(body, Lit::TRUE));
+        let mut bodies_of_atoms = std::mem::take(&mut self.bodies);
+        tidy(&mut bodies_of_atoms, |literal| !self.is_gate(literal));
+        for (index, bodies) in bodies_of_atoms.into_iter().enumerate() {
             if !bodies.is_empty() {
                 self.define(Var::new(index).positive(), bodies);
             }
@@ -192,8 +194,7 @@ impl Translation {
 
     /// What all `bodies` have in common is factored out. Then it leaves no trace which of them has come to hold.
     fn define(&mut self, atom: Lit, bodies: Vec<Lits>) {
-        let mut common = bodies[0].clone();
-        common.retain(|literal| bodies.iter().all(|body| body.binary_search(literal).is_ok()));
+        let mut common = common_literals(&bodies);
         let mut alternatives = Vec::new();
         for mut body in bodies {
             body.retain(|literal| common.binary_search(literal).is_err());
