@@ -19,6 +19,9 @@ const MOST_BRANCHING: f64 = 0.2;
 /// With more choices than this, a search is done only where the network is narrow, and then the tables are faster.
 const MOST_CHOICES: usize = 300;
 
+/// With more constraints than this for each atom, not even a formula's gates could explain them, and nothing is tried.
+const MOST_CONSTRAINTS: usize = 12;
+
 /// About the effort of translating a rule into gates.
 const RULE_EFFORT: u64 = 100;
 
@@ -28,6 +31,10 @@ pub(in crate::solve) async fn run(
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
     let (question, budget) = (problem.question, &link.budget);
+    let constraints = problem.reduced.program.rules().filter(|rule| rule.head.atoms().is_empty()).count();
+    if constraints > MOST_CONSTRAINTS * problem.open_atoms() {
+        return Ok(Finding::Nothing);
+    }
     let observed: Vec<_> =
         question.literals.iter().copied().chain(problem.costs.iter().map(|&(literal, _)| literal)).collect();
     budget.spend(RULE_EFFORT * problem.reduced.program.rule_count() as u64)?;
