@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs aspcount beside other counters, checks that the counts agree, and writes tables and a cactus plot.
 
-The cases are generated, or come from a folder. clingo, aspmc and pyganak are installed from PyPI into a virtual
+The cases are generated, or come from a folder. The peers are installed from PyPI into a virtual
 environment under target/. toulbar2 takes part if it is on PATH. The exit code is 1 if two counts differ.
 """
 
@@ -23,13 +23,16 @@ from counters import Counter, Result
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / "target" / "benchmark-venv"
-PACKAGES = ["clingo==5.8.3", "aspmc==1.1.1", "pyganak==2.9.0", "matplotlib==3.11.2"]
+PACKAGES = ["clingo==5.8.3", "aspmc==1.1.1", "pyganak==2.9.0", "pyapproxmc==4.4.0", "matplotlib==3.11.2"]
 # toulbar2 can be built to count in floating point, and then prints just six digits of a large count.
 TOULBAR2_ERROR = Fraction(1, 100_000)
 # Ganak weighs in floating point.
 WEIGHT_ERROR = Fraction(1, 10**9)
+# Two estimates that keep their guarantee are each within a factor 1 + epsilon of the count.
+ESTIMATE_ERROR = 1 - 1 / (1 + Fraction(counters.EPSILON)) ** 2
 TITLES = {"asp": "programs", "sat": "formulas", "csp": "constraint problems"}
 PEERS = ["clingo", "aspmc", "Ganak", "toulbar2"]
+NO_EXACT = "aspcount --no-exact"
 
 
 @dataclass(frozen=True)
@@ -44,11 +47,13 @@ class Row:
         counts = [Fraction(result.count) for result in self.results.values() if result.count]
         error = WEIGHT_ERROR if any(count.denominator > 1 for count in counts) else Fraction(0)
         error = TOULBAR2_ERROR if "toulbar2" in self.results else error
+        error = ESTIMATE_ERROR if "ApproxMC" in self.results else error
         return not counts or max(counts) - min(counts) <= error * max(counts)
 
     def seconds(self) -> tuple[float | None, float | None]:
         """Those of aspcount and of the fastest peer, if they have answered."""
         times = {name: result.seconds for name, result in self.results.items() if result.count}
+        times.pop(NO_EXACT, None)
         return times.pop("aspcount", None), min(times.values(), default=None)
 
 
@@ -114,7 +119,13 @@ def parse_arguments() -> argparse.Namespace:
         help=f"its {', '.join(cases.KINDS)} files, also compressed; each subfolder is a family",
     )
     parser.add_argument("--threads", type=int, help="for aspcount and clingo (default: each one's own)")
-    parser.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS, help="the other counters (default: all)")
+    rivals = parser.add_mutually_exclusive_group()
+    rivals.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS, help="the other counters (default: all)")
+    rivals.add_argument(
+        "--estimate",
+        action="store_true",
+        help=f"estimate the formulas beside ApproxMC, with epsilon {counters.EPSILON} and delta {counters.DELTA}",
+    )
     parser.add_argument("--limit", type=float, default=15, help="seconds for a run (default: 15)")
     parser.add_argument(
         "--counter",
@@ -130,8 +141,11 @@ def parse_arguments() -> argparse.Namespace:
 
 def field(case: cases.Case, binary: str, arguments: argparse.Namespace) -> list[Counter]:
     """The counters that run on `case`."""
-    flags = [case.kind] * (case.kind != "asp") + ["--project"] * case.projects()
-    flags += [f"--threads={arguments.threads}"] * (arguments.threads is not None)
+    threads = [f"--threads={arguments.threads}"] * (arguments.threads is not None)
+    if arguments.estimate:
+        no_exact = counters.aspcount_estimate(binary, "--no-exact", *threads, name=NO_EXACT)
+        return [counters.aspcount_estimate(binary, *threads), no_exact, counters.approxmc()]
+    flags = [case.kind] * (case.kind != "asp") + ["--project"] * case.projects() + threads
     peers = counters.peers(case.kind, arguments.threads, case.projects())
     others: list[Counter] = arguments.counter * (case.kind == "asp")
     return [counters.aspcount(binary, *flags), *(peer for peer in peers if peer.name in arguments.peers), *others]
@@ -154,16 +168,20 @@ def main() -> None:
     lines: list[str] = []
     for family, members in families.items():
         for case in members:
+            if arguments.estimate and case.kind != "sat":
+                continue
             results = {rival.name: rival.run(case.content, arguments.limit) for rival in field(case, binary, arguments)}
             if not rows or rows[-1].family != family or rows[-1].results.keys() != results.keys():
                 lines.append("\n" + counters.markdown_header([family, "digits", *results]))
                 print(lines[-1], flush=True)
             rows.append(Row(family, case.kind, results))
-            digits = max(len(result.count or "") for result in results.values())
+            digits = max(result.digits() for result in results.values())
             size = str(digits or "?") if rows[-1].agrees() else "COUNTS DIFFER"
             lines.append(counters.markdown_row([case.name, size, *map(str, results.values())]))
             print(lines[-1], flush=True)
 
+    if not rows:
+        raise ValueError("--estimate needs formulas, and there are none")
     folder = Path(tempfile.mkdtemp(prefix="benchmark-", dir=ENVIRONMENT.parent))
     (folder / "table.md").write_text("\n".join([*summary(rows), *lines]) + "\n")
     plot(rows, arguments.limit, folder / "cactus.png")

@@ -12,11 +12,16 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 
 import normalize
 
 sys.set_int_max_str_digits(0)
+
+# The guarantee of estimates: ApproxMC's default.
+EPSILON = "0.8"
+DELTA = "0.2"
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,10 @@ class Result:
     seconds: float
     count: str | None
     note: str = ""
+
+    def digits(self) -> int:
+        """Those of the count before the point; 0 without a count."""
+        return len(str(int(Fraction(self.count)))) if self.count else 0
 
     def __str__(self) -> str:
         return self.note or f"{self.seconds:.{3 if self.seconds < 1 else 2}f}"
@@ -80,6 +89,16 @@ def timed(command: list[str], log: Path, limit: float) -> float:
 
 def aspcount(binary: str, *arguments: str, name: str = "aspcount") -> Counter:
     return Counter(name, [binary, *arguments, "{}"], [r"^(?:SOLUTION COUNT:|c s exact \w+ \w+) (\S+)$"])
+
+
+def aspcount_estimate(binary: str, *arguments: str, name: str = "aspcount") -> Counter:
+    command = [binary, "estimate", f"--epsilon={EPSILON}", f"--delta={DELTA}", *arguments, "{}"]
+    return Counter(name, command, [r"^ESTIMATE: (\d\S*)$"])
+
+
+def approxmc() -> Counter:
+    command = [sys.executable, str(Path(__file__).with_name("approxmc.py")), "{}", EPSILON, DELTA]
+    return Counter("ApproxMC", command, [r"^count (\d+)$"])
 
 
 def peers(kind: str, threads: int | None, projects: bool) -> list[Counter]:
