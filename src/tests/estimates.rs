@@ -194,3 +194,17 @@ fn hashing_and_sampling_estimate_a_count_that_no_list_would_reach() {
         );
     }
 }
+
+/// The tables take no weight rule on a loop that has too many partial sums, with or without the constraints.
+#[test]
+fn sampling_has_a_relaxation_where_the_tables_cannot_take_the_rules() {
+    let rules = "1 1 7 3 4 5 6 7 8 9 0 0\n1 0 1 1 0 1 -1\n1 0 2 2 1 1 2 3 -2 2 -1 1 1 1\n";
+    let program = Program::read(format!("asp 1 0 0\n{rules}0\n").as_bytes()).unwrap();
+    let mut options = Options { monitor: impatient(3000), ..Options::default() };
+    options.tuning.engines = vec![Engine::Solver, Engine::Sampling];
+    options.tuning.partial_sums = 0;
+    let accuracy = Accuracy { excludes_exact: true, ..Accuracy::new(0.5, 1e-6) };
+    let interval = program.estimate(accuracy, None, &options).unwrap();
+    let count = Fraction::from_integer(128.into());
+    assert!(contains(&interval, &count) && interval.estimate.is_some(), "{interval:?}");
+}

@@ -2,7 +2,8 @@
 //!
 //! A relaxation has the program's rules, no costs, and only some of its constraints. A constraint only takes answer
 //! sets away, so each answer set of the program is one of the relaxation. The constraints are ranked by how little
-//! they depend on, and a bisection looks for the most of them that an allowance of effort can take.
+//! they depend on, and a bisection looks for the most of them that an allowance of effort can take. Where the tables
+//! cannot take the rules at all, the relaxation has none, and leaves the determining atoms free.
 
 use crate::base::budget::Budget;
 use crate::base::halt::Halt;
@@ -10,12 +11,12 @@ use crate::base::lists::Lists;
 use crate::circuit::Circuit;
 use crate::decompose::Shape;
 use crate::estimate::{Bracket, Relaxation, SAMPLING_RISK};
-use crate::simplify::{Reduced, drop_irrelevant};
+use crate::simplify::{Reduced, Simplified, drop_irrelevant};
 use crate::solve::prepare::{Problem, View};
 use crate::solve::{Answer, Question};
 use crate::tables::{Gauge, Planner, Settings};
 use crate::theory::{Job, Lit, wanted_by};
-use crate::{Atom, Float, Literal, Program};
+use crate::{Atom, Body, Float, Head, Literal, Program};
 
 /// The first allowance is this many first turns, and this much for each rule. It grows by a factor after each bisection.
 const FIRST_TURNS: u64 = 10;
@@ -118,27 +119,16 @@ impl<'a> Relaxations<'a> {
 
     /// The circuit with the first `kept` constraints, and the literals in it, unless it is plainly out of reach.
     async fn compile(&self, kept: usize, budget: &Budget) -> Result<Option<(Circuit, Vec<Lit>)>, Halt> {
-        let program = &self.reduced.program;
-        let mut is_dropped = vec![false; program.rule_count()];
-        for &index in &self.constraints[kept..] {
-            is_dropped[index] = true;
-        }
-        let mut relaxed =
-            Reduced { program: program.blank(), decided: self.reduced.decided.clone(), dropped_atoms: 0 };
-        for (rule, _) in program.rules().zip(is_dropped).filter(|(_, is_dropped)| !is_dropped) {
-            relaxed.program.add_rule(rule.head, rule.body);
-        }
-        drop_irrelevant(&mut relaxed, self.literals.iter().copied());
-        budget.spend(20 * program.rule_count() as u64 + 1)?;
-
-        let mut variant = self.problem.variant(relaxed, self.literals);
-        variant.costs.clear();
-        let simplified = variant.theory(View::Simplified, budget).await?;
+        budget.spend(20 * self.reduced.program.rule_count() as u64 + 1)?;
+        let mut simplified = self.theory_of(self.with_constraints(kept), budget).await?;
         if simplified.theory.has_recursive_sum() {
-            return Ok(None);
+            if kept > 0 {
+                return Ok(None);
+            }
+            simplified = self.theory_of(self.without_rules(), budget).await?;
         }
         let wanted = wanted_by(simplified.kept.iter().copied(), simplified.theory.var_count());
-        let job = Job { wanted: Some(&wanted), record: true, ..variant.job(&wanted, budget) };
+        let job = Job { wanted: Some(&wanted), record: true, ..self.problem.job(&wanted, budget) };
         let mut planner = Planner::new(simplified.theory.into(), 0, |_| Ok(None), budget).await?;
         planner.improve(self.allowance / 8, 1.0, budget).await?;
         let (layout, gauge) = (planner.best(), Gauge::default());
@@ -149,6 +139,41 @@ impl<'a> Relaxations<'a> {
             layout.run(Shape::FREE, job, Settings { gauge: Some(&gauge), ..Settings::default() }).await?;
         let circuit = Answer::of_tables(tabled, layout.width, job)?.circuit.ok_or(Halt::Empty)?;
         Ok(Some((circuit.trimmed(), simplified.kept)))
+    }
+
+    fn with_constraints(&self, kept: usize) -> Program {
+        let program = &self.reduced.program;
+        let mut is_dropped = vec![false; program.rule_count()];
+        for &index in &self.constraints[kept..] {
+            is_dropped[index] = true;
+        }
+        let mut relaxed = program.blank();
+        for (rule, _) in program.rules().zip(is_dropped).filter(|(_, is_dropped)| !is_dropped) {
+            relaxed.add_rule(rule.head, rule.body);
+        }
+        relaxed
+    }
+
+    /// Answer sets that count apart differ in the literals, so each is one assignment of their atoms.
+    fn without_rules(&self) -> Program {
+        let is_open = |atom: &Atom| self.reduced.decided[atom.index()].is_none();
+        let mut atoms: Vec<Atom> =
+            self.literals.iter().map(|literal| literal.atom()).filter(is_open).collect();
+        atoms.sort_unstable();
+        atoms.dedup();
+        let mut relaxed = self.reduced.program.blank();
+        for atom in atoms {
+            relaxed.add_rule(Head::Choice(&[atom]), Body::All(&[]));
+        }
+        relaxed
+    }
+
+    async fn theory_of(&self, program: Program, budget: &Budget) -> Result<Simplified, Halt> {
+        let mut relaxed = Reduced { program, decided: self.reduced.decided.clone(), dropped_atoms: 0 };
+        drop_irrelevant(&mut relaxed, self.literals.iter().copied());
+        let mut variant = self.problem.variant(relaxed, self.literals);
+        variant.costs.clear();
+        Ok(variant.theory(View::Simplified, budget).await?)
     }
 }
 
@@ -173,7 +198,7 @@ fn ranked_constraints(program: &Program) -> Vec<usize> {
         }
         size.min(LARGEST_CONE)
     };
-    let is_constraint = |index: &usize| program.rule(*index).head == crate::Head::Disjunction(&[]);
+    let is_constraint = |index: &usize| program.rule(*index).head == Head::Disjunction(&[]);
     let mut constraints: Vec<usize> = (0..program.rule_count()).filter(is_constraint).collect();
     constraints.sort_by_cached_key(|&index| cone_size(index));
     constraints
