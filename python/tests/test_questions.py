@@ -133,4 +133,6 @@ def test_all_that_is_public_has_a_docstring_and_the_examples_hold():
         methods = [member for member in members if inspect.isfunction(member) or isinstance(member, property)]
         assert all(documented.__doc__ for documented in [public, *methods]), name
     assert doctest.testmod(aspcount) == (0, 4)
-    assert doctest.testfile(str(Path(__file__).parents[2] / "docs" / "python.md"), module_relative=False).failed == 0
+    for page in ["README.md", "docs/python.md"]:
+        failed, attempted = doctest.testfile(str(Path(__file__).parents[2] / page), module_relative=False)
+        assert attempted and not failed, page
