@@ -57,8 +57,8 @@ const DIVISIONS: [Division; 5] = [
     Division { distance: f64::INFINITY, tables: 0.1, decomposer: 0.08, searches: 0.8 },
 ];
 
-/// However near their end the tables look, the searches run for this share of the time. So on one thread, a search
-/// that wins is less than three times slower than it would be alone. With more threads, the tables lose more by it.
+/// Once a run is no longer short, the searches have this share of it, however near their end the tables look. So on one
+/// thread, a search that wins is less than three times slower than alone. With more threads, the tables lose more by it.
 const LEAST_SEARCH_ALONE: f64 = 0.45;
 const LEAST_SEARCH: f64 = 0.25;
 
@@ -139,14 +139,14 @@ impl Situation {
         match self.tables {
             // Most narrow programs are done before a search would be set up.
             Tables::Pending if self.elapsed < self.set_up => 0.0,
-            // They are behind their least share, and catch up.
-            _ if self.elapsed > self.set_up && self.searched < least_search * self.elapsed => 3.0,
             // The tables are about to end a short run.
             Tables::Running { seconds_left }
                 if self.elapsed < 5.0 * self.set_up && seconds_left < 3.0 * self.set_up =>
             {
                 0.0
             }
+            // They are behind their least share, and catch up.
+            _ if self.elapsed > self.set_up && self.searched < least_search * self.elapsed => 3.0,
             // What is hard is to find one optimal solution, and only the solvers can.
             _ if self.is_planned && !self.has_optimum && distance > OUT_OF_SIGHT => 3.0,
             Tables::Pending if !self.has_solution && self.elapsed > 2.0 * self.set_up && self.lanes > 1 => {
