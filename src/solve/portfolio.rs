@@ -196,28 +196,35 @@ impl<'a> Portfolio<'a> {
             }
             self.deliver_mail();
             self.deal_shares()?;
-            let mut ended =
+            let ended =
                 self.scheduler.round()?.ok_or_else(|| Error::Internal("no engine can go on".into()))?;
-            if self.pass_on_listed(&mut ended, listener) == Appetite::Nothing {
-                return Ok(self.conclude(Answer::default()));
-            }
-            // An engine that a winner has dismissed ends with an error, so the winner comes first.
-            ended.sort_by_key(|ending| !matches!(ending.outcome, Ok(Finding::Answer(_)) | Err(Halt::Empty)));
-            let mut is_part_over = false;
-            for ending in ended {
-                self.add_statistics(&ending.link.report());
-                if is_part_over && ending.role.scope == Scope::Part {
-                    continue;
-                }
-                let part = self.current.as_ref().map(|race| Arc::clone(&race.part));
-                if let Some(answer) = self.take(ending.role, ending.outcome)? {
-                    return Ok(self.conclude(answer));
-                }
-                is_part_over = part
-                    .zip(self.current.as_ref())
-                    .is_none_or(|(part, race)| !Arc::ptr_eq(&part, &race.part));
+            if let Some(answer) = self.take_round(ended, listener)? {
+                return Ok(self.conclude(answer));
             }
         }
+    }
+
+    /// Takes in what a round has brought. Returns the answer if that settles it.
+    fn take_round(&mut self, mut ended: Vec<Ending>, listener: Listener<'_>) -> Result<Option<Answer>> {
+        if self.pass_on_listed(&mut ended, listener) == Appetite::Nothing {
+            return Ok(Some(Answer::default()));
+        }
+        // An engine that a winner has dismissed ends with an error, so the winner comes first.
+        ended.sort_by_key(|ending| !matches!(ending.outcome, Ok(Finding::Answer(_)) | Err(Halt::Empty)));
+        let mut is_part_over = false;
+        for ending in ended {
+            self.add_statistics(&ending.link.report());
+            if is_part_over && ending.role.scope == Scope::Part {
+                continue;
+            }
+            let part = self.current.as_ref().map(|race| Arc::clone(&race.part));
+            if let Some(answer) = self.take(ending.role, ending.outcome)? {
+                return Ok(Some(answer));
+            }
+            is_part_over =
+                part.zip(self.current.as_ref()).is_none_or(|(part, race)| !Arc::ptr_eq(&part, &race.part));
+        }
+        Ok(None)
     }
 
     /// Tells the listener what a solver has listed. The first one to list is the only one from then on, for another
