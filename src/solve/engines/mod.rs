@@ -151,6 +151,12 @@ impl Link {
         std::mem::take(&mut self.listed())
     }
 
+    #[cfg(test)]
+    pub(super) fn pretend_to_list(&self, answer_set: BitVec) {
+        self.update(|report| report.optimum = Some(Cost::ZERO));
+        self.listed().push(answer_set);
+    }
+
     fn update(&self, change: impl FnOnce(&mut Report)) {
         change(&mut self.report.lock().expect("no panic under the lock"));
     }

@@ -3,6 +3,9 @@
 //! The solver starts on the whole program at once, beside the simplifier. That splits the theory into independent
 //! parts, which are counted one after the other, each by whichever of its own engines finishes first.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use super::engines::{
@@ -211,18 +214,20 @@ impl<'a> Portfolio<'a> {
         }
         // An engine that a winner has dismissed ends with an error, so the winner comes first.
         ended.sort_by_key(|ending| !matches!(ending.outcome, Ok(Finding::Answer(_)) | Err(Halt::Empty)));
-        let mut is_part_over = false;
+        let part = self.current.as_ref().map(|race| Arc::clone(&race.part));
         for ending in ended {
             self.add_statistics(&ending.link.report());
-            if is_part_over && ending.role.scope == Scope::Part {
+            // Once the round's part is over, what its other engines have found says nothing about the next part.
+            let is_same_part = part
+                .as_ref()
+                .zip(self.current.as_ref())
+                .is_some_and(|(part, race)| Arc::ptr_eq(part, &race.part));
+            if ending.role.scope == Scope::Part && !is_same_part {
                 continue;
             }
-            let part = self.current.as_ref().map(|race| Arc::clone(&race.part));
             if let Some(answer) = self.take(ending.role, ending.outcome)? {
                 return Ok(Some(answer));
             }
-            is_part_over =
-                part.zip(self.current.as_ref()).is_none_or(|(part, race)| !Arc::ptr_eq(&part, &race.part));
         }
         Ok(None)
     }
@@ -230,12 +235,17 @@ impl<'a> Portfolio<'a> {
     /// Tells the listener what a solver has listed. The first one to list is the only one from then on, for another
     /// would go through the answer sets in another order.
     fn pass_on_listed(&mut self, ended: &mut Vec<Ending>, listener: Listener<'_>) -> Appetite {
-        let running = self.scheduler.entries.iter().map(|entry| (entry.role, &entry.link));
-        let mut batches = ended
-            .iter()
-            .map(|ending| (ending.role, &ending.link))
-            .chain(running)
-            .map(|(role, link)| (role, link.report(), link.take_listed()));
+        // An engine with the answer of the whole has dismissed all others, and those could not finish a list.
+        let has_won = |ending: &&Ending| {
+            ending.role.scope == Scope::Whole && matches!(ending.outcome, Ok(Finding::Answer(_)))
+        };
+        let mut listers: Vec<_> =
+            ended.iter().filter(has_won).map(|ending| (ending.role, &ending.link)).collect();
+        if listers.is_empty() {
+            listers.extend(ended.iter().map(|ending| (ending.role, &ending.link)));
+            listers.extend(self.scheduler.entries.iter().map(|entry| (entry.role, &entry.link)));
+        }
+        let mut batches = listers.into_iter().map(|(role, link)| (role, link.report(), link.take_listed()));
         let Some((lister, Report { optimum: Some(cost), .. }, batch)) =
             batches.find(|(.., batch)| !batch.is_empty())
         else {
