@@ -46,7 +46,7 @@ impl Circuit {
     /// The inverse of [`to_words`](Self::to_words) for a compact circuit. `None` for words that are no circuit.
     ///
     /// The factors of a term share no variable, so a solution passes each sum at most once. Words that break this could
-    /// square a number again and again, so they are refused.
+    /// square a number again and again, so they are refused. So are dead terms and sums, which would loosen that test.
     pub(crate) fn from_words(mut words: impl ExactSizeIterator<Item = u32>) -> Option<Circuit> {
         let size = words.len();
         let (var_count, root) = (words.next()? as usize, Node(words.next()?));
@@ -70,6 +70,34 @@ impl Circuit {
             passed.push(most + 1);
             sums.push(terms.drain(..));
         }
-        (root.index() < passed.len()).then_some(Circuit { literal_count: 2 * var_count, sums, root })
+        if root.index() >= passed.len() || sums.items().as_flattened().contains(&Node::ZERO) {
+            return None;
+        }
+        let circuit = Circuit { literal_count: 2 * var_count, sums, root }.trimmed();
+        (circuit.len() == passed.len()).then_some(circuit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether these are the sums of a circuit over one variable. The first sum is node 4.
+    fn is_read(root: u32, sums: &[&[[u32; 2]]]) -> bool {
+        let mut words = vec![2, root];
+        for terms in sums {
+            words.push(terms.len() as u32);
+            words.extend(terms.as_flattened());
+        }
+        Circuit::from_words(words.into_iter()).is_some()
+    }
+
+    #[test]
+    fn dead_parts_do_not_hide_a_square() {
+        let either: &[[u32; 2]] = &[[2, 0], [3, 0]];
+        assert!(is_read(4, &[either]));
+        assert!(!is_read(5, &[either, &[[4, 4]]]));
+        assert!(!is_read(6, &[either, either, &[[4, 4]]]));
+        assert!(!is_read(6, &[either, either, &[[4, 4], [5, 1]]]));
     }
 }
