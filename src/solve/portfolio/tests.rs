@@ -3,9 +3,11 @@
 use bitvec::vec::BitVec;
 
 use super::*;
+use crate::base::halt::Halt;
 use crate::base::pause::finish;
 use crate::base::value::Value;
-use crate::solve::engines::Link;
+use crate::solve::engines::{Finding, Link};
+use crate::solve::scheduler::Ending;
 use crate::solve::{Question, View};
 use crate::{Options, Program};
 
