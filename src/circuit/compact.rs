@@ -46,7 +46,7 @@ impl Circuit {
     /// The inverse of [`to_words`](Self::to_words) for a compact circuit. `None` for words that are no circuit.
     ///
     /// The factors of a term share no variable, so a solution passes each sum at most once. Words that break this could
-    /// square a number again and again, so they are refused. So are dead terms and sums, which would loosen that test.
+    /// square a number again and again, so they are refused.
     pub(crate) fn from_words(mut words: impl ExactSizeIterator<Item = u32>) -> Option<Circuit> {
         let size = words.len();
         let (var_count, root) = (words.next()? as usize, Node(words.next()?));
@@ -70,11 +70,15 @@ impl Circuit {
             passed.push(most + 1);
             sums.push(terms.drain(..));
         }
-        if root.index() >= passed.len() || sums.items().as_flattened().contains(&Node::ZERO) {
+        let node_count = passed.len();
+        if root.index() >= node_count {
             return None;
         }
-        let circuit = Circuit { literal_count: 2 * var_count, sums, root }.trimmed();
-        (circuit.len() == passed.len()).then_some(circuit)
+        // The test above is against the number of sums, so sums that no solution passes would loosen it. A compact
+        // circuit has none: no term has the factor zero, and the root reaches every sum.
+        let has_zero_factor = sums.items().as_flattened().contains(&Node::ZERO);
+        let reached = Circuit { literal_count: 2 * var_count, sums, root }.trimmed();
+        (!has_zero_factor && reached.len() == node_count).then_some(reached)
     }
 }
 
