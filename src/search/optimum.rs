@@ -82,22 +82,38 @@ pub(crate) async fn keep_optimal(
     let mut best = Incumbent { model, theory, least: theory.base_cost.clone(), shift: 0, listener };
     best.replace(solver, &[]).await?.map_err(|_| Halt::Empty)?;
     for level in theory.levels() {
-        solver.settle().map_err(|_| Halt::Empty)?;
-        let before = best.least.clone();
         best.shift = level.shift;
-        let certain = weight_of(&level.terms, |literal| solver.assignment().is_true(literal));
-        if weight_of(&level.terms, |literal| best.holds(literal)) == certain {
-            solver.propagator.add_upper_bounds(&level.terms, [(Lit::TRUE, certain)].into_iter())?;
-        } else if strategy == Strategy::Bounds {
-            descend(solver, &level.terms, &mut best).await?;
-        } else {
-            cores::ascend(solver, &level.terms, &mut best).await?;
-        }
-        best.least = before;
-        best.raise(weight_of(&level.terms, |literal| best.holds(literal)));
+        keep_optimal_at(solver, &level.terms, strategy, &mut best).await?;
     }
     best.tell();
     Ok(best.cost())
+}
+
+/// Optimizes the level that has these `terms`. The incumbent and all solutions are optimal at the levels above it.
+async fn keep_optimal_at(
+    solver: &mut Solver<'_>,
+    terms: &[(Lit, u64)],
+    strategy: Strategy,
+    best: &mut Incumbent<'_>,
+) -> Result<(), Halt> {
+    solver.settle().map_err(|_| Halt::Empty)?;
+    // The clauses of other solvers hold in the optimal solutions only, so they can have ruled out the incumbent.
+    if terms.iter().any(|&(literal, _)| best.holds(literal) && solver.assignment().is_false(literal)) {
+        best.replace(solver, &[]).await?.map_err(|_| Halt::Empty)?;
+        solver.settle().map_err(|_| Halt::Empty)?;
+    }
+    let before = best.least.clone();
+    let certain = weight_of(terms, |literal| solver.assignment().is_true(literal));
+    if weight_of(terms, |literal| best.holds(literal)) == certain {
+        solver.propagator.add_upper_bounds(terms, [(Lit::TRUE, certain)].into_iter())?;
+    } else if strategy == Strategy::Bounds {
+        descend(solver, terms, best).await?;
+    } else {
+        cores::ascend(solver, terms, best).await?;
+    }
+    best.least = before;
+    best.raise(weight_of(terms, |literal| best.holds(literal)));
+    Ok(())
 }
 
 fn weight_of(terms: &[(Lit, u64)], holds: impl Fn(Lit) -> bool) -> u128 {
@@ -117,8 +133,42 @@ async fn descend(
         solver.propagator.add_upper_bounds(terms, [(Lit::TRUE, cost), (improves, cost - 1)].into_iter())?;
     while best.replace(solver, &[improves]).await?.is_ok() {
         let lower = weight_of(terms, |literal| best.holds(literal));
-        solver.propagator.tighten(sum.expect("the bound rules out a solution"), cost - lower)?;
+        solver.propagator.tighten(sum.expect("the bound rules out the first incumbent"), cost - lower)?;
         cost = lower;
     }
     Ok(solver.propagator.add_clause(&[!improves])?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::budget::Budget;
+    use crate::base::pause::finish;
+    use crate::simplify::{Placement, reduce, translate};
+    use crate::{Body, Head, Options, Program};
+
+    #[test]
+    fn an_incumbent_that_another_solver_has_ruled_out_is_replaced() {
+        let mut program = Program::default();
+        let atoms = [(); 3].map(|()| program.add_atom());
+        program.add_rule(Head::Choice(&atoms), Body::All(&[]));
+        let (theory, images) = translate(&reduce(&program), Placement::None);
+        let terms: Vec<(Lit, u64)> = atoms.iter().map(|atom| (images[atom.index()], 1)).collect();
+        let options = Options::default();
+        let budget = Budget::new(&options);
+        for strategy in [Strategy::Bounds, Strategy::Cores] {
+            let mut solver = Solver::new(&theory, &options.tuning, &budget).ok().unwrap();
+            let (model, listener) = (vec![false; theory.var_count()], &mut |_| {});
+            let mut best = Incumbent { model, theory: &theory, least: Cost::default(), shift: 0, listener };
+            let dearest: Vec<Lit> = terms.iter().map(|&(literal, _)| literal).collect();
+            assert!(matches!(finish(best.replace(&mut solver, &dearest)), Ok(Ok(()))));
+            assert!(solver.propagator.add_clause(&[!dearest[0]]).is_ok());
+
+            assert!(finish(keep_optimal_at(&mut solver, &terms, strategy, &mut best)).is_ok());
+            assert!(solver.settle().is_ok());
+            assert!(
+                dearest.iter().all(|&literal| !best.holds(literal) && solver.assignment().is_false(literal))
+            );
+        }
+    }
 }
