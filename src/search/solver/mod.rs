@@ -231,6 +231,11 @@ impl<'a> Solver<'a> {
 
     /// Looks for a solution of `scope` in which the `assumptions` hold.
     pub(super) async fn solve(&mut self, scope: Scope<'_>, assumptions: &[Lit]) -> Result<Outcome> {
+        // A caller may ask again and again for solutions that each take one propagation.
+        if self.is_booking_due() {
+            self.book()?;
+            self.budget.pause_if_due().await;
+        }
         if let Err(level) = self.settle() {
             return Ok(Outcome::Refuted { level });
         }
