@@ -16,13 +16,13 @@ pub(super) fn dearer_than(program: &mut Program, bound: &[i128]) -> Result<Liter
         )));
     }
     let dearer = program.add_atom();
-    // That each more significant level has reached its bound.
-    let mut body = Vec::new();
+    // That each more significant level has reached its bound. One atom says it, so that the rules stay short.
+    let mut reached_above = program.define(Body::All(&[])).positive();
     for (terms, &most) in levels.iter().zip(bound) {
-        body.push(reaches(program, terms, most.saturating_add(1))?);
-        program.add_rule(Head::Disjunction(&[dearer]), Body::All(&body));
-        body.pop();
-        body.push(reaches(program, terms, most)?);
+        let exceeded = reaches(program, terms, most.saturating_add(1))?;
+        program.add_rule(Head::Disjunction(&[dearer]), Body::All(&[reached_above, exceeded]));
+        let reached = reaches(program, terms, most)?;
+        reached_above = program.define(Body::All(&[reached_above, reached])).positive();
     }
     Ok(dearer.positive())
 }

@@ -3,6 +3,11 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use crate::base::budget::Budget;
+use crate::base::pause::finish;
+use crate::search::{Lister, Solver};
+use crate::simplify::{Placement, reduce, translate};
+use crate::theory::Job;
 use crate::{
     AnswerSets, Assumption, Atom, Body, ClosedWorld, Counterwitnesses, Csp, Error, Formula, GraphKind, Head,
     Heuristic, Limit, Method, Monitor, Operator, Options, Partition, Passes, Phase, Program, Result,
@@ -212,4 +217,40 @@ fn owned_samples_end_with_the_error_of_a_cancellation() {
     options.monitor.cancel();
     assert!(matches!(samples.next(), Some(Err(Error::Cancelled))));
     assert!(samples.next().is_none());
+}
+
+#[test]
+fn a_solver_that_never_has_to_search_still_looks_at_its_budget() {
+    let mut program = Program::default();
+    let atoms: Vec<_> = (0..3000).map(|_| program.add_atom()).collect();
+    let terms: Vec<_> = atoms.iter().map(|atom| (atom.positive(), 1)).collect();
+    program.add_rule(Head::Choice(&atoms), Body::All(&[]));
+    program.add_rule(Head::Disjunction(&[]), Body::AtLeast(2, &terms));
+    let (theory, _) = translate(&reduce(&program), Placement::None);
+    let monitor = Monitor::default();
+    let options = Options::default().with_monitor(monitor.clone());
+    let budget = Budget::new(&options);
+    let solver = Solver::new(&theory, &options.tuning, &budget).ok().unwrap();
+    let mut lister = Lister::new(solver, &theory, Job::plain_count(&budget, &options.tuning));
+    assert!(finish(lister.advance()).unwrap());
+    monitor.cancel();
+    let end =
+        std::iter::repeat_with(|| finish(lister.advance())).find(|outcome| !matches!(outcome, Ok(true)));
+    assert!(matches!(end, Some(Err(Error::Cancelled))), "{end:?}");
+    assert!(lister.solutions < 1000, "{}", lister.solutions);
+}
+
+#[test]
+fn a_bound_on_many_levels_takes_memory_in_proportion() {
+    let mut program = Program::default();
+    for priority in 0..2000 {
+        let atom = program.add_atom();
+        program.add_rule(Head::Choice(&[atom]), Body::All(&[]));
+        program.add_minimize(priority, &[(atom.positive(), 1)]);
+    }
+    let options = Options::default().with_max_cost(vec![0; 2000]);
+    let task = crate::ask::Task::new(&program, &options).unwrap();
+    let mut text = Vec::new();
+    task.constrained().write_aspif(&mut text).unwrap();
+    assert!(text.len() < 200 * 2000, "{}", text.len());
 }
