@@ -1,4 +1,4 @@
-//! What the operating system says about memory and processor time. Where it says nothing, there is a default.
+//! What the operating system says about memory, processor time and signals. Where it says nothing, there is a default.
 
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -126,6 +126,15 @@ fn number_after(text: &str, label: &str) -> Option<usize> {
 
 fn number_in(file: &Path, label: &str) -> Option<usize> {
     number_after(&std::fs::read_to_string(file).ok()?, label)
+}
+
+/// Whether this process ignores `signal`, or the system does not say.
+#[cfg(unix)]
+pub fn may_ignore(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask =
+        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_none_or(|mask| mask >> (signal - 1) & 1 == 1)
 }
 
 /// The bytes that this process has in memory.

@@ -29,6 +29,14 @@ pub fn start(status: Arc<Status>, timeout: Option<Duration>, memory: usize) -> i
     for number in [SIGINT, SIGTERM] {
         signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
     }
+    #[cfg(unix)]
+    {
+        // Under `nohup` the run is meant to outlive its terminal.
+        let number = signal_hook::consts::SIGHUP;
+        if !machine::may_ignore(number) {
+            signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
+        }
+    }
     let started = Instant::now();
     let watch = move || {
         let mut asked_at = None;

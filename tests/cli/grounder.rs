@@ -196,6 +196,23 @@ fn an_interrupt_prints_the_timings_and_takes_the_grounder_with_it() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_closed_terminal_takes_the_grounder_with_it_unless_that_is_ignored() {
+    let sandbox = with_grounder("gringo", "kill -HUP $PPID; /bin/sleep 1; printf 'asp 1 0 0\\n0\\n'");
+    assert_eq!(sandbox.run_after("trap '' HUP", "a.lp").count(), "1");
+
+    // Tests that run under `nohup` hand that on to the command.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+    if u64::from_str_radix(mask.trim(), 16).unwrap() & 1 == 0 {
+        let (mut child, grounder) = stuck(&sandbox, "a.lp");
+        assert!(signal("HUP", &child.id().to_string()));
+        assert_eq!(child.wait().unwrap().signal(), Some(1));
+        assert!(!signal("0", &grounder));
+    }
+}
+
+#[test]
 fn the_time_limit_takes_the_grounder_with_it() {
     let sandbox = with_grounder("gringo", "");
     let (mut child, grounder) = stuck(&sandbox, "a.lp --timeout 2");
