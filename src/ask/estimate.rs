@@ -5,6 +5,7 @@ use num_traits::One;
 
 use super::{Task, Weights};
 use crate::base::budget::Budget;
+use crate::base::rounding::Rounding;
 use crate::estimate::{Accuracy, Bracket};
 use crate::solve::{Answer, Goal, Question, solve};
 use crate::theory::Lit;
@@ -26,6 +27,14 @@ pub struct Interval {
     pub best_cost: Option<Vec<i128>>,
     /// The limit or the cancellation that has stopped the run, if the bounds are wider than was asked.
     pub stopped_by: Option<Error>,
+}
+
+impl Interval {
+    /// Like [`Bounds::decimals`], but an exact count that has so few digits is both bounds.
+    pub fn decimals(&self, digits: u32) -> (String, Option<String>) {
+        let Some(exact) = &self.exact else { return self.bounds.decimals(digits) };
+        (Rounding::Down.decimal(exact, digits.max(1)), Some(Rounding::Up.decimal(exact, digits.max(1))))
+    }
 }
 
 impl Program {
@@ -77,9 +86,9 @@ impl Program {
         match outcome {
             Ok(Some(count)) => {
                 let exact = Fraction::from(BigInt::from(count)) * scale.unwrap_or_else(Fraction::one);
-                let value = Float::from(&exact);
-                interval.bounds = Bounds { lower: value, upper: Some(value), confidence: 1.0 };
-                (interval.estimate, interval.exact) = (Some(value), Some(exact));
+                let (lower, upper) = (Rounding::Down.float(&exact), Rounding::Up.float(&exact));
+                interval.bounds = Bounds { lower, upper: Some(upper), confidence: 1.0 };
+                (interval.estimate, interval.exact) = (Some(lower), Some(exact));
             }
             Ok(None) => interval.estimate = interval.bounds.middle(),
             Err(error @ (Error::Limit { .. } | Error::Cancelled)) => interval.stopped_by = Some(error),

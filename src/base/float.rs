@@ -59,6 +59,12 @@ impl Float {
         Float::new((self.mantissa.abs() * power_of_two(odd)).sqrt(), (self.exponent - odd) / 2)
     }
 
+    /// The exact value. The fraction is not reduced.
+    pub(crate) fn to_fraction(self) -> Ratio<BigInt> {
+        let (whole, exponent) = (BigInt::from((self.mantissa * power_of_two(52)) as i64), self.exponent - 52);
+        Ratio::new_raw(whole << exponent.max(0), BigInt::one() << (-exponent).max(0))
+    }
+
     /// The nearest `f64`, which may be zero or infinite.
     pub fn to_f64(self) -> f64 {
         self.mantissa * power_of_two(self.exponent)

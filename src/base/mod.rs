@@ -13,5 +13,6 @@ pub(crate) mod monitor;
 pub(crate) mod pass;
 pub(crate) mod pause;
 pub(crate) mod pool;
+pub(crate) mod rounding;
 pub(crate) mod tuning;
 pub(crate) mod value;

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::float::Float;
+use super::rounding::Rounding;
 
 /// Cancels runs and hears of their progress. Clones share both, so keep one and put one into the options.
 ///
@@ -49,6 +50,12 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// The lower and the upper bound in scientific notation, rounded outwards to so many significant `digits`.
+    pub fn decimals(&self, digits: u32) -> (String, Option<String>) {
+        let upper = self.upper.map(|upper| Rounding::Up.decimal(&upper.to_fraction(), digits.max(1)));
+        (Rounding::Down.decimal(&self.lower.to_fraction(), digits.max(1)), upper)
+    }
+
     /// The number from which both are the same factor away.
     pub(crate) fn middle(self) -> Option<Float> {
         self.upper.map(|upper| if upper == self.lower { upper } else { (self.lower * upper).sqrt() })

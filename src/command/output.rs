@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
-use aspcount::{Count, Float, Method, Statistics};
+use aspcount::{Bounds, Count, Float, Method, Statistics};
 use serde_json::{Value, json};
 
 use crate::command::failure::{Outcome, note};
@@ -76,9 +76,15 @@ pub fn statistics(statistics: &Statistics) -> Value {
     })
 }
 
+/// The significant digits of a number that is not exact.
+pub const DIGITS: u32 = 12;
+
 /// A share to twelve digits, in scientific notation only if it is tiny or huge.
 pub fn decimal(number: Float) -> String {
-    let rounded = number.to_string();
+    plain_if_moderate(number, number.to_string())
+}
+
+fn plain_if_moderate(number: Float, rounded: String) -> String {
     let is_extreme = number.log10().is_finite() && number.log10().abs() > 6.0;
     match rounded.parse::<f64>() {
         Ok(plain) if !is_extreme => plain.to_string(),
@@ -88,8 +94,24 @@ pub fn decimal(number: Float) -> String {
 
 /// A whole number that an `f64` has exactly comes with all its digits, and any other as a [`decimal`].
 pub fn count_or_decimal(number: Float) -> String {
+    count_or(number, number.to_string())
+}
+
+/// The same for `bounds`, given their [`decimals`](Bounds::decimals).
+pub fn bounds_text(bounds: Bounds, (lower, upper): (String, Option<String>)) -> (String, Option<String>) {
+    (
+        count_or(bounds.lower, lower),
+        bounds.upper.zip(upper).map(|(number, rounded)| count_or(number, rounded)),
+    )
+}
+
+fn count_or(number: Float, rounded: String) -> String {
     let plain = number.to_f64();
-    if (1.0..1e15).contains(&plain) && plain.fract() == 0.0 { plain.to_string() } else { decimal(number) }
+    if (1.0..1e15).contains(&plain) && plain.fract() == 0.0 {
+        plain.to_string()
+    } else {
+        plain_if_moderate(number, rounded)
+    }
 }
 
 /// A share as a JSON number, which a reader may round to zero.

@@ -9,7 +9,7 @@ use aspcount::{Engines, Monitor, Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::command::failure::note;
-use crate::command::output::count_or_decimal;
+use crate::command::output::{DIGITS, bounds_text};
 use crate::command::scratch::{Scratch, lock};
 use crate::command::timings::{Stage, Timings};
 
@@ -130,12 +130,9 @@ impl Status {
         let Some(bounds) = bounds.filter(|_| self.is_counting.load(Ordering::Relaxed)) else {
             return String::new();
         };
-        let upper =
-            bounds.upper.map_or(String::new(), |upper| format!(" and at most {}", count_or_decimal(upper)));
-        format!(
-            "; the count is at least {}{upper}, and `aspcount estimate` can narrow that",
-            count_or_decimal(bounds.lower)
-        )
+        let (lower, upper) = bounds_text(bounds, bounds.decimals(DIGITS));
+        let upper = upper.map_or(String::new(), |upper| format!(" and at most {upper}"));
+        format!("; the count is at least {lower}{upper}, and `aspcount estimate` can narrow that")
     }
 
     pub fn activity(&self) -> String {

@@ -37,7 +37,8 @@ pub(super) fn decimal(number: Float) -> String {
 }
 
 pub(super) fn bounds(bounds: Bounds) -> (String, Option<String>, f64) {
-    (decimal(bounds.lower), bounds.upper.map(decimal), bounds.confidence)
+    let (lower, upper) = bounds.decimals(15);
+    (lower, upper, bounds.confidence)
 }
 
 pub(super) fn exception(error: Error) -> PyErr {

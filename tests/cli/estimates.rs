@@ -48,3 +48,15 @@ fn what_has_no_guarantee_is_refused() {
     sandbox.run("estimate p --epsilon nan").fails(1, "epsilon");
     sandbox.run("estimate p --method tables").fails(1, "needs the solver");
 }
+
+#[test]
+fn bounds_are_rounded_outwards() {
+    for (weight, lower, upper) in [
+        ("1/3", "0.333333333333", "0.333333333334"),
+        ("2/3", "0.666666666666", "0.666666666667"),
+        ("0.1", "0.1", "0.1"),
+    ] {
+        let run = pipe(format!("p cnf 1 1\nc p weight 1 {weight} 0\n1 0\n"), "estimate");
+        assert_eq!((run.field("LOWER BOUND"), run.field("UPPER BOUND")), (lower, upper));
+    }
+}

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use aspcount::{Accuracy, Error, Float, Interval, Program, Weights};
+use aspcount::{Accuracy, Error, Interval, Program, Weights};
 use serde_json::json;
 
 use crate::command::failure::{Failure, Outcome};
-use crate::command::output::{cost_json, cost_text, count_or_decimal};
+use crate::command::output::{DIGITS, bounds_text, cost_json, cost_text, count_or_decimal};
 use crate::command::session::Session;
 
 pub fn run(program: &Program, accuracy: Accuracy, weights: Option<&Weights>, session: &Session) -> Outcome {
@@ -28,8 +28,11 @@ pub fn run(program: &Program, accuracy: Accuracy, weights: Option<&Weights>, ses
 /// The estimate, the lower and the upper bound. An exact count that is whole has all its digits.
 fn figures(interval: &Interval) -> [Option<String>; 3] {
     let whole = interval.exact.as_ref().filter(|exact| exact.is_integer()).map(ToString::to_string);
-    let text = |number: Float| whole.clone().unwrap_or_else(|| count_or_decimal(number));
-    [interval.estimate, Some(interval.bounds.lower), interval.bounds.upper].map(|number| number.map(text))
+    if whole.is_some() {
+        return [whole.clone(), whole.clone(), whole];
+    }
+    let (lower, upper) = bounds_text(interval.bounds, interval.decimals(DIGITS));
+    [interval.estimate.map(count_or_decimal), Some(lower), upper]
 }
 
 /// 1 - δ, without the digits that binary fractions add.
