@@ -29,6 +29,8 @@ pub struct Formula {
     pub(super) projection: Option<BTreeSet<u32>>,
     /// Never 1. In a formula without weights, a natural number.
     pub(super) factor: Option<Fraction>,
+    /// The names that comments give to variables.
+    pub(super) names: BTreeMap<u32, Vec<u8>>,
     pub(super) notes: Vec<String>,
 }
 

@@ -53,11 +53,15 @@ pub(super) fn format(text: &[u8]) -> Format {
     }
 }
 
-/// Whether the first line that is no comment is the header of a formula. The comments can be many.
+/// What may follow the `p` of a formula's header.
+pub(crate) const CNF_FORMATS: [&[u8]; 4] = [b"cnf", b"wcnf", b"pcnf", b"pwcnf"];
+
+/// Whether the first line that is no comment and no weight is the header of a formula. Those can be many.
 fn is_cnf(text: &[u8]) -> bool {
-    let header = lines(text).map(<[u8]>::trim_ascii).find(|line| !matches!(line, [] | [b'c', ..]));
-    let words = header.unwrap_or_default().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-    words.take(2).eq([&b"p"[..], b"cnf"])
+    let mut lines = lines(text).map(<[u8]>::trim_ascii);
+    let header = lines.find(|line| !matches!(line, [] | [b'c', ..] | [b'w', b' ' | b'\t', ..]));
+    let mut words = header.unwrap_or_default().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    words.next() == Some(b"p") && words.next().is_some_and(|format| CNF_FORMATS.contains(&format))
 }
 
 fn is_number(word: &[u8]) -> bool {

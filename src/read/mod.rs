@@ -23,7 +23,7 @@ mod text;
 use std::io::Read;
 
 pub(crate) use comments::blank_comments;
-pub(crate) use diagnose::COMPILED_MAGIC;
+pub(crate) use diagnose::{CNF_FORMATS, COMPILED_MAGIC};
 pub use fraction::Fraction;
 pub(crate) use fraction::{fraction, is_probability};
 pub(crate) use scanner::Scanner;

@@ -52,6 +52,9 @@ fn sat_counts_what_the_lines_of_other_counters_ask_for() {
         ("c p shown 1 0", "int 4", "is ignored"),
         ("c weights 0.5 0.5", "int 4", "plain comment"),
         ("c must multiply by 2", "int 4", "plain comment"),
+        // miniC2D.
+        ("c weights 0.25 0.5 1 1 1 3", "float 2.5", ""),
+        ("c t mc\nc weights 0.25 0.5 1 1 1 3", "int 4", "plain comment"),
         // Cachet.
         ("w 1 0.25\nw 2 -1\nw 3 -1", "float 2.0", ""),
         ("w 1 0.25\nw 2 -1\nw 3 -1\nc ind 1 0", "float 2.0", "only a hint"),
@@ -68,6 +71,23 @@ fn sat_counts_what_the_lines_of_other_counters_ask_for() {
     }
     let equal = "p cnf 2 2\n1 -2 0\n-1 2 0\nc p show 1 0\nc p optshow 1 2 0\nc p weight 2 3\nc p weight -2 4";
     assert_answer(equal, "sat", "float 7.0", "");
+}
+
+#[test]
+fn sat_reads_the_formats_of_2020_and_weights_before_the_header() {
+    let clauses = "1 2 0\n-1 3 0\n";
+    assert_answer(&format!("p wcnf 3 2\nw 1 0.25 0\nw -1 2 0\n{clauses}"), "sat", "float 4.5", "");
+    assert_answer(&format!("p wcnf 3 2\n{clauses}w 1 0.25 0\n"), "sat", "float 2.5", "has weight 1");
+    assert_answer(&format!("p pcnf 3 2 1\nvp 1 0\n{clauses}"), "sat", "int 2", "");
+    assert_answer(&format!("w 1 0.25\nw 2 -1\nw 3 -1\n{FORMULA}"), "sat", "float 2.0", "");
+    for maxsat in ["p wcnf 3 1\n2 1 -3 0\n", "p wcnf 3 1 9\n9 1 -3 0\n"] {
+        pipe(maxsat, "sat").fails(3, "MaxSAT");
+    }
+}
+
+#[test]
+fn csp_names_the_format_of_a_graphical_model() {
+    pipe("MARKOV\n1\n2\n1\n1 0\n2\n1 3\n", "csp").fails(3, "UAI format");
 }
 
 #[test]

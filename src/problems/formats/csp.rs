@@ -29,6 +29,10 @@ pub(crate) fn read_csp(text: &[u8], colours: Option<u32>, shortfall: Shortfall) 
         Csp::of_formula(&read_cnf(text, shortfall)?)
     } else if format.first().is_some_and(u8::is_ascii_alphabetic) {
         return Err(header.expected("`edge` or `cnf` after the `p` of the header"));
+    } else if is_uai(first) {
+        return Err(
+            first.fault("this is a graphical model in the UAI format; `csp` reads .wcsp, .col and CNF")
+        );
     } else if is_edge_line(first) {
         first.skip_space();
         let missing = "expected a graph's header `p edge VERTICES EDGES` before its edges; it is missing";
@@ -46,6 +50,12 @@ pub(crate) fn read_csp(text: &[u8], colours: Option<u32>, shortfall: Shortfall) 
     } else {
         Ok(problem)
     }
+}
+
+/// A `.wcsp` file could have such a name too, but it has its numbers in the same line.
+fn is_uai(mut scanner: Scanner<'_>) -> bool {
+    let mut line = scanner.take_line();
+    (line.accept("MARKOV") || line.accept("BAYES")) && line.at_end()
 }
 
 fn is_edge_line(mut scanner: Scanner<'_>) -> bool {

@@ -6,6 +6,9 @@
 //! | `c ind VARIABLES 0` | ApproxMC and UniGen |
 //! | `c p optshow VARIABLES 0`, `c MUST MULTIPLY BY FACTOR 0` | the preprocessor Arjun |
 //! | `w VARIABLE PROBABILITY` | Cachet |
+//! | `w LITERAL WEIGHT 0` after `p wcnf`, `vp VARIABLES 0` | the competition of 2020 |
+//! | `c weights POSITIVE NEGATIVE ...` | miniC2D and PySDD |
+//! | `c VARIABLE NAME` | tools for feature models |
 //!
 //! Each is read to its end, and the closing 0 is optional. They may come before the header and in any order, so
 //! they keep their place in the file for the checks that follow.
@@ -49,7 +52,13 @@ pub(super) struct Directives<'a> {
     pub(super) weights: BTreeMap<i32, Stated<'a, Fraction>>,
     /// Cachet's `w`, by variable. `None` is for one whose literals both weigh 1.
     pub(super) probabilities: BTreeMap<i32, Stated<'a, Option<Fraction>>>,
+    /// The `w` lines of 2020, by literal.
+    pub(super) lone_weights: BTreeMap<i32, Stated<'a, Fraction>>,
+    /// `c weights`: two numbers for each variable.
+    pub(super) weight_list: Vec<Fraction>,
     pub(super) factor: Option<Fraction>,
+    /// Comments that start with a number, and their text. They may be names.
+    pub(super) labels: Vec<(u32, &'a [u8])>,
     /// The largest variable in any of these.
     pub(super) largest: Option<Stated<'a, u32>>,
 }
@@ -72,7 +81,16 @@ impl<'a> Directives<'a> {
             b"must" | b"Must" if line.peek_word().eq_ignore_ascii_case(b"multiply") => {
                 notes.at(&line, "this is a plain comment; a factor takes `c MUST MULTIPLY BY`");
             }
-            // miniC2D has its weights in such a line, and MaxCount the variables to maximize over.
+            b"weights" if numbers(line).is_some() => {
+                self.weight_list.extend(numbers(line).unwrap_or_default())
+            }
+            [b'1'..=b'9', ..] if !line.at_end() => {
+                // FeatureIDE marks the variables that it has added with a dollar sign.
+                let digits = keyword.strip_suffix(b"$").unwrap_or(keyword);
+                let variable = std::str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
+                self.labels.extend(variable.map(|variable| (variable, line.remaining().trim_ascii())));
+            }
+            // MaxCount has the variables to maximize over in such a line.
             b"weights" | b"weight" | b"w" | b"show" | b"max" if has_number => {
                 notes.at(
                     &line,
@@ -86,15 +104,15 @@ impl<'a> Directives<'a> {
 
     fn problem_line(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
         match line.word() {
-            b"show" => {
-                let variables = self.variables(line, notes)?;
-                self.shown.get_or_insert_default().extend(variables);
-            }
+            b"show" => self.show(line, notes)?,
             b"optshow" => {
                 let variables = self.variables(line, notes)?;
                 self.determined.extend(variables);
             }
-            b"weight" => self.weight(line, notes)?,
+            b"weight" => {
+                let (literal, weight) = self.literal_weight(line, notes)?;
+                insert_weight(&mut self.weights, literal, weight)?;
+            }
             // Some of SATLIB's files keep an earlier header as a comment.
             b"cnf" | b"" => {}
             _ => notes.at(&line, "this `c p` line is neither `show` nor `weight`, and is ignored"),
@@ -140,20 +158,36 @@ impl<'a> Directives<'a> {
         Ok(variables)
     }
 
-    fn weight(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+    pub(super) fn show(&mut self, line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+        let variables = self.variables(line, notes)?;
+        self.shown.get_or_insert_default().extend(variables);
+        Ok(())
+    }
+
+    fn literal_weight(
+        &mut self,
+        mut line: Scanner<'a>,
+        notes: &mut Notes,
+    ) -> Result<(i32, Stated<'a, Fraction>)> {
         let at = line;
         let literal = self.literal(&mut line, -i32::MAX, "a literal")?;
         let value = number(&mut line, "a weight such as 0.25, 1e-3 or 1/3")?;
-        if literal == 0 || self.weights.insert(literal, Stated { value, at }).is_some() {
-            return Err(at.expected("a literal that has no weight yet"));
-        }
-        close(line, notes)
+        close(line, notes)?;
+        Ok((literal, Stated { value, at }))
     }
 
     /// Reads a line that starts with `w`.
-    pub(super) fn cachet_weight(&mut self, mut line: Scanner<'a>, notes: &mut Notes) -> Result<()> {
+    pub(super) fn weight_line(
+        &mut self,
+        mut line: Scanner<'a>,
+        weighs_literal: bool,
+        notes: &mut Notes,
+    ) -> Result<()> {
         if !line.accept("w") {
             return Err(line.expected("a literal or 0"));
+        } else if weighs_literal {
+            let (literal, weight) = self.literal_weight(line, notes)?;
+            return insert_weight(&mut self.lone_weights, literal, weight);
         }
         let at = line;
         if line.peek() == Some(b'-') {
@@ -214,6 +248,23 @@ fn refuse_no_break_space(mut scanner: Scanner<'_>) -> Result<()> {
         [b"c", b"t" | b"p" | b"ind" | b"MUST"] => Err(line.fault("expected a blank, found a no-break space")),
         _ => Ok(()),
     }
+}
+
+fn insert_weight<'a>(
+    weights: &mut BTreeMap<i32, Stated<'a, Fraction>>,
+    literal: i32,
+    weight: Stated<'a, Fraction>,
+) -> Result<()> {
+    let at = weight.at;
+    if literal == 0 || weights.insert(literal, weight).is_some() {
+        return Err(at.expected("a literal that has no weight yet"));
+    }
+    Ok(())
+}
+
+/// The rest of the line, if it is all numbers.
+fn numbers(mut line: Scanner<'_>) -> Option<Vec<Fraction>> {
+    std::iter::from_fn(|| (!line.at_end()).then(|| fraction(line.word()))).collect()
 }
 
 fn number(line: &mut Scanner<'_>, what: &str) -> Result<Fraction> {

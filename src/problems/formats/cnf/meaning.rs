@@ -2,7 +2,7 @@
 //!
 //! Invariant: a directive either has its effect, or gets an error or a note that says why it has none.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::{One, Signed};
 
@@ -18,11 +18,8 @@ impl Directives<'_> {
         {
             return Err(at.expected(format_args!("one of the header's {} variables", formula.variables)));
         }
-        let weights = if self.probabilities.is_empty() {
-            self.literal_weights()?
-        } else {
-            self.cachet_weights(formula.variables, notes)?
-        };
+        let weights = self.all_weights(formula.variables, notes)?;
+        formula.names = self.names(formula.variables);
         let mut projection = self.projection(notes);
         self.check_type(formula.variables, &weights, notes)?;
 
@@ -49,6 +46,63 @@ impl Directives<'_> {
         Ok(())
     }
 
+    /// A number that starts two comments is no variable's, and a name that two variables have or that could be taken for
+    /// a literal is no name.
+    fn names(&self, variables: usize) -> BTreeMap<u32, Vec<u8>> {
+        let labels: BTreeSet<_> = self.labels.iter().copied().collect();
+        let (mut uses_of_variable, mut uses_of_name) = (BTreeMap::new(), BTreeMap::new());
+        for &(variable, name) in &labels {
+            *uses_of_variable.entry(variable).or_insert(0) += 1;
+            *uses_of_name.entry(name).or_insert(0) += 1;
+        }
+        let is_name = |&(variable, name): &(u32, &[u8])| {
+            let is_literal = name.strip_prefix(b"-").unwrap_or(name).iter().all(u8::is_ascii_digit);
+            let is_unique = uses_of_variable[&variable] == 1 && uses_of_name[name] == 1;
+            variable as usize <= variables && is_unique && !is_literal
+        };
+        labels.into_iter().filter(is_name).map(|(variable, name)| (variable, name.to_vec())).collect()
+    }
+
+    /// The weights of both literals of each variable that has any, in whichever way the file spells them.
+    fn all_weights(&self, variables: usize, notes: &mut Notes) -> Result<Vec<(i32, Fraction)>> {
+        let has_weight_lines = !self.probabilities.is_empty() || !self.lone_weights.is_empty();
+        if has_weight_lines && let Some(other) = self.weights.values().next() {
+            return Err(other.at.fault("expected either `c p weight` or `w` lines, but the file has both"));
+        }
+        let is_unweighted = self.count_type.as_ref().is_some_and(|stated| !stated.value.weighted);
+        if !self.weight_list.is_empty() {
+            if has_weight_lines || !self.weights.is_empty() || is_unweighted {
+                notes.add("`c weights` is a plain comment here, since other lines say what to count");
+            } else if self.weight_list.len() != 2 * variables {
+                notes
+                    .add("`c weights` is a plain comment here, since it lacks two numbers for each variable");
+            } else {
+                let literals = (1..).flat_map(|variable| [variable, -variable]);
+                return Ok(literals.zip(self.weight_list.iter().cloned()).collect());
+            }
+        }
+        if !self.probabilities.is_empty() {
+            Ok(self.cachet_weights(variables, notes))
+        } else if !self.lone_weights.is_empty() {
+            Ok(self.weights_of_2020(notes))
+        } else {
+            self.literal_weights()
+        }
+    }
+
+    /// A literal without a weight has weight 1.
+    fn weights_of_2020(&self, notes: &mut Notes) -> Vec<(i32, Fraction)> {
+        let mut weights = Vec::new();
+        for (&literal, Stated { value, at }) in &self.lone_weights {
+            if !self.lone_weights.contains_key(&-literal) {
+                notes.at(at, "the opposite literal has no `w` line, so it has weight 1");
+                weights.push((-literal, Fraction::one()));
+            }
+            weights.push((literal, value.clone()));
+        }
+        weights
+    }
+
     /// A literal without a weight gets 1 less that of its complement.
     fn literal_weights(&self) -> Result<Vec<(i32, Fraction)>> {
         let mut weights = Vec::new();
@@ -67,10 +121,7 @@ impl Directives<'_> {
         Ok(weights)
     }
 
-    fn cachet_weights(&self, variables: usize, notes: &mut Notes) -> Result<Vec<(i32, Fraction)>> {
-        if let Some(other) = self.weights.values().next() {
-            return Err(other.at.fault("expected either `c p weight` or `w` lines, but the file has both"));
-        }
+    fn cachet_weights(&self, variables: usize, notes: &mut Notes) -> Vec<(i32, Fraction)> {
         let unlisted = variables - self.probabilities.len();
         if unlisted > 0 {
             notes.add(format!(
@@ -87,7 +138,7 @@ impl Directives<'_> {
             };
             weights.extend([(variable, positive), (-variable, negative)]);
         }
-        Ok(weights)
+        weights
     }
 
     /// `c ind` has two uses: as the variables to project on, and as a hint that they determine all others. It is a

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use self::directives::Directives;
 use super::dimacs::{HeaderCount, Shortfall, at_comment, check_claim};
 use super::notes::Notes;
-use crate::read::Scanner;
+use crate::read::{CNF_FORMATS, Scanner};
 use crate::{Formula, Result};
 
 struct Header {
@@ -19,17 +19,32 @@ struct Header {
     clauses: usize,
     /// Some generators add the number of projected variables.
     projected: Option<usize>,
+    /// Whether a `w` line weighs one literal, as in the competition of 2020, or is Cachet's.
+    weighs_literals: bool,
 }
+
+const MAXSAT: &str = "expected `w LITERAL WEIGHT 0` lines after `p wcnf`; clauses with weights are MaxSAT's";
 
 pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
     let mut scanner = Scanner::new(text);
     let mut directives = Directives::default();
     let mut notes = Notes::default();
-    while at_comment(&scanner) {
-        directives.comment(&mut scanner, &mut notes)?;
+    // What a `w` line means depends on the header, which may come after it.
+    let mut weight_lines = Vec::new();
+    while at_comment(&scanner) || scanner.peek_word() == b"w" {
+        if at_comment(&scanner) {
+            directives.comment(&mut scanner, &mut notes)?;
+        } else {
+            weight_lines.push(scanner.take_line());
+        }
     }
+    let header_line = scanner;
     let header = header(&mut scanner)?;
     check_claim(header.variables, text, "variables")?;
+
+    if header.weighs_literals && weight_lines.is_empty() && !has_weight_line(scanner) {
+        return Err(header_line.fault(MAXSAT));
+    }
 
     let mut formula = Formula { variables: header.variables, ..Formula::default() };
     let literals = -(header.variables as i64)..=header.variables as i64;
@@ -43,7 +58,10 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
                 }
                 directives.comment(&mut scanner, &mut notes)?;
             }
-            Some(b'w') if clause.is_empty() => directives.cachet_weight(scanner.take_line(), &mut notes)?,
+            Some(b'w') if clause.is_empty() => weight_lines.push(scanner.take_line()),
+            Some(b'v') if clause.is_empty() && scanner.accept("vp") => {
+                directives.show(scanner.take_line(), &mut notes)?;
+            }
             Some(_) => match scanner.number(literals.clone(), "a literal or 0")? {
                 // As a clause, a stray 0 would leave no model.
                 0 if clause.is_empty() && formula.clauses.len() >= header.clauses => {
@@ -64,6 +82,9 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
     trailer(scanner, &count, &mut notes)?;
     count.check(shortfall, &scanner, &mut notes)?;
 
+    for line in weight_lines {
+        directives.weight_line(line, header.weighs_literals, &mut notes)?;
+    }
     directives.apply(&mut formula, &mut notes)?;
     if let Some(stated) = header.projected
         && stated != formula.projection.as_ref().map_or(formula.variables, BTreeSet::len)
@@ -78,16 +99,26 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
 /// The header has a line to itself, or else a missing number would be taken from the first clause.
 fn header(scanner: &mut Scanner<'_>) -> Result<Header> {
     let mut line = if scanner.at_end() { *scanner } else { scanner.take_line() };
-    if !(line.accept("p") && line.accept("cnf")) {
+    if !(line.accept("p") && CNF_FORMATS.contains(&line.peek_word())) {
         return Err(line.expected("the header `p cnf VARIABLES CLAUSES`"));
     }
+    let weighs_literals = line.word().contains(&b'w');
     let variables = line.size("the number of variables")?;
     let clauses = line.size("the number of clauses")?;
     let projected = if line.at_end() { None } else { Some(line.size("the end of the header")?) };
     if !line.at_end() {
         return Err(line.expected("the end of the header"));
     }
-    Ok(Header { variables, clauses, projected })
+    Ok(Header { variables, clauses, projected, weighs_literals })
+}
+
+fn has_weight_line(mut scanner: Scanner<'_>) -> bool {
+    while !scanner.at_end() {
+        if scanner.take_line().accept("w") {
+            return true;
+        }
+    }
+    false
 }
 
 /// SATLIB's files end with `%` and a lone 0.
