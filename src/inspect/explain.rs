@@ -102,7 +102,7 @@ impl Program {
             atoms: subject.reduced.decided.iter().filter(|value| value.is_none()).count(),
             rules: program.rule_count(),
             dropped_atoms: subject.reduced.dropped_atoms,
-            loose_choices: gates_of(&subject.reduced, &[], &[], &options.tuning)
+            loose_choices: gates_of(&subject.reduced, &[], &subject.observed, &options.tuning)
                 .filter(|(gates, _)| gates.is_loose())
                 .map(|(gates, _)| gates.choice_count()),
             vertices: subject.graph.vertex_count(),

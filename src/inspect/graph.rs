@@ -20,7 +20,7 @@ pub struct ProgramGraph {
 impl Program {
     /// The graph that a run with these options decomposes.
     pub fn graph(&self, options: &Options) -> Result<ProgramGraph> {
-        let Subject { reduced, graph, atoms } = Subject::new(self, options, &Budget::new(options))?;
+        let Subject { reduced, graph, atoms, .. } = Subject::new(self, options, &Budget::new(options))?;
         if graph.edge_bound() > MAX_EDGES {
             return Err(Error::limit(Limit::Size, format!("the graph has more than {MAX_EDGES} edges")));
         }

@@ -10,10 +10,12 @@ use crate::simplify::{Reduced, Simplified, place_of};
 use crate::solve::{Problem, Question, View, decompose};
 use crate::tables::STYLES;
 use crate::theory::Place;
-use crate::{Atom, Error, Limit, Options, Program, Result};
+use crate::{Atom, Error, Limit, Literal, Options, Program, Result};
 
 pub(super) struct Subject {
     pub(super) reduced: Reduced,
+    /// The literals that the count is about, or that have a cost.
+    pub(super) observed: Vec<Literal>,
     pub(super) graph: Graph,
     /// The atoms that each vertex stands for. One without any stands for a long rule.
     pub(super) atoms: Lists<Atom>,
@@ -63,7 +65,7 @@ impl Subject {
             let atoms = Lists::grouped(graph.vertex_count(), hosted);
             (graph, atoms)
         };
-        Ok(Subject { reduced: problem.reduced, graph, atoms })
+        Ok(Subject { observed: problem.observed(), reduced: problem.reduced, graph, atoms })
     }
 
     pub(super) fn decompose(&self, options: &Options, budget: &Budget) -> Result<Decomposition> {

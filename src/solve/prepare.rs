@@ -72,6 +72,11 @@ impl<'a> Problem<'a> {
         budget.check().map(|()| problem)
     }
 
+    /// The literals of the question, and then those that have a cost.
+    pub(crate) fn observed(&self) -> Vec<Literal> {
+        self.question.literals.iter().copied().chain(self.costs.iter().map(|&(literal, _)| literal)).collect()
+    }
+
     /// The same costs and options for another program over the same atoms, and a question about other `literals`.
     pub(super) fn variant<'v>(&'v self, reduced: Reduced, literals: &'v [Literal]) -> Problem<'v> {
         let question = Question { literals, ..self.question };

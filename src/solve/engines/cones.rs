@@ -35,8 +35,7 @@ pub(in crate::solve) async fn run(
     if constraints > MOST_CONSTRAINTS * problem.open_atoms() {
         return Ok(Finding::Nothing);
     }
-    let observed: Vec<_> =
-        question.literals.iter().copied().chain(problem.costs.iter().map(|&(literal, _)| literal)).collect();
+    let observed = problem.observed();
     budget.spend(RULE_EFFORT * problem.reduced.program.rule_count() as u64)?;
     let translate = || gates_of(&problem.reduced, question.restriction, &observed, &problem.options.tuning);
     let Some((gates, images)) = problem.gates.get_or_init(translate) else {
