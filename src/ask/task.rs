@@ -270,7 +270,9 @@ impl<'a> Task<'a> {
             return Ok(None);
         }
         let question = Question { goal: Goal::Optimum, restriction, bracket, ..Question::default() };
-        Ok(Some(solve(&self.program, question, self.options, budget)?.value))
+        // A given decomposition is one of the program with its assumptions.
+        let options = Options { decomposition: None, ..self.options.clone() };
+        Ok(Some(solve(&self.program, question, &options, budget)?.value))
     }
 
     /// The answer, and the optimum at each level if the program has an answer set.
