@@ -5,9 +5,9 @@ use std::io::Read;
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::shown::find;
+use super::shown::{find, normal_name};
 use super::weights_file::read_weights;
 use super::{AnswerSets, Marginals, Task};
 use crate::base::budget::Budget;
@@ -38,6 +38,12 @@ pub struct Weights {
     alternatives: Vec<Alternatives>,
     /// Weights of every answer set.
     factors: Vec<Fraction>,
+    /// All that has a weight by name, in normal spelling.
+    weighted: FxHashSet<Assumption>,
+}
+
+fn normal(literal: &Assumption) -> Assumption {
+    Assumption::new(normal_name(literal.name()), literal.holds())
 }
 
 /// An annotated disjunction: names with their probabilities, and what those leave for none of them.
@@ -71,6 +77,7 @@ impl Weights {
 
     /// Multiplies the weight of each answer set in which `literal` holds by `weight`.
     pub fn add(&mut self, literal: Assumption, weight: Fraction) {
+        self.weighted.insert(normal(&literal));
         self.names.push((literal, weight));
     }
 
@@ -99,15 +106,52 @@ impl Weights {
     ///
     /// # Errors
     ///
-    /// [`Error::Options`] for a negative probability, and if they add up to more than 1.
-    pub fn add_alternatives(&mut self, options: Vec<(Vec<u8>, Fraction)>) -> Result<()> {
-        let rest = options.iter().fold(Fraction::one(), |rest, (_, probability)| rest - probability);
+    /// [`Error::Options`] for a negative probability, and if they add up to more than 1. An excess of up to a millionth
+    /// is put down to rounding, and is taken off the largest.
+    pub fn add_alternatives(&mut self, mut options: Vec<(Vec<u8>, Fraction)>) -> Result<()> {
+        let mut rest = options.iter().fold(Fraction::one(), |rest, (_, probability)| rest - probability);
+        if rest.is_negative()
+            && -&rest <= Fraction::new(1.into(), 1_000_000.into())
+            && let Some(largest) = options.iter_mut().map(|(_, probability)| probability).max()
+        {
+            *largest += std::mem::take(&mut rest);
+        }
         if rest.is_negative() || options.iter().any(|(_, probability)| probability.is_negative()) {
             return Err(Error::Options(
                 "the probabilities of alternatives are from 0, and add up to at most 1".into(),
             ));
         }
+        for (name, _) in &options {
+            self.weighted.extend([false, true].map(|holds| normal(&Assumption::new(name, holds))));
+        }
         self.alternatives.push(Alternatives { options, rest });
+        Ok(())
+    }
+
+    /// Takes over the weights of `other`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] if that would give a name, or its absence, a second weight. Nothing is changed then.
+    pub fn merge(&mut self, other: Weights) -> Result<()> {
+        let options = other.alternatives.iter().flat_map(|alternatives| &alternatives.options);
+        let of_options =
+            options.flat_map(|(name, _)| [false, true].map(|holds| Assumption::new(name, holds)));
+        let mut new = FxHashSet::default();
+        for literal in other.names.iter().map(|(literal, _)| literal.clone()).chain(of_options) {
+            if self.weighted.contains(&normal(&literal)) || !new.insert(normal(&literal)) {
+                let name = String::from_utf8_lossy(literal.name());
+                return Err(Error::Options(format!(
+                    "expected one weight for each literal, but this one has had one: `{name}`"
+                )));
+            }
+        }
+        self.weighted.extend(new);
+        self.names.extend(other.names);
+        self.literals.extend(other.literals);
+        self.events.extend(other.events);
+        self.alternatives.extend(other.alternatives);
+        self.factors.extend(other.factors);
         Ok(())
     }
 
@@ -134,13 +178,16 @@ impl Weights {
         &self.alternatives
     }
 
-    pub(super) fn refuse_negative(&self) -> Result<()> {
+    fn has_negative(&self) -> bool {
         let named = self.names.iter().map(|(_, weight)| weight);
-        if named
+        named
             .chain(self.literals.iter().map(|(_, weight)| weight))
             .chain(&self.factors)
             .any(Signed::is_negative)
-        {
+    }
+
+    pub(super) fn refuse_negative(&self) -> Result<()> {
+        if self.has_negative() {
             return Err(Error::Options("this question takes no negative weight".into()));
         }
         Ok(())
@@ -178,7 +225,7 @@ impl AnswerSets {
 
     /// The same in floating point, which is faster when the exact numbers get long.
     pub fn approximate_marginals(&self, weights: &Weights) -> Result<Marginals<Float>> {
-        if self.compiled.minus.is_some() {
+        if self.compiled.minus.is_some() || weights.has_negative() {
             // A difference of rounded numbers could lose all its digits.
             let Marginals { total, atoms } = self.weighted_marginals(weights)?;
             let atoms = atoms.into_iter().map(|(name, share)| (name, Float::from(&share)));

@@ -1,14 +1,11 @@
 //! The file of weights.
 //!
-//! An entry ends with its line, or with a full stop. Whatever else follows the number is the name, so text that
+//! An entry ends with a full stop, or with its line unless that ends with a semicolon. Whatever else follows the number is the name, so text that
 //! was meant otherwise makes a name that no program shows, and is refused when the weights are used.
 
 use std::io::Read;
 
-use rustc_hash::FxHashSet;
-
 use super::Weights;
-use super::shown::normal_name;
 use crate::read::{Nesting, Scanner, blank_comments, fraction, read_text};
 use crate::{Assumption, Fraction, Result};
 
@@ -24,38 +21,37 @@ pub(super) fn read_weights(input: impl Read) -> Result<Weights> {
         scanner.number(1..=1, "the version of the format")?;
     }
     let mut weights = Weights::default();
-    let mut weighted = FxHashSet::default();
     while !scanner.at_end() {
-        let mut line = scanner.take_line();
+        let mut line = take_lines_of_entry(&mut scanner);
         while !line.at_end() {
+            line.skip_space();
             let start = line;
-            for literal in entry(&mut line, &mut weights)? {
-                if !weighted.insert(Assumption::new(normal_name(literal.name()), literal.holds())) {
-                    let name = String::from_utf8_lossy(literal.name());
-                    return Err(start.fault(format!(
-                        "expected one weight for each literal, but this one has had one: `{name}`"
-                    )));
-                }
-            }
+            weights.merge(entry(&mut line)?).map_err(|error| start.fault(error.to_string()))?;
         }
     }
     Ok(weights)
 }
 
-/// Reads `W a`, `W not a`, `P::a` or `P::a; Q::b` into `weights`. Returns the literals that it has weighed.
-fn entry(line: &mut Scanner<'_>, weights: &mut Weights) -> Result<Vec<Assumption>> {
-    line.skip_space();
+/// Takes a line, and the next ones as long as a semicolon ends one and a probability starts the next.
+fn take_lines_of_entry<'a>(scanner: &mut Scanner<'a>) -> Scanner<'a> {
+    scanner.skip_space();
+    let start = *scanner;
+    while scanner.take_line().remaining().trim_ascii_end().ends_with(b";")
+        && further_option(scanner.remaining()).is_some()
+    {}
+    start.up_to(scanner)
+}
+
+/// Reads `W a`, `W not a`, `P::a` or `P::a; Q::b`.
+fn entry(line: &mut Scanner<'_>) -> Result<Weights> {
     let start = *line;
     let text = line.bytes(entry_length(line.remaining())).unwrap_or_default().trim_ascii();
     let (weight, rest) = number_and_rest(text)
         .ok_or_else(|| start.expected("a weight such as 0.25, 1e-3 or 1/3, with a point for decimals"))?;
     let rest = rest.strip_suffix(b".").unwrap_or(rest).trim_ascii();
-    let mut literals = Vec::new();
+    let mut weights = Weights::default();
     if let Some(names) = rest.strip_prefix(b"::") {
         let mut options = options(weight, names);
-        literals.extend(
-            options.iter().flat_map(|(name, _)| [false, true].map(|holds| Assumption::new(name, holds))),
-        );
         if options.len() > 1 {
             weights
                 .add_alternatives(options)
@@ -66,13 +62,12 @@ fn entry(line: &mut Scanner<'_>, weights: &mut Weights) -> Result<Vec<Assumption
                 .map_err(|_| start.expected("a probability from 0 to 1"))?;
         }
     } else {
-        literals.push(Assumption::parse(rest));
         weights.add(Assumption::parse(rest), weight);
     }
-    if literals.iter().any(|literal| literal.name().is_empty()) {
+    if weights.names().any(<[u8]>::is_empty) {
         return Err(start.fault("expected an atom after the weight"));
     }
-    Ok(literals)
+    Ok(weights)
 }
 
 /// The names with their probabilities in `a; Q::b`, where `a` has the `first`. A semicolon that no probability
@@ -85,8 +80,7 @@ fn options(first: Fraction, text: &[u8]) -> Vec<(Vec<u8>, Fraction)> {
         rest = after;
         if byte == b';'
             && nesting.is_closed()
-            && let Some((probability, more)) = number_and_rest(after.trim_ascii_start())
-            && let Some(more) = more.trim_ascii_start().strip_prefix(b"::")
+            && let Some((probability, more)) = further_option(after)
         {
             options.push((Vec::new(), probability));
             rest = more;
@@ -95,6 +89,12 @@ fn options(first: Fraction, text: &[u8]) -> Vec<(Vec<u8>, Fraction)> {
         }
     }
     options.into_iter().map(|(name, probability)| (name.trim_ascii().to_vec(), probability)).collect()
+}
+
+/// The probability and what follows the colons, if `text` starts with `P::`.
+fn further_option(text: &[u8]) -> Option<(Fraction, &[u8])> {
+    let (probability, rest) = number_and_rest(text.trim_ascii_start())?;
+    Some((probability, rest.trim_ascii_start().strip_prefix(b"::")?))
 }
 
 fn number_and_rest(text: &[u8]) -> Option<(Fraction, &[u8])> {

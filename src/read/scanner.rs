@@ -172,6 +172,12 @@ impl<'a> Scanner<'a> {
         Scanner { text, rest: &text[start..], is_line: true }
     }
 
+    /// A scanner of the text from here to where `later` is, which is a copy that has read on.
+    pub(crate) fn up_to(&self, later: &Scanner<'a>) -> Scanner<'a> {
+        let text = &self.text[..self.text.len() - later.rest.len()];
+        Scanner { text, rest: &text[self.text.len() - self.rest.len()..], is_line: true }
+    }
+
     fn parse<T>(&mut self, mut parser: impl Parser<&'a [u8], Output = T, Error = ()>) -> Option<T> {
         let (rest, value) = parser.parse(self.rest).ok()?;
         self.rest = rest;
