@@ -147,3 +147,47 @@ fn an_export_has_its_names_beside_it() {
     );
     sandbox.run("compile p --nnf m --output m").fails(1, "twice");
 }
+
+#[test]
+fn alternatives_may_span_lines_and_exceed_one_by_rounding() {
+    let sandbox = Sandbox::with(&[("sky", SKY)]);
+    let weigh = |weights: &str| sandbox.pipe(weights, "weigh sky --weights - --query sun");
+    for weights in
+        ["0.1::sun; 0.2::fog; 0.7000000000000001::rain.", "0.1::sun;\r\n 0.2::fog; % most\n\n0.7::rain."]
+    {
+        assert!(weigh(weights).answer().ends_with("sun\t1/10\t0.1\n"), "{weights}");
+    }
+    weigh("0.1::sun; 0.2::fog; 0.701::rain.").fails(3, "at most 1");
+}
+
+#[test]
+fn floating_point_does_not_make_much_of_weights_that_cancel() {
+    let sandbox = Sandbox::with(&[("sky", SKY), ("w", "0.1 sun\n0.2 fog\n-0.3 rain")]);
+    let run = sandbox.run("weigh sky --weights w --float");
+    assert_eq!(run.field("APPROXIMATE WEIGHTED COUNT"), "0.00000000000e0");
+}
+
+#[test]
+fn no_sample_is_not_no_solution() {
+    let run = pipe(SKY, "sample --number 0");
+    assert!(run.answer().is_empty() && run.err.is_empty(), "{run:?}");
+}
+
+#[test]
+fn a_written_decomposition_fits_a_count_with_costs_and_assumptions() {
+    // {a; b}. :- a, b. #minimize {1: b}.
+    let program = "asp 1 0 0\n1 1 2 1 2 0 0\n1 0 0 0 2 1 2\n2 0 1 2 1\n4 1 a 1 1\n0\n";
+    assert_eq!(Sandbox::with(&[("p", program)]).run("p --assume a --write-td tree").count(), "1");
+}
+
+#[test]
+fn explain_promises_no_cones_where_the_costs_rule_them_out() {
+    // Four choices, and for each pair of them an atom that they derive.
+    let mut rules = String::from("asp 1 0 0\n1 1 4 1 2 3 4 0 0\n1 0 0 0 3 5 6 7\n");
+    for (atom, pair) in (5..).zip(["1 2", "1 3", "1 4", "2 3", "2 4", "3 4"]) {
+        rules += &format!("1 0 1 {atom} 0 2 {pair}\n");
+    }
+    assert!(pipe(format!("{rules}0\n"), "explain").answer().contains("Cones:"));
+    let costs = "2 0 6 5 1 6 1 7 1 8 1 9 1 10 1\n0\n";
+    assert!(!pipe(format!("{rules}{costs}"), "explain").answer().contains("Cones:"));
+}

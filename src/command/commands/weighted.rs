@@ -38,6 +38,9 @@ pub fn sample(subject: &Subject, weights: Option<&Weights>, number: usize, sessi
     let none = Weights::default();
     let weights = weights.unwrap_or(&none);
     let all = compile(subject, Selection::shown().repeatable(), weights, session)?;
+    if number == 0 && !session.json {
+        return session.answer(|_| Ok(()));
+    }
     print_answers(session, all.into_weighted_samples(weights, session.options.seed)?.take(number))
 }
 
