@@ -6,8 +6,8 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use aspcount::{
-    AnswerSets, Assumption, Csp, Formula, Input, Method, Options, Program, SliceCount, TreeDecomposition,
-    Weights,
+    AnswerSets, Assumption, Csp, Formula, Input, Method, Options, Program, Selection, SliceCount, Sources,
+    Subject, TreeDecomposition, Weights,
 };
 
 /// `{a; b}. c :- a, b.`, which has the vertices 1 to 3 in its primal graph.
@@ -22,11 +22,16 @@ fn options(method: Method) -> Options {
 }
 
 /// A compiled file with this body. Few mutations would get past the checksum otherwise.
-fn with_header(body: &[u8]) -> Vec<u8> {
+fn with_header(version: usize, body: &[u8]) -> Vec<u8> {
     let mut crc = flate2::Crc::new();
     crc.update(body);
-    [&b"aspcount compiled 1\n"[..], &(body.len() as u64).to_le_bytes(), &crc.sum().to_le_bytes(), body]
-        .concat()
+    [
+        format!("aspcount compiled {version}\n").as_bytes(),
+        &(body.len() as u64).to_le_bytes(),
+        &crc.sum().to_le_bytes(),
+        body,
+    ]
+    .concat()
 }
 
 fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
@@ -38,7 +43,12 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
             let search = program.count(&options(Method::Search))?;
             assert_eq!((tables.number, tables.cost), (search.number, search.cost));
         }
-        "cnf" => _ = Formula::read_trusting(bytes)?.weighted_count(&usual)?,
+        "cnf" => {
+            let formula = Formula::read_trusting(bytes)?;
+            formula.weighted_count(&usual)?;
+            let subject = Subject::from(formula);
+            subject.showing_names().unwrap_or(subject).projected_on(&["1-2"])?.count(&usual)?;
+        }
         "col" => _ = Csp::read_trusting(bytes, Some(3))?.count(&usual)?,
         "wcsp" => _ = Csp::read(bytes, None)?.count(&usual)?,
         "td" => {
@@ -53,11 +63,14 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
         "source" => {
             if let Input::Source(text) = Input::read(bytes)? {
                 assert!(Input::includes(&text).iter().all(|include| text[include.span.start] == b'"'));
+                Sources::naming(text.split(|&byte| byte == b'.'));
             }
         }
         "compiled" => {
             _ = AnswerSets::read(bytes);
-            let all = AnswerSets::read(&with_header(bytes)[..])?.with_limits(&usual);
+            let read = |version| AnswerSets::read(&with_header(version, bytes)[..]);
+            let all = read(2).or_else(|_| read(1))?.with_limits(&usual);
+            _ = Subject::from(all.clone()).weigh(&Selection::shown(), &usual);
             _ = (all.marginals()?, all.iter()?.take(3).count(), all.samples(1)?.take(3).count());
             let mut again = Vec::new();
             all.write(&mut again)?;

@@ -35,6 +35,7 @@ mod read;
 mod search;
 mod simplify;
 mod solve;
+mod subject;
 mod tables;
 mod theory;
 
@@ -66,7 +67,8 @@ pub use num_bigint::BigUint;
 pub use problems::{
     Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,
 };
-pub use program::{Assumption, Atom, Body, Head, Literal, Minimize, Output, Program, Rule};
+pub use program::{Assumption, Atom, Body, External, Head, Literal, Minimize, Output, Program, Rule};
 pub use read::{Fraction, Include, Input};
 pub use solve::{Method, Options, Statistics};
+pub use subject::{Files, Handover, Loaded, Probabilities, Sources, Subject};
 pub use tables::{Counterwitnesses, Passes};

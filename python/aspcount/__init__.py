@@ -8,6 +8,7 @@
 1
 """
 
+from . import _clingo
 from ._answer_sets import AnswerSets
 from ._decomposition import Decomposition
 from ._errors import Error, InputError, InternalError, LimitError, OptionsError, UnsupportedError
@@ -20,6 +21,8 @@ from ._settings import Limits, Options
 from ._weights import Weights
 
 __version__ = VERSION
+
+_clingo.mend()
 
 __all__ = [
     "AnswerSets",

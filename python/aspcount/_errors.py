@@ -1,4 +1,10 @@
-"""The exceptions. A file that cannot be read or written raises `OSError`, as everywhere."""
+"""The exceptions and warnings. A file that cannot be read or written raises `OSError`, as everywhere."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from types import FrameType
 
 
 class Error(Exception):
@@ -23,3 +29,12 @@ class LimitError(Error):
 
 class InternalError(Error):
     """A self-check has failed, which is a bug in aspcount."""
+
+
+def warn(message: str) -> None:
+    """Warns at the line that has called the package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

@@ -3,88 +3,59 @@
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Callable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 
 import clingo
 
 from . import _native
-from ._errors import InputError, OptionsError
-from ._program import Program
-from ._recorder import Recorder
-from ._settings import Settings
+from ._arguments import flag, path_of
+from ._errors import InputError, OptionsError, warn
+from ._follower import Follower
+from ._grounding import ground_sources
+from ._program import Ground, Program
 
 
 def ground(text: str, *, constants: Mapping[str, object] | None = None, context: object = None) -> Program:
     """Grounds a program with clingo. `constants` override its `#const`s, and `context` has its `@` functions."""
-    return _ground(lambda control: control.add("base", [], text), constants, context)
+    if not isinstance(text, str):
+        raise TypeError(f"text must be a str, and is {text!r:.60}; `aspcount.load` reads files")
+    try:
+        sources = _native.Sources.of_text(text.encode(errors="surrogateescape"))
+    except UnicodeEncodeError as error:
+        raise InputError(str(error)) from None
+    return Program(Ground(ground_sources(sources, constants, context)))
 
 
 def load(
-    *paths: str | os.PathLike[str], constants: Mapping[str, object] | None = None, context: object = None
+    *paths: str | os.PathLike[str],
+    constants: Mapping[str, object] | None = None,
+    context: object = None,
+    names: bool = False,
 ) -> Program:
-    """Grounds files as `ground` does, or reads one ground program or CNF formula. Any may be compressed."""
+    """Grounds files as `ground` does, or reads one ground program or CNF formula. Any may be compressed.
+
+    With `names`, a formula shows its variables by the names of its lines such as `c 2 Timer`.
+    """
     if not paths:
         raise OptionsError("there is no file to load")
-    sources = []
-    for path in map(Path, paths):
-        raw = path.read_bytes()
-        try:
-            # Beside others, an empty file is just a source.
-            contents = _native.read(raw, b"\0", Settings({})) if raw.strip() or len(paths) == 1 else raw
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-        if isinstance(contents, _native.Compiled):
-            raise OptionsError(f"{path} is compiled; `aspcount.AnswerSets.load` reads it")
-        if isinstance(contents, bytes):
-            sources.append((path, None if contents == raw else contents))
-        elif len(paths) > 1 or constants or context is not None:
-            raise OptionsError(f"{path} is ground already, so it takes neither other files nor constants")
-        else:
-            return _of_ground(contents, path)
-
-    def add_sources(control: clingo.Control) -> None:
-        for path, clean_text in sources:
-            if clean_text is None:
-                control.load(str(path.absolute()))
-            else:
-                control.add("base", [], clean_text.decode())
-
-    return _ground(add_sources, constants, context)
+    files = [(path, path.read_bytes()) for path in (path_of("each of paths", path) for path in paths)]
+    loaded = _native.load(files, bool(constants) or context is not None)
+    if isinstance(loaded, _native.Sources):
+        return Program(Ground(ground_sources(loaded, constants, context), flag("names", names)))
+    path, text = files[0]
+    if loaded.is_compiled:
+        raise OptionsError(f"{path} is compiled; `aspcount.AnswerSets.load` reads it")
+    for note in loaded.notes:
+        warn(f"{path}: {note}")
+    return Program(Ground(text, flag("names", names), loaded))
 
 
 def attach(control: clingo.Control) -> Program:
-    """A program that follows `control` through all later grounding and changes of externals.
+    """A program that follows `control` through all later changes, or raises `OptionsError` where it cannot.
 
-    It must come before anything is grounded, and raises `OptionsError` if it is too late. Each question ends the
-    Control's current step, as `solve` does, and leaves it able to solve as before.
+    It must come before anything is grounded. Each question ends the Control's current step, as `solve` does, and
+    leaves it able to solve as before.
     """
-    return Program(Recorder(control))
-
-
-def _of_ground(program: _native.Program, path: Path) -> Program:
-    for note in program.notes:
-        warnings.warn(f"{path}: {note}", stacklevel=3)
-    return Program(lambda _names: program)
-
-
-def _ground(add: Callable[[clingo.Control], None], constants: Mapping[str, object] | None, context: object) -> Program:
-    errors: list[str] = []
-    remarks: list[str] = []
-
-    def listen(code: clingo.MessageCode, message: str) -> None:
-        (errors if code == clingo.MessageCode.RuntimeError else remarks).append(message.rstrip())
-
-    try:
-        control = clingo.Control([f"--const={name}={value}" for name, value in (constants or {}).items()], listen)
-        recorder = Recorder(control, is_own=True)
-        add(control)
-        control.ground([("base", [])], context)
-    except (RuntimeError, UnicodeDecodeError) as error:
-        raise InputError("\n".join(errors) or str(error)) from None
-    for remark in remarks:
-        warnings.warn(remark, stacklevel=3)
-    # What cannot be counted is refused now, and not at the first question.
-    recorder([])
-    return Program(recorder)
+    if not isinstance(control, clingo.Control):
+        raise TypeError(f"control must be a clingo.Control, and is {control!r}")
+    return Program(Follower(control))

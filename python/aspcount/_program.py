@@ -2,30 +2,55 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 import typing
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 
 import clingo
 
-from . import _native
+from . import _native, _questions
 from ._answer_sets import AnswerSets
+from ._arguments import flag, real, whole
 from ._decomposition import Decomposition, read_decomposition
-from ._errors import OptionsError
+from ._pickling import VERSION, check_version
 from ._results import Costs, Explanation, Interval, Likeliest, Marginals, Optimum, Probabilities, Ranked, Verdict
-from ._settings import Options, Settings, limits_of, settings_for
+from ._settings import Options, Settings
 from ._values import Atom, fraction_of, names_of, symbols_of
-from ._weights import WeightsLike, native_weights
+from ._weights import WeightsLike
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# Gives the ground program as it is now, in which these names are known even if `#show` hides them.
-Source = Callable[[list[bytes]], _native.Program]
+
+class Source(Protocol):
+    """Where a program gets what it is now."""
+
+    def subject(self, names: list[bytes], reports_shown: bool) -> _native.Subject:
+        """For a question that knows these names even if `#show` hides them, and that may report the shown ones."""
+
+    def frozen(self) -> Ground:
+        """As plain data."""
+
+
+class Ground:
+    """A `Source` that is plain data: the text of a ground program or a formula, and what that has been read as."""
+
+    def __init__(self, text: bytes, shows_names: bool = False, subject: _native.Subject | None = None) -> None:
+        self.text = text
+        self.shows_names = shows_names
+        subject = subject or _native.read(text)
+        self._subject = subject.showing_names() if shows_names else subject
+
+    def subject(self, names: list[bytes], reports_shown: bool) -> _native.Subject:
+        """It has all names."""
+        return self._subject
+
+    def frozen(self) -> Ground:
+        """It never changes."""
+        return self
 
 
 class Program:
@@ -38,12 +63,12 @@ class Program:
     def __init__(self, source: Source) -> None:
         self._source = source
 
-    @contextlib.contextmanager
-    def _asking(self, options: Options, names: Iterable[bytes] = ()) -> Iterator[tuple[_native.Program, Settings]]:
-        with settings_for(options) as settings:
-            program = self._source([*settings.names(), *names])
-            settings.project |= program.is_projected
-            yield program, settings
+    def _subject(self, settings: Settings, names: Iterable[bytes] = (), reports_shown: bool = True) -> _native.Subject:
+        return self._source.subject([*settings.names(), *names], reports_shown)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        ground = self._source.frozen()
+        return _unpickle, (VERSION, ground.text, ground.shows_names)
 
     def count(self, **options: Unpack[Options]) -> int:
         """The number of optimal answer sets."""
@@ -51,16 +76,16 @@ class Program:
 
     def optimum(self, **options: Unpack[Options]) -> Optimum:
         """Their cost and their number."""
-        with self._asking(options) as (program, settings):
-            number, cost = program.count(settings)
-        return Optimum(None if cost is None else tuple(cost), int(number, 16) * int(program.factor or "1", 16))
+        with Settings(options) as settings:
+            number, cost = self._subject(settings, reports_shown=False).count(settings)
+        return Optimum(None if cost is None else tuple(cost), int(number, 16))
 
     def costs(self, limit: int | None = None, **options: Unpack[Options]) -> Costs:
         """The number of answer sets at each cost, or at the best `limit` costs."""
-        if limit is not None and limit < 0:
-            raise OptionsError("the limit must be a natural number")
-        with self._asking(options) as (program, settings):
-            return Costs((tuple(cost), int(number, 16)) for cost, number in program.costs(limit, settings))
+        limit = None if limit is None else whole("limit", limit)
+        with Settings(options) as settings:
+            lines = self._subject(settings, reports_shown=False).costs(limit, settings)
+            return Costs(settings.within_limits((tuple(cost), int(number, 16)) for cost, number in lines))
 
     def estimate(
         self,
@@ -74,10 +99,9 @@ class Program:
 
         It ends once both are within a factor 1 + `epsilon` of the estimate. At a limit it returns the bounds so far.
         """
-        given = None if weights is None else native_weights(weights)
-        with self._asking(options, given.names() if given else []) as (program, settings):
-            bounds, estimate, exact, least, best, stop = program.estimate(
-                epsilon, delta, given or program.weights, settings
+        with Settings(options, weights=weights) as settings:
+            bounds, estimate, exact, least, best, stop = self._subject(settings, reports_shown=False).estimate(
+                real("epsilon", epsilon), real("delta", delta), settings
             )
         return Interval(
             estimate=None if estimate is None else Decimal(estimate),
@@ -92,36 +116,34 @@ class Program:
 
     def is_consistent(self, **options: Unpack[Options]) -> bool:
         """Whether there is an answer set."""
-        with self._asking(options) as (program, settings):
-            return program.is_consistent(settings)
+        with Settings(options) as settings:
+            return self._subject(settings, reports_shown=False).is_consistent(settings)
 
     def check(self, atoms: Iterable[Atom], **options: Unpack[Options]) -> Verdict:
         """Whether an answer set shows exactly these atoms, and whether an optimal one does."""
-        with self._asking(options) as (program, settings):
-            return Verdict(*program.check(names_of(atoms), settings))
+        with Settings(options) as settings:
+            return Verdict(*self._subject(settings).check(names_of(atoms, "atoms"), settings))
 
     def brave(self, **options: Unpack[Options]) -> set[clingo.Symbol] | None:
         """The shown atoms that some have, or None if there is no answer set."""
-        with self._asking(options) as (program, settings):
-            names = program.brave(settings)
-        return None if names is None else symbols_of(names)
+        with Settings(options) as settings:
+            return _questions.consequences(self._subject(settings).brave(settings), settings)
 
     def cautious(self, **options: Unpack[Options]) -> set[clingo.Symbol] | None:
         """The shown atoms that all have, or None if there is no answer set."""
-        with self._asking(options) as (program, settings):
-            names = program.cautious(settings)
-        return None if names is None else symbols_of(names)
+        with Settings(options) as settings:
+            return _questions.consequences(self._subject(settings).cautious(settings), settings)
 
     def answer_sets(self, **options: Unpack[Options]) -> Iterator[set[clingo.Symbol]]:
         """Each optimal answer set once, as it is found. The timeout runs until the last."""
-        with self._asking(options) as (program, settings):
-            # Unlike a generator, a map can go on after an interrupt.
-            return map(lambda answer: symbols_of(answer[0]), program.enumerate(False, settings))
+        with Settings(options) as settings:
+            return _questions.answer_sets(self._subject(settings), settings)
 
     def best(self, number: int | None = None, **options: Unpack[Options]) -> Iterator[Ranked]:
         """The `number` best answer sets or all, optimal or not, in order, each with its cost."""
-        with self._asking(options) as (program, settings):
-            stream = itertools.islice(program.enumerate(True, settings), number)
+        number = None if number is None else whole("number", number)
+        with Settings(options) as settings:
+            stream = itertools.islice(self._subject(settings).enumerate(True, settings), number)
             return map(lambda answer: Ranked(symbols_of(answer[0]), tuple(answer[1])), stream)
 
     def compile(
@@ -137,36 +159,21 @@ class Program:
         The atoms of `keep` and of `weights` can be assumed and weighed afterwards even if `#show` hides them.
         `for_export` keeps what `AnswerSets.export_nnf` needs.
         """
-        return self._compile(options, weights, keep=names_of(keep), for_export=for_export, repeatable=True)
-
-    def _compile(
-        self,
-        options: Options,
-        weights: WeightsLike | None = None,
-        *,
-        only: list[bytes] | None = None,
-        keep: list[bytes] | None = None,
-        for_export: bool = False,
-        repeatable: bool = False,
-        for_weighing: bool = False,
-    ) -> AnswerSets:
-        chosen = native_weights(weights)
-        with self._asking(options, [*chosen.names(), *(only or []), *(keep or [])]) as (program, settings):
-            if weights is None and program.weights:
-                chosen = program.weights
-            compiled = program.compile(only, keep or [], chosen, for_export, repeatable, for_weighing, settings)
-            return AnswerSets(compiled, chosen)
+        kept = names_of(keep, "keep")
+        with Settings(options, weights=weights) as settings:
+            return AnswerSets(self._subject(settings, kept).compile(kept, flag("for_export", for_export), settings))
 
     def marginals(self, **options: Unpack[Options]) -> Marginals:
         """For each shown atom, how many optimal answer sets have it."""
-        return self._compile(options).marginals(**limits_of(options))
+        with Settings(options) as settings:
+            return _questions.marginals(self._subject(settings), settings)
 
     def sample(
         self, number: int = 1, *, weights: WeightsLike | None = None, **options: Unpack[Options]
     ) -> list[set[clingo.Symbol]]:
         """Independent draws, exactly uniform or in proportion to `weights`. The same `seed` gives the same draws."""
-        compiled = self._compile(options, weights, repeatable=True)
-        return compiled.sample(number, seed=options.get("seed", 0), **limits_of(options))
+        with Settings(options, weights=weights) as settings:
+            return _questions.sample(self._subject(settings), number, settings)
 
     @typing.overload
     def weigh(
@@ -197,20 +204,26 @@ class Program:
         **options: Unpack[Options],
     ) -> Probabilities[Fraction] | Probabilities[Decimal]:
         """As `AnswerSets.weigh`. With a `query`, all that it and the constraints do not depend on is dropped."""
-        compiled = self._compile(options, weights, only=None if query is None else names_of(query), for_weighing=True)
-        limits = limits_of(options)
-        return compiled.weigh(**limits) if exact else compiled.weigh(exact=False, **limits)
+        names = None if query is None else names_of(query, "query")
+        with Settings(options, weights=weights) as settings:
+            return _questions.weigh(self._subject(settings, names or (), names is None), names, exact, settings)
 
     def likeliest(self, weights: WeightsLike | None = None, **options: Unpack[Options]) -> Likeliest | None:
         """The heaviest answer sets, or None if there is no answer set."""
-        return self._compile(options, weights).likeliest(**limits_of(options))
+        with Settings(options, weights=weights) as settings:
+            return _questions.likeliest(self._subject(settings), settings)
 
     def explain(self, **options: Unpack[Options]) -> Explanation:
         """What makes the program expensive, without solving it."""
-        with self._asking(options) as (program, settings):
-            return Explanation(*program.explain(settings))
+        with Settings(options) as settings:
+            return Explanation(*self._subject(settings, reports_shown=False).explain(settings))
 
     def decompose(self, **options: Unpack[Options]) -> Decomposition:
         """A tree decomposition of the simplified program."""
-        with self._asking(options) as (program, settings):
-            return read_decomposition(*program.decompose(settings))
+        with Settings(options) as settings:
+            return read_decomposition(*self._subject(settings, reports_shown=False).decompose(settings))
+
+
+def _unpickle(version: int, text: bytes, shows_names: bool) -> Program:
+    check_version(version)
+    return Program(Ground(text, shows_names))

@@ -4,19 +4,29 @@ from __future__ import annotations
 
 import html
 import itertools
+import typing
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import clingo
+
+from ._values import key_of
 
 # A table shows this many rows, and a number with more digits than this in scientific notation.
 ROWS = 12
 DIGITS = 15
 
+# Python refuses to print a number with more than 4,300 digits, which is a few more bits than this.
+MOST_PRINTED_BITS = 14_000
+
+# It neither underflows nor overflows.
+WIDE = Context(prec=2 * DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)
+
 Share = TypeVar("Share", Fraction, Decimal)
+Value = TypeVar("Value")
 
 
 def short(number: int | Fraction | Decimal | None) -> str:
@@ -25,8 +35,29 @@ def short(number: int | Fraction | Decimal | None) -> str:
         return "unknown"
     if isinstance(number, int) and number < 10**DIGITS:
         return f"{number:,}"
-    value = Decimal(number.numerator) / Decimal(number.denominator) if not isinstance(number, Decimal) else number
+    value = number if isinstance(number, Decimal) else WIDE.divide(_near(number.numerator), _near(number.denominator))
     return f"{float(value):.6g}" if abs(value.adjusted()) < 300 else f"{value:.5e}"
+
+
+def _near(number: int) -> Decimal:
+    """All digits would take quadratic time."""
+    dropped = max(number.bit_length() - 128, 0)
+    return WIDE.multiply(number >> dropped, WIDE.power(2, dropped))
+
+
+def _printed(value: object) -> str:
+    """The `repr`, or a short form of a number that has none."""
+    if isinstance(value, (int, Fraction)) and max(abs(value.numerator), value.denominator) >> MOST_PRINTED_BITS:
+        return f"<about {short(Fraction(value))}>"
+    return repr(value)
+
+
+def _printed_fields(name: str, fields: dict[str, object]) -> str:
+    return f"{name}({', '.join(f'{field}={_printed(value)}' for field, value in fields.items())})"
+
+
+def _printed_items(items: dict[Any, Any]) -> str:
+    return "{" + ", ".join(f"{key!r}: {_printed(value)}" for key, value in items.items()) + "}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], length: int, caption: str = "") -> str:
@@ -46,6 +77,9 @@ class Optimum(NamedTuple):
 
     cost: tuple[int, ...] | None
     number: int
+
+    def __repr__(self) -> str:
+        return _printed_fields("Optimum", self._asdict())
 
 
 class Ranked(NamedTuple):
@@ -69,16 +103,41 @@ class Likeliest(NamedTuple):
     number: int
     atoms: set[clingo.Symbol]
 
+    def __repr__(self) -> str:
+        return _printed_fields("Likeliest", self._asdict())
+
 
 class Costs(dict[tuple[int, ...], int]):
     """For each cost, the number of answer sets that have it, the best first."""
+
+    def __repr__(self) -> str:
+        return _printed_items(self)
 
     def _repr_html_(self) -> str:
         rows = ((" ".join(map(str, cost)) or 0, short(number)) for cost, number in self.items())
         return table(["cost", "answer sets"], rows, len(self))
 
 
-class Marginals(dict[clingo.Symbol, int]):
+class ByAtom(dict[clingo.Symbol, Value]):
+    """Its keys are symbols, and can be looked up as texts too, and a formula's variables as numbers."""
+
+    def __getitem__(self, atom: object) -> Value:
+        if atom not in self:
+            raise KeyError(atom)
+        return super().__getitem__(typing.cast(clingo.Symbol, key_of(atom)))
+
+    def __contains__(self, atom: object) -> bool:
+        return super().__contains__(key_of(atom))
+
+    def get(self, atom: object, default: Any = None) -> Any:
+        """The value of `atom`, or else `default`."""
+        return self[atom] if atom in self else default  # noqa: SIM401
+
+    def __repr__(self) -> str:
+        return _printed_items(self)
+
+
+class Marginals(ByAtom[int]):
     """For each shown atom, the number of answer sets that have it, out of a `total`."""
 
     total: int
@@ -88,7 +147,7 @@ class Marginals(dict[clingo.Symbol, int]):
         return table(["atom", "answer sets", "share"], rows, len(self), f"{short(self.total)} answer sets")
 
 
-class Probabilities(dict[clingo.Symbol, Share], Generic[Share]):
+class Probabilities(ByAtom[Share], Generic[Share]):
     """For each atom, its share of the `total` weight. It is empty if that is 0."""
 
     total: Share
@@ -98,7 +157,7 @@ class Probabilities(dict[clingo.Symbol, Share], Generic[Share]):
         return table(["atom", "probability"], rows, len(self), f"weighted count {short(self.total)}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Interval:
     """The count is from `lower` to `upper` with at least the probability `confidence`, which is 1 for proven bounds.
 
@@ -115,6 +174,9 @@ class Interval:
     least_cost: tuple[int, ...]
     best_cost: tuple[int, ...] | None
     stopped_by: str | None
+
+    def __repr__(self) -> str:
+        return _printed_fields("Interval", vars(self))
 
     def _repr_html_(self) -> str:
         row = [short(self.estimate), short(self.lower), short(self.upper), self.confidence]

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
-import contextlib
+import math
+import secrets
+import sys
+import time
 import typing
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypedDict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypedDict, TypeVar
 
-from ._errors import OptionsError
+import clingo
+
+from ._arguments import flag, real, whole
+from ._errors import LimitError, OptionsError, warn
 from ._progress import Display, Listener, Progress, listener_for
-from ._values import Literal, literal_of, several
+from ._values import Atom, Literal, literals_of, name_of, names_of
+from ._weights import WeightsLike, native_weights
 
 MOST_THREADS = 1024
+METHODS = ("auto", "tables", "search", "orders")
+EXTERNAL_VALUES = {"true": True, "false": False, "free": None}
+
+Part = TypeVar("Part")
 
 
 class Limits(TypedDict, total=False):
-    """What a question may spend.
+    """What a question may spend, the building of its result included.
 
     `timeout` is in seconds. `memory` is in bytes, by default the command's share of what the machine has free.
     `threads` is by default the number of processors. `progress` is True for a bar, in a notebook too, or a function
@@ -23,7 +34,7 @@ class Limits(TypedDict, total=False):
     """
 
     timeout: float | None
-    memory: int | None
+    memory: float | None
     threads: int | None
     progress: bool | Callable[[Progress], object]
 
@@ -33,63 +44,108 @@ class Options(Limits, total=False):
 
     `assume` picks among the optimal answer sets, and `require` adds constraints, which can change the optimum. Each
     takes a literal or several: `"a"`, `"not a"`, a symbol, or a pair of a symbol and a bool. `max_cost` takes all
-    answer sets up to a cost, and `ignore_costs` all. With `project`, those that agree on `#project` or else on `#show`
-    count once. No count depends on `method` or `seed`.
+    answer sets up to a cost, and `ignore_costs` all. With `project=True`, those that agree on `#project` or else
+    on `#show` count once. `project` can also list atoms and signatures such as `"p/1"`, in place of what the program
+    says. `externals` maps external atoms or signatures to True, False, or None for free. No count depends on `method`
+    or `seed`; a seed of None is a fresh one.
     """
 
     assume: Literal | Iterable[Literal]
     require: Literal | Iterable[Literal]
     max_cost: int | Sequence[int] | None
     ignore_costs: bool
-    project: bool
+    project: bool | Atom | Iterable[Atom]
+    externals: Mapping[Any, bool | str | None]
     method: typing.Literal["auto", "tables", "search", "orders"]
-    seed: int
+    seed: int | None
 
 
 class Settings:
-    """`Options` as the native half reads them."""
+    """The keywords of one question, as the native half reads them. Within `with`, its progress is on display."""
 
-    def __init__(self, options: Options) -> None:
-        self.assume = [literal_of(literal) for literal in several(options.get("assume", []))]
-        self.require = [literal_of(literal) for literal in several(options.get("require", []))]
-        bound = options.get("max_cost")
-        self.max_cost = [bound] if isinstance(bound, int) else bound
-        self.ignore_costs = bool(options.get("ignore_costs"))
-        self.project = bool(options.get("project"))
-        self.method = options.get("method", "auto")
-        self.seed = options.get("seed", 0)
-        self.threads = options.get("threads")
-        self.timeout = options.get("timeout")
-        self.memory = options.get("memory")
-        self.progress: Listener | None = None
-        if self.threads is not None and not 1 <= self.threads <= MOST_THREADS:
-            raise OptionsError(f"the number of threads must be from 1 to {MOST_THREADS}")
-        if not (0 <= self.seed < 2**64 and 0 <= (self.memory or 0) < 2**63):
-            raise OptionsError("the seed and the memory must be natural numbers of up to 64 bits")
+    def __init__(
+        self,
+        keywords: Limits,
+        allowed: type[Limits] = Options,
+        weights: WeightsLike | None = None,
+        seed: int | None = 0,
+    ) -> None:
+        self._started = time.monotonic()
+        unknown = keywords.keys() - allowed.__annotations__.keys()
+        if unknown:
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        options = typing.cast(Options, keywords)
+        self.weights = None if weights is None else native_weights(weights)
+        self.assume = literals_of(options.get("assume", []), "assume")
+        self.require = literals_of(options.get("require", []), "require")
+        self.max_cost = _cost(options.get("max_cost"))
+        self.ignore_costs = flag("ignore_costs", options.get("ignore_costs"))
         if self.ignore_costs and self.max_cost is not None:
             raise OptionsError("max_cost bounds the costs that ignore_costs ignores; give one of the two")
+        self.project, self.project_on = _projection(options.get("project", False))
+        self.externals = _externals(options.get("externals", {}))
+        self.method = options.get("method", "auto")
+        if self.method not in METHODS:
+            raise OptionsError(f"the method must be auto, tables, search or orders, and is {self.method!r}")
+        seed = options.get("seed", seed)
+        self.seed = secrets.randbits(64) if seed is None else whole("seed", seed, most=2**64 - 1)
+
+        threads, timeout, memory = options.get("threads"), options.get("timeout"), options.get("memory")
+        self.threads = None if threads is None else whole("threads", threads, 1, MOST_THREADS)
+        self.timeout = None if timeout is None or timeout == math.inf else real("timeout", timeout)
+        self.memory = None if memory is None else int(min(real("memory", memory), 2**62))
+        self._display = Display()
+        self.progress = self._listener(options.get("progress"))
+        self.warn = warn
+
+    def _listener(self, wanted: object) -> Listener | None:
+        if callable(wanted):
+            return listener_for(wanted)
+        return listener_for(self._display.show) if flag("progress, if it is no function,", wanted) else None
+
+    def __enter__(self) -> Settings:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self._display.clear()
 
     def names(self) -> list[bytes]:
-        """Those of the assumptions and the requirements."""
-        return [name for name, _ in self.assume + self.require]
+        """All that the keywords name."""
+        named = [name for name, _ in [*self.assume, *self.require, *self.externals]]
+        return [*named, *(self.project_on or []), *(self.weights.names() if self.weights else [])]
+
+    def within_limits(self, parts: Iterable[Part], size: Callable[[Part], int] = sys.getsizeof) -> Iterator[Part]:
+        """The parts of a result as they are built, as long as the time and the memory last."""
+        taken = 0
+        for part in parts:
+            taken += size(part)
+            if self.memory is not None and taken > self.memory:
+                raise LimitError(f"the result does not fit into the memory limit of {self.memory >> 20} MiB")
+            if self.timeout is not None and time.monotonic() - self._started > self.timeout:
+                raise LimitError(f"no answer within the time limit of {self.timeout:g}s")
+            yield part
 
 
-@contextlib.contextmanager
-def settings_for(options: Limits, allowed: type[Limits] = Options) -> Iterator[Settings]:
-    """The settings of one question, with its progress on display meanwhile."""
-    unknown = options.keys() - allowed.__annotations__.keys()
-    if unknown:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    settings = Settings(typing.cast(Options, options))
-    wanted, display = options.get("progress", False), Display()
-    if wanted:
-        settings.progress = listener_for(display.show if wanted is True else wanted)
-    try:
-        yield settings
-    finally:
-        display.clear()
+def _cost(bound: object) -> list[int] | None:
+    if bound is None:
+        return None
+    levels = bound if isinstance(bound, Iterable) and not isinstance(bound, str) else [bound]
+    return [whole("max_cost", level, -(2**127), 2**127 - 1) for level in levels]
 
 
-def limits_of(options: Options) -> Limits:
-    """The part of `options` that a question on compiled answer sets takes."""
-    return typing.cast(Limits, {key: value for key, value in options.items() if key in Limits.__annotations__})
+def _projection(project: Any) -> tuple[bool, list[bytes] | None]:
+    """Whether to project as the program says, or else on what."""
+    if isinstance(project, (Iterable, clingo.Symbol)):
+        return False, names_of(project, "project")
+    return flag("project, if it lists no atoms,", project), None
+
+
+def _externals(values: Mapping[Any, bool | str | None]) -> list[tuple[bytes, bool | None]]:
+    def truth(value: bool | str | None) -> bool | None:
+        if isinstance(value, str) and value in EXTERNAL_VALUES:
+            return EXTERNAL_VALUES[value]
+        return None if value is None else flag("a value in externals, unless it is None for free,", value)
+
+    if not isinstance(values, Mapping):
+        raise TypeError(f"externals must map atoms to True, False or None, and is {values!r}")
+    return [(name_of(atom, "externals"), truth(value)) for atom, value in values.items()]

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import numbers
 import os
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, Union
 
 from . import _native
+from ._arguments import path_of
 from ._errors import OptionsError
+from ._pickling import VERSION, check_version
 from ._values import Atom, Literal, literal_of, name_of
 
 # A float means the decimal that it prints as, so 0.1 is a tenth.
 Number = Union[int, float, str, Fraction, Decimal]
+
+# A method of the native weights, and its arguments.
+Entry = tuple[str, tuple[Any, ...]]
 
 
 class Weights:
@@ -26,48 +31,75 @@ class Weights:
 
     def __init__(self, probabilities: Mapping[Any, Number] | None = None) -> None:
         self._native = _native.Weights()
-        for atom, probability in (probabilities or {}).items():
+        self._entries: list[Entry] = []
+        for atom, probability in _items({} if probabilities is None else probabilities, "weights"):
             self.probability(atom, probability)
 
     @classmethod
     def parse(cls, text: str | bytes) -> Weights:
         """Reads the format of the command's weights file, such as `0.3::a. 0.6::b; 0.3::c.`"""
-        weights = cls()
-        weights._native = _native.Weights.read(text.encode() if isinstance(text, str) else text)
-        return weights
+        if not isinstance(text, (str, bytes)):
+            raise TypeError(f"text must be a str or bytes, and is {text!r}")
+        return cls()._add("add_text", text.encode() if isinstance(text, str) else text)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Weights:
         """Reads a weights file."""
-        return cls.parse(Path(path).read_bytes())
+        return cls.parse(path_of("path", path).read_bytes())
 
     def probability(self, atom: Atom, probability: Number) -> Weights:
-        """Weighs the answer sets with `atom` by `probability`, and the others by 1 less that."""
-        self._native.add_probability(name_of(atom), _ratio(probability))
-        return self
+        """Weighs the answer sets with `atom` by `probability`, and the others by 1 less that. It has no weight yet."""
+        return self._add("add_probability", name_of(atom, "weights"), _ratio(probability))
 
     def alternatives(self, probabilities: Mapping[Any, Number]) -> Weights:
         """Adds an annotated disjunction: at most one of the atoms holds, each with its probability."""
-        self._native.add_alternatives([(name_of(atom), _ratio(own)) for atom, own in probabilities.items()])
-        return self
+        options = [(name_of(atom, "weights"), _ratio(own)) for atom, own in _items(probabilities, "probabilities")]
+        return self._add("add_alternatives", options)
 
     def weight(self, literal: Literal, weight: Number) -> Weights:
         """Multiplies the weight of each answer set in which `literal` holds."""
-        self._native.add(*literal_of(literal), _ratio(weight))
+        return self._add("add", *literal_of(literal, "weights"), _ratio(weight))
+
+    def _add(self, method: str, *arguments: object) -> Weights:
+        getattr(self._native, method)(*arguments)
+        self._entries.append((method, arguments))
         return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (VERSION, list(self._entries))
+
+
+def _unpickle(version: int, entries: list[Entry]) -> Weights:
+    check_version(version)
+    weights = Weights()
+    for method, arguments in entries:
+        weights._add(method, *arguments)
+    return weights
 
 
 WeightsLike = Union[Weights, Mapping[Any, Number]]
 
 
-def native_weights(weights: WeightsLike | None) -> _native.Weights:
+def native_weights(weights: WeightsLike) -> _native.Weights:
     """What the native half takes."""
     return (weights if isinstance(weights, Weights) else Weights(weights))._native
 
 
-def _ratio(number: Number) -> tuple[str, str]:
+def _items(probabilities: Mapping[Any, Number], argument: str) -> list[tuple[Any, Number]]:
+    if not hasattr(probabilities, "items"):
+        raise TypeError(f"{argument} must map atoms to numbers, and is {probabilities!r}")
+    return list(probabilities.items())
+
+
+def _ratio(number: Any) -> tuple[str, str]:
     try:
-        exact = Fraction(str(number) if isinstance(number, float) else number)
+        if isinstance(number, (numbers.Rational, Decimal, str)):
+            exact = Fraction(number)
+        else:
+            # numpy's floats print their own shortest digits. A tensor of one number has to be asked for it.
+            exact = Fraction(str(number if isinstance(number, numbers.Real) else float(number)))
     except (ValueError, ZeroDivisionError, OverflowError) as error:
         raise OptionsError(f"{number!r} is no weight") from error
-    return f"{exact.numerator:x}", f"{exact.denominator:x}"
+    except TypeError:
+        raise TypeError(f"a weight must be a number, and is {number!r}") from None
+    return f"{int(exact.numerator):x}", f"{int(exact.denominator):x}"

@@ -1,5 +1,6 @@
 """A live Control, against its own enumeration."""
 
+import pickle
 import random
 from collections import Counter
 
@@ -79,3 +80,149 @@ def test_a_conflict_in_grounding_is_not_taken_for_the_step_before():
     assert (live.count(), live.count(assume="a")) == (2, 1)
     control.ground([("more", [])])
     assert (live.count(), live.count(assume="a")) == (0, 0)
+
+
+A, B, C, E = map(clingo.Function, "abce")
+
+
+def ground(control, text):
+    part = f"part{random.getrandbits(60)}"
+    control.add(part, [], text)
+    control.ground([(part, [])])
+
+
+def in_backend(change):
+    """`change` gets the backend and the atoms of a, b, c and e."""
+
+    def apply(control):
+        with control.backend() as backend:
+            change(backend, *map(backend.add_atom, [A, B, C, E]))
+
+    return apply
+
+
+def fresh_external(value):
+    def change(backend, a, *_):
+        atom = backend.add_atom()
+        backend.add_external(atom, value)
+        backend.add_rule([], [a, -atom])
+
+    return in_backend(change)
+
+
+def acyclic(backend, a, b, *_):
+    backend.add_acyc_edge(1, 2, [a])
+    backend.add_acyc_edge(2, 1, [b])
+
+
+CHANGES = {
+    "assign_external": lambda control: control.assign_external(E, None),
+    "assign_external by a negative literal": lambda control: control.assign_external(
+        -control.symbolic_atoms[E].literal, False
+    ),
+    "assign_external of no external": lambda control: control.assign_external(clingo.Function("d"), True),
+    "assign_external of no atom": lambda control: control.assign_external(clingo.Function("z"), True),
+    "release_external": lambda control: control.release_external(E),
+    "release_external of no atom": lambda control: control.release_external(clingo.Function("z")),
+    "remove_minimize": lambda control: control.remove_minimize(),
+    "add_project": lambda control: control.add_project([B, clingo.Function("z")]),
+    "replace_project": lambda control: control.replace_project([C]),
+    "remove_project": lambda control: control.remove_project(),
+    "cleanup": lambda control: control.cleanup(),
+    "solve": lambda control: control.solve(assumptions=[(A, True)]),
+    "ground minimize": lambda control: ground(control, f":~ not b. [1,{random.getrandbits(30)}]"),
+    "ground project": lambda control: ground(control, "#project b."),
+    "Backend.add_rule": in_backend(lambda backend, a, b, *_: backend.add_rule([], [-a, -b])),
+    "Backend.add_weight_rule": in_backend(
+        lambda backend, a, b, c, _: backend.add_weight_rule([], 3, [(a, 2), (b, 1), (c, 1)])
+    ),
+    "Backend.add_minimize": in_backend(lambda backend, a, *_: backend.add_minimize(1, [(-a, 2)])),
+    "Backend.add_project": in_backend(lambda backend, _a, b, *_: backend.add_project([b])),
+    "Backend.add_external": in_backend(lambda backend, *atoms: backend.add_external(atoms[3], clingo.TruthValue.True_)),
+    "Backend.add_external of no symbol": fresh_external(clingo.TruthValue.Free),
+    "Backend.add_assume": in_backend(lambda backend, _a, b, *_: backend.add_assume([b])),
+    "Backend.add_heuristic": in_backend(
+        lambda backend, a, *_: backend.add_heuristic(a, clingo.HeuristicType.Level, 1, 1, [])
+    ),
+    "Backend.add_acyc_edge": in_backend(acyclic),
+}
+
+
+@pytest.mark.parametrize("project", [False, True])
+@pytest.mark.parametrize("seed", range(150))
+def test_it_follows_every_method_that_changes_the_program(seed, project):
+    rng = random.Random(seed)
+    control = clingo.Control(["0", "--opt-mode=optN", "--warn=none", "--eq=0", *(["--project"] if project else [])])
+    live = aspcount.attach(control)
+    ground(control, "{ a; b; c }. #external e. d :- e, a. d :- b, c. :~ c. [1] #project a. #project d.")
+    names = [list(CHANGES)[seed % len(CHANGES)], *rng.sample(list(CHANGES), 4)]
+    rng.shuffle(names)
+    for name in names:
+        if control.symbolic_atoms[E] is None and name.endswith("negative literal"):
+            continue
+        CHANGES[name](control)
+        if rng.random() < 0.6 or name == names[-1]:
+            counts = [live.count(project=project) for _ in range(2)]
+            assert counts == [sum(enumerated(control).values())] * 2, names
+
+
+def test_it_follows_files(tmp_path):
+    (tmp_path / "p.aspif").write_text("asp 1 0 0\n1 1 2 1 2 0 0\n4 1 a 1 1\n4 1 b 1 2\n0\n")
+    (tmp_path / "p.lp").write_text("{ c } :- a.")
+    control = clingo.Control(["0"])
+    live = aspcount.attach(control)
+    control.load_aspif([str(tmp_path / "p.aspif")])
+    control.load(str(tmp_path / "p.lp"))
+    control.ground()
+    assert Counter(map(frozenset, live.answer_sets())) == enumerated(control) and live.count() == 6
+
+
+def test_it_refuses_what_it_cannot_follow():
+    def theory(control):
+        with control.backend() as backend:
+            backend.add_theory_atom(backend.add_theory_term_string("t"), [])
+
+    for change, error, message in [
+        (lambda control: control.register_propagator(clingo.Propagator()), aspcount.OptionsError, "propagator"),
+        (lambda control: control.register_observer(clingo.Observer(), True), aspcount.OptionsError, "replace=True"),
+        (theory, aspcount.UnsupportedError, "theory"),
+    ]:
+        control = clingo.Control()
+        live = aspcount.attach(control)
+        change(control)
+        with pytest.raises(error, match=message):
+            live.count()
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_followed"),
+    [
+        ("{ a }.", "{ b }. #show b/0.", False),
+        ("{ a }. #show.", "#show a/0.", False),
+        ("{ a; h }. #show a/0.", "{ b }. #show a/0. #show b/0. % #show h/0.", True),
+        ("{ a }.", "#show t : a.", True),
+    ],
+)
+def test_a_later_show_is_followed_or_refused(first, second, is_followed):
+    control = clingo.Control(["0"])
+    live = aspcount.attach(control)
+    ground(control, first)
+    live.count()
+    ground(control, second)
+    assert live.count() == sum(enumerated(control).values())
+    if is_followed:
+        assert live.brave() == set().union(*enumerated(control))
+    else:
+        with pytest.raises(aspcount.OptionsError, match="#show"):
+            live.brave()
+
+
+def test_hidden_atoms_outlast_a_cleanup_and_a_pickle():
+    control = clingo.Control(["0"])
+    live = aspcount.attach(control)
+    ground(control, "{ a; b; p(1..2) }. :- a. #show b/0.")
+    assert live.count(assume="not a") == 8
+    control.solve()
+    ground(control, "{ d }.")
+    assert (live.count(assume="not a"), live.count(project="p/1")) == (16, 4)
+    assert pickle.loads(pickle.dumps(live)).count(assume="d") == 8

@@ -1,9 +1,12 @@
 """Interrupts, limits and progress."""
 
+import os
 import random
 import signal
+import subprocess
 import sys
 import threading
+import time
 
 import pytest
 
@@ -55,3 +58,18 @@ def test_progress_is_a_bar_in_a_notebook(hopeless, monkeypatch):
     with capture_output() as captured, pytest.raises(aspcount.LimitError):
         hopeless.count(progress=True, timeout=1)
     assert "<progress" in captured.outputs[0].data["text/html"] and captured.outputs[-1].data["text/html"] == ""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a signal for one process")
+def test_an_interrupt_leaves_the_command_its_own_exit_code(tmp_path):
+    rng = random.Random(1)
+    clauses = ["".join(f"{rng.choice([-v, v])} " for v in rng.sample(range(1, 501), 3)) + "0\n" for _ in range(1200)]
+    os.mkfifo(tmp_path / "f")
+    command = [sys.executable, "-m", "aspcount", "estimate", tmp_path / "f"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        # The command has its handlers by the time that it opens its input.
+        (tmp_path / "f").write_text("p cnf 500 1200\n" + "".join(clauses))
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        out, errors = process.communicate()
+    assert process.returncode == 5 and "LOWER BOUND" in out and "Traceback" not in errors

@@ -84,7 +84,9 @@ def test_files_of_each_kind(tmp_path):
     (tmp_path / "g").write_text("asp 1 0 0\n1 1 1 1 0 0\n4 3 A b 1 1\n0\n")
     assert aspcount.load(tmp_path / "a.lp", tmp_path / "c.lp").count() == 6
     formula = aspcount.load(tmp_path / "f.cnf")
-    assert formula.weigh().total == Fraction(5, 4) and formula.cautious(assume=-1) == {Number(2)}
+    assert formula.weigh().total == Fraction(5, 4)
+    with pytest.warns(UserWarning, match="weights are not used"):
+        assert formula.cautious(assume=-1) == {Number(2)}
     assert aspcount.load(tmp_path / "g").brave() == {String("A b")}
 
 
@@ -136,3 +138,14 @@ def test_all_that_is_public_has_a_docstring_and_the_examples_hold():
     for page in ["README.md", "docs/python.md"]:
         failed, attempted = doctest.testfile(str(Path(__file__).parents[2] / page), module_relative=False)
         assert attempted and not failed, page
+
+
+def test_the_command_grounds_with_its_own_clingo_and_runs_scripts(tmp_path):
+    script = "#script (python)\nimport clingo\ndef two(): return clingo.Number(2)\n#end.\n{ p(1..@two()) }."
+    (tmp_path / "a.lp").write_text(script)
+    (tmp_path / "gringo").write_text("#!/bin/sh\nexit 1\n")
+    (tmp_path / "gringo").chmod(0o755)
+    command = [str(Path(sys.executable).with_name("aspcount")), str(tmp_path / "a.lp")]
+    environment = {**os.environ, "PATH": str(tmp_path)}
+    assert subprocess.check_output(command, env=environment, text=True).endswith("SOLUTION COUNT: 4\n")
+    assert subprocess.run([*command, "--grounder", "gringo"], env=environment, capture_output=True).returncode == 2

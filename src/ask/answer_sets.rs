@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::shown::{ByName, find};
 use super::task::check_own;
-use super::{Selection, Task};
+use super::{Selection, Task, Weights};
 use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Number, Possible};
 use crate::solve::Goal;
@@ -44,6 +44,12 @@ pub struct AnswerSets {
     pub(super) excluded: Vec<Lit>,
     /// The limits and the monitor of each question.
     pub(super) limits: Arc<Options>,
+    /// How many solutions each stands for.
+    pub(crate) factor: BigUint,
+    /// Those of the [`Subject`](crate::Subject) that was compiled.
+    pub(crate) weights: Option<Arc<Weights>>,
+    /// Whether these are the models of a formula, so that a name which is a number is that variable.
+    pub(crate) is_of_formula: bool,
 }
 
 #[derive(Debug)]
@@ -183,7 +189,8 @@ impl AnswerSets {
             cost,
             statistics: answer.statistics,
         };
-        Ok(AnswerSets::new(compiled, (0..task.shown).collect(), task.options))
+        let factor = task.original.factor().cloned().unwrap_or_else(BigUint::one);
+        Ok(AnswerSets { factor, ..AnswerSets::new(compiled, (0..task.shown).collect(), task.options) })
     }
 
     pub(super) fn new(compiled: Compiled, reported: Vec<usize>, limits: &Options) -> Self {
@@ -192,6 +199,9 @@ impl AnswerSets {
             reported: reported.into(),
             excluded: Vec::new(),
             limits: limits_of(limits),
+            factor: BigUint::one(),
+            weights: None,
+            is_of_formula: false,
         }
     }
 
@@ -267,7 +277,7 @@ impl AnswerSets {
 
     /// The number of answer sets.
     pub fn count(&self) -> Result<BigUint> {
-        self.total(&|_| BigUint::one(), &self.budget()?)
+        Ok(self.total(&|_| BigUint::one(), &self.budget()?)? * &self.factor)
     }
 
     /// Whether there is any.
@@ -277,7 +287,8 @@ impl AnswerSets {
 
     /// For each name, the number of answer sets that show it.
     pub fn marginals(&self) -> Result<Marginals<BigUint>> {
-        self.weigh(&|_| BigUint::one(), &self.budget()?)
+        let weight = |literal: Lit| if literal == Lit::TRUE { self.factor.clone() } else { BigUint::one() };
+        self.weigh(&weight, &self.budget()?)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set.
@@ -387,6 +398,13 @@ impl AnswerSets {
 
 /// The part of `options` that a [`Budget`] is made of.
 fn limits_of(options: &Options) -> Arc<Options> {
-    let Options { threads, timeout, memory, .. } = *options;
-    Arc::new(Options { threads, timeout, memory, monitor: options.monitor.clone(), ..Options::default() })
+    let Options { started, threads, timeout, memory, .. } = *options;
+    Arc::new(Options {
+        started,
+        threads,
+        timeout,
+        memory,
+        monitor: options.monitor.clone(),
+        ..Options::default()
+    })
 }

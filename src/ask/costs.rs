@@ -54,7 +54,7 @@ impl Program {
             // one. The engine that has found the optimum says which this is.
             let suits_circuit =
                 limit.is_none() || limit > Some(1) && answer.statistics.method == Method::Tables;
-            if found.len() == 1 && suits_circuit && !options.project {
+            if found.len() == 1 && suits_circuit && !task.is_projected() {
                 match spectrum(all.clone(), limit.unwrap_or(usize::MAX), &budget) {
                     Err(Error::Limit { limit: Limit::Memory, .. }) => {}
                     outcome => return outcome,
@@ -103,10 +103,11 @@ fn spectrum(mut task: Task<'_>, limit: usize, budget: &Budget) -> Result<Vec<Cos
         *costs.entry(literal).or_default() += charge.cost();
     }
     let weight = |literal: Lit| Spectrum::of_one(costs.get(&literal).cloned().unwrap_or_default(), limit);
+    let factor = task.original.factor().cloned().unwrap_or_else(|| 1u8.into());
     let total = circuit.trimmed().total(&weight, budget)? * weight(Lit::TRUE);
     Ok(total
         .values
         .into_iter()
-        .map(|value| CostCount { cost: levels.unpack(&value.cost), number: value.count })
+        .map(|value| CostCount { cost: levels.unpack(&value.cost), number: value.count * &factor })
         .collect())
 }

@@ -69,6 +69,8 @@ impl Program {
             ));
         }
         let mut task = Task::new(self, options)?;
+        let none = Weights::default();
+        let weights = weights.or(self.factor().map(|_| &none));
         let (whole_weights, scale) =
             weights.map(|weights| task.keep_weights(weights, &budget)).transpose()?.unzip();
         let bracket = Bracket::new(Some(accuracy), whole_weights);

@@ -1,11 +1,12 @@
 //! Whether the weighted names are as independent, or as exclusive, as their weights take them to be.
 
+use super::shown::{find, named_conditions};
 use super::weights::Alternatives;
 use super::{AnswerSets, Weights};
 use crate::base::budget::Budget;
 use crate::circuit::{Number, Possible, semiring};
 use crate::theory::Lit;
-use crate::{Assumption, Error, Result};
+use crate::{Assumption, Atom, Error, Program, Result};
 
 impl AnswerSets {
     /// Two names that have a [probability](Weights::add_probability) each, and of which each is in some answer set but
@@ -68,6 +69,29 @@ impl AnswerSets {
         Err(Error::Options(format!(
             "a compiled answer set has {problem} of the alternatives that start with `{first}`; weigh the program itself"
         )))
+    }
+}
+
+impl Program {
+    /// A name with a [probability](Weights::add_probability) that the rules do not leave to a choice alone. Its
+    /// probability does not come out as it is written.
+    pub(crate) fn unchosen_event<'w>(&self, weights: &'w Weights) -> Option<&'w [u8]> {
+        weights.events().next()?;
+        let (mut is_chosen, mut is_derived) =
+            (vec![false; self.atom_count()], vec![false; self.atom_count()]);
+        for rule in self.rules() {
+            let marks = if rule.head.is_choice() { &mut is_chosen } else { &mut is_derived };
+            rule.head.atoms().iter().for_each(|atom| marks[atom.index()] = true);
+        }
+        let (named, guessed) = (named_conditions(self), self.guessed_atoms());
+        let is_free = |atom: Atom| {
+            guessed.binary_search(&atom).is_ok() && !(is_chosen[atom.index()] && is_derived[atom.index()])
+        };
+        weights.events().find(|name| match find(&named, name).map(Vec::as_slice) {
+            Ok([[only]]) => !is_free(only.atom()),
+            Ok(_) => true,
+            Err(_) => false,
+        })
     }
 }
 

@@ -48,7 +48,7 @@ impl AnswerSets {
         }
         Ok(Some(Likeliest {
             weight: Fraction::new(best.weight.into(), integers.denominator),
-            number: best.count,
+            number: best.count * &self.factor,
             example: self.shown_owned(&self.circuit().heaviest_solution(&totals)),
         }))
     }

@@ -11,13 +11,16 @@ mod exclusions;
 mod iterators;
 mod likeliest;
 mod listing;
+mod nnf_file;
 mod selection;
+mod settings;
 mod shown;
 mod slice_count;
 mod slicing;
 mod task;
 mod weights;
 mod weights_file;
+mod words;
 
 pub use answer_sets::{AnswerSets, Consequences, Marginals};
 pub use costs::CostCount;

@@ -37,7 +37,8 @@ impl Selection {
         Selection::default()
     }
 
-    /// Reports just these, in this order. They may be [hidden](Program::hide_outputs).
+    /// Reports just these, in this order. They may be [hidden](Program::hide_outputs). A signature such as `p/1` stands
+    /// for all its atoms, and `1-3,7` for those variables of a formula.
     pub fn only(names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         Selection {
             reported: Some(names.into_iter().map(|name| name.as_ref().to_vec()).collect()),
@@ -113,7 +114,7 @@ impl Program {
         task.keep_names(names)?;
         task.keep(&selection.atoms)?;
         task.keep_weighted(&selection.weights)?;
-        if selection.is_determining && !options.project {
+        if selection.is_determining && !task.is_projected() {
             task.keep(&self.guessed_atoms())?;
             task.is_determining = true;
         }
@@ -131,8 +132,10 @@ impl AnswerSets {
     /// [`Error::Options`](crate::Error::Options) for a name that was not kept.
     pub fn selecting(&self, selection: &Selection) -> Result<AnswerSets> {
         let Some(names) = &selection.reported else { return Ok(self.clone()) };
-        let indices = names.iter().map(|name| super::shown::position(&self.compiled.names, name));
-        let indices: indexmap::IndexSet<usize> = indices.collect::<Result<_>>()?;
+        let mut indices = indexmap::IndexSet::new();
+        for pattern in names {
+            indices.extend(super::shown::positions(&self.compiled.names, pattern)?);
+        }
         Ok(AnswerSets { reported: indices.into_iter().collect(), ..self.clone() })
     }
 }

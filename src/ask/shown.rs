@@ -1,12 +1,13 @@
 //! The names that a program shows, and the literals behind them.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::program::Output;
-use crate::read::Nesting;
+use crate::read::{Nesting, Signature};
 use crate::{Body, Error, Head, Literal, Program, Result};
 
 /// Something for each name, in the order in which the program first shows them.
@@ -19,6 +20,15 @@ pub(super) fn conditions<'a>(outputs: impl Iterator<Item = Output<'a>>) -> ByNam
         conditions.entry(output.name.to_vec()).or_default().push(output.condition);
     }
     conditions
+}
+
+/// The conditions of the shown names, and then of the hidden ones that are not shown too.
+pub(super) fn named_conditions(program: &Program) -> ByName<Vec<&[Literal]>> {
+    let mut named = conditions(program.outputs());
+    for (name, conditions) in conditions(program.hidden_outputs()) {
+        named.entry(name).or_insert(conditions);
+    }
+    named
 }
 
 /// A literal that holds when one of `conditions` does. It may take a new atom of `program`.
@@ -49,6 +59,38 @@ pub(super) fn position<T>(names: &ByName<T>, name: &[u8]) -> Result<usize> {
     found.ok_or_else(|| unknown(names, name))
 }
 
+/// Where the names are that `pattern` stands for. It is a name, a signature such as `p/1`, or numbers such as `1-40,52`.
+pub(super) fn positions<T>(names: &ByName<T>, pattern: &[u8]) -> Result<Vec<usize>> {
+    if let Some(found) = names.get_index_of(pattern) {
+        Ok(vec![found])
+    } else if let Some(signature) = Signature::parse(pattern) {
+        let fitting = names.keys().enumerate().filter(|(_, name)| Signature::of(name) == Some(signature));
+        let found: Vec<usize> = fitting.map(|(index, _)| index).collect();
+        if found.is_empty() {
+            let Signature { predicate, arity } = signature;
+            return Err(Error::Options(format!(
+                "no atom has the signature `{predicate}/{arity}`; {WHY_UNKNOWN}"
+            )));
+        }
+        Ok(found)
+    } else if let Some(ranges) = ranges(pattern) {
+        ranges.into_iter().flatten().map(|number| position(names, number.to_string().as_bytes())).collect()
+    } else {
+        Ok(vec![position(names, pattern)?])
+    }
+}
+
+fn ranges(text: &[u8]) -> Option<Vec<RangeInclusive<u32>>> {
+    let range = |text: &str| {
+        let (first, last) = text.split_once('-').unwrap_or((text, text));
+        Some(first.trim().parse().ok()?..=last.trim().parse().ok()?).filter(|range| !range.is_empty())
+    };
+    std::str::from_utf8(text).ok()?.split(',').map(range).collect()
+}
+
+const WHY_UNKNOWN: &str = "is it never derivable, or hidden by #show? In a ground or compiled program only shown atoms \
+    have names, so give aspcount the sources, or add a #show";
+
 fn unknown<T>(names: &ByName<T>, name: &[u8]) -> Error {
     let wanted = String::from_utf8_lossy(name);
     let mut near = Vec::new();
@@ -62,12 +104,8 @@ fn unknown<T>(names: &ByName<T>, name: &[u8]) -> Error {
     }
     near.sort();
     let near: Vec<String> = near.iter().take(3).map(|(_, known)| format!("`{known}`")).collect();
-    let hint = if near.is_empty() {
-        "is it never derivable, or hidden by #show? In a ground or compiled program only shown atoms have names, so \
-         give aspcount the sources, or add a #show".into()
-    } else {
-        format!("did you mean {}?", near.join(" or "))
-    };
+    let hint =
+        if near.is_empty() { WHY_UNKNOWN.into() } else { format!("did you mean {}?", near.join(" or ")) };
     Error::Options(format!("`{wanted}` is not a shown atom; {hint}"))
 }
 

@@ -69,7 +69,8 @@ impl<'a> Slicing<'a> {
         let constrained = task.constrained();
         // The engines and the seed may differ from one machine to the next, so the cut is made without them.
         let neutral = Options::default();
-        let question = Question { literals: &task.literals, project: options.project, ..Question::default() };
+        let question =
+            Question { literals: &task.literals, project: task.is_projected(), ..Question::default() };
         let cut =
             Cut::new(&constrained, &Problem::new(&constrained, question, &neutral, budget)?, of, budget)?;
         let fingerprint = fingerprint(&constrained, program.rule_count(), &task, &cut);
@@ -128,7 +129,7 @@ fn fingerprint(program: &Program, own_rules: usize, task: &Task<'_>, cut: &Cut) 
         [own_rules, program.rule_count(), program.levels().count(), cut.cubes.len()].map(|size| size as u64);
     feed(
         &mut hasher,
-        sizes.into_iter().chain([task.options.ignore_costs, task.options.project].map(u64::from)),
+        sizes.into_iter().chain([task.options.ignore_costs, task.is_projected()].map(u64::from)),
     );
     for rule in program.rules() {
         feed(
@@ -149,6 +150,9 @@ fn fingerprint(program: &Program, own_rules: usize, task: &Task<'_>, cut: &Cut) 
     feed(&mut hasher, task.literals.iter().copied().map(code));
     for cube in &cut.cubes {
         feed(&mut hasher, cube.literals.iter().copied().map(code).chain([cube.slice.into()]));
+    }
+    if let Some(factor) = task.original.factor() {
+        feed(&mut hasher, factor.iter_u64_digits());
     }
     hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use super::cost_bounds::dearer_than;
-use super::shown::{ByName, any_of, conditions, find, position};
+use super::shown::{ByName, any_of, conditions, find, named_conditions, positions};
 use super::weights::{Alternatives, Weights};
 use crate::base::budget::Budget;
 use crate::base::value::Value;
-use crate::estimate::Bracket;
+use crate::estimate::{Bracket, LiteralWeights};
 use crate::program::{Levels, Output};
 use crate::solve::{Answer, Goal, Question, solve};
-use crate::{Assumption, Atom, Body, Error, Head, Literal, Options, Program, Result};
+use crate::{Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Result};
 
 #[derive(Clone)]
 pub(crate) struct Task<'a> {
@@ -56,13 +56,14 @@ impl<'a> Task<'a> {
     }
 
     fn with_costs(original: &'a Program, options: &'a Options) -> Result<Self> {
+        let is_projected = options.project || original.is_always_projected;
         let mut task = Task {
             original,
             program: Cow::Borrowed(original),
             assumed: Vec::new(),
-            projection: options.project.then(|| Projection::of(original)),
+            projection: is_projected.then(|| Projection::of(original)),
             literals: Vec::new(),
-            is_determining: options.project,
+            is_determining: is_projected,
             is_for_weighing: false,
             names: ByName::default(),
             shown: 0,
@@ -94,6 +95,10 @@ impl<'a> Task<'a> {
         Ok(task)
     }
 
+    pub(crate) fn is_projected(&self) -> bool {
+        self.projection.is_some()
+    }
+
     /// The same task about the answer sets that cost more than `cost`.
     pub(super) fn dearer_than(&self, cost: &[i128]) -> Result<Self> {
         let mut task = self.clone();
@@ -120,6 +125,14 @@ impl<'a> Task<'a> {
         let (named, mut literals) = (named_conditions(self.original), Vec::new());
         for assumption in assumptions {
             let literal = any_of(&mut self.program, find(&named, assumption.name())?);
+            let is_off =
+                literal.is_positive() && self.original.external(literal.atom()) == Some(External::False);
+            if is_off && assumption.holds() {
+                let name = String::from_utf8_lossy(assumption.name());
+                self.options.monitor.note(format!(
+                    "`{name}` is an external atom that is false, so no answer set has it; give it the value true or free"
+                ));
+            }
             literals.push(if assumption.holds() { literal } else { !literal });
         }
         Ok(literals)
@@ -143,21 +156,22 @@ impl<'a> Task<'a> {
         self
     }
 
-    /// Makes the task about these shown or hidden names too.
-    pub(super) fn keep_names<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Result<()> {
-        let mut names = names.peekable();
-        if names.peek().is_none() {
+    /// Makes the task about the shown or hidden names that these [patterns](positions) stand for too.
+    pub(super) fn keep_names<'n>(&mut self, patterns: impl Iterator<Item = &'n [u8]>) -> Result<()> {
+        let mut patterns = patterns.peekable();
+        if patterns.peek().is_none() {
             return Ok(());
         }
         let (named, is_kept) = (named_conditions(self.original), self.kept_atoms());
         let shown = conditions(self.original.outputs()).len();
-        for name in names {
-            let index = position(&named, name)?;
+        let indices: Vec<Vec<usize>> =
+            patterns.map(|pattern| positions(&named, pattern)).collect::<Result<_>>()?;
+        for index in indices.concat() {
             let (name, conditions) = named.get_index(index).expect("it has been found there");
             let is_projected = if index < shown {
                 self.is_determined(name, conditions)
             } else {
-                !self.options.project
+                !self.is_projected()
                     || conditions.concat().iter().all(|literal| is_kept[literal.atom().index()])
             };
             if !is_projected {
@@ -200,7 +214,7 @@ impl<'a> Task<'a> {
             if is_kept[atom.index()] {
                 continue;
             }
-            if self.options.project {
+            if self.is_projected() {
                 return Err(Error::Options(format!(
                     "atom {} is not projected, so it cannot be kept",
                     atom.index()
@@ -243,7 +257,7 @@ impl<'a> Task<'a> {
     pub(super) fn question(&self, goal: Goal) -> Question<'_> {
         Question {
             literals: &self.literals,
-            project: self.options.project,
+            project: self.is_projected(),
             goal,
             allows_differences: self.is_for_weighing,
             ..Question::default()
@@ -275,7 +289,7 @@ impl<'a> Task<'a> {
         Ok(Some(solve(&self.program, question, &options, budget)?.value))
     }
 
-    /// The answer, and the optimum at each level if the program has an answer set.
+    /// The answer, and the optimum at each level if the program has an answer set. A count has the program's factor.
     pub(super) fn run(&self, goal: Goal, budget: &Budget) -> Result<(Answer, Option<Vec<i128>>)> {
         self.run_within(&[], goal, budget)
     }
@@ -290,13 +304,19 @@ impl<'a> Task<'a> {
         let unassumed = self.unassumed_optimum(restriction, None, budget)?;
         // The bounds of one solve are those of the count only if that is the whole of it.
         let is_whole = goal == Goal::Count && restriction.is_empty() && unassumed.is_none();
-        let bracket = is_whole.then(|| Bracket::new(None, None));
+        let factor = self.original.factor().filter(|_| goal == Goal::Count);
+        let scaling = factor
+            .map(|factor| LiteralWeights::new(Vec::new(), &Fraction::from_integer(factor.clone().into())));
+        let bracket = is_whole.then(|| Bracket::new(None, scaling));
         let mut answer = solve(
             &self.constrained(),
             Question { restriction, bracket: bracket.as_ref(), ..self.question(goal) },
             self.options,
             budget,
         )?;
+        if let Some(factor) = factor {
+            answer.value.count *= factor;
+        }
         let best = unassumed.unwrap_or_else(|| answer.value.clone());
         if answer.value.compare(&best).is_ne() {
             answer = Answer { statistics: answer.statistics, ..Answer::default() };
@@ -335,15 +355,6 @@ impl Projection {
             Projection::Outputs => !name.starts_with(b"_"),
         }
     }
-}
-
-/// The conditions of the shown names, and then of the hidden ones that are not shown too.
-fn named_conditions(program: &Program) -> ByName<Vec<&[Literal]>> {
-    let mut named = conditions(program.outputs());
-    for (name, conditions) in conditions(program.hidden_outputs()) {
-        named.entry(name).or_insert(conditions);
-    }
-    named
 }
 
 /// Refuses an atom that a program with `atom_count` atoms cannot have.

@@ -31,13 +31,13 @@ use crate::{Assumption, Atom, Error, Float, Fraction, Literal, Result};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Weights {
-    names: Vec<(Assumption, Fraction)>,
-    literals: Vec<(Literal, Fraction)>,
+    pub(super) names: Vec<(Assumption, Fraction)>,
+    pub(super) literals: Vec<(Literal, Fraction)>,
     /// The names whose two weights were given as one probability.
-    events: Vec<Vec<u8>>,
+    pub(super) events: Vec<Vec<u8>>,
     alternatives: Vec<Alternatives>,
     /// Weights of every answer set.
-    factors: Vec<Fraction>,
+    pub(super) factors: Vec<Fraction>,
     /// All that has a weight by name, in normal spelling.
     weighted: FxHashSet<Assumption>,
 }
@@ -170,7 +170,7 @@ impl Weights {
         self.literals.iter().map(|(literal, _)| literal.atom())
     }
 
-    pub(super) fn events(&self) -> impl Iterator<Item = &[u8]> {
+    pub(crate) fn events(&self) -> impl Iterator<Item = &[u8]> {
         self.events.iter().map(Vec::as_slice)
     }
 
@@ -206,7 +206,7 @@ impl AnswerSets {
     }
 
     pub(crate) fn weighted_count_within(&self, weights: &Weights, budget: &Budget) -> Result<Fraction> {
-        let integers = IntegerWeights::new(&self.by_literal(weights, budget)?, budget)?;
+        let integers = IntegerWeights::new(&self.for_sums(weights, budget)?, budget)?;
         let total = self.total(&|literal| integers.of(literal), budget)?;
         Ok(Fraction::new(total, integers.denominator))
     }
@@ -214,7 +214,7 @@ impl AnswerSets {
     /// The exact weight of all answer sets, and of those with each name. The fractions are not reduced.
     pub fn weighted_marginals(&self, weights: &Weights) -> Result<Marginals<Fraction>> {
         let budget = self.weighing_budget();
-        let integers = IntegerWeights::new(&self.by_literal(weights, &budget)?, &budget)?;
+        let integers = IntegerWeights::new(&self.for_sums(weights, &budget)?, &budget)?;
         let Marginals { total, atoms } = self.weigh(&|literal| integers.of(literal), &budget)?;
         let over = |numerator: BigInt| Fraction::new_raw(numerator, integers.denominator.clone());
         Ok(Marginals {
@@ -232,13 +232,20 @@ impl AnswerSets {
             return Ok(Marginals { total: Float::from(&total), atoms: atoms.collect() });
         }
         let budget = self.weighing_budget();
-        let weights = self.by_literal(weights, &budget)?;
+        let weights = self.for_sums(weights, &budget)?;
         self.weigh(&|literal| weights.get(&literal).map_or(Float::one(), Float::from), &budget)
     }
 
     pub(super) fn natural_weights(&self, weights: &Weights, budget: &Budget) -> Result<IntegerWeights> {
         weights.refuse_negative()?;
         IntegerWeights::new(&self.by_literal(weights, budget)?, budget)
+    }
+
+    /// The weights of the literals, with which an answer set weighs as much as all that it stands for.
+    fn for_sums(&self, weights: &Weights, budget: &Budget) -> Result<FxHashMap<Lit, Fraction>> {
+        let mut by_literal = self.by_literal(weights, budget)?;
+        *by_literal.entry(Lit::TRUE).or_insert_with(Fraction::one) *= BigInt::from(self.factor.clone());
+        Ok(by_literal)
     }
 
     fn by_literal(&self, weights: &Weights, budget: &Budget) -> Result<FxHashMap<Lit, Fraction>> {
@@ -276,8 +283,9 @@ impl Task<'_> {
         let pairs = (0..self.literals.len()).map(|position| {
             [stand_in(position), !stand_in(position)].map(|literal| integers.natural(literal))
         });
-        let scale = Fraction::new_raw(integers.of(Lit::TRUE), integers.denominator.clone());
-        Ok((LiteralWeights { pairs: pairs.collect(), scale: Float::from(&scale) }, scale))
+        let factor = self.original.factor().map_or_else(BigInt::one, |factor| factor.clone().into());
+        let scale = Fraction::new_raw(integers.of(Lit::TRUE) * factor, integers.denominator.clone());
+        Ok((LiteralWeights::new(pairs.collect(), &scale), scale))
     }
 }
 

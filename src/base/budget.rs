@@ -26,6 +26,8 @@ pub(crate) struct Budget {
 
 /// What the caller allows.
 pub(crate) struct Limits {
+    /// When the time began to run, if that was before now.
+    pub(crate) started: Option<Instant>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) memory: Option<usize>,
     pub(crate) threads: Option<NonZeroUsize>,
@@ -80,9 +82,9 @@ impl Account {
 impl Budget {
     /// The budget of a call that starts now. Its own turn never ends.
     pub(crate) fn new(limits: impl Into<Limits>) -> Self {
-        let Limits { timeout, memory, threads, monitor } = limits.into();
+        let Limits { started, timeout, memory, threads, monitor } = limits.into();
         let call = Call {
-            started: Instant::now(),
+            started: started.unwrap_or_else(Instant::now),
             timeout,
             memory: memory.unwrap_or(usize::MAX),
             reserved: 0.into(),

@@ -42,6 +42,15 @@ pub enum Error {
     /// A self-check failed. This is a bug in aspcount.
     #[error("internal fault, please report it: {0}")]
     Internal(String),
+    /// A fault in one of the [`Files`](crate::Files), or in a file that one of those includes.
+    #[error("{name}: {error}")]
+    #[non_exhaustive]
+    InFile {
+        /// What the user calls the file.
+        name: String,
+        /// The fault.
+        error: Box<Error>,
+    },
 }
 
 /// The kinds of limit that end a run.

@@ -59,6 +59,15 @@ impl Float {
         Float::new((self.mantissa.abs() * power_of_two(odd)).sqrt(), (self.exponent - odd) / 2)
     }
 
+    /// The floats next to the exact product from below and from above. Neither number is negative.
+    pub(crate) fn around_product(self, other: Float) -> [Float; 2] {
+        let product = self.mantissa * other.mantissa;
+        let lost = self.mantissa.mul_add(other.mantissa, -product);
+        let lower = if lost < 0.0 { product.next_down() } else { product };
+        let upper = if lost > 0.0 { product.next_up() } else { product };
+        [lower, upper].map(|mantissa| Float::new(mantissa, self.exponent + other.exponent))
+    }
+
     /// The exact value. The fraction is not reduced.
     pub(crate) fn to_fraction(self) -> Ratio<BigInt> {
         let (whole, exponent) = (BigInt::from((self.mantissa * power_of_two(52)) as i64), self.exponent - 52);

@@ -21,6 +21,7 @@ use super::rounding::Rounding;
 pub struct Monitor {
     cancelled: Arc<AtomicBool>,
     listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    notes: Arc<Mutex<Vec<String>>>,
 }
 
 /// Where a run is.
@@ -177,6 +178,18 @@ impl Monitor {
     /// Makes every run with this monitor end soon with [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// What its runs have remarked since the last call: that a result is right, but may not be what was meant.
+    pub fn take_notes(&self) -> Vec<String> {
+        std::mem::take(&mut self.notes.lock().expect("no panic under the lock"))
+    }
+
+    pub(crate) fn note(&self, message: impl Into<String>) {
+        let (mut notes, message) = (self.notes.lock().expect("no panic under the lock"), message.into());
+        if !notes.contains(&message) {
+            notes.push(message);
+        }
     }
 
     fn is_cancelled(&self) -> bool {

@@ -9,5 +9,5 @@ mod command;
 static ALLOCATOR: command::Checked = command::Checked;
 
 fn main() -> std::process::ExitCode {
-    command::main(std::env::args_os().collect()).into()
+    command::main(std::env::args_os().collect(), None).into()
 }

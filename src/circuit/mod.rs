@@ -22,6 +22,7 @@ mod trace;
 
 pub(crate) use enumerate::Enumerator;
 pub(crate) use heaviest::Heaviest;
+pub(crate) use nnf::Numbering;
 pub(crate) use numbers::{Number, Possible, semiring};
 pub(crate) use sample::Sampler;
 pub(crate) use spectrum::Spectrum;

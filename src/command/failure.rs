@@ -28,7 +28,10 @@ pub enum Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Failure::Library { input: None, error }
+        match error {
+            Error::InFile { name, error, .. } => Failure::Library { input: Some(name), error: *error },
+            error => Failure::Library { input: None, error },
+        }
     }
 }
 

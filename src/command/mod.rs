@@ -11,6 +11,7 @@ mod scratch;
 // Memory, files, standard output and the clock.
 mod allocator;
 mod files;
+mod new_files;
 mod output;
 mod timings;
 
@@ -19,9 +20,6 @@ mod grounder;
 mod habits;
 mod settings;
 mod status;
-
-// What a command is asked about.
-mod subject;
 
 // What ends a run at a limit.
 mod watchdog;
@@ -37,11 +35,15 @@ use std::ffi::OsString;
 pub use self::allocator::Checked;
 #[cfg(feature = "python")]
 #[allow(unused_imports, reason = "the binary has this module too")]
-pub use self::session::default_budget;
+pub use self::{new_files::write_all_new, scratch::Scratch, session::default_budget};
 use crate::command::failure::Failure;
 
 /// Runs a command line, and returns its exit code. It takes over the process: its signals, its panics and its end.
-pub fn main(words: Vec<OsString>) -> u8 {
+/// `own_python` is an interpreter that is known to have clingo.
+pub fn main(words: Vec<OsString>, own_python: Option<OsString>) -> u8 {
+    if let Some(python) = own_python {
+        _ = grounder::OWN_PYTHON.set(python);
+    }
     std::panic::set_hook(Box::new(|panic| {
         // The standard library panics when it cannot map the stacks of a new thread.
         if machine::Room::of_process().is_used_up() {

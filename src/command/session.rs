@@ -3,16 +3,15 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use aspcount::{Assumption, Monitor, Options};
+use aspcount::{Assumption, Monitor, Options, Subject};
 
 use crate::command::arguments::{Common, ProgramArguments};
-use crate::command::failure::{Failure, Outcome};
+use crate::command::failure::{Failure, Outcome, note};
 use crate::command::output::{self, Out};
 use crate::command::scratch::lock;
 use crate::command::status::Status;
-use crate::command::subject::Subject;
 use crate::command::timings::Stage;
-use crate::command::{grounder, machine, watchdog};
+use crate::command::{files, grounder, machine, watchdog};
 
 /// About what threads, decomposers and solvers take without booking it, for a small program.
 const UNBOOKED_BYTES: usize = 16 << 20;
@@ -56,10 +55,23 @@ impl Session {
     pub fn load(&mut self, source: &ProgramArguments, names: &[&[u8]]) -> Outcome<Subject> {
         source.apply(&mut self.options)?;
         let assumed = self.options.assumptions.iter().chain(&self.options.requirements).map(Assumption::name);
-        let names: Vec<&[u8]> = assumed.chain(names.iter().copied()).collect();
-        let loaded = grounder::load(source, &names, &self.status.scratch)?;
+        let projected: Vec<&[u8]> = source.projection.patterns();
+        let externals: Vec<_> = source.external.iter().map(|given| (&given.atom[..], given.value)).collect();
+        let mut names: Vec<&[u8]> = assumed.chain(names.iter().copied()).collect();
+        names.extend(projected.iter().chain(externals.iter().map(|(name, _)| name)));
+        let mut subject = grounder::load(source, &names, &self.status.scratch)?;
+        if !externals.is_empty() {
+            subject = subject.with_externals(&externals)?;
+        }
+        if !projected.is_empty() {
+            subject = subject.projected_on(&projected)?;
+        }
+        if source.names {
+            subject = subject.showing_names()?;
+        }
+        files::print_notes(source.files.first().map_or("-".as_ref(), AsRef::as_ref), subject.notes());
         self.share_memory();
-        Subject::new(loaded, &mut self.options)
+        Ok(subject)
     }
 
     /// The input and its simplified forms take about twice what has been read.
@@ -71,8 +83,14 @@ impl Session {
 
     /// Prints a list. The limits go on, and may end it early.
     pub fn stream(&self, print: impl FnOnce(&mut Out) -> Outcome) -> Outcome {
-        self.status.start_output();
+        self.start_output();
         output::print(print)
+    }
+
+    /// Clears the way for a result, and passes on what the library has remarked.
+    pub fn start_output(&self) {
+        self.status.start_output();
+        self.options.monitor.take_notes().into_iter().for_each(note);
     }
 
     /// Prints a result that is complete, and then the timings.

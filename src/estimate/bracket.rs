@@ -5,8 +5,10 @@ use std::sync::{Mutex, MutexGuard};
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
+use crate::Fraction;
 use crate::base::float::Float;
 use crate::base::monitor::Bounds;
+use crate::base::rounding::Rounding;
 use crate::base::value::Cost;
 use crate::theory::Lit;
 use crate::{Error, Result};
@@ -64,8 +66,14 @@ impl Accuracy {
 pub(crate) struct LiteralWeights {
     /// For each literal of the question: its own weight, and that of its complement.
     pub(crate) pairs: Vec<[BigUint; 2]>,
-    /// What turns a count under those into the true one.
-    pub(crate) scale: Float,
+    /// What turns a count under those into the true one, rounded down and up.
+    scale: [Float; 2],
+}
+
+impl LiteralWeights {
+    pub(crate) fn new(pairs: Vec<[BigUint; 2]>, scale: &Fraction) -> Self {
+        LiteralWeights { pairs, scale: [Rounding::Down.float(scale), Rounding::Up.float(scale)] }
+    }
 }
 
 /// The engines narrow it, in any order, with bounds on the count under the whole-number weights.
@@ -172,10 +180,10 @@ impl Bracket {
             likely = Span { lower: within_proven(upper), upper: Some(within_proven(likely.lower)) };
         }
         let is_proven = (likely.lower, likely.upper) == (proven.lower, proven.upper);
-        let scale = self.weights.as_ref().map_or(Float::one(), |weights| weights.scale);
+        let [least, most] = self.weights.as_ref().map_or([Float::one(); 2], |weights| weights.scale);
         Bounds {
-            lower: widened(likely.lower, 1.0 - SLACK, f64::ceil) * scale,
-            upper: likely.upper.map(|upper| widened(upper, 1.0 + SLACK, f64::floor) * scale),
+            lower: widened(likely.lower, 1.0 - SLACK, f64::ceil).around_product(least)[0],
+            upper: likely.upper.map(|upper| widened(upper, 1.0 + SLACK, f64::floor).around_product(most)[1]),
             confidence: if is_proven { 1.0 } else { (1.0 - self.wanted().delta).min(1.0 - f64::EPSILON) },
         }
     }

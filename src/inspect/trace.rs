@@ -34,7 +34,10 @@ impl Program {
     ///
     /// [`Error::Limit`] for a program of more than 1000 rules or a width above 12.
     pub fn trace(&self, options: &Options) -> Result<TableTrace> {
-        if !matches!(options.engine()?, Method::Automatic | Method::Tables) || options.project {
+        if !matches!(options.engine()?, Method::Automatic | Method::Tables)
+            || options.project
+            || self.is_always_projected
+        {
             return Err(Error::Options(
                 "a trace shows the tables that count, without search or projection".into(),
             ));

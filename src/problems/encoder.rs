@@ -1,19 +1,17 @@
 //! What the translations are made of.
 
 use num_bigint::BigUint;
-use num_traits::Zero;
+use num_traits::One;
 
 use super::Formula;
 use crate::base::budget::Budget;
-use crate::{AnswerSets, Atom, Body, Count, Head, Literal, Options, Program, Result};
+use crate::{AnswerSets, Atom, Body, Count, Head, Literal, Options, Program, Result, Selection};
 
 /// A program whose optimal answer sets, projected if need be, are the solutions of some problem.
 #[derive(Clone, Debug, Default)]
 pub struct Translation {
     pub(super) program: Program,
     pub(super) projected: bool,
-    /// How many solutions each answer set stands for, unless that is 1.
-    pub(super) factor: Option<BigUint>,
 }
 
 impl Translation {
@@ -23,19 +21,24 @@ impl Translation {
     }
 
     pub(super) fn count_within(&self, options: &Options, budget: &Budget) -> Result<Count> {
-        let mut count = self.program.count_within(&self.adapt(options), budget)?;
-        if let Some(factor) = &self.factor {
-            count.number *= factor;
-            if factor.is_zero() {
-                count.cost = None;
-            }
-        }
-        Ok(count)
+        self.program.count_within(&self.adapt(options), budget)
     }
 
     /// Compiles the solutions, for listing, sampling, marginals and consequences.
     pub fn compile(&self, options: &Options) -> Result<AnswerSets> {
-        self.program.compile(&self.adapt(options))
+        self.compile_within(&Selection::shown().repeatable(), options, &Budget::new(options))
+    }
+
+    pub(super) fn compile_within(
+        &self,
+        selection: &Selection,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<AnswerSets> {
+        let mut all = self.program.compile_within(selection, &self.adapt(options), budget)?;
+        // A formula's factor is among its weights.
+        all.factor = BigUint::one();
+        Ok(all)
     }
 
     /// Whether there is a solution.

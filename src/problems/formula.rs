@@ -3,12 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 
+use num_bigint::BigUint;
+use num_traits::One;
+
 use super::Translation;
 use super::formats::{Shortfall, read_cnf};
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
-use crate::{Assumption, Error, Fraction, Options, Program, Result, Selection, Weights};
+use crate::{Assumption, Atom, Error, Fraction, Options, Program, Result, Selection, Weights};
+
+pub(super) const LOST_WEIGHTS: &str = "the weights of variables outside the projection are ignored";
 
 /// A CNF formula over the variables from 1, perhaps with weights, a projection and a factor. Those three bear on
 /// [`models`](Self::models) and [`weighted_count`](Self::weighted_count) alone.
@@ -137,18 +142,59 @@ impl Formula {
     /// which case that is one of the weights. [Compiled](Translation::compile), they are just the models of the
     /// clauses: those that the factor stands for are not in the file.
     pub fn models(&self) -> Translation {
+        let mut target = self.translate(|variable| variable.to_string().into_bytes());
+        target.program.set_factor(self.whole_factor());
+        target
+    }
+
+    /// The models of the clauses, which show each projected variable by its `name`.
+    fn translate(&self, name: impl Fn(u32) -> Vec<u8>) -> Translation {
         let mut target = Translation { projected: self.is_projected(), ..Translation::default() };
-        if !self.is_weighted() {
-            target.factor = self.factor.as_ref().map(|factor| factor.numer().magnitude().clone());
-        }
-        let atoms = target.guess_model(self, self.variables);
-        match &self.projection {
-            Some(shown) => {
-                target.show(shown.iter().map(|&variable| (variable, atoms[variable as usize - 1])))
+        for (variable, atom) in (1..).zip(target.guess_model(self, self.variables)) {
+            if self.is_in_projection(variable) {
+                target.program.add_output(name(variable), &[atom.positive()]);
             }
-            None => target.show((1..).zip(atoms)),
         }
         target
+    }
+
+    fn is_in_projection(&self, variable: u32) -> bool {
+        self.projection.as_ref().is_none_or(|shown| shown.contains(&variable))
+    }
+
+    /// The factor, unless it is one of the weights.
+    fn whole_factor(&self) -> BigUint {
+        let factor = self.factor.as_ref().filter(|_| !self.is_weighted());
+        factor.map_or(1u8.into(), |factor| factor.numer().magnitude().clone())
+    }
+
+    /// The same formula, projected on these variables in place of what it has said. Each text is a number, a name that a
+    /// comment such as `c 2 Timer` gives, or a list such as `1-40,52`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for an unknown variable, and for a formula with a factor, which holds for its own projection.
+    pub fn projected_on(&self, variables: &[impl AsRef<[u8]>]) -> Result<Formula> {
+        let mut names = Program::new();
+        (0..self.variables).for_each(|_| _ = names.add_atom());
+        self.name_literals(&mut names);
+        let atoms = names.atoms_named(&variables.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
+        let projection: BTreeSet<u32> = atoms.iter().map(|atom| atom.index() as u32 + 1).collect();
+        let mut projected = Formula { projection: Some(projection), ..self.clone() };
+        let is_same = (1..=self.variables as u32)
+            .all(|own| projected.is_in_projection(own) == self.is_in_projection(own));
+        if self.factor.is_some() && !is_same {
+            return Err(Error::Options(
+                "the formula's factor holds for its own projection only; project the original formula".into(),
+            ));
+        }
+        let is_lost = |(literal, weight): (&i32, &Fraction)| {
+            !weight.is_one() && !projected.is_in_projection(literal.unsigned_abs())
+        };
+        let loses_weights = self.weights.iter().flatten().any(is_lost);
+        projected.notes.retain(|note| note != LOST_WEIGHTS);
+        projected.notes.extend(loses_weights.then(|| LOST_WEIGHTS.into()));
+        Ok(projected)
     }
 
     /// The exact sum over the models of the product of their literals' weights, or `None` if there is no model.
@@ -157,7 +203,7 @@ impl Formula {
         let budget = Budget::new(options);
         let (models, weights) = (self.models(), self.weights());
         let selection = Selection::only([""; 0]).with_weights(&weights);
-        let compiled = models.program.compile_within(&selection, &models.adapt(options), &budget)?;
+        let compiled = models.compile_within(&selection, options, &budget)?;
         if compiled.cost().is_none() {
             return Ok(None);
         }
@@ -169,7 +215,7 @@ impl Formula {
         let mut weights = Weights::default();
         for (literal, weight) in self.weights.iter().flatten() {
             let variable = literal.unsigned_abs();
-            if self.projection.as_ref().is_none_or(|shown| shown.contains(&variable)) {
+            if self.is_in_projection(variable) {
                 weights.add(Assumption::new(variable.to_string(), *literal > 0), weight.clone());
             }
         }
@@ -182,13 +228,41 @@ impl Formula {
     /// A program whose answer sets are the models of the clauses, so that it can be asked anything. It shows the
     /// numbers of the true variables. If the formula [is projected](Self::is_projected), it shows those variables
     /// only, and its questions need [`Options::project`]. Each variable `v` can be assumed as `v` and as `-v`.
+    /// It has no factor and no weights; a [`Subject`](crate::Subject) has all that the formula says.
     pub fn to_program(&self) -> Program {
-        let mut program = self.models().program;
-        for (variable, atom) in (1..=self.variables).zip(program.atoms()) {
-            program.add_hidden_output(variable.to_string(), &[atom.positive()]);
-            program.add_hidden_output(format!("-{variable}"), &[atom.negative()]);
-        }
+        let mut program = self.translate(|variable| variable.to_string().into_bytes()).program;
+        self.name_literals(&mut program);
         program
+    }
+
+    /// The same with the projection and a whole factor. If it `shows_names`, a variable that has one is shown by that.
+    pub(crate) fn to_whole_program(&self, shows_names: bool) -> Program {
+        let name = |variable: u32| self.names.get(&variable).filter(|_| shows_names).cloned();
+        let shown = |variable: u32| name(variable).unwrap_or_else(|| variable.to_string().into_bytes());
+        let mut program = self.translate(shown).program;
+        self.name_literals(&mut program);
+        if let Some(projection) = &self.projection {
+            program.project_on(projection.iter().map(|&variable| Atom::new(variable as usize - 1)).collect());
+        }
+        program.set_factor(self.whole_factor());
+        program
+    }
+
+    pub(crate) fn has_names(&self) -> bool {
+        !self.names.is_empty()
+    }
+
+    /// Gives hidden names to the literals of the first atoms of `program`, which are the variables.
+    fn name_literals(&self, program: &mut Program) {
+        for (variable, atom) in (1..=self.variables as u32).zip(program.atoms()) {
+            for name in [variable.to_string().as_bytes()]
+                .into_iter()
+                .chain(self.names.get(&variable).map(Vec::as_slice))
+            {
+                program.add_hidden_output(name, &[atom.positive()]);
+                program.add_hidden_output([b"-", name].concat(), &[atom.negative()]);
+            }
+        }
     }
 
     /// Whether no clause has two positive literals.

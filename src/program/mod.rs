@@ -6,14 +6,19 @@
 mod aspif;
 mod assumption;
 mod dependencies;
+mod external;
 mod levels;
 mod literal;
 mod rule;
 
 use std::collections::BTreeMap;
 
+use num_bigint::BigUint;
+use num_traits::{One, Zero};
+
 pub use assumption::Assumption;
 pub(crate) use dependencies::{Dependencies, negative_cycles};
+pub use external::External;
 pub(crate) use levels::Levels;
 pub use literal::{Atom, Literal};
 pub use rule::{Body, Head, Rule};
@@ -38,6 +43,12 @@ pub struct Program {
     hidden_names: Lists<u8>,
     hidden_conditions: Lists<Literal>,
     projection: Option<Vec<Atom>>,
+    /// Whether its questions are projected whatever their options say.
+    pub(crate) is_always_projected: bool,
+    /// How many solutions each answer set stands for, unless that is 1.
+    factor: Option<BigUint>,
+    /// The external atoms. A rule without a body gives each its value, unless that is false.
+    externals: BTreeMap<Atom, External>,
 }
 
 /// Where the body of a rule is stored, and what its head means.
@@ -140,6 +151,24 @@ impl Program {
 
     pub(crate) fn remove_minimize_statements(&mut self) {
         self.levels.clear();
+    }
+
+    /// Projects every question on `atoms`, whatever has been said before.
+    pub(crate) fn project_on(&mut self, atoms: Vec<Atom>) {
+        (self.projection, self.is_always_projected) = (Some(atoms), true);
+    }
+
+    /// Makes each answer set count `factor` times.
+    pub(crate) fn set_factor(&mut self, factor: BigUint) {
+        if factor.is_zero() {
+            self.add_rule(Head::Disjunction(&[]), Body::All(&[]));
+        } else if !factor.is_one() {
+            self.factor = Some(factor);
+        }
+    }
+
+    pub(crate) fn factor(&self) -> Option<&BigUint> {
+        self.factor.as_ref()
     }
 
     /// Adds a projection statement. It has no effect unless projection is asked for.

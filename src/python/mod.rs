@@ -4,9 +4,10 @@
 //! of those. `_native.pyi` there has the types of all that is here.
 
 mod calls;
-mod compiled;
-mod program;
+mod loading;
+mod settings;
 mod stream;
+mod subject;
 mod values;
 
 use std::ffi::OsString;
@@ -16,19 +17,21 @@ use pyo3::prelude::*;
 #[global_allocator]
 static ALLOCATOR: crate::command::Checked = crate::command::Checked;
 
-/// Runs the command line, and returns its exit code.
+/// Runs the command line, and returns its exit code. It grounds with the clingo of `interpreter`.
 #[pyfunction]
-fn command(python: Python<'_>, words: Vec<OsString>) -> u8 {
-    python.detach(|| crate::command::main(words))
+fn command(python: Python<'_>, words: Vec<OsString>, interpreter: OsString) -> u8 {
+    python.detach(|| crate::command::main(words, Some(interpreter)))
 }
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<program::Program>()?;
-    module.add_class::<compiled::Compiled>()?;
+    module.add_class::<subject::Subject>()?;
+    module.add_class::<loading::Sources>()?;
+    module.add_class::<loading::Handover>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<values::Weights>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
-    module.add_function(wrap_pyfunction!(program::read, module)?)?;
+    module.add_function(wrap_pyfunction!(loading::load, module)?)?;
+    module.add_function(wrap_pyfunction!(loading::read, module)?)?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))
 }

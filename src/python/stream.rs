@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use aspcount::Options;
 use pyo3::prelude::*;
 
-use super::calls::{Call, Settings};
+use super::calls::Call;
+use super::settings::Settings;
 use super::values::Name;
 
 /// The most answer sets that are found before they are asked for.

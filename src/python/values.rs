@@ -31,20 +31,24 @@ fn fraction((above, below): (Hex, Hex)) -> PyResult<Fraction> {
     Ok(Fraction::new(above, below))
 }
 
-/// With enough digits for each whole number below 10^15.
 pub(super) fn decimal(number: Float) -> String {
-    format!("{number:.14}")
+    format!("{number:.*}", DIGITS as usize - 1)
 }
 
+/// Those of a decimal number. They are enough for each whole number below 10^15.
+pub(super) const DIGITS: u32 = 15;
+
 pub(super) fn bounds(bounds: Bounds) -> (String, Option<String>, f64) {
-    let (lower, upper) = bounds.decimals(15);
+    let (lower, upper) = bounds.decimals(DIGITS);
     (lower, upper, bounds.confidence)
 }
 
 pub(super) fn exception(error: Error) -> PyErr {
     let message = error.to_string();
-    match error {
-        Error::Io(error) => error.into(),
+    let cause = if let Error::InFile { error, .. } = error { *error } else { error };
+    match cause {
+        Error::Io(error) if error.to_string() == message => error.into(),
+        Error::Io(error) => std::io::Error::new(error.kind(), message).into(),
         Error::Malformed { .. } => InputError::new_err(message),
         Error::Unsupported(_) => UnsupportedError::new_err(message),
         Error::Options(_) => OptionsError::new_err(message),
@@ -64,9 +68,8 @@ impl Weights {
         Weights::default()
     }
 
-    #[staticmethod]
-    fn read(text: &[u8]) -> PyResult<Self> {
-        aspcount::Weights::read(text).map(Weights).map_err(exception)
+    fn add_text(&mut self, text: &[u8]) -> PyResult<()> {
+        aspcount::Weights::read(text).and_then(|entries| self.0.merge(entries)).map_err(exception)
     }
 
     fn add(&mut self, name: Name, holds: bool, weight: (Hex, Hex)) -> PyResult<()> {
@@ -75,12 +78,17 @@ impl Weights {
     }
 
     fn add_probability(&mut self, name: Name, probability: (Hex, Hex)) -> PyResult<()> {
-        self.0.add_probability(name, fraction(probability)?).map_err(exception)
+        let mut entry = aspcount::Weights::default();
+        entry
+            .add_probability(name, fraction(probability)?)
+            .and_then(|()| self.0.merge(entry))
+            .map_err(exception)
     }
 
     fn add_alternatives(&mut self, options: Vec<(Name, (Hex, Hex))>) -> PyResult<()> {
         let options = options.into_iter().map(|(name, probability)| Ok((name, fraction(probability)?)));
-        self.0.add_alternatives(options.collect::<PyResult<_>>()?).map_err(exception)
+        let (options, mut entry) = (options.collect::<PyResult<_>>()?, aspcount::Weights::default());
+        entry.add_alternatives(options).and_then(|()| self.0.merge(entry)).map_err(exception)
     }
 
     fn names(&self) -> Vec<Name> {

@@ -4,8 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Scanner;
-use super::loader::{External, Loader};
-use crate::{Atom, Body, Error, Head, Literal, Program, Result};
+use super::loader::Loader;
+use crate::{Atom, Body, Error, External, Head, Literal, Program, Result};
 
 const MIN: i64 = i32::MIN as i64;
 const MAX: i64 = i32::MAX as i64;
@@ -71,7 +71,7 @@ impl<'a> Reader<'a> {
             4 => self.typed_output()?,
             5 => {
                 let atom = self.atom()?;
-                let values = [External::Free, External::True, External::False, External::Released];
+                let values = [Some(External::Free), Some(External::True), Some(External::False), None];
                 let code = self.scanner.number(0..=3, "an external's value")?;
                 self.loader.external(atom, values[code as usize]);
             }

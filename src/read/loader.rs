@@ -5,15 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::program::Rule;
-use crate::{Atom, Body, Head, Literal, Program};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum External {
-    Free,
-    True,
-    False,
-    Released,
-}
+use crate::{Atom, Body, External, Head, Literal, Program};
 
 #[derive(Default)]
 pub(super) struct Loader {
@@ -21,7 +13,8 @@ pub(super) struct Loader {
     /// The atoms by their number in the input, where the numbers are no larger than the input.
     near: Vec<Option<Atom>>,
     far: FxHashMap<usize, Atom>,
-    externals: BTreeMap<Atom, External>,
+    /// `None` for those that have been released.
+    externals: BTreeMap<Atom, Option<External>>,
     nodes: BTreeMap<usize, EdgeNode>,
 }
 
@@ -56,10 +49,10 @@ impl Loader {
         atom
     }
 
-    /// The last statement on an atom wins, but a release is final.
-    pub(super) fn external(&mut self, atom: Atom, value: External) {
+    /// The last statement on an atom wins, but a release, which has no value, is final.
+    pub(super) fn external(&mut self, atom: Atom, value: Option<External>) {
         let known = self.externals.entry(atom).or_insert(value);
-        if *known != External::Released {
+        if known.is_some() {
             *known = value;
         }
     }
@@ -101,10 +94,8 @@ impl Loader {
             }
         }
         for (atom, value) in self.externals {
-            match value {
-                External::Free => self.program.add_rule(Head::Choice(&[atom]), Body::All(&[])),
-                External::True => self.program.add_rule(Head::Disjunction(&[atom]), Body::All(&[])),
-                External::False | External::Released => {}
+            if let Some(value) = value {
+                self.program.add_external(atom, value);
             }
         }
         self.program

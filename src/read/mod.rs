@@ -12,6 +12,7 @@ mod fraction;
 mod loader;
 mod names;
 mod scanner;
+mod signature;
 mod smodels;
 mod source;
 mod symbols;
@@ -27,7 +28,9 @@ pub(crate) use diagnose::{CNF_FORMATS, COMPILED_MAGIC};
 pub use fraction::Fraction;
 pub(crate) use fraction::{fraction, is_probability};
 pub(crate) use scanner::Scanner;
+pub(crate) use signature::Signature;
 pub use source::Include;
+pub(crate) use source::code_of;
 pub(crate) use terms::Nesting;
 pub(crate) use text::read_text;
 
@@ -69,7 +72,16 @@ pub enum Input {
 impl Input {
     /// Like [`Program::read`], but a non-ground program, a formula and compiled answer sets are no error.
     pub fn read(input: impl Read) -> Result<Input> {
-        let mut text = text::read_text_until(input, has_second_step)?;
+        Input::of_text(text::read_text_until(input, has_second_step)?)
+    }
+
+    /// The same, but an input without any text is a source.
+    pub(crate) fn read_even_empty(input: impl Read) -> Result<Input> {
+        let text = text::read_text_until(input, has_second_step)?;
+        if text.trim_ascii().is_empty() { Ok(Input::Source(text)) } else { Input::of_text(text) }
+    }
+
+    fn of_text(mut text: Vec<u8>) -> Result<Input> {
         match diagnose::format(&text) {
             Format::Source => source::for_grounder(text).map(Input::Source),
             Format::Cnf => Ok(Input::Cnf(text)),

@@ -1,9 +1,9 @@
 //! The smodels format (Syrjänen, "Lparse 1.0 user's manual", appendix B) with clasp's extensions.
 
 use super::Scanner;
-use super::loader::{External, Loader};
+use super::loader::Loader;
 use super::symbols::{Symbol, load_symbols};
-use crate::{Atom, Body, Head, Literal, Program, Result};
+use crate::{Atom, Body, External, Head, Literal, Program, Result};
 
 const MAX: i64 = i32::MAX as i64;
 
@@ -78,13 +78,13 @@ impl Reader<'_> {
             Ok(90) => _ = self.scanner.number(0..=0, "the 0 that opens a step")?,
             Ok(91) => {
                 let atom = self.atom()?;
-                let values = [External::False, External::True, External::Free];
+                let values = [External::False, External::True, External::Free].map(Some);
                 let code = self.scanner.number(0..=2, "an external's value")?;
                 self.loader.external(atom, values[code as usize]);
             }
             Ok(92) => {
                 let atom = self.atom()?;
-                self.loader.external(atom, External::Released);
+                self.loader.external(atom, None);
             }
             _ => return Err(before.expected("a rule type (1, 2, 3, 5, 6, 8, 90, 91 or 92) or 0")),
         }
@@ -125,7 +125,7 @@ impl Reader<'_> {
         }
         if self.scanner.accept("E") {
             while let Some(atom) = self.listed_atom("an external atom or 0")? {
-                self.loader.external(atom, External::Free);
+                self.loader.external(atom, Some(External::Free));
             }
         }
         // How many models a solver should print has no bearing on their number.

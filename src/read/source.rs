@@ -70,7 +70,7 @@ pub(super) fn for_grounder(mut text: Vec<u8>) -> Result<Vec<u8>> {
 }
 
 /// `text` with blanks in place of its comments, strings and scripts. Lines stay where they are.
-pub(super) fn code_of(text: &[u8]) -> Vec<u8> {
+pub(crate) fn code_of(text: &[u8]) -> Vec<u8> {
     let mut code = text.to_vec();
     for piece in pieces(text).filter(|piece| piece.kind != Kind::Code) {
         for byte in &mut code[piece.span] {

@@ -70,6 +70,8 @@ pub struct Options {
     /// Cancellation and progress.
     pub monitor: Monitor,
 
+    /// When the time limit began to run, for a question that takes several calls.
+    pub(crate) started: Option<std::time::Instant>,
     pub(crate) tuning: Tuning,
 }
 
@@ -197,8 +199,8 @@ impl Options {
 
 impl From<&Options> for Limits {
     fn from(options: &Options) -> Self {
-        let Options { timeout, memory, threads, .. } = *options;
-        Limits { timeout, memory, threads, monitor: options.monitor.clone() }
+        let Options { started, timeout, memory, threads, .. } = *options;
+        Limits { started, timeout, memory, threads, monitor: options.monitor.clone() }
     }
 }
 

@@ -17,6 +17,7 @@ pub(crate) mod reference;
 mod regressions;
 mod scaling;
 pub(crate) mod settings;
+mod subjects;
 mod writing;
 
 use proptest::test_runner::{Config, RngSeed};

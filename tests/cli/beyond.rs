@@ -132,7 +132,7 @@ fn a_compiled_file_that_is_not_whole_is_refused_with_the_reason() {
     assert_eq!(pipe(whole, "").count(), "3");
     pipe(&whole[..whole.len() - 1], "").fails(3, "cut off");
     pipe([&whole[..whole.len() - 1], b"?"].concat(), "").fails(3, "checksum");
-    pipe([b"aspcount compiled 2", &whole[19..]].concat(), "").fails(4, "version 2");
+    pipe([b"aspcount compiled 3", &whole[19..]].concat(), "").fails(4, "version 3");
     pipe([&whole[..19], b"\r", &whole[19..]].concat(), "").fails(3, "saved as text");
 }
 

@@ -86,7 +86,7 @@ fn includes_are_found_beside_the_original_and_cleaned_too() {
 
     // gringo would take the folder for an empty file.
     sandbox.write("folder.lp", "#include \"model\".\n");
-    sandbox.run("folder.lp").fails(2, "model is a folder");
+    sandbox.run("folder.lp").fails(2, "model: this is a folder");
 }
 
 #[test]
@@ -230,4 +230,15 @@ fn the_grounder_is_asked_for_hidden_atoms_by_their_predicates_alone() {
     );
     sandbox.run("a.lp --assume a.#script").fails(1, "not a shown atom");
     assert!(!sandbox.read("seen").contains("script"));
+}
+
+#[test]
+fn the_grounder_can_be_chosen() {
+    let sandbox = with_grounder("mine", "printf 'asp 1 0 0\\n1 1 1 1 0 0\\n0\\n'");
+    assert_eq!(sandbox.run("a.lp --grounder mine").count(), "2");
+    assert_eq!(sandbox.read("arguments").trim(), "a.lp");
+    let output = sandbox.command("a.lp").args(["--grounder", "./mine --warn 'a b'"]).output().unwrap();
+    assert!(output.status.success() && sandbox.read("arguments").contains("a b"), "{output:?}");
+    sandbox.run("a.lp --grounder gringo").fails(2, "cannot run gringo");
+    sandbox.pipe(CHOICES, "--grounder mine").fails(1, "--grounder is for programs that aspcount grounds");
 }

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 /// The folders of the library, each of which may import from those before it.
-const FOLDERS: [&str; 15] = [
+const FOLDERS: [&str; 16] = [
     "base",
     "program",
     "read",
@@ -22,6 +22,7 @@ const FOLDERS: [&str; 15] = [
     "ask",
     "inspect",
     "problems",
+    "subject",
 ];
 
 /// The code of a module, which is a file or a folder of files, without its tests and comment lines.

@@ -13,3 +13,4 @@ mod problems;
 mod questions;
 mod sandbox;
 mod slices;
+mod subjects;

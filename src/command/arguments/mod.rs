@@ -14,7 +14,7 @@ use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
 pub use self::problems::{AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics};
 pub use self::questions::QuestionCommand;
 pub use self::values::Slice;
-use self::values::{Cost, parse_cost, parse_seconds, parse_size, parse_slice};
+use self::values::{Cost, ExternalValue, parse_cost, parse_external, parse_seconds, parse_size, parse_slice};
 
 const TEMPLATE: &str = "{about}\n\n{usage-heading} {usage}\n\n{positionals}\n{options}{after-help}";
 
@@ -110,6 +110,15 @@ pub struct ProgramArguments {
     /// Set a constant for the grounder
     #[arg(long = "const", value_name = "NAME=VALUE")]
     pub constants: Vec<OsString>,
+    /// Ground with this program, such as `clingo` or `'python -m clingo'`
+    #[arg(long, value_name = "COMMAND", hide_short_help = true)]
+    pub grounder: Option<OsString>,
+    /// Give an external atom, or all of a signature, the value true, false or free
+    #[arg(long, value_name = "ATOM=VALUE", value_parser = parse_external, allow_hyphen_values = true, hide_short_help = true)]
+    pub external: Vec<ExternalValue>,
+    /// Print the variables of a CNF by the names of its lines such as `c 2 Timer`
+    #[arg(long, hide_short_help = true)]
+    pub names: bool,
     /// Take only the optimal answer sets with `a` or `not a`
     #[arg(long, value_name = "LITERAL", allow_hyphen_values = true)]
     pub assume: Vec<OsString>,
@@ -122,9 +131,25 @@ pub struct ProgramArguments {
     /// Tell answer sets apart by #project or #show only
     #[arg(long)]
     pub project: bool,
+    #[command(flatten)]
+    pub projection: Projection,
     /// What to do with minimize statements [default: optN]
     #[arg(long, value_enum, value_name = "MODE", hide_short_help = true)]
     pub opt_mode: Option<OptMode>,
+}
+
+/// A projection that is given with the question.
+#[derive(Args)]
+pub struct Projection {
+    /// Tell answer sets apart by these only, whatever the file says: `p/1`, `q(1)`, or for a CNF `1-40,52`; may be repeated
+    #[arg(long, value_name = "ATOMS", allow_hyphen_values = true, hide_short_help = true)]
+    project_on: Vec<OsString>,
+}
+
+impl Projection {
+    pub fn patterns(&self) -> Vec<&[u8]> {
+        self.project_on.iter().map(|text| text.as_encoded_bytes()).collect()
+    }
 }
 
 /// The graph and its decomposition.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum};
 
-use super::Common;
+use super::{Common, Projection};
 
 #[derive(Args)]
 pub struct Problem {
@@ -47,7 +47,12 @@ pub struct Roles {
 #[derive(Subcommand)]
 pub enum ProblemCommand {
     /// Count the models of a CNF, in the formats of the Model Counting Competition
-    Sat(Problem),
+    Sat {
+        #[command(flatten)]
+        problem: Problem,
+        #[command(flatten)]
+        projection: Projection,
+    },
     /// Count the minimal models of a CNF
     Minimal {
         #[command(flatten)]

@@ -18,7 +18,7 @@ pub struct QuestionArguments {
 
 #[derive(Args)]
 pub struct Weighing {
-    /// Lines such as `0.3::a`, `0.6::a; 0.3::b`, `2 a` or `1/3 not a` [default: those of a weighted formula]
+    /// Lines such as `0.3::a`, `0.6::a; 0.3::b`, `2 a` or `1/3 not a` [default: those of a weighted formula or a compiled file]
     #[arg(long, value_name = "FILE")]
     pub weights: Option<PathBuf>,
 }
@@ -98,7 +98,7 @@ pub enum QuestionCommand {
     Weigh {
         #[command(flatten)]
         weighing: Weighing,
-        /// Give the probability of just this atom, which can be much faster; may be repeated
+        /// Give the probability of just this atom, or of all of a signature such as `p/1`, which can be much faster; may be repeated
         #[arg(long, value_name = "ATOM", allow_hyphen_values = true)]
         query: Vec<OsString>,
         /// Use floating point, which is faster and does not underflow, in place of exact fractions
@@ -122,6 +122,8 @@ pub enum QuestionCommand {
         /// A new file for other tools: a smooth d-DNNF in c2d's format, with its names in FILE.names
         #[arg(long, value_name = "FILE")]
         nnf: Option<PathBuf>,
+        #[command(flatten)]
+        weighing: Weighing,
         #[command(flatten)]
         arguments: QuestionArguments,
     },
@@ -161,7 +163,8 @@ impl QuestionCommand {
             Estimate { weighing, .. }
             | Sample { weighing, .. }
             | Weigh { weighing, .. }
-            | Likeliest { weighing, .. } => Some(weighing),
+            | Likeliest { weighing, .. }
+            | Compile { weighing, .. } => Some(weighing),
             _ => None,
         }
     }

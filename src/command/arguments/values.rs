@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use aspcount::External;
+
 /// Part `index` of `of` parts, counted from 1.
 #[derive(Clone, Copy)]
 pub struct Slice {
@@ -56,4 +58,21 @@ pub fn parse_cost(text: &str) -> Result<Cost, &'static str> {
         Ok(levels) if !levels.is_empty() => Ok(Cost(levels)),
         _ => Err("expected a whole number, or one for each level such as 4,-2"),
     }
+}
+
+#[derive(Clone)]
+pub struct ExternalValue {
+    pub atom: Vec<u8>,
+    pub value: External,
+}
+
+pub fn parse_external(text: &str) -> Result<ExternalValue, String> {
+    let (atom, value) = text.rsplit_once('=').unwrap_or((text, ""));
+    let value = match &*value.trim().to_ascii_lowercase() {
+        "true" => External::True,
+        "false" => External::False,
+        "free" => External::Free,
+        _ => return Err("expected ATOM=true, ATOM=false or ATOM=free".into()),
+    };
+    Ok(ExternalValue { atom: atom.trim().into(), value })
 }

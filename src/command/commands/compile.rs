@@ -1,15 +1,15 @@
 //! Writes compiled answer sets into files.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use aspcount::Selection;
+use aspcount::{Selection, Subject};
 use serde_json::json;
 
 use crate::command::failure::{Failure, Outcome};
-use crate::command::files;
+use crate::command::new_files::{check_new, write_new_with};
 use crate::command::session::Session;
-use crate::command::subject::Subject;
 
 /// The files to write.
 pub struct Targets<'a> {
@@ -32,25 +32,25 @@ impl Targets<'_> {
         if paths[1..].contains(&paths[0]) {
             return Err(Failure::Usage(format!("{} would be written twice", paths[0].display())));
         }
-        paths.iter().try_for_each(|path| files::check_new(path))
+        paths.iter().try_for_each(|path| check_new(path))
     }
 }
 
 pub fn run(subject: &Subject, targets: &Targets<'_>, session: &Session) -> Outcome {
     let selection = if targets.nnf.is_some() { Selection::shown().determining() } else { Selection::shown() };
     let all = subject.compile(&selection.repeatable(), &session.options)?;
-    let scratch = &session.status.scratch;
-    if let (Some(path), Some(names_path)) = (targets.nnf, targets.names()) {
-        let mut names = Vec::new();
-        files::write_new_with(path, |file| all.write_nnf(file, &mut names), scratch)?;
-        files::write_new_with(&names_path, |file| Ok(file.write_all(&names)?), scratch)?;
-    }
-    if let Some(path) = targets.output {
-        files::write_new_with(path, |file| all.write(file), scratch)?;
-    }
+    let paths = targets.paths();
+    let write = |mut files: &mut [BufWriter<File>]| {
+        if targets.output.is_some() {
+            all.write(&mut files[0])?;
+            files = &mut files[1..];
+        }
+        if let [circuit, names] = files { all.write_nnf(circuit, names) } else { Ok(()) }
+    };
+    write_new_with(&paths.iter().map(PathBuf::as_path).collect::<Vec<_>>(), write, &session.status.scratch)?;
     session.answer(|out| {
         if session.json {
-            let files: Vec<String> = targets.paths().iter().map(|path| path.display().to_string()).collect();
+            let files: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
             writeln!(out, "{}", json!({"files": files}))?;
         }
         Ok(())

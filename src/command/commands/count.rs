@@ -10,9 +10,8 @@ use serde_json::Value;
 use crate::command::arguments::{CountArguments, Slice};
 use crate::command::failure::{Failure, Outcome, note};
 use crate::command::session::Session;
-use crate::command::subject::Subject;
 use crate::command::timings::Stage;
-use crate::command::{files, output};
+use crate::command::{files, new_files, output};
 
 /// Slices that leave one machine more than this share of the work are not worth a cluster.
 const FUTILE_SHARE: f64 = 0.6;
@@ -33,32 +32,31 @@ pub fn run(arguments: &CountArguments) -> Outcome {
 fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
     arguments.apply(&mut session.options)?;
     for path in [&arguments.write_graph, &arguments.write_td, &arguments.dot].into_iter().flatten() {
-        files::check_new(path)?;
+        new_files::check_new(path)?;
     }
-    let mut subject = session.load(&arguments.source, &[])?;
-    if let Subject::Compiled(all) = &subject
-        && !arguments.is_about_solving()
-    {
-        let count = all.to_count()?;
+    let subject = session.load(&arguments.source, &[])?;
+    if subject.program().is_none() && !arguments.is_about_solving() {
+        let count = subject.count(&session.options)?;
         return session.answer(|out| output::count(out, &count, session.json));
     }
-    let factor = if arguments.slice.is_none() { subject.take_factor() } else { None };
-    subject.note_unused();
-    let program = subject.program("an option of the tables or of slices")?;
+    let program = subject.program_for("an option of the tables or of slices")?;
     if let Some(slice @ Slice { index, of }) = arguments.slice {
         let path =
             arguments.output.clone().unwrap_or_else(|| PathBuf::from(format!("slice-{index}-of-{of}.json")));
+        if subject.weights().is_some() {
+            note("the formula's weights are not used here; slices count its models");
+        }
         return count_slice(program, slice, &path, session);
     }
 
     if let Some(path) = &arguments.write_graph {
-        files::write_new(path, program.graph(&session.options)?, &session.status.scratch)?;
+        new_files::write_new(path, program.graph(&session.options)?, &session.status.scratch)?;
     }
     if arguments.decompose_only || arguments.write_td.is_some() {
         let decomposition = program.decompose(&session.options)?;
         let width = decomposition.width();
         if let Some(path) = &arguments.write_td {
-            files::write_new(path, &decomposition, &session.status.scratch)?;
+            new_files::write_new(path, &decomposition, &session.status.scratch)?;
         }
         if arguments.decompose_only {
             let line =
@@ -72,21 +70,18 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
     if arguments.trace || arguments.dot.is_some() {
         let trace = program.trace(&session.options)?;
         if let Some(path) = &arguments.dot {
-            files::write_new(path, trace.to_dot(), &session.status.scratch)?;
+            new_files::write_new(path, trace.to_dot(), &session.status.scratch)?;
         }
         if arguments.trace {
             printed_trace = Some(trace);
         }
     }
 
-    session.status.is_counting.store(factor.is_none(), Ordering::Relaxed);
-    let mut count = program.count(&session.options).map_err(|error| match error {
+    session.status.is_counting.store(true, Ordering::Relaxed);
+    let count = subject.count(&session.options).map_err(|error| match error {
         Error::Limit { .. } => Failure::Limit(format!("{error}{}", session.status.consolation())),
         error => error.into(),
     })?;
-    if let Some(factor) = factor {
-        count.number *= factor;
-    }
     session.status.enter(Stage::Solving);
     session.answer(|out| {
         if let Some(trace) = printed_trace {
@@ -106,7 +101,7 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
 /// A slice prints no count, for its own is not complete.
 fn count_slice(program: &Program, Slice { index, of }: Slice, path: &Path, session: &Session) -> Outcome {
     if !path.is_file() {
-        files::check_new(path)?;
+        new_files::check_new(path)?;
     }
     let slicing = program.slicing(of, &session.options)?;
     if path.is_file() {
@@ -126,7 +121,7 @@ fn count_slice(program: &Program, Slice { index, of }: Slice, path: &Path, sessi
                 "slicing will hardly help here: the longest of {of} slices has about {percent:.0}% of the work"
             ));
         }
-        files::write_new(path, slicing.count(index)?, &session.status.scratch)?;
+        new_files::write_new(path, slicing.count(index)?, &session.status.scratch)?;
     }
     session.answer(|_| Ok(()))
 }

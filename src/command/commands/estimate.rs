@@ -2,16 +2,16 @@
 
 use std::io::Write;
 
-use aspcount::{Accuracy, Error, Interval, Program, Weights};
+use aspcount::{Accuracy, Error, Interval, Subject};
 use serde_json::json;
 
 use crate::command::failure::{Failure, Outcome};
 use crate::command::output::{DIGITS, bounds_text, cost_json, cost_text, count_or_decimal};
 use crate::command::session::Session;
 
-pub fn run(program: &Program, accuracy: Accuracy, weights: Option<&Weights>, session: &Session) -> Outcome {
+pub fn run(subject: &Subject, accuracy: Accuracy, session: &Session) -> Outcome {
     session.status.stop_gently(session.options.monitor.clone());
-    let interval = program.estimate(accuracy, weights, &session.options)?;
+    let interval = subject.estimate(accuracy, &session.options)?;
     session.answer(|out| {
         Ok(write!(out, "{}", if session.json { as_json(&interval) } else { as_lines(&interval) })?)
     })?;

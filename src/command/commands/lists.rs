@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
-use aspcount::{AnswerSets, Listed, Program};
+use aspcount::{AnswerSets, Listed, Subject};
 use serde_json::{Value, json};
 
 use crate::command::failure::Outcome;
@@ -53,7 +53,7 @@ struct AnswerPrinter<'s> {
 impl AnswerPrinter<'_> {
     fn print(&mut self, names: &[impl Borrow<[u8]>], cost: &[i128], out: &mut Out) -> io::Result<()> {
         if self.printed == 0 {
-            self.session.status.start_output();
+            self.session.start_output();
         }
         self.printed += 1;
         if self.session.json {
@@ -73,7 +73,7 @@ impl AnswerPrinter<'_> {
     }
 
     fn finish(self, out: &mut Out) -> Outcome {
-        self.session.status.start_output();
+        self.session.start_output();
         if self.session.json {
             let costs = self.costs.map_or(String::new(), |costs| format!(",\"costs\":{}", json!(costs)));
             writeln!(out, "{}]{costs}}}", if self.printed == 0 { "{\"answers\":[" } else { "" })?;
@@ -120,14 +120,14 @@ pub fn print_answers<N: Borrow<[u8]>>(
 }
 
 /// Prints the optimal answer sets as they are found. A limit of 0 is none.
-pub fn enumerate(program: &Program, limit: usize, session: &Session) -> Outcome {
+pub fn enumerate(subject: &Subject, limit: usize, session: &Session) -> Outcome {
     AnswerPrinter { session, printed: 0, costs: None }
-        .stream(limit, |visit| program.enumerate(&session.options, visit))
+        .stream(limit, |visit| subject.enumerate(&session.options, visit))
 }
 
-pub fn enumerate_best(program: &Program, number: usize, session: &Session) -> Outcome {
+pub fn enumerate_best(subject: &Subject, number: usize, session: &Session) -> Outcome {
     let printer = AnswerPrinter { session, printed: 0, costs: Some(Vec::new()) };
-    printer.stream(number, |visit| program.enumerate_by_cost(&session.options, visit))
+    printer.stream(number, |visit| subject.enumerate_by_cost(&session.options, visit))
 }
 
 /// A limit of 0 is none.

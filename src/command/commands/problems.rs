@@ -29,16 +29,19 @@ impl Roles {
 }
 
 impl Reading {
-    fn formula(&self, path: &Path) -> Outcome<Formula> {
-        let formula =
+    fn formula(&self, path: &Path, projected: &[&[u8]]) -> Outcome<Formula> {
+        let mut formula =
             files::read(path, if self.trust_file { Formula::read_trusting } else { Formula::read })?;
+        if !projected.is_empty() {
+            formula = formula.projected_on(projected)?;
+        }
         print_notes(path, formula.notes());
         Ok(formula)
     }
 
     /// A formula for a command that looks at nothing but its clauses.
     fn clauses(&self, path: &Path) -> Outcome<Formula> {
-        let formula = self.formula(path)?;
+        let formula = self.formula(path, &[])?;
         if formula.is_weighted() || formula.is_projected() || formula.factor().is_some() {
             print_notes(
                 path,
@@ -60,7 +63,7 @@ pub fn run(command: &ProblemCommand) -> Outcome {
     use ProblemCommand::*;
     let (file, reading, common) = match command {
         Revise { old, reading, common, .. } => (old, reading, common),
-        Sat(problem)
+        Sat { problem, .. }
         | Minimal { problem, .. }
         | Abduce { problem, .. }
         | Cwa { problem, .. }
@@ -70,7 +73,7 @@ pub fn run(command: &ProblemCommand) -> Outcome {
     let options = &session.options;
     let formula = |path: &Path| reading.clauses(path);
     match command {
-        Sat(_) => sat(&reading.formula(file)?, &session),
+        Sat { projection, .. } => sat(&reading.formula(file, &projection.patterns())?, &session),
         Minimal { roles, listing, .. } => {
             count_or_list(&formula(file)?.minimal_models(&roles.partition())?, listing, &session)
         }
@@ -145,7 +148,7 @@ fn csp(problem: &Csp, approximate: bool, session: &Session) -> Outcome {
 }
 
 fn sat(formula: &Formula, session: &Session) -> Outcome {
-    session.status.is_counting.store(formula.factor().is_none(), std::sync::atomic::Ordering::Relaxed);
+    session.status.is_counting.store(true, std::sync::atomic::Ordering::Relaxed);
     let kind = format!(
         "{}{}mc",
         if formula.is_projected() { "p" } else { "" },

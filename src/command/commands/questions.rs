@@ -3,108 +3,73 @@
 use std::io::Write;
 use std::path::Path;
 
-use aspcount::{Accuracy, Assumption, Explanation, Fraction, Selection, Verdict, Weights};
+use aspcount::{Accuracy, Assumption, Explanation, Subject, Verdict, Weights};
 use serde_json::{Value, json};
 
 use super::compile::Targets;
-use super::lists::{enumerate, enumerate_best, list, print_names, print_verdicts};
+use super::lists::{enumerate, enumerate_best, print_names, print_verdicts};
 use super::shares::marginals;
 use super::{compile, costs, estimate, weighted};
 use crate::command::arguments::QuestionCommand::{self, *};
 use crate::command::failure::{Failure, Outcome};
 use crate::command::files;
 use crate::command::session::Session;
-use crate::command::subject::Subject;
-
-/// What a question reads before its program, since the grounder must hear of the names in it.
-#[derive(Default)]
-struct Attachments {
-    weights: Option<Weights>,
-    queries: Vec<Vec<Assumption>>,
-}
 
 pub fn run(command: &QuestionCommand) -> Outcome {
     let mut session = Session::start(&command.arguments().common, 0)?;
-    let mut attachments = Attachments::default();
-    if let Some(path) = command.weighing().and_then(|weighing| weighing.weights.as_ref()) {
-        attachments.weights = Some(files::read(path, Weights::read)?);
-    }
+    // These are read before the program, since the grounder must hear of the names in them.
+    let path = command.weighing().and_then(|weighing| weighing.weights.as_ref());
+    let weights = path.map(|path| files::read(path, Weights::read)).transpose()?;
+    let mut lists = Vec::new();
     match command {
-        Query { queries, .. } => attachments.queries = files::read(queries, Assumption::read_lists)?,
+        Query { queries, .. } => lists = files::read(queries, Assumption::read_lists)?,
         Compile { output, nnf, .. } => Targets { output: output.as_deref(), nnf: nnf.as_deref() }.check()?,
         Explain { decomposing, .. } => decomposing.apply(&mut session.options)?,
         _ => {}
     }
-    let mut names: Vec<&[u8]> = attachments.weights.iter().flat_map(Weights::names).collect();
-    names.extend(attachments.queries.iter().flatten().map(Assumption::name));
+    let mut names: Vec<&[u8]> = weights.iter().flat_map(Weights::names).collect();
+    names.extend(lists.iter().flatten().map(Assumption::name));
     if let Weigh { query, .. } = command {
         names.extend(query.iter().map(|name| name.as_encoded_bytes()));
     }
     let mut subject = session.load(&command.arguments().source, &names)?;
-    if command.weighing().is_some() && attachments.weights.is_none() {
-        attachments.weights = subject.take_weights();
+    if let Some(weights) = weights {
+        subject = subject.with_weights(weights);
     }
-    if let Estimate { .. } = command
-        && let Some(factor) = subject.take_factor()
-    {
-        attachments.weights.get_or_insert_default().add_factor(Fraction::from_integer(factor.into()));
-    }
-    subject.note_unused();
-    answer(command, &subject, attachments, &session)
+    answer(command, &subject, &lists, &session)
 }
 
 fn answer(
     command: &QuestionCommand,
     subject: &Subject,
-    attachments: Attachments,
+    lists: &[Vec<Assumption>],
     session: &Session,
 ) -> Outcome {
-    let (options, Attachments { weights, queries }) = (&session.options, attachments);
-    match (command, subject) {
-        (Estimate { epsilon, delta, no_exact, .. }, _) => {
+    let options = &session.options;
+    match command {
+        Estimate { epsilon, delta, no_exact, .. } => {
             let mut accuracy = Accuracy::new(*epsilon, *delta);
             accuracy.excludes_exact = *no_exact;
-            estimate::run(subject.program("`estimate`")?, accuracy, weights.as_ref(), session)
+            estimate::run(subject, accuracy, session)
         }
-        (Costs { limit, .. }, _) => {
-            let limit = if *limit == 0 { None } else { Some(*limit) };
-            costs::print(&subject.program("`costs`")?.costs(limit, options)?, session)
+        Costs { limit, .. } => {
+            costs::print(&subject.costs(Some(*limit).filter(|&limit| limit > 0), options)?, session)
         }
-        (Enumerate { best: Some(number), .. }, _) => {
-            enumerate_best(subject.program("--best")?, number.get(), session)
-        }
-        (Enumerate { limit, .. }, Subject::Program { program, .. }) => enumerate(program, *limit, session),
-        (Enumerate { limit, .. }, Subject::Compiled(all)) => list(all, *limit, session),
-        (Sample { number, .. }, _) => weighted::sample(subject, weights.as_ref(), *number, session),
-        (Marginals(_), _) => marginals(&subject.compile(&Selection::shown(), options)?, session),
-        (Brave(_), Subject::Program { program, .. }) => {
-            print_names(session, program.brave_consequences(options)?)
-        }
-        (Brave(_), Subject::Compiled(all)) => {
-            print_names(session, all.consequences()?.map(|found| found.brave))
-        }
-        (Cautious(_), Subject::Program { program, .. }) => {
-            print_names(session, program.cautious_consequences(options)?)
-        }
-        (Cautious(_), Subject::Compiled(all)) => {
-            print_names(session, all.consequences()?.map(|found| found.cautious))
-        }
-        (Consistent(_), Subject::Program { program, .. }) => {
-            print_verdicts(session, &[("CONSISTENT", program.is_consistent(options)?)])
-        }
-        (Consistent(_), Subject::Compiled(all)) => {
-            print_verdicts(session, &[("CONSISTENT", all.is_consistent()?)])
-        }
-        (Check { set, .. }, _) => check(subject, set, session),
-        (Query { .. }, _) => query(subject, &queries, session),
-        (Weigh { query, float, .. }, _) => {
-            weighted::weigh(subject, &weighted::required(weights)?, query, *float, session)
-        }
-        (Likeliest { .. }, _) => weighted::likeliest(subject, &weighted::required(weights)?, session),
-        (Compile { output, nnf, .. }, _) => {
+        Enumerate { best: Some(number), .. } => enumerate_best(subject, number.get(), session),
+        Enumerate { limit, .. } => enumerate(subject, *limit, session),
+        Sample { number, .. } => weighted::sample(subject, *number, session),
+        Marginals(_) => marginals(subject, session),
+        Brave(_) => print_names(session, subject.brave_consequences(options)?),
+        Cautious(_) => print_names(session, subject.cautious_consequences(options)?),
+        Consistent(_) => print_verdicts(session, &[("CONSISTENT", subject.is_consistent(options)?)]),
+        Check { set, .. } => check(subject, set, session),
+        Query { .. } => query(subject, lists, session),
+        Weigh { query, float, .. } => weighted::weigh(subject, query, *float, session),
+        Likeliest { .. } => weighted::likeliest(subject, session),
+        Compile { output, nnf, .. } => {
             compile::run(subject, &Targets { output: output.as_deref(), nnf: nnf.as_deref() }, session)
         }
-        (Explain { .. }, _) => explain(&subject.program("`explain`")?.explain(options)?, session),
+        Explain { .. } => explain(&subject.program_for("`explain`")?.explain(options)?, session),
     }
 }
 
@@ -117,10 +82,7 @@ fn check(subject: &Subject, set: &Path, session: &Session) -> Outcome {
         )));
     }
     let names: Vec<&[u8]> = listed.iter().map(Assumption::name).collect();
-    let verdict = match subject {
-        Subject::Program { program, .. } => program.check(&names, &session.options)?,
-        Subject::Compiled(all) => all.check(&names)?,
-    };
+    let verdict = subject.check(&names, &session.options)?;
     print_verdicts(
         session,
         &[("ANSWER SET", verdict != Verdict::NoAnswerSet), ("OPTIMAL", verdict == Verdict::Optimal)],
@@ -128,10 +90,8 @@ fn check(subject: &Subject, set: &Path, session: &Session) -> Outcome {
 }
 
 fn query(subject: &Subject, queries: &[Vec<Assumption>], session: &Session) -> Outcome {
-    let all = subject
-        .compile(&Selection::only(queries.iter().flatten().map(Assumption::name)), &session.options)?;
-    let count = |assumptions: &Vec<Assumption>| Ok(all.assuming(assumptions)?.count()?.to_string());
-    let counts: Vec<String> = queries.iter().map(count).collect::<Outcome<_>>()?;
+    let counts: Vec<String> =
+        subject.count_under_each(queries, &session.options)?.iter().map(ToString::to_string).collect();
     session.answer(|out| {
         if session.json {
             return Ok(writeln!(out, "{}", json!({"counts": counts}))?);

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use aspcount::{AnswerSets, Float, Fraction, Marginals, Weights};
+use aspcount::{Float, Fraction, Marginals, Probabilities, Selection, Subject};
 use num_traits::Zero;
 use serde_json::{Value, json};
 
@@ -50,8 +50,8 @@ fn print_shares(session: &Session, layout: Layout, shares: impl Iterator<Item = 
     })
 }
 
-pub fn marginals(answer_sets: &AnswerSets, session: &Session) -> Outcome {
-    let Marginals { total, mut atoms, .. } = answer_sets.marginals()?;
+pub fn marginals(subject: &Subject, session: &Session) -> Outcome {
+    let Marginals { total, mut atoms, .. } = subject.marginals(&session.options)?;
     if total.is_zero() {
         note_if_none(!session.json);
         atoms.clear();
@@ -68,33 +68,20 @@ pub fn marginals(answer_sets: &AnswerSets, session: &Session) -> Outcome {
     print_shares(session, layout, shares)
 }
 
-pub fn weigh_exactly(answer_sets: &AnswerSets, weights: &Weights, session: &Session) -> Outcome {
-    let Marginals { total, atoms, .. } = answer_sets.weighted_marginals(weights)?;
-    let mut shares = Vec::new();
-    if !total.is_zero() {
-        for (name, weight) in atoms {
-            // All weights have the same denominator.
-            let probability = Fraction::new(weight.numer().clone(), total.numer().clone());
-            shares.push(Share {
-                name,
-                exact: Some(probability.to_string()),
-                of_total: Float::from(&probability),
-            });
-        }
-    }
+pub fn weigh_exactly(subject: &Subject, selection: &Selection, session: &Session) -> Outcome {
+    let Probabilities { total, atoms, .. } = subject.weigh(selection, &session.options)?;
+    let share = |(name, probability): (Vec<u8>, Fraction)| {
+        let probability = probability.reduced();
+        Share { name, exact: Some(probability.to_string()), of_total: Float::from(&probability) }
+    };
     let total = total.reduced();
-    print_probabilities(session, Some(&total), Float::from(&total), shares)
+    print_probabilities(session, Some(&total), Float::from(&total), atoms.into_iter().map(share).collect())
 }
 
-pub fn weigh_approximately(answer_sets: &AnswerSets, weights: &Weights, session: &Session) -> Outcome {
-    let Marginals { total, atoms, .. } = answer_sets.approximate_marginals(weights)?;
-    let mut shares = Vec::new();
-    if !total.is_zero() {
-        for (name, weight) in atoms {
-            shares.push(Share { name, exact: None, of_total: weight / total });
-        }
-    }
-    print_probabilities(session, None, total, shares)
+pub fn weigh_approximately(subject: &Subject, selection: &Selection, session: &Session) -> Outcome {
+    let Probabilities { total, atoms, .. } = subject.weigh_approximately(selection, &session.options)?;
+    let shares = atoms.into_iter().map(|(name, of_total)| Share { name, exact: None, of_total });
+    print_probabilities(session, None, total, shares.collect())
 }
 
 fn print_probabilities(

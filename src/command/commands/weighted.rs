@@ -3,49 +3,44 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use aspcount::{AnswerSets, Likeliest, Selection, Weights};
+use aspcount::{Likeliest, Selection, Subject};
 use serde_json::json;
 
 use super::lists::print_answers;
 use super::shares::{weigh_approximately, weigh_exactly};
-use crate::command::failure::{Failure, Outcome, note};
+use crate::command::failure::{Failure, Outcome};
 use crate::command::output::{note_if_none, text};
 use crate::command::session::Session;
-use crate::command::subject::Subject;
 
-/// The weights of a question that needs some.
-pub fn required(weights: Option<Weights>) -> Outcome<Weights> {
-    weights.ok_or_else(|| Failure::Usage("this needs --weights FILE, or a formula with weights".into()))
+fn require_weights(subject: &Subject) -> Outcome {
+    match subject.weights() {
+        Some(_) => Ok(()),
+        None => Err(Failure::Usage("this needs --weights FILE, or a formula with weights".into())),
+    }
 }
 
-pub fn weigh(
-    subject: &Subject,
-    weights: &Weights,
-    queries: &[OsString],
-    is_float: bool,
-    session: &Session,
-) -> Outcome {
+pub fn weigh(subject: &Subject, queries: &[OsString], is_float: bool, session: &Session) -> Outcome {
+    require_weights(subject)?;
     let selection = if queries.is_empty() {
         Selection::shown()
     } else {
         Selection::only(queries.iter().map(|name| name.as_encoded_bytes()))
     };
     let weigh = if is_float { weigh_approximately } else { weigh_exactly };
-    weigh(&compile(subject, selection.for_weighing(), weights, session)?, weights, session)
+    weigh(subject, &selection, session)
 }
 
-pub fn sample(subject: &Subject, weights: Option<&Weights>, number: usize, session: &Session) -> Outcome {
-    let none = Weights::default();
-    let weights = weights.unwrap_or(&none);
-    let all = compile(subject, Selection::shown().repeatable(), weights, session)?;
+pub fn sample(subject: &Subject, number: usize, session: &Session) -> Outcome {
+    let samples = subject.samples(&session.options)?;
     if number == 0 && !session.json {
         return session.answer(|_| Ok(()));
     }
-    print_answers(session, all.into_weighted_samples(weights, session.options.seed)?.take(number))
+    print_answers(session, samples.take(number))
 }
 
-pub fn likeliest(subject: &Subject, weights: &Weights, session: &Session) -> Outcome {
-    let found = compile(subject, Selection::shown(), weights, session)?.likeliest(weights)?;
+pub fn likeliest(subject: &Subject, session: &Session) -> Outcome {
+    require_weights(subject)?;
+    let found = subject.likeliest(&session.options)?;
     session.answer(|out| {
         let (weight, number, example) = match found {
             Some(Likeliest { weight, number, example, .. }) => {
@@ -66,20 +61,4 @@ pub fn likeliest(subject: &Subject, weights: &Weights, session: &Session) -> Out
         }
         Ok(())
     })
-}
-
-fn compile(
-    subject: &Subject,
-    selection: Selection,
-    weights: &Weights,
-    session: &Session,
-) -> Outcome<AnswerSets> {
-    let all = subject.compile(&selection.with_weights(weights), &session.options)?;
-    if let Some([first, second]) = all.exclusive_pair(weights)?.map(|names| names.map(|name| text(&name))) {
-        note(format_args!(
-            "`{first}` and `{second}` exclude each other, but `::` weighs each as if it were independent; \
-             for alternatives, write `P::{first}; Q::{second}.`"
-        ));
-    }
-    Ok(all)
 }

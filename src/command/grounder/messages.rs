@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 
-use super::sources::FileCopy;
+use aspcount::Handover;
 
 #[derive(Default)]
 pub struct Messages {
@@ -17,15 +17,12 @@ pub struct Messages {
 impl Messages {
     /// Reads `stream` to its end. A grounder that is `on_trial` may be the wrong one to ask, so what it says is
     /// held back until it speaks of the input.
-    pub fn relay(stream: impl Read, copies: &[FileCopy], on_trial: bool) -> Self {
+    pub fn relay(stream: impl Read, files: &Handover, on_trial: bool) -> Self {
         let mut messages = Messages::default();
         for line in BufReader::new(stream).split(b'\n').map_while(Result::ok) {
-            let mut line = String::from_utf8_lossy(&line).into_owned();
+            let line = String::from_utf8_lossy(&line);
             messages.read(&line);
-            for copy in copies {
-                line = line.replace(&*copy.path.to_string_lossy(), &copy.name);
-            }
-            messages.held += &line;
+            messages.held += &files.with_original_names(&line);
             messages.held.push('\n');
             if messages.is_about_input || !on_trial {
                 messages.pass_on();

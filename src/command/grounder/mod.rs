@@ -1,81 +1,60 @@
-//! Gets the input of a question: from a file as it is, or from a grounder.
+//! Gets the subject of a question: from a file as it is, or from a grounder.
 
-mod hidden;
+mod launchers;
 mod messages;
 mod process;
-mod sources;
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 
-use aspcount::{AnswerSets, Formula, Input, Program};
+use aspcount::{Files, Loaded, Program, Sources, Subject};
 
-use self::sources::Sources;
+pub use self::launchers::OWN_PYTHON;
 use crate::command::arguments::ProgramArguments;
 use crate::command::failure::{Failure, Outcome, note};
-use crate::command::files::{self, is_stdin};
+use crate::command::files;
 use crate::command::scratch::Scratch;
 
-pub enum Loaded {
-    Program(Box<Program>),
-    Formula(Formula),
-    Compiled(AnswerSets),
-}
-
 /// If there is a grounder to ask, the `names` are known even where `#show` hides them.
-pub fn load(source: &ProgramArguments, names: &[&[u8]], scratch: &Scratch) -> Outcome<Loaded> {
+pub fn load(source: &ProgramArguments, names: &[&[u8]], scratch: &Scratch) -> Outcome<Subject> {
     let stdin = [PathBuf::from("-")];
     let paths = if source.files.is_empty() { &stdin[..] } else { &source.files };
-    let is_alone = paths.len() == 1 && source.constants.is_empty();
-    let mut sources = Sources::default();
+    let mut files = Files::default();
     for path in paths {
-        // An empty input alone is taken for the trace of a failed grounder. Beside others it is just a source.
-        let may_be_empty = !is_alone && !is_stdin(path);
-        match files::read(path, |input| read_input(input, may_be_empty))? {
-            Input::Source(text) => sources.add(path, text)?,
-            Input::Ground(program) if is_alone => {
-                if is_empty(&program) {
+        files.add(path, files::open(path)?)?;
+    }
+    let flags = [("--const", !source.constants.is_empty()), ("--grounder", source.grounder.is_some())];
+    let mut sources = match flags.into_iter().find(|&(_, is_given)| is_given) {
+        Some((flag, _)) => files.into_sources().map_err(|error| {
+            let advice = if source.files.is_empty() { "; give it to the grounder in the pipe" } else { "" };
+            Failure::Usage(format!("{error}; {flag} is for programs that aspcount grounds{advice}"))
+        })?,
+        None => match files.load()? {
+            Loaded::Sources(sources) => sources,
+            Loaded::Subject(subject) => {
+                if subject.program().is_some_and(is_empty) {
                     note("the program is empty; if a grounder made it, look at that grounder's messages");
                 }
-                return Ok(Loaded::Program(program));
+                return Ok(subject);
             }
-            Input::Cnf(text) if is_alone => {
-                let formula = Formula::read(&text[..]).map_err(|error| files::fault_in(path, error))?;
-                files::print_notes(path, formula.notes());
-                return Ok(Loaded::Formula(formula));
-            }
-            Input::Compiled(bytes) if is_alone => {
-                return AnswerSets::read(&bytes[..])
-                    .map(Loaded::Compiled)
-                    .map_err(|error| files::fault_in(path, error));
-            }
-            _ if source.files.is_empty() => {
-                return Err(Failure::Usage(
-                    "--const is for programs that aspcount grounds; give it to the grounder in the pipe"
-                        .into(),
-                ));
-            }
-            _ => {
-                let why = "so it takes neither other files nor --const";
-                return Err(Failure::Usage(format!("{} is ground already, {why}", files::name(path))));
-            }
-        }
+        },
+    };
+    let naming = Sources::naming(names);
+    if !naming.is_empty() {
+        sources.add_text("aspcount's names", naming.into())?;
     }
-    sources.add_own(hidden::source(names.iter().copied()));
-    let program = process::ground(&sources.hand_over(scratch)?, &source.constants, scratch);
+    let handover = sources
+        .hand_over(|| temporary_folder(scratch))
+        .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
+    let program = process::ground(&handover, source, scratch);
     scratch.clear();
-    let mut program = Box::new(program?);
-    if !names.is_empty() {
-        program.hide_outputs(hidden::undisguise);
-    }
-    Ok(Loaded::Program(program))
+    Ok(program?.into())
 }
 
-fn read_input(input: impl std::io::Read, may_be_empty: bool) -> aspcount::Result<Input> {
-    if !may_be_empty {
-        return Input::read(input);
-    }
-    let text = Input::read_source(input)?;
-    if text.trim_ascii().is_empty() { Ok(Input::Source(text)) } else { Input::read(&text[..]) }
+/// One that gringo can read from, which splits its arguments at commas.
+fn temporary_folder(scratch: &Scratch) -> io::Result<PathBuf> {
+    let parent = std::path::absolute(std::env::temp_dir())?;
+    scratch.folder_in(if parent.to_string_lossy().contains(',') { Path::new("/tmp") } else { &parent })
 }
 
 /// Whether this is what gringo 5.4 writes, with exit 0, for a file that it cannot open. In smodels format that has

@@ -8,40 +8,16 @@ use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader};
 use std::process::{Command, ExitStatus, Stdio};
 
-use aspcount::{Error, Program};
+use aspcount::{Error, Handover, Program};
 
+use super::launchers::{Dialect, Launcher};
 use super::messages::Messages;
-use super::sources::Handover;
+use crate::command::arguments::ProgramArguments;
 use crate::command::failure::{Failure, Outcome};
 use crate::command::scratch::Scratch;
 
 const INSTALL: &str = "this input needs grounding, and there is no grounder: neither gringo nor clingo is on PATH, \
     and Python has no module clingo; install one, for example with `pip install clingo` or `apt install gringo`";
-
-/// A way to start a grounder.
-struct Launcher {
-    program: &'static str,
-    arguments: &'static [&'static str],
-    dialects: &'static [Dialect],
-}
-
-/// A way to ask it for a ground program.
-struct Dialect {
-    option: Option<&'static str>,
-    success_codes: &'static [i32],
-}
-
-const GRINGO: Dialect = Dialect { option: None, success_codes: &[0] };
-const CLINGO_5: Dialect = Dialect { option: Some("--mode=gringo"), success_codes: &[0] };
-const CLINGO_6: Dialect = Dialect { option: Some("--convert=aspif"), success_codes: &[0, 10, 20, 30] };
-
-/// In the order in which they are tried.
-const LAUNCHERS: [Launcher; 4] = [
-    Launcher { program: "gringo", arguments: &[], dialects: &[GRINGO] },
-    Launcher { program: "clingo", arguments: &[], dialects: &[CLINGO_5, CLINGO_6] },
-    Launcher { program: "python3", arguments: &["-m", "clingo"], dialects: &[CLINGO_5, CLINGO_6] },
-    Launcher { program: "python", arguments: &["-m", "clingo"], dialects: &[CLINGO_5, CLINGO_6] },
-];
 
 /// What one run of a grounder has left.
 struct Attempt {
@@ -51,22 +27,25 @@ struct Attempt {
     messages: Messages,
 }
 
-pub fn ground(files: &Handover, constants: &[OsString], scratch: &Scratch) -> Outcome<Program> {
+pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) -> Outcome<Program> {
+    let given = source.grounder.as_deref().map(Launcher::given).transpose()?;
+    let is_given = given.is_some();
+    let launchers = given.map_or_else(Launcher::usual, |launcher| vec![launcher]);
     // The first run of an installed clingo that came to nothing. It is the user's best clue if no other one works.
     let mut refusal: Option<(&Launcher, &Dialect, Attempt)> = None;
-    for launcher in &LAUNCHERS {
+    for launcher in &launchers {
         for dialect in launcher.dialects {
-            let mut command = launcher.command(dialect, constants, files);
+            let mut command = launcher.command(dialect, &source.constants, files);
             let on_trial = launcher.dialects.len() > 1;
             let attempt = match Attempt::run(&mut command, files, on_trial, scratch) {
                 Ok(attempt) => attempt,
-                Err(error) if error.kind() == io::ErrorKind::NotFound => break,
+                Err(error) if error.kind() == io::ErrorKind::NotFound && !is_given => break,
                 Err(error) => return Err(launcher.cannot_run(&error)),
             };
             if !(on_trial && attempt.has_not_begun()) {
                 return attempt.judge(launcher, dialect);
             }
-            let is_installed = launcher.arguments.is_empty() || attempt.messages.has_error;
+            let is_installed = is_given || launcher.arguments.is_empty() || attempt.messages.has_error;
             if is_installed && refusal.is_none() {
                 refusal = Some((launcher, dialect, attempt));
             }
@@ -79,17 +58,13 @@ pub fn ground(files: &Handover, constants: &[OsString], scratch: &Scratch) -> Ou
 }
 
 impl Launcher {
-    fn name(&self) -> String {
-        [&[self.program], self.arguments].concat().join(" ")
-    }
-
     fn command(&self, dialect: &Dialect, constants: &[OsString], files: &Handover) -> Command {
-        let mut command = Command::new(self.program);
-        command.args(self.arguments).args(dialect.option);
+        let mut command = Command::new(&self.program);
+        command.args(&self.arguments).args(dialect.options);
         for constant in constants {
             command.arg(OsString::from_iter(["--const=".as_ref(), &**constant]));
         }
-        command.args(&files.paths).stdin(Stdio::null());
+        command.args(files.paths()).stdin(Stdio::null());
         // Keeps Python from taking a `clingo.py` of the working folder for the module.
         command.env("PYTHONSAFEPATH", "1");
         command
@@ -107,10 +82,10 @@ impl Launcher {
 impl Attempt {
     fn run(command: &mut Command, files: &Handover, on_trial: bool, scratch: &Scratch) -> io::Result<Self> {
         let (output, errors) = scratch.spawn(command)?;
-        let copies = files.copies.clone();
+        let files = files.clone();
         let relay = std::thread::Builder::new()
             .stack_size(1 << 18)
-            .spawn(move || Messages::relay(errors, &copies, on_trial))?;
+            .spawn(move || Messages::relay(errors, &files, on_trial))?;
         let mut output = BufReader::new(output);
         let program = if output.fill_buf()?.is_empty() { None } else { Some(Program::read(&mut output)) };
         if let Some(Err(Error::Limit { .. } | Error::Unsupported(_))) = program {

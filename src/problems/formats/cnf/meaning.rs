@@ -8,6 +8,7 @@ use num_traits::{One, Signed};
 
 use super::directives::{Directives, Stated};
 use crate::problems::formats::notes::Notes;
+use crate::problems::formula::LOST_WEIGHTS;
 use crate::read::is_probability;
 use crate::{Formula, Fraction, Result};
 
@@ -31,7 +32,7 @@ impl Directives<'_> {
                 !weight.is_one() && !projection.contains(&literal.unsigned_abs())
             };
             if weights.iter().any(is_lost) {
-                notes.add("the weights of variables outside the projection are ignored");
+                notes.add(LOST_WEIGHTS);
             }
         } else if !self.determined.is_empty() {
             notes.add("`c p optshow` is ignored without `c p show`");
@@ -56,7 +57,8 @@ impl Directives<'_> {
             *uses_of_name.entry(name).or_insert(0) += 1;
         }
         let is_name = |&(variable, name): &(u32, &[u8])| {
-            let is_literal = name.strip_prefix(b"-").unwrap_or(name).iter().all(u8::is_ascii_digit);
+            let is_literal =
+                name.starts_with(b"-") || name.iter().all(|byte| b"0123456789-, ".contains(byte));
             let is_unique = uses_of_variable[&variable] == 1 && uses_of_name[name] == 1;
             variable as usize <= variables && is_unique && !is_literal
         };

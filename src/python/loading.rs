@@ -1,0 +1,85 @@
+//! From files and texts to a subject, or to sources that the Python half grounds.
+
+use std::path::PathBuf;
+
+use aspcount::{Files, Loaded};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+
+use super::calls::call;
+use super::settings::Settings;
+use super::subject::Subject;
+use super::values::{Name, exception};
+
+/// A subject or sources, from the paths and the contents of `files`. If they `must_be_sources`, it is those.
+#[pyfunction]
+pub(super) fn load(
+    python: Python<'_>,
+    files: Vec<(PathBuf, Vec<u8>)>,
+    must_be_sources: bool,
+) -> PyResult<Py<PyAny>> {
+    let loaded = call(python, Settings::default(), move |_| {
+        let mut all = Files::default();
+        for (path, bytes) in files {
+            all.add(&path, &bytes[..])?;
+        }
+        if must_be_sources { all.into_sources().map(Loaded::Sources) } else { all.load() }
+    })?;
+    match loaded {
+        Loaded::Subject(subject) => Subject(subject).into_py_any(python),
+        Loaded::Sources(sources) => Sources(sources).into_py_any(python),
+    }
+}
+
+/// A ground program, a formula or a compiled file.
+#[pyfunction]
+pub(super) fn read(python: Python<'_>, bytes: Vec<u8>) -> PyResult<Subject> {
+    call(python, Settings::default(), move |_| aspcount::Subject::read(&bytes[..]).map(Subject))
+}
+
+#[pyclass(frozen, module = "aspcount._native")]
+pub(super) struct Sources(aspcount::Sources);
+
+#[pymethods]
+impl Sources {
+    #[staticmethod]
+    fn of_text(python: Python<'_>, text: Vec<u8>) -> PyResult<Sources> {
+        call(python, Settings::default(), move |_| {
+            let mut files = Files::default();
+            files.add_text("<block>", &text)?;
+            files.into_sources().map(Sources)
+        })
+    }
+
+    #[staticmethod]
+    fn naming(names: Vec<String>) -> String {
+        aspcount::Sources::naming(names)
+    }
+
+    #[staticmethod]
+    fn disguise(atom: &[u8]) -> Name {
+        aspcount::Sources::disguise(atom)
+    }
+
+    fn show_statements(&self) -> Vec<String> {
+        self.0.show_statements()
+    }
+
+    fn hand_over(&self, folder: PathBuf) -> PyResult<Handover> {
+        self.0.hand_over(|| Ok(folder)).map(Handover).map_err(|error| exception(error.into()))
+    }
+}
+
+#[pyclass(frozen, module = "aspcount._native")]
+pub(super) struct Handover(aspcount::Handover);
+
+#[pymethods]
+impl Handover {
+    fn paths(&self) -> Vec<PathBuf> {
+        self.0.paths().to_vec()
+    }
+
+    fn with_original_names(&self, message: &str) -> String {
+        self.0.with_original_names(message)
+    }
+}

@@ -1,0 +1,51 @@
+//! The predicate and the arity of an atom.
+
+/// What `p/2` says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Signature<'n> {
+    /// An identifier, perhaps after a minus.
+    pub(crate) predicate: &'n str,
+    pub(crate) arity: usize,
+}
+
+/// No grounder's atom has more arguments, and a source with so many variables is still short.
+const MOST_ARGUMENTS: usize = 10_000;
+
+impl<'n> Signature<'n> {
+    /// Reads `p/2`.
+    pub(crate) fn parse(text: &'n [u8]) -> Option<Self> {
+        let (predicate, arity) = std::str::from_utf8(text).ok()?.split_once('/')?;
+        let arity = arity.trim().parse().ok().filter(|&arity| arity <= MOST_ARGUMENTS)?;
+        Some(Signature { predicate: identifier(predicate)?, arity })
+    }
+
+    /// That of `name`, if it looks like an atom.
+    pub(crate) fn of(name: &'n [u8]) -> Option<Self> {
+        let (predicate, arguments) =
+            name.split_at(name.iter().position(|&byte| byte == b'(').unwrap_or(name.len()));
+        let predicate = identifier(std::str::from_utf8(predicate).ok()?)?;
+        let (mut arity, mut depth, mut in_string) = (usize::from(!arguments.is_empty()), 0, false);
+        let mut bytes = arguments.iter();
+        while let Some(byte) = bytes.next() {
+            match byte {
+                b'"' => in_string = !in_string,
+                b'\\' if in_string => _ = bytes.next(),
+                _ if in_string => {}
+                b'(' => depth += 1,
+                b')' => depth -= 1,
+                b',' if depth == 1 => arity += 1,
+                _ => {}
+            }
+        }
+        Some(Signature { predicate, arity })
+    }
+}
+
+fn identifier(text: &str) -> Option<&str> {
+    let text = text.trim();
+    let word = text.strip_prefix('-').unwrap_or(text).trim_start_matches('_');
+    let is_identifier = word.starts_with(|first: char| first.is_ascii_lowercase())
+        && word.chars().all(|letter| letter.is_ascii_alphanumeric() || "_'".contains(letter))
+        && text.trim_start_matches('-') != "not";
+    is_identifier.then_some(text)
+}

@@ -1,0 +1,130 @@
+//! What the files that a user names are: one ground input, or sources for a grounder.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::sources::{in_file, is_stdin, name_of};
+use super::{Sources, Subject};
+use crate::{AnswerSets, Error, Formula, Input, Program, Result};
+
+/// Collects the files of one input. Each may be compressed, and in any usual encoding.
+///
+/// ```
+/// use aspcount::{Files, Loaded};
+///
+/// let mut files = Files::default();
+/// files.add("queens.lp".as_ref(), "{ q(1..8, 1..8) }.".as_bytes())?;
+/// assert!(matches!(files.load()?, Loaded::Sources(_)));
+/// # Ok::<(), aspcount::Error>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct Files {
+    sources: Sources,
+    /// The first one that needs no grounder, and its name.
+    ground: Option<(String, Subject)>,
+    count: usize,
+    /// The name of an empty one.
+    empty: Option<String>,
+}
+
+/// What [`Files`] have turned out to be.
+#[derive(Debug)]
+#[allow(clippy::exhaustive_enums, reason = "a caller must handle each")]
+pub enum Loaded {
+    /// A ground program, a formula or compiled answer sets.
+    Subject(Subject),
+    /// A program that must be ground. [`Subject::read`] takes what the grounder writes.
+    Sources(Sources),
+}
+
+impl Files {
+    /// Adds the file at `path`, which `input` reads, with all that it includes. The path `-` is standard input.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InFile`], with what is wrong with this file or an included one.
+    pub fn add(&mut self, path: &Path, input: impl Read) -> Result<()> {
+        let name = name_of(path);
+        self.count += 1;
+        // Standard input that is empty is the trace of a failed grounder, even beside other files.
+        let input = if is_stdin(path) { Input::read(input) } else { Input::read_even_empty(input) };
+        match input.map_err(|error| in_file(&name, error))? {
+            Input::Source(text) => {
+                if text.trim_ascii().is_empty() {
+                    self.empty = Some(name);
+                }
+                self.sources.add_file(path, text)
+            }
+            input => {
+                let subject = Subject::of_input(input).map_err(|error| in_file(&name, error))?;
+                self.ground.get_or_insert((name, subject));
+                Ok(())
+            }
+        }
+    }
+
+    /// Adds a source that is in no file, and that messages call `name`.
+    pub fn add_text(&mut self, name: &str, text: &[u8]) -> Result<()> {
+        self.count += 1;
+        let text = Input::read_source(text).map_err(|error| in_file(name, error))?;
+        if let Some(before) = text.iter().position(|&byte| byte == 0) {
+            let line = 1 + text[..before].iter().filter(|&&byte| byte == b'\n').count() as u64;
+            return Err(in_file(
+                name,
+                Error::Malformed { line, message: "expected text, found a NUL".into() },
+            ));
+        }
+        self.sources.add_text(name, text)
+    }
+
+    /// One ground input, or else sources.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`into_sources`](Self::into_sources), and [`Error::InFile`] for one empty file, which is most likely
+    /// the trace of a failed grounder.
+    pub fn load(self) -> Result<Loaded> {
+        match self {
+            Files { count: 1, ground: Some((_, subject)), .. } => Ok(Loaded::Subject(subject)),
+            Files { count: 1, empty: Some(name), .. } => {
+                Subject::read(&b""[..]).map(Loaded::Subject).map_err(|error| in_file(&name, error))
+            }
+            _ => self.into_sources().map(Loaded::Sources),
+        }
+    }
+
+    /// The sources, for a caller who has something to tell the grounder, such as constants.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] if one of the files is ground already.
+    pub fn into_sources(self) -> Result<Sources> {
+        match self.ground {
+            None => Ok(self.sources),
+            Some((name, _)) => Err(Error::Options(format!(
+                "{name} is ground already, so it takes neither other files nor constants"
+            ))),
+        }
+    }
+}
+
+impl Subject {
+    /// Reads a ground program, a CNF formula or a compiled file, plain or compressed.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Program::read`], [`Formula::read`] and [`AnswerSets::read`].
+    pub fn read(input: impl Read) -> Result<Subject> {
+        Subject::of_input(Input::read(input)?)
+    }
+
+    fn of_input(input: Input) -> Result<Subject> {
+        Ok(match input {
+            Input::Ground(program) => (*program).into(),
+            Input::Cnf(text) => Formula::read(&text[..])?.into(),
+            Input::Compiled(bytes) => AnswerSets::read(&bytes[..])?.into(),
+            // This fails, and says what to do with a source.
+            Input::Source(text) => Program::read(&text[..])?.into(),
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! Gets names for atoms that `#show` hides, by one more source that shows them under a disguise.
+//!
+//! Only predicates and their arities go into that source, and only if they are identifiers. So a user's text never
+//! becomes code, and a constant cannot change it.
+
+use std::collections::BTreeSet;
+
+use super::Sources;
+use crate::Program;
+use crate::read::Signature;
+
+/// What a disguised name starts with. Its predicate follows, then a quote, and its arguments.
+const DISGUISE: &str = "_aspcount_hidden(\"";
+
+impl Sources {
+    /// Statements that give names to all atoms with the predicate of one of `names`, which are atoms or signatures
+    /// such as `p/1`. They show nothing more in a [`Subject`](crate::Subject), but its questions can use the names.
+    pub fn naming(names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
+        let names: Vec<_> = names.into_iter().collect();
+        let signature = |name| Signature::parse(name).or_else(|| Signature::of(name));
+        let signatures: BTreeSet<_> = names.iter().map(AsRef::as_ref).filter_map(signature).collect();
+        let mut source = String::new();
+        for Signature { predicate, arity } in signatures {
+            let variables: String = (0..arity).map(|position| format!(",X{position}")).collect();
+            let atom =
+                if arity == 0 { predicate.to_owned() } else { format!("{predicate}({})", &variables[1..]) };
+            source += &format!(
+                "#defined {predicate}/{arity}. #show {DISGUISE}{predicate}\"{variables}) : {atom}.\n"
+            );
+        }
+        source
+    }
+
+    /// What those statements make a grounder show for `atom`.
+    pub fn disguise(atom: &[u8]) -> Vec<u8> {
+        match atom.iter().position(|&byte| byte == b'(') {
+            Some(end) => [DISGUISE.as_bytes(), &atom[..end], b"\",", &atom[end + 1..]].concat(),
+            None => [DISGUISE.as_bytes(), atom, b"\")"].concat(),
+        }
+    }
+}
+
+/// Turns the disguised outputs into hidden names.
+pub(super) fn undisguise(program: &mut Program) {
+    if program.outputs().any(|output| output.name.starts_with(DISGUISE.as_bytes())) {
+        program.hide_outputs(atom_behind);
+    }
+}
+
+fn atom_behind(shown: &[u8]) -> Option<Vec<u8>> {
+    let rest = shown.strip_prefix(DISGUISE.as_bytes())?;
+    let (predicate, rest) = rest.split_at(rest.iter().position(|&byte| byte == b'"')?);
+    Some(match rest.strip_prefix(b"\",") {
+        Some(arguments) => [predicate, b"(", arguments].concat(),
+        None => predicate.to_vec(),
+    })
+}

@@ -1,0 +1,168 @@
+//! The one way in: from a user's files to all that they say, and every question about that.
+//!
+//! Invariant: a front end decides nothing about what an input means. It hands over files, runs a grounder if it is
+//! asked to, and prints.
+
+mod files;
+mod hidden;
+mod questions;
+mod sources;
+mod weighing;
+
+use std::sync::Arc;
+
+pub use self::files::{Files, Loaded};
+pub use self::sources::{Handover, Sources};
+pub use self::weighing::Probabilities;
+use crate::{AnswerSets, Error, External, Formula, Program, Result, Weights};
+
+/// What questions are about: a ground program, a formula or compiled answer sets, with all that the input says beside
+/// them. That is its names, its weights, its factor and its projection.
+///
+/// It is plain data, and a clone takes no time to speak of. What a question has to remark goes to the
+/// [monitor](crate::Monitor::take_notes) of its options, and their time limit holds for the whole of it.
+///
+/// ```
+/// use aspcount::{Options, Subject};
+///
+/// let subject = Subject::read("c 1 Timer\np cnf 3 1\n1 2 0\n".as_bytes())?;
+/// assert_eq!(subject.count(&Options::default())?.number, 6u8.into());
+/// assert_eq!(subject.projected_on(&["Timer"])?.count(&Options::default())?.number, 2u8.into());
+/// # Ok::<(), aspcount::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Subject {
+    contents: Contents,
+    /// What the program was made from, if that was a formula.
+    origin: Option<Origin>,
+    /// These take the place of those of the input.
+    given_weights: Option<Arc<Weights>>,
+}
+
+#[derive(Clone, Debug)]
+enum Contents {
+    Program(Arc<Program>),
+    Compiled(AnswerSets),
+}
+
+#[derive(Clone, Debug)]
+struct Origin {
+    formula: Arc<Formula>,
+    weights: Option<Arc<Weights>>,
+    shows_names: bool,
+}
+
+impl From<Program> for Subject {
+    fn from(mut program: Program) -> Self {
+        hidden::undisguise(&mut program);
+        Subject { contents: Contents::Program(Arc::new(program)), origin: None, given_weights: None }
+    }
+}
+
+impl From<Formula> for Subject {
+    fn from(formula: Formula) -> Self {
+        Subject::of_formula(Arc::new(formula), false, None)
+    }
+}
+
+impl From<AnswerSets> for Subject {
+    fn from(all: AnswerSets) -> Self {
+        Subject { contents: Contents::Compiled(all), origin: None, given_weights: None }
+    }
+}
+
+impl Subject {
+    fn of_formula(formula: Arc<Formula>, shows_names: bool, given_weights: Option<Arc<Weights>>) -> Self {
+        let contents = Contents::Program(Arc::new(formula.to_whole_program(shows_names)));
+        let weights = formula.is_weighted().then(|| Arc::new(formula.weights()));
+        Subject { contents, origin: Some(Origin { formula, weights, shows_names }), given_weights }
+    }
+
+    fn with_program(&self, program: Program) -> Self {
+        Subject { contents: Contents::Program(Arc::new(program)), ..self.clone() }
+    }
+
+    /// What the reader passed over or had to assume, for the user to see.
+    pub fn notes(&self) -> &[String] {
+        self.origin.as_ref().map_or(&[], |origin| origin.formula.notes())
+    }
+
+    /// The ground program, unless these are compiled answer sets. Its own questions mind the factor and the projection.
+    pub fn program(&self) -> Option<&Program> {
+        match &self.contents {
+            Contents::Program(program) => Some(program),
+            Contents::Compiled(_) => None,
+        }
+    }
+
+    /// The same, or an error that says `what` cannot do without it.
+    pub fn program_for(&self, what: &str) -> Result<&Program> {
+        self.program().ok_or_else(|| needs_program(what))
+    }
+
+    /// The weights that its questions use, if it has any.
+    pub fn weights(&self) -> Option<&Weights> {
+        self.shared_weights().map(|weights| &**weights)
+    }
+
+    fn shared_weights(&self) -> Option<&Arc<Weights>> {
+        let own = match &self.contents {
+            Contents::Program(_) => self.formula_weights(),
+            Contents::Compiled(all) => all.weights.as_ref(),
+        };
+        self.given_weights.as_ref().or(own)
+    }
+
+    fn formula_weights(&self) -> Option<&Arc<Weights>> {
+        self.origin.as_ref()?.weights.as_ref()
+    }
+
+    /// The same with these weights in place of its own.
+    #[must_use]
+    pub fn with_weights(&self, weights: Weights) -> Subject {
+        Subject { given_weights: Some(Arc::new(weights)), ..self.clone() }
+    }
+
+    /// The same, in which answer sets count once if they agree on these atoms, whatever the input says. Each text is
+    /// an atom, a signature such as `p/1`, or for a formula a list such as `1-40,52`. The atoms are shown.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for a text that stands for no atom, for compiled answer sets, and for a formula with a factor.
+    pub fn projected_on(&self, atoms: &[impl AsRef<[u8]>]) -> Result<Subject> {
+        if let Some(Origin { formula, shows_names, .. }) = &self.origin {
+            let formula = Arc::new(formula.projected_on(atoms)?);
+            return Ok(Subject::of_formula(formula, *shows_names, self.given_weights.clone()));
+        }
+        let patterns: Vec<&[u8]> = atoms.iter().map(AsRef::as_ref).collect();
+        Ok(self.with_program(self.program_for("a projection")?.projected_on(&patterns)?))
+    }
+
+    /// The same, in which these external atoms, or all of a signature, have these values.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for a text that stands for no external atom.
+    pub fn with_externals(&self, values: &[(impl AsRef<[u8]>, External)]) -> Result<Subject> {
+        let values: Vec<_> = values.iter().map(|(name, value)| (name.as_ref(), *value)).collect();
+        Ok(self.with_program(self.program_for("a value for an external")?.with_external_values(&values)?))
+    }
+
+    /// The same formula, which shows its variables by the names that comments such as `c 2 Timer` give them.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] unless this is a formula with such comments.
+    pub fn showing_names(&self) -> Result<Subject> {
+        let Some(origin) = self.origin.as_ref().filter(|origin| origin.formula.has_names()) else {
+            return Err(Error::Options("showing names takes a CNF with lines such as `c 2 Timer`".into()));
+        };
+        Ok(Subject::of_formula(Arc::clone(&origin.formula), true, self.given_weights.clone()))
+    }
+}
+
+fn needs_program(what: &str) -> Error {
+    Error::Options(format!(
+        "{what} needs the program; a compiled file has only the answer sets that were compiled"
+    ))
+}

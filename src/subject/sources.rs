@@ -1,0 +1,212 @@
+//! The files of a program, and what a grounder is given in their place.
+//!
+//! A grounder reads plain bytes from a path without a comma, and is silent about much that goes wrong there. So it
+//! gets the user's own files only if each of them, the included ones too, is fit for that. Else it gets a clean copy
+//! of each, in which the includes name the other copies.
+
+use std::collections::HashMap;
+use std::io;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::read::code_of;
+use crate::{Error, Input, Result};
+
+/// The clean text of a program that must be ground, with all that it includes.
+#[derive(Debug, Default)]
+pub struct Sources {
+    files: Vec<SourceFile>,
+    /// The indices of those that the user has named.
+    roots: Vec<usize>,
+    /// The index of each file by its canonical path. A grounder reads a file once, however often it is named.
+    indices: HashMap<PathBuf, usize>,
+}
+
+#[derive(Debug)]
+struct SourceFile {
+    /// What messages call it.
+    name: String,
+    /// As the user or the including file gives it. `None` for a text that is in no file.
+    path: Option<PathBuf>,
+    text: Vec<u8>,
+    /// Where the text names a file that exists, and that file's index.
+    includes: Vec<(Range<usize>, usize)>,
+}
+
+/// What to give to a grounder.
+#[derive(Clone, Debug, Default)]
+pub struct Handover {
+    paths: Vec<PathBuf>,
+    /// The path of each copy, and what the user calls the original.
+    copies: Vec<(PathBuf, String)>,
+}
+
+impl Handover {
+    /// The files to ground. None can pass for an option.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
+    /// A grounder's `message`, with the user's names in place of those of the copies.
+    pub fn with_original_names(&self, message: &str) -> String {
+        let rename = |message: String, (path, name): &(PathBuf, String)| {
+            message.replace(&*path.to_string_lossy(), name)
+        };
+        self.copies.iter().fold(message.into(), rename)
+    }
+}
+
+impl Sources {
+    pub(super) fn add_file(&mut self, path: &Path, text: Vec<u8>) -> Result<()> {
+        let first_new = self.files.len();
+        let root = self.index_of(path, || Ok(text))?;
+        self.roots.push(root);
+        self.add_includes(first_new)
+    }
+
+    /// Adds a clean `text` that is in no file, such as that of [`naming`](Self::naming).
+    pub fn add_text(&mut self, name: &str, text: Vec<u8>) -> Result<()> {
+        self.roots.push(self.files.len());
+        self.files.push(SourceFile { name: name.into(), path: None, text, includes: Vec::new() });
+        self.add_includes(self.files.len() - 1)
+    }
+
+    /// Adds what the files from `next` on include, and what those do.
+    fn add_includes(&mut self, mut next: usize) -> Result<()> {
+        while next < self.files.len() {
+            for include in Input::includes(&self.files[next].text) {
+                // A file that is nowhere is left to the grounder, which says so with the line.
+                if let Some(path) = resolve(&path_of(include.path), self.files[next].path.as_deref()) {
+                    let included = self.index_of(&path, || read_included(&path))?;
+                    self.files[next].includes.push((include.span, included));
+                }
+            }
+            next += 1;
+        }
+        Ok(())
+    }
+
+    fn index_of(&mut self, path: &Path, read: impl FnOnce() -> Result<Vec<u8>>) -> Result<usize> {
+        let canonical = if is_stdin(path) { None } else { path.canonicalize().ok() };
+        let index = *self.indices.entry(canonical.unwrap_or_else(|| path.into())).or_insert(self.files.len());
+        if index == self.files.len() {
+            let name = name_of(path);
+            let text = read().map_err(|error| in_file(&name, error))?;
+            self.files.push(SourceFile { name, path: Some(path.into()), text, includes: Vec::new() });
+        }
+        Ok(index)
+    }
+
+    /// The `#show` statements of all files, without their comments and strings.
+    pub fn show_statements(&self) -> Vec<String> {
+        let mut statements = Vec::new();
+        for file in self.files.iter().filter(|file| file.text.windows(5).any(|word| word == b"#show")) {
+            let code = String::from_utf8_lossy(&code_of(&file.text)).into_owned();
+            let rests = code.split("#show").skip(1).map(|rest| rest.split('.').next().unwrap_or_default());
+            statements.extend(rests.map(|rest| format!("#show{rest}.")));
+        }
+        statements
+    }
+
+    /// Writes the copies that a grounder needs, if any, into a folder that `new_folder` makes. That must be empty, have
+    /// no comma in its absolute path, and stay until the grounder has ended.
+    pub fn hand_over(&self, new_folder: impl FnOnce() -> io::Result<PathBuf>) -> io::Result<Handover> {
+        let are_files_fit = self.files.iter().all(|file| file.path.is_none() || file.is_fit());
+        let own_path = |file: &SourceFile| file.path.as_deref().filter(|_| are_files_fit).map(as_operand);
+        let is_any_copied = self.files.iter().any(|file| own_path(file).is_none());
+        let folder = if is_any_copied { new_folder()? } else { PathBuf::new() };
+        let path_of =
+            |index: usize| own_path(&self.files[index]).unwrap_or_else(|| folder.join(format!("{index}.lp")));
+        let mut copies = Vec::new();
+        for (index, file) in self.files.iter().enumerate().filter(|(_, file)| own_path(file).is_none()) {
+            let mut text = Vec::new();
+            let mut done = 0;
+            for (span, included) in &file.includes {
+                text.extend(&file.text[done..span.start]);
+                text.extend(quoted(&path_of(*included)));
+                done = span.end;
+            }
+            text.extend(&file.text[done..]);
+            std::fs::write(path_of(index), text)?;
+            copies.push((path_of(index), file.name.clone()));
+        }
+        Ok(Handover { paths: self.roots.iter().map(|&root| path_of(root)).collect(), copies })
+    }
+}
+
+impl SourceFile {
+    /// Whether a grounder finds this very text at the path. A link such as `/dev/stdin` leads elsewhere for it.
+    fn is_fit(&self) -> bool {
+        self.path.as_deref().is_some_and(|path| {
+            !is_stdin(path)
+                // gringo splits its arguments at commas, and clingo's module takes only UTF-8.
+                && path.to_str().is_some_and(|text| !text.contains(','))
+                && !path.starts_with("/dev/fd")
+                && path.symlink_metadata().is_ok_and(|file| file.is_file())
+                && std::fs::read(path).is_ok_and(|bytes| bytes == self.text)
+        })
+    }
+}
+
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// What messages call the input at `path`.
+pub(super) fn name_of(path: &Path) -> String {
+    if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+pub(super) fn in_file(name: &str, error: Error) -> Error {
+    Error::InFile { name: name.into(), error: Box::new(error) }
+}
+
+fn read_included(path: &Path) -> Result<Vec<u8>> {
+    if is_stdin(path) {
+        Input::read_source(io::stdin())
+    } else if path.is_dir() {
+        Err(io::Error::new(io::ErrorKind::IsADirectory, "this is a folder; name the files in it").into())
+    } else {
+        Input::read_source(std::fs::File::open(path)?)
+    }
+}
+
+/// Looks where gringo does: in the working folder, beside the including file, and along `CLINGOPATH`.
+fn resolve(name: &Path, includer: Option<&Path>) -> Option<PathBuf> {
+    let mut candidates = vec![name.to_owned()];
+    candidates.extend(includer.and_then(Path::parent).map(|folder| folder.join(name)));
+    if let Some(folders) = std::env::var_os("CLINGOPATH") {
+        candidates.extend(std::env::split_paths(&folders).map(|folder| folder.join(name)));
+    }
+    candidates.into_iter().find(|path| is_stdin(path) || path.exists())
+}
+
+/// A spelling of `path` that cannot pass for an option, or for a number of models.
+fn as_operand(path: &Path) -> PathBuf {
+    let starts_with_letter = path.as_os_str().as_encoded_bytes().first().is_some_and(u8::is_ascii_alphabetic);
+    if path.is_absolute() || starts_with_letter { path.into() } else { Path::new(".").join(path) }
+}
+
+/// `path` as a string of gringo's language.
+fn quoted(path: &Path) -> Vec<u8> {
+    let mut string = vec![b'"'];
+    for &byte in path.as_os_str().as_encoded_bytes() {
+        match byte {
+            b'"' | b'\\' => string.extend([b'\\', byte]),
+            b'\n' => string.extend(b"\\n"),
+            _ => string.push(byte),
+        }
+    }
+    string.push(b'"');
+    string
+}
+
+#[cfg(unix)]
+fn path_of(bytes: Vec<u8>) -> PathBuf {
+    <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into()
+}
+
+#[cfg(not(unix))]
+fn path_of(bytes: Vec<u8>) -> PathBuf {
+    String::from_utf8_lossy(&bytes).into_owned().into()
+}

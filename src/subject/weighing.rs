@@ -1,0 +1,123 @@
+//! The questions under weights. Without any, each answer set weighs 1.
+
+use std::sync::LazyLock;
+
+use num_traits::Zero;
+
+use super::Subject;
+use crate::{
+    Accuracy, AnswerSets, Float, Fraction, Interval, IntoSamples, Likeliest, Marginals, Options, Result,
+    Selection, Weights,
+};
+
+/// The weighted count, and the part of it that falls to each name.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Probabilities<N> {
+    /// The weight of all answer sets.
+    pub total: N,
+    /// Each name with its probability. There are none if the total is zero.
+    pub atoms: Vec<(Vec<u8>, N)>,
+}
+
+impl<N: Zero> Probabilities<N> {
+    fn new(Marginals { total, mut atoms }: Marginals<N>, divide: impl Fn(&N, &N) -> N) -> Self {
+        if total.is_zero() {
+            atoms.clear();
+        }
+        for (_, share) in &mut atoms {
+            *share = divide(share, &total);
+        }
+        Probabilities { total, atoms }
+    }
+}
+
+impl Subject {
+    /// The exact probabilities of the names that `selection` reports. The fractions are not reduced, which can take
+    /// longer than all else.
+    ///
+    /// ```
+    /// use aspcount::{Options, Selection, Subject};
+    ///
+    /// let subject = Subject::read("p cnf 2 1\nc weights 0.5 0.5 0.5 0.5\n1 2 0\n".as_bytes())?;
+    /// let found = subject.weigh(&Selection::only(["1"]), &Options::default())?;
+    /// assert_eq!(found.atoms[0].1.reduced().to_string(), "2/3");
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    pub fn weigh(&self, selection: &Selection, options: &Options) -> Result<Probabilities<Fraction>> {
+        let all = self.ready_to_weigh(selection.clone().for_weighing(), options)?;
+        // All weights have the same denominator.
+        let divide =
+            |own: &Fraction, total: &Fraction| Fraction::new_raw(own.numer().clone(), total.numer().clone());
+        Ok(Probabilities::new(all.weighted_marginals(self.weights_or_none())?, divide))
+    }
+
+    /// The same in floating point, which is faster when the exact numbers get long.
+    pub fn weigh_approximately(
+        &self,
+        selection: &Selection,
+        options: &Options,
+    ) -> Result<Probabilities<Float>> {
+        let all = self.ready_to_weigh(selection.clone().for_weighing(), options)?;
+        Ok(Probabilities::new(all.approximate_marginals(self.weights_or_none())?, |&own, &total| own / total))
+    }
+
+    /// As [`AnswerSets::into_weighted_samples`], with the seed of `options`. The time limit holds for all draws together.
+    pub fn samples(&self, options: &Options) -> Result<IntoSamples> {
+        let all = self.ready_to_weigh(Selection::shown().repeatable(), options)?;
+        all.into_weighted_samples(self.weights_or_none(), options.seed)
+    }
+
+    /// As [`AnswerSets::likeliest`].
+    pub fn likeliest(&self, options: &Options) -> Result<Option<Likeliest>> {
+        self.ready_to_weigh(Selection::shown(), options)?.likeliest(self.weights_or_none())
+    }
+
+    /// As [`Program::estimate`](crate::Program::estimate).
+    pub fn estimate(&self, accuracy: Accuracy, options: &Options) -> Result<Interval> {
+        self.note_on_weights(options);
+        self.program_for("`estimate`")?.estimate(accuracy, self.weights(), options)
+    }
+
+    fn weights_or_none(&self) -> &Weights {
+        static NONE: LazyLock<Weights> = LazyLock::new(Weights::default);
+        self.weights().unwrap_or(&NONE)
+    }
+
+    pub(super) fn compile_weighted(&self, selection: Selection, options: &Options) -> Result<AnswerSets> {
+        self.note_on_weights(options);
+        let selection = match (self.weights(), self.program()) {
+            (Some(weights), Some(_)) => selection.with_weights(weights),
+            _ => selection,
+        };
+        let mut all = self.compile_within_limits(&selection, options)?;
+        all.weights = self.shared_weights().cloned();
+        Ok(all)
+    }
+
+    fn ready_to_weigh(&self, selection: Selection, options: &Options) -> Result<AnswerSets> {
+        let all = self.compile_weighted(selection, options)?;
+        if let Some(pair) = all.exclusive_pair(self.weights_or_none())? {
+            let [first, second] = pair.each_ref().map(|name| String::from_utf8_lossy(name));
+            options.monitor.note(format!(
+                "`{first}` and `{second}` exclude each other, but `::` weighs each as if it were independent; \
+                 for alternatives, write `P::{first}; Q::{second}.`"
+            ));
+        }
+        Ok(all)
+    }
+
+    fn note_on_weights(&self, options: &Options) {
+        if self.given_weights.is_some() && self.formula_weights().is_some() {
+            options.monitor.note("the formula's weights are not used here, since others are given");
+        }
+        if let Some(name) = self.program().and_then(|program| program.unchosen_event(self.weights_or_none()))
+        {
+            let name = String::from_utf8_lossy(name);
+            options.monitor.note(format!(
+                "`{name}` is no free choice, so its probability does not come out as it is given; \
+                 give that to an atom that only a choice rule has in its head"
+            ));
+        }
+    }
+}
