@@ -34,13 +34,18 @@ jobs:
           pytest python/tests
       - name: Build the command
         run: cargo build --locked --profile dist --target-dir "$RUNNER_TEMP/target"
+      # An artifact does not keep the permission to run a file, and an archive in it does.
+      - name: Pack the command
+        run: |
+          mkdir packed
+          cp "$RUNNER_TEMP"/target/dist/aspcount${{ runner.os == 'Windows' && '.exe' || '' }} LICENSE NOTICES packed
+          tar -czf dist/aspcount.tar.gz -C packed .
       - uses: actions/upload-artifact@v4
         with:
           name: aspcount-${{ matrix.os }}
           path: |
             dist/*.whl
-            ${{ runner.temp }}/target/dist/aspcount
-            ${{ runner.temp }}/target/dist/aspcount.exe
+            dist/aspcount.tar.gz
 
   source:
     runs-on: ubuntu-latest
