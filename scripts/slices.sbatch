@@ -12,4 +12,8 @@
 set -euo pipefail
 slices=${1:?give the number of slices}
 shift
+# Not every cluster confines a task to its memory, and aspcount would take most of the node's.
+if [[ -n ${SLURM_MEM_PER_NODE:-} && " $*" != *" --memory"* ]]; then
+  set -- --memory "$((SLURM_MEM_PER_NODE * 3 / 4))M" "$@"
+fi
 exec aspcount --slice "${SLURM_ARRAY_TASK_ID:?submit this with --array}/$slices" --threads "${SLURM_CPUS_PER_TASK:-1}" "$@"
