@@ -54,8 +54,8 @@ struct JoinTree {
     effort: u64,
 }
 
-/// Anneals from `order` for about the given effort, and returns the order at the end.
-pub(super) fn anneal(
+/// Anneals from `order` for about the given effort, which it books, and returns the order at the end.
+pub(super) async fn anneal(
     graph: &Graph,
     order: &[u32],
     effort: u64,
@@ -65,13 +65,15 @@ pub(super) fn anneal(
     let mut tree = JoinTree::new(graph, order);
 
     while tree.effort < effort {
-        budget.check()?;
+        let before = tree.effort;
         let coldness =
             FIRST_COLDNESS * (LAST_COLDNESS / FIRST_COLDNESS).powf(tree.effort as f32 / effort as f32);
         for node in graph.cliques.len()..tree.nodes.len() {
             tree.try_rotation(node, coldness, rng);
         }
         tree.effort += 16;
+        budget.spend(tree.effort - before)?;
+        budget.pause_if_due().await;
     }
     Ok(tree.order(order))
 }

@@ -101,8 +101,8 @@ pub(super) async fn min_fill(
 impl Filling<'_> {
     async fn check_limits(&mut self) -> Result<()> {
         if self.effort > self.checked_at + (1 << 17) {
+            self.budget.spend(self.effort - self.checked_at)?;
             self.checked_at = self.effort;
-            self.budget.check()?;
             self.budget.pause_if_due().await;
         }
         Ok(())

@@ -113,7 +113,7 @@ impl Heuristics {
                 Candidate { order: sweeps::maximum_cardinality(adjacency, &starts, rng), effort: pass }
             }
             Attempt::Anneal => {
-                Candidate { order: anneal::anneal(graph, &self.best, long, rng, budget)?, effort: long }
+                Candidate { order: anneal::anneal(graph, &self.best, long, rng, budget).await?, effort: long }
             }
             #[cfg(feature = "goatd")]
             Attempt::FlowCutter => {
@@ -121,7 +121,7 @@ impl Heuristics {
 
                 let time = std::time::Duration::from_nanos(4 * long).min(flow_cutter::LONGEST_CALL);
                 let start = flow_cutter::order(graph, rng.u64(..), time).unwrap_or_else(|| self.best.clone());
-                let order = anneal::anneal(graph, &start, long / 2, rng, budget)?;
+                let order = anneal::anneal(graph, &start, long / 2, rng, budget).await?;
                 Candidate { order, effort: long / 2 + time.as_nanos() as u64 / 4 }
             }
         })
@@ -129,13 +129,15 @@ impl Heuristics {
 
     async fn attempt(&mut self, budget: &Budget) -> Result<()> {
         let pass = 16 * (self.core.graph.cliques.items().len() + self.core.graph.vertex_count()) as u64;
+        let before = budget.effort();
         let Candidate { order, effort } = self.candidate(pass, budget).await?;
         let graph = &self.core.graph;
         let tree = Decomposition::eliminate_within(graph.cliques.iter(), &turns_of(&order), self.widest);
         let work = tree.as_ref().map_or(f64::INFINITY, |tree| tree.work(&graph.weights).iter().sum());
         let effort = effort + pass + tree.as_ref().map_or(0, |tree| 2 * tree.separators.items().len() as u64);
         self.effort += effort;
-        budget.spend(effort)?;
+        // The long heuristics have booked their effort on the way.
+        budget.spend(effort.saturating_sub(budget.effort() - before))?;
         // Where the first sweep is far behind, the graph is not long and even, and the next two would be too.
         if self.attempts == schedule::FIRST_SWEEP && work > HOPELESS_SWEEP * self.work {
             self.attempts = schedule::AFTER_FIRST_SWEEPS;

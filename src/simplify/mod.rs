@@ -122,14 +122,11 @@ pub(crate) async fn simplify(
             }
             budget.pause_if_due().await;
             budget.check()?;
-            let oracle_effort = simplifier.oracle_effort;
             if simplifier.run(pass).await.is_err() {
                 return Ok(simplifier.contradiction());
             }
             *started_at = Some(start);
-            budget.spend(
-                PASS_EFFORT * simplifier.theory.size() as u64 + oracle_effort - simplifier.oracle_effort,
-            )?;
+            budget.spend(PASS_EFFORT * simplifier.theory.size() as u64)?;
         }
         if simplifier.changes == before {
             break;

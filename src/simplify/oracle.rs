@@ -31,6 +31,8 @@ pub(super) struct Oracle {
     solver: Solver<Patience>,
     /// The effort that is left.
     pub(super) effort: u64,
+    /// What was left when the budget last heard of it.
+    booked_at: u64,
     budget: Budget,
 }
 
@@ -41,8 +43,8 @@ impl Oracle {
         for _ in 0..theory.var_count() {
             solver.new_var_default();
         }
-        let effort = effort.saturating_sub(STEP_EFFORT * theory.size() as u64);
-        Oracle { solver, effort, budget: budget.clone() }
+        let left = effort.saturating_sub(STEP_EFFORT * theory.size() as u64);
+        Oracle { solver, effort: left, booked_at: effort, budget: budget.clone() }
     }
 
     pub(super) fn of(theory: &Theory, effort: u64, budget: &Budget) -> Self {
@@ -53,8 +55,10 @@ impl Oracle {
         oracle
     }
 
-    /// Lets the other engines have their turns between two questions.
+    /// Books its effort, and lets the other engines have their turns between two questions.
     pub(super) async fn pause_if_due(&mut self) {
+        // The next question, and the simplifier after it, will see a limit too.
+        _ = self.budget.spend(std::mem::replace(&mut self.booked_at, self.effort) - self.effort);
         if self.effort > 0 {
             self.budget.pause_if_due().await;
         }
