@@ -12,6 +12,7 @@ use super::{Selection, Task, Weights};
 use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Number, Possible};
 use crate::solve::Goal;
+use crate::theory::Form;
 use crate::theory::Lit;
 use crate::{Assumption, Atom, Error, Literal, Options, Program, Result, Statistics};
 
@@ -60,8 +61,8 @@ pub(super) struct Compiled {
     pub(super) atoms: Vec<Option<Lit>>,
     /// Whether the variables of the circuit tell all its solutions apart.
     pub(super) is_determining: bool,
-    /// Whether the circuit was allowed differences, and the literal that stands for -1 if it has some.
-    pub(super) is_for_weighing: bool,
+    /// What the circuit is good for, and the literal that stands for -1 if it has differences.
+    pub(super) form: Form,
     pub(super) minus: Option<Lit>,
     /// Literals of which at most one is known to hold, and whether one is known to.
     pub(super) alternatives: FxHashMap<Vec<Lit>, bool>,
@@ -137,32 +138,32 @@ impl Program {
         options: &Options,
         budget: &Budget,
     ) -> Result<Option<Consequences>> {
-        self.possibilities(Goal::Possibilities { literals: true, complements: true }, options, budget)
+        self.possibilities(Form::Possibilities { literals: true, complements: true }, options, budget)
     }
 
     /// The brave consequences alone, which can be much less work.
     pub fn brave_consequences(&self, options: &Options) -> Result<Option<Vec<Vec<u8>>>> {
-        let goal = Goal::Possibilities { literals: true, complements: false };
-        Ok(self.possibilities(goal, options, &Budget::new(options))?.map(|found| found.brave))
+        let form = Form::Possibilities { literals: true, complements: false };
+        Ok(self.possibilities(form, options, &Budget::new(options))?.map(|found| found.brave))
     }
 
     /// The cautious consequences alone.
     pub fn cautious_consequences(&self, options: &Options) -> Result<Option<Vec<Vec<u8>>>> {
-        let goal = Goal::Possibilities { literals: false, complements: true };
-        Ok(self.possibilities(goal, options, &Budget::new(options))?.map(|found| found.cautious))
+        let form = Form::Possibilities { literals: false, complements: true };
+        Ok(self.possibilities(form, options, &Budget::new(options))?.map(|found| found.cautious))
     }
 
-    /// Only the side of the result that `goal` asks for is right.
-    fn possibilities(&self, goal: Goal, options: &Options, budget: &Budget) -> Result<Option<Consequences>> {
-        AnswerSets::compile(Task::new(self, options)?.about_shown(), goal, budget)?
+    /// Only the side of the result that `form` asks for is right.
+    fn possibilities(&self, form: Form, options: &Options, budget: &Budget) -> Result<Option<Consequences>> {
+        AnswerSets::compile(Task::new(self, options)?.about_shown(), form, budget)?
             .consequences_within(budget)
     }
 }
 
 impl AnswerSets {
     /// Keeps track of the literals of `task`.
-    pub(crate) fn compile(task: Task<'_>, goal: Goal, budget: &Budget) -> Result<Self> {
-        let (answer, cost) = task.run(goal, budget)?;
+    pub(crate) fn compile(task: Task<'_>, form: Form, budget: &Budget) -> Result<Self> {
+        let (answer, cost) = task.run(Goal::Circuit(form), budget)?;
         let (circuit, literals, minus) = match answer.circuit {
             Some(circuit) => (circuit.trimmed(), answer.literals, answer.minus),
             None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()], None),
@@ -183,7 +184,7 @@ impl AnswerSets {
             names,
             atoms,
             is_determining: task.is_determining,
-            is_for_weighing: task.is_for_weighing,
+            form,
             minus,
             alternatives,
             cost,
@@ -277,23 +278,23 @@ impl AnswerSets {
 
     /// The number of answer sets.
     pub fn count(&self) -> Result<BigUint> {
-        Ok(self.total(&|_| BigUint::one(), &self.budget()?)? * &self.factor)
+        Ok(self.total(&|_| BigUint::one(), &self.budget(Form::Disjoint)?)? * &self.factor)
     }
 
     /// Whether there is any.
     pub fn is_consistent(&self) -> Result<bool> {
-        Ok(self.total(&|_| Possible(true), &self.budget()?)?.0)
+        Ok(self.total(&|_| Possible(true), &self.budget(Form::Disjoint)?)?.0)
     }
 
     /// For each name, the number of answer sets that show it.
     pub fn marginals(&self) -> Result<Marginals<BigUint>> {
         let weight = |literal: Lit| if literal == Lit::TRUE { self.factor.clone() } else { BigUint::one() };
-        self.weigh(&weight, &self.budget()?)
+        self.weigh(&weight, &self.budget(Form::Disjoint)?)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set.
     pub fn consequences(&self) -> Result<Option<Consequences>> {
-        self.consequences_within(&self.budget()?)
+        self.consequences_within(&self.budget(Form::Disjoint)?)
     }
 
     fn consequences_within(&self, budget: &Budget) -> Result<Option<Consequences>> {
@@ -314,17 +315,13 @@ impl AnswerSets {
         Ok(Some(found))
     }
 
-    /// The budget of a question that starts now, and that would be wrong on a circuit with differences.
-    pub(super) fn budget(&self) -> Result<Budget> {
-        if self.compiled.is_for_weighing {
+    /// The budget of a question that starts now, and that is right on circuits of this `form`. A disjoint one will do
+    /// for any.
+    pub(super) fn budget(&self, form: Form) -> Result<Budget> {
+        if self.compiled.form != Form::Disjoint && self.compiled.form != form {
             return Err(Error::Options("these answer sets were compiled for weighing only".into()));
         }
-        Ok(self.weighing_budget())
-    }
-
-    /// The budget of a question that starts now, and that minds differences.
-    pub(super) fn weighing_budget(&self) -> Budget {
-        Budget::new(&*self.limits)
+        Ok(Budget::new(&*self.limits))
     }
 
     pub(super) fn circuit(&self) -> &Circuit {

@@ -11,6 +11,7 @@ use super::shown::ByName;
 use super::words::{Words, Writer};
 use crate::circuit::{Circuit, Possible};
 use crate::read::{COMPILED_MAGIC, read_text};
+use crate::theory::Form;
 use crate::theory::Lit;
 use crate::{Error, Method, Options, Result, Statistics};
 
@@ -80,7 +81,7 @@ impl AnswerSets {
 
     /// The circuit with the assumptions worked in, and the image of each variable in it.
     pub(super) fn compact_circuit(&self) -> Result<(Circuit, Vec<Lit>)> {
-        Ok(self.circuit().compact(&self.totals(&|_| Possible(true), &self.budget()?)?))
+        Ok(self.circuit().compact(&self.totals(&|_| Possible(true), &self.budget(Form::Disjoint)?)?))
     }
 }
 
@@ -161,7 +162,7 @@ fn parse(words: &mut Words<'_>, version: u64) -> Option<AnswerSets> {
             .chain(atoms.iter().flatten())
             .all(|literal| literal.var().index() < circuit.var_count());
     let compiled = Compiled {
-        is_for_weighing: false,
+        form: Form::Disjoint,
         minus: None,
         circuit,
         names,

@@ -10,9 +10,10 @@ use crate::base::budget::Budget;
 use crate::base::value::Cost;
 use crate::circuit::Spectrum;
 use crate::program::Levels;
-use crate::solve::Goal;
+use crate::solve::{Goal, is_narrow};
+use crate::theory::Form;
 use crate::theory::Lit;
-use crate::{Error, Limit, Method, Options, Program, Result};
+use crate::{Error, Limit, Options, Program, Result};
 
 /// The answer sets of one cost.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,11 +51,9 @@ impl Program {
             let task = found.last().map_or_else(|| Ok(all.clone()), |last| all.dearer_than(&last.cost))?;
             let (answer, Some(cost)) = task.run(Goal::Count, &budget)? else { break };
             found.push(CostCount { cost, number: answer.value.count });
-            // A bound on the cost makes a narrow program wide, and a circuit of all answer sets is hopeless for a wide
-            // one. The engine that has found the optimum says which this is.
-            let suits_circuit =
-                limit.is_none() || limit > Some(1) && answer.statistics.method == Method::Tables;
-            if found.len() == 1 && suits_circuit && !task.is_projected() {
+            // A bound on the cost makes a narrow program wide, and a circuit of all answer sets is hopeless for a wide one.
+            let has_more = found.len() == 1 && limit != Some(1) && !task.is_projected();
+            if has_more && (limit.is_none() || is_narrow(&task.constrained(), options, &budget)?) {
                 match spectrum(all.clone(), limit.unwrap_or(usize::MAX), &budget) {
                     Err(Error::Limit { limit: Limit::Memory, .. }) => {}
                     outcome => return outcome,
@@ -96,7 +95,7 @@ fn spectrum(mut task: Task<'_>, limit: usize, budget: &Budget) -> Result<Vec<Cos
     let (levels, charges) = Levels::pack(&task.constrained());
     task.forget_costs();
     task.literals = charges.iter().map(|&(literal, _)| literal).collect();
-    let (answer, _) = task.run(Goal::Circuit, budget)?;
+    let (answer, _) = task.run(Goal::Circuit(Form::Disjoint), budget)?;
     let Some(circuit) = answer.circuit else { return Ok(Vec::new()) };
     let mut costs: FxHashMap<Lit, Cost> = FxHashMap::default();
     for (&literal, (_, charge)) in answer.literals.iter().zip(charges) {
@@ -105,9 +104,6 @@ fn spectrum(mut task: Task<'_>, limit: usize, budget: &Budget) -> Result<Vec<Cos
     let weight = |literal: Lit| Spectrum::of_one(costs.get(&literal).cloned().unwrap_or_default(), limit);
     let factor = task.original.factor().cloned().unwrap_or_else(|| 1u8.into());
     let total = circuit.trimmed().total(&weight, budget)? * weight(Lit::TRUE);
-    Ok(total
-        .values
-        .into_iter()
-        .map(|value| CostCount { cost: levels.unpack(&value.cost), number: value.count * &factor })
-        .collect())
+    let line = |(cost, count)| CostCount { cost: levels.unpack(&cost), number: &factor * count };
+    Ok(total.counts.into_iter().map(line).collect())
 }

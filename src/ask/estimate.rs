@@ -7,7 +7,8 @@ use super::{Task, Weights};
 use crate::base::budget::Budget;
 use crate::base::rounding::Rounding;
 use crate::estimate::{Accuracy, Bracket};
-use crate::solve::{Answer, Goal, Question, solve};
+use crate::solve::{Answer, Goal, Question, Steering, solve};
+use crate::theory::Form;
 use crate::theory::Lit;
 use crate::{Bounds, Error, Float, Fraction, Method, Options, Program, Result};
 
@@ -69,6 +70,7 @@ impl Program {
             ));
         }
         let mut task = Task::new(self, options)?;
+        task.steering = Steering::Effort;
         let none = Weights::default();
         let weights = weights.or(self.factor().map(|_| &none));
         let (whole_weights, scale) =
@@ -112,7 +114,7 @@ fn run(task: &Task<'_>, bracket: &Bracket, budget: &Budget) -> Result<Option<Big
         bracket.note_costs(&optimum.cost, &optimum.cost);
         task.require_at_most(&task.levels().unpack(&optimum.cost))?;
     }
-    let goal = if bracket.is_weighted() { Goal::Circuit } else { Goal::Count };
+    let goal = if bracket.is_weighted() { Goal::Circuit(Form::Disjoint) } else { Goal::Count };
     let question = Question { bracket: Some(bracket), ..task.question(goal) };
     let Answer { value, circuit, literals, is_estimate, .. } =
         solve(&task.constrained(), question, task.options, budget)?;

@@ -5,6 +5,7 @@ use super::weights::Alternatives;
 use super::{AnswerSets, Weights};
 use crate::base::budget::Budget;
 use crate::circuit::{Number, Possible, semiring};
+use crate::theory::Form;
 use crate::theory::Lit;
 use crate::{Assumption, Atom, Error, Program, Result};
 
@@ -13,7 +14,7 @@ impl AnswerSets {
     /// both are in none. Such probabilities do not come out as they are written; [alternatives](Weights::add_alternatives) do.
     /// It looks at one of the names only, so it can miss a pair.
     pub fn exclusive_pair(&self, weights: &Weights) -> Result<Option<[Vec<u8>; 2]>> {
-        let budget = self.weighing_budget();
+        let budget = self.budget(Form::Differences)?;
         // Differences can make an impossible combination look possible, but never the other way round.
         let mut events = Vec::new();
         for name in weights.events() {

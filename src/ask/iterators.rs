@@ -8,6 +8,7 @@ use num_traits::One;
 use super::{AnswerSets, Weights};
 use crate::base::budget::Budget;
 use crate::circuit::{Enumerator, Possible, Sampler};
+use crate::theory::Form;
 use crate::{Options, Result};
 
 impl AnswerSets {
@@ -59,7 +60,7 @@ impl AnswerSets {
     ///
     /// Those of [`likeliest`](Self::likeliest).
     pub fn into_weighted_samples(self, weights: &Weights, seed: u64) -> Result<IntoSamples> {
-        let budget = self.budget()?;
+        let budget = self.budget(Form::Disjoint)?;
         let integers = self.natural_weights(weights, &budget)?;
         let sampler =
             Sampler::new(self.circuit(), self.assumed(&|literal| integers.natural(literal)), seed, &budget)?;
@@ -71,11 +72,11 @@ impl AnswerSets {
     }
 
     fn enumerator(&self) -> Result<Enumerator> {
-        Ok(Enumerator::new(self.circuit(), self.totals(&|_| Possible(true), &self.budget()?)?))
+        Ok(Enumerator::new(self.circuit(), self.totals(&|_| Possible(true), &self.budget(Form::Disjoint)?)?))
     }
 
     fn sampler(&self, seed: u64) -> Result<Option<Sampler>> {
-        Sampler::new(self.circuit(), self.assumed(&|_| BigUint::one()), seed, &self.budget()?)
+        Sampler::new(self.circuit(), self.assumed(&|_| BigUint::one()), seed, &self.budget(Form::Disjoint)?)
     }
 }
 

@@ -5,6 +5,7 @@ use num_traits::Zero;
 
 use super::{AnswerSets, Weights};
 use crate::circuit::Heaviest;
+use crate::theory::Form;
 use crate::theory::Lit;
 use crate::{Fraction, Result};
 
@@ -36,7 +37,7 @@ impl AnswerSets {
     ///
     /// Those of [`weighted_count`](Self::weighted_count), and [`Error::Options`](crate::Error::Options) for a negative weight.
     pub fn likeliest(&self, weights: &Weights) -> Result<Option<Likeliest>> {
-        let budget = self.budget()?;
+        let budget = self.budget(Form::Disjoint)?;
         let integers = self.natural_weights(weights, &budget)?;
         let weight = |literal: Lit| Heaviest::of_one(integers.natural(literal));
         let totals = self.totals(&weight, &budget)?;

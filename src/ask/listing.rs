@@ -9,7 +9,7 @@ use super::Task;
 use crate::base::budget::Budget;
 use crate::base::value::Cost;
 use crate::circuit::{Enumerator, Possible};
-use crate::solve::{Appetite, Goal, solve_aloud};
+use crate::solve::{Demand, Goal, solve_listing};
 use crate::{Options, Program, Result};
 
 /// An answer set as [`Program::enumerate`] hands it out.
@@ -70,20 +70,22 @@ impl Task<'_> {
             visit(Listed { names: shown.map(|(name, _)| &name[..]).collect(), cost, ends_batch })
         };
 
-        let mut heard =
-            Heard { times: FxHashMap::default(), room: options.tuning.heard_bytes.min(budget.memory() / 8) };
+        let mut delivered = Delivered {
+            times: FxHashMap::default(),
+            room: options.tuning.delivered_bytes.min(budget.memory() / 8),
+        };
         let mut listener = |cost: &Cost, batch: Vec<BitVec>| {
-            let (mut appetite, size, unpacked) = (Appetite::Any, batch.len(), levels.unpack(cost));
+            let (mut demand, size, unpacked) = (Demand::Any, batch.len(), levels.unpack(cost));
             for (truths, number) in batch.into_iter().zip(1..) {
                 if !is_optimal(cost) || show(&truths, &unpacked, number == size).is_break() {
-                    return Appetite::Nothing;
+                    return Demand::Nothing;
                 }
-                appetite = heard.note(truths);
+                demand = delivered.note(truths);
             }
-            appetite
+            demand
         };
         let answer =
-            solve_aloud(&self.constrained(), self.question(Goal::List), &mut listener, options, budget)?;
+            solve_listing(&self.constrained(), self.question(Goal::List), &mut listener, options, budget)?;
         let Some(circuit) = answer.circuit.filter(|_| is_optimal(&answer.value.cost)) else { return Ok(()) };
 
         let cost = levels.unpack(&answer.value.cost);
@@ -91,7 +93,7 @@ impl Task<'_> {
         while let Some(holds) = enumerator.next(&circuit) {
             budget.spend(holds.len() as u64)?;
             let truths = answer.literals.iter().map(|literal| holds[literal.index()]).collect();
-            if !heard.strike_off(&truths) && show(&truths, &cost, false).is_break() {
+            if !delivered.strike_off(&truths) && show(&truths, &cost, false).is_break() {
                 break;
             }
         }
@@ -101,21 +103,21 @@ impl Task<'_> {
 
 /// The answer sets that the solver has listed. Those that differ in hidden atoms only look the same, so it does not
 /// matter which of them the circuit leaves out, as long as it leaves out as many.
-struct Heard {
+struct Delivered {
     times: FxHashMap<BitVec, u64>,
     /// The bytes that they may still take.
     room: usize,
 }
 
-impl Heard {
-    fn note(&mut self, truths: BitVec) -> Appetite {
+impl Delivered {
+    fn note(&mut self, truths: BitVec) -> Demand {
         self.room = self.room.saturating_sub(truths.len() / 8 + 3 * size_of::<(BitVec, u64)>());
         if self.room == 0 {
             self.times = FxHashMap::default();
-            return Appetite::OneByOne;
+            return Demand::OneByOne;
         }
         *self.times.entry(truths).or_default() += 1;
-        Appetite::Any
+        Demand::Any
     }
 
     /// Whether such an answer set has been listed, and not yet struck off.

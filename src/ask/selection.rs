@@ -2,7 +2,8 @@
 
 use super::{AnswerSets, Task, Weights};
 use crate::base::budget::Budget;
-use crate::solve::Goal;
+use crate::solve::Steering;
+use crate::theory::Form;
 use crate::{Atom, Options, Program, Result};
 
 /// The names that [compiled](Program::compile_selection) answer sets report, and what else can be assumed and weighed.
@@ -27,8 +28,8 @@ pub struct Selection {
     atoms: Vec<Atom>,
     weights: Weights,
     is_determining: bool,
-    is_repeatable: bool,
-    is_for_weighing: bool,
+    steering: Steering,
+    form: Form,
 }
 
 impl Selection {
@@ -76,7 +77,7 @@ impl Selection {
     /// Makes the compilation the same on every run, so that a seed gives the same samples. That can take longer.
     #[must_use]
     pub fn repeatable(self) -> Self {
-        Selection { is_repeatable: true, ..self }
+        Selection { steering: Steering::Effort, ..self }
     }
 
     /// Compiles for [`weighted_count`](AnswerSets::weighted_count), the weighted and approximate marginals, and
@@ -84,7 +85,7 @@ impl Selection {
     /// which is exponentially faster for a query under evidence.
     #[must_use]
     pub fn for_weighing(self) -> Self {
-        Selection { is_for_weighing: true, ..self }
+        Selection { form: Form::Differences, ..self }
     }
 }
 
@@ -118,9 +119,8 @@ impl Program {
             task.keep(&self.guessed_atoms())?;
             task.is_determining = true;
         }
-        task.is_for_weighing = selection.is_for_weighing;
-        let goal = if selection.is_repeatable { Goal::RepeatableCircuit } else { Goal::Circuit };
-        AnswerSets::compile(task, goal, budget)?.selecting(selection)
+        task.steering = selection.steering;
+        AnswerSets::compile(task, selection.form, budget)?.selecting(selection)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::base::budget::Budget;
 use crate::base::value::Value;
 use crate::estimate::{Bracket, LiteralWeights};
 use crate::program::{Levels, Output};
-use crate::solve::{Answer, Goal, Question, solve};
+use crate::solve::{Answer, Goal, Question, Steering, solve};
 use crate::{Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Result};
 
 #[derive(Clone)]
@@ -23,8 +23,7 @@ pub(crate) struct Task<'a> {
     pub(crate) literals: Vec<Literal>,
     /// Whether they tell all answer sets apart that count apart.
     pub(super) is_determining: bool,
-    /// Whether a circuit will only be weighed.
-    pub(super) is_for_weighing: bool,
+    pub(super) steering: Steering,
     /// The index of each name's literal. The first `shown` names are the shown ones.
     pub(super) names: ByName<usize>,
     pub(super) shown: usize,
@@ -64,7 +63,7 @@ impl<'a> Task<'a> {
             projection: is_projected.then(|| Projection::of(original)),
             literals: Vec::new(),
             is_determining: is_projected,
-            is_for_weighing: false,
+            steering: Steering::Clock,
             names: ByName::default(),
             shown: 0,
             alternatives: Vec::new(),
@@ -259,7 +258,7 @@ impl<'a> Task<'a> {
             literals: &self.literals,
             project: self.is_projected(),
             goal,
-            allows_differences: self.is_for_weighing,
+            steering: self.steering,
             ..Question::default()
         }
     }

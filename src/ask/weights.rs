@@ -14,8 +14,12 @@ use crate::base::budget::Budget;
 use crate::base::value::Product;
 use crate::estimate::LiteralWeights;
 use crate::read::is_probability;
+use crate::theory::Form;
 use crate::theory::{Lit, Var};
 use crate::{Assumption, Atom, Error, Float, Fraction, Literal, Result};
+
+/// Of the sixteen digits of a float, subtraction may cost this many.
+const MOST_LOST_DIGITS: f64 = 2.0;
 
 /// Weights of shown names, of their absence, and of literals. What has none weighs 1.
 ///
@@ -202,7 +206,7 @@ impl AnswerSets {
     /// [`Error::Options`] for an unknown name or an atom that was not kept, here and in
     /// the other weighted questions.
     pub fn weighted_count(&self, weights: &Weights) -> Result<Fraction> {
-        self.weighted_count_within(weights, &self.weighing_budget())
+        self.weighted_count_within(weights, &self.budget(Form::Differences)?)
     }
 
     pub(crate) fn weighted_count_within(&self, weights: &Weights, budget: &Budget) -> Result<Fraction> {
@@ -213,7 +217,7 @@ impl AnswerSets {
 
     /// The exact weight of all answer sets, and of those with each name. The fractions are not reduced.
     pub fn weighted_marginals(&self, weights: &Weights) -> Result<Marginals<Fraction>> {
-        let budget = self.weighing_budget();
+        let budget = self.budget(Form::Differences)?;
         let integers = IntegerWeights::new(&self.for_sums(weights, &budget)?, &budget)?;
         let Marginals { total, atoms } = self.weigh(&|literal| integers.of(literal), &budget)?;
         let over = |numerator: BigInt| Fraction::new_raw(numerator, integers.denominator.clone());
@@ -223,17 +227,31 @@ impl AnswerSets {
         })
     }
 
-    /// The same in floating point, which is faster when the exact numbers get long.
+    /// The same in floating point, which is faster when the exact numbers get long. Where terms cancel, they are
+    /// taken exactly all the same.
     pub fn approximate_marginals(&self, weights: &Weights) -> Result<Marginals<Float>> {
-        if self.compiled.minus.is_some() || weights.has_negative() {
-            // A difference of rounded numbers could lose all its digits.
-            let Marginals { total, atoms } = self.weighted_marginals(weights)?;
-            let atoms = atoms.into_iter().map(|(name, share)| (name, Float::from(&share)));
-            return Ok(Marginals { total: Float::from(&total), atoms: atoms.collect() });
+        let budget = self.budget(Form::Differences)?;
+        let by_literal = self.for_sums(weights, &budget)?;
+        let weigh = |convert: fn(&Fraction) -> Float| {
+            self.weigh(&|literal| by_literal.get(&literal).map_or(Float::one(), convert), &budget)
+        };
+        let found = weigh(|weight| weight.into())?;
+        if !by_literal.values().any(Signed::is_negative) {
+            return Ok(found);
         }
-        let budget = self.weighing_budget();
-        let weights = self.for_sums(weights, &budget)?;
-        self.weigh(&|literal| weights.get(&literal).map_or(Float::one(), Float::from), &budget)
+        // Rounding errors are in proportion to the sums without signs. A difference can be far smaller than those.
+        let gross = weigh(|weight| (&weight.abs()).into())?;
+        let is_precise =
+            |net: &Float, gross: &Float| gross.is_zero() || gross.log10() - net.log10() <= MOST_LOST_DIGITS;
+        let mut pairs = found.atoms.iter().zip(&gross.atoms);
+        if is_precise(&found.total, &gross.total)
+            && pairs.all(|((_, net), (_, gross))| is_precise(net, gross))
+        {
+            return Ok(found);
+        }
+        let Marginals { total, atoms } = self.weighted_marginals(weights)?;
+        let atoms = atoms.into_iter().map(|(name, share)| (name, Float::from(&share)));
+        Ok(Marginals { total: Float::from(&total), atoms: atoms.collect() })
     }
 
     pub(super) fn natural_weights(&self, weights: &Weights, budget: &Budget) -> Result<IntegerWeights> {

@@ -135,15 +135,10 @@ impl Budget {
         self.account.memory_limit.store(memory, Relaxed);
     }
 
-    /// Makes the engine pause at its next chance.
-    pub(crate) fn end_turn(&self) {
-        self.account.time_limit.store(0, Relaxed);
-    }
-
     /// Makes the engine fail at its next chance, since nobody waits for its result any more.
     pub(crate) fn dismiss(&self) {
         self.account.is_dismissed.store(true, Relaxed);
-        self.end_turn();
+        self.account.time_limit.store(0, Relaxed);
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 pub(crate) mod bits;
 pub(crate) mod budget;
 pub(crate) mod components;
+mod engine;
 pub(crate) mod error;
 pub(crate) mod float;
 pub(crate) mod halt;

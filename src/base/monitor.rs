@@ -1,10 +1,10 @@
 //! A caller's handle on a run: progress comes out, and cancellation goes in.
 
 use std::fmt;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
+pub use super::engine::{Engine, Engines, Path};
 use super::float::Float;
 use super::rounding::Rounding;
 
@@ -63,93 +63,6 @@ impl Bounds {
     }
 }
 
-/// What can have a turn while a question is being answered.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Makes the program smaller.
-    Simplifier,
-    /// Looks for a good tree decomposition.
-    Decomposer,
-    /// Counts by dynamic programming.
-    Tables,
-    /// Counts by search with component caching.
-    Search,
-    /// Finds the optimum by ever lower bounds, and then lists the answer sets one by one.
-    Solver,
-    /// The same, but finds the optimum by unsatisfiable cores.
-    Cores,
-    /// Where there are no costs, a second solver that searches in other places, and trades clauses with the first.
-    Partner,
-    /// Counts what the open constraints depend on, from the facts forward.
-    Forward,
-    /// The same, from the constraints backward.
-    Backward,
-    /// Estimates by draws from a relaxation.
-    Sampling,
-    /// Estimates by random parity constraints.
-    Hashing,
-    /// Finds lower bounds by random walks down the search tree.
-    Probing,
-}
-
-/// The engines of a call.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Engines {
-    spent: [Duration; Engine::ALL.len()],
-    running: [bool; Engine::ALL.len()],
-}
-
-impl Engine {
-    pub(crate) const ESTIMATORS: [Engine; 3] = [Engine::Sampling, Engine::Hashing, Engine::Probing];
-
-    /// Whether it finds answer sets one at a time.
-    pub(crate) fn is_solver(self) -> bool {
-        matches!(self, Engine::Solver | Engine::Cores | Engine::Partner)
-    }
-
-    pub(crate) const ALL: [Engine; 12] = [
-        Engine::Simplifier,
-        Engine::Decomposer,
-        Engine::Tables,
-        Engine::Search,
-        Engine::Solver,
-        Engine::Cores,
-        Engine::Partner,
-        Engine::Forward,
-        Engine::Backward,
-        Engine::Sampling,
-        Engine::Hashing,
-        Engine::Probing,
-    ];
-}
-
-impl fmt::Display for Engine {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
-
-impl Engines {
-    /// Each engine that has had a turn, with the length of all its turns. Turns overlap if there are threads for that.
-    pub fn spent(self) -> impl Iterator<Item = (Engine, Duration)> {
-        Engine::ALL.into_iter().zip(self.spent).filter(|(_, time)| !time.is_zero())
-    }
-
-    /// The engines that are taking turns.
-    pub fn running(self) -> impl Iterator<Item = Engine> {
-        Engine::ALL.into_iter().filter(move |&engine| self.running[engine as usize])
-    }
-
-    pub(crate) fn charge(&mut self, engine: Engine, time: Duration) {
-        self.spent[engine as usize] += time;
-    }
-
-    pub(crate) fn set_running(&mut self, is_running: impl Fn(Engine) -> bool) {
-        self.running = Engine::ALL.map(is_running);
-    }
-}
-
 /// The stages of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -201,13 +114,15 @@ impl Monitor {
 pub(crate) struct Reporter {
     monitor: Monitor,
     progress: Mutex<Progress>,
+    /// As in [`Engines`]. They are noted in inner loops, so without a lock.
+    paths: AtomicU32,
 }
 
 impl Reporter {
     pub(super) fn new(monitor: Monitor) -> Self {
         let progress =
             Progress { phase: Phase::Simplifying, done: None, engines: Engines::default(), bounds: None };
-        Reporter { monitor, progress: Mutex::new(progress) }
+        Reporter { monitor, progress: Mutex::new(progress), paths: 0.into() }
     }
 
     pub(super) fn is_cancelled(&self) -> bool {
@@ -221,10 +136,16 @@ impl Reporter {
     /// Changes the progress, and tells the listener.
     pub(crate) fn update(&self, change: impl FnOnce(&mut Progress)) {
         let mut progress = self.progress.lock().expect("no panic under the lock");
+        progress.engines.paths = self.paths.load(Ordering::Relaxed);
         change(&mut progress);
         if let Some(listener) = &self.monitor.listener {
             listener(*progress);
         }
+    }
+
+    /// The progress has it from its next change on.
+    pub(crate) fn note_path(&self, path: Path) {
+        self.paths.fetch_or(1 << path as u32, Ordering::Relaxed);
     }
 
     /// Raises the share that is done.

@@ -18,6 +18,11 @@ pub(crate) enum Pass {
 }
 
 impl Pass {
+    /// As its switch has it: `pass-units`.
+    pub(crate) fn name(self) -> String {
+        format!("pass-{self:?}").to_lowercase()
+    }
+
     /// The passes that take about linear time.
     pub(crate) const QUICK: &[Pass] = &[
         Pass::Counters,

@@ -1,4 +1,4 @@
-//! The one thread pool of a call. The scheduler runs engines on it, and the tables spread their joins over it.
+//! The one thread pool of a call. The race runs engines on it, and the tables spread their joins over it.
 
 use std::pin::Pin;
 use std::sync::OnceLock;
@@ -36,13 +36,20 @@ impl Pool {
 
     /// Runs `work` on these threads, and waits.
     pub(crate) fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Result<R> {
+        Ok(self.started()?.install(work))
+    }
+
+    /// Runs `work` on the caller's thread, and what it spawns on these. Waits for all of it.
+    pub(crate) fn beside<'s>(&self, work: impl FnOnce(&rayon::Scope<'s>)) -> Result<()> {
+        self.started()?.in_place_scope(work);
+        Ok(())
+    }
+
+    fn started(&self) -> Result<&ThreadPool> {
         let start = || ThreadPoolBuilder::new().num_threads(self.threads()).stack_size(STACK_BYTES).build();
-        match self.started.get_or_init(start) {
-            Ok(pool) => Ok(pool.install(work)),
-            Err(cause) => {
-                Err(Error::limit(Limit::Memory, format!("cannot start {} threads: {cause}", self.threads())))
-            }
-        }
+        let failure =
+            |cause| Error::limit(Limit::Memory, format!("cannot start {} threads: {cause}", self.threads()));
+        self.started.get_or_init(start).as_ref().map_err(failure)
     }
 
     /// Runs the `lanes` side by side until all have ended or one halts. It pauses when they do.

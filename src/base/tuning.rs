@@ -2,12 +2,13 @@
 //! that tiny programs take the paths that are meant for large ones.
 
 use crate::base::instructions::Instructions;
-use crate::base::monitor::Engine;
+use crate::base::monitor::{Engine, Path};
 use crate::base::pass::Pass;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tuning {
     pub(crate) passes: Vec<Pass>,
+    pub(crate) thorough_passes: Vec<Pass>,
     /// Whether defined atoms on which nothing depends are dropped before any engine starts.
     pub(crate) drops_irrelevant: bool,
     pub(crate) instructions: Instructions,
@@ -58,10 +59,19 @@ pub(crate) struct Tuning {
     pub(crate) support_delay: u64,
     /// The most variables in the cone of a demand that does not guide the count of cones.
     pub(crate) local_cone: usize,
-    /// Which of the solvers, the counts of cones and the estimators take part.
+    /// A search gives way to cubes only after the time of this effort, since its work so far is lost, and a lister only
+    /// after so many solutions, since one that finds few lives on what it has learned. Without these, two threads
+    /// took two to three times as long on some puzzles of about a second.
+    pub(crate) split_delay: u64,
+    pub(crate) split_solutions: u64,
+    /// Those that are switched on.
     pub(crate) engines: Vec<Engine>,
+    pub(crate) paths: Vec<Path>,
+    /// If given, the seeded driver runs the race.
+    #[cfg(test)]
+    pub(crate) script: Option<Script>,
     /// The most bytes for remembering the answer sets that have been listed.
-    pub(crate) heard_bytes: usize,
+    pub(crate) delivered_bytes: usize,
     /// The most bytes in the search's cache, if memory allows.
     pub(crate) cache_bytes: usize,
     /// The conflicts before the first restart, and before the first clean-up of the learned clauses.
@@ -73,6 +83,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Tuning {
             passes: Pass::QUICK.to_vec(),
+            thorough_passes: Pass::THOROUGH.to_vec(),
             drops_irrelevant: true,
             instructions: Instructions::widest(),
             field_starts: 64,
@@ -100,11 +111,65 @@ impl Default for Tuning {
             handover_depth: None,
             support_delay: 100_000_000,
             local_cone: 32,
+            split_delay: 120_000_000,
+            split_solutions: 1000,
             engines: Engine::ALL.to_vec(),
-            heard_bytes: 32 << 20,
+            paths: Path::ALL.to_vec(),
+            #[cfg(test)]
+            script: None,
+            delivered_bytes: 32 << 20,
             cache_bytes: 2 << 30,
             restart_conflicts: 100,
             learned_clauses: 2000,
         }
+    }
+}
+
+impl Tuning {
+    /// Switches off the engine, the path or the pass of this name. Returns whether there is one.
+    pub(crate) fn switch_off(&mut self, name: &str) -> bool {
+        let name = if name == Path::SearchCubes.to_string() { &Engine::Splitter.to_string() } else { name };
+        self.engines.retain(|engine| engine.to_string() != name);
+        self.paths.retain(|path| path.to_string() != name);
+        self.passes.retain(|pass| pass.name() != name);
+        self.thorough_passes.retain(|pass| pass.name() != name);
+        Tuning::switches().iter().any(|own| own == name)
+    }
+
+    pub(crate) fn switches() -> Vec<String> {
+        let only_thorough = Pass::THOROUGH.iter().filter(|pass| !Pass::QUICK.contains(pass));
+        let passes = Pass::QUICK.iter().chain(only_thorough).map(|pass| pass.name());
+        Engine::ALL
+            .iter()
+            .map(Engine::to_string)
+            .chain(Path::ALL.iter().map(Path::to_string))
+            .chain(passes)
+            .collect()
+    }
+}
+
+/// How the seeded driver runs a race.
+#[cfg(test)]
+#[derive(Clone, Debug)]
+pub(crate) struct Script {
+    pub(crate) seed: u64,
+    pub(crate) lanes: usize,
+    /// The most engines that it makes run out of memory.
+    pub(crate) halts: usize,
+    /// It gives up after the effort that stands for so many seconds.
+    pub(crate) seconds: f64,
+    /// For each engine that has run, the most effort by which a turn was longer than it should be.
+    pub(crate) overruns: std::sync::Arc<std::sync::Mutex<[Option<f64>; Engine::ALL.len()]>>,
+}
+
+#[cfg(test)]
+impl Script {
+    pub(crate) fn new(seed: u64, lanes: usize, halts: usize) -> Self {
+        Script { seed, lanes, halts, seconds: f64::INFINITY, overruns: Default::default() }
+    }
+
+    pub(crate) fn note_overrun(&self, engine: Engine, effort: f64) {
+        let most = &mut self.overruns.lock().unwrap()[engine as usize];
+        *most = Some(most.unwrap_or(0.0).max(effort));
     }
 }

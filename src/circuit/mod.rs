@@ -1,4 +1,4 @@
-//! The optimal solutions as a circuit of disjoint sums and independent products, which both engines record.
+//! The optimal solutions as a circuit of disjoint sums and independent products, which the engines record.
 //!
 //! Invariants: a node comes after its inputs. The terms of a sum have no solution in common and speak of the
 //! same variables; the two factors of a term have no variable in common. So this is a smooth d-DNNF (Darwiche

@@ -30,4 +30,21 @@ impl Circuit {
         all.root = all.product(roots);
         Some(all)
     }
+
+    /// The solutions of all `circuits`, if there are any circuits. They have the same variables, and share no solution.
+    pub(crate) fn sum_of(circuits: Vec<Circuit>) -> Option<Circuit> {
+        let mut all = Circuit::new(circuits.first()?.literal_count / 2);
+        let mut terms = Vec::new();
+        for circuit in circuits {
+            let shift = (all.len() - circuit.literal_count) as u32;
+            let rename =
+                |node: Node| if node.index() < circuit.literal_count { node } else { Node(node.0 + shift) };
+            for own in circuit.sums.iter() {
+                all.sums.push(own.iter().map(|term| term.map(rename)));
+            }
+            terms.push([rename(circuit.root), Node::ONE]);
+        }
+        all.root = all.sum(&terms);
+        Some(all)
+    }
 }

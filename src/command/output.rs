@@ -66,6 +66,8 @@ pub fn statistics(statistics: &Statistics) -> Value {
     json!({
         "method": method,
         "engine_seconds": Value::Object(seconds.collect()),
+        "winner": statistics.engines.winner().map(|engine| engine.to_string()),
+        "paths": statistics.engines.paths().map(|path| path.to_string()).collect::<Value>(),
         "variables": statistics.variables,
         "largest_table": statistics.largest_table,
         "purged_witnesses": statistics.purged[0],

@@ -30,6 +30,9 @@ impl Session {
     pub fn start(common: &Common, benchmark: u8) -> Outcome<Self> {
         let mut options = common.options()?;
         let status = Arc::new(Status::new(benchmark));
+        if common.stats || benchmark > 0 {
+            status.watch_engines();
+        }
         let listener = Arc::clone(&status);
         options.monitor = Monitor::with_listener(move |progress| listener.hear(progress));
         let room = machine::Room::of_process();
@@ -124,5 +127,6 @@ impl Drop for Session {
     fn drop(&mut self) {
         *lock(&self.status.answered) = true;
         drop(self.status.wind_up());
+        self.status.note_engines();
     }
 }

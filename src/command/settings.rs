@@ -29,7 +29,7 @@ impl Common {
             Some(MethodName::Search) => Method::Search,
             Some(MethodName::Orders) => Method::Orders,
         };
-        Ok(options)
+        Ok(self.without.iter().try_fold(options, |options, name| options.without(name))?)
     }
 }
 
@@ -99,8 +99,13 @@ impl CountArguments {
             self.max_children.is_some(),
             self.slice.is_some(),
         ];
-        let switches =
-            [self.no_weak_normalization, self.no_reduct_speedup, self.decompose_only, self.stats, self.trace];
+        let switches = [
+            self.no_weak_normalization,
+            self.no_reduct_speedup,
+            self.decompose_only,
+            self.common.stats,
+            self.trace,
+        ];
         paths.into_iter().any(Option::is_some) || choices.contains(&true) || switches.contains(&true)
     }
 

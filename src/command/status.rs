@@ -73,10 +73,12 @@ impl Status {
 
     /// Says what each engine has spent so far. DynASP's table has no row for that, so it goes to standard error.
     pub fn note_engines(&self) {
-        let engines = lock(&self.engines).take();
-        for (engine, time) in engines.unwrap_or_default().spent() {
+        let engines = lock(&self.engines).take().unwrap_or_default();
+        for (engine, time) in engines.spent() {
             note(format_args!("engine {engine}: {:.3} s", time.as_secs_f64()));
         }
+        engines.winner().into_iter().for_each(|engine| note(format_args!("winner: {engine}")));
+        engines.paths().for_each(|path| note(format_args!("path: {path}")));
     }
 
     pub fn hear(&self, progress: Progress) {

@@ -4,6 +4,7 @@
 //! Invariant: the finished and the pending cubes are disjoint, and together have every solution. They are just lists
 //! of literals, so they outlast a change of layout.
 
+use crate::base::monitor::Path;
 use crate::tables::{Density, Layout, Tabled};
 use crate::theory::{Job, Lit};
 
@@ -21,7 +22,8 @@ pub(super) struct Cubes {
 impl Cubes {
     /// A trace would be as large in cubes as it is whole.
     pub(super) fn new(job: Job<'_>) -> Self {
-        let depth = if job.wanted.is_none() { Some(job.tuning.first_conditions) } else { None };
+        let is_allowed = job.wanted.is_none() && job.tuning.paths.contains(&Path::TableCubes);
+        let depth = if is_allowed { Some(job.tuning.first_conditions) } else { None };
         Cubes { pending: vec![Vec::new()], finished: Tabled::default(), depth }
     }
 

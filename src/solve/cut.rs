@@ -12,9 +12,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use fastrand::Rng;
-
 use super::prepare::{Problem, View};
+use super::walker::{Walker, Weighed};
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::base::pause::finish;
@@ -26,10 +25,6 @@ use crate::{Literal, Program, Result};
 /// A tree is split into this many cubes for each slice, and at most so many in all.
 const CUBES_PER_SLICE: usize = 8;
 const MOST_CUBES: usize = 1 << 14;
-
-/// The random walks for the weight of a cube, and the variables among which its split is chosen.
-const WALKS: usize = 6;
-const CANDIDATES: usize = 32;
 
 /// About the effort of a leaf when solutions are listed.
 const LEAF_EFFORT: f64 = 100.0;
@@ -78,17 +73,17 @@ impl Cut {
         let simplified = finish(problem.theory(View::Simplified, budget))?;
         let names = program_literals(program, problem, &simplified);
         let theory = Arc::new(simplified.theory);
-        let Ok(propagator) = Propagator::new(&theory) else { return Ok(whole) };
+        if Propagator::new(&theory).is_err() {
+            return Ok(whole);
+        }
         let mut planner = None;
         if !theory.has_recursive_sum() {
             planner = Some(finish(Planner::new(Arc::clone(&theory), 0, |_| Ok(None), budget))?);
         }
-        let mut order: Vec<Lit> =
-            theory.vars().filter(|var| names[var.index()].is_some()).map(|var| var.positive()).collect();
-        if let Some(depths) = planner.as_ref().map(|planner| planner.best().depths()) {
-            order.sort_by_key(|literal| depths[literal.var().index()]);
-        }
-        let mut walker = Walker { propagator, order, rng: Rng::with_seed(0) };
+        let layout = planner.as_ref().map(|planner| &**planner.best());
+        let Ok(mut walker) = Walker::new(&theory, |var| names[var.index()].is_some(), layout) else {
+            return Ok(whole);
+        };
         let leaves = walker.weigh(&[]);
         let name = |literal: &Lit| {
             let named = names[literal.var().index()].expect("only named variables are cut");
@@ -105,7 +100,7 @@ impl Cut {
                 (condition(planner.best(), |literal| names[literal.var().index()].is_some(), slices), false)
             }
             None => {
-                (walker.split(leaves, (CUBES_PER_SLICE * slices as usize).min(MOST_CUBES), budget)?, true)
+                (finish(walker.split((CUBES_PER_SLICE * slices as usize).min(MOST_CUBES), budget))?, true)
             }
         };
 
@@ -134,12 +129,6 @@ impl Cut {
         }
         own.iter().map(|cube| cube.literals.iter().map(|&literal| vec![literal]).collect()).collect()
     }
-}
-
-/// A cube with its share of the whole work.
-struct Weighed {
-    share: f64,
-    literals: Vec<Lit>,
 }
 
 /// For each variable of the theory at which it may be cut, the literal of the program that it is.
@@ -214,110 +203,4 @@ fn condition(layout: &Layout, may_cut: impl Fn(Lit) -> bool, slices: u32) -> Vec
         }
     };
     (0..1 << fixed.len()).map(cube).collect()
-}
-
-/// Explores the tree of decisions by propagation alone.
-struct Walker {
-    propagator: Propagator,
-    /// The variables that may be decided, from the top of the decomposition.
-    order: Vec<Lit>,
-    rng: Rng,
-}
-
-impl Walker {
-    /// Decides `literal`, or returns false if propagation refutes it.
-    fn try_decide(&mut self, literal: Lit) -> bool {
-        if self.propagator.assignment.is_false(literal) {
-            return false;
-        }
-        let level = self.propagator.assignment.level();
-        self.propagator.assignment.decide(literal);
-        let holds = self.propagator.propagate().is_ok();
-        if !holds {
-            self.propagator.backtrack(level);
-        }
-        holds
-    }
-
-    fn enter(&mut self, cube: &[Lit]) -> bool {
-        self.propagator.backtrack(0);
-        cube.iter().all(|&literal| self.try_decide(literal))
-    }
-
-    /// The share of the tree that the true branch of `literal` is taken to have, by how much each branch assigns.
-    /// Walks that follow it vary far less than even ones. `None` if neither branch survives.
-    fn balance(&mut self, literal: Lit) -> Option<f64> {
-        let (level, before) = (self.propagator.assignment.level(), self.propagator.assignment.trail().len());
-        let [if_true, if_false] = [literal, !literal].map(|side| {
-            let room = if self.try_decide(side) {
-                1.0 / ((self.propagator.assignment.trail().len() - before) as f64).sqrt()
-            } else {
-                0.0
-            };
-            self.propagator.backtrack(level);
-            room
-        });
-        (if_true + if_false > 0.0).then(|| if_true / (if_true + if_false))
-    }
-
-    /// About the number of leaves below `cube`.
-    fn weigh(&mut self, cube: &[Lit]) -> f64 {
-        let mut total = 0.0;
-        for _ in 0..WALKS {
-            let (mut leaves, mut position) = (1.0, 0);
-            let mut goes_on = self.enter(cube);
-            while goes_on
-                && leaves < OUT_OF_REACH * OUT_OF_REACH
-                && let Some(&literal) = self.order.get(position)
-            {
-                position += 1;
-                if self.propagator.assignment.is_open(literal) {
-                    let Some(chance) = self.balance(literal) else { break };
-                    let is_true = self.rng.f64() < chance;
-                    leaves /= if is_true { chance } else { 1.0 - chance };
-                    goes_on = self.try_decide(literal.signed(is_true));
-                }
-            }
-            total += leaves;
-        }
-        total / WALKS as f64
-    }
-
-    /// The variable at which `cube` splits most evenly.
-    fn choose(&mut self, cube: &[Lit]) -> Option<Lit> {
-        if !self.enter(cube) {
-            return None;
-        }
-        let open = self.order.iter().copied().filter(|&literal| self.propagator.assignment.is_open(literal));
-        let candidates: Vec<Lit> = open.take(CANDIDATES).collect();
-        let skews = candidates
-            .into_iter()
-            .filter_map(|literal| Some(((self.balance(literal)? - 0.5).abs(), literal)));
-        skews.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, literal)| literal)
-    }
-
-    /// Splits the heaviest cube until there are `count`. Returns them with the heaviest first.
-    fn split(&mut self, leaves: f64, count: usize, budget: &Budget) -> Result<Vec<Weighed>> {
-        let (mut open, mut closed) = (BinaryHeap::from([(leaves.to_bits(), Vec::new())]), Vec::new());
-        while open.len() + closed.len() < count
-            && let Some((weight, cube)) = open.pop()
-        {
-            budget.check()?;
-            let Some(literal) = self.choose(&cube) else {
-                closed.push((weight, cube));
-                continue;
-            };
-            for side in [literal, !literal] {
-                let half = [&cube[..], &[side]].concat();
-                open.push((self.weigh(&half).to_bits(), half));
-            }
-        }
-        closed.extend(open);
-        closed.sort_by(|a, b| b.cmp(a));
-        let total: f64 = closed.iter().map(|&(weight, _)| f64::from_bits(weight)).sum();
-        Ok(closed
-            .into_iter()
-            .map(|(weight, literals)| Weighed { share: f64::from_bits(weight) / total, literals })
-            .collect())
-    }
 }

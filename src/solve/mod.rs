@@ -7,22 +7,22 @@ mod free_bounds;
 mod named;
 mod options;
 mod part;
-mod portfolio;
 mod prepare;
-mod scheduler;
-mod shares;
+mod race;
 mod statistics;
+mod walker;
 
 pub(crate) use cut::Cut;
 pub use options::{Method, Options};
-pub(crate) use prepare::{Problem, View, decompose};
+#[cfg(test)]
+pub(crate) use prepare::HAS_BEGUN;
+pub(crate) use prepare::{Problem, View, decompose, is_narrow};
 pub use statistics::Statistics;
 
 use std::borrow::Cow;
 
 use bitvec::vec::BitVec;
 
-use self::portfolio::Portfolio;
 use crate::base::budget::Budget;
 use crate::base::value::{Cost, Value};
 use crate::circuit::Circuit;
@@ -30,6 +30,7 @@ use crate::decompose::Shape;
 use crate::estimate::Bracket;
 use crate::simplify::Simplified;
 use crate::tables::{Names, NodeView, Tabled};
+use crate::theory::Form;
 use crate::theory::{Job, Lit};
 use crate::{Accuracy, Body, Error, Head, Literal, Program, Result};
 
@@ -44,8 +45,7 @@ pub(crate) struct Question<'a> {
     /// Whether answer sets that agree on the literals count once.
     pub(crate) project: bool,
     pub(crate) goal: Goal,
-    /// Whether a circuit may subtract, which leaves it good for weighing only.
-    pub(crate) allows_differences: bool,
+    pub(crate) steering: Steering,
     /// Clauses that the answer sets must satisfy.
     pub(crate) restriction: &'a [Vec<Literal>],
     /// If given, it hears of bounds on the count and the cost. If it has an accuracy, the run ends once it is tight.
@@ -73,31 +73,37 @@ pub(crate) enum Goal {
     Optimum,
     #[default]
     Count,
-    Circuit,
-    /// A circuit that is the same on every run, so that samples repeat.
-    RepeatableCircuit,
-    /// A circuit that is good for no count, but has a literal of the question if some answer set does, and likewise
-    /// its complement, as far as asked.
-    Possibilities {
-        literals: bool,
-        complements: bool,
-    },
+    Circuit(Form),
     /// A circuit, or all answer sets one by one to the [`Listener`].
     List,
 }
 
 impl Goal {
-    fn records(self) -> bool {
-        !matches!(self, Goal::Optimum | Goal::Count)
+    /// The circuit that an engine records, if it does.
+    fn circuit(self) -> Option<Form> {
+        match self {
+            Goal::Optimum | Goal::Count => None,
+            Goal::Circuit(form) => Some(form),
+            Goal::List => Some(Form::Disjoint),
+        }
     }
 }
 
+/// What the engines pay for their turns with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Steering {
+    #[default]
+    Clock,
+    /// The same engine then wins on every machine, so that samples and estimates repeat.
+    Effort,
+}
+
 /// Hears of optimal answer sets, given their cost, as the truth of each literal of the question.
-pub(crate) type Listener<'a> = &'a mut dyn FnMut(&Cost, Vec<BitVec>) -> Appetite;
+pub(crate) type Listener<'a> = &'a mut dyn FnMut(&Cost, Vec<BitVec>) -> Demand;
 
 /// What a [`Listener`] wants next.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Appetite {
+pub(crate) enum Demand {
     /// More answer sets, or a circuit of all.
     Any,
     /// More answer sets, but no circuit: it could not tell which of that it has heard already.
@@ -127,18 +133,18 @@ pub(crate) fn solve(
     options: &Options,
     budget: &Budget,
 ) -> Result<Answer> {
-    solve_aloud(program, question, &mut |_, _| Appetite::Any, options, budget)
+    solve_listing(program, question, &mut |_, _| Demand::Any, options, budget)
 }
 
 /// Under [`Goal::List`], the answer has no circuit if `listener` has heard all answer sets, or enough.
-pub(crate) fn solve_aloud(
+pub(crate) fn solve_listing(
     program: &Program,
     mut question: Question<'_>,
     listener: Listener<'_>,
     options: &Options,
     budget: &Budget,
 ) -> Result<Answer> {
-    if options.is_explicit() && (question.project || question.goal.records()) {
+    if options.is_explicit() && (question.project || question.goal.circuit().is_some()) {
         return Err(Error::Options(
             "explicit counterwitnesses only count; projection and other questions need optimized ones".into(),
         ));
@@ -157,8 +163,9 @@ pub(crate) fn solve_aloud(
         {
             named::run(&problem, budget)?
         } else {
-            Portfolio::new(&problem, budget)?.run(listener)?
+            race::run(&problem, budget, listener)?
         };
+    budget.reporter().update(|_| {});
     answer.statistics.engines = budget.reporter().progress().engines;
     Ok(answer)
 }
@@ -180,7 +187,7 @@ impl Answer {
             Statistics { method: Method::Tables, width, largest_table, purged, ..Statistics::default() };
         let mut answer = Answer { value, nodes, statistics, ..Answer::default() };
         match (trace, job.wanted) {
-            (Some(trace), Some(wanted)) if job.record => {
+            (Some(trace), Some(wanted)) if job.is_recording() => {
                 let circuit = answer.circuit.insert(Circuit::new(wanted.len()));
                 circuit.root = trace.add_to(circuit, |literal| literal);
             }

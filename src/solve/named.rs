@@ -1,4 +1,4 @@
-//! Tables that run alone, without the scheduler: those on a graph of the DynASP report, and those that are traced.
+//! Tables that run alone, without a race: those on a graph of the DynASP report, and those that are traced.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -13,6 +13,7 @@ use crate::simplify::place_of;
 use crate::tables::explicit::{self, Context};
 use crate::tables::optimized::{self, Plan};
 use crate::tables::{Planner, Settings, Tabled, orders};
+use crate::theory::Form;
 use crate::theory::{Job, Place, Theory, wanted_by};
 use crate::{Engine, Error, Phase, Result};
 
@@ -26,7 +27,12 @@ pub(super) fn run(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     } else {
         on_theory(problem, budget)
     };
-    budget.reporter().update(|progress| progress.engines.charge(Engine::Tables, started.elapsed()));
+    budget.reporter().update(|progress| {
+        progress.engines.charge(Engine::Tables, started.elapsed());
+        if answer.is_ok() {
+            progress.engines.set_winner(Engine::Tables);
+        }
+    });
     answer
 }
 
@@ -57,7 +63,11 @@ fn by_orders(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     budget.enter(Phase::Pass(1));
     let tabled = orders::run(reduced, &tree, &tree.work(&graph.weights), problem.costs.clone(), budget);
     let wanted = vec![true; reduced.program.atom_count() + 1];
-    let job = Job { wanted: Some(&wanted), record: true, ..Job::plain_count(budget, &options.tuning) };
+    let job = Job {
+        wanted: Some(&wanted),
+        circuit: Some(Form::Disjoint),
+        ..Job::plain_count(budget, &options.tuning)
+    };
     let mut answer = Answer::of_tables(tabled.map_err(Halt::into_error)?, tree.width(), job)?;
     answer.literals =
         question.literals.iter().map(|&literal| orders::literal_in_trace(reduced, literal)).collect();

@@ -190,6 +190,22 @@ impl Options {
         Options { memory: Some(bytes), ..self }
     }
 
+    /// Switches off an [`Engine`](crate::Engine), a [`Path`](crate::Path) or a pass of the simplifier, to measure what it
+    /// is worth. The names may change from one release to the next.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for an unknown name. It lists those that there are.
+    pub fn without(mut self, name: &str) -> Result<Self> {
+        if !self.tuning.switch_off(name) {
+            return Err(Error::Options(format!(
+                "`{name}` cannot be switched off; these can: {}",
+                Tuning::switches().join(", ")
+            )));
+        }
+        Ok(self)
+    }
+
     /// Sets [`monitor`](Self::monitor).
     #[must_use]
     pub fn with_monitor(self, monitor: Monitor) -> Self {
@@ -213,7 +229,7 @@ pub enum Method {
     Automatic,
     /// Dynamic programming on a tree decomposition alone.
     Tables,
-    /// Search with component caching alone.
+    /// The engines that search, without the tables.
     Search,
     /// Tables of derivation orders on the incidence graph, for programs without disjunction. They decide
     /// [consistency](crate::Program::is_consistent) and [consequences](crate::Program::consequences) only.

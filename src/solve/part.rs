@@ -1,12 +1,13 @@
-//! The independent parts of a problem, and how their answers make that of the whole.
+//! The independent parts of a problem and their cubes, and how their answers make that of the whole.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::Answer;
 use crate::base::value::{Cost, Product, Value};
 use crate::circuit::Circuit;
 use crate::simplify::Simplified;
-use crate::theory::{Lit, Theory, wanted_by};
+use crate::theory::{Lit, Place, Theory, wanted_by};
 
 pub(super) struct Part {
     pub(super) theory: Arc<Theory>,
@@ -57,6 +58,31 @@ impl Part {
         parts
     }
 
+    /// The solutions in which the literals of `cube` hold.
+    pub(super) fn within(self: &Arc<Self>, cube: &[Lit]) -> Arc<Part> {
+        if cube.is_empty() {
+            return Arc::clone(self);
+        }
+        let mut theory = (*self.theory).clone();
+        for &literal in cube {
+            theory.add_clause([literal], Place::NONE);
+        }
+        Arc::new(Part { theory: Arc::new(theory), asked: self.asked.clone() })
+    }
+
+    /// The solutions that cost the `optimum`, with no costs left to minimize, unless those are too large for that.
+    pub(super) fn optimal(&self, optimum: Cost) -> Option<Part> {
+        let mut theory = self.theory.with_optimum(&optimum)?;
+        theory.costs.clear();
+        theory.base_cost = optimum;
+        Some(Part { theory: Arc::new(theory), asked: self.asked.clone() })
+    }
+
+    /// Their number, without the constant.
+    pub(super) fn variables(&self) -> usize {
+        self.theory.var_count() - 1
+    }
+
     pub(super) fn literals(&self) -> Vec<Lit> {
         self.asked.iter().map(|asked| asked.literal).collect()
     }
@@ -100,5 +126,29 @@ impl Finished {
             literals: self.asked.iter().map(|asked| asked.literal).collect(),
             ..Answer::default()
         }
+    }
+}
+
+/// What the cubes that are counted come to.
+#[derive(Default)]
+pub(super) struct Summed {
+    value: Value,
+    /// Those of the cubes with the least cost.
+    circuits: Vec<Circuit>,
+}
+
+impl Summed {
+    pub(super) fn add(&mut self, value: Value, circuit: Option<Circuit>) {
+        match value.compare(&self.value) {
+            Ordering::Less => self.circuits = Vec::from_iter(circuit),
+            Ordering::Equal => self.circuits.extend(circuit),
+            Ordering::Greater => {}
+        }
+        self.value.add(value);
+    }
+
+    /// They are cubes of `part`.
+    pub(super) fn into_answer(self, part: &Part) -> Answer {
+        Answer { literals: part.literals(), ..Answer::of_search(self.value, Circuit::sum_of(self.circuits)) }
     }
 }

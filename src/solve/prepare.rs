@@ -14,14 +14,24 @@ use crate::search::Gates;
 use crate::simplify::{
     Placement, Reduced, Simplified, drop_irrelevant, reduce, simplify, split_recursive_sums, translate,
 };
+use crate::tables::Planner;
 use crate::theory::{Job, Lit, Place};
 use crate::{Error, Limit, Literal, Phase, Program, Result};
 
 /// The most effort for a decomposition that no engine is waiting to try.
 pub(super) const PLANNING_EFFORT: u64 = 100_000_000;
 
+/// The most predicted work of a narrow program. Sparse tables get through that in seconds.
+const NARROW_WORK: f64 = 1e11;
+
 /// The most partial sums into which the tables split a weight rule on a loop, when no other engine could take it.
 const MAX_PARTIAL_SUMS: usize = 5_000_000;
+
+#[cfg(test)]
+thread_local! {
+    /// Set when a problem is begun on this thread, so that a test's listener can tell one solve from the next.
+    pub(crate) static HAS_BEGUN: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
 
 /// A question about a program without its facts.
 pub(crate) struct Problem<'a> {
@@ -51,6 +61,8 @@ impl<'a> Problem<'a> {
         budget: &Budget,
     ) -> Result<Self> {
         let method = options.engine()?;
+        #[cfg(test)]
+        HAS_BEGUN.set(true);
         budget.enter(Phase::Simplifying);
         budget.check()?;
         let costs = if options.ignore_costs { Vec::new() } else { Levels::pack(program).1 };
@@ -135,20 +147,31 @@ impl<'a> Problem<'a> {
 
     /// The job of an engine, given which variables of its theory the question is about.
     pub(super) fn job<'j>(&'j self, wanted: &'j [bool], budget: &'j Budget) -> Job<'j> {
-        let (project, record) = (self.question.project, self.question.goal.records());
-        Job {
-            budget,
-            tuning: &self.options.tuning,
-            wanted: (project || record).then_some(wanted),
-            project,
-            record,
-            allows_differences: self.question.allows_differences,
-        }
+        let (project, circuit) = (self.question.project, self.question.goal.circuit());
+        let wanted = (project || circuit.is_some()).then_some(wanted);
+        Job { budget, tuning: &self.options.tuning, wanted, project, circuit }
     }
 
     pub(super) fn open_atoms(&self) -> usize {
         self.reduced.decided.iter().filter(|value| value.is_none()).count()
     }
+}
+
+/// Whether tables are likely to get through `program`. The answer depends neither on the clock nor on the threads.
+pub(crate) fn is_narrow(program: &Program, options: &Options, budget: &Budget) -> Result<bool> {
+    let problem = Problem::new(program, Question::default(), options, budget)?;
+    if problem.method != Method::Automatic {
+        return Ok(problem.method == Method::Tables);
+    }
+    let theory = finish(problem.theory(View::Simplified, budget))?.theory;
+    if theory.has_recursive_sum() {
+        return Ok(false);
+    }
+    let mut planner = finish(Planner::new(theory.into(), 0, |_| Ok(None), budget))?;
+    if planner.best().work > NARROW_WORK {
+        finish(planner.improve(PLANNING_EFFORT / 10, 1.0, budget))?;
+    }
+    Ok(planner.best().work <= NARROW_WORK)
 }
 
 fn split_sums(reduced: &Reduced, most: usize, budget: &Budget) -> Result<Option<Reduced>> {

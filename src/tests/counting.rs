@@ -6,9 +6,8 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::generate::programs;
-use super::layered::layered_programs;
 use super::reference::{answer_sets, optimal_answer_sets};
-use super::settings::{all_passes, any_engine, cones, dynasp_flags, options};
+use super::settings::{all_passes, any_engine, dynasp_flags, options};
 use crate::base::pass::Pass;
 use crate::{Assumption, GraphKind, Method, Options, Passes, Program, SliceCount, TreeDecomposition};
 
@@ -34,11 +33,6 @@ proptest! {
 
     #[test]
     fn the_search_counts_right(sketch in programs(10), options in options(Method::Search)) {
-        agrees(&sketch.build(), &options)?;
-    }
-
-    #[test]
-    fn cones_count_right(sketch in prop_oneof![programs(10), layered_programs(12)], options in cones()) {
         agrees(&sketch.build(), &options)?;
     }
 

@@ -97,7 +97,9 @@ impl Case {
 
         let assumptions = self.assumed.map(|holds| Assumption::new("a0", holds));
         let mut options = self.options.clone().with_project(self.project).with_assumptions(assumptions);
-        options.tuning.engines = route.map_or(Engine::ALL.to_vec(), |route| vec![Engine::Solver, route]);
+        options.tuning.engines = route.map_or(Engine::ALL.to_vec(), |route| {
+            super::settings::beside_the_counters(&[Engine::Solver, route])
+        });
         options.tuning.first_turn = 2000;
         options.monitor = impatient(if route == Some(Engine::Probing) { 150 } else { 3000 });
         accuracy.excludes_exact = route.is_some();
@@ -184,7 +186,7 @@ fn hashing_and_sampling_estimate_a_count_that_no_list_would_reach() {
     }
     for route in [Engine::Sampling, Engine::Hashing] {
         let mut options = Options::default();
-        options.tuning.engines = vec![Engine::Solver, route];
+        options.tuning.engines = super::settings::beside_the_counters(&[Engine::Solver, route]);
         let interval = program
             .estimate(Accuracy { excludes_exact: true, ..Accuracy::new(0.5, 0.1) }, None, &options)
             .unwrap();
@@ -201,7 +203,7 @@ fn sampling_has_a_relaxation_where_the_tables_cannot_take_the_rules() {
     let rules = "1 1 7 3 4 5 6 7 8 9 0 0\n1 0 1 1 0 1 -1\n1 0 2 2 1 1 2 3 -2 2 -1 1 1 1\n";
     let program = Program::read(format!("asp 1 0 0\n{rules}0\n").as_bytes()).unwrap();
     let mut options = Options { monitor: impatient(3000), ..Options::default() };
-    options.tuning.engines = vec![Engine::Solver, Engine::Sampling];
+    options.tuning.engines = super::settings::beside_the_counters(&[Engine::Solver, Engine::Sampling]);
     options.tuning.partial_sums = 0;
     let accuracy = Accuracy { excludes_exact: true, ..Accuracy::new(0.5, 1e-6) };
     let interval = program.estimate(accuracy, None, &options).unwrap();

@@ -1,5 +1,6 @@
 //! Time limits and cancellation through the public API. No test depends on how fast the machine is.
 
+use std::num::NonZeroUsize;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -155,17 +156,26 @@ const ONE_SOLVE: [(&str, Call); 8] = [
     ("colourings", |options| square().count(options).map(drop)),
 ];
 
-/// The listener holds up each solve for two thirds of the limit, so one solve is within it and two are not.
+/// The listener holds up the start of each solve for two thirds of the limit, so one solve is within it and two are not.
+/// A slow machine can make one solve exceed it too, so that is tried with ever longer limits.
 #[test]
 fn a_time_limit_holds_for_all_the_solves_of_a_call_together() {
-    let monitor = Monitor::with_listener(|progress| {
-        if progress.phase == Phase::Simplifying {
-            std::thread::sleep(Duration::from_millis(100));
-        }
-    });
-    let options = Options { timeout: Some(Duration::from_millis(150)), monitor, ..Options::default() };
+    let options = |limit: Duration| {
+        let listener = move |_| {
+            if crate::solve::HAS_BEGUN.replace(false) {
+                std::thread::sleep(limit * 2 / 3);
+            }
+        };
+        Options::default()
+            .with_threads(NonZeroUsize::MIN)
+            .with_timeout(limit)
+            .with_monitor(Monitor::with_listener(listener))
+    };
+    let mut limits = (0..6).map(|doublings| Duration::from_millis(150 << doublings));
+    let limit =
+        limits.find(|&limit| grid(2).count(&options(limit)).is_ok()).expect("one solve is within the limit");
     for (name, call) in SEVERAL_SOLVES {
-        let outcome = call(&options);
+        let outcome = call(&options(limit));
         assert!(is_out_of_time(&outcome), "{name}: {outcome:?}");
     }
 }

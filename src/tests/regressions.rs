@@ -100,7 +100,7 @@ fn engines_do_not_wait_for_one_that_has_gone() {
         .with_method(Method::Search);
     options.tuning =
         Tuning { passes: Vec::new(), first_turn: 10, small_part: 1, learned_clauses: 1, ..options.tuning };
-    options.tuning.engines = vec![Engine::Solver, Engine::Partner];
+    options.tuning.engines = super::settings::beside_the_counters(&[Engine::Solver, Engine::Partner]);
     let outcome = program.count(&options);
     assert!(matches!(outcome, Ok(_) | Err(Error::Limit { .. })), "{outcome:?}");
 }

@@ -27,6 +27,12 @@ fn one_of<T: Clone>(rng: &mut fastrand::Rng, values: &[T]) -> T {
     values[rng.usize(..values.len())].clone()
 }
 
+/// The tables and the search with what they need, and some `others`.
+pub(crate) fn beside_the_counters(others: &[Engine]) -> Vec<Engine> {
+    let counters = [Engine::Simplifier, Engine::Decomposer, Engine::Tables, Engine::Search];
+    Engine::ALL.into_iter().filter(|engine| counters.contains(engine) || others.contains(engine)).collect()
+}
+
 fn tunings() -> impl Strategy<Value = Tuning> {
     let passes = prop_oneof![Just(Pass::QUICK.to_vec()), subsequence(all_passes(), 0..12)];
     (passes, select(Instructions::available()), any::<u64>().no_shrink()).prop_map(
@@ -61,19 +67,24 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 ceiling_delay: either(rng, 0.0, usual.ceiling_delay),
                 handover_depth: None,
                 support_delay: either(rng, 0, usual.support_delay),
-                engines: one_of(
+                engines: beside_the_counters(one_of(
                     rng,
                     &[
-                        vec![],
-                        vec![Engine::Solver],
-                        vec![Engine::Cores],
-                        vec![Engine::Forward],
-                        vec![Engine::Backward],
-                        usual.engines,
+                        &[][..],
+                        &[Engine::Solver],
+                        &[Engine::Cores],
+                        &[Engine::Forward],
+                        &[Engine::Backward],
+                        &Engine::ALL,
                     ],
-                ),
+                )),
+                split_delay: 0,
+                split_solutions: 0,
+                paths: usual.paths,
+                thorough_passes: usual.thorough_passes,
+                script: None,
                 cache_bytes: either(rng, 300, usual.cache_bytes),
-                heard_bytes: either(rng, 300, usual.heard_bytes),
+                delivered_bytes: either(rng, 300, usual.delivered_bytes),
                 restart_conflicts: 1,
                 learned_clauses: either(rng, 1, usual.learned_clauses),
                 local_cone: one_of(rng, &[0, 3, 6, usual.local_cone]),
@@ -105,7 +116,7 @@ pub(crate) fn any_engine() -> impl Strategy<Value = Options> {
     let searching = prop_oneof![2 => options(Method::Search), 1 => options(Method::Automatic)];
     let handover = (searching, 0..5usize).prop_map(|(mut options, depth)| {
         options.tuning.handover_depth = Some(depth);
-        options.tuning.engines.clear();
+        options.tuning.engines = beside_the_counters(&[]);
         options
     });
     prop_oneof![
@@ -121,7 +132,7 @@ pub(crate) fn any_engine() -> impl Strategy<Value = Options> {
 pub(crate) fn cones() -> impl Strategy<Value = Options> {
     (options(Method::Search), select(&[Engine::Forward, Engine::Backward][..])).prop_map(
         |(mut options, engine)| {
-            options.tuning.engines = vec![engine];
+            options.tuning.engines = beside_the_counters(&[engine]);
             options.tuning.first_turn = Tuning::default().first_turn;
             options
         },

@@ -12,20 +12,34 @@ pub(crate) struct Job<'a> {
     pub(crate) wanted: Option<&'a [bool]>,
     /// Whether solutions that agree on the wanted variables count once.
     pub(crate) project: bool,
-    /// Whether a circuit over the wanted variables is asked for, in place of the count.
-    pub(crate) record: bool,
-    /// Whether that circuit may subtract, which leaves it good for weighing only.
-    pub(crate) allows_differences: bool,
+    /// The circuit over the wanted variables that is asked for in place of the count, if one is.
+    pub(crate) circuit: Option<Form>,
+}
+
+/// What a circuit is good for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// Every question: its sums are disjoint, and each solution is in it once.
+    #[default]
+    Disjoint,
+    /// Weighing only, for it may subtract.
+    Differences,
+    /// No count. It has a literal of the question if some solution does, and likewise its complement, as far as asked.
+    Possibilities { literals: bool, complements: bool },
 }
 
 impl<'a> Job<'a> {
     pub(crate) fn plain_count(budget: &'a Budget, tuning: &'a Tuning) -> Self {
-        Job { budget, tuning, wanted: None, project: false, record: false, allows_differences: false }
+        Job { budget, tuning, wanted: None, project: false, circuit: None }
+    }
+
+    pub(crate) fn is_recording(&self) -> bool {
+        self.circuit.is_some()
     }
 
     /// Whether `var` shows in the circuit.
     pub(crate) fn records(&self, var: Var) -> bool {
-        self.record && self.wants(var)
+        self.is_recording() && self.wants(var)
     }
 
     /// Whether solutions that differ in `var` count apart.

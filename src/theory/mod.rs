@@ -1,4 +1,4 @@
-//! The form that both engines count: clauses, counters and loop checks over Boolean variables.
+//! The form that the tables and the search count: clauses, counters and loop checks over Boolean variables.
 //!
 //! A *solution* assigns all variables so that every clause, counter and loop holds. Translation makes the
 //! solutions correspond one to one to the answer sets. Clauses and counters are classical, so anything that
@@ -19,7 +19,7 @@ use smallvec::SmallVec;
 
 pub(crate) use counter::{Counter, Range};
 pub(crate) use fixpoint::Fixpoint;
-pub(crate) use job::{Job, wanted_by};
+pub(crate) use job::{Form, Job, wanted_by};
 pub(crate) use literal::{Lit, Var, normalize};
 pub(crate) use loops::{Inner, Loop, LoopKind, LoopRule, LoopSum, Occurrence};
 pub(crate) use propagator::{Assignment, ClauseId, Conflict, Merit, Propagator, Reason};

@@ -148,3 +148,16 @@ fn help_fits_a_screen_and_the_long_help_has_examples() {
         assert!(pipe("", &format!("completions {shell}")).answer().contains("marginals"));
     }
 }
+
+#[test]
+fn every_command_that_solves_has_statistics_that_name_the_winner() {
+    for (input, command) in
+        [(CHOICES, "count"), (CHOICES, "marginals"), (CHOICES, "enumerate"), ("p cnf 2 1\n1 2 0\n", "sat")]
+    {
+        let run = pipe(input, &format!("{command} --stats --without tables,search,forward,backward,partner"));
+        assert!(run.code == Some(0) && run.err.contains("winner: solver\n"), "{run:?}");
+    }
+    assert_eq!(pipe(CHOICES, "--json --method tables").json()["statistics"]["winner"], "tables");
+    pipe(CHOICES, "--without tablets").fails(1, "these can: simplifier");
+    pipe(CHOICES, "--method tables --without tables").fails(1, "switched on");
+}

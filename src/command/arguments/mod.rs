@@ -92,6 +92,12 @@ pub struct Common {
     /// Use one engine only [default: auto]
     #[arg(long, value_enum, hide_short_help = true)]
     pub method: Option<MethodName>,
+    /// Switch off these engines, paths or passes, to measure what they are worth; the names may change
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', hide_short_help = true)]
+    pub without: Vec<String>,
+    /// Print statistics on standard error
+    #[arg(long, hide_short_help = true)]
+    pub stats: bool,
     /// The seed of all random choices; a run without it repeats too
     #[arg(short, long, value_name = "NUM", default_value_t = 0, hide_short_help = true)]
     pub seed: u64,
@@ -202,9 +208,6 @@ pub struct CountArguments {
     /// After the result, print the time of each phase; twice for CSV
     #[arg(short, long, action = ArgAction::Count, conflicts_with = "json", hide_short_help = true)]
     pub benchmark: u8,
-    /// Print statistics on standard error
-    #[arg(long, conflicts_with = "slice", hide_short_help = true)]
-    pub stats: bool,
     /// Write the graph in PACE's .gr format to a new file
     #[arg(long, value_name = "FILE", hide_short_help = true)]
     pub write_graph: Option<PathBuf>,

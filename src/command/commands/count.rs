@@ -18,9 +18,6 @@ const FUTILE_SHARE: f64 = 0.6;
 
 pub fn run(arguments: &CountArguments) -> Outcome {
     let mut session = Session::start(&arguments.common, arguments.benchmark)?;
-    if arguments.stats || arguments.benchmark > 0 {
-        session.status.watch_engines();
-    }
     let outcome = count(arguments, &mut session);
     if let Err(Failure::Library { error: Error::Limit { .. }, .. } | Failure::Limit(_)) = outcome {
         // There is no result, but `-b` and `--stats` still have the times so far.
@@ -87,10 +84,13 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
         if let Some(trace) = printed_trace {
             writeln!(out, "{trace}")?;
         }
-        if arguments.stats
+        if arguments.common.stats
             && let Value::Object(fields) = output::statistics(&count.statistics)
         {
-            for (name, value) in fields.into_iter().filter(|(_, value)| !value.is_object()) {
+            for (name, value) in fields
+                .into_iter()
+                .filter(|(name, _)| !["engine_seconds", "winner", "paths"].contains(&&**name))
+            {
                 note(format_args!("{name}: {value}"));
             }
         }

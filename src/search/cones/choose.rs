@@ -3,6 +3,7 @@
 
 use super::component::Component;
 use super::{ConeCounter, Direction, Step};
+use crate::theory::Form;
 use crate::theory::{Lit, Var};
 
 /// Each root that is subtracted doubles the work, so more than this many are derived.
@@ -47,7 +48,7 @@ impl ConeCounter<'_> {
     fn root_to_subtract(&self, members: Component<'_>) -> Option<Var> {
         let required = members.those(|block| block.required).filter(|&root| !self.gates.is_local(root));
         let first = required.clone().next()?;
-        let are_few = if self.job.record && !self.job.allows_differences {
+        let are_few = if self.job.is_recording() && self.job.circuit != Some(Form::Differences) {
             members.roots().count() == 1
         } else {
             required.count() <= MOST_SUBTRACTED
@@ -60,7 +61,7 @@ impl ConeCounter<'_> {
     /// share one search, while one that comes later is searched anew at each end of the first.
     fn guess(&self, members: Component<'_>, may_decide: impl Fn(Var) -> bool) -> Option<Var> {
         let guesses = &self.gates.guesses;
-        if !self.job.allows_differences || guesses.len() > MOST_SUBTRACTED {
+        if self.job.circuit != Some(Form::Differences) || guesses.len() > MOST_SUBTRACTED {
             return None;
         }
         guesses.iter().copied().find(|&guess| may_decide(guess) && members.choices().any(|own| own == guess))

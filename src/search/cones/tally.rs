@@ -72,8 +72,8 @@ impl<'a> Arithmetic<'a> {
                 2 * var_count,
                 costs.iter().map(|&(literal, charge)| (literal.index(), charge)),
             ),
-            circuit: job.record.then(|| Circuit::new(var_count + 1)),
-            records_failing: job.record && may_complement,
+            circuit: job.is_recording().then(|| Circuit::new(var_count + 1)),
+            records_failing: job.is_recording() && may_complement,
             minus: None,
             either: vec![Node::ZERO; var_count],
         }

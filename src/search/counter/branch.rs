@@ -150,7 +150,7 @@ impl ComponentCounter<'_> {
         let mut branch = Branch { limit: limit.cloned(), ..Branch::default() };
         self.stack.truncate(frame.height);
         self.splitter.split(parent, &mut self.stack, self.theory, &mut self.solver)?;
-        if has_costs || self.job.record {
+        if has_costs || self.job.is_recording() {
             self.add_assigned(parent, &mut branch);
         }
         self.add_free(&mut branch);

@@ -122,7 +122,7 @@ impl<'a> ComponentCounter<'a> {
             charges: Lists::grouped(2 * theory.var_count(), charges),
             guidance: vec![0.0; theory.var_count()],
             support: None,
-            circuit: job.record.then(|| Circuit::new(theory.var_count())),
+            circuit: job.is_recording().then(|| Circuit::new(theory.var_count())),
             handovers: Handovers::new(may_hand_over && !theory.has_recursive_sum()),
             memory: job.budget.reservation(),
             decisions: 0,

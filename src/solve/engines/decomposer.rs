@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Finding, Link, Outlook};
+use super::{Discovery, Finding, Link, Outlook};
 use crate::base::halt::Halt;
 use crate::base::pause::pause;
 use crate::solve::Options;
@@ -45,12 +45,15 @@ pub(in crate::solve) async fn run(
             (halved_to, halved_at) = (planner.best().work, budget.effort());
         }
         let is_stuck = budget.effort() > PATIENCE * halved_at.max(FIRST_GAIN);
+        link.discover(Discovery::Layout(Arc::clone(planner.best())));
         link.update(|report| {
-            report.layout = Some(Arc::clone(planner.best()));
+            report.has_layout = true;
+            report.idle_at = is_good_enough.then_some(scale);
             report.outlook = if is_stuck { Outlook::Doubtful } else { Outlook::Unknown };
         });
         if is_good_enough {
-            link.idle().await;
+            is_first = false;
+            pause().await;
             continue;
         }
         limit += limit / 8 + 1;

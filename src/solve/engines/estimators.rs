@@ -41,7 +41,7 @@ pub(in crate::solve) async fn run(
         problem.variant(reduced.clone(), &literals).theory(view, budget).await?;
     let theory = optimal_part(theory, &optimum)?;
     let wanted = wanted_by(kept[..asked].iter().copied(), theory.var_count());
-    let job = Job { record: false, ..problem.job(&wanted, budget) };
+    let job = Job { circuit: None, ..problem.job(&wanted, budget) };
 
     match engine {
         Engine::Sampling => {

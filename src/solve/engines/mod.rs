@@ -1,4 +1,4 @@
-//! The engines, as the scheduler sees them: each is an `async fn` that pauses when its turn is over, and ends with a
+//! The engines, as the race sees them: each is an `async fn` that pauses when its turn is over, and ends with a
 //! [`Finding`] or a halt. None knows of another. What they need to hear and have to say goes through a [`Link`].
 
 mod ceilings;
@@ -9,34 +9,20 @@ mod relaxations;
 pub(super) mod search;
 pub(super) mod simplifier;
 pub(super) mod solver;
+pub(super) mod splitter;
 pub(super) mod tables;
 
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex};
 
 use bitvec::vec::BitVec;
 
 use super::Answer;
 use super::part::Part;
 use crate::base::budget::Budget;
-use crate::base::monitor::Engine;
-use crate::base::pause::pause;
 use crate::base::value::Cost;
 use crate::search::Mailbox;
 use crate::tables::Layout;
-
-/// What an engine is, and what it works on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Role {
-    pub(super) engine: Engine,
-    pub(super) scope: Scope,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Scope {
-    /// The independent part that is being counted.
-    Part,
-    Whole,
-}
+use crate::theory::Lit;
 
 /// What an engine ends with.
 pub(super) enum Finding {
@@ -44,11 +30,25 @@ pub(super) enum Finding {
     Answer(Box<Answer>),
     /// Its scope is the product of these, the smallest last.
     Parts(Vec<Part>),
+    /// Its scope has the optimal solutions of this part, and those are the sum of these cubes, the heaviest first.
+    Cubes(Arc<Part>, Vec<Vec<Lit>>),
     /// It has no more to give.
     Nothing,
 }
 
-/// What the portfolio tells an engine. It changes between turns only.
+/// What an engine finds out about its scope on the way.
+pub(super) enum Discovery {
+    Solution,
+    Optimum(Cost),
+    /// The best one so far.
+    Layout(Arc<Layout>),
+    /// The plain theory of the whole.
+    Theory(Arc<Part>),
+    /// Optimal answer sets for the listener, with their cost.
+    Listed(Cost, Vec<BitVec>),
+}
+
+/// What the race tells an engine.
 #[derive(Clone, Default)]
 pub(super) struct News {
     /// The best so far for the part.
@@ -62,18 +62,13 @@ pub(super) struct News {
 pub(super) struct Report {
     /// About the share of its work that is done.
     pub(super) done: f64,
-    /// Whether more turns are of no use to it for now.
-    pub(super) is_idle: bool,
-    /// Whether it has something that should not wait for the turns of the others.
-    pub(super) is_urgent: bool,
     pub(super) outlook: Outlook,
-    /// Whether it has seen a solution, and the optimum once it has proved that.
+    /// Whether it has itself seen a solution, proved the optimum, and found or begun on a layout.
     pub(super) has_solution: bool,
-    pub(super) optimum: Option<Cost>,
-    /// The decomposer's best layout, or the one that the tables are on.
-    pub(super) layout: Option<Arc<Layout>>,
-    /// The plain theory, which the first solver builds.
-    pub(super) plain: Option<Arc<Part>>,
+    pub(super) has_optimum: bool,
+    pub(super) has_layout: bool,
+    /// The [scale](News::scale) at which more turns are of no use to the decomposer.
+    pub(super) idle_at: Option<f64>,
     /// The effort that the tables expect to have left.
     pub(super) effort_left: f64,
     /// The optimal solutions that it has listed.
@@ -83,8 +78,8 @@ pub(super) struct Report {
     pub(super) tabled_components: u64,
 }
 
-/// Whether a search will come to its end.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// Whether an engine will come to its end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Outlook {
     /// Nothing speaks for or against it yet.
     #[default]
@@ -94,84 +89,62 @@ pub(super) enum Outlook {
     Hopeless,
 }
 
-impl Report {
-    /// Whether a longer turn would be of use.
-    pub(super) fn would_go_on(&self) -> bool {
-        !self.is_idle && !self.is_urgent
-    }
-
-    /// Whether the engine could end its scope, or lead to one that can.
-    pub(super) fn can_finish(&self, role: Role) -> bool {
-        match role.engine {
-            Engine::Decomposer => self.layout.is_none(),
-            Engine::Simplifier => role.scope == Scope::Whole,
-            _ => self.outlook != Outlook::Hopeless,
-        }
-    }
-}
-
 pub(super) struct Link {
     /// The engine's own account.
     pub(super) budget: Budget,
     pub(super) mailbox: Mailbox,
     news: Mutex<News>,
     report: Mutex<Report>,
-    /// The answer sets that it has listed since its last turn.
-    listed: Mutex<Vec<BitVec>>,
+    /// Those of the current turn.
+    discoveries: Mutex<Vec<Discovery>>,
 }
 
+const NO_PANIC: &str = "no panic under the lock";
+
 impl Link {
-    pub(super) fn new(budget: Budget) -> Self {
+    pub(super) fn new(budget: Budget, news: News) -> Self {
         Link {
             budget,
             mailbox: Mailbox::default(),
-            news: Mutex::default(),
+            news: news.into(),
             report: Mutex::default(),
-            listed: Mutex::default(),
+            discoveries: Mutex::default(),
         }
     }
 
     fn news(&self) -> News {
-        self.news.lock().expect("no panic under the lock").clone()
+        self.news.lock().expect(NO_PANIC).clone()
     }
 
     pub(super) fn tell(&self, news: News) {
-        *self.news.lock().expect("no panic under the lock") = news;
-    }
-
-    pub(super) fn report(&self) -> Report {
-        self.report.lock().expect("no panic under the lock").clone()
-    }
-
-    fn listed(&self) -> MutexGuard<'_, Vec<BitVec>> {
-        self.listed.lock().expect("no panic under the lock")
-    }
-
-    pub(super) fn take_listed(&self) -> Vec<BitVec> {
-        std::mem::take(&mut self.listed())
-    }
-
-    #[cfg(test)]
-    pub(super) fn pretend_to_list(&self, answer_set: BitVec) {
-        self.update(|report| report.optimum = Some(Cost::ZERO));
-        self.listed().push(answer_set);
+        *self.news.lock().expect(NO_PANIC) = news;
     }
 
     fn update(&self, change: impl FnOnce(&mut Report)) {
-        change(&mut self.report.lock().expect("no panic under the lock"));
+        change(&mut self.report.lock().expect(NO_PANIC));
     }
 
-    /// Ends the round, so that the listener hears at once of what has been listed.
-    async fn hand_in(&self) {
-        self.update(|report| report.is_urgent = true);
-        pause().await;
-        self.update(|report| report.is_urgent = false);
+    pub(super) fn report(&self) -> Report {
+        self.report.lock().expect(NO_PANIC).clone()
     }
 
-    /// Ends the turn, and asks for no other until there is a reason.
-    async fn idle(&self) {
-        self.update(|report| report.is_idle = true);
-        pause().await;
-        self.update(|report| report.is_idle = false);
+    /// The race hears of it when the turn ends.
+    fn discover(&self, discovery: Discovery) {
+        self.discoveries.lock().expect(NO_PANIC).push(discovery);
+    }
+
+    /// Adds to the answer sets of this turn, and returns their number.
+    fn add_listed(&self, cost: &Cost, answer_set: BitVec) -> usize {
+        let mut discoveries = self.discoveries.lock().expect(NO_PANIC);
+        if let Some(Discovery::Listed(_, batch)) = discoveries.last_mut() {
+            batch.push(answer_set);
+            return batch.len();
+        }
+        discoveries.push(Discovery::Listed(cost.clone(), vec![answer_set]));
+        1
+    }
+
+    pub(super) fn take_discoveries(&self) -> Vec<Discovery> {
+        std::mem::take(&mut self.discoveries.lock().expect(NO_PANIC))
     }
 }

@@ -15,6 +15,7 @@ use crate::simplify::{Reduced, Simplified, drop_irrelevant};
 use crate::solve::prepare::{Problem, View};
 use crate::solve::{Answer, Question};
 use crate::tables::{Gauge, Planner, Settings};
+use crate::theory::Form;
 use crate::theory::{Job, Lit, wanted_by};
 use crate::{Atom, Body, Float, Head, Literal, Program};
 
@@ -128,7 +129,8 @@ impl<'a> Relaxations<'a> {
             simplified = self.theory_of(self.without_rules(), budget).await?;
         }
         let wanted = wanted_by(simplified.kept.iter().copied(), simplified.theory.var_count());
-        let job = Job { wanted: Some(&wanted), record: true, ..self.problem.job(&wanted, budget) };
+        let job =
+            Job { wanted: Some(&wanted), circuit: Some(Form::Disjoint), ..self.problem.job(&wanted, budget) };
         let mut planner = Planner::new(simplified.theory.into(), 0, |_| Ok(None), budget).await?;
         planner.improve(self.allowance / 8, 1.0, budget).await?;
         let (layout, gauge) = (planner.best(), Gauge::default());

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Finding, Link};
 use crate::base::halt::Halt;
+use crate::base::monitor::Path;
 use crate::base::pause::pause;
 use crate::base::value::Cost;
 use crate::search::ComponentCounter;
@@ -23,9 +24,11 @@ pub(in crate::solve) fn room(memory: usize) -> usize {
 pub(in crate::solve) async fn run(
     part: Arc<Part>,
     optimum: Option<Cost>,
+    share_of_room: f64,
     problem: &Problem<'_>,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
+    let is_bounded = optimum.is_some();
     let theory = match optimum.map(|optimum| part.theory.with_optimum(&optimum)) {
         None => Arc::clone(&part.theory),
         Some(Some(bounded)) => Arc::new(bounded),
@@ -33,8 +36,9 @@ pub(in crate::solve) async fn run(
     };
     let wanted = part.wanted();
     let job = problem.job(&wanted, &link.budget);
-    let may_hand_over = problem.method == Method::Automatic;
-    let mut counter = ComponentCounter::new(&theory, job, room(link.budget.memory()), may_hand_over)?;
+    let may_hand_over = problem.method == Method::Automatic && job.tuning.paths.contains(&Path::HandOver);
+    let bytes = (share_of_room * room(link.budget.memory()) as f64) as usize;
+    let mut counter = ComponentCounter::new(&theory, job, bytes, may_hand_over)?;
     let mut followed: Option<Arc<Layout>> = None;
     loop {
         if let Some(layout) = link.news().layout
@@ -50,7 +54,13 @@ pub(in crate::solve) async fn run(
             report.conflicts = counter.solver.conflicts;
             report.tabled_components = counter.handovers.succeeded;
         });
+        if counter.handovers.succeeded > 0 {
+            link.budget.reporter().note_path(Path::HandOver);
+        }
         if let Some(value) = value {
+            if is_bounded {
+                link.budget.reporter().note_path(Path::BoundedSearch);
+            }
             return Ok(Finding::Answer(Box::new(Answer::of_search(value, counter.circuit.take()))));
         }
         pause().await;

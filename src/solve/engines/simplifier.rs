@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::{Finding, Link};
 use crate::base::halt::Halt;
-use crate::base::pass::Pass;
 use crate::simplify::simplify;
 use crate::solve::part::Part;
 use crate::solve::prepare::{Problem, View};
@@ -29,7 +28,13 @@ pub(in crate::solve) async fn thoroughly(
     problem: &Problem<'_>,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
-    let simplified = simplify((*part.theory).clone(), &part.literals(), Pass::THOROUGH, &link.budget).await?;
+    let simplified = simplify(
+        (*part.theory).clone(),
+        &part.literals(),
+        &problem.options.tuning.thorough_passes,
+        &link.budget,
+    )
+    .await?;
     if simplified.theory.size() as f64 > SHRINKAGE * part.theory.size() as f64 {
         return Ok(Finding::Nothing);
     }

@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
-use super::{Finding, Link, Outlook};
+use super::{Discovery, Finding, Link, Outlook};
 use crate::base::halt::Halt;
 use crate::base::monitor::Engine;
-use crate::base::value::Value;
+use crate::base::pause::pause;
+use crate::base::value::{Cost, Value};
 use crate::circuit::{Circuit, Node};
 use crate::estimate::Bracket;
 use crate::search::{Lister, Solver, Standing, Strategy, keep_optimal, possible_literals};
 use crate::solve::part::Part;
 use crate::solve::prepare::{Problem, View};
 use crate::solve::{Answer, Goal};
+use crate::theory::Form;
 use crate::theory::{Job, Lit, Theory};
 
 /// Two to the first power solutions are listed in a second, and two to the second in hours.
@@ -33,7 +35,7 @@ pub(in crate::solve) async fn on_whole(
         Some(plain) => plain,
         None => Arc::new(Part::whole(problem.theory(View::Plain, &link.budget).await?)),
     };
-    link.update(|report| report.plain = Some(Arc::clone(&plain)));
+    link.discover(Discovery::Theory(Arc::clone(&plain)));
     let mut solver = load(&plain, engine, problem, &link).await?;
     solver.exchange_through(&link.mailbox);
     let question = problem.question;
@@ -41,8 +43,6 @@ pub(in crate::solve) async fn on_whole(
     let goal = if excludes_exact { Goal::Optimum } else { question.goal };
     let mut answer = solve(solver, &plain, goal, engine, question.bracket, problem, &link).await?;
     if excludes_exact {
-        // The portfolio must see the optimum before this ends.
-        link.hand_in().await;
         return Ok(Finding::Nothing);
     }
     answer.literals = plain.literals();
@@ -56,7 +56,11 @@ pub(in crate::solve) async fn on_part(
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
     // The solutions of a part are no answer sets yet, so there is nothing to tell a listener.
-    let goal = if problem.question.goal == Goal::List { Goal::Circuit } else { problem.question.goal };
+    let goal = if problem.question.goal == Goal::List {
+        Goal::Circuit(Form::Disjoint)
+    } else {
+        problem.question.goal
+    };
     let solver = load(&part, engine, problem, &link).await?;
     Ok(Finding::Answer(Box::new(solve(solver, &part, goal, engine, None, problem, &link).await?)))
 }
@@ -90,7 +94,11 @@ async fn solve(
     let job = problem.job(&wanted, &link.budget);
     let strategy = if engine == Engine::Cores { Strategy::Cores } else { Strategy::Bounds };
     let mut listener = |Standing { least, best }| {
-        link.update(|report| report.has_solution = true);
+        link.update(|report| {
+            if !std::mem::replace(&mut report.has_solution, true) {
+                link.discover(Discovery::Solution);
+            }
+        });
         if let Some(bracket) = bracket {
             bracket.note_costs(&least, &best);
         }
@@ -98,14 +106,15 @@ async fn solve(
     let optimum = keep_optimal(&mut solver, theory, strategy, &mut listener).await;
     link.update(|report| {
         report.conflicts = solver.conflicts;
-        report.optimum = optimum.as_ref().ok().cloned();
+        report.has_optimum = optimum.is_ok();
     });
     let mut value = Value { cost: optimum?, ..Value::one() };
+    link.discover(Discovery::Optimum(value.cost.clone()));
 
     let mut circuit = None;
     match goal {
         Goal::Optimum => {}
-        Goal::Possibilities { literals, complements } => {
+        Goal::Circuit(Form::Possibilities { literals, complements }) => {
             let mut asked = Vec::new();
             if literals {
                 asked.extend(part.literals());
@@ -120,10 +129,10 @@ async fn solve(
             while advance(&mut lister, link).await? {}
             value.count = lister.solutions.into();
         }
-        Goal::Circuit | Goal::RepeatableCircuit => {
+        Goal::Circuit(Form::Disjoint | Form::Differences) => {
             circuit = Some(record(Lister::new(solver, theory, job), theory, job, link).await?)
         }
-        Goal::List => tell(Lister::new(solver, theory, job), &part.literals(), link).await?,
+        Goal::List => tell(Lister::new(solver, theory, job), &part.literals(), &value.cost, link).await?,
     }
     Ok(Answer::of_search(value, circuit))
 }
@@ -166,15 +175,11 @@ async fn record(mut lister: Lister<'_>, theory: &Theory, job: Job<'_>, link: &Li
 }
 
 /// Hands each solution to the listener. The first batches are small, since a few may be all that is wanted.
-async fn tell(mut lister: Lister<'_>, literals: &[Lit], link: &Link) -> Result<(), Halt> {
+async fn tell(mut lister: Lister<'_>, literals: &[Lit], cost: &Cost, link: &Link) -> Result<(), Halt> {
     while lister.advance().await? {
-        let batch = {
-            let mut listed = link.listed();
-            listed.push(literals.iter().map(|&literal| lister.holds(literal)).collect());
-            listed.len()
-        };
+        let batch = link.add_listed(cost, literals.iter().map(|&literal| lister.holds(literal)).collect());
         if 2 * batch as u64 >= lister.solutions || batch * (literals.len() + 256) >= BATCH_BITS {
-            link.hand_in().await;
+            pause().await;
         }
     }
     Ok(())

@@ -7,6 +7,7 @@ use std::task::Poll;
 use super::ceilings::under_rising_ceilings;
 use super::{Finding, Link};
 use crate::base::halt::Halt;
+use crate::base::monitor::Path;
 use crate::base::pause::{pause, resume};
 use crate::solve::cubes::Cubes;
 use crate::solve::part::Part;
@@ -32,10 +33,13 @@ pub(in crate::solve) async fn run(
     let job = problem.job(&wanted, &link.budget);
     let mut cubes = Cubes::new(job);
     let mut density = Density::default();
-    let mut may_try_ceilings = !part.theory.costs.is_empty();
+    let mut may_try_ceilings = !part.theory.costs.is_empty() && job.tuning.paths.contains(&Path::Ceilings);
     'layouts: loop {
         let layout = link.news().layout.expect("the tables start after the decomposer");
         let (fixed, gauge) = (cubes.next(&layout), Gauge::default());
+        if !fixed.is_empty() {
+            link.budget.reporter().note_path(Path::TableCubes);
+        }
         let settings =
             Settings { passes: options.passes, fixed: &fixed, gauge: Some(&gauge), ..Settings::default() };
         let mut forecast = Forecast::new(&layout, density, link.budget.effort());
@@ -48,7 +52,7 @@ pub(in crate::solve) async fn run(
             }
             forecast.review(&layout, density, gauge.done(), link.budget.effort());
             link.update(|report| {
-                report.layout = Some(Arc::clone(&layout));
+                report.has_layout = true;
                 report.done = cubes.done(gauge.done());
                 report.effort_left = forecast.left() + cubes.later() * forecast.expected;
             });
@@ -57,6 +61,7 @@ pub(in crate::solve) async fn run(
             if may_try_ceilings && effort.min(forecast.left()) >= job.tuning.ceiling_delay {
                 may_try_ceilings = false;
                 if let Some(answer) = under_rising_ceilings(&part.theory, problem, job, &link).await? {
+                    link.budget.reporter().note_path(Path::Ceilings);
                     return Ok(Finding::Answer(Box::new(answer)));
                 }
                 forecast.started_at += link.budget.effort() - effort as u64;

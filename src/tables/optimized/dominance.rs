@@ -13,6 +13,7 @@ use super::key::{Key, Pattern};
 use super::run::Run;
 use super::table::{Price, Table};
 use crate::base::halt::Halt;
+use crate::base::monitor::Path;
 use crate::graph::Item;
 
 /// Prunes `table` for a join of about `pairs` pairs.
@@ -40,7 +41,10 @@ pub(super) async fn drop_dominated<'a, K: Key, C: Price>(
         }
     }
     let unordered = loops.is_empty() && flags.or(&at_most_ones).count_ones() == 0;
-    if unordered || pairs < run.tuning.shortcut_gain * table.len() {
+    if unordered
+        || pairs < run.tuning.shortcut_gain * table.len()
+        || !run.tuning.paths.contains(&Path::Dominance)
+    {
         return Ok(());
     }
 
@@ -92,5 +96,8 @@ pub(super) async fn drop_dominated<'a, K: Key, C: Price>(
         }
     }
     drop(loops);
+    if kept.len() < keys.len() {
+        run.budget.reporter().note_path(Path::Dominance);
+    }
     run.keep_rows(table, &kept)
 }

@@ -1,0 +1,150 @@
+//! The engines, their special paths, and what a run has made of them.
+
+use std::fmt;
+use std::time::Duration;
+
+/// What can have a turn while a question is being answered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Makes the program smaller.
+    Simplifier,
+    /// Looks for a good tree decomposition.
+    Decomposer,
+    /// Counts by dynamic programming.
+    Tables,
+    /// Counts by search with component caching.
+    Search,
+    /// Finds the optimum by ever lower bounds, and then lists the answer sets one by one.
+    Solver,
+    /// The same, but finds the optimum by unsatisfiable cores.
+    Cores,
+    /// Where there are no costs, a second solver that searches in other places, and trades clauses with the first.
+    Partner,
+    /// Counts what the open constraints depend on, from the facts forward.
+    Forward,
+    /// The same, from the constraints backward.
+    Backward,
+    /// Estimates by draws from a relaxation.
+    Sampling,
+    /// Estimates by random parity constraints.
+    Hashing,
+    /// Finds lower bounds by random walks down the search tree.
+    Probing,
+    /// Cuts what a search works on into cubes, so that it can use more threads.
+    Splitter,
+}
+
+/// A way of working that only some runs take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Path {
+    /// Tables have run in cubes, to fit into memory.
+    TableCubes,
+    /// A search has run in cubes, to use more threads.
+    SearchCubes,
+    /// Independent parts have run at the same time.
+    SideBySide,
+    /// Tables have found the optimum under a ceiling on costs.
+    Ceilings,
+    /// Tables have dropped rows that cheaper ones dominate.
+    Dominance,
+    /// A search has handed a component to the tables.
+    HandOver,
+    /// A search has finished with the optimum as a constraint.
+    BoundedSearch,
+    /// A thorough simplification has shrunk a part.
+    Thorough,
+}
+
+impl Path {
+    pub(crate) const ALL: [Path; 8] = [
+        Path::TableCubes,
+        Path::SearchCubes,
+        Path::SideBySide,
+        Path::Ceilings,
+        Path::Dominance,
+        Path::HandOver,
+        Path::BoundedSearch,
+        Path::Thorough,
+    ];
+}
+
+/// In lower case, with hyphens: `hand-over`.
+impl fmt::Display for Path {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, letter) in format!("{self:?}").char_indices() {
+            let hyphen = if position > 0 && letter.is_uppercase() { "-" } else { "" };
+            write!(formatter, "{hyphen}{}", letter.to_ascii_lowercase())?;
+        }
+        Ok(())
+    }
+}
+
+/// The engines of a call.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Engines {
+    spent: [Duration; Engine::ALL.len()],
+    running: [bool; Engine::ALL.len()],
+    winner: Option<Engine>,
+    /// A bit for each path.
+    pub(super) paths: u32,
+}
+
+impl Engine {
+    pub(crate) const ALL: [Engine; 13] = [
+        Engine::Simplifier,
+        Engine::Decomposer,
+        Engine::Tables,
+        Engine::Search,
+        Engine::Solver,
+        Engine::Cores,
+        Engine::Partner,
+        Engine::Forward,
+        Engine::Backward,
+        Engine::Sampling,
+        Engine::Hashing,
+        Engine::Probing,
+        Engine::Splitter,
+    ];
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl Engines {
+    /// Each engine that has had a turn, with the length of all its turns. Turns overlap if there are threads for that.
+    pub fn spent(self) -> impl Iterator<Item = (Engine, Duration)> {
+        Engine::ALL.into_iter().zip(self.spent).filter(|(_, time)| !time.is_zero())
+    }
+
+    /// The engines that are taking turns.
+    pub fn running(self) -> impl Iterator<Item = Engine> {
+        Engine::ALL.into_iter().filter(move |&engine| self.running[engine as usize])
+    }
+
+    /// The engine that has finished the whole, or else its largest part. Of several solves, in the last one.
+    pub fn winner(self) -> Option<Engine> {
+        self.winner
+    }
+
+    /// The special paths that have been taken.
+    pub fn paths(self) -> impl Iterator<Item = Path> {
+        Path::ALL.into_iter().filter(move |&path| self.paths >> path as u32 & 1 == 1)
+    }
+
+    pub(crate) fn set_winner(&mut self, engine: Engine) {
+        self.winner = Some(engine);
+    }
+
+    pub(crate) fn charge(&mut self, engine: Engine, time: Duration) {
+        self.spent[engine as usize] += time;
+    }
+
+    pub(crate) fn set_running(&mut self, is_running: impl Fn(Engine) -> bool) {
+        self.running = Engine::ALL.map(is_running);
+    }
+}

@@ -1,0 +1,22 @@
+//! The race of the engines.
+//!
+//! - [`scopes`] is the tree of what is being solved: the whole, its independent parts, and cubes of either.
+//! - [`state`] takes [`events`] and returns actions. It has no clock, no thread and no future.
+//! - [`entries`] says which engine starts where and when, and [`shares`] what each deserves, by the [`numbers`].
+//! - [`runners`] owns the engines, carries out the actions, and deals turns by [`credit`].
+//! - [`driver`] has the threads and the clock. In tests, `seeded` takes its place.
+
+mod credit;
+mod driver;
+mod entries;
+mod events;
+mod numbers;
+mod runners;
+mod scopes;
+#[cfg(test)]
+mod seeded;
+mod shares;
+mod state;
+mod tally;
+
+pub(super) use driver::run;
