@@ -106,6 +106,7 @@ fn no_turn_is_much_longer_than_it_should_be() {
             let script = Script { seconds: 0.03, ..Script::new(1, 4, 0) };
             let mut options = Options::default().with_threads(NonZeroUsize::MIN);
             options.tuning.first_turn = 50_000;
+            (options.tuning.split_delay, options.tuning.split_solutions) = (0, 0);
             options.tuning.script = Some(script.clone());
             let outcome = match question {
                 "count" => program.count(&options).map(drop),
