@@ -35,6 +35,7 @@ mod read;
 mod search;
 mod simplify;
 mod solve;
+mod solver;
 mod subject;
 mod tables;
 mod theory;

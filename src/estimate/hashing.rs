@@ -10,7 +10,8 @@ use super::confidence::Median;
 use super::{Bracket, HASHING_RISK};
 use crate::base::float::Float;
 use crate::base::halt::Halt;
-use crate::search::{Lister, Parity, Solver};
+use crate::search::Lister;
+use crate::solver::{Parity, Solver};
 use crate::theory::{Job, Theory, Var};
 
 /// The pilot looks for a number of constraints that leaves fewer solutions than this, but some.

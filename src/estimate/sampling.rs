@@ -17,7 +17,7 @@ use crate::base::halt::Halt;
 use crate::base::pause::resume;
 use crate::base::tuning::Tuning;
 use crate::circuit::{Circuit, Sampler};
-use crate::search::Solver;
+use crate::solver::Solver;
 use crate::theory::{Lit, Theory};
 
 /// The draws of a batch are dealt out to this many solvers on any machine, so that a seed repeats.

@@ -11,8 +11,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::optimum::Incumbent;
-use super::solver::{Outcome, Scope, Solver};
 use crate::base::halt::Halt;
+use crate::solver::{Outcome, Scope, Solver};
 use crate::theory::{Counter, Lit, Place, Range};
 
 /// The effort for finding out whether a core can do without one of its terms, beside one pass over the variables.

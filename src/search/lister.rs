@@ -5,8 +5,8 @@
 //! gives the path to the next leaf, so no branch is entered in vain twice, and nothing is stored to rule out the
 //! solutions seen (Gebser, Kaufmann, Neumann and Schaub, "Conflict-driven answer set enumeration", 2007).
 
-use super::solver::{Outcome, Scope, Solver};
 use crate::base::error::{Error, Result};
+use crate::solver::{Outcome, Scope, Solver};
 use crate::theory::{Job, Lit, Theory};
 
 /// Calls are short if there have been more than this many, with fewer than this many conflicts on average.

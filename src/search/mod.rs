@@ -1,4 +1,4 @@
-//! The engines for programs that are too wide for tables. Most stand on one conflict-driven [`solver`].
+//! The engines for programs that are too wide for tables. Most stand on the conflict-driven [solver](crate::solver).
 //!
 //! The [`optimum`] is found by asking it again and again. The [`lister`] then walks through the solutions one by
 //! one, and the [`counter`] splits the theory into components and caches their counts. The count of
@@ -11,7 +11,6 @@ mod counter;
 mod lister;
 mod optimum;
 mod possibilities;
-mod solver;
 mod support;
 mod walker;
 
@@ -20,6 +19,5 @@ pub(crate) use counter::ComponentCounter;
 pub(crate) use lister::Lister;
 pub(crate) use optimum::{Standing, Strategy, keep_optimal};
 pub(crate) use possibilities::possible_literals;
-pub(crate) use solver::{Mailbox, Parity, Solver};
 pub(crate) use support::independent_support;
 pub(crate) use walker::Walker;

@@ -1,9 +1,9 @@
 //! Finds the least cost, one level after the other, and leaves the solver with just the solutions that have it.
 
 use super::cores;
-use super::solver::{Outcome, Scope, Solver};
 use crate::base::halt::Halt;
 use crate::base::value::{Charge, Cost};
+use crate::solver::{Outcome, Scope, Solver};
 use crate::theory::{Lit, Theory};
 
 /// How the optimum of a level is found. Each way is hopeless on some programs that the other does at once.

@@ -1,7 +1,7 @@
 //! Finds out which of some literals hold in at least one solution. That is all that brave and cautious reasoning need.
 
-use super::solver::{Outcome, Scope, Solver};
 use crate::base::halt::Halt;
+use crate::solver::{Outcome, Scope, Solver};
 use crate::theory::Lit;
 
 /// For each literal of the solver, whether a solution has been seen with it. It is exact for the `asked` ones.

@@ -5,7 +5,7 @@
 //! question about two copies of the theory (Padoa's method).
 
 use crate::base::halt::Halt;
-use crate::search::solver::{Outcome, Scope, Solver};
+use crate::solver::{Outcome, Scope, Solver};
 use crate::theory::{Job, Lit, Place, Theory, Var};
 
 /// The most effort for all questions, and for one. A variable stays in the support unless its question is answered.

@@ -2,9 +2,9 @@
 //!
 //! Invariant: its `model` is a solution with all decisions so far.
 
-use super::solver::{Outcome, Scope, Solver};
 use crate::base::error::Error;
 use crate::base::halt::Halt;
+use crate::solver::{Outcome, Scope, Solver};
 use crate::theory::{Job, Lit, Theory, Var};
 
 pub(crate) struct Walker<'a> {

@@ -16,8 +16,9 @@ use super::reference::{answer_sets, optimal_answer_sets};
 use super::settings::options;
 use crate::base::budget::Budget;
 use crate::base::pause::finish;
-use crate::search::{Lister, Parity, Solver};
+use crate::search::Lister;
 use crate::simplify::{Placement, reduce, translate};
+use crate::solver::{Parity, Solver};
 use crate::theory::{Job, Lit};
 use crate::{
     Accuracy, Assumption, Body, Engine, Float, Fraction, Head, Interval, Method, Monitor, Options, Program,

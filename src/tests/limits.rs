@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use crate::base::budget::Budget;
 use crate::base::pause::finish;
-use crate::search::{Lister, Solver};
+use crate::search::Lister;
 use crate::simplify::{Placement, reduce, translate};
+use crate::solver::Solver;
 use crate::theory::Job;
 use crate::{
     AnswerSets, Assumption, Atom, Body, ClosedWorld, Counterwitnesses, Csp, Error, Formula, GraphKind, Head,

@@ -6,11 +6,12 @@ use std::fs;
 use std::path::Path;
 
 /// The folders of the library, each of which may import from those before it.
-const FOLDERS: [&str; 16] = [
+const FOLDERS: [&str; 17] = [
     "base",
     "program",
     "read",
     "theory",
+    "solver",
     "simplify",
     "graph",
     "decompose",

@@ -7,7 +7,7 @@ use super::{Case, ComponentCounter, Known, is_shown};
 use crate::base::halt::Halt;
 use crate::base::value::{Charge, Cost, Product, Value};
 use crate::circuit::Node;
-use crate::search::solver::{Outcome, Scope};
+use crate::solver::{Outcome, Scope};
 use crate::theory::{Lit, Var};
 
 #[derive(Default)]

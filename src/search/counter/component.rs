@@ -5,7 +5,7 @@
 //! founded with the rules that may still found them.
 
 use crate::search::cache::push_number;
-use crate::search::solver::Loops;
+use crate::solver::Loops;
 use crate::theory::{Assignment, Counter, Range, Theory, Var};
 
 /// Where a list stands on the stack.

@@ -21,13 +21,13 @@ use self::component::{Component, Stack};
 use self::handover::Handovers;
 use self::splitter::Splitter;
 use super::cache::{Cache, Cached, digit_bytes};
-use super::solver::Solver;
 use super::support::independent_support;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
 use crate::base::lists::Lists;
 use crate::base::value::{Charge, Cost, Value};
 use crate::circuit::{Circuit, Node};
+use crate::solver::Solver;
 use crate::tables::Layout;
 use crate::theory::{Job, Lit, Theory, Var};
 

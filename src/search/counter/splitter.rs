@@ -7,7 +7,7 @@ use super::component::{Component, LoopPart, Slice, Stack, open_ranges, push_list
 use crate::base::error::Result;
 use crate::base::lists::Lists;
 use crate::search::cache::push_number;
-use crate::search::solver::{Loops, Solver};
+use crate::solver::{Loops, Solver};
 use crate::theory::{Assignment, Fixpoint, Lit, LoopKind, LoopRule, Theory, Var};
 
 const NONE: u32 = u32::MAX;

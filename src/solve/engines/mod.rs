@@ -20,7 +20,7 @@ use super::Answer;
 use super::part::Part;
 use crate::base::budget::Budget;
 use crate::base::value::Cost;
-use crate::search::Mailbox;
+use crate::solver::Mailbox;
 use crate::tables::Layout;
 use crate::theory::Lit;
 

@@ -9,10 +9,11 @@ use crate::base::pause::pause;
 use crate::base::value::{Cost, Value};
 use crate::circuit::{Circuit, Node};
 use crate::estimate::Bracket;
-use crate::search::{Lister, Solver, Standing, Strategy, keep_optimal, possible_literals};
+use crate::search::{Lister, Standing, Strategy, keep_optimal, possible_literals};
 use crate::solve::part::Part;
 use crate::solve::prepare::{Problem, View};
 use crate::solve::{Answer, Goal};
+use crate::solver::Solver;
 use crate::theory::Form;
 use crate::theory::{Job, Lit, Theory};
 

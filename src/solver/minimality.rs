@@ -138,7 +138,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Whether a refutation holds however the open variables are assigned.
-    pub(in crate::search) fn holds_already(&mut self, refutation: usize) -> Result<bool> {
+    pub(crate) fn holds_already(&mut self, refutation: usize) -> Result<bool> {
         Ok(self.find_set(refutation, None)?.is_none())
     }
 

@@ -61,13 +61,13 @@ pub(super) fn after_use(merit: Merit, glue: u16) -> Merit {
 
 impl Solver<'_> {
     /// Says whether calls are so short that a clause from one is rarely of use far from it.
-    pub(in crate::search) fn set_fleeting(&mut self, is_fleeting: bool) {
+    pub(crate) fn set_fleeting(&mut self, is_fleeting: bool) {
         self.forgetting.is_fleeting = is_fleeting;
     }
 
     /// Every so many conflicts, removes the worse three quarters of the clauses that have not been used.
     #[inline]
-    pub(in crate::search) fn forget_if_due(&mut self) -> Result<()> {
+    pub(crate) fn forget_if_due(&mut self) -> Result<()> {
         if self.forgetting.countdown == 0 { self.forget() } else { Ok(()) }
     }
 

@@ -18,7 +18,7 @@ mod unfounded;
 mod vivification;
 
 pub(crate) use exchange::Mailbox;
-pub(super) use loops::Loops;
+pub(crate) use loops::Loops;
 pub(crate) use parities::Parity;
 
 use self::analysis::Analysis;
@@ -42,8 +42,8 @@ const BOOKING_EFFORT: u64 = 1 << 13;
 const SETUP_EFFORT: u64 = 12;
 
 pub(crate) struct Solver<'a> {
-    pub(super) propagator: Propagator,
-    pub(super) loops: Loops,
+    pub(crate) propagator: Propagator,
+    pub(crate) loops: Loops,
     sources: Sources,
     parities: Parities,
     /// For each loop with a head cycle, once it has been needed.
@@ -62,7 +62,7 @@ pub(crate) struct Solver<'a> {
     /// The effort of the propagator that the budget knows of.
     booked: u64,
     memory: Reservation<'a>,
-    pub(super) budget: &'a Budget,
+    pub(crate) budget: &'a Budget,
     tuning: &'a Tuning,
 }
 
@@ -76,7 +76,7 @@ struct LateImplication {
 
 /// What a call must assign.
 #[derive(Clone, Copy)]
-pub(super) enum Scope<'s> {
+pub(crate) enum Scope<'s> {
     Whole,
     /// Just these variables, with these loop atoms to be founded. They must share no open constraint with others.
     Component {
@@ -86,7 +86,7 @@ pub(super) enum Scope<'s> {
 }
 
 /// How a call has ended.
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     /// The assignment is a solution. It stays until the caller backtracks.
     Solution,
     /// The first `level` decisions of the base leave no solution. The caller must undo the last of those.
@@ -138,12 +138,12 @@ impl<'a> Solver<'a> {
     }
 
     #[inline]
-    pub(super) fn assignment(&self) -> &Assignment {
+    pub(crate) fn assignment(&self) -> &Assignment {
         &self.propagator.assignment
     }
 
     /// The part that `var` has had in recent conflicts, where the latest conflict counts 1.
-    pub(super) fn activity(&self, var: Var) -> f64 {
+    pub(crate) fn activity(&self, var: Var) -> f64 {
         self.order.relative_activity(var)
     }
 
@@ -153,7 +153,7 @@ impl<'a> Solver<'a> {
     }
 
     /// A new variable. Constraints must come to determine it, or solutions would multiply.
-    pub(super) fn add_var(&mut self) -> Lit {
+    pub(crate) fn add_var(&mut self) -> Lit {
         let literal = self.propagator.add_var();
         self.order.add_var();
         self.analysis.add_var();
@@ -161,7 +161,7 @@ impl<'a> Solver<'a> {
     }
 
     /// There must be no decision.
-    pub(super) fn add_counter(&mut self, counter: &Counter) -> Result<(), Conflict> {
+    pub(crate) fn add_counter(&mut self, counter: &Counter) -> Result<(), Conflict> {
         self.propagator.add_counter(counter)?;
         link_guards(counter, &mut self.propagator)
     }
@@ -180,7 +180,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Writes the truth of the first variables into `model`.
-    pub(super) fn copy_solution(&mut self, model: &mut [bool]) {
+    pub(crate) fn copy_solution(&mut self, model: &mut [bool]) {
         for (index, value) in model.iter_mut().enumerate() {
             *value = self.assignment().is_true(Var::new(index).positive());
         }
@@ -188,17 +188,17 @@ impl<'a> Solver<'a> {
     }
 
     /// Makes `literals` the values that their variables get when they are next decided.
-    pub(super) fn prefer(&mut self, literals: &[Lit]) {
+    pub(crate) fn prefer(&mut self, literals: &[Lit]) {
         self.order.take_back(literals);
         self.propagator.effort += literals.len() as u64;
     }
 
-    pub(super) fn decide(&mut self, literal: Lit) {
+    pub(crate) fn decide(&mut self, literal: Lit) {
         self.propagator.assignment.decide(literal);
     }
 
     /// Undoes all but the first `level` decisions.
-    pub(super) fn backtrack(&mut self, level: usize) {
+    pub(crate) fn backtrack(&mut self, level: usize) {
         let assignment = &self.propagator.assignment;
         if level < assignment.level() {
             let undone = &assignment.trail()[assignment.end_of(level)..];
@@ -212,7 +212,7 @@ impl<'a> Solver<'a> {
 
     /// Draws all consequences of the decisions so far. If they conflict, it learns why, and returns the level at
     /// which they do.
-    pub(super) fn settle(&mut self) -> Result<(), usize> {
+    pub(crate) fn settle(&mut self) -> Result<(), usize> {
         if self.is_refuted {
             return Err(0);
         }
@@ -230,7 +230,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Looks for a solution of `scope` in which the `assumptions` hold.
-    pub(super) async fn solve(&mut self, scope: Scope<'_>, assumptions: &[Lit]) -> Result<Outcome> {
+    pub(crate) async fn solve(&mut self, scope: Scope<'_>, assumptions: &[Lit]) -> Result<Outcome> {
         // A caller may ask again and again for solutions that each take one propagation.
         if self.is_booking_due() {
             self.book()?;
@@ -326,12 +326,12 @@ impl<'a> Solver<'a> {
         }
     }
 
-    pub(super) fn is_booking_due(&self) -> bool {
+    pub(crate) fn is_booking_due(&self) -> bool {
         self.propagator.effort - self.booked >= BOOKING_EFFORT.min(self.tuning.first_turn)
     }
 
     /// Counts as its own some effort that the budget knows of already.
-    pub(super) fn note_booked(&mut self, effort: u64) {
+    pub(crate) fn note_booked(&mut self, effort: u64) {
         self.propagator.effort += effort;
         self.booked += effort;
     }

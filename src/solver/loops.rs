@@ -10,24 +10,24 @@ use crate::theory::{
 /// A support names at most this many other heads of a rule, so that a long disjunction is not quadratic.
 const OTHER_HEADS: usize = 8;
 
-pub(in crate::search) struct Loops {
-    pub(in crate::search) atoms: Vec<Inner>,
-    pub(in crate::search) rules: Vec<LoopRule>,
-    pub(in crate::search) spans: Vec<Span>,
+pub(crate) struct Loops {
+    pub(crate) atoms: Vec<Inner>,
+    pub(crate) rules: Vec<LoopRule>,
+    pub(crate) spans: Vec<Span>,
     /// For each atom, the index of its span.
-    pub(in crate::search) span_of: Vec<u32>,
+    pub(crate) span_of: Vec<u32>,
     pub(super) in_heads: Lists<u32>,
-    pub(in crate::search) in_bodies: Lists<Occurrence>,
+    pub(crate) in_bodies: Lists<Occurrence>,
     /// The spans with a head cycle.
     pub(super) head_cycles: Vec<usize>,
 }
 
 /// The atoms and rules of one loop of the theory.
-pub(in crate::search) struct Span {
-    pub(in crate::search) kind: LoopKind,
+pub(crate) struct Span {
+    pub(crate) kind: LoopKind,
     pub(super) has_head_cycle: bool,
     pub(super) atoms: Range<usize>,
-    pub(in crate::search) rules: Range<usize>,
+    pub(crate) rules: Range<usize>,
 }
 
 impl Loops {
@@ -57,7 +57,7 @@ impl Loops {
     }
 
     #[inline]
-    pub(in crate::search) fn truth(&self, atom: u32) -> Lit {
+    pub(crate) fn truth(&self, atom: u32) -> Lit {
         self.atoms[atom as usize].truth
     }
 
