@@ -36,7 +36,7 @@ impl Pass {
         Pass::Probing,
     ];
 
-    /// The passes for a theory that has turned out hard, with those that ask a SAT solver.
+    /// The passes for a theory that has turned out hard, with those that ask the solver.
     pub(crate) const THOROUGH: &[Pass] = &[
         Pass::Counters,
         Pass::Units,

@@ -12,7 +12,7 @@ use super::Simplifier;
 use crate::base::lists::Lists;
 use crate::theory::{Counter, Lit, Place, Range, Theory};
 
-impl Simplifier {
+impl Simplifier<'_> {
     /// Merges the counters over the same terms and brings each into its normal form: no variable twice, no
     /// constant, one range a guard, and counting the true or the false terms, whichever needs the lower cap.
     pub(super) fn tidy_counters(&mut self) {

@@ -9,8 +9,7 @@
 
 use smallvec::SmallVec;
 
-use super::Simplifier;
-use super::oracle::Oracle;
+use super::{Outcome, Simplifier};
 use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, Place, Theory, Var, normalize};
 
@@ -44,12 +43,10 @@ impl Unfolding {
     }
 }
 
-impl Simplifier {
+impl Simplifier<'_> {
     /// With `thorough`, allows longer resolvents, and asks the oracle which variables are defined.
-    pub(super) async fn unfold_definitions(&mut self, thorough: bool) {
-        let mut oracle =
-            if thorough { Some(Oracle::of(&self.theory, self.oracle_share(), &self.budget)) } else { None };
-        let granted = oracle.as_ref().map_or(0, |oracle| oracle.effort);
+    pub(super) async fn unfold_definitions(&mut self, thorough: bool) -> Outcome {
+        let mut oracle = if thorough { Some(self.oracle(self.theory.clauses.iter())?) } else { None };
         let mut blocked = self.pinned();
         let guards = self.theory.counters.iter().flat_map(|counter| &counter.ranges);
         for range in guards {
@@ -68,9 +65,6 @@ impl Simplifier {
             if blocked[var.index()] {
                 continue;
             }
-            if let Some(oracle) = &mut oracle {
-                oracle.pause_if_due().await;
-            }
             let sides = [var.positive(), !var.positive()].map(|literal| -> Clauses {
                 occurrences[literal.index()]
                     .iter()
@@ -78,7 +72,13 @@ impl Simplifier {
                     .filter(|&clause| !removed[clause as usize])
                     .collect()
             });
-            let Some(resolvents) = replacement(&self.theory, var, &sides, oracle.as_mut()) else { continue };
+            let Some(resolvents) = replacement(&self.theory, var, &sides, thorough) else { continue };
+            let clauses = sides.iter().flatten().map(|&clause| &self.theory.clauses[clause as usize]);
+            if let Some(oracle) = &mut oracle
+                && !oracle.defines(var, clauses).await?
+            {
+                continue;
+            }
             // The occurrence lists do not know the new clauses, so their variables wait for the next pass.
             for (clause, place) in resolvents {
                 for literal in &clause {
@@ -99,24 +99,26 @@ impl Simplifier {
             self.defined[var.index()] = true;
             self.changes += 1;
         }
-        self.oracle_effort -= granted - oracle.map_or(0, |oracle| oracle.effort);
+        oracle.into_iter().for_each(|oracle| self.pay_for(oracle));
         if self.changes > before {
             self.remove_clauses(&removed);
         }
+        Ok(())
     }
 }
 
-/// What replaces the clauses of `var`, if they define it and the exchange is a gain.
+/// What replaces the clauses of `var`, if the exchange is a gain, and they define it. With `thorough`, the latter is left
+/// to the caller.
 fn replacement(
     theory: &Theory,
     var: Var,
     sides @ [with, without]: &[Clauses; 2],
-    oracle: Option<&mut Oracle>,
+    thorough: bool,
 ) -> Option<Vec<(Lits, Place)>> {
     if with.is_empty() || without.is_empty() {
         return None;
     }
-    let Some(oracle) = oracle else {
+    if !thorough {
         if with.len().min(without.len()) > FEW {
             return None;
         }
@@ -124,13 +126,11 @@ fn replacement(
             .or_else(|| conjunction(theory, !var.positive(), without, with))
             .or_else(|| small_definition(theory, var, with, without))?;
         return resolvents(theory, sides, unfolding, SHORT);
-    };
+    }
     if with.len() * without.len() > THOROUGH_PAIRS {
         return None;
     }
-    let resolvents = resolvents(theory, sides, Unfolding::of_all(var, with, without), THOROUGH_LENGTH)?;
-    let clauses = sides.iter().flatten().map(|&clause| &theory.clauses[clause as usize]);
-    if oracle.defines(var, clauses) { Some(resolvents) } else { None }
+    resolvents(theory, sides, Unfolding::of_all(var, with, without), THOROUGH_LENGTH)
 }
 
 /// The resolvents, unless they outnumber their parents or more of them are longer than `short`.

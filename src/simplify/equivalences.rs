@@ -3,11 +3,12 @@
 //! The clause `a | b` gives the edges `!a -> b` and `!b -> a`. The literals of a strongly connected component have
 //! the same value in each solution, so the least stands for all. A component with `a` and `!a` leaves no solution.
 
-use super::{Contradiction, Outcome, Simplifier};
+use super::{Outcome, Simplifier};
 use crate::base::components::cyclic_components;
+use crate::base::halt::Halt;
 use crate::theory::Lit;
 
-impl Simplifier {
+impl Simplifier<'_> {
     pub(super) fn merge_equivalences(&mut self) -> Outcome {
         let edge = |from: Lit, to: Lit| (from.index() as u32, to.index() as u32);
         let binaries = self.theory.clauses.iter().filter(|clause| clause.len() == 2);
@@ -18,7 +19,7 @@ impl Simplifier {
             class.sort_unstable();
             let class: Vec<Lit> = class.into_iter().map(|index| Lit::new(index as usize)).collect();
             if class.windows(2).any(|pair| pair[0] == !pair[1]) {
-                return Err(Contradiction);
+                return Err(Halt::Empty);
             }
             // Each class has a mirror image, which says the same.
             if class[0].is_positive() {

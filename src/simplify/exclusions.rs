@@ -58,7 +58,7 @@ impl Exclusions {
     }
 }
 
-impl Simplifier {
+impl Simplifier<'_> {
     /// Runs once, before equivalences blur the sets.
     pub(super) fn use_exclusions(&mut self) {
         if std::mem::replace(&mut self.exclusions_used, true) {

@@ -12,7 +12,7 @@ use super::Simplifier;
 use crate::base::components::cyclic_components;
 use crate::theory::{Fixpoint, Inner, Lit, Lits, Loop, LoopKind, LoopRule, Place, normalize};
 
-impl Simplifier {
+impl Simplifier<'_> {
     pub(super) fn simplify_loops(&mut self) {
         for mut check in std::mem::take(&mut self.theory.loops) {
             if check.kind == LoopKind::Refutation {

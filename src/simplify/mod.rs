@@ -29,7 +29,9 @@ use petgraph::unionfind::UnionFind;
 
 use crate::Result;
 use crate::base::budget::Budget;
+use crate::base::halt::Halt;
 use crate::base::pass::Pass;
+use crate::base::tuning::Tuning;
 use crate::base::value::Charge;
 use crate::theory::{Lit, Place, Theory, Var};
 
@@ -42,8 +44,8 @@ const SMALL: usize = 2000;
 /// About the effort of a pass, for each literal of the theory.
 const PASS_EFFORT: u64 = 4;
 
-/// The most effort for the passes that ask a SAT solver.
-const ORACLE_EFFORT: u64 = 60_000_000;
+/// The most effort for the passes that ask the solver.
+const ORACLE_EFFORT: u64 = 200_000_000;
 
 impl Pass {
     /// After this many rounds, even a cheap pass ignores negligible changes. The last change to a loop can be the
@@ -68,7 +70,7 @@ pub(crate) struct Simplified {
     pub(crate) origins: Vec<Var>,
 }
 
-struct Simplifier {
+struct Simplifier<'a> {
     theory: Theory,
     /// What each variable equals: itself while it is in the theory or defined away.
     images: Vec<Lit>,
@@ -78,20 +80,20 @@ struct Simplifier {
     /// Variables removed and constraints rewritten so far.
     changes: usize,
     exclusions_used: bool,
-    /// What the questions to a SAT solver may still take.
+    /// What the questions to the solver may still take.
     oracle_effort: u64,
-    budget: Budget,
+    tuning: &'a Tuning,
+    budget: &'a Budget,
 }
 
-/// The theory has turned out to have no solution.
-struct Contradiction;
-
-type Outcome = std::result::Result<(), Contradiction>;
+/// A pass halts at a limit, and if the theory turns out to have no solution.
+type Outcome = std::result::Result<(), Halt>;
 
 pub(crate) async fn simplify(
     theory: Theory,
     keep: &[Lit],
     passes: &[Pass],
+    tuning: &Tuning,
     budget: &Budget,
 ) -> Result<Simplified> {
     let mut simplifier = Simplifier {
@@ -102,7 +104,8 @@ pub(crate) async fn simplify(
         changes: 0,
         exclusions_used: false,
         oracle_effort: ORACLE_EFFORT,
-        budget: budget.clone(),
+        tuning,
+        budget,
         theory,
     };
     // The number of changes when each pass last started.
@@ -122,8 +125,10 @@ pub(crate) async fn simplify(
             }
             budget.pause_if_due().await;
             budget.check()?;
-            if simplifier.run(pass).await.is_err() {
-                return Ok(simplifier.contradiction());
+            match simplifier.run(pass).await {
+                Ok(()) => {}
+                Err(Halt::Empty) => return Ok(simplifier.contradiction()),
+                Err(halt) => return Err(halt.into_error()),
             }
             *started_at = Some(start);
             budget.spend(PASS_EFFORT * simplifier.theory.size() as u64)?;
@@ -135,7 +140,7 @@ pub(crate) async fn simplify(
     Ok(simplifier.finish())
 }
 
-impl Simplifier {
+impl Simplifier<'_> {
     async fn run(&mut self, pass: Pass) -> Outcome {
         self.admit_new_variables();
         match pass {
@@ -146,10 +151,10 @@ impl Simplifier {
             Pass::Loops => self.simplify_loops(),
             Pass::Equivalences => self.merge_equivalences()?,
             Pass::Subsumption => self.remove_subsumed(),
-            Pass::Definitions => self.unfold_definitions(false).await,
-            Pass::Elimination => self.unfold_definitions(true).await,
-            Pass::Strengthening => self.strengthen_clauses().await,
-            Pass::Redundancy => self.drop_implied_clauses().await,
+            Pass::Definitions => self.unfold_definitions(false).await?,
+            Pass::Elimination => self.unfold_definitions(true).await?,
+            Pass::Strengthening => self.strengthen_clauses().await?,
+            Pass::Redundancy => self.drop_implied_clauses().await?,
             Pass::Guards => self.fold_guards(),
         }
         Ok(())

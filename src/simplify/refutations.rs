@@ -10,7 +10,7 @@ use crate::theory::{Lit, Lits, Loop, LoopRule, Place, normalize};
 /// The literals of a condition make a clique, so none may grow beyond this many.
 const LONGEST_CONDITION: usize = 3;
 
-impl Simplifier {
+impl Simplifier<'_> {
     pub(super) fn simplify_refutation(&mut self, mut check: Loop) {
         check.rules.retain_mut(tidy);
         self.resolve_away(&mut check);

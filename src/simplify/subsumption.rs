@@ -9,7 +9,7 @@ use crate::theory::{Lit, Lits};
 /// Longer clauses are not compared with binary ones, for that looks at each pair of their literals.
 const LONGEST_COMPARED: usize = 12;
 
-impl Simplifier {
+impl Simplifier<'_> {
     pub(super) fn remove_subsumed(&mut self) {
         let clauses = &self.theory.clauses;
         // Sorted lists keep a long, narrow theory in the cache, where one hash table would not.

@@ -1,6 +1,6 @@
 //! Unit propagation, and probing for literals that propagation refutes.
 
-use super::{Contradiction, Outcome, Simplifier};
+use super::{Outcome, Simplifier};
 use crate::theory::{Conflict, Lit, Propagator, Reason, Theory};
 
 /// Probing may take this much effort, and a little for each literal of the theory,
@@ -8,15 +8,15 @@ const PROBING_EFFORT: u64 = 30_000;
 /// and this much more for each unit that it has found.
 const EFFORT_PER_UNIT: u64 = 1000;
 
-impl Simplifier {
+impl Simplifier<'_> {
     pub(super) fn propagate_units(&mut self, probe: bool) -> Outcome {
         let theory = &self.theory;
         if !probe && theory.counters.is_empty() && theory.clauses.iter().all(|clause| clause.len() > 1) {
             return Ok(());
         }
-        let mut propagator = Propagator::new(theory).map_err(|_| Contradiction)?;
+        let mut propagator = Propagator::new(theory)?;
         if probe {
-            refute_literals(theory, &mut propagator).map_err(|_| Contradiction)?;
+            refute_literals(theory, &mut propagator)?;
         }
         let units = &propagator.assignment.trail()[1..];
         for unit in units {

@@ -133,7 +133,7 @@ impl<'a> Problem<'a> {
         let restriction = self.question.restriction;
         let keep: Vec<Lit> =
             self.question.literals.iter().chain(restriction.iter().flatten()).copied().map(image).collect();
-        let mut simplified = simplify(theory, &keep, &passes, budget).await?;
+        let mut simplified = simplify(theory, &keep, &passes, &self.options.tuning, budget).await?;
         if restriction.is_empty() {
             return Ok(simplified);
         }
@@ -142,7 +142,7 @@ impl<'a> Problem<'a> {
         for clause in restriction {
             simplified.theory.add_clause(images.by_ref().take(clause.len()), Place::NONE);
         }
-        simplify(simplified.theory, &simplified.kept, &passes, budget).await
+        simplify(simplified.theory, &simplified.kept, &passes, &self.options.tuning, budget).await
     }
 
     /// The job of an engine, given which variables of its theory the question is about.

@@ -82,7 +82,7 @@ impl ComponentCounter<'_> {
         let passes = if wanted.is_some() { &[] } else { &tuning.passes[..] };
         let passes: Vec<Pass> = passes.iter().copied().filter(|&pass| pass != Pass::Probing).collect();
         budget.spend(PLANNING_EFFORT / 2 * (component.size() as u64 + 40))?;
-        let theory = simplify(self.residual(component), &[], &passes, budget).await?.theory;
+        let theory = simplify(self.residual(component), &[], &passes, tuning, budget).await?.theory;
 
         let mut planner = Planner::new(theory.into(), 0, |_| Ok(None), budget).await?;
         if planner.best().work < OPTIMISM * OPTIMISM * allowance as f64 {

@@ -28,15 +28,11 @@ pub(in crate::solve) async fn thoroughly(
     problem: &Problem<'_>,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
-    let simplified = simplify(
-        (*part.theory).clone(),
-        &part.literals(),
-        &problem.options.tuning.thorough_passes,
-        &link.budget,
-    )
-    .await?;
+    let (theory, tuning) = ((*part.theory).clone(), &problem.options.tuning);
+    let simplified =
+        simplify(theory, &part.literals(), &tuning.thorough_passes, tuning, &link.budget).await?;
     if simplified.theory.size() as f64 > SHRINKAGE * part.theory.size() as f64 {
         return Ok(Finding::Nothing);
     }
-    Ok(Finding::Parts(part.replaced_by(simplified).split(problem.options.tuning.small_part)))
+    Ok(Finding::Parts(part.replaced_by(simplified).split(tuning.small_part)))
 }
