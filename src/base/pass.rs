@@ -13,7 +13,6 @@ pub(crate) enum Pass {
     Guards,
     Probing,
     Strengthening,
-    Redundancy,
     Elimination,
 }
 
@@ -44,7 +43,6 @@ impl Pass {
         Pass::Equivalences,
         Pass::Loops,
         Pass::Subsumption,
-        Pass::Redundancy,
         Pass::Definitions,
         Pass::Elimination,
     ];

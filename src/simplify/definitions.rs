@@ -46,7 +46,7 @@ impl Unfolding {
 impl Simplifier<'_> {
     /// With `thorough`, allows longer resolvents, and asks the oracle which variables are defined.
     pub(super) async fn unfold_definitions(&mut self, thorough: bool) -> Outcome {
-        let mut oracle = if thorough { Some(self.oracle(self.theory.clauses.iter())?) } else { None };
+        let mut oracle = if thorough { Some(self.oracle()?) } else { None };
         let mut blocked = self.pinned();
         let guards = self.theory.counters.iter().flat_map(|counter| &counter.ranges);
         for range in guards {

@@ -154,7 +154,6 @@ impl Simplifier<'_> {
             Pass::Definitions => self.unfold_definitions(false).await?,
             Pass::Elimination => self.unfold_definitions(true).await?,
             Pass::Strengthening => self.strengthen_clauses().await?,
-            Pass::Redundancy => self.drop_implied_clauses().await?,
             Pass::Guards => self.fold_guards(),
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! What the solver can find out about the clauses: literals and clauses that are needless, and variables that
+//! What the solver can find out about the clauses: literals that are needless, and variables that
 //! the others define (Lagniez and Marquis, "Preprocessing for propositional model counting", 2014).
 //!
 //! The oracle sees no counter and no loop. What follows from the clauses alone follows from the theory, so that
@@ -8,14 +8,11 @@ use super::{Outcome, Simplifier};
 use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::solver::{self, Scope, Solver};
-use crate::theory::{Lit, Lits, Place, Theory, Var};
+use crate::theory::{Lit, Lits, Theory, Var};
 
 /// A question may take this effort, and so much more for each literal of the theory.
 const QUESTION_EFFORT: u64 = 1_000_000;
 const QUESTION_EFFORT_PER_LITERAL: u64 = 10;
-
-/// The effort of an assumption.
-const ASSUMPTION_EFFORT: u64 = 12;
 
 /// One pass may spend one part in this many of what is left, so that those after it get something too.
 const PASSES: u64 = 4;
@@ -33,16 +30,6 @@ impl Oracle<'_> {
     fn add(&mut self, clause: &[Lit]) -> Outcome {
         self.solver.backtrack(0);
         Ok(self.solver.propagator.add_clause(clause)?)
-    }
-
-    /// Adds a clause that counts only while `switch` holds.
-    fn add_switched(&mut self, switch: Lit, clause: impl Iterator<Item = Lit>) -> Outcome {
-        self.add(&clause.chain([!switch]).collect::<Lits>())
-    }
-
-    fn switch(&mut self) -> Lit {
-        self.solver.backtrack(0);
-        self.solver.add_var()
     }
 
     fn is_spent(&self) -> bool {
@@ -69,9 +56,12 @@ impl Oracle<'_> {
         if self.is_spent() {
             return Ok(false);
         }
-        let switch = self.switch();
+        // The clauses without `var` count only for this question.
+        self.solver.backtrack(0);
+        let switch = self.solver.add_var();
         for clause in clauses {
-            self.add_switched(switch, clause.iter().copied().filter(|literal| literal.var() != var))?;
+            let others = clause.iter().copied().filter(|literal| literal.var() != var);
+            self.add(&others.chain([!switch]).collect::<Lits>())?;
         }
         let has_choice = self.allows(&[switch]).await?;
         self.add(&[!switch])?;
@@ -92,12 +82,11 @@ impl Oracle<'_> {
 }
 
 impl<'a> Simplifier<'a> {
-    /// An oracle for one pass, which knows the variables of the theory and these `clauses`.
-    pub(super) fn oracle<'c>(&self, clauses: impl Iterator<Item = &'c [Lit]>) -> Result<Oracle<'a>, Halt> {
+    /// An oracle for one pass.
+    pub(super) fn oracle(&self) -> Result<Oracle<'a>, Halt> {
         let (budget, start) = (self.budget, self.budget.effort());
-        let mut known = Theory::new(0);
-        known.places.clone_from(&self.theory.places);
-        clauses.for_each(|clause| known.add_clause(clause.iter().copied(), Place::NONE));
+        let (places, clauses) = (self.theory.places.clone(), self.theory.clauses.clone());
+        let known = Theory { places, clauses, ..Theory::new(0) };
         Ok(Oracle {
             solver: Solver::new(&known, self.tuning, budget)?,
             budget,
@@ -114,7 +103,7 @@ impl<'a> Simplifier<'a> {
     /// Takes out of each clause the literals without which it still follows.
     pub(super) async fn strengthen_clauses(&mut self) -> Outcome {
         let theory = &self.theory;
-        let mut oracle = self.oracle(theory.clauses.iter())?;
+        let mut oracle = self.oracle()?;
         let mut needed = vec![false; theory.clauses.items().len()];
         let mut removed = vec![false; theory.clauses.len()];
         let mut shortened = Vec::new();
@@ -144,35 +133,6 @@ impl<'a> Simplifier<'a> {
         for (clause, place) in shortened {
             self.theory.add_clause(clause, place);
         }
-        Ok(())
-    }
-
-    /// Drops the clauses that follow from the others, the longest first. Each is an edge less in the graph.
-    pub(super) async fn drop_implied_clauses(&mut self) -> Outcome {
-        let clauses = &self.theory.clauses;
-        let mut order: Vec<usize> = (0..clauses.len()).collect();
-        order.sort_by_key(|&clause| clauses[clause].len());
-        // Each question switches on all the clauses still to be asked about, so only so many can be.
-        let most = (self.oracle_effort / PASSES / ASSUMPTION_EFFORT).isqrt() as usize;
-        let (certain, asked) = order.split_at(order.len().saturating_sub(most));
-        let mut oracle = self.oracle(certain.iter().map(|&clause| &clauses[clause]))?;
-        let mut switches: Vec<Lit> = asked.iter().map(|_| oracle.switch()).collect();
-        for (&clause, &switch) in asked.iter().zip(&switches) {
-            oracle.add_switched(switch, clauses[clause].iter().copied())?;
-        }
-        let mut removed = vec![false; clauses.len()];
-        while let Some(switch) = switches.pop()
-            && !oracle.is_spent()
-        {
-            let clause = asked[switches.len()];
-            let violated = clauses[clause].iter().map(|&literal| !literal);
-            let assumptions: Vec<Lit> = violated.chain(switches.iter().copied()).collect();
-            removed[clause] = oracle.allows(&assumptions).await? == Some(false);
-            oracle.add(&[switch.signed(!removed[clause])])?;
-        }
-        self.pay_for(oracle);
-        self.changes += removed.iter().filter(|&&removed| removed).count();
-        self.remove_clauses(&removed);
         Ok(())
     }
 }
