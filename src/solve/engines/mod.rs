@@ -5,6 +5,7 @@ mod ceilings;
 pub(super) mod cones;
 pub(super) mod decomposer;
 pub(super) mod estimators;
+mod pace;
 mod relaxations;
 pub(super) mod search;
 pub(super) mod simplifier;

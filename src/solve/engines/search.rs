@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Finding, Link};
+use super::pace::Pace;
+use super::{Finding, Link, Outlook};
 use crate::base::halt::Halt;
 use crate::base::monitor::Path;
 use crate::base::pause::pause;
@@ -40,6 +41,7 @@ pub(in crate::solve) async fn run(
     let bytes = (share_of_room * room(link.budget.memory()) as f64) as usize;
     let mut counter = ComponentCounter::new(&theory, job, bytes, may_hand_over)?;
     let mut followed: Option<Arc<Layout>> = None;
+    let mut pace = Pace::default();
     loop {
         if let Some(layout) = link.news().layout
             && !followed.as_ref().is_some_and(|followed| Arc::ptr_eq(followed, &layout))
@@ -50,6 +52,8 @@ pub(in crate::solve) async fn run(
         let value = counter.advance().await?;
         link.update(|report| {
             report.done = counter.done();
+            let gets_on = pace.gets_on(link.budget.effort(), report.done);
+            report.outlook = if gets_on { Outlook::Promising } else { Outlook::Unknown };
             report.decisions = counter.decisions;
             report.conflicts = counter.solver.conflicts;
             report.tabled_components = counter.handovers.succeeded;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use super::ceilings::under_rising_ceilings;
-use super::{Finding, Link};
+use super::pace::Pace;
+use super::{Finding, Link, Outlook};
 use crate::base::halt::Halt;
 use crate::base::monitor::Path;
 use crate::base::pause::{pause, resume};
@@ -53,6 +54,7 @@ pub(in crate::solve) async fn run(
             forecast.review(&layout, density, gauge.done(), link.budget.effort());
             link.update(|report| {
                 report.has_layout = true;
+                report.outlook = if forecast.is_refuted { Outlook::Doubtful } else { Outlook::Unknown };
                 report.done = cubes.done(gauge.done());
                 report.effort_left = forecast.left() + cubes.later() * forecast.expected;
             });
@@ -94,12 +96,23 @@ struct Forecast {
     /// The effort and the share of the predicted work that were done at the last review.
     reviewed_at: f64,
     done: f64,
+    pace: Pace,
+    /// Whether the tables have overrun it, and do not get on.
+    is_refuted: bool,
 }
 
 impl Forecast {
     fn new(layout: &Layout, density: Density, effort: u64) -> Self {
         let expected = layout.expected(density, f64::INFINITY);
-        Forecast { expected, started_at: effort, spent: 0.0, reviewed_at: 0.0, done: 0.0 }
+        Forecast {
+            expected,
+            started_at: effort,
+            spent: 0.0,
+            reviewed_at: 0.0,
+            done: 0.0,
+            pace: Pace::default(),
+            is_refuted: false,
+        }
     }
 
     fn review(&mut self, layout: &Layout, density: Density, done: f64, effort: u64) {
@@ -111,6 +124,7 @@ impl Forecast {
             self.reviewed_at = self.spent;
             self.done = done;
         }
+        self.is_refuted = !self.pace.gets_on(effort - self.started_at, done) && self.spent > self.expected;
     }
 
     /// The further a forecast is overrun, the more is likely to be left.

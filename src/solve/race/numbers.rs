@@ -66,7 +66,10 @@ pub(super) const BYTES_PER_SECOND: f64 = 15e6;
 pub(super) const SIMPLIFIER: f64 = 0.8;
 /// A thorough simplification comes to an end, and can leave next to nothing.
 pub(super) const THOROUGH_ON_LONG_RUN: f64 = 0.8;
+/// It is not worth that for tables that need fewer seconds than this.
+pub(super) const THOROUGH_SECONDS: f64 = 2.0;
 pub(super) const FIRST_LAYOUT: f64 = 0.5;
+pub(super) const FIRST_LAYOUT_WITHOUT_SOLUTION: f64 = 0.2;
 /// What is left of its share to a decomposer that has not gained for long.
 pub(super) const STUCK_DECOMPOSER: f64 = 0.25;
 /// An idle decomposer goes on when a predicted row turns out this many times dearer.
@@ -78,10 +81,11 @@ pub(super) const SPLITTER: f64 = 3.0;
 /// In set-up times: they wait while the run is shorter than the first, and the tables expect to need less than the second.
 pub(super) const SHORT_RUN: f64 = 5.0;
 pub(super) const SHORT_REST: f64 = 3.0;
-/// The least part of the time that they have had, on one thread and on more. On one, 0.15 makes runs that the tables
-/// win about a third faster, but some that a search wins four to eight times slower than the searches alone.
-pub(super) const LEAST_SEARCH_ALONE: f64 = 0.45;
-pub(super) const LEAST_SEARCH: f64 = 0.25;
+/// The least part of one thread that they have had: as a rule; beside tables that have overrun their forecast and
+/// do not get on; and while one of them is promising.
+pub(super) const LEAST: f64 = 0.1;
+pub(super) const LEAST_BESIDE_STUCK_TABLES: f64 = 0.3;
+pub(super) const LEAST_PROMISING: f64 = 0.45;
 /// While they are behind that, and while a first solution or the optimum is what is hard.
 pub(super) const URGENT_SEARCHES: f64 = 3.0;
 /// In set-up times, when a first solution is overdue.

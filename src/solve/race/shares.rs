@@ -228,6 +228,10 @@ impl<'c> Contest<'c> {
         }
     }
 
+    fn is_solution_overdue(&self) -> bool {
+        !self.has_solution && self.elapsed > n::SOLUTION_OVERDUE * self.set_up
+    }
+
     fn division(&self) -> &'static Division {
         let farthest = &n::DIVISIONS[n::DIVISIONS.len() - 1];
         n::DIVISIONS.iter().find(|division| self.distance() <= division.distance).unwrap_or(farthest)
@@ -236,12 +240,17 @@ impl<'c> Contest<'c> {
     /// The share of a rival that is not among the searches.
     fn own_share(&self, rival: &Rival, division: &Division) -> Option<f64> {
         let report = &rival.report;
-        let is_long_and_open = self.has_solution && self.on_part > n::LONG_RUN && self.distance() > 1.0;
+        let is_long_and_open = self.has_solution
+            && self.on_part > n::LONG_RUN
+            && self.distance() * self.on_part > self.on_part.max(n::THOROUGH_SECONDS);
         Some(match rival.role {
             Role::Simplifier => n::SIMPLIFIER,
             Role::ThoroughSimplifier if is_long_and_open => n::THOROUGH_ON_LONG_RUN,
             Role::Splitter => n::SPLITTER,
             Role::Tables => division.tables,
+            Role::Decomposer if !self.is_planned && self.is_solution_overdue() => {
+                n::FIRST_LAYOUT_WITHOUT_SOLUTION
+            }
             Role::Decomposer if !self.is_planned => n::FIRST_LAYOUT,
             Role::Decomposer if report.idle_at.is_some_and(|scale| self.scale <= n::REPLANNING * scale) => {
                 0.0
@@ -261,8 +270,17 @@ impl<'c> Contest<'c> {
 
     /// The share of the searches together. The first rule that applies counts.
     fn share_of_searches(&self, division: &Division, has_promising_search: bool) -> f64 {
-        let least = if self.lanes == 1 { n::LEAST_SEARCH_ALONE } else { n::LEAST_SEARCH };
-        let is_overdue = !self.has_solution && self.elapsed > n::SOLUTION_OVERDUE * self.set_up;
+        let has_doubtful_tables = self
+            .rivals
+            .iter()
+            .any(|rival| rival.role == Role::Tables && rival.report.outlook == Outlook::Doubtful);
+        let least = if has_promising_search {
+            n::LEAST_PROMISING
+        } else if has_doubtful_tables {
+            n::LEAST_BESIDE_STUCK_TABLES
+        } else {
+            n::LEAST
+        };
         let distance = self.distance();
         match self.tables {
             // Most narrow programs are done before a search would be set up.
@@ -278,7 +296,7 @@ impl<'c> Contest<'c> {
             _ if self.elapsed > self.set_up && self.searched < least * self.on_part => n::URGENT_SEARCHES,
             // What is hard is to find one optimal solution, and only the solvers can.
             _ if self.is_planned && !self.has_optimum && distance > n::OUT_OF_SIGHT => n::URGENT_SEARCHES,
-            Tables::Pending if is_overdue && self.lanes > 1 => n::URGENT_SEARCHES,
+            Tables::Pending if self.is_solution_overdue() => n::URGENT_SEARCHES,
             _ if !self.needs_count => n::DECIDING_SEARCHES,
             Tables::Running { .. } if has_promising_search && distance > n::NEAR => n::PROMISING_SEARCHES,
             // Tables on loops can look close to their end for ever, and gain less from a second thread than a search.

@@ -99,7 +99,10 @@ impl State {
         let runner = self.runners.get_mut(&id).expect("it has not been dismissed");
         let seconds = progress.seconds - runner.progress.seconds;
         runner.progress = progress;
-        if !matches!(runner.role, Role::Tables | Role::Decomposer | Role::Simplifier) {
+        if !matches!(
+            runner.role,
+            Role::Tables | Role::Decomposer | Role::Simplifier | Role::ThoroughSimplifier
+        ) {
             let owner = self.scopes.owner(runner.scope);
             for scope in [WHOLE].into_iter().chain(self.scopes.open_parts()) {
                 if owner == WHOLE || owner == scope {
