@@ -7,7 +7,7 @@ use super::{Task, Weights};
 use crate::base::budget::Budget;
 use crate::base::rounding::Rounding;
 use crate::estimate::{Accuracy, Bracket};
-use crate::solve::{Answer, Goal, Question, Steering, solve};
+use crate::solve::{Answer, Goal, Piece, Question, Steering, solve};
 use crate::theory::Form;
 use crate::theory::Lit;
 use crate::{Bounds, Error, Float, Fraction, Method, Options, Program, Result};
@@ -107,7 +107,7 @@ fn run(task: &Task<'_>, bracket: &Bracket, budget: &Budget) -> Result<Option<Big
     let mut task = task.clone();
     if task.has_costs_and_assumptions() {
         // Assumptions pick among the optimal answer sets of the whole, so its optimum comes first, and then is a bound.
-        let optimum = task.unassumed_optimum(&[], Some(bracket), budget)?.unwrap_or_default();
+        let optimum = task.unassumed_optimum(Piece::default(), Some(bracket), budget)?.unwrap_or_default();
         if optimum.is_zero() {
             return Ok(Some(BigUint::ZERO));
         }

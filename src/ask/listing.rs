@@ -9,7 +9,7 @@ use super::Task;
 use crate::base::budget::Budget;
 use crate::base::value::Cost;
 use crate::circuit::{Enumerator, Possible};
-use crate::solve::{Demand, Goal, solve_listing};
+use crate::solve::{Demand, Goal, Piece, solve_listing};
 use crate::{Options, Program, Result};
 
 /// An answer set as [`Program::enumerate`] hands it out.
@@ -63,7 +63,7 @@ impl Task<'_> {
         mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
         let (options, levels) = (self.options, self.levels());
-        let unassumed = self.unassumed_optimum(&[], None, budget)?;
+        let unassumed = self.unassumed_optimum(Piece::default(), None, budget)?;
         let is_optimal = |cost: &Cost| unassumed.as_ref().is_none_or(|best| best.cost == *cost);
         let mut show = |truths: &BitVec, cost: &[i128], ends_batch: bool| {
             let shown = self.names.iter().take(self.shown).filter(|&(_, &index)| truths[index]);

@@ -9,7 +9,7 @@ use crate::base::budget::Budget;
 use crate::base::value::Value;
 use crate::estimate::{Bracket, LiteralWeights};
 use crate::program::{Levels, Output};
-use crate::solve::{Answer, Goal, Question, Steering, solve};
+use crate::solve::{Answer, Goal, Piece, Question, Steering, solve};
 use crate::{Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Result};
 
 #[derive(Clone)]
@@ -275,14 +275,14 @@ impl<'a> Task<'a> {
     /// them costs. A constraint can make dearer answer sets optimal, and an assumption must not.
     pub(super) fn unassumed_optimum(
         &self,
-        restriction: &[Vec<Literal>],
+        piece: Piece<'_>,
         bracket: Option<&Bracket>,
         budget: &Budget,
     ) -> Result<Option<Value>> {
         if !self.has_costs_and_assumptions() {
             return Ok(None);
         }
-        let question = Question { goal: Goal::Optimum, restriction, bracket, ..Question::default() };
+        let question = Question { goal: Goal::Optimum, piece, bracket, ..Question::default() };
         // A given decomposition is one of the program with its assumptions.
         let options = Options { decomposition: None, ..self.options.clone() };
         Ok(Some(solve(&self.program, question, &options, budget)?.value))
@@ -290,26 +290,26 @@ impl<'a> Task<'a> {
 
     /// The answer, and the optimum at each level if the program has an answer set. A count has the program's factor.
     pub(super) fn run(&self, goal: Goal, budget: &Budget) -> Result<(Answer, Option<Vec<i128>>)> {
-        self.run_within(&[], goal, budget)
+        self.run_within(Piece::default(), goal, budget)
     }
 
-    /// The same for just the answer sets that satisfy some clauses. Unlike assumptions, those can change the optimum.
+    /// The same for just the answer sets of a piece. Unlike an assumption, that can change the optimum.
     pub(super) fn run_within(
         &self,
-        restriction: &[Vec<Literal>],
+        piece: Piece<'_>,
         goal: Goal,
         budget: &Budget,
     ) -> Result<(Answer, Option<Vec<i128>>)> {
-        let unassumed = self.unassumed_optimum(restriction, None, budget)?;
+        let unassumed = self.unassumed_optimum(piece, None, budget)?;
         // The bounds of one solve are those of the count only if that is the whole of it.
-        let is_whole = goal == Goal::Count && restriction.is_empty() && unassumed.is_none();
+        let is_whole = goal == Goal::Count && piece.cube.is_empty() && unassumed.is_none();
         let factor = self.original.factor().filter(|_| goal == Goal::Count);
         let scaling = factor
             .map(|factor| LiteralWeights::new(Vec::new(), &Fraction::from_integer(factor.clone().into())));
         let bracket = is_whole.then(|| Bracket::new(None, scaling));
         let mut answer = solve(
             &self.constrained(),
-            Question { restriction, bracket: bracket.as_ref(), ..self.question(goal) },
+            Question { piece, bracket: bracket.as_ref(), ..self.question(goal) },
             self.options,
             budget,
         )?;

@@ -39,14 +39,9 @@ const PLANNING_EFFORT: u64 = 10_000_000;
 /// A program is a long, thin chain if each layer of a breadth-first walk has less than one in this many of its atoms.
 const THIN: usize = 200;
 
-/// Clauses, in the program's literals, that confine a solve to a piece of the answer sets.
-pub(crate) type Restriction = Vec<Vec<Literal>>;
-
 pub(crate) struct Cut {
     /// Disjoint, and together they have every assignment.
     pub(crate) cubes: Vec<Cube>,
-    /// Whether a slice takes all its cubes in one solve. That ties their variables together, which only a lister bears.
-    are_joined: bool,
     /// The predicted share of the whole work that the longest slice has.
     pub(crate) longest: f64,
 }
@@ -65,8 +60,7 @@ impl Cut {
         slices: u32,
         budget: &Budget,
     ) -> Result<Self> {
-        let whole =
-            Cut { cubes: vec![Cube { literals: Vec::new(), slice: 0 }], are_joined: false, longest: 1.0 };
+        let whole = Cut { cubes: vec![Cube { literals: Vec::new(), slice: 0 }], longest: 1.0 };
         if slices == 1 || is_thin(&problem.reduced.program) {
             return Ok(whole);
         }
@@ -89,7 +83,7 @@ impl Cut {
             let named = names[literal.var().index()].expect("only named variables are cut");
             if literal.is_positive() { named } else { !named }
         };
-        let (cubes, are_joined) = match planner
+        let cubes = match planner
             .filter(|planner| leaves > MOST_LEAVES || planner.best().work < LEAF_EFFORT * leaves)
         {
             Some(mut planner) => {
@@ -97,17 +91,15 @@ impl Cut {
                 if planner.is_guesswork() {
                     return Ok(whole);
                 }
-                (condition(planner.best(), |literal| names[literal.var().index()].is_some(), slices), false)
+                condition(planner.best(), |literal| names[literal.var().index()].is_some(), slices)
             }
-            None => {
-                (finish(walker.split((CUBES_PER_SLICE * slices as usize).min(MOST_CUBES), budget))?, true)
-            }
+            None => finish(walker.split((CUBES_PER_SLICE * slices as usize).min(MOST_CUBES), budget))?,
         };
 
         // The heaviest cube goes to the slice that has least. Positive floats are ordered as their bits are.
         let mut loads: BinaryHeap<_> =
             (0..slices.min(cubes.len() as u32)).map(|slice| Reverse((0, slice))).collect();
-        let mut cut = Cut { cubes: Vec::new(), are_joined, longest: 0.0 };
+        let mut cut = Cut { cubes: Vec::new(), longest: 0.0 };
         for Weighed { share, literals } in cubes {
             let Reverse((load, slice)) = loads.pop().expect("there is a slice");
             let load = f64::from_bits(load) + share;
@@ -118,16 +110,9 @@ impl Cut {
         Ok(cut)
     }
 
-    /// The solves that make up `slice`.
-    pub(crate) fn restrictions(&self, slice: u32) -> Vec<Restriction> {
-        let own: Vec<&Cube> = self.cubes.iter().filter(|cube| cube.slice == slice).collect();
-        if self.are_joined && own.len() > 1 {
-            let others = self.cubes.iter().filter(|cube| cube.slice != slice);
-            return vec![
-                others.map(|cube| cube.literals.iter().map(|&literal| !literal).collect()).collect(),
-            ];
-        }
-        own.iter().map(|cube| cube.literals.iter().map(|&literal| vec![literal]).collect()).collect()
+    /// The cubes that make up `slice`.
+    pub(crate) fn cubes_of(&self, slice: u32) -> impl Iterator<Item = &[Literal]> {
+        self.cubes.iter().filter(move |cube| cube.slice == slice).map(|cube| &cube.literals[..])
     }
 }
 

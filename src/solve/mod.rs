@@ -46,8 +46,7 @@ pub(crate) struct Question<'a> {
     pub(crate) project: bool,
     pub(crate) goal: Goal,
     pub(crate) steering: Steering,
-    /// Clauses that the answer sets must satisfy.
-    pub(crate) restriction: &'a [Vec<Literal>],
+    pub(crate) piece: Piece<'a>,
     /// If given, it hears of bounds on the count and the cost. If it has an accuracy, the run ends once it is tight.
     pub(crate) bracket: Option<&'a Bracket>,
     /// If given, the tables are wanted in words.
@@ -64,6 +63,15 @@ impl<'a> Question<'a> {
     fn accuracy(&self) -> Option<Accuracy> {
         self.count_bracket()?.accuracy
     }
+}
+
+/// The answer sets that a solve is confined to, by default all.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Piece<'a> {
+    /// They have these literals.
+    pub(crate) cube: &'a [Literal],
+    /// The seconds for which the solver runs alone, since it has won pieces like this one.
+    pub(crate) head_start: f64,
 }
 
 /// What an engine must find out. One that can do no less than count, or than record a circuit, does that.
@@ -151,10 +159,9 @@ pub(crate) fn solve_listing(
     }
     let mut program = Cow::Borrowed(program);
     if options.named_graph().is_some() {
-        // The graph is that of the rules, so it must have the restriction too.
-        for clause in std::mem::take(&mut question.restriction) {
-            let body: Vec<Literal> = clause.iter().map(|&literal| !literal).collect();
-            program.to_mut().add_rule(Head::Disjunction(&[]), Body::All(&body));
+        // The graph is that of the rules, so it must have the cube too.
+        for &literal in std::mem::take(&mut question.piece.cube) {
+            program.to_mut().add_rule(Head::Disjunction(&[]), Body::All(&[!literal]));
         }
     }
     let problem = Problem::new(&program, question, options, budget)?;

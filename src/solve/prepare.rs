@@ -71,7 +71,7 @@ impl<'a> Problem<'a> {
         // The graphs and the algorithms of the papers are those of the whole program.
         let is_as_in_papers = options.named_graph().is_some() || method == Method::Orders;
         if options.tuning.drops_irrelevant && !is_as_in_papers {
-            let asked = question.literals.iter().chain(question.restriction.iter().flatten()).copied();
+            let asked = question.literals.iter().chain(question.piece.cube).copied();
             drop_irrelevant(
                 &mut problem.reduced,
                 asked.chain(problem.costs.iter().map(|&(literal, _)| literal)),
@@ -130,17 +130,15 @@ impl<'a> Problem<'a> {
         }
         let image = |literal: Literal| atoms[literal.atom().index()].signed(literal.is_positive());
         theory.costs = self.costs.iter().map(|&(literal, charge)| (image(literal), charge)).collect();
-        let restriction = self.question.restriction;
-        let keep: Vec<Lit> =
-            self.question.literals.iter().chain(restriction.iter().flatten()).copied().map(image).collect();
+        let cube = self.question.piece.cube;
+        let keep: Vec<Lit> = self.question.literals.iter().chain(cube).copied().map(image).collect();
         let mut simplified = simplify(theory, &keep, &passes, &self.options.tuning, budget).await?;
-        if restriction.is_empty() {
+        if cube.is_empty() {
             return Ok(simplified);
         }
-        // The restriction comes after a first simplification, since it can hide the patterns that some passes look for.
-        let mut images = simplified.kept.split_off(self.question.literals.len()).into_iter();
-        for clause in restriction {
-            simplified.theory.add_clause(images.by_ref().take(clause.len()), Place::NONE);
+        // The cube comes after a first simplification, since it can hide the patterns that some passes look for.
+        for literal in simplified.kept.split_off(self.question.literals.len()) {
+            simplified.theory.add_clause([literal], Place::NONE);
         }
         simplify(simplified.theory, &simplified.kept, &passes, &self.options.tuning, budget).await
     }

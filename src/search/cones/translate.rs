@@ -29,11 +29,11 @@ struct Translation {
     bodies: Vec<Vec<Lits>>,
 }
 
-/// The gates of `reduced` with some more `clauses`, and for each of the `observed` literals a literal of a choice or
+/// The gates of `reduced` where `cube` must hold, and for each of the `observed` literals a literal of a choice or
 /// a constant. `None` if a disjunction has two heads on one loop, for then minimality is more than a fixpoint.
 pub(crate) fn gates_of(
     reduced: &Reduced,
-    clauses: &[Vec<Literal>],
+    cube: &[Literal],
     observed: &[Literal],
     tuning: &Tuning,
 ) -> Option<(Gates, Vec<Lit>)> {
@@ -47,8 +47,8 @@ pub(crate) fn gates_of(
     for rule in program.rules().filter(|rule| !makes_pair(rule)) {
         translation.add_rule(rule);
     }
-    for clause in clauses {
-        translation.forbid(clause.iter().map(|&literal| !translation.truth(literal)).collect());
+    for &literal in cube {
+        translation.forbid(Lits::from_slice(&[!translation.truth(literal)]));
     }
     let observed = observed.iter().map(|&literal| translation.truth(literal)).collect();
     Some((Gates::new(translation.finish(), tuning), observed))

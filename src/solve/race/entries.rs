@@ -186,6 +186,8 @@ pub(super) struct Setup {
     /// The seconds and the solutions before a split.
     pub(super) split_delay: f64,
     pub(super) split_solutions: u64,
+    /// The seconds for which the solver on the whole runs alone.
+    pub(super) head_start: f64,
     /// The atoms that the facts leave open.
     pub(super) open_atoms: usize,
 }
@@ -211,6 +213,7 @@ impl Setup {
                 * n::EFFORT_SECONDS,
             split_delay: tuning.split_delay as f64 * n::EFFORT_SECONDS,
             split_solutions: tuning.split_solutions,
+            head_start: question.piece.head_start,
             open_atoms: problem.open_atoms(),
         }
     }

@@ -27,7 +27,12 @@ pub(super) fn shares(state: &State) -> BTreeMap<RunnerId, Share> {
     let contests = if parts.is_empty() { vec![None] } else { parts.into_iter().map(Some).collect() };
     for part in contests {
         let rivals = rivals(state, part);
-        let shares = Contest::new(state, part, &rivals).shares();
+        let mut shares = Contest::new(state, part, &rivals).shares();
+        if state.now < state.setup.head_start && rivals.iter().any(Rival::is_lister_of_whole) {
+            for (rival, share) in rivals.iter().zip(&mut shares) {
+                share.time = f64::from(rival.is_lister_of_whole() || rival.role == Role::Splitter);
+            }
+        }
         let total: f64 = shares.iter().map(|share| share.time).sum();
         for (rival, share) in rivals.iter().zip(shares) {
             for id in &rival.runners {
@@ -87,6 +92,12 @@ struct Rival {
     report: Report,
     can_finish: bool,
     runners: Vec<RunnerId>,
+}
+
+impl Rival {
+    fn is_lister_of_whole(&self) -> bool {
+        self.role == Role::Solver && self.is_on_whole && self.can_finish
+    }
 }
 
 fn rivals(state: &State, part: Option<ScopeId>) -> Vec<Rival> {
