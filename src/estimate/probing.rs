@@ -13,14 +13,14 @@ use super::confidence::least_mean;
 use super::{Bracket, PROBING_RISK};
 use crate::base::float::Float;
 use crate::base::halt::Halt;
-use crate::search::Walker;
+use crate::search::Descent;
 use crate::theory::{Job, Lit, Theory};
 
 /// Each batch of probes is this many times as large as the one before. The mean of a larger one is nearer the count.
 const GROWTH: f64 = 1.3;
 
 struct Prober<'a> {
-    walker: Walker<'a>,
+    descent: Descent<'a>,
     theory: &'a Theory,
     job: Job<'a>,
     /// Lists of literals of which exactly one holds.
@@ -37,10 +37,10 @@ pub(crate) async fn bound_by_probing(
     seed: u64,
     bracket: &Bracket,
 ) -> Result<(), Halt> {
-    let mut walker = Walker::new(theory, job).await?;
-    let groups = groups(theory, job, &mut walker);
+    let mut descent = Descent::new(theory, job).await?;
+    let groups = groups(theory, job, &mut descent);
     let weights = weights.iter().map(Float::from).collect();
-    let mut prober = Prober { walker, theory, job, groups, weights, rng: Rng::with_seed(seed) };
+    let mut prober = Prober { descent, theory, job, groups, weights, rng: Rng::with_seed(seed) };
     let (mut means, mut size) = (Vec::new(), 1.0f64);
     loop {
         let mut sum = Float::zero();
@@ -56,7 +56,7 @@ pub(crate) async fn bound_by_probing(
 }
 
 /// The clauses and counters of which one literal seems to rule the others out. They only steer the probes.
-fn groups(theory: &Theory, job: Job<'_>, walker: &mut Walker<'_>) -> Vec<Vec<Lit>> {
+fn groups(theory: &Theory, job: Job<'_>, descent: &mut Descent<'_>) -> Vec<Vec<Lit>> {
     let needing_one = theory
         .counters
         .iter()
@@ -65,7 +65,7 @@ fn groups(theory: &Theory, job: Job<'_>, walker: &mut Walker<'_>) -> Vec<Vec<Lit
     let mut groups: Vec<Vec<Lit>> =
         theory.clauses.iter().filter(|clause| clause.len() > 2).map(<[Lit]>::to_vec).chain(counted).collect();
     groups.retain(|group| {
-        group.iter().all(|literal| job.counts(literal.var())) && walker.excludes(group[0], &group[1..])
+        group.iter().all(|literal| job.counts(literal.var())) && descent.excludes(group[0], &group[1..])
     });
     groups
 }
@@ -73,26 +73,26 @@ fn groups(theory: &Theory, job: Job<'_>, walker: &mut Walker<'_>) -> Vec<Vec<Lit
 impl Prober<'_> {
     /// The weight of a random solution, and the probability of reaching it.
     async fn probe(&mut self) -> Result<(Float, Float), Halt> {
-        self.walker.restart().await?;
+        self.descent.restart().await?;
         let mut probability = Float::one();
         let job = self.job;
         let mut vars = self.theory.vars().filter(|&var| job.counts(var));
         loop {
             let (literal, chance) = match self.smallest_group() {
                 Some((literal, size)) => (literal, 1.0 / size as f64),
-                None => match vars.find(|var| self.walker.is_open(var.positive())) {
+                None => match vars.find(|var| self.descent.is_open(var.positive())) {
                     Some(var) => (var.positive(), self.chance_by_weight(var.positive())),
                     None => break,
                 },
             };
-            if self.walker.has_both_sides(literal).await? {
+            if self.descent.has_both_sides(literal).await? {
                 let holds = self.rng.f64() < chance;
                 probability = probability * Float::of(if holds { chance } else { 1.0 - chance });
-                self.walker.take(literal.signed(holds))?;
+                self.descent.take(literal.signed(holds))?;
             }
         }
         // A hidden variable is in no solution's weight, so any of its values will do.
-        let literals = self.theory.vars().map(|var| self.walker.in_solution(var)).chain([Lit::TRUE]);
+        let literals = self.theory.vars().map(|var| self.descent.in_solution(var)).chain([Lit::TRUE]);
         Ok((
             literals.fold(Float::one(), |weight, literal| weight * self.weights[literal.index()]),
             probability,
@@ -101,9 +101,9 @@ impl Prober<'_> {
 
     /// An open literal of the group with the fewest, and their number. If they get equal chances, probes vary far less.
     fn smallest_group(&mut self) -> Option<(Lit, usize)> {
-        self.walker.spend(self.groups.iter().map(Vec::len).sum());
+        self.descent.spend(self.groups.iter().map(Vec::len).sum());
         let open =
-            self.groups.iter().map(|group| group.iter().filter(|&&literal| self.walker.is_open(literal)));
+            self.groups.iter().map(|group| group.iter().filter(|&&literal| self.descent.is_open(literal)));
         let choices = open.filter_map(|mut literals| Some((*literals.next()?, 1 + literals.count())));
         choices.filter(|&(_, size)| size > 1).min_by_key(|&(_, size)| size)
     }

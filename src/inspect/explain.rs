@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::subject::Subject;
+use super::decomposed::Decomposed;
 use super::words::{HIDDEN, names_of, predicate, rule_text};
 use crate::base::budget::Budget;
 use crate::decompose::Decomposition;
@@ -78,16 +78,16 @@ impl Program {
     /// Simplifies and decomposes the program, and reports on it.
     pub fn explain(&self, options: &Options) -> Result<Explanation> {
         let budget = Budget::new(options);
-        let subject = Subject::new(self, options, &budget)?;
-        let tree = subject.decompose(options, &budget)?;
-        let program = &subject.reduced.program;
+        let decomposed = Decomposed::new(self, options, &budget)?;
+        let tree = decomposed.decompose(options, &budget)?;
+        let program = &decomposed.reduced.program;
         let names = names_of(self, program.atom_count());
-        let work = tree.work(&subject.graph.weights);
+        let work = tree.work(&decomposed.graph.weights);
         let total: f64 = work.iter().sum();
         let mut bags = Vec::new();
         for node in dearest_bags(&tree, &work) {
             let mut atoms: Vec<Atom> =
-                tree.bag(node).flat_map(|vertex| &subject.atoms[vertex as usize]).copied().collect();
+                tree.bag(node).flat_map(|vertex| &decomposed.atoms[vertex as usize]).copied().collect();
             atoms.sort_unstable();
             bags.push(BagReport {
                 size: tree.bag(node).count(),
@@ -99,13 +99,13 @@ impl Program {
         budget.check()?;
         let dependencies = Dependencies::of(program);
         Ok(Explanation {
-            atoms: subject.reduced.decided.iter().filter(|value| value.is_none()).count(),
+            atoms: decomposed.reduced.decided.iter().filter(|value| value.is_none()).count(),
             rules: program.rule_count(),
-            dropped_atoms: subject.reduced.dropped_atoms,
-            loose_choices: gates_of(&subject.reduced, &[], &subject.observed, &options.tuning)
+            dropped_atoms: decomposed.reduced.dropped_atoms,
+            loose_choices: gates_of(&decomposed.reduced, &[], &decomposed.observed, &options.tuning)
                 .filter(|(gates, _)| gates.is_loose())
                 .map(|(gates, _)| gates.choice_count()),
-            vertices: subject.graph.vertex_count(),
+            vertices: decomposed.graph.vertex_count(),
             width: tree.width(),
             work: total,
             bags,

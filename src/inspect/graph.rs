@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::subject::Subject;
+use super::decomposed::Decomposed;
 use super::words::names_of;
 use crate::base::budget::Budget;
 use crate::{Error, Limit, Options, Program, Result, TreeDecomposition};
@@ -20,7 +20,7 @@ pub struct ProgramGraph {
 impl Program {
     /// The graph that a run with these options decomposes.
     pub fn graph(&self, options: &Options) -> Result<ProgramGraph> {
-        let Subject { reduced, graph, atoms, .. } = Subject::new(self, options, &Budget::new(options))?;
+        let Decomposed { reduced, graph, atoms, .. } = Decomposed::new(self, options, &Budget::new(options))?;
         if graph.edge_bound() > MAX_EDGES {
             return Err(Error::limit(Limit::Size, format!("the graph has more than {MAX_EDGES} edges")));
         }
@@ -48,7 +48,7 @@ impl Program {
     /// ```
     pub fn decompose(&self, options: &Options) -> Result<TreeDecomposition> {
         let budget = Budget::new(options);
-        let tree = Subject::new(self, options, &budget)?.decompose(options, &budget)?;
+        let tree = Decomposed::new(self, options, &budget)?.decompose(options, &budget)?;
         Ok(TreeDecomposition::of(&tree))
     }
 }

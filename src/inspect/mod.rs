@@ -1,8 +1,8 @@
 //! Lets users see what a run would do: the graph, its decomposition, its tables, and what makes them large.
 
+mod decomposed;
 mod explain;
 mod graph;
-mod subject;
 mod trace;
 mod words;
 

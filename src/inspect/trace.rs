@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::subject::Subject;
+use super::decomposed::Decomposed;
 use super::words::{names_of, rule_text, theory_names};
 use crate::ask::Task;
 use crate::base::budget::Budget;
@@ -50,7 +50,7 @@ impl Program {
         let program = task.constrained();
         let small = Problem::new(&program, Question::default(), &options, &budget)?.reduced.program;
         if small.rule_count() > MAX_RULES
-            || Subject::new(self, &options, &budget)?.decompose(&options, &budget)?.width() > MAX_WIDTH
+            || Decomposed::new(self, &options, &budget)?.decompose(&options, &budget)?.width() > MAX_WIDTH
         {
             let message = format!(
                 "a trace is for programs of up to {MAX_RULES} rules and width {MAX_WIDTH}; try `explain`"

@@ -48,7 +48,8 @@ impl Input {
 /// gringo ends a `%` comment at a line feed only, so a lone carriage return would make it swallow the lines after it.
 pub(super) fn for_grounder(mut text: Vec<u8>) -> Result<Vec<u8>> {
     if text.contains(&b'\r') {
-        let outside_strings: Vec<Piece> = pieces(&text).filter(|piece| piece.kind != Kind::String).collect();
+        let outside_strings: Vec<Fragment> =
+            pieces(&text).filter(|piece| piece.kind != Kind::String).collect();
         for at in outside_strings.into_iter().flat_map(|piece| piece.span) {
             if text[at] == b'\r' && text.get(at + 1) != Some(&b'\n') {
                 text[at] = b'\n';
@@ -103,13 +104,13 @@ enum Kind {
     Script,
 }
 
-struct Piece {
+struct Fragment {
     kind: Kind,
     span: Range<usize>,
 }
 
 /// Cuts `text` into pieces without gaps. Each `#` in code starts a piece.
-fn pieces(text: &[u8]) -> impl Iterator<Item = Piece> {
+fn pieces(text: &[u8]) -> impl Iterator<Item = Fragment> {
     let mut start = 0;
     std::iter::from_fn(move || {
         let rest = &text[start..];
@@ -120,7 +121,7 @@ fn pieces(text: &[u8]) -> impl Iterator<Item = Piece> {
             _ => (Kind::Code, 1 + rest[1..].iter().take_while(|byte| !b"%\"#".contains(byte)).count()),
         };
         start += length;
-        Some(Piece { kind, span: start - length..start })
+        Some(Fragment { kind, span: start - length..start })
     })
 }
 
@@ -169,7 +170,7 @@ fn string_length(text: &[u8]) -> Option<usize> {
 fn include_targets(text: &[u8]) -> Vec<Range<usize>> {
     let mut targets = Vec::new();
     let mut follows_include = false;
-    for Piece { kind, span } in pieces(text).filter(|piece| piece.kind != Kind::Comment) {
+    for Fragment { kind, span } in pieces(text).filter(|piece| piece.kind != Kind::Comment) {
         let mut content = &text[span.clone()];
         if kind == Kind::Code {
             if let Some(rest) = content.strip_prefix(b"#include") {

@@ -8,16 +8,16 @@ mod cache;
 mod cones;
 mod cores;
 mod counter;
+mod descent;
 mod lister;
 mod optimum;
 mod possibilities;
 mod support;
-mod walker;
 
 pub(crate) use cones::{ConeCounter, Direction, Gates, gates_of};
 pub(crate) use counter::ComponentCounter;
+pub(crate) use descent::Descent;
 pub(crate) use lister::Lister;
 pub(crate) use optimum::{Standing, Strategy, keep_optimal};
 pub(crate) use possibilities::possible_literals;
 pub(crate) use support::independent_support;
-pub(crate) use walker::Walker;

@@ -44,7 +44,7 @@ pub(super) struct Progress {
 }
 
 pub(super) enum Action {
-    Start(RunnerId, Box<Assignment>),
+    Start(RunnerId, Box<Commission>),
     Tell(RunnerId, News),
     Dismiss(RunnerId),
     /// Hands these optimal answer sets to the listener.
@@ -53,7 +53,7 @@ pub(super) enum Action {
 }
 
 /// What a new runner is to do.
-pub(super) struct Assignment {
+pub(super) struct Commission {
     pub(super) role: Role,
     pub(super) is_on_whole: bool,
     /// That of its scope. The whole has none until a solver has built the plain theory.

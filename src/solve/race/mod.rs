@@ -13,10 +13,10 @@ mod events;
 mod numbers;
 mod runners;
 mod scopes;
+mod scoreboard;
 #[cfg(test)]
 mod seeded;
 mod shares;
 mod state;
-mod tally;
 
 pub(super) use driver::run;

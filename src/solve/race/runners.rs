@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::credit::{Claimant, Credits};
 use super::entries::{Role, Setup, Threads};
-use super::events::{Action, Assignment, Event, Message, Progress, RunnerId};
+use super::events::{Action, Commission, Event, Message, Progress, RunnerId};
 use super::numbers as n;
 use super::scopes::WHOLE;
 use super::state::{Runner, State};
@@ -232,10 +232,10 @@ impl<'a> Runners<'a> {
     fn carry_out(&mut self, actions: Vec<Action>, mut listener: Option<Listener<'_>>) {
         for action in actions {
             match action {
-                Action::Start(id, assignment) => {
-                    let link = Arc::new(Link::new(self.budget.for_engine(), assignment.news.clone()));
-                    let (role, is_on_whole) = (assignment.role, assignment.is_on_whole);
-                    let work = Some(work_of(*assignment, self.problem, Arc::clone(&link)));
+                Action::Start(id, commission) => {
+                    let link = Arc::new(Link::new(self.budget.for_engine(), commission.news.clone()));
+                    let (role, is_on_whole) = (commission.role, commission.is_on_whole);
+                    let work = Some(work_of(*commission, self.problem, Arc::clone(&link)));
                     self.slots.insert(id, Slot { role, is_on_whole, link, work, seconds: 0.0 });
                 }
                 Action::Tell(id, news) => self.slots[&id].link.tell(news),
@@ -247,7 +247,7 @@ impl<'a> Runners<'a> {
                 Action::Finish(outcome) => {
                     let (state, reporter) = (&self.state, self.budget.reporter());
                     state.paths.iter().for_each(|&path| reporter.note_path(path));
-                    if let Some((winner, _)) = state.tally.winner {
+                    if let Some((winner, _)) = state.scoreboard.winner {
                         reporter.update(|progress| progress.engines.set_winner(winner));
                     }
                     self.outcome = Some(outcome.map(|answer| *answer));
@@ -317,8 +317,8 @@ impl<'a> Runners<'a> {
     }
 }
 
-fn work_of<'a>(assignment: Assignment, problem: &'a Problem<'a>, link: Arc<Link>) -> Work<'a> {
-    let Assignment { role, is_on_whole, part, cube, optimum, room, lanes, .. } = assignment;
+fn work_of<'a>(commission: Commission, problem: &'a Problem<'a>, link: Arc<Link>) -> Work<'a> {
+    let Commission { role, is_on_whole, part, cube, optimum, room, lanes, .. } = commission;
     let engine = role.entry().engine;
     Box::pin(async move {
         let own = || part.as_ref().expect("it has waited for its theory").within(&cube);

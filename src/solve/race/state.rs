@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::entries::{Role, Setup, Threads};
-use super::events::{Action, Assignment, Event, Message, Progress, RunnerId};
+use super::events::{Action, Commission, Event, Message, Progress, RunnerId};
 use super::numbers as n;
 use super::scopes::{Level, Open, Product, Scope, ScopeId, Scopes, Sum, WHOLE, Waiting};
+use super::scoreboard::Scoreboard;
 use super::shares::{Share, can_finish, news_of, shares};
-use super::tally::Tally;
 use crate::base::halt::Halt;
 use crate::base::monitor::{Engine, Path};
 use crate::solve::engines::{Discovery, Finding};
@@ -35,7 +35,7 @@ pub(super) struct State {
     pub(super) runners: BTreeMap<RunnerId, Runner>,
     pub(super) now: f64,
     pub(super) lanes: usize,
-    pub(super) tally: Tally,
+    pub(super) scoreboard: Scoreboard,
     /// The ways of racing that have been used.
     pub(super) paths: Vec<Path>,
     started_count: usize,
@@ -54,7 +54,7 @@ impl State {
             runners: BTreeMap::new(),
             now: 0.0,
             lanes: 1,
-            tally: Tally::default(),
+            scoreboard: Scoreboard::default(),
             paths: Vec::new(),
             started_count: 0,
             too_large: None,
@@ -143,7 +143,7 @@ impl State {
     fn take_ending(&mut self, id: RunnerId, outcome: Result<Finding, Halt>) {
         let Runner { role, scope, progress, splits, .. } =
             self.runners.remove(&id).expect("it has not been dismissed");
-        self.tally.add_report(&progress.report);
+        self.scoreboard.add_report(&progress.report);
         match outcome {
             Ok(Finding::Answer(answer)) => self.settle(scope, role, *answer),
             Err(Halt::Empty) => self.settle(scope, role, Answer::default()),
@@ -168,8 +168,8 @@ impl State {
         let open = self.scopes.open(id);
         let Some(parent) = self.scopes.parent(id) else {
             let planned = self.scopes.open_parts().last().map(|&part| self.scopes.open(part));
-            self.tally.winner = None;
-            self.tally.add_win(role, &answer.statistics, self.setup.open_atoms, planned);
+            self.scoreboard.winner = None;
+            self.scoreboard.add_win(role, &answer.statistics, self.setup.open_atoms, planned);
             return self.finish(Ok(answer));
         };
         let part = Arc::clone(open.part.as_ref().expect("only the whole can lack a theory"));
@@ -177,12 +177,12 @@ impl State {
             self.close(id);
             return self.add_to_sum(parent, answer);
         }
-        self.tally.add_win(role, &answer.statistics, part.variables(), Some(open));
+        self.scoreboard.add_win(role, &answer.statistics, part.variables(), Some(open));
         if answer.value.is_zero() {
             return self.finish(Ok(answer));
         }
         self.close(id);
-        self.tally.statistics.variables += part.variables();
+        self.scoreboard.statistics.variables += part.variables();
         let is_last = self.scopes.children(parent).next().is_none();
         let product = self.scopes.product_mut(parent);
         product.finished_size += part.theory.size();
@@ -293,7 +293,7 @@ impl State {
 
     fn dismiss(&mut self, is_dismissed: impl Fn(RunnerId, &Runner) -> bool) {
         for (id, runner) in self.runners.extract_if(.., |&id, runner| is_dismissed(id, runner)) {
-            self.tally.add_report(&runner.progress.report);
+            self.scoreboard.add_report(&runner.progress.report);
             self.actions.push(Action::Dismiss(id));
         }
     }
@@ -309,7 +309,7 @@ impl State {
     fn finish(&mut self, outcome: Result<Answer>) {
         self.dismiss(|_, _| true);
         self.is_finished = true;
-        let mut statistics = self.tally.statistics;
+        let mut statistics = self.scoreboard.statistics;
         match self.scopes.product() {
             None => statistics.variables = self.setup.open_atoms,
             Some((_, product)) => {
@@ -459,7 +459,7 @@ impl State {
         let news = news_of(self, self.scopes.owner(scope));
         let open = self.scopes.open_mut(scope);
         open.started.push(role);
-        let assignment = Assignment {
+        let commission = Commission {
             role,
             is_on_whole: scope == WHOLE,
             part: open.part.clone(),
@@ -476,7 +476,7 @@ impl State {
             id,
             Runner { role, scope, progress: Progress::default(), share: Share::default(), splits },
         );
-        self.actions.push(Action::Start(id, Box::new(assignment)));
+        self.actions.push(Action::Start(id, Box::new(commission)));
     }
 
     fn deal_shares(&mut self) {

@@ -6,13 +6,13 @@ use crate::solve::engines::Report;
 use crate::{Engine, Method, Statistics};
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct Scoreboard {
     pub(super) statistics: Statistics,
     /// The engine that has finished the largest scope, and the number of its variables.
     pub(super) winner: Option<(Engine, usize)>,
 }
 
-impl Tally {
+impl Scoreboard {
     /// Takes in the last report of a runner.
     pub(super) fn add_report(&mut self, report: &Report) {
         self.statistics.decisions += report.decisions;

@@ -12,7 +12,7 @@ use crate::tables::STYLES;
 use crate::theory::Place;
 use crate::{Atom, Error, Limit, Literal, Options, Program, Result};
 
-pub(super) struct Subject {
+pub(super) struct Decomposed {
     pub(super) reduced: Reduced,
     /// The literals that the count is about, or that have a cost.
     pub(super) observed: Vec<Literal>,
@@ -21,7 +21,7 @@ pub(super) struct Subject {
     pub(super) atoms: Lists<Atom>,
 }
 
-impl Subject {
+impl Decomposed {
     pub(super) fn new(program: &Program, options: &Options, budget: &Budget) -> Result<Self> {
         let task = Task::new(program, options)?;
         let program = task.constrained();
@@ -65,7 +65,7 @@ impl Subject {
             let atoms = Lists::grouped(graph.vertex_count(), hosted);
             (graph, atoms)
         };
-        Ok(Subject { observed: problem.observed(), reduced: problem.reduced, graph, atoms })
+        Ok(Decomposed { observed: problem.observed(), reduced: problem.reduced, graph, atoms })
     }
 
     pub(super) fn decompose(&self, options: &Options, budget: &Budget) -> Result<Decomposition> {

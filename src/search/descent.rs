@@ -7,14 +7,14 @@ use crate::base::halt::Halt;
 use crate::solver::{Outcome, Scope, Solver};
 use crate::theory::{Job, Lit, Theory, Var};
 
-pub(crate) struct Walker<'a> {
+pub(crate) struct Descent<'a> {
     solver: Solver<'a>,
     model: Vec<bool>,
     /// A solution on the other side of the literal that was last asked about.
     other_model: Vec<bool>,
 }
 
-impl<'a> Walker<'a> {
+impl<'a> Descent<'a> {
     pub(crate) async fn new(theory: &Theory, job: Job<'a>) -> Result<Self, Halt> {
         let mut solver = Solver::new(theory, job.tuning, job.budget)?;
         let mut model = vec![false; theory.var_count()];
@@ -22,7 +22,7 @@ impl<'a> Walker<'a> {
             return Err(Halt::Empty);
         }
         solver.backtrack(0);
-        Ok(Walker { solver, other_model: model.clone(), model })
+        Ok(Descent { solver, other_model: model.clone(), model })
     }
 
     /// Undoes all decisions.
@@ -61,7 +61,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Whether there are solutions with and without an open `literal`. If so, the caller must [`take`](Self::take) one
-    /// side. If not, the walker has taken the only one.
+    /// side. If not, the descent has taken the only one.
     pub(crate) async fn has_both_sides(&mut self, literal: Lit) -> Result<bool, Halt> {
         let (known, level) = (self.in_solution(literal.var()), self.solver.assignment().level());
         self.solver.decide(!known);
