@@ -12,6 +12,7 @@ mod descent;
 mod lister;
 mod optimum;
 mod possibilities;
+mod prices;
 mod support;
 
 pub(crate) use cones::{ConeCounter, Direction, Gates, gates_of};

@@ -53,7 +53,7 @@ impl ConeCounter<'_> {
         } else {
             required.count() <= MOST_SUBTRACTED
         };
-        let is_plain = |choice: Var| self.job.counts(choice) && !self.arithmetic.has_cost(choice);
+        let is_plain = |choice: Var| self.job.counts(choice) && !self.arithmetic.prices.has_cost(choice);
         if are_few && members.choices().all(is_plain) { Some(first) } else { None }
     }
 

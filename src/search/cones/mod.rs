@@ -273,7 +273,7 @@ impl<'a> ConeCounter<'a> {
     }
 
     fn conclude(&mut self, Tally { mut value, nodes }: Tally) -> (Value, Option<Circuit>) {
-        value.cost += self.arithmetic.cost_of(Lit::TRUE);
+        value.cost += self.arithmetic.prices.cost_of([Lit::TRUE]);
         let mut circuit = self.arithmetic.circuit.take();
         if let Some(circuit) = &mut circuit {
             circuit.root = nodes.meeting;

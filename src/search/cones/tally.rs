@@ -1,9 +1,9 @@
 //! What the assignments of some choices come to, and the arithmetic on that.
 
-use crate::base::lists::Lists;
 use crate::base::value::{Charge, Cost, Product, Value};
 use crate::circuit::{Circuit, Node};
 use crate::search::cache::{Cached, digit_bytes};
+use crate::search::prices::Prices;
 use crate::theory::{Job, Lit, Var};
 
 /// The value of the assignments that meet the demands. If a circuit is recorded, also its nodes.
@@ -53,8 +53,7 @@ impl Factors {
 
 pub(super) struct Arithmetic<'a> {
     job: Job<'a>,
-    /// What each literal costs.
-    charges: Lists<Charge>,
+    pub(super) prices: Prices,
     pub(super) circuit: Option<Circuit>,
     records_failing: bool,
     /// The literal that stands for -1 in the circuit, once a difference has been recorded. Its variable is one
@@ -68,27 +67,12 @@ impl<'a> Arithmetic<'a> {
     pub(super) fn new(var_count: usize, costs: &[(Lit, Charge)], job: Job<'a>, may_complement: bool) -> Self {
         Arithmetic {
             job,
-            charges: Lists::grouped(
-                2 * var_count,
-                costs.iter().map(|&(literal, charge)| (literal.index(), charge)),
-            ),
+            prices: Prices::new(var_count, costs),
             circuit: job.is_recording().then(|| Circuit::new(var_count + 1)),
             records_failing: job.is_recording() && may_complement,
             minus: None,
             either: vec![Node::ZERO; var_count],
         }
-    }
-
-    #[inline]
-    pub(super) fn has_cost(&self, var: Var) -> bool {
-        !self.charges.items().is_empty()
-            && [var.positive(), !var.positive()]
-                .iter()
-                .any(|literal| !self.charges[literal.index()].is_empty())
-    }
-
-    pub(super) fn cost_of(&self, literal: Lit) -> Cost {
-        Charge::total(self.charges[literal.index()].iter().copied())
     }
 
     /// The product of a `decision`, the literals that it has `forced`, and the choices that are `free` after it. It
@@ -102,14 +86,12 @@ impl<'a> Arithmetic<'a> {
         let nodes = Sides { meeting: Node::ONE, failing: Node::ZERO };
         let mut factors = Factors { cost: Cost::ZERO, count: Product::default(), doublings: 0, nodes };
         for &var in free {
-            let literals = [var.positive(), !var.positive()];
-            if self.has_cost(var) && self.cost_of(literals[0]) != self.cost_of(literals[1]) {
-                let cheaper = literals[usize::from(self.cost_of(literals[0]) > self.cost_of(literals[1]))];
+            if let Some(cheaper) = self.prices.cheaper(var) {
                 self.include_literal(&mut factors, cheaper, Node::ZERO);
                 continue;
             }
-            if self.has_cost(var) {
-                factors.cost += self.cost_of(literals[0]);
+            if self.prices.has_cost(var) {
+                factors.cost += self.prices.cost_of([var.positive()]);
             }
             if self.job.counts(var) {
                 factors.doublings += 1;
@@ -177,8 +159,8 @@ impl<'a> Arithmetic<'a> {
 
     #[inline]
     fn include_literal(&mut self, factors: &mut Factors, literal: Lit, failing: Node) {
-        if self.has_cost(literal.var()) {
-            factors.cost += self.cost_of(literal);
+        if self.prices.has_cost(literal.var()) {
+            factors.cost += self.prices.cost_of([literal]);
         }
         factors.nodes = self.both(factors.nodes, Sides { meeting: self.node_of(literal), failing });
     }

@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 use super::component::Component;
 use super::{Case, ComponentCounter, Known, is_shown};
 use crate::base::halt::Halt;
-use crate::base::value::{Charge, Cost, Product, Value};
+use crate::base::value::{Cost, Product, Value};
 use crate::circuit::Node;
 use crate::solver::{Outcome, Scope};
-use crate::theory::{Lit, Var};
+use crate::theory::Lit;
 
 #[derive(Default)]
 pub(super) struct Branch {
@@ -114,7 +114,7 @@ impl ComponentCounter<'_> {
                 // A component that shows nothing and costs nothing counts 1, now that it is known to have a solution.
                 branch.waiting.retain(|waiting| {
                     is_shown(&self.stack, waiting.component, self.job)
-                        || self.stack.vars(waiting.component).any(|var| self.has_cost(var))
+                        || self.stack.vars(waiting.component).any(|var| self.prices.has_cost(var))
                 });
                 branch.total_size = branch.waiting.iter().map(|waiting| waiting.component.size()).sum();
                 return Ok(Some(branch));
@@ -168,22 +168,12 @@ impl ComponentCounter<'_> {
         Ok(branch)
     }
 
-    fn has_cost(&self, var: Var) -> bool {
-        !self.charges[var.positive().index()].is_empty()
-            || !self.charges[(!var.positive()).index()].is_empty()
-    }
-
-    fn cost_of(&self, literal: Lit) -> Cost {
-        Charge::total(self.charges[literal.index()].iter().copied())
-    }
-
     /// Charges and records the variables of `parent` that are assigned now.
     fn add_assigned(&self, parent: Component, branch: &mut Branch) {
         let assignment = self.solver.assignment();
         let assigned = self.stack.vars(parent).filter(|var| !assignment.is_open(var.positive()));
         let literals = assigned.map(|var| var.positive().signed(assignment.is_true(var.positive())));
-        branch.cost +=
-            Charge::total(literals.clone().flat_map(|literal| &self.charges[literal.index()]).copied());
+        branch.cost += self.prices.cost_of(literals.clone());
         branch.factors.extend(literals.filter(|literal| self.job.records(literal.var())).map(Node::of));
     }
 
@@ -192,10 +182,9 @@ impl ComponentCounter<'_> {
         let mut doublings = 0usize;
         for &var in &self.splitter.free {
             let literals = [var.positive(), !var.positive()];
-            if self.has_cost(var) {
-                // A variable has no two charges of opposite signs at one level, so its two costs differ.
-                let cheaper = literals[usize::from(self.cost_of(literals[0]) > self.cost_of(literals[1]))];
-                branch.cost += self.cost_of(cheaper);
+            // A variable has no two charges of opposite signs at one level, so its two costs differ if it has any.
+            if let Some(cheaper) = self.prices.cheaper(var) {
+                branch.cost += self.prices.cost_of([cheaper]);
                 if self.job.records(var) {
                     branch.factors.push(Node::of(cheaper));
                 }

@@ -21,11 +21,11 @@ use self::component::{Component, Stack};
 use self::handover::Handovers;
 use self::splitter::Splitter;
 use super::cache::{Cache, Cached, digit_bytes};
+use super::prices::Prices;
 use super::support::independent_support;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
-use crate::base::lists::Lists;
-use crate::base::value::{Charge, Cost, Value};
+use crate::base::value::{Cost, Value};
 use crate::circuit::{Circuit, Node};
 use crate::solver::Solver;
 use crate::tables::Layout;
@@ -89,7 +89,7 @@ pub(crate) struct ComponentCounter<'a> {
     frames: Vec<Frame>,
     cache: Cache<Known>,
     /// What each literal costs.
-    charges: Lists<Charge>,
+    prices: Prices,
     /// How much the decomposition recommends each variable.
     guidance: Vec<f64>,
     /// For each variable, whether it is in an independent support. That is sought once the search has proved hard.
@@ -113,13 +113,12 @@ impl<'a> ComponentCounter<'a> {
         let solver = Solver::new(theory, job.tuning, job.budget)?;
         let mut stack = Stack::default();
         let whole = stack.push_whole(theory, &solver.loops);
-        let charges = theory.costs.iter().map(|&(literal, charge)| (literal.index(), charge));
         let mut counter = ComponentCounter {
             model: vec![false; theory.var_count()],
             splitter: Splitter::new(theory, &solver.loops),
             frames: Vec::new(),
             cache: Cache::new(job.tuning.cache_bytes.min(room / 4 * 3)),
-            charges: Lists::grouped(2 * theory.var_count(), charges),
+            prices: Prices::new(theory.var_count(), &theory.costs),
             guidance: vec![0.0; theory.var_count()],
             support: None,
             circuit: job.is_recording().then(|| Circuit::new(theory.var_count())),
@@ -244,7 +243,7 @@ impl<'a> ComponentCounter<'a> {
     fn only_solution(&mut self, component: Component) -> Known {
         let literals: Vec<Lit> =
             self.stack.vars(component).map(|var| var.positive().signed(self.model[var.index()])).collect();
-        let cost = Charge::total(literals.iter().flat_map(|literal| &self.charges[literal.index()]).copied());
+        let cost = self.prices.cost_of(literals.iter().copied());
         let recorded = literals.into_iter().filter(|literal| self.job.records(literal.var())).map(Node::of);
         let node = self.circuit.as_mut().map_or(Node::ONE, |circuit| circuit.product(recorded));
         Known::Exactly(Value { cost, ..Value::one() }, node)

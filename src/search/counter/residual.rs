@@ -31,7 +31,7 @@ impl ComponentCounter<'_> {
                 }
                 theory
                     .costs
-                    .extend(self.charges[literal.index()].iter().map(|&charge| (rename(literal), charge)));
+                    .extend(self.prices.charges(literal).iter().map(|&charge| (rename(literal), charge)));
             }
         }
         for &clause in self.stack.list(component.clauses) {
