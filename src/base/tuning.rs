@@ -103,7 +103,7 @@ impl Default for Tuning {
             truth_table_slots: 14,
             chain_limbs: 16,
             lane_limbs: 8,
-            first_turn: 500_000,
+            first_turn: 200_000,
             small_part: 16,
             partial_sums: 500_000,
             first_conditions: 0,

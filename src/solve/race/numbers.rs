@@ -13,7 +13,7 @@ pub(super) const LONGEST_TURN: f64 = 0.1;
 /// A race that must repeat has this many lanes on any machine.
 pub(super) const REPEATABLE_LANES: usize = 2;
 /// Setting up a search takes so many first turns, and this much effort for each rule.
-pub(super) const SET_UP_TURNS: f64 = 10.0;
+pub(super) const SET_UP_TURNS: f64 = 5.0;
 pub(super) const SET_UP_EFFORT: f64 = 180.0;
 /// After so many seconds on a part, it is no short run.
 pub(super) const LONG_RUN: f64 = 0.3;
@@ -81,11 +81,10 @@ pub(super) const SPLITTER: f64 = 3.0;
 /// In set-up times: they wait while the run is shorter than the first, and the tables expect to need less than the second.
 pub(super) const SHORT_RUN: f64 = 5.0;
 pub(super) const SHORT_REST: f64 = 3.0;
-/// The least part of one thread that they have had: as a rule; beside tables that have overrun their forecast and
-/// do not get on; and while one of them is promising.
+/// The least part of one thread that they have had: as a rule, and while the race is open. It is so while one of them
+/// is promising, and beside tables that have overrun their forecast and do not get on.
 pub(super) const LEAST: f64 = 0.1;
-pub(super) const LEAST_BESIDE_STUCK_TABLES: f64 = 0.3;
-pub(super) const LEAST_PROMISING: f64 = 0.45;
+pub(super) const LEAST_IN_OPEN_RACE: f64 = 0.45;
 /// While they are behind that, and while a first solution or the optimum is what is hard.
 pub(super) const URGENT_SEARCHES: f64 = 3.0;
 /// In set-up times, when a first solution is overdue.

@@ -285,13 +285,8 @@ impl<'c> Contest<'c> {
             .rivals
             .iter()
             .any(|rival| rival.role == Role::Tables && rival.report.outlook == Outlook::Doubtful);
-        let least = if has_promising_search {
-            n::LEAST_PROMISING
-        } else if has_doubtful_tables {
-            n::LEAST_BESIDE_STUCK_TABLES
-        } else {
-            n::LEAST
-        };
+        let is_open = has_promising_search || has_doubtful_tables;
+        let least = if is_open { n::LEAST_IN_OPEN_RACE } else { n::LEAST };
         let distance = self.distance();
         match self.tables {
             // Most narrow programs are done before a search would be set up.
