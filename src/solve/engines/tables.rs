@@ -133,10 +133,11 @@ impl Forecast {
     }
 
     /// The pace on one layout says little of that on another, so both are judged without. But a layout can be far
-    /// worse than it looks, so tables whose own pace promises an earlier end go on.
+    /// worse than it looks, so tables whose own pace promises an earlier end go on. Stuck ones have all before them.
     fn is_outdone(&self, running: &Layout, best: &Layout, density: Density) -> bool {
         let doubt = if best.width > 2 * running.width { DOUBT } else { 1.0 };
         let [running, best] = [running, best].map(|layout| layout.expected(density, f64::INFINITY));
-        doubt * best < RESTART * (running - (running * self.done).max(self.spent)) && best < 4.0 * self.left()
+        let behind = if self.is_refuted { 0.0 } else { (running * self.done).max(self.spent) };
+        doubt * best < RESTART * (running - behind) && best < 4.0 * self.left()
     }
 }
