@@ -14,7 +14,9 @@ use super::generate::{Sketch, programs};
 use super::layered::layered_programs;
 use super::reference::{holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
+use crate::base::budget::Budget;
 use crate::base::tuning::Script;
+use crate::solve::{Piece, Question, solve};
 use crate::{
     Atom, Body, Engine, Engines, Error, Head, Limit, Literal, Method, Monitor, Options, Path, Program,
 };
@@ -240,5 +242,20 @@ fn the_usual_settings_of_the_tests_take_every_special_path_of_the_counters() {
     });
     for path in [Path::TableCubes, Path::Ceilings, Path::Dominance, Path::HandOver] {
         assert!(seen.contains(&path.to_string()), "{path} is not among {seen:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(super::config(200))]
+
+    #[test]
+    fn the_solver_runs_alone_during_a_head_start(sketch in programs(6), seed in any::<u64>()) {
+        let program = sketch.build_unnamed();
+        let mut options = Options::default();
+        options.tuning.script = Some(Script::new(seed, 1, 0));
+        let question = Question { piece: Piece { cube: &[], head_start: f64::INFINITY }, ..Question::default() };
+        let answer = solve(&program, question, &options, &Budget::new(&options))?;
+        prop_assert_eq!(answer.value.count, optimal_answer_sets(&program).0.len().into());
+        prop_assert_eq!(answer.statistics.engines.winner(), Some(Engine::Solver));
     }
 }
