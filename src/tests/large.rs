@@ -86,6 +86,8 @@ proptest! {
             require_one(&mut program, first.into_iter());
             require_one(&mut program, second.into_iter());
         }
+        // One heuristic by itself can make this as wide as the groups are large.
+        let options = Options { heuristic: None, ..options };
         let values = size + usize::from(!is_exhaustive);
         prop_assert_eq!(program.count(&options)?.number, (values * values - size).into());
     }

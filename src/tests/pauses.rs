@@ -102,15 +102,19 @@ fn no_turn_is_much_longer_than_it_should_be() {
     let (mut has_run, mut too_long) = ([false; Engine::ALL.len()], Vec::new());
     for (name, program) in shapes {
         let size: usize = program.rules().map(|rule| rule.atoms().count()).sum();
-        for question in ["count", "estimate"] {
+        for question in ["count", "list", "estimate"] {
             let script = Script { seconds: 0.03, ..Script::new(1, 4, 0) };
             let mut options = Options::default().with_threads(NonZeroUsize::MIN);
             options.tuning.first_turn = 50_000;
             (options.tuning.split_delay, options.tuning.split_solutions) = (0, 0);
             options.tuning.script = Some(script.clone());
+            // A lister by itself deserves all lanes, so it is split whatever the shares are.
+            if question == "list" {
+                options.tuning.engines = vec![Engine::Solver, Engine::Splitter];
+            }
             let outcome = match question {
-                "count" => program.count(&options).map(drop),
-                _ => program.estimate(Accuracy::new(0.01, 0.05), None, &options).map(drop),
+                "estimate" => program.estimate(Accuracy::new(0.01, 0.05), None, &options).map(drop),
+                _ => program.count(&options).map(drop),
             };
             assert!(
                 matches!(outcome, Ok(()) | Err(Error::Limit { limit: Limit::Time, .. })),

@@ -214,7 +214,7 @@ fn each_engine_answers_alone() {
     ] {
         let answered = std::cell::Cell::new(0);
         let seen = seen_in(
-            400,
+            700,
             (products(), questions(), options(Method::Automatic)),
             |(sketches, asked, mut options)| {
                 options.tuning.engines = [helpers, &[engine]].concat();
