@@ -26,6 +26,31 @@ pub(crate) struct Trace {
     bytes: usize,
 }
 
+/// Products of equally many factors, each of which shares with the one before it what it can. The outcomes of a value
+/// differ in few of its many literals, so each takes a logarithmic number of new nodes.
+#[derive(Default)]
+struct SimilarProducts {
+    /// The tree of the last product. Node `i` is the product of `2 * i` and `2 * i + 1`, and the factors are the second half.
+    last: Vec<Node>,
+    tree: Vec<Node>,
+}
+
+impl SimilarProducts {
+    fn next(&mut self, circuit: &mut Circuit, factors: impl ExactSizeIterator<Item = Node>) -> Node {
+        let count = factors.len();
+        std::mem::swap(&mut self.last, &mut self.tree);
+        self.tree.clear();
+        self.tree.resize(count, Node::ONE);
+        self.tree.extend(factors);
+        for at in (1..count).rev() {
+            let pair = [self.tree[2 * at], self.tree[2 * at + 1]];
+            let is_known = self.last.get(2 * at..2 * at + 2) == Some(&pair[..]);
+            self.tree[at] = if is_known { self.last[at] } else { circuit.sum(&[pair]) };
+        }
+        self.tree.get(1).copied().unwrap_or(Node::ONE)
+    }
+}
+
 impl Step {
     pub(crate) fn len(&self) -> usize {
         match self {
@@ -94,8 +119,10 @@ impl Trace {
         for step in &self.steps {
             let own = match step {
                 Step::Leaf { rows, owned } => {
-                    let row =
-                        |row: &[Lit]| circuit.product(row[..*owned].iter().map(|&l| Node::of(rename(l))));
+                    let mut products = SimilarProducts::default();
+                    let row = |row: &[Lit]| {
+                        products.next(circuit, row[..*owned].iter().map(|&l| Node::of(rename(l))))
+                    };
                     rows.iter().map(row).collect()
                 }
                 Step::Join { sides, rows, links } => {
