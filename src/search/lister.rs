@@ -121,7 +121,7 @@ impl<'a> Lister<'a> {
     pub(crate) fn bits_left(&self) -> f64 {
         let fertility =
             self.solutions.saturating_sub(2) as f64 / (self.solutions + self.dead_ends + 2) as f64;
-        fertility * self.path.iter().filter(|step| step.is_first).count() as f64
+        fertility * self.path.iter().skip_while(|step| !step.is_first).count() as f64
     }
 
     /// The share of the tree that lies behind it, if the two branches of each decision were alike.

@@ -17,8 +17,8 @@ use crate::solver::Solver;
 use crate::theory::Form;
 use crate::theory::{Job, Lit, Theory};
 
-/// Two to the first power solutions are listed in a second, and two to the second in hours.
-const PROMISING_BITS: f64 = 18.0;
+/// Two to the first power solutions are listed in seconds, and two to the second in hours.
+const PROMISING_BITS: f64 = 20.0;
 const HOPELESS_BITS: f64 = 36.0;
 
 /// A batch of answer sets for the listener has at most this many bits.
