@@ -10,12 +10,8 @@ use sha2::{Digest, Sha256};
 use super::slice_count::MAX_SLICES;
 use super::{SliceCount, Task};
 use crate::base::budget::Budget;
-use crate::solve::{Cut, Goal, Piece, Problem, Question};
-use crate::{Engine, Error, Literal, Options, Program, Result};
-
-/// The cubes of a slice are alike. While the solver wins them, it runs alone for so many times the longest so far.
-/// A full race for each cube gives it only 0.4 of the time on 13 queens.
-const HEAD_START: f64 = 2.0;
+use crate::solve::{Cut, Goal, HeadStart, Piece, Problem, Question};
+use crate::{Error, Literal, Options, Program, Result};
 
 /// How a program is cut into slices. It is the same on every machine.
 ///
@@ -119,14 +115,12 @@ impl<'a> Slicing<'a> {
 
     fn count_within(&self, index: u32, budget: &Budget) -> Result<SliceCount> {
         let mut slice = self.blank(index)?;
-        let mut head_start: f64 = 0.0;
+        let (mut head_start, mut longest) = (None, 0.0);
         for cube in self.cut.cubes_of(index - 1) {
             let started = Instant::now();
             let (answer, cost) = self.task.run_within(Piece { cube, head_start }, Goal::Count, budget)?;
-            head_start = match answer.statistics.engines.winner() {
-                Some(Engine::Solver) => head_start.max(HEAD_START * started.elapsed().as_secs_f64()),
-                _ => 0.0,
-            };
+            longest = started.elapsed().as_secs_f64().max(longest);
+            head_start = HeadStart::after(answer.statistics.engines, longest);
             slice.add(cost, answer.value.count, answer.statistics.width);
         }
         Ok(slice)

@@ -32,7 +32,7 @@ use crate::simplify::Simplified;
 use crate::tables::{Names, NodeView, Tabled};
 use crate::theory::Form;
 use crate::theory::{Job, Lit};
-use crate::{Accuracy, Body, Error, Head, Literal, Program, Result};
+use crate::{Accuracy, Body, Engine, Engines, Error, Head, Literal, Program, Result};
 
 /// Finds names for a program, or for its theory if it has one.
 pub(crate) type Namer<'a> = &'a (dyn Fn(Option<&Simplified>) -> Names + Sync);
@@ -70,8 +70,28 @@ impl<'a> Question<'a> {
 pub(crate) struct Piece<'a> {
     /// They have these literals.
     pub(crate) cube: &'a [Literal],
-    /// The seconds for which the solver runs alone, since it has won pieces like this one.
-    pub(crate) head_start: f64,
+    pub(crate) head_start: Option<HeadStart>,
+}
+
+/// An engine that runs alone for so many seconds, since it has won a solve like this one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HeadStart {
+    pub(crate) engine: Engine,
+    pub(crate) seconds: f64,
+}
+
+impl HeadStart {
+    /// It is this many times as long as the solve that was won. A full race for each cube of a slice gives the solver only 0.4
+    /// of the time on 13 queens.
+    const FACTOR: f64 = 2.0;
+
+    /// That of the winner of a solve of so many `seconds`. An engine that needs the simplifier's work gets none.
+    pub(crate) fn after(engines: Engines, seconds: f64) -> Option<Self> {
+        let engine = engines
+            .winner()
+            .filter(|own| matches!(own, Engine::Solver | Engine::Forward | Engine::Backward))?;
+        Some(HeadStart { engine, seconds: Self::FACTOR * seconds })
+    }
 }
 
 /// What an engine must find out. One that can do no less than count, or than record a circuit, does that.

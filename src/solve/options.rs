@@ -72,6 +72,8 @@ pub struct Options {
 
     /// When the time limit began to run, for a question that takes several calls.
     pub(crate) started: Option<std::time::Instant>,
+    /// For a solve that has none of its own.
+    pub(crate) head_start: Option<super::HeadStart>,
     pub(crate) tuning: Tuning,
 }
 

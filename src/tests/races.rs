@@ -16,7 +16,7 @@ use super::reference::{holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
 use crate::base::budget::Budget;
 use crate::base::tuning::Script;
-use crate::solve::{Piece, Question, solve};
+use crate::solve::{HeadStart, Piece, Question, solve};
 use crate::{
     Atom, Body, Engine, Engines, Error, Head, Limit, Literal, Method, Monitor, Options, Path, Program,
 };
@@ -253,7 +253,7 @@ proptest! {
         let program = sketch.build_unnamed();
         let mut options = Options::default();
         options.tuning.script = Some(Script::new(seed, 1, 0));
-        let question = Question { piece: Piece { cube: &[], head_start: f64::INFINITY }, ..Question::default() };
+        let question = Question { piece: Piece { cube: &[], head_start: Some(HeadStart { engine: Engine::Solver, seconds: f64::INFINITY }) }, ..Question::default() };
         let answer = solve(&program, question, &options, &Budget::new(&options))?;
         prop_assert_eq!(answer.value.count, optimal_answer_sets(&program).0.len().into());
         prop_assert_eq!(answer.statistics.engines.winner(), Some(Engine::Solver));

@@ -5,7 +5,7 @@ use super::numbers as n;
 use super::scopes::{Level, Open};
 use crate::base::monitor::{Engine, Path};
 use crate::solve::prepare::Problem;
-use crate::solve::{Goal, Method, Steering};
+use crate::solve::{Goal, HeadStart, Method, Steering};
 
 /// An engine, or one of the ways to use it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -186,8 +186,7 @@ pub(super) struct Setup {
     /// The seconds and the solutions before a split.
     pub(super) split_delay: f64,
     pub(super) split_solutions: u64,
-    /// The seconds for which the solver on the whole runs alone.
-    pub(super) head_start: f64,
+    pub(super) head_start: Option<HeadStart>,
     /// The atoms that the facts leave open.
     pub(super) open_atoms: usize,
 }
@@ -213,7 +212,7 @@ impl Setup {
                 * n::EFFORT_SECONDS,
             split_delay: tuning.split_delay as f64 * n::EFFORT_SECONDS,
             split_solutions: tuning.split_solutions,
-            head_start: question.piece.head_start,
+            head_start: question.piece.head_start.or(problem.options.head_start),
             open_atoms: problem.open_atoms(),
         }
     }

@@ -64,6 +64,8 @@ pub(super) const BYTES_PER_SECOND: f64 = 15e6;
 // The shares of those that prepare.
 
 pub(super) const SIMPLIFIER: f64 = 0.8;
+/// Planning problems, which only the solver finishes, gave it a quarter of their time at the full share.
+pub(super) const SIMPLIFIER_WITHOUT_SOLUTION: f64 = 0.25;
 /// A thorough simplification comes to an end, and can leave next to nothing.
 pub(super) const THOROUGH_ON_LONG_RUN: f64 = 0.8;
 /// It is not worth that for tables that need fewer seconds than this.
@@ -91,6 +93,8 @@ pub(super) const URGENT_SEARCHES: f64 = 3.0;
 pub(super) const SOLUTION_OVERDUE: f64 = 2.0;
 /// For a question that a few calls of the solver may answer.
 pub(super) const DECIDING_SEARCHES: f64 = 1.5;
+/// While the finished cubes of one say that it ends first.
+pub(super) const CONFIRMED_SEARCHES: f64 = 8.0;
 /// While one of them is promising.
 pub(super) const PROMISING_SEARCHES: f64 = 2.5;
 pub(super) const PROMISING_BESIDE_NEAR_TABLES: f64 = 0.7;
@@ -103,6 +107,7 @@ pub(super) const ESTIMATOR: f64 = 1.0;
 
 // The weights of the searches. `Contest::weight` says when each applies.
 
+pub(super) const CONFIRMED_CUBES: f64 = 12.0;
 pub(super) const CONES_PROMISING: f64 = 6.0;
 pub(super) const CONES_UNKNOWN: f64 = 1.0;
 pub(super) const CONES_DOUBTFUL: f64 = 0.3;

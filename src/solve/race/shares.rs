@@ -8,8 +8,9 @@ use super::events::RunnerId;
 use super::numbers::{self as n, Division};
 use super::scopes::{Level, ScopeId, WHOLE};
 use super::state::{Runner, State};
+use crate::Engine;
 use crate::solve::engines::{News, Outlook, Report};
-use crate::solve::{Goal, Method};
+use crate::solve::{Goal, HeadStart, Method};
 use crate::theory::Form;
 
 #[derive(Clone, Copy, Default)]
@@ -28,9 +29,12 @@ pub(super) fn shares(state: &State) -> BTreeMap<RunnerId, Share> {
     for part in contests {
         let rivals = rivals(state, part);
         let mut shares = Contest::new(state, part, &rivals).shares();
-        if state.now < state.setup.head_start && rivals.iter().any(Rival::is_lister_of_whole) {
+        if let Some(HeadStart { engine, seconds }) = state.setup.head_start
+            && state.now < seconds
+            && rivals.iter().any(|rival| rival.can_win_alone(engine))
+        {
             for (rival, share) in rivals.iter().zip(&mut shares) {
-                share.time = f64::from(rival.is_lister_of_whole() || rival.role == Role::Splitter);
+                share.time = f64::from(rival.can_win_alone(engine) || rival.role == Role::Splitter);
             }
         }
         let total: f64 = shares.iter().map(|share| share.time).sum();
@@ -91,12 +95,14 @@ struct Rival {
     is_on_whole: bool,
     report: Report,
     can_finish: bool,
+    /// For cubes of which some are finished, the time that the others will take at that rate.
+    seconds_left: Option<f64>,
     runners: Vec<RunnerId>,
 }
 
 impl Rival {
-    fn is_lister_of_whole(&self) -> bool {
-        self.role == Role::Solver && self.is_on_whole && self.can_finish
+    fn can_win_alone(&self, engine: Engine) -> bool {
+        self.role.entry().engine == engine && self.is_on_whole && self.can_finish
     }
 }
 
@@ -111,6 +117,7 @@ fn rivals(state: &State, part: Option<ScopeId>) -> Vec<Rival> {
                 is_on_whole,
                 report,
                 can_finish: can_finish(runner),
+                seconds_left: None,
                 runners: vec![id],
             });
         }
@@ -118,20 +125,29 @@ fn rivals(state: &State, part: Option<ScopeId>) -> Vec<Rival> {
             let is_in_sum = |own: ScopeId| {
                 state.scopes.open(own).level == Level::Cube && state.scopes.owner(own) == scope
             };
-            let runners = state
-                .runners
-                .iter()
-                .filter(|(_, runner)| is_in_sum(runner.scope))
-                .map(|(&id, _)| id)
-                .collect();
+            let on_cubes = state.runners.iter().filter(|(_, runner)| is_in_sum(runner.scope));
+            let runners = on_cubes.clone().map(|(&id, _)| id).collect();
+            let is_doubtful = |runner: &Runner| {
+                matches!(runner.progress.report.outlook, Outlook::Doubtful | Outlook::Hopeless)
+            };
+            let seconds_left = (sum.finished_count > 0)
+                .then(|| state.now * (sum.cube_count as f64 / sum.finished_count as f64 - 1.0));
+            let has_long_cube = seconds_left.is_none() && on_cubes.map(|(_, runner)| runner).any(is_doubtful);
             let report = Report {
-                outlook: sum.outlook,
+                outlook: if has_long_cube { Outlook::Doubtful } else { sum.outlook },
                 done: 1.0,
                 has_solution: true,
                 has_optimum: true,
                 ..Report::default()
             };
-            rivals.push(Rival { role: sum.replaced, is_on_whole, report, can_finish: true, runners });
+            rivals.push(Rival {
+                role: sum.replaced,
+                is_on_whole,
+                report,
+                can_finish: true,
+                seconds_left,
+                runners,
+            });
         }
     }
     rivals
@@ -243,6 +259,13 @@ impl<'c> Contest<'c> {
         !self.has_solution && self.elapsed > n::SOLUTION_OVERDUE * self.set_up
     }
 
+    /// Whether the measured progress of these cubes says that they end soon, and before the tables.
+    fn is_confirmed(&self, rival: &Rival) -> bool {
+        let of_tables =
+            if let Tables::Running { seconds_left } = self.tables { seconds_left } else { f64::INFINITY };
+        rival.seconds_left.is_some_and(|own| own < of_tables.min(n::NEAR * self.elapsed))
+    }
+
     fn division(&self) -> &'static Division {
         let farthest = &n::DIVISIONS[n::DIVISIONS.len() - 1];
         n::DIVISIONS.iter().find(|division| self.distance() <= division.distance).unwrap_or(farthest)
@@ -255,6 +278,7 @@ impl<'c> Contest<'c> {
             && self.on_part > n::LONG_RUN
             && self.distance() * self.on_part > self.on_part.max(n::THOROUGH_SECONDS);
         Some(match rival.role {
+            Role::Simplifier if self.is_solution_overdue() => n::SIMPLIFIER_WITHOUT_SOLUTION,
             Role::Simplifier => n::SIMPLIFIER,
             Role::ThoroughSimplifier if is_long_and_open => n::THOROUGH_ON_LONG_RUN,
             Role::Splitter => n::SPLITTER,
@@ -298,6 +322,7 @@ impl<'c> Contest<'c> {
             {
                 0.0
             }
+            _ if self.rivals.iter().any(|rival| self.is_confirmed(rival)) => n::CONFIRMED_SEARCHES,
             // They are behind their least share, and catch up.
             _ if self.elapsed > self.set_up && self.searched < least * self.on_part => n::URGENT_SEARCHES,
             // What is hard is to find one optimal solution, and only the solvers can.
@@ -321,6 +346,7 @@ impl<'c> Contest<'c> {
     /// What a search counts for among the others.
     fn weight(&self, rival: &Rival, leader: Option<&Rival>) -> f64 {
         match rival.role {
+            _ if self.is_confirmed(rival) => n::CONFIRMED_CUBES,
             Role::Solver | Role::Cores | Role::Partner => self.weight_of_solver(rival, leader),
             Role::Forward | Role::Backward if !self.needs_count => n::CONES_DECIDING,
             Role::Forward | Role::Backward => match rival.report.outlook {
