@@ -55,10 +55,14 @@ pub enum Path {
     BoundedSearch,
     /// A thorough simplification has shrunk a part.
     Thorough,
+    /// Tables have left out of a loop the atoms whose rules a counter has shut off.
+    Sealing,
+    /// Under projection, a search has given a hidden variable the only value that its open clauses want.
+    PureLiterals,
 }
 
 impl Path {
-    pub(crate) const ALL: [Path; 8] = [
+    pub(crate) const ALL: [Path; 10] = [
         Path::TableCubes,
         Path::SearchCubes,
         Path::SideBySide,
@@ -67,6 +71,8 @@ impl Path {
         Path::HandOver,
         Path::BoundedSearch,
         Path::Thorough,
+        Path::Sealing,
+        Path::PureLiterals,
     ];
 }
 

@@ -6,12 +6,16 @@ pub(crate) enum Pass {
     Counters,
     Units,
     Exclusions,
+    Nesting,
+    Tabulation,
     Loops,
     Equivalences,
     Subsumption,
     Definitions,
     Guards,
+    Forgetting,
     Probing,
+    Absorption,
     Strengthening,
     Elimination,
 }
@@ -27,12 +31,16 @@ impl Pass {
         Pass::Counters,
         Pass::Units,
         Pass::Exclusions,
+        Pass::Nesting,
         Pass::Equivalences,
+        Pass::Tabulation,
         Pass::Loops,
         Pass::Subsumption,
         Pass::Definitions,
         Pass::Guards,
+        Pass::Forgetting,
         Pass::Probing,
+        Pass::Absorption,
     ];
 
     /// The passes for a theory that has turned out hard, with those that ask the solver.
@@ -45,6 +53,7 @@ impl Pass {
         Pass::Subsumption,
         Pass::Definitions,
         Pass::Elimination,
+        Pass::Forgetting,
     ];
 
     /// The passes after which a decomposition of the program's own graph still fits.

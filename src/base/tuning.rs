@@ -16,6 +16,15 @@ pub(crate) struct Tuning {
     pub(crate) field_starts: u32,
     /// The lowest slot that a loop atom gets in the functions of its loop.
     pub(crate) first_slot: u32,
+    /// The most members of a group that has a bit for each, from 2 to 64.
+    pub(crate) group_bits: usize,
+    /// From this many clauses over the same many-valued groups on, those are one relation. As many rules make a table of
+    /// cases.
+    pub(crate) relation_clauses: usize,
+    /// So many conjunctions, each within the next, become a chain.
+    pub(crate) nested_conjunctions: usize,
+    /// A value with more outcomes than this is worked out as soon as its sum is complete.
+    pub(crate) small_value: usize,
     /// The most rows in a local table, unless a single factor needs more.
     pub(crate) local_rows: usize,
     /// A right side of up to this many rows is scanned rather than indexed.
@@ -88,6 +97,10 @@ impl Default for Tuning {
             instructions: Instructions::widest(),
             field_starts: 64,
             first_slot: 0,
+            group_bits: 64,
+            relation_clauses: 24,
+            nested_conjunctions: 6,
+            small_value: 6,
             local_rows: 64,
             scanned_rows: 8,
             flipped_left_rows: 12,

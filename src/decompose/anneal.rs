@@ -40,6 +40,7 @@ struct Vertex {
     /// Its [`Weight`], in units.
     states: u32,
     pairs: u32,
+    discount: u32,
     cliques: u32,
     /// How many of those lie below the nodes that are being joined. Zero between joins.
     below: u32,
@@ -83,6 +84,7 @@ impl JoinTree {
         let vertex = |weight: &Weight| Vertex {
             states: (weight.states * UNIT) as u32,
             pairs: (weight.pairs * UNIT) as u32,
+            discount: (weight.discount * UNIT) as u32,
             cliques: 0,
             below: 0,
         };
@@ -131,28 +133,30 @@ impl JoinTree {
     fn join(&mut self, sides: [usize; 2], third: Option<usize>) -> ([f64; 2], usize) {
         let vertices = &mut self.vertices[..];
         let scratch = &mut self.scratch[..];
-        let added =
-            |vertex: &Vertex| u64::from(select_unpredictable(vertex.below > 0, vertex.pairs, vertex.states));
+        let states = |vertex: &Vertex, below: u32| vertex.states - vertex.discount * u32::from(below == 1);
+        let added = |vertex: &Vertex, below: u32| {
+            u64::from(select_unpredictable(vertex.below > 0, vertex.pairs, states(vertex, below)))
+        };
         let mut bits = [0; 2];
         let mut met = 0;
         let mut open = 0;
         for side in sides {
             for &Open { vertex: index, below } in &self.nodes[side].open {
                 let vertex = &mut vertices[index as usize];
-                bits[0] += added(vertex);
+                bits[0] += added(vertex, below);
                 scratch[met].vertex = index;
                 met += usize::from(vertex.below == 0);
                 vertex.below += below;
             }
         }
-        for &Open { vertex: index, .. } in third.map_or(&[][..], |third| &self.nodes[third].open) {
-            bits[1] += added(&vertices[index as usize]);
+        for &Open { vertex: index, below } in third.map_or(&[][..], |third| &self.nodes[third].open) {
+            bits[1] += added(&vertices[index as usize], below);
         }
         for position in 0..met {
             let index = scratch[position].vertex;
             let vertex = &mut vertices[index as usize];
             let stays = vertex.below < vertex.cliques;
-            bits[1] += u64::from(vertex.states * u32::from(stays));
+            bits[1] += u64::from(states(vertex, vertex.below) * u32::from(stays));
             scratch[open] = Open { vertex: index, below: std::mem::take(&mut vertex.below) };
             open += usize::from(stays);
         }

@@ -9,16 +9,27 @@ use super::Decomposition;
 /// A piece is cut if it has more than this many nodes for each assignment of the bag in its middle.
 const NODES_PER_CASE: f64 = 32.0;
 
+/// How the nodes below the cuts are ranked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Descent {
+    /// Vertices in independent pieces have the same ranks.
+    ByLevel,
+    DepthFirst,
+}
+
 impl Decomposition {
-    /// For each vertex, its rank in that order. Vertices in independent pieces have the same ranks.
-    pub(crate) fn depths(&self) -> Vec<u32> {
+    /// For each vertex, its rank in that order.
+    pub(crate) fn depths(&self, descent: Descent) -> Vec<u32> {
         let cuts = self.cut_ranks();
         let below_cuts = cuts.iter().flatten().max().map_or(0, |last| last + 1);
         let mut node_depths = vec![below_cuts; self.len()];
         let mut depths = vec![0; self.forgotten.items().len()];
         for node in (0..self.len()).rev() {
             for &vertex in &self.forgotten[node] {
-                depths[vertex as usize] = node_depths[node];
+                depths[vertex as usize] = match descent {
+                    Descent::ByLevel => node_depths[node],
+                    Descent::DepthFirst => below_cuts + (self.root() - node) as u32,
+                };
             }
             if let Some(rank) = cuts[node] {
                 for vertex in self.bag(node) {

@@ -105,7 +105,10 @@ impl Heuristics {
                 greedy::min_fill(adjacency, &self.sizes, noise, rng, 2 * self.effort, budget).await?
             }
             Attempt::Sweep { thrift } => {
-                let starts = sweeps::far_ends(adjacency, rng);
+                let mut starts = sweeps::far_ends(adjacency, rng);
+                if self.attempts > schedule::FIRST_SWEEP && graph.has_discounts() {
+                    starts = sweeps::with_side(adjacency, starts);
+                }
                 Candidate { order: sweeps::sweep(adjacency, &starts, thrift), effort: 3 * pass }
             }
             Attempt::MaximumCardinality => {
@@ -133,7 +136,7 @@ impl Heuristics {
         let Candidate { order, effort } = self.candidate(pass, budget).await?;
         let graph = &self.core.graph;
         let tree = Decomposition::eliminate_within(graph.cliques.iter(), &turns_of(&order), self.widest);
-        let work = tree.as_ref().map_or(f64::INFINITY, |tree| tree.work(&graph.weights).iter().sum());
+        let work = tree.as_ref().map_or(f64::INFINITY, |tree| tree.work_on(graph).iter().sum());
         let effort = effort + pass + tree.as_ref().map_or(0, |tree| 2 * tree.separators.items().len() as u64);
         self.effort += effort;
         // The long heuristics have booked their effort on the way.

@@ -21,6 +21,7 @@ mod tree;
 use fastrand::Rng;
 
 pub(crate) use bags::{Bags, Misfit};
+pub(crate) use depths::Descent;
 pub(crate) use heuristics::Heuristics;
 pub use pace::TreeDecomposition;
 pub(crate) use tree::{Decomposition, Shape, turns_of};

@@ -123,3 +123,39 @@ pub(super) fn far_ends(adjacency: &Adjacency, rng: &mut Rng) -> Vec<u32> {
     }
     ends
 }
+
+/// Adds to the far `ends` a shortest path along the rim of the first one's component. A sweep from there crosses a grid row
+/// by row, and meets each vertex of its front by one edge, where one from a corner goes by diagonals.
+pub(super) fn with_side(adjacency: &Adjacency, mut ends: Vec<u32>) -> Vec<u32> {
+    let Some(&first) = ends.first() else { return ends };
+    let (reached, from_first) = breadth_first(adjacency, first);
+    let (_, from_opposite) = breadth_first(adjacency, reached[reached.len() - 1]);
+    let is_midway =
+        |vertex: &u32| from_first[*vertex as usize].abs_diff(from_opposite[*vertex as usize]) <= 1;
+    let Some(midway) = reached.iter().copied().find(is_midway) else { return ends };
+    let mut vertex = breadth_first(adjacency, midway).0.into_iter().rfind(is_midway).unwrap_or(midway);
+    while vertex != first {
+        ends.push(vertex);
+        let nearer = adjacency
+            .neighbours(vertex)
+            .filter(|&other| from_first[other as usize] < from_first[vertex as usize]);
+        vertex = nearer.min_by_key(|&other| adjacency.degree(other)).unwrap_or(first);
+    }
+    ends
+}
+
+/// The vertices that `start` reaches, the nearest first, and the distance of each.
+fn breadth_first(adjacency: &Adjacency, start: u32) -> (Vec<u32>, Vec<u32>) {
+    let (mut reached, mut distances, mut done) = (vec![start], vec![u32::MAX; adjacency.len()], 0);
+    distances[start as usize] = 0;
+    while let Some(&vertex) = reached.get(done) {
+        done += 1;
+        for other in adjacency.neighbours(vertex) {
+            if distances[other as usize] == u32::MAX {
+                distances[other as usize] = distances[vertex as usize] + 1;
+                reached.push(other);
+            }
+        }
+    }
+    (reached, distances)
+}

@@ -5,7 +5,7 @@
 //! part that it shares with its parent.
 
 use crate::base::lists::Lists;
-use crate::graph::Weight;
+use crate::graph::{Graph, Weight};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -200,11 +200,56 @@ impl Decomposition {
         homes
     }
 
+    /// For each node, its parent. The root is its own.
+    pub(crate) fn parents(&self) -> Vec<u32> {
+        let mut parents = vec![self.root() as u32; self.len()];
+        for (node, &child) in self.children.pairs() {
+            parents[child as usize] = node as u32;
+        }
+        parents
+    }
+
     /// For each node, about how many rows and pairs of rows its table takes.
     pub(crate) fn work(&self, weights: &[Weight]) -> Vec<f64> {
+        self.discounted_work(weights, &[])
+    }
+
+    /// The same for a decomposition of `graph`, with the discounts of its vertices.
+    pub(crate) fn work_on(&self, graph: &Graph) -> Vec<f64> {
+        if !graph.has_discounts() {
+            return self.work(&graph.weights);
+        }
+        // A vertex has its discount from the first node that has a clique of it, up to where a second such node is below.
+        let homes = self.homes();
+        let met = graph.cliques.iter().filter(|clique| clique.len() > 1).flat_map(|clique| {
+            let node = clique.iter().map(|&vertex| homes[vertex as usize]).min().unwrap_or(0);
+            clique.iter().map(move |&vertex| (vertex as usize, node))
+        });
+        let met: Lists<u32> = Lists::grouped(homes.len(), met);
+        let mut firsts: Vec<u32> = Vec::new();
+        let mut discounts = vec![0.0; self.len()];
+        for (node, children) in self.children.iter().enumerate() {
+            firsts.push(children.iter().map(|&child| firsts[child as usize]).min().unwrap_or(node as u32));
+            for &vertex in
+                self.separators[node].iter().filter(|&&vertex| graph.weights[vertex as usize].discount > 0.0)
+            {
+                let mut below =
+                    met[vertex as usize].iter().filter(|own| (firsts[node]..=node as u32).contains(own));
+                if below.next().is_none_or(|first| below.all(|own| own == first)) {
+                    discounts[node] += graph.weights[vertex as usize].discount;
+                }
+            }
+        }
+        self.discounted_work(&graph.weights, &discounts)
+    }
+
+    /// `discounts` has the bits by which each separator is smaller than its weights say, if any is.
+    fn discounted_work(&self, weights: &[Weight], discounts: &[f32]) -> Vec<f64> {
+        let discount = |node: usize| discounts.get(node).copied().unwrap_or(0.0);
         let states =
             |vertices: &[u32]| vertices.iter().map(|&vertex| weights[vertex as usize].states).sum::<f32>();
-        let sizes: Vec<f32> = self.separators.iter().map(states).collect();
+        let sizes: Vec<f32> =
+            (0..self.len()).map(|node| states(&self.separators[node]) - discount(node)).collect();
         let mut seen = vec![usize::MAX; weights.len()];
         let mut children = Vec::new();
         let node_work = |node: usize| {
@@ -220,7 +265,7 @@ impl Decomposition {
                 let first = joined == 0.0;
                 let mut shared = 0.0;
                 for &vertex in &self.separators[child] {
-                    let Weight { states, pairs } = weights[vertex as usize];
+                    let Weight { states, pairs, .. } = weights[vertex as usize];
                     if std::mem::replace(&mut seen[vertex as usize], node) == node {
                         shared += pairs;
                     } else {
@@ -228,7 +273,7 @@ impl Decomposition {
                     }
                 }
                 if !first {
-                    work += power(joined + shared);
+                    work += power(joined + shared - discount(node));
                 }
             }
             work

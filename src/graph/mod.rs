@@ -2,13 +2,16 @@
 
 mod network;
 mod program;
+mod relations;
 mod tally;
+mod values;
 mod variables;
 
 pub(crate) use network::{Factor, InnerClause, Item, Network, Style};
 pub use program::GraphKind;
 pub(crate) use program::{program_graph, rule_vertices};
-pub(crate) use tally::{Interval, Tally};
+pub(crate) use relations::{Relation, Tuples};
+pub(crate) use tally::Tally;
 pub(crate) use variables::{Grouping, Membership};
 
 use crate::base::lists::Lists;
@@ -29,15 +32,25 @@ pub(crate) struct Weight {
     /// By how much more it multiplies the pairs of a join whose two sides both have it. That is nothing for a
     /// value that must be equal on both sides, and up to `states` for one that accumulates.
     pub(crate) pairs: f32,
+    /// How much less than `states` it has while just one of its cliques has been seen.
+    pub(crate) discount: f32,
 }
 
 impl Weight {
-    pub(crate) const BOOLEAN: Weight = Weight { states: 1.0, pairs: 0.0 };
+    pub(crate) const BOOLEAN: Weight = Weight::new(1.0, 0.0);
+
+    pub(crate) const fn new(states: f32, pairs: f32) -> Self {
+        Weight { states, pairs, discount: 0.0 }
+    }
 }
 
 impl Graph {
     pub(crate) fn vertex_count(&self) -> usize {
         self.weights.len()
+    }
+
+    pub(crate) fn has_discounts(&self) -> bool {
+        self.weights.iter().any(|weight| weight.discount > 0.0)
     }
 
     pub(crate) fn add_clique(&mut self, vertices: impl IntoIterator<Item = u32>) {

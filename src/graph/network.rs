@@ -10,10 +10,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::relations::{Demand, relations};
 use super::variables::{Grouping, Variables};
-use super::{Graph, Tally, Weight};
+use super::{Graph, Relation, Tally, Weight};
 use crate::base::lists::Lists;
-use crate::theory::{Counter, Lit, Lits, LoopKind, LoopRule, Place, Range, Theory};
+use crate::base::tuning::Tuning;
+use crate::theory::{Counter, Lit, Lits, LoopKind, LoopRule, Place, Theory};
 
 /// The choices that make different networks of one theory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,14 +29,14 @@ pub(crate) struct Style {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Item {
-    /// A group of variables. Equal on both sides of a join.
+    /// A group of variables, with a bit for each. Equal on both sides of a join.
     Variable,
-    /// The outcome guessed for a tally. Equal on both sides of a join.
-    Guess { tally: u32 },
+    /// A group that is held as the number of its outcome, which may be that of a `sum`. Equal on both sides too.
+    Value { sum: Option<u32> },
     /// Whether a long clause has a true literal so far. For a support clause this is the support bit.
     Flag { terms: u32 },
     /// Whether a counter that allows one true term has had it.
-    AtMostOne { required: bool },
+    AtMostOne { required: bool, terms: u32 },
     /// The partial sum of a tally.
     Sum { tally: u32 },
     /// An inner variable of a loop.
@@ -55,11 +57,7 @@ pub(crate) enum Factor {
         target: u32,
         weight: u64,
     },
-    /// A true guard confines a guess.
-    Guard {
-        guess: u32,
-        range: Range,
-    },
+    Relation(Box<Relation>),
     Inner(Box<InnerClause>),
 }
 
@@ -85,21 +83,30 @@ pub(crate) struct Network {
     pub(crate) factors: Vec<Factor>,
     /// The items of each factor, sorted.
     pub(crate) scopes: Lists<u32>,
-    /// Each flag with the clause that it stands for.
+    /// Each flag whose clause a join could check instead, with that clause.
     pub(crate) flagged: Vec<(u32, u32)>,
     style: Style,
+    small_value: usize,
 }
 
 /// The weights of an inner variable in each kind of loop, found by trial on connectivity problems. In theory each row
-/// meets each other in a join, but tables are sparse: pair weights of 1.5 chose paths that were three vertices wider
-/// than the best tree, and took up to ten times as long.
-const UNFOUNDED: Weight = Weight { states: 1.0, pairs: 0.4 };
-const REFUTED: Weight = Weight { states: 1.5, pairs: 0.6 };
+/// meets each other in a join, but tables are sparse.
+///
+/// The functions of a linear loop are about the partitions of its atoms. That one of those may also be false adds little. With
+/// a bit for each of the two, Steiner trees took twice as long in the mean, and up to twenty times.
+const LINEAR: Weight = Weight::new(1.8, 1.1);
+const LINEAR_TRUTH: f32 = 0.3;
+const UNFOUNDED: Weight = Weight::new(1.0, 0.4);
+const REFUTED: Weight = Weight::new(1.5, 0.6);
+
+/// The share of a degree's bits that it lacks while one edge has been seen. On a grid, a front of such vertices has 3^n
+/// states, and a diagonal one 4^n.
+const FIRST_EDGE_DISCOUNT: f32 = 0.6;
 
 impl Network {
     /// The counters of `theory` must be in normal form, as simplification leaves them.
-    pub(crate) fn new(theory: Arc<Theory>, style: Style) -> Self {
-        let (variables, absorbed) = Variables::of(&theory, style.grouping);
+    pub(crate) fn new(theory: Arc<Theory>, style: Style, tuning: &Tuning) -> Self {
+        let variables = Variables::of(&theory, style.grouping, tuning.group_bits);
         let mut network = Network {
             theory: Arc::clone(&theory),
             variables,
@@ -111,39 +118,78 @@ impl Network {
             scopes: Lists::default(),
             flagged: Vec::new(),
             style,
+            small_value: tuning.small_value,
         };
+        network.add_groups(&theory);
+        let demands = network.demands(&theory);
+        let (relations, is_related) =
+            relations(&theory, &network.variables, demands, style.clique, tuning.relation_clauses);
+        for relation in relations {
+            network.add_factor(Factor::Relation(Box::new(relation)));
+        }
+        for clause in (0..theory.clauses.len()).filter(|&clause| !is_related[clause]) {
+            network.add_clause(&theory, clause);
+        }
+        for (index, counter) in theory.counters.iter().enumerate() {
+            let group = network.variables.of_counters[index];
+            if group.is_none() || counter.at_most_one().is_none() {
+                network.add_counter(counter, group);
+            }
+        }
+        let mut is_in_clause = vec![false; theory.var_count()];
+        for literal in theory.clauses.items() {
+            is_in_clause[literal.var().index()] = true;
+        }
+        for check in 0..theory.loops.len() {
+            network.add_loop(&theory, check as u32, &is_in_clause);
+        }
+        if style.hosting {
+            network.discount_degrees(&theory, &is_in_clause);
+        }
+        network
+    }
+
+    fn add_groups(&mut self, theory: &Theory) {
         // Values that compete for at-most-ones rule each other out, so a bag of such groups is far from full.
-        let mut contested = vec![0; network.variables.len()];
-        for (counter, &is_absorbed) in theory.counters.iter().zip(&absorbed) {
-            if !is_absorbed && counter.at_most_one().is_some() {
+        let mut contested = vec![0; self.variables.len()];
+        let mut counter_places = vec![Place::NONE; self.variables.len()];
+        for (counter, group) in theory.counters.iter().zip(&self.variables.of_counters) {
+            if let Some(group) = group {
+                counter_places[*group as usize] = counter.place;
+            } else if counter.at_most_one().is_some() {
                 for &(literal, _) in &counter.terms {
-                    contested[network.variables.group(literal) as usize] += 1;
+                    contested[self.variables.group(literal) as usize] += 1;
                 }
             }
         }
         for (group, terms) in contested.into_iter().enumerate() {
-            let members = network.variables.members[group].len();
-            let terms_per_member = if members > 1 { terms as f32 / members as f32 } else { 0.0 };
-            let weight = Weight {
-                states: (network.variables.size(group) as f32).log2() / (1.0 + terms_per_member / 5.0),
-                pairs: 0.0,
-            };
-            network.add_item(
-                Item::Variable,
-                weight,
-                theory.places[network.variables.members[group][0].var().index()],
-            );
+            let members = &self.variables.members[group];
+            let bits = (self.variables.size(group as u32) as f32).log2();
+            if self.variables.is_value(group as u32) {
+                self.add_item(Item::Value { sum: None }, Weight::new(bits, 0.0), counter_places[group]);
+            } else {
+                let terms_per_member =
+                    if members.len() > 1 { terms as f32 / members.len() as f32 } else { 0.0 };
+                let weight = Weight::new(bits / (1.0 + terms_per_member / 5.0), 0.0);
+                self.add_item(Item::Variable, weight, theory.places[members[0].var().index()]);
+            }
         }
-        for clause in 0..theory.clauses.len() {
-            network.add_clause(&theory, clause);
+    }
+
+    fn demands(&self, theory: &Theory) -> Vec<Demand> {
+        let mut demands = Vec::new();
+        for (counter, group) in theory.counters.iter().zip(&self.variables.of_counters) {
+            if let Some(value) = group.filter(|_| counter.at_most_one().is_none()) {
+                let outcomes = counter.outcomes();
+                let ranges = counter.guarded_ranges();
+                demands.extend(ranges.map(|range| Demand {
+                    guard: range.guard,
+                    value,
+                    allowed: range.within(&outcomes),
+                }));
+            }
         }
-        for (counter, _) in theory.counters.iter().zip(absorbed).filter(|(_, absorbed)| !absorbed) {
-            network.add_counter(counter);
-        }
-        for check in 0..theory.loops.len() {
-            network.add_loop(&theory, check as u32);
-        }
-        network
+        demands
     }
 
     fn add_item(&mut self, item: Item, weight: Weight, place: Place) -> u32 {
@@ -163,9 +209,7 @@ impl Network {
             Factor::Term { literal, target, .. } => {
                 self.scopes.push_set(group(literal).into_iter().chain([*target]))
             }
-            Factor::Guard { guess, range } => {
-                self.scopes.push_set(group(&range.guard).into_iter().chain([*guess]))
-            }
+            Factor::Relation(relation) => self.scopes.push_set(relation.columns.iter().copied()),
             Factor::Inner(clause) => {
                 let outer = clause.condition.iter().chain(clause.heads.iter().map(|(_, truth)| truth));
                 let inner = clause.heads.iter().map(|&(head, _)| head).chain(clause.body.iter().copied());
@@ -187,37 +231,43 @@ impl Network {
             groups.dedup();
             groups.len()
         };
-        if literals.len() <= self.style.clique || groups() <= self.style.clique {
+        // Joins see only bits.
+        let has_value =
+            literals.iter().any(|&literal| self.variables.is_value(self.variables.group(literal)));
+        if !has_value && (literals.len() <= self.style.clique || groups() <= self.style.clique) {
             return self.add_factor(Factor::Clause(clause as u32));
         }
         // Beside a variable of its own clause, a flag makes 3 states of 2. One by itself is often implied too, and the
         // transform and dominance save most pairs. These weights were the fastest on covers and dominating sets.
         let beside =
             self.style.hosting && literals.iter().any(|l| self.theory.places[l.var().index()] == place);
-        let weight =
-            if beside { Weight { states: 0.5, pairs: 0.35 } } else { Weight { states: 0.7, pairs: 0.35 } };
+        let weight = if beside { Weight::new(0.5, 0.35) } else { Weight::new(0.7, 0.35) };
         let target = self.add_item(Item::Flag { terms: literals.len() as u32 }, weight, place);
         for &literal in literals {
             self.add_factor(Factor::Term { literal, target, weight: 1 });
         }
-        self.flagged.push((target, clause as u32));
+        if !has_value {
+            self.flagged.push((target, clause as u32));
+        }
     }
 
-    fn add_counter(&mut self, counter: &Counter) {
+    fn add_counter(&mut self, counter: &Counter, value: Option<u32>) {
         let target = if let Some(required) = counter.at_most_one() {
-            self.add_item(Item::AtMostOne { required }, Weight { states: 1.0, pairs: 0.58 }, counter.place)
+            self.add_item(
+                Item::AtMostOne { required, terms: counter.terms.len() as u32 },
+                Weight::new(1.0, 0.58),
+                counter.place,
+            )
         } else {
             let index = self.tallies.len() as u32;
-            let tally = Tally::of(counter, self.items.len() as u32);
-            let sums = (tally.cap as f32 + 1.0).log2().min(counter.terms.len() as f32);
-            let weight = Weight { states: sums, pairs: sums * 0.8 };
+            let tally = Tally::of(counter, self.items.len() as u32, value);
+            let sums = (tally.cap.min(tally.hull().max) as f32 + 1.0).log2().min(counter.terms.len() as f32);
+            let weight = Weight::new(sums, sums * 0.8);
             let sum = self.add_item(Item::Sum { tally: index }, weight, counter.place);
-            if let Some(guess) = tally.guess {
-                let states = (tally.outcomes.len() as f32).log2() * 0.7;
-                self.add_item(Item::Guess { tally: index }, Weight { states, pairs: 0.0 }, counter.place);
-                for &range in counter.ranges.iter().filter(|range| range.guard != Lit::TRUE) {
-                    self.add_factor(Factor::Guard { guess, range });
-                }
+            if let Some(value) = value {
+                self.items[value as usize] = Item::Value { sum: Some(sum) };
+                // A small value is often guessed, and stands beside its sum. A large one takes the sum's place.
+                self.weights[value as usize].states *= if self.is_large(&tally) { 0.0 } else { 0.7 };
             }
             self.tallies.push(tally);
             sum
@@ -227,9 +277,20 @@ impl Network {
         }
     }
 
-    fn add_loop(&mut self, theory: &Theory, check: u32) {
+    fn add_loop(&mut self, theory: &Theory, check: u32, is_in_clause: &[bool]) {
         let source = &theory.loops[check as usize];
-        let weight = if source.kind == LoopKind::Refutation { REFUTED } else { UNFOUNDED };
+        let weight = match source.kind {
+            LoopKind::Refutation => REFUTED,
+            _ if source.is_linear() => LINEAR,
+            _ => UNFOUNDED,
+        };
+        let truths = if source.is_linear() { &source.atoms[..] } else { &[] };
+        for atom in truths.iter().filter(|atom| !atom.truth.is_constant()) {
+            let group = self.variables.group(atom.truth);
+            if self.variables.size(group) == 2 {
+                self.weights[group as usize].states = LINEAR_TRUTH;
+            }
+        }
         let function = self.add_item(Item::Function { check }, Weight::default(), Place::NONE);
         let blank = InnerClause {
             function,
@@ -264,6 +325,14 @@ impl Network {
             };
             let spread = if source.kind == LoopKind::Refutation { heads.len() } else { 1 };
             if spread + body.len() <= self.style.clique.max(2) {
+                // A false atom is not unfounded anyway, so a lone head needs no truth. Where a clause brings that into the
+                // bags, it spares the rows a few needless functions.
+                if let [(_, truth)] = &mut clause.heads[..]
+                    && !truth.is_constant()
+                    && !is_in_clause[truth.var().index()]
+                {
+                    *truth = Lit::TRUE;
+                }
                 self.add_factor(Factor::Inner(Box::new(clause)));
                 continue;
             }
@@ -286,6 +355,37 @@ impl Network {
         }
     }
 
+    /// A counter on the rules of a loop atom says much of what the function does, so together they have far fewer states than
+    /// their product. If it has absorbed the atom's truth, that and its value come into a bag only as they leave.
+    fn discount_degrees(&mut self, theory: &Theory, is_in_clause: &[bool]) {
+        let mut atoms = vec![None; theory.place_count];
+        for atom in theory.loops.iter().flat_map(|check| &check.atoms) {
+            atoms[atom.place.index()] = Some(atom.truth);
+        }
+        for item in 0..self.items.len() {
+            let Some(truth) = atoms[self.places[item].index()] else { continue };
+            if let Item::AtMostOne { .. } | Item::Sum { .. } = self.items[item] {
+                let weight = &mut self.weights[item];
+                weight.states /= 2.0;
+                if let Item::Sum { .. } = self.items[item] {
+                    weight.discount = weight.states * FIRST_EDGE_DISCOUNT;
+                } else {
+                    weight.pairs /= 2.0;
+                }
+                if !truth.is_constant() && !is_in_clause[truth.var().index()] {
+                    self.weights[self.variables.group(truth) as usize] = Weight::default();
+                }
+            } else if let Item::Value { sum: Some(_) } = self.items[item] {
+                self.weights[item] = Weight::default();
+            }
+        }
+    }
+
+    /// Whether a guess at its value costs so much that the sum should be finished first.
+    pub(crate) fn is_large(&self, tally: &Tally) -> bool {
+        tally.value.is_some() && tally.outcomes.len() > self.small_value
+    }
+
     /// Whether `item` is an inner flag whose heads must stay until it is forgotten.
     pub(crate) fn holds_heads(&self, item: u32) -> bool {
         let is_unfounded = |check: u32| self.theory.loops[check as usize].kind == LoopKind::Unfounded;
@@ -296,31 +396,38 @@ impl Network {
     pub(crate) fn graph(&self) -> (Graph, Vec<Option<u32>>) {
         let mut graph = Graph::default();
         let mut hosts: Vec<Option<u32>> = vec![None; self.theory.place_count];
-        let mut vertices: Vec<Option<u32>> = Vec::with_capacity(self.items.len());
-        for (index, (&item, weight)) in self.items.iter().zip(&self.weights).enumerate() {
+        let mut vertices: Vec<Option<u32>> = vec![None; self.items.len()];
+        // Those that can be hosts come first.
+        let (variables, others): (Vec<usize>, Vec<usize>) =
+            (0..self.items.len()).partition(|&index| matches!(self.items[index], Item::Variable));
+        for index in variables.into_iter().chain(others) {
             let place = self.places[index];
             let next = graph.vertex_count() as u32;
-            let vertex = match item {
-                Item::Function { .. } => None,
-                Item::Variable => {
-                    let members = self.variables.members[index].iter();
-                    for member in members {
-                        hosts[self.theory.places[member.var().index()].index()] = Some(next);
-                    }
-                    Some(next)
-                }
-                Item::Guess { .. } => vertices[index - 1],
-                _ if place == Place::NONE => Some(next),
-                Item::Inner { .. } => Some(*hosts[place.index()].get_or_insert(next)),
-                _ if self.style.hosting => Some(*hosts[place.index()].get_or_insert(next)),
-                _ => Some(next),
+            // A sum goes with its value.
+            let value = if let Item::Sum { tally } = self.items[index] {
+                self.tallies[tally as usize].value
+            } else {
+                None
             };
-            if let Some(vertex) = vertex {
-                graph.weights.resize(graph.vertex_count().max(vertex as usize + 1), Weight::default());
-                graph.weights[vertex as usize].states += weight.states;
-                graph.weights[vertex as usize].pairs += weight.pairs;
+            let vertex = match self.items[index] {
+                Item::Function { .. } => continue,
+                Item::Variable => next,
+                _ if value.is_some() => value.and_then(|value| vertices[value as usize]).unwrap_or(next),
+                _ if place == Place::NONE => next,
+                Item::Inner { .. } => *hosts[place.index()].get_or_insert(next),
+                _ if self.style.hosting => *hosts[place.index()].get_or_insert(next),
+                _ => next,
+            };
+            if index < self.variables.len() {
+                for member in &self.variables.members[index] {
+                    hosts[self.theory.places[member.var().index()].index()] = Some(vertex);
+                }
             }
-            vertices.push(vertex);
+            graph.weights.resize(graph.vertex_count().max(vertex as usize + 1), Weight::default());
+            graph.weights[vertex as usize].states += self.weights[index].states;
+            graph.weights[vertex as usize].pairs += self.weights[index].pairs;
+            graph.weights[vertex as usize].discount += self.weights[index].discount;
+            vertices[index] = Some(vertex);
         }
         for scope in self.scopes.iter() {
             graph.add_clique(scope.iter().filter_map(|&item| vertices[item as usize]));

@@ -31,7 +31,7 @@ pub(crate) fn program_graph(program: &Program, kind: GraphKind) -> Graph {
         }
         let own = graph.vertex_count() as u32;
         let states = if let Body::AtLeast(bound, _) = rule.body { (bound as f32 + 1.0).log2() } else { 1.0 };
-        graph.weights.push(Weight { states, pairs: states });
+        graph.weights.push(Weight::new(states, states));
         for atom in rule.atoms() {
             graph.add_clique([own, vertex(atom)]);
         }

@@ -1,17 +1,16 @@
-//! Gathers Boolean variables of which at most one is true into one many-valued variable.
+//! Gathers Boolean variables into *groups*, each of which is one column with many outcomes.
 //!
-//! The three colours of a vertex are then one column with three values, and one vertex of the graph, where they
-//! would be a triangle with eight assignments.
+//! The three colours of a vertex are then one column with three outcomes, and one vertex of the graph, where they
+//! would be a triangle with eight assignments. Such a group is held as one bit a member. A [value](super::values) is held
+//! as a number.
 //!
-//! Invariant: each variable is in exactly one group, and no solution makes two members of a group true.
+//! Invariant: each variable is in exactly one group, and each solution gives each group one outcome. The values come first.
 
 use rustc_hash::FxHashSet;
 
+use super::values::{Value, values};
 use crate::base::lists::Lists;
-use crate::theory::{Counter, Lit, Theory};
-
-/// A group is held one bit a member, within one word.
-const MAX_MEMBERS: usize = 64;
+use crate::theory::{Counter, Lit, Outcomes, Place, Theory};
 
 /// Which sets of variables that exclude each other become a group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,18 +25,23 @@ pub(crate) enum Grouping {
 /// A partition of a theory's variables into groups. A variable by itself is a group of one.
 #[derive(Default)]
 pub(crate) struct Variables {
-    /// The literals of each group, of which at most one is true.
+    /// The literals of each group. In one of bits, each has the outcome of its position, and a last outcome may be
+    /// "none of them".
     pub(crate) members: Lists<Lit>,
-    /// For each group, whether one member must be true.
-    pub(crate) exhaustive: Vec<bool>,
+    sizes: Vec<u32>,
+    /// For each value, the outcomes at which each member holds.
+    value_sets: Lists<Outcomes>,
+    /// For each counter, the group that has its outcome, or that makes it redundant.
+    pub(super) of_counters: Vec<Option<u32>>,
     /// For each variable, where it is.
     positions: Vec<Option<Seat>>,
+    most_bits: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Seat {
     group: u32,
-    index: u8,
+    index: u32,
     /// The variable's literal that is the member.
     member: Lit,
 }
@@ -51,10 +55,21 @@ pub(crate) struct Membership {
 }
 
 impl Variables {
-    /// Also says which counters the groups make redundant.
-    pub(super) fn of(theory: &Theory, grouping: Grouping) -> (Self, Vec<bool>) {
-        let mut variables = Variables { positions: vec![None; theory.var_count()], ..Variables::default() };
-        let mut absorbed = vec![false; theory.counters.len()];
+    /// A group of bits has at most `most_bits` members, which must fit into a word.
+    pub(super) fn of(theory: &Theory, grouping: Grouping, most_bits: usize) -> Self {
+        let mut variables = Variables {
+            positions: vec![None; theory.var_count()],
+            of_counters: vec![None; theory.counters.len()],
+            most_bits,
+            ..Variables::default()
+        };
+        for Value { counter, size, members } in
+            values(theory, if grouping == Grouping::None { usize::MAX } else { most_bits })
+        {
+            let (literals, sets): (Vec<Lit>, Vec<Outcomes>) = members.into_iter().unzip();
+            variables.of_counters[counter] = Some(variables.add(&literals, size));
+            variables.value_sets.push(sets);
+        }
         if grouping != Grouping::None {
             let mut uses = vec![0u32; theory.var_count()];
             for counter in theory.counters.iter().filter(|counter| counter.at_most_one().is_some()) {
@@ -62,15 +77,21 @@ impl Variables {
                     uses[literal.var().index()] += 1;
                 }
             }
+            // At a loop atom, "it has a parent" is all that a row needs. A group would say which.
+            let looped: FxHashSet<Place> =
+                theory.loops.iter().flat_map(|check| &check.atoms).map(|atom| atom.place).collect();
             let is_wanted = |counter: &Counter| {
                 grouping == Grouping::Greedy
-                    || counter.terms.iter().all(|term| uses[term.0.var().index()] == 1)
+                    || !looped.contains(&counter.place)
+                        && counter.terms.iter().all(|term| uses[term.0.var().index()] == 1)
             };
             for exhaustive in [true, false] {
-                for (counter, absorbed) in theory.counters.iter().zip(&mut absorbed) {
+                for (index, counter) in theory.counters.iter().enumerate() {
                     if counter.at_most_one() == Some(exhaustive) && is_wanted(counter) {
                         let members: Vec<Lit> = counter.terms.iter().map(|&(literal, _)| literal).collect();
-                        *absorbed = variables.try_add(&members, exhaustive);
+                        if let Some(group) = variables.try_add(&members, exhaustive) {
+                            variables.of_counters[index] = Some(group);
+                        }
                     }
                 }
             }
@@ -79,7 +100,7 @@ impl Variables {
         for var in theory.vars() {
             variables.try_add(&[var.positive()], false);
         }
-        (variables, absorbed)
+        variables
     }
 
     /// Groups the clauses of whose literals binary clauses allow only one.
@@ -111,18 +132,30 @@ impl Variables {
         }
     }
 
-    fn try_add(&mut self, members: &[Lit], exhaustive: bool) -> bool {
-        let free =
-            members.len() <= MAX_MEMBERS && members.iter().all(|l| self.positions[l.var().index()].is_none());
-        if free {
-            for (index, literal) in (0..).zip(members) {
-                self.positions[literal.var().index()] =
-                    Some(Seat { group: self.members.len() as u32, index, member: *literal });
-            }
-            self.members.push(members.iter().copied());
-            self.exhaustive.push(exhaustive);
+    fn try_add(&mut self, members: &[Lit], exhaustive: bool) -> Option<u32> {
+        let is_free = members.len() <= self.most_bits
+            && members.iter().all(|l| self.positions[l.var().index()].is_none());
+        is_free.then(|| self.add(members, members.len() as u32 + u32::from(!exhaustive)))
+    }
+
+    fn add(&mut self, members: &[Lit], size: u32) -> u32 {
+        let group = self.len() as u32;
+        for (index, &member) in (0..).zip(members) {
+            self.positions[member.var().index()] = Some(Seat { group, index, member });
         }
-        free
+        self.members.push(members.iter().copied());
+        self.sizes.push(size);
+        group
+    }
+
+    /// Whether some group is more than one variable by itself.
+    pub(super) fn has_groups(&self) -> bool {
+        self.value_sets.len() > 0 || self.len() + 1 < self.positions.len()
+    }
+
+    #[inline]
+    pub(crate) fn is_value(&self, group: u32) -> bool {
+        (group as usize) < self.value_sets.len()
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -139,12 +172,52 @@ impl Variables {
     pub(crate) fn locate(&self, literal: Lit) -> Membership {
         let Seat { group, index, member } =
             self.positions[literal.var().index()].expect("a constant has no group");
-        Membership { group, index: index.into(), is_member: member == literal }
+        Membership { group, index, is_member: member == literal }
     }
 
-    /// The number of values that a group can take.
-    pub(crate) fn size(&self, group: usize) -> usize {
-        self.members[group].len() + usize::from(!self.exhaustive[group])
+    /// The number of outcomes of a group.
+    pub(crate) fn size(&self, group: u32) -> u32 {
+        self.sizes[group as usize]
+    }
+
+    /// The outcomes of its group at which `literal` holds.
+    pub(crate) fn outcomes(&self, literal: Lit) -> Outcomes {
+        let Membership { group, index, is_member } = self.locate(literal);
+        if self.is_value(group) {
+            self.value_sets[group as usize][index as usize].signed(is_member, self.size(group))
+        } else {
+            Outcomes::single(index).signed(is_member, self.size(group))
+        }
+    }
+
+    /// Whether `literal` holds if the field of its group has these `contents`.
+    #[inline]
+    pub(crate) fn holds(&self, literal: Lit, contents: u64) -> bool {
+        let Membership { group, index, is_member } = self.locate(literal);
+        if self.is_value(group) {
+            self.value_sets[group as usize][index as usize].contains(contents as u32) == is_member
+        } else {
+            (contents >> index & 1 == 1) == is_member
+        }
+    }
+
+    /// What the field of `group` has at this `outcome`.
+    #[inline]
+    pub(crate) fn encode(&self, group: u32, outcome: u32) -> u64 {
+        match outcome {
+            _ if self.is_value(group) => outcome.into(),
+            _ if (outcome as usize) < self.members[group as usize].len() => 1 << outcome,
+            _ => 0,
+        }
+    }
+
+    /// The inverse of [`encode`](Self::encode).
+    pub(crate) fn decode(&self, group: u32, contents: u64) -> u32 {
+        match contents {
+            _ if self.is_value(group) => contents as u32,
+            0 => self.members[group as usize].len() as u32,
+            _ => contents.trailing_zeros(),
+        }
     }
 }
 
@@ -156,9 +229,9 @@ mod tests {
     #[test]
     fn a_group_has_up_to_a_word_of_members() {
         let members: Vec<Lit> = (1..=65).map(|index| Var::new(index).positive()).collect();
-        let mut variables = Variables { positions: vec![None; 66], ..Variables::default() };
-        assert!(!variables.try_add(&members, false));
-        assert!(variables.try_add(&members[..64], false));
+        let mut variables = Variables { positions: vec![None; 66], most_bits: 64, ..Variables::default() };
+        assert_eq!(variables.try_add(&members, false), None);
+        assert_eq!(variables.try_add(&members[..64], false), Some(0));
         assert_eq!(variables.size(0), 65);
     }
 }

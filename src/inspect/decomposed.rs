@@ -5,7 +5,7 @@ use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::base::pause::finish;
 use crate::decompose::Decomposition;
-use crate::graph::{Graph, Item, Network, program_graph};
+use crate::graph::{Graph, Network, program_graph};
 use crate::simplify::{Reduced, Simplified, place_of};
 use crate::solve::{Problem, Question, View, decompose};
 use crate::tables::STYLES;
@@ -23,9 +23,13 @@ pub(super) struct Decomposed {
 
 impl Decomposed {
     pub(super) fn new(program: &Program, options: &Options, budget: &Budget) -> Result<Self> {
-        let task = Task::new(program, options)?;
+        Decomposed::of_task(&Task::new(program, options)?, options, budget)
+    }
+
+    pub(super) fn of_task(task: &Task<'_>, options: &Options, budget: &Budget) -> Result<Self> {
         let program = task.constrained();
-        let question = Question { literals: &task.literals, ..Question::default() };
+        let question =
+            Question { literals: &task.literals, project: task.is_projected(), ..Question::default() };
         let problem = Problem::new(&program, question, options, budget)?;
         let reduced = &problem.reduced;
         let open = reduced.program.atoms().filter(|atom| reduced.decided[atom.index()].is_none());
@@ -39,16 +43,13 @@ impl Decomposed {
                 let message = "a recursive weight rule has too many partial sums for tables, so there is no graph; the search takes it as it is";
                 return Err(Error::limit(Limit::Size, message));
             }
-            let network = Network::new(theory.into(), STYLES[0]);
+            let network = Network::new(theory.into(), STYLES[0], &options.tuning);
             let theory = &network.theory;
             let (graph, vertices) = network.graph();
             let mut hosts = vec![None; places.len().max(theory.place_count)];
             for (item, vertex) in vertices.iter().enumerate().rev() {
-                let members = if let Item::Variable = network.items[item] {
-                    &network.variables.members[item]
-                } else {
-                    &[]
-                };
+                let members =
+                    if item < network.variables.len() { &network.variables.members[item] } else { &[] };
                 let own = members
                     .iter()
                     .map(|member| theory.places[member.var().index()])

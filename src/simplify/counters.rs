@@ -6,11 +6,12 @@
 
 use indexmap::IndexMap;
 use num_integer::Integer;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Simplifier;
+use super::binaries::Binaries;
 use crate::base::lists::Lists;
-use crate::theory::{Counter, Lit, Place, Range, Theory};
+use crate::theory::{Counter, Lit, Lits, Place, Range, Theory};
 
 impl Simplifier<'_> {
     /// Merges the counters over the same terms and brings each into its normal form: no variable twice, no
@@ -47,6 +48,45 @@ impl Simplifier<'_> {
             }
         }
         self.changes += counters_before - theory.counters.len() + theory.clauses.len() - clauses_before;
+    }
+
+    /// A bound that takes all terms of a counter, or none, is written without a weight rule. This makes such a clause, or such a
+    /// conjunction, a range of the counter. It leaves the counters in normal form.
+    pub(super) fn fold_extremes(&mut self) {
+        self.tidy_counters();
+        // The literals that hold at each extreme, with the counter and its sum.
+        let mut by_terms: FxHashMap<Lits, (usize, u64)> = FxHashMap::default();
+        for (index, counter) in self.theory.counters.iter().enumerate() {
+            if counter.guarded_ranges().next().is_some() {
+                by_terms.insert(counter.terms.iter().map(|term| term.0).collect(), (index, counter.total()));
+                by_terms.insert(counter.terms.iter().map(|term| !term.0).collect(), (index, 0));
+            }
+        }
+        if by_terms.is_empty() {
+            return;
+        }
+        let other_than = |sum: u64, guard: Lit| {
+            if sum == 0 { Range::at_least(guard, 1) } else { Range::at_most(guard, sum - 1) }
+        };
+        let mut removed = vec![false; self.theory.clauses.len()];
+        for (clause, removed) in self.theory.clauses.iter().zip(&mut removed) {
+            if let Some(&(index, sum)) =
+                by_terms.get(&clause.iter().map(|&literal| !literal).collect::<Lits>())
+            {
+                self.theory.counters[index].ranges.push(other_than(sum, Lit::TRUE));
+                *removed = true;
+            }
+        }
+        for gate in Binaries::of(&self.theory).conjunctions(&self.theory) {
+            let Some(&(index, sum)) = by_terms.get(&gate.inputs) else { continue };
+            self.theory.counters[index]
+                .ranges
+                .extend([Range { guard: gate.output, min: sum, max: sum }, other_than(sum, !gate.output)]);
+            gate.clauses().for_each(|clause| removed[clause as usize] = true);
+            self.changes += 1;
+        }
+        self.remove_clauses(&removed);
+        self.tidy_counters();
     }
 
     /// Removes each variable that only names the outcome of a comparison for binary clauses: their other

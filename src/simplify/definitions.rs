@@ -47,11 +47,7 @@ impl Simplifier<'_> {
     /// With `thorough`, allows longer resolvents, and asks the oracle which variables are defined.
     pub(super) async fn unfold_definitions(&mut self, thorough: bool) -> Outcome {
         let mut oracle = if thorough { Some(self.oracle()?) } else { None };
-        let mut blocked = self.pinned();
-        let guards = self.theory.counters.iter().flat_map(|counter| &counter.ranges);
-        for range in guards {
-            blocked[range.guard.var().index()] = true;
-        }
+        let mut blocked = self.read_beyond_clauses();
         let mut queue: Vec<Var> = self.theory.vars().filter(|var| !blocked[var.index()]).collect();
         let pairs = self.theory.clauses.pairs().filter(|(_, literal)| !blocked[literal.var().index()]);
         let occurrences =

@@ -3,13 +3,11 @@
 //! *Double counting*: if k disjoint sets each need a true literal, and k exclusive sets cover them, then each of
 //! those needs one too. So where each vertex needs an arc in and may have one out, it has one out. Tables cannot
 //! see this by themselves, and would carry every dead end to the root.
-//!
-//! *Absorption*: where each term of a counter implies a loop atom, the atom's absence becomes one more term. The
-//! atom then meets only the counter, and stays out of the bags until its own turn.
 
 use petgraph::unionfind::UnionFind;
 
 use super::Simplifier;
+use super::binaries::Binaries;
 use crate::base::lists::Lists;
 use crate::theory::{Counter, Lit, Lits, LoopKind, Place, Range, Theory};
 
@@ -18,38 +16,25 @@ const LARGEST_SET: usize = 64;
 
 /// Which literals cannot both be true.
 struct Exclusions {
-    /// For each literal, in ascending order, those that a binary clause excludes, with that clause.
-    binary: Lists<(Lit, usize)>,
+    binaries: Binaries,
     /// For each literal, the counters that allow one true term and have it.
     counters: Lists<usize>,
 }
 
 impl Exclusions {
     fn of(theory: &Theory) -> Self {
-        let binaries = theory.clauses.iter().enumerate().filter(|(_, clause)| clause.len() == 2);
-        let pairs = binaries
-            .flat_map(|(index, pair)| [0, 1].map(|side| ((!pair[side]).index(), (!pair[1 - side], index))));
-        let mut binary = Lists::default();
-        for list in Lists::grouped(2 * theory.var_count(), pairs).iter() {
-            binary.push_set(list.iter().copied());
-        }
         let at_most_ones =
             theory.counters.iter().enumerate().filter(|(_, counter)| counter.at_most_one().is_some());
         let terms = at_most_ones
             .flat_map(|(index, counter)| counter.terms.iter().map(move |term| (term.0.index(), index)));
-        Exclusions { binary, counters: Lists::grouped(2 * theory.var_count(), terms) }
-    }
-
-    fn clause_between(&self, a: Lit, b: Lit) -> Option<usize> {
-        let list = &self.binary[a.index()];
-        list.binary_search_by_key(&b, |entry| entry.0).ok().map(|at| list[at].1)
+        Exclusions { binaries: Binaries::of(theory), counters: Lists::grouped(2 * theory.var_count(), terms) }
     }
 
     fn excludes(&self, a: Lit, b: Lit) -> bool {
         let theirs = &self.counters[b.index()];
         let in_counter =
             || self.counters[a.index()].iter().take(LARGEST_SET).any(|own| theirs.binary_search(own).is_ok());
-        a != b && (self.clause_between(a, b).is_some() || in_counter())
+        a != b && (self.binaries.clause_against(a, b).is_some() || in_counter())
     }
 
     fn is_exclusive(&self, set: &[Lit]) -> bool {
@@ -59,11 +44,7 @@ impl Exclusions {
 }
 
 impl Simplifier<'_> {
-    /// Runs once, before equivalences blur the sets.
     pub(super) fn use_exclusions(&mut self) {
-        if std::mem::replace(&mut self.exclusions_used, true) {
-            return;
-        }
         self.tidy_counters();
         if !self.theory.counters.iter().any(|counter| counter.at_most_one() == Some(false)) {
             return;
@@ -71,7 +52,8 @@ impl Simplifier<'_> {
         let exclusions = Exclusions::of(&self.theory);
         let needed = needed_sets(&self.theory, &exclusions);
         let tight = double_count(&needed, &self.theory, &exclusions);
-        self.absorb_loop_atoms(&exclusions);
+        // The sets of loop atoms have their absence as a member, so the counters should too.
+        self.absorb_demands(&exclusions.binaries);
         // As counters, they merge with those over the same terms, and become clauses otherwise.
         for set in tight.into_iter().flatten() {
             let terms = set.into_iter().map(|literal| (literal, 1)).collect();
@@ -83,31 +65,6 @@ impl Simplifier<'_> {
         }
         self.tidy_counters();
         self.changes += 1;
-    }
-
-    fn absorb_loop_atoms(&mut self, exclusions: &Exclusions) {
-        let theory = &mut self.theory;
-        let mut places = vec![None; 2 * theory.var_count()];
-        for atom in theory.loops.iter().flat_map(|check| &check.atoms) {
-            places[(!atom.truth).index()] = Some(atom.place);
-        }
-        let mut removed = vec![false; theory.clauses.len()];
-        for counter in theory.counters.iter_mut().filter(|counter| counter.at_most_one() == Some(false)) {
-            let clauses = |absent: Lit| -> Option<Vec<usize>> {
-                counter.terms.iter().map(|term| exclusions.clause_between(absent, term.0)).collect()
-            };
-            let mut candidates = exclusions.binary[counter.terms[0].0.index()].iter().map(|entry| entry.0);
-            if let Some((absent, place, clauses)) =
-                candidates.find_map(|l| Some((l, places[l.index()]?, clauses(l)?)))
-            {
-                for clause in clauses {
-                    removed[clause] = true;
-                }
-                counter.terms.push((absent, 1));
-                counter.place = place;
-            }
-        }
-        self.remove_clauses(&removed);
     }
 }
 
@@ -179,7 +136,7 @@ fn double_count(needed: &[Lits], theory: &Theory, exclusions: &Exclusions) -> Ve
         else {
             continue;
         };
-        for &(other, _) in exclusions.binary[cover[0].index()].iter().take(LARGEST_SET) {
+        for other in exclusions.binaries.excluded_by(cover[0]).take(LARGEST_SET) {
             if let Some(set) = owners[other.index()]
                 && !sets.contains(&set)
                 && cover.iter().all(|&member| exclusions.excludes(member, other))

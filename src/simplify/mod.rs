@@ -3,20 +3,27 @@
 //! Invariant: every pass keeps the solutions one to one, with their costs. A variable disappears only when
 //! the others determine it: it is constant, equal to another literal, or defined by its clauses. Variables
 //! that the caller wants to *keep* are never defined away, so each ends as a literal of the result.
+//! Under projection, only what the kept variables show must stay the same, with its least cost.
 //! Any pass may be skipped; the engines count whatever is left.
 
+mod absorption;
+mod binaries;
 mod counters;
+mod definers;
 mod definitions;
 mod equivalences;
 mod exclusions;
 mod facts;
+mod forgetting;
 mod gates;
 mod loops;
+mod nesting;
 mod oracle;
 mod recursive_sums;
 mod refutations;
 mod relevance;
 mod subsumption;
+mod tabulation;
 mod translate;
 mod units;
 
@@ -54,10 +61,28 @@ impl Pass {
         if self == Pass::Loops { 60 } else { 12 }
     }
 
+    /// Whether the pass reads patterns of the translation, which the other passes soon blur.
+    fn runs_once(self) -> bool {
+        matches!(self, Pass::Exclusions | Pass::Nesting | Pass::Tabulation)
+    }
+
+    /// Whether the pass waits until the others have little left to do.
+    fn comes_last(self) -> bool {
+        matches!(self, Pass::Probing | Pass::Absorption)
+    }
+
     /// Whether the pass looks closely at every clause, however little has changed.
     fn is_dear(self) -> bool {
-        !matches!(self, Pass::Counters | Pass::Units | Pass::Exclusions | Pass::Loops | Pass::Guards)
+        !matches!(self, Pass::Counters | Pass::Units | Pass::Loops | Pass::Guards)
     }
+}
+
+/// The literals that the caller's question is about.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Keep<'a> {
+    pub(crate) literals: &'a [Lit],
+    /// Whether solutions that agree on them count once.
+    pub(crate) is_projection: bool,
 }
 
 pub(crate) struct Simplified {
@@ -76,10 +101,10 @@ struct Simplifier<'a> {
     images: Vec<Lit>,
     defined: Vec<bool>,
     kept: Vec<Lit>,
+    is_projection: bool,
     places: UnionFind<u32>,
     /// Variables removed and constraints rewritten so far.
     changes: usize,
-    exclusions_used: bool,
     /// What the questions to the solver may still take.
     oracle_effort: u64,
     tuning: &'a Tuning,
@@ -91,7 +116,7 @@ type Outcome = std::result::Result<(), Halt>;
 
 pub(crate) async fn simplify(
     theory: Theory,
-    keep: &[Lit],
+    keep: Keep<'_>,
     passes: &[Pass],
     tuning: &Tuning,
     budget: &Budget,
@@ -99,10 +124,10 @@ pub(crate) async fn simplify(
     let mut simplifier = Simplifier {
         images: Vec::new(),
         defined: Vec::new(),
-        kept: keep.to_vec(),
+        kept: keep.literals.to_vec(),
+        is_projection: keep.is_projection,
         places: UnionFind::new(theory.place_count),
         changes: 0,
-        exclusions_used: false,
         oracle_effort: ORACLE_EFFORT,
         tuning,
         budget,
@@ -119,8 +144,8 @@ pub(crate) async fn simplify(
             } else {
                 0
             };
-            let too_early = pass == Pass::Probing && start - before > negligible;
-            if started_at.is_some_and(|last| start - last <= negligible) || too_early {
+            let too_early = pass.comes_last() && start - before > negligible;
+            if started_at.is_some_and(|last| pass.runs_once() || start - last <= negligible) || too_early {
                 continue;
             }
             budget.pause_if_due().await;
@@ -148,6 +173,10 @@ impl Simplifier<'_> {
             Pass::Units => self.propagate_units(false)?,
             Pass::Probing => self.propagate_units(true)?,
             Pass::Exclusions => self.use_exclusions(),
+            Pass::Nesting => self.nest_conjunctions(),
+            Pass::Tabulation => self.tabulate_definitions(),
+            Pass::Absorption => self.absorb_loop_atoms(),
+            Pass::Forgetting => self.forget_hidden().await?,
             Pass::Loops => self.simplify_loops(),
             Pass::Equivalences => self.merge_equivalences()?,
             Pass::Subsumption => self.remove_subsumed(),
@@ -201,6 +230,20 @@ impl Simplifier<'_> {
         pinned
     }
 
+    /// The same, with the guards.
+    fn read_beyond_clauses(&self) -> Vec<bool> {
+        let mut is_read = self.pinned();
+        for range in self.theory.counters.iter().flat_map(|counter| &counter.ranges) {
+            is_read[range.guard.var().index()] = true;
+        }
+        is_read
+    }
+
+    /// Whether `var` has been neither replaced nor defined away.
+    fn is_present(&self, var: Var) -> bool {
+        self.images[var.index()] == var.positive() && !self.defined[var.index()]
+    }
+
     /// Drops the clauses marked in `removed`.
     fn remove_clauses(&mut self, removed: &[bool]) {
         let stays = |index: usize| !removed.get(index).is_some_and(|&removed| removed);
@@ -224,7 +267,7 @@ impl Simplifier<'_> {
         self.tidy_counters();
         let mut origins = vec![Lit::TRUE.var()];
         for var in self.theory.vars() {
-            if self.images[var.index()] == var.positive() && !self.defined[var.index()] {
+            if self.is_present(var) {
                 self.images[var.index()] = Var::new(origins.len()).positive();
                 origins.push(var);
             }

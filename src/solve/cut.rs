@@ -72,7 +72,13 @@ impl Cut {
         }
         let mut planner = None;
         if !theory.has_recursive_sum() {
-            planner = Some(finish(Planner::new(Arc::clone(&theory), 0, |_| Ok(None), budget))?);
+            planner = Some(finish(Planner::new(
+                Arc::clone(&theory),
+                0,
+                |_| Ok(None),
+                &problem.options.tuning,
+                budget,
+            ))?);
         }
         let layout = planner.as_ref().map(|planner| &**planner.best());
         let Ok(mut walker) = Walker::new(&theory, |var| names[var.index()].is_some(), layout) else {

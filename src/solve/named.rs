@@ -91,6 +91,7 @@ fn on_theory(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
             Arc::clone(&theory),
             options.seed,
             |graph| order_of(graph, options, budget),
+            &options.tuning,
             budget,
         ))?;
         finish(planner.improve(PLANNING_EFFORT, 1.0, budget))?;
@@ -130,7 +131,8 @@ fn on_graph(
         *known = (*known).max(Some(turn));
     }
 
-    let network = Network::new(theory, Style { grouping: Grouping::None, hosting: true, clique: 2 });
+    let network =
+        Network::new(theory, Style { grouping: Grouping::None, hosting: true, clique: 2 }, job.tuning);
     let is_function = |item: usize| matches!(network.items[item], Item::Function { .. });
     let placed = |item: usize| place_turns[network.places[item].index()].filter(|_| !is_function(item));
     let mut turns: Vec<u32> = (0..network.items.len()).map(|item| placed(item).unwrap_or(u32::MAX)).collect();
@@ -145,8 +147,8 @@ fn on_graph(
         *turn = 0;
     }
     for tally in &network.tallies {
-        if let Some(guess) = tally.guess {
-            turns[guess as usize] = turns[tally.sum as usize];
+        if let Some(value) = tally.value {
+            turns[value as usize] = turns[tally.sum as usize];
         }
     }
     let plan = Plan::new(&network, turns, shape(options), job.tuning)?;

@@ -12,7 +12,7 @@ use crate::graph::{Graph, GraphKind, program_graph};
 use crate::program::Levels;
 use crate::search::Gates;
 use crate::simplify::{
-    Placement, Reduced, Simplified, drop_irrelevant, reduce, simplify, split_recursive_sums, translate,
+    Keep, Placement, Reduced, Simplified, drop_irrelevant, reduce, simplify, split_recursive_sums, translate,
 };
 use crate::tables::Planner;
 use crate::theory::{Job, Lit, Place};
@@ -132,7 +132,10 @@ impl<'a> Problem<'a> {
         theory.costs = self.costs.iter().map(|&(literal, charge)| (image(literal), charge)).collect();
         let cube = self.question.piece.cube;
         let keep: Vec<Lit> = self.question.literals.iter().chain(cube).copied().map(image).collect();
-        let mut simplified = simplify(theory, &keep, &passes, &self.options.tuning, budget).await?;
+        let is_projection = self.question.project;
+        let mut simplified =
+            simplify(theory, Keep { literals: &keep, is_projection }, &passes, &self.options.tuning, budget)
+                .await?;
         if cube.is_empty() {
             return Ok(simplified);
         }
@@ -140,12 +143,21 @@ impl<'a> Problem<'a> {
         for literal in simplified.kept.split_off(self.question.literals.len()) {
             simplified.theory.add_clause([literal], Place::NONE);
         }
-        simplify(simplified.theory, &simplified.kept, &passes, &self.options.tuning, budget).await
+        simplify(
+            simplified.theory,
+            Keep { literals: &simplified.kept, is_projection },
+            &passes,
+            &self.options.tuning,
+            budget,
+        )
+        .await
     }
 
     /// The job of an engine, given which variables of its theory the question is about.
     pub(super) fn job<'j>(&'j self, wanted: &'j [bool], budget: &'j Budget) -> Job<'j> {
-        let (project, circuit) = (self.question.project, self.question.goal.circuit());
+        // With nothing hidden, projection would only be dear.
+        let project = self.question.project && wanted[1..].contains(&false);
+        let circuit = self.question.goal.circuit();
         let wanted = (project || circuit.is_some()).then_some(wanted);
         Job { budget, tuning: &self.options.tuning, wanted, project, circuit }
     }
@@ -165,7 +177,7 @@ pub(crate) fn is_narrow(program: &Program, options: &Options, budget: &Budget) -
     if theory.has_recursive_sum() {
         return Ok(false);
     }
-    let mut planner = finish(Planner::new(theory.into(), 0, |_| Ok(None), budget))?;
+    let mut planner = finish(Planner::new(theory.into(), 0, |_| Ok(None), &options.tuning, budget))?;
     if planner.best().work > NARROW_WORK {
         finish(planner.improve(PLANNING_EFFORT / 10, 1.0, budget))?;
     }

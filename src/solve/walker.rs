@@ -9,6 +9,7 @@ use fastrand::Rng;
 
 use crate::Result;
 use crate::base::budget::Budget;
+use crate::decompose::Descent;
 use crate::tables::Layout;
 use crate::theory::{Conflict, Lit, Propagator, Theory, Var};
 
@@ -46,7 +47,7 @@ impl Walker {
         layout: Option<&Layout>,
     ) -> Result<Self, Conflict> {
         let mut order: Vec<Lit> = theory.vars().filter(|&var| may_cut(var)).map(Var::positive).collect();
-        if let Some(depths) = layout.map(Layout::depths) {
+        if let Some(depths) = layout.map(|layout| layout.depths(Descent::ByLevel)) {
             order.sort_by_key(|literal| depths[literal.var().index()]);
         }
         Ok(Walker { propagator: Propagator::new(theory)?, order, rng: Rng::with_seed(0) })

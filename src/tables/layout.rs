@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::optimized::{self, Plan};
+use super::turns::turns;
 use super::{Density, Settings, Tabled};
 use crate::base::halt::Halt;
-use crate::decompose::{Decomposition, Shape, turns_of};
+use crate::base::tuning::Tuning;
+use crate::decompose::{Decomposition, Descent, Shape, turns_of};
 use crate::graph::{Graph, Network, Style};
 use crate::theory::{Job, Lit, Theory, Var};
 
@@ -28,8 +30,8 @@ pub(super) struct Drawing {
 }
 
 impl Drawing {
-    pub(super) fn new(theory: &Arc<Theory>, style: Style) -> Arc<Self> {
-        let network = Network::new(Arc::clone(theory), style);
+    pub(super) fn new(theory: &Arc<Theory>, style: Style, tuning: &Tuning) -> Arc<Self> {
+        let network = Network::new(Arc::clone(theory), style, tuning);
         let (graph, vertices) = network.graph();
         Arc::new(Drawing { network, graph, vertices })
     }
@@ -52,7 +54,7 @@ pub(crate) struct Layout {
 impl Layout {
     pub(super) fn new(drawing: &Arc<Drawing>, order: &[u32]) -> Arc<Self> {
         let tree = Decomposition::eliminate(drawing.graph.cliques.iter(), &turns_of(order));
-        let rows = tree.work(&drawing.graph.weights);
+        let rows = tree.work_on(&drawing.graph);
         let work = ROW_EFFORT * rows.iter().sum::<f64>() + NODE_EFFORT * tree.len() as f64;
         Arc::new(Layout { drawing: Arc::clone(drawing), width: tree.width(), tree, rows, work })
     }
@@ -99,20 +101,14 @@ impl Layout {
         job: Job<'_>,
         settings: Settings<'_>,
     ) -> Result<Tabled, Halt> {
-        let homes = self.tree.homes();
-        let turn = |vertex: &Option<u32>| vertex.map_or(0, |vertex| homes[vertex as usize]);
-        let plan = Plan::new(
-            &self.drawing.network,
-            self.drawing.vertices.iter().map(turn).collect(),
-            shape,
-            job.tuning,
-        )?;
+        let network = &self.drawing.network;
+        let plan = Plan::new(network, turns(network, &self.drawing.vertices, &self.tree), shape, job.tuning)?;
         optimized::run(&plan, job, settings).await
     }
 
     /// For each variable, how early a search should decide it: 0 for those at the top of the decomposition.
-    pub(crate) fn depths(&self) -> Vec<u32> {
-        let depths = self.tree.depths();
+    pub(crate) fn depths(&self, descent: Descent) -> Vec<u32> {
+        let depths = self.tree.depths(descent);
         let depth = |var: Var| self.drawing.vertex(var).map_or(0, |vertex| depths[vertex as usize]);
         [0].into_iter().chain(self.drawing.network.theory.vars().map(depth)).collect()
     }

@@ -7,6 +7,7 @@ pub(crate) mod optimized;
 pub(crate) mod orders;
 mod planner;
 mod traversal;
+mod turns;
 mod view;
 
 pub(crate) use gauge::{Density, Gauge};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::layout::{Drawing, Layout, ROW_EFFORT};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::tuning::Tuning;
 use crate::decompose::Heuristics;
 use crate::graph::{Graph, Grouping, Style};
 use crate::theory::Theory;
@@ -32,6 +33,7 @@ const HUGE_WORK: f64 = 1e11;
 pub(crate) struct Planner {
     theory: Arc<Theory>,
     seed: u64,
+    tuning: Tuning,
     /// One for each style so far, the best first.
     candidates: Vec<Candidate>,
     styles_left: std::ops::Range<usize>,
@@ -49,10 +51,12 @@ impl Planner {
         theory: Arc<Theory>,
         seed: u64,
         prescribed: impl FnOnce(&Graph) -> Result<Option<Vec<u32>>>,
+        tuning: &Tuning,
         budget: &Budget,
     ) -> Result<Self> {
-        let drawing = Drawing::new(&theory, STYLES[0]);
-        let mut planner = Planner { theory, seed, candidates: Vec::new(), styles_left: 0..0 };
+        let drawing = Drawing::new(&theory, STYLES[0], tuning);
+        let mut planner =
+            Planner { theory, seed, tuning: tuning.clone(), candidates: Vec::new(), styles_left: 0..0 };
         if let Some(order) = prescribed(&drawing.graph)? {
             planner.candidates.push(Candidate { layout: Layout::new(&drawing, &order), heuristics: None });
         } else {
@@ -95,7 +99,7 @@ impl Planner {
             && let Some(style) = self.styles_left.next()
         {
             budget.pause_if_due().await;
-            self.add(&Drawing::new(&self.theory, STYLES[style]), budget).await?;
+            self.add(&Drawing::new(&self.theory, STYLES[style], &self.tuning), budget).await?;
         }
         self.rank();
         let hopeless = RUNNER_UP * self.best().work;

@@ -17,9 +17,12 @@ mod questions;
 mod races;
 pub(crate) mod reference;
 mod regressions;
+mod routes;
 mod scaling;
 pub(crate) mod settings;
 mod subjects;
+mod values;
+mod wordings;
 mod writing;
 
 use proptest::test_runner::{Config, RngSeed};

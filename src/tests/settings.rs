@@ -34,7 +34,7 @@ pub(crate) fn beside_the_counters(others: &[Engine]) -> Vec<Engine> {
 }
 
 fn tunings() -> impl Strategy<Value = Tuning> {
-    let passes = prop_oneof![Just(Pass::QUICK.to_vec()), subsequence(all_passes(), 0..12)];
+    let passes = prop_oneof![Just(Pass::QUICK.to_vec()), subsequence(all_passes(), 0..16)];
     (passes, select(Instructions::available()), any::<u64>().no_shrink()).prop_map(
         |(passes, instructions, seed)| {
             let usual = Tuning::default();
@@ -45,6 +45,10 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 drops_irrelevant: rng.bool(),
                 field_starts: one_of(rng, &[64, 64, 1, 2, 4]),
                 first_slot: one_of(rng, &[0, 0, 0, 0, 14, 28]),
+                group_bits: either(rng, 2, usual.group_bits),
+                relation_clauses: either(rng, 1, usual.relation_clauses),
+                nested_conjunctions: either(rng, 1, usual.nested_conjunctions),
+                small_value: either(rng, 0, usual.small_value),
                 local_rows: either(rng, 2, usual.local_rows),
                 scanned_rows: either(rng, 0, usual.scanned_rows),
                 flipped_left_rows: either(rng, 0, usual.flipped_left_rows),

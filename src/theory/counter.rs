@@ -1,6 +1,6 @@
 //! Sums of weighted literals, with the bounds that all rules over the same literals put on them.
 
-use super::{Lit, Place};
+use super::{Lit, Outcomes, Place};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Counter {
@@ -17,6 +17,13 @@ pub(crate) struct Range {
     pub(crate) max: u64,
 }
 
+/// The sums from `min` to `max`, with both ends.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Interval {
+    pub(crate) min: u64,
+    pub(crate) max: u64,
+}
+
 impl Range {
     pub(crate) fn at_least(guard: Lit, min: u64) -> Self {
         Range { guard, min, max: u64::MAX }
@@ -29,6 +36,13 @@ impl Range {
     pub(crate) fn contains(self, sum: u64) -> bool {
         self.min <= sum && sum <= self.max
     }
+
+    /// Those of its counter's [outcomes](Counter::outcomes) that lie in it.
+    pub(crate) fn within(self, outcomes: &[Interval]) -> Outcomes {
+        let start = outcomes.partition_point(|outcome| outcome.min < self.min);
+        let end = outcomes.partition_point(|outcome| outcome.min <= self.max);
+        Outcomes::of_run(start as u32..end as u32)
+    }
 }
 
 impl Counter {
@@ -39,6 +53,24 @@ impl Counter {
     /// The terms and the guards.
     pub(crate) fn literals(&self) -> impl Iterator<Item = Lit> {
         self.terms.iter().map(|&(literal, _)| literal).chain(self.ranges.iter().map(|range| range.guard))
+    }
+
+    pub(crate) fn guarded_ranges(&self) -> impl Iterator<Item = Range> {
+        self.ranges.iter().copied().filter(|range| range.guard != Lit::TRUE)
+    }
+
+    /// The intervals into which the ends of the ranges cut the sums that are always allowed. They ascend, and there is
+    /// at least one. The counter must be in normal form.
+    pub(crate) fn outcomes(&self) -> Vec<Interval> {
+        let (min, max) = match self.ranges.first() {
+            Some(range) if range.guard == Lit::TRUE => (range.min, range.max),
+            _ => (0, self.total()),
+        };
+        let cuts = self.ranges.iter().flat_map(|range| [range.min, range.max + 1]);
+        let mut cuts: Vec<u64> = cuts.filter(|&cut| min < cut && cut <= max).chain([min, max + 1]).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        cuts.windows(2).map(|ends| Interval { min: ends[0], max: ends[1] - 1 }).collect()
     }
 
     /// Replaces each variable by its image.

@@ -99,6 +99,12 @@ impl Loop {
         self.kind == LoopKind::Refutation || self.rules.iter().any(|rule| rule.heads.len() > 1)
     }
 
+    /// Whether each rule has one head and at most one loop atom in its body, as for reachability.
+    pub(crate) fn is_linear(&self) -> bool {
+        self.kind == LoopKind::Unfounded
+            && self.rules.iter().all(|rule| rule.heads.len() == 1 && rule.body.len() <= 1)
+    }
+
     pub(crate) fn has_sum(&self) -> bool {
         self.rules.iter().any(|rule| rule.sum.is_some())
     }

@@ -6,22 +6,26 @@
 //!
 //! Invariant: a clause is sorted and has no constant and no variable twice. [`Theory::add_clause`] sees to it.
 
+mod comparisons;
 mod counter;
 mod fixpoint;
 mod job;
 mod levels;
 mod literal;
 mod loops;
+mod outcomes;
 mod parts;
 mod propagator;
 
 use smallvec::SmallVec;
 
-pub(crate) use counter::{Counter, Range};
+pub(crate) use comparisons::{Comparison, comparisons};
+pub(crate) use counter::{Counter, Interval, Range};
 pub(crate) use fixpoint::Fixpoint;
 pub(crate) use job::{Form, Job, wanted_by};
 pub(crate) use literal::{Lit, Var, normalize};
 pub(crate) use loops::{Inner, Loop, LoopKind, LoopRule, LoopSum, Occurrence};
+pub(crate) use outcomes::Outcomes;
 pub(crate) use propagator::{Assignment, ClauseId, Conflict, Merit, Propagator, Reason};
 
 use crate::base::lists::Lists;

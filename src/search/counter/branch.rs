@@ -95,7 +95,7 @@ impl ComponentCounter<'_> {
 
     async fn split_and_solve(&mut self, mut has_model: bool) -> Result<Option<Branch>, Halt> {
         loop {
-            if self.solver.settle().is_err() {
+            if self.solver.settle().is_err() || !self.decide_pure_literals() {
                 return Ok(None);
             }
             let mut branch = self.split()?;

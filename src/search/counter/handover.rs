@@ -7,7 +7,7 @@ use crate::base::pass::Pass;
 use crate::base::value::Value;
 use crate::circuit::Node;
 use crate::decompose::Shape;
-use crate::simplify::simplify;
+use crate::simplify::{Keep, simplify};
 use crate::tables::{Gauge, Planner, Settings};
 use crate::theory::{Job, Lit, Var};
 
@@ -82,9 +82,10 @@ impl ComponentCounter<'_> {
         let passes = if wanted.is_some() { &[] } else { &tuning.passes[..] };
         let passes: Vec<Pass> = passes.iter().copied().filter(|&pass| pass != Pass::Probing).collect();
         budget.spend(PLANNING_EFFORT / 2 * (component.size() as u64 + 40))?;
-        let theory = simplify(self.residual(component), &[], &passes, tuning, budget).await?.theory;
+        let theory =
+            simplify(self.residual(component), Keep::default(), &passes, tuning, budget).await?.theory;
 
-        let mut planner = Planner::new(theory.into(), 0, |_| Ok(None), budget).await?;
+        let mut planner = Planner::new(theory.into(), 0, |_| Ok(None), tuning, budget).await?;
         if planner.best().work < OPTIMISM * OPTIMISM * allowance as f64 {
             planner.improve(allowance / 8, 1.0, budget).await?;
         }

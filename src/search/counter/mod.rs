@@ -11,6 +11,7 @@
 mod branch;
 mod component;
 mod handover;
+mod pure;
 mod residual;
 mod splitter;
 
@@ -25,8 +26,10 @@ use super::prices::Prices;
 use super::support::independent_support;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
+use crate::base::lists::Lists;
 use crate::base::value::{Cost, Value};
 use crate::circuit::{Circuit, Node};
+use crate::decompose::Descent;
 use crate::solver::Solver;
 use crate::tables::Layout;
 use crate::theory::{Job, Lit, Theory, Var};
@@ -94,6 +97,8 @@ pub(crate) struct ComponentCounter<'a> {
     guidance: Vec<f64>,
     /// For each variable, whether it is in an independent support. That is sought once the search has proved hard.
     support: Option<Vec<bool>>,
+    /// Under projection, the clauses of each literal that may turn out [`pure`].
+    hidden_occurrences: Option<Lists<u32>>,
     pub(crate) circuit: Option<Circuit>,
     pub(crate) handovers: Handovers,
     /// The bytes that are set aside for it, and the reservation for those beyond.
@@ -121,6 +126,7 @@ impl<'a> ComponentCounter<'a> {
             prices: Prices::new(theory.var_count(), &theory.costs),
             guidance: vec![0.0; theory.var_count()],
             support: None,
+            hidden_occurrences: pure::hidden_occurrences(theory, job),
             circuit: job.is_recording().then(|| Circuit::new(theory.var_count())),
             handovers: Handovers::new(may_hand_over && !theory.has_recursive_sum()),
             memory: job.budget.reservation(),
@@ -138,7 +144,9 @@ impl<'a> ComponentCounter<'a> {
     /// Follows `layout` from now on. The narrower it is beside the size of the theory, the more it says (Korhonen and
     /// Järvisalo, "Integrating tree decompositions into decision heuristics of propositional model counters", 2021).
     pub(crate) fn follow(&mut self, layout: &Layout) {
-        let depths = layout.depths();
+        // Hidden variables at the top are not decided, so nothing splits there. Finishing one subtree after the other at least
+        // leaves few different rests.
+        let depths = layout.depths(if self.job.project { Descent::DepthFirst } else { Descent::ByLevel });
         let (vars, deepest) = (depths.len() as f64, depths.iter().copied().max().unwrap_or(0).max(1));
         let weight = (100.0 * (vars / (layout.width + 1) as f64).min(30.0).exp() / vars).min(1e7);
         self.guidance =

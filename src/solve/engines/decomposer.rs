@@ -31,6 +31,7 @@ pub(in crate::solve) async fn run(
         Arc::clone(&part.theory),
         options.seed,
         |graph| order_of(graph, options, budget),
+        &options.tuning,
         budget,
     )
     .await?;

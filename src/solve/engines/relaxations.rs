@@ -131,7 +131,9 @@ impl<'a> Relaxations<'a> {
         let wanted = wanted_by(simplified.kept.iter().copied(), simplified.theory.var_count());
         let job =
             Job { wanted: Some(&wanted), circuit: Some(Form::Disjoint), ..self.problem.job(&wanted, budget) };
-        let mut planner = Planner::new(simplified.theory.into(), 0, |_| Ok(None), budget).await?;
+        let mut planner =
+            Planner::new(simplified.theory.into(), 0, |_| Ok(None), &self.problem.options.tuning, budget)
+                .await?;
         planner.improve(self.allowance / 8, 1.0, budget).await?;
         let (layout, gauge) = (planner.best(), Gauge::default());
         if layout.work > OPTIMISM * self.allowance as f64 {

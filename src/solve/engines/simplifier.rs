@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Finding, Link};
 use crate::base::halt::Halt;
-use crate::simplify::simplify;
+use crate::simplify::{Keep, simplify};
 use crate::solve::part::Part;
 use crate::solve::prepare::{Problem, View};
 
@@ -29,8 +29,8 @@ pub(in crate::solve) async fn thoroughly(
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
     let (theory, tuning) = ((*part.theory).clone(), &problem.options.tuning);
-    let simplified =
-        simplify(theory, &part.literals(), &tuning.thorough_passes, tuning, &link.budget).await?;
+    let keep = Keep { literals: &part.literals(), is_projection: problem.question.project };
+    let simplified = simplify(theory, keep, &tuning.thorough_passes, tuning, &link.budget).await?;
     if simplified.theory.size() as f64 > SHRINKAGE * part.theory.size() as f64 {
         return Ok(Finding::Nothing);
     }

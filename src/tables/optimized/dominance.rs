@@ -30,7 +30,7 @@ pub(super) async fn drop_dominated<'a, K: Key, C: Price>(
         match plan.item(item) {
             Item::Inner { .. } | Item::InnerFlag { .. } => {}
             Item::Flag { .. } => flags.fill(plan.field(item)),
-            Item::AtMostOne { required: false } => at_most_ones.fill(plan.field(item)),
+            Item::AtMostOne { required: false, .. } => at_most_ones.fill(plan.field(item)),
             Item::Function { check } => {
                 let calculator = Calculator::new(plan.forms[check as usize], run.tuning);
                 if let Some(functions) = table.functions_of(item) {

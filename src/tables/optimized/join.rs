@@ -24,6 +24,7 @@ use super::worker::Worker;
 use crate::base::bits;
 use crate::base::halt::Halt;
 use crate::base::lists::Lists;
+use crate::base::monitor::Path;
 use crate::circuit::Step;
 use crate::graph::Item;
 
@@ -110,6 +111,9 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         let flipped = left.len() >= self.run.tuning.flipped_left_rows
             && right.len() <= self.run.tuning.flipped_right_rows;
         let join_plan = JoinPlan::new(self.run.plan, [&left, &right], request, flipped);
+        if join_plan.loops.iter().any(|step| !step.watched.is_empty()) {
+            self.run.budget.reporter().note_path(Path::Sealing);
+        }
         let index = Index::new(&join_plan, &left.rows.keys, &right.rows, self.run.tuning.scanned_rows);
         self.run.afford(0, right.rows.bytes() + 4 * left.len(), right.len())?;
 
@@ -129,7 +133,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         let Worker { rows, loops, mut links, .. } =
             self.run_workers(&left, &join_plan, &index, new_worker).await?;
 
-        let step = self.run.record(|_| {
+        let step = self.run.record(|| {
             let cost = |[a, b, _]: [u32; 3]| left.rows.cost(a as usize).plus(&right.rows.cost(b as usize));
             links.retain(|&link| cost(link) == rows.cost(link[2] as usize));
             Step::Join { sides: [left.step, right.step], rows: rows.len(), links }

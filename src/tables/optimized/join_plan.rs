@@ -1,6 +1,6 @@
 //! Compiles one join into masks and short lists, so that the loop over pairs of rows looks nothing up.
 //!
-//! Each kind of item joins in its own way. Variables and guesses must be equal, flags are ORed, an at-most-one is
+//! Each kind of item joins in its own way. Variables and values must be equal, flags are ORed, an at-most-one is
 //! ORed but may be set on one side only, sums add, and functions are ANDed. What is forgotten is checked first.
 //!
 //! Invariant: at most 2^`merge_bits` pairs give the same joined key. The width of the counts rests on this, and at
@@ -14,17 +14,15 @@ use smallvec::SmallVec;
 use super::filter::{Bit, Filter};
 use super::functions::{Functions, Operation};
 use super::key::{Field, Key};
-use super::loop_worker::{LoopStep, Retirable};
+use super::limits::{Limit, Limits};
+use super::loop_worker::{LoopStep, Reached, Watched};
 use super::plan::{Location, Plan, Term};
 use super::table::{Column, Price, Scope, Table, find};
-use crate::graph::{Interval, Item};
-use crate::theory::{Lit, LoopKind};
+use crate::graph::Item;
+use crate::theory::{Interval, Lit, LoopKind};
 
 /// The terms of a variable with more than this many are not looked through in each join.
 const MAX_TERMS: usize = 256;
-
-/// A side is small if the other has this many times its rows.
-const SMALL_SIDE: usize = 32;
 
 /// What a node asks of one join.
 pub(super) struct Request<'a> {
@@ -74,6 +72,8 @@ pub(super) struct SumStep<'a> {
     hull: Interval,
     /// Whether the row knows in which one outcome the sum must end.
     one_outcome: bool,
+    /// Where the value goes, and its outcomes, if the sum ends here and no row has guessed that.
+    result: Option<(Field, &'a [Interval])>,
     /// The weight of the terms outside the joined table.
     unseen: u64,
     kept: bool,
@@ -88,6 +88,9 @@ impl SumStep<'_> {
             Some((guess, outcomes)) => outcomes[(left.get(guess) | right.get(guess)) as usize],
             None => self.hull,
         };
+        if let Some((value, outcomes)) = self.result {
+            key.put(value, outcomes[1..].partition_point(|outcome| outcome.min <= sum) as u64);
+        }
         // All sums for which the outcome is certain are as good as each other.
         let certain = self.one_outcome & (sum >= min) & (sum + self.unseen <= max);
         key.put(self.field, if certain { min } else { sum } * u64::from(self.kept));
@@ -143,8 +146,10 @@ impl<'a, K: Key> JoinPlan<'a, K> {
             }
         }
         if request.thorough {
-            let variables = union.partition_point(|column| matches!(plan.item(column.item), Item::Variable));
-            let (variables, others) = union.split_at(variables);
+            let (groups, others) =
+                union.split_at(union.partition_point(|column| plan.is_equated(column.item)));
+            let variables =
+                &groups[groups.partition_point(|column| plan.network.variables.is_value(column.item))..];
             let later =
                 variables.iter().filter(|column| plan.homes[column.item as usize] as usize != request.node);
             for &clause in later.clone().flat_map(|column| &plan.clauses[column.item as usize]) {
@@ -166,6 +171,9 @@ impl<'a, K: Key> JoinPlan<'a, K> {
         for sum in &self.sums {
             if sum.kept {
                 mask.fill(sum.field);
+            }
+            if let Some((value, _)) = sum.result {
+                mask.fill(value);
             }
         }
         for step in &self.loops {
@@ -196,12 +204,23 @@ impl<'a, K: Key> JoinPlan<'a, K> {
         match plan.item(item) {
             Item::Inner { .. } | Item::InnerFlag { .. } => return,
             Item::Function { check } => return self.add_loop(plan, sides, union, item, check, request),
+            // A sum that has nothing new to meet is passed on as it is.
+            Item::Sum { tally }
+                if kept
+                    && !in_right
+                    && !plan.network.tallies[tally as usize]
+                        .value
+                        .is_some_and(|value| sides[1].has(value)) => {}
             Item::Sum { tally } => {
                 let tally = &plan.network.tallies[tally as usize];
-                let guess = tally
-                    .guess
-                    .filter(|&guess| find(union, guess).is_some())
-                    .map(|guess| (plan.field(guess), &tally.outcomes[..]));
+                let in_key = |value: u32| (plan.field(value), &tally.outcomes[..]);
+                let guess = tally.value.filter(|&value| find(union, value).is_some()).map(in_key);
+                let result =
+                    tally.value.filter(|value| !kept && guess.is_none() && !request.forget.contains(value));
+                if let Some(item) = result {
+                    let position = self.scope.partition_point(|column| column.item < item);
+                    self.scope.insert(position, Column { item, seen: 0 });
+                }
                 let one_outcome = guess.is_some() || tally.outcomes.len() == 1;
                 let unseen = tally.total - seen;
                 self.sums.push(SumStep {
@@ -210,6 +229,7 @@ impl<'a, K: Key> JoinPlan<'a, K> {
                     guess,
                     hull: tally.hull(),
                     one_outcome,
+                    result: result.map(in_key),
                     unseen,
                     kept,
                 });
@@ -218,7 +238,7 @@ impl<'a, K: Key> JoinPlan<'a, K> {
             }
             _ if equated && in_left && in_right => self.filter.shared.fill(field),
             Item::Flag { .. } if !kept => self.filter.required.fill(field),
-            Item::AtMostOne { required } => {
+            Item::AtMostOne { required, .. } => {
                 if in_left && in_right {
                     self.filter.exclusive.fill(field);
                 }
@@ -250,24 +270,22 @@ impl<'a, K: Key> JoinPlan<'a, K> {
         let unfounded = plan.network.theory.loops[check as usize].kind == LoopKind::Unfounded;
         let origin = if unfounded { Some(SmallVec::new()) } else { None };
         let mut operation = Operation { origin, ..Operation::default() };
-        let mut retirable = Vec::new();
-        let stays = |item: &u32| find(union, *item).is_some() && !request.forget.contains(item);
+        let mut watched = Vec::new();
+        let reached = |limit: Limit| {
+            let column = find(union, limit.item).filter(|column| !request.forget.contains(&column.item))?;
+            Some(Reached { field: plan.field(limit.item), at: limit.reached_at(column.seen)? })
+        };
         for column in union {
             let slot = plan.slot(column.item);
             let forgotten = request.forget.contains(&column.item);
             match plan.item(column.item) {
                 Item::Inner { check: own } if own == check && forgotten => operation.forgotten.push(slot),
-                Item::Inner { check: own }
-                    if own == check && request.last && request.thorough && slot < 32 =>
-                {
-                    // Where a small table meets a large one, only its own at-most-ones can be newly set.
-                    let is_news =
-                        |limit: &u32| sides[1].has(*limit) || SMALL_SIDE * sides[1].len() > sides[0].len();
-                    if let Some(limits) = plan.degree_limits.get(&column.item)
-                        && limits.iter().all(stays)
-                        && limits.iter().any(is_news)
+                // Before the last join, a term may have been counted whose rule waits in another piece.
+                Item::Inner { check: own } if own == check && request.last && request.thorough => {
+                    if let Some(&Limits { entry, exit }) = plan.limits.get(&column.item)
+                        && let Some(entry) = reached(entry)
                     {
-                        retirable.push(Retirable { slot, limits: limits.map(|limit| plan.field(limit)) });
+                        watched.push(Watched { slot, entry, exit: exit.and_then(reached) });
                     }
                 }
                 Item::InnerFlag { check: own, heads } if own == check => {
@@ -289,7 +307,7 @@ impl<'a, K: Key> JoinPlan<'a, K> {
         let kept = !request.forget.contains(&item);
         match sides.map(|side| side.functions_of(item).cloned()) {
             [Some(only), None] | [None, Some(only)]
-                if kept && operation.forgotten.len() + operation.closed.len() + retirable.len() == 0 =>
+                if kept && operation.forgotten.len() + operation.closed.len() + watched.len() == 0 =>
             {
                 self.copied.fill(field);
                 self.inherited.push((item, only));
@@ -305,7 +323,7 @@ impl<'a, K: Key> JoinPlan<'a, K> {
                     operation,
                     kept,
                     must_be_false,
-                    retirable,
+                    watched,
                 });
                 self.merge_bits += u64::BITS;
             }

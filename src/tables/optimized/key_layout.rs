@@ -54,9 +54,7 @@ impl KeyLayout {
                         continue;
                     }
                     Item::Variable => network.variables.members[item as usize].len() as u32,
-                    Item::Guess { tally } => {
-                        bits::width(network.tallies[tally as usize].outcomes.len() as u64 - 1).max(1)
-                    }
+                    Item::Value { .. } => bits::width(u64::from(network.variables.size(item)) - 1).max(1),
                     Item::Sum { tally } => bits::width(network.tallies[tally as usize].cap).max(1),
                     Item::Flag { .. } | Item::AtMostOne { .. } => 1,
                     Item::Function { .. } => FUNCTION_BITS,

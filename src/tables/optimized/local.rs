@@ -9,14 +9,11 @@ use smallvec::SmallVec;
 use super::counts::Counts;
 use super::functions::{Calculator, Clause, Functions};
 use super::key::{Key, Pattern};
-use super::plan::Location;
+use super::plan::{Location, Plan};
 use super::run::{Mode, Run};
 use super::table::{Column, Price, Rows, Scope, Table};
 use crate::base::halt::Halt;
-use crate::base::lists::Lists;
-use crate::circuit::Step;
-use crate::graph::{Factor, InnerClause, Item};
-use crate::theory::Lit;
+use crate::graph::{Factor, InnerClause, Item, Relation, Tuples};
 
 /// What goes into one local table.
 #[derive(Default)]
@@ -50,26 +47,31 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
         !matches!(self.run.mode, Mode::RecordWitnesses { .. })
     }
     /// Adds to `pieces` the tables that introduce the missing variables of the bag and apply the node's factors.
-    pub(super) fn add_to(&self, node: usize, pieces: &mut Vec<Table<'a, K, C>>) -> Result<(), Halt> {
+    pub(super) async fn add_to(&self, node: usize, pieces: &mut Vec<Table<'a, K, C>>) -> Result<(), Halt> {
         let plan = self.run.plan;
         let children = pieces.len();
         let mut chunk = Chunk::default();
-        for &item in
-            plan.tree.forgotten[node].iter().filter(|&&item| matches!(plan.item(item), Item::Variable))
-        {
-            if self.run.is_recording() || !plan.costs[item as usize].is_empty() {
+        for &item in plan.tree.forgotten[node].iter().filter(|&&item| plan.is_equated(item)) {
+            // A value that comes from its sum has been in no local table, so it has not met the fixed literals.
+            let is_fixed =
+                self.run.fixed.iter().any(|&literal| plan.network.variables.group(literal) == item);
+            if self.run.is_recording() || !plan.costs[item as usize].is_empty() || is_fixed {
                 self.extend(&mut chunk, &[item], pieces)?;
                 chunk.owned.push(item);
             }
         }
         for &index in &plan.factors[node] {
-            let factor = &plan.network.factors[index as usize];
-            if self.has_loops_and_costs() || !matches!(factor, Factor::Inner(_)) {
-                self.extend(&mut chunk, &plan.network.scopes[index as usize], pieces)?;
-                chunk.factors.push(factor);
+            match &plan.network.factors[index as usize] {
+                Factor::Relation(relation) => pieces.push(self.relation_table(relation).await?),
+                Factor::Inner(_) if !self.has_loops_and_costs() => {}
+                factor => {
+                    self.extend(&mut chunk, &plan.network.scopes[index as usize], pieces)?;
+                    chunk.factors.push(factor);
+                }
             }
         }
-        for item in plan.tree.bag(node).filter(|&item| plan.is_equated(item)) {
+        let comes_from_sum = |item: u32| matches!(plan.item(item), Item::Value { sum: Some(sum) } if plan.homes[sum as usize] as usize == node);
+        for item in plan.tree.bag(node).filter(|&item| plan.is_equated(item) && !comes_from_sum(item)) {
             if !pieces.iter().any(|piece| piece.has(item)) {
                 self.extend(&mut chunk, &[item], pieces)?;
             }
@@ -78,6 +80,33 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
             pieces.push(self.local_table(chunk)?);
         }
         Ok(())
+    }
+
+    async fn relation_table(&self, relation: &Relation) -> Result<Table<'a, K, C>, Halt> {
+        let plan = self.run.plan;
+        let put = |key: &mut K, item: u32, outcome: u32| {
+            key.put(plan.field(item), plan.network.variables.encode(item, outcome));
+        };
+        let (mut keys, mut memory) = (Vec::new(), self.run.budget.reservation());
+        for Tuples { first, last, effort } in relation.listing() {
+            let mut shared = K::zero(plan.words);
+            for (&item, &outcome) in relation.columns.iter().zip(&first) {
+                put(&mut shared, item, outcome);
+            }
+            for outcome in last.iter() {
+                let mut key = shared.clone();
+                put(&mut key, relation.columns[first.len()], outcome);
+                keys.push(key);
+            }
+            self.run.hold(&mut memory, 16 * (plan.words + 2) * keys.len(), keys.len())?;
+            self.run.budget.spend((effort + 4 * last.len() + 20) as u64)?;
+            self.run.budget.pause_if_due().await;
+        }
+        for &item in &relation.columns {
+            self.keep_fixed(item, &mut keys);
+        }
+        let chunk = Chunk { variables: relation.columns.iter().copied().collect(), ..Chunk::default() };
+        Ok(Table { filtered: false, ..self.table_of(chunk, keys)? })
     }
 
     /// Adds `items` to `chunk`, after turning it into a piece if it would get too many rows.
@@ -110,8 +139,13 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
     }
 
     fn local_table(&self, chunk: Chunk<'a>) -> Result<Table<'a, K, C>, Halt> {
+        let keys = self.assignments(&chunk.variables)?;
+        self.table_of(chunk, keys)
+    }
+
+    /// What the factors and costs of `chunk` make of these assignments of its variables.
+    fn table_of(&self, chunk: Chunk<'a>, mut keys: Vec<K>) -> Result<Table<'a, K, C>, Halt> {
         let plan = self.run.plan;
-        let mut keys = self.assignments(&chunk.variables)?;
         let items = chunk.variables.iter().chain(&chunk.accumulators);
         let mut scope: Scope = items.map(|&item| Column { item, seen: 0 }).collect();
         scope.sort_unstable_by_key(|column| column.item);
@@ -124,23 +158,14 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
             match factor {
                 &&Factor::Term { literal, target, weight } => {
                     see(target, weight);
-                    keys.retain_mut(|key| !self.holds(literal, key) || self.contribute(key, target, weight));
-                }
-                Factor::Guard { guess, range } => {
-                    let Item::Guess { tally } = plan.item(*guess) else {
-                        unreachable!("a guard confines a guess")
-                    };
-                    let outcomes = &plan.network.tallies[tally as usize].outcomes;
-                    let allowed =
-                        |key: &K| range.contains(outcomes[key.get(plan.field(*guess)) as usize].min);
-                    keys.retain(|key| !self.holds(range.guard, key) || allowed(key));
+                    keys.retain_mut(|key| !plan.holds(literal, key) || self.contribute(key, target, weight));
                 }
                 Factor::Inner(clause) => {
                     if let Some(flag) = clause.flag {
                         see(flag, u64::from(!clause.heads.is_empty()));
                     }
                 }
-                Factor::Clause(_) => unreachable!("the joins check clauses"),
+                Factor::Clause(_) | Factor::Relation(_) => unreachable!("these are in no chunk"),
             }
         }
         let mut functions = SmallVec::new();
@@ -150,54 +175,59 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
             }
         }
 
-        let charged = if self.has_loops_and_costs() { &chunk.owned[..] } else { &[] };
-        let costs = charged.iter().flat_map(|&item| &plan.costs[item as usize]);
-        let costs = costs.map(|&index| &plan.network.theory.costs[index as usize]);
-        let cost = |key: &K| {
-            let paid = costs.clone().filter(|(literal, _)| self.holds(*literal, key));
-            paid.fold(C::default(), |sum, &(_, charge)| sum.plus(&C::of(charge)))
-        };
-        let is_free = costs.clone().next().is_none();
-        let costs = if is_free { None } else { Some(keys.iter().map(cost).collect()) };
-        let step = self.run.record(|wanted| self.leaf(&chunk, &keys, wanted))?;
+        let costs = if self.has_loops_and_costs() { self.costs(&chunk.owned, &keys) } else { None };
+        let step = self.run.record_leaf(&chunk.variables, &chunk.owned, &keys)?;
         let counts = if self.run.is_recording() { Counts::default() } else { Counts::ones(keys.len()) };
         let rows = Rows { keys, costs, counts };
         let memory = self.run.budget.reservation();
         Ok(Table { scope, rows, functions, chain: None, filtered: true, step, memory })
     }
 
+    /// What the literals of the `owned` items cost in each row, unless they have no cost.
+    fn costs(&self, owned: &[u32], keys: &[K]) -> Option<Vec<C>> {
+        let plan = self.run.plan;
+        let mut costs: Option<Vec<C>> = None;
+        for &item in owned.iter().filter(|&&item| !plan.costs[item as usize].is_empty()) {
+            let prices: Vec<C> = prices(plan, item);
+            for (cost, key) in
+                costs.get_or_insert_with(|| vec![C::default(); keys.len()]).iter_mut().zip(keys)
+            {
+                *cost = cost.plus(&prices[plan.outcome(item, key)]);
+            }
+        }
+        costs
+    }
+
+    fn keep_fixed(&self, item: u32, keys: &mut Vec<K>) {
+        let plan = self.run.plan;
+        for &literal in
+            self.run.fixed.iter().filter(|&&literal| plan.network.variables.group(literal) == item)
+        {
+            keys.retain(|key| plan.holds(literal, key));
+        }
+    }
+
     /// All assignments of `variables` that the clauses among them allow.
     fn assignments(&self, variables: &[u32]) -> Result<Vec<K>, Halt> {
         let plan = self.run.plan;
         let mut keys = vec![K::zero(plan.words)];
-        let groups = || variables.iter().filter(|&&item| matches!(plan.item(item), Item::Variable));
         let mut clauses: SmallVec<[u32; 16]> =
-            groups().flat_map(|&item| &plan.clauses[item as usize]).copied().collect();
+            variables.iter().flat_map(|&item| &plan.clauses[item as usize]).copied().collect();
         clauses.retain(|clause| plan.covers(*clause, |item| variables.contains(&item)));
         for (done, &item) in variables.iter().enumerate() {
             let field = plan.field(item);
             let size = plan.domain(item);
-            let value = |index: usize| match plan.item(item) {
-                // Each member of a group has a bit. The value after the last member is "none of them".
-                Item::Variable if index < field.width.into() => 1 << index,
-                Item::Variable => 0,
-                _ => index as u64,
-            };
             let rows = keys.len() * size;
             self.run.afford(rows, rows * 8 * (plan.words + 2), rows)?;
             let mut extended = Vec::with_capacity(rows);
-            for index in 0..size {
+            for outcome in 0..size as u32 {
                 extended.extend(keys.iter().cloned().map(|mut key| {
-                    key.put(field, value(index));
+                    key.put(field, plan.network.variables.encode(item, outcome));
                     key
                 }));
             }
             keys = extended;
-            for &literal in
-                self.run.fixed.iter().filter(|&&literal| plan.network.variables.group(literal) == item)
-            {
-                keys.retain(|key| self.holds(literal, key));
-            }
+            self.keep_fixed(item, &mut keys);
             clauses.retain(|&mut clause| {
                 let complete = plan.covers(clause, |item| variables[..=done].contains(&item));
                 if complete {
@@ -212,14 +242,6 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
             });
         }
         Ok(keys)
-    }
-
-    fn holds(&self, literal: Lit, key: &K) -> bool {
-        if literal.is_constant() {
-            return literal == Lit::TRUE;
-        }
-        let Location { bit, value, .. } = self.run.plan.locate(literal);
-        key.get(bit) == u64::from(value)
     }
 
     /// Adds a true term to its accumulator. Returns false if that is one too many.
@@ -259,11 +281,11 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
             let clause = |parts: &[&InnerClause]| {
                 let mut clause = Clause::default();
                 for part in parts {
-                    let heads = part.heads.iter().filter(|(_, truth)| self.holds(*truth, key));
+                    let heads = part.heads.iter().filter(|(_, truth)| plan.holds(*truth, key));
                     let before = clause.negative.len();
                     clause.negative.extend(heads.map(|&(head, _)| plan.slot(head)));
                     let headless = clause.negative.len() == before && !part.heads.is_empty();
-                    if headless || !part.condition.iter().all(|&literal| self.holds(literal, key)) {
+                    if headless || !part.condition.iter().all(|&literal| plan.holds(literal, key)) {
                         return None;
                     }
                     clause.positive.extend(part.body.iter().map(|&atom| plan.slot(atom)));
@@ -277,16 +299,25 @@ impl<'r, 'a, K: Key, C: Price> LocalTables<'r, 'a, K, C> {
         }
         Ok(functions.seal())
     }
+}
 
-    fn leaf(&self, chunk: &Chunk<'_>, keys: &[K], wanted: &[bool]) -> Step {
-        let variables = &self.run.plan.network.variables;
-        let members =
-            |item: &u32| variables.members[*item as usize].iter().filter(|l| wanted[l.var().index()]);
-        let is_guest = |item: &&u32| (**item as usize) < variables.len() && !chunk.owned.contains(item);
-        let owned = chunk.owned.iter().flat_map(members);
-        let all = owned.clone().chain(chunk.variables.iter().filter(is_guest).flat_map(members));
-        let rows: Lists<Lit> =
-            keys.iter().map(|key| all.clone().map(|&l| l.signed(self.holds(l, key)))).collect();
-        Step::Leaf { rows, owned: owned.count() }
+/// The cost of each outcome of `item`. It is summed up along the outcomes, since a value can have as many costs as outcomes.
+fn prices<C: Price>(plan: &Plan<'_>, item: u32) -> Vec<C> {
+    let size = plan.domain(item);
+    // What begins to count at each outcome, and what ends before it.
+    let (mut beginning, mut ending) = (vec![C::default(); size], vec![C::default(); size + 1]);
+    for &index in &plan.costs[item as usize] {
+        let (literal, charge) = plan.network.theory.costs[index as usize];
+        for run in plan.network.variables.outcomes(literal).runs() {
+            for total in [&mut beginning[run.start as usize], &mut ending[run.end as usize]] {
+                *total = total.plus(&C::of(charge));
+            }
+        }
     }
+    let mut price = C::default();
+    for (own, ending) in beginning.iter_mut().zip(ending) {
+        price = (price - ending).plus(own);
+        *own = price.clone();
+    }
+    beginning
 }

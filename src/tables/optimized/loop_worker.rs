@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::functions::{Calculator, FALSE, Form, Functions, Operation};
+use super::functions::{Calculator, FALSE, Form, Functions, Operation, Shut};
 use super::key::{Field, Key, digest};
 use super::merger::Batch;
 use crate::Result;
@@ -21,22 +21,29 @@ pub(super) struct LoopStep {
     pub(super) kept: bool,
     /// Whether the loop ends here, and only rows with a false function may go on.
     pub(super) must_be_false: bool,
-    pub(super) retirable: Vec<Retirable>,
+    pub(super) watched: Vec<Watched>,
 }
 
-/// A loop atom with two at-most-ones that between them shut off all its rules to come. In a row that has both, the
-/// atom is forgotten early, so that the row need not say how it was passed through.
-///
-/// On a path, a vertex that has its one arc in and its one arc out can get no other. If u reaches v and v reaches
-/// w, all that matters from then on is that u reaches w.
-pub(super) struct Retirable {
+/// A loop atom whose [limits](super::limits) a row may have reached.
+pub(super) struct Watched {
     /// Below 32.
     pub(super) slot: u32,
-    pub(super) limits: [Field; 2],
+    pub(super) entry: Reached,
+    pub(super) exit: Option<Reached>,
 }
 
-/// The numbers of two functions, and a bit for each variable to retire.
-type Call = [u32; 3];
+/// A limit is reached in the rows whose `field` is `at` this.
+pub(super) struct Reached {
+    pub(super) field: Field,
+    pub(super) at: u64,
+}
+
+/// The numbers of two functions, and what is shut in their joined row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Call {
+    functions: [u32; 2],
+    shut: Shut,
+}
 
 #[derive(Clone, Copy)]
 struct Memo {
@@ -60,7 +67,19 @@ pub(super) struct LoopWorker<'j> {
     /// Each result at the index that the hash of its call gives.
     memo: Vec<Memo>,
     lookups: Vec<Lookup>,
-    scratch: Vec<u64>,
+    /// For each pair of the batch, a bit for each atom that has reached its entry, and its exit.
+    entries: Vec<u32>,
+    exits: Vec<u32>,
+}
+
+impl Reached {
+    /// Sets the bit `slot` for each key that has reached it.
+    #[inline(always)]
+    fn mark<K: Key>(&self, keys: &[K], slot: u32, bits: &mut [u32]) {
+        for (bits, key) in bits.iter_mut().zip(keys) {
+            *bits |= u32::from(key.get(self.field) == self.at) << slot;
+        }
+    }
 }
 
 impl<'j> LoopWorker<'j> {
@@ -73,9 +92,13 @@ impl<'j> LoopWorker<'j> {
             step,
             calculator,
             functions,
-            memo: vec![Memo { call: [u32::MAX; 3], result: None }; entries],
+            memo: vec![
+                Memo { call: Call { functions: [u32::MAX; 2], shut: Shut::default() }, result: None };
+                entries
+            ],
             lookups: Vec::new(),
-            scratch: Vec::new(),
+            entries: Vec::new(),
+            exits: Vec::new(),
         }
     }
 
@@ -91,20 +114,25 @@ impl<'j> LoopWorker<'j> {
     #[inline(always)]
     pub(super) fn apply<K: Key>(&mut self, batch: &mut Batch<K>, sides: [&[K]; 2]) -> Result<()> {
         let field = self.step.field;
+        for bits in [&mut self.entries, &mut self.exits] {
+            bits.clear();
+            bits.resize(batch.keys.len(), 0);
+        }
+        for Watched { slot, entry, exit } in &self.step.watched {
+            entry.mark(&batch.keys, *slot, &mut self.entries);
+            if let Some(exit) = exit {
+                exit.mark(&batch.keys, *slot, &mut self.exits);
+            }
+        }
         // All the memo's entries are read before any is used, so that their cache misses overlap.
         self.lookups.clear();
-        for (key, pair) in batch.keys.iter().zip(&batch.pairs) {
+        for (pair, (&sealed, &exits)) in batch.pairs.iter().zip(self.entries.iter().zip(&self.exits)) {
             let (f, g) = (sides[0][pair[0] as usize].get(field), sides[1][pair[1] as usize].get(field));
-            let mut retired = 0;
-            for Retirable { slot, limits: [a, b] } in &self.step.retirable {
-                retired |= (key.get(*a) & key.get(*b)) << slot;
-            }
-            let index = digest(&[f << 32 | g, retired]) as usize & (self.memo.len() - 1);
-            self.lookups.push(Lookup {
-                call: [f as u32, g as u32, retired as u32],
-                index,
-                found: self.memo[index],
-            });
+            let shut = Shut { sealed, finished: sealed & exits };
+            let hash = digest(&[f << 32 | g, u64::from(shut.sealed) << 32 | u64::from(shut.finished)]);
+            let index = hash as usize & (self.memo.len() - 1);
+            let call = Call { functions: [f as u32, g as u32], shut };
+            self.lookups.push(Lookup { call, index, found: self.memo[index] });
         }
         for pair in 0..self.lookups.len() {
             let Lookup { call, index, found } = self.lookups[pair];
@@ -125,19 +153,12 @@ impl<'j> LoopWorker<'j> {
     }
 
     #[inline(never)]
-    fn compute(&mut self, [f, g, retired]: Call) -> Result<Option<u32>> {
+    fn compute(&mut self, Call { functions: [f, g], shut }: Call) -> Result<Option<u32>> {
         let step = self.step;
         let function = |side: usize, number: u32| {
             step.sides[side].as_ref().map_or(&[][..], |all| all.get(number.into()))
         };
-        let mut joined = self.calculator.combine(function(0, f), function(1, g), &step.operation)?;
-        if let Some(function) = joined
-            && retired != 0
-        {
-            self.scratch.clear();
-            self.scratch.extend_from_slice(function);
-            joined = self.calculator.retire(&self.scratch, retired)?;
-        }
+        let joined = self.calculator.combine(function(0, f), function(1, g), &step.operation, shut)?;
         let joined = joined.filter(|&function| !step.must_be_false || function == FALSE);
         Ok(joined.map(|function| if step.kept { self.functions.intern(function) as u32 } else { 0 }))
     }

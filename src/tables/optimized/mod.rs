@@ -15,6 +15,7 @@ mod join;
 mod join_plan;
 mod key;
 mod key_layout;
+mod limits;
 mod local;
 mod loop_worker;
 mod merger;

@@ -43,7 +43,7 @@ impl<'a, K: Key, C: Price> Algorithm for NodeTables<'a, K, C> {
     async fn table(&self, node: usize, mut pieces: Vec<Self::Table>) -> Result<Self::Table, Halt> {
         let plan = self.run.plan;
         let local = LocalTables::new(&self.run);
-        local.add_to(node, &mut pieces)?;
+        local.add_to(node, &mut pieces).await?;
         let leaving = &plan.tree.forgotten[node];
         let variables = leaving.iter().filter(|&&item| matches!(plan.item(item), Item::Variable));
         let mut pending: SmallVec<[u32; 16]> =
@@ -67,21 +67,20 @@ impl<'a, K: Key, C: Price> Algorithm for NodeTables<'a, K, C> {
                 pieces.iter().any(|piece| piece.has(item))
                     || pending.iter().any(|&clause| !plan.covers(clause, |other| other != item))
             };
-            // A sum and its guess go together. A loop atom waits for the flags whose clauses may have it as a head.
+            // A value waits for its sum, which may be the first to tell it. A loop atom waits for the flags whose clauses may
+            // have it as a head.
             let is_done = |&item: &u32| match plan.item(item) {
-                Item::Sum { tally } | Item::Guess { tally } => {
-                    let tally = &plan.network.tallies[tally as usize];
-                    !is_needed(tally.sum) && !tally.guess.is_some_and(is_needed)
+                Item::Value { sum: Some(sum) } => {
+                    (joined(item) || joined(sum)) && !is_needed(item) && !is_needed(sum)
                 }
                 Item::Inner { .. }
                     if leaving.iter().any(|&flag| plan.network.holds_heads(flag) && is_needed(flag)) =>
                 {
                     false
                 }
-                _ => !is_needed(item),
+                _ => joined(item) && !is_needed(item),
             };
-            let forget: SmallVec<[u32; 8]> =
-                leaving.iter().copied().filter(|&item| joined(item)).filter(is_done).collect();
+            let forget: SmallVec<[u32; 8]> = leaving.iter().copied().filter(is_done).collect();
             let thorough = sides[0].len() * sides[1].len() >= self.run.tuning.thorough_pairs;
             let request = Request {
                 node,

@@ -2,17 +2,17 @@
 //! each item stands in a key.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::functions::Form;
-use super::key::Field;
+use super::key::{Field, Key};
 use super::key_layout::KeyLayout;
+use super::limits::{Limits, limits};
 use crate::base::lists::Lists;
 use crate::base::tuning::Tuning;
 use crate::decompose::{Decomposition, Shape};
 use crate::graph::{Factor, Item, Membership, Network};
-use crate::theory::{Lit, LoopKind};
-use crate::{Error, Limit, Result};
+use crate::theory::Lit;
+use crate::{Error, Limit, Path, Result};
 
 pub(crate) struct Plan<'a> {
     pub(super) network: &'a Network,
@@ -31,9 +31,8 @@ pub(crate) struct Plan<'a> {
     pub(super) terms: Lists<Term>,
     /// For each variable item, its entries in the costs of the theory.
     pub(super) costs: Lists<u32>,
-    /// For some inner items, two at-most-ones: each rule for the atom needs a term of the first, and each rule that
-    /// uses the atom a term of the second.
-    pub(super) degree_limits: FxHashMap<u32, [u32; 2]>,
+    /// Those of the inner items that have any.
+    pub(super) limits: FxHashMap<u32, Limits>,
     /// The field of each item in a key. An inner item has none, and its `word` is its variable in the functions.
     pub(super) fields: Vec<Field>,
     pub(super) words: usize,
@@ -73,15 +72,18 @@ impl<'a> Plan<'a> {
         // A flag that goes before all its variables would put them in one bag anyway: check its clause there.
         let mut dissolved = vec![false; turns.len()];
         let mut clauses = Vec::new();
-        let mut dissolved_scopes = Lists::default();
+        let mut more_scopes = Lists::default();
         for &(flag, clause) in &network.flagged {
             let first = groups(clause).map(|group| turns[group as usize]).min().unwrap_or(0);
             if turns[flag as usize] <= first {
                 dissolved[flag as usize] = true;
                 turns[flag as usize] = first;
-                dissolved_scopes.push_set(groups(clause));
+                more_scopes.push_set(groups(clause));
                 clauses.push(clause);
             }
+        }
+        for tally in &network.tallies {
+            tally.value.into_iter().for_each(|value| more_scopes.push([value, tally.sum]));
         }
         let mut factors = Vec::new();
         for (index, factor) in network.factors.iter().enumerate() {
@@ -93,7 +95,7 @@ impl<'a> Plan<'a> {
         }
         let scopes =
             network.scopes.iter().filter(|scope| !scope.iter().any(|&item| dissolved[item as usize]));
-        let scopes = scopes.chain(dissolved_scopes.iter());
+        let scopes = scopes.chain(more_scopes.iter());
         let tree = Decomposition::eliminate(scopes.clone(), &turns).shaped(shape);
         tree.validate(turns.len(), scopes)?;
 
@@ -118,20 +120,26 @@ impl<'a> Plan<'a> {
             let message = format!("a bag holds more than {} atoms of one loop", Form::MAX_SLOTS);
             return Err(Error::limit(Limit::Size, message));
         }
-        let forms = theory.loops.iter().zip(slot_counts).map(|(check, slots)| {
-            let linear = check.rules.iter().all(|rule| rule.heads.len() == 1 && rule.body.len() <= 1);
-            Form::choose(check.kind == LoopKind::Unfounded && linear, slots, tuning)
-        });
+        let forms: Vec<Form> = theory
+            .loops
+            .iter()
+            .zip(slot_counts)
+            .map(|(check, slots)| Form::choose(check.is_linear(), slots, tuning))
+            .collect();
 
         Ok(Plan {
             network,
             work: tree.work(&network.weights),
             factors: Lists::grouped(tree.len(), factors.iter().map(at_node)),
             clauses: Lists::grouped(variables.len(), clauses.iter().filter_map(at_item)),
-            degree_limits: degree_limits(network, &terms),
+            limits: if tuning.paths.contains(&Path::Sealing) {
+                limits(network, &forms)
+            } else {
+                FxHashMap::default()
+            },
             terms,
             costs: Lists::grouped(variables.len(), costs),
-            forms: forms.collect(),
+            forms,
             words,
             fields,
             homes,
@@ -153,17 +161,30 @@ impl<'a> Plan<'a> {
 
     /// Whether rows that join must agree on `item`.
     pub(super) fn is_equated(&self, item: u32) -> bool {
-        matches!(self.item(item), Item::Variable | Item::Guess { .. })
+        matches!(self.item(item), Item::Variable | Item::Value { .. })
     }
 
-    /// How many values an [equated](Self::is_equated) item has.
+    /// How many outcomes an [equated](Self::is_equated) item has.
     pub(super) fn domain(&self, item: u32) -> usize {
-        match self.item(item) {
-            Item::Guess { tally } => self.network.tallies[tally as usize].outcomes.len(),
-            _ => self.network.variables.size(item as usize),
-        }
+        self.network.variables.size(item) as usize
     }
 
+    /// The outcome that such an item has in a row.
+    pub(super) fn outcome(&self, item: u32, key: &impl Key) -> usize {
+        self.network.variables.decode(item, key.get(self.field(item))) as usize
+    }
+
+    /// Whether `literal` holds in a row that has its group.
+    #[inline]
+    pub(super) fn holds(&self, literal: Lit, key: &impl Key) -> bool {
+        if literal.is_constant() {
+            return literal == Lit::TRUE;
+        }
+        let variables = &self.network.variables;
+        variables.holds(literal, key.get(self.field(variables.group(literal))))
+    }
+
+    /// Where a literal stands whose group has bits.
     #[inline]
     pub(super) fn locate(&self, literal: Lit) -> Location {
         let Membership { group, index, is_member } = self.network.variables.locate(literal);
@@ -211,39 +232,4 @@ fn place_functions(network: &Network, turns: &mut [u32]) {
             turns[clause.function as usize] = turns[clause.function as usize].max(first);
         }
     }
-}
-
-/// See [`Plan::degree_limits`].
-fn degree_limits(network: &Network, terms: &Lists<Term>) -> FxHashMap<u32, [u32; 2]> {
-    if !network.items.iter().any(|item| matches!(item, Item::AtMostOne { .. })) {
-        return FxHashMap::default();
-    }
-    // The at-most-ones that all rules so far have, on each side of each atom.
-    let mut candidates: FxHashMap<u32, [Option<SmallVec<[u32; 2]>>; 2]> = FxHashMap::default();
-    for factor in &network.factors {
-        let Factor::Inner(clause) = factor else { continue };
-        let Item::Function { check } = network.items[clause.function as usize] else { continue };
-        let is_plain =
-            clause.flag.is_none() && network.theory.loops[check as usize].kind == LoopKind::Unfounded;
-        let condition = if is_plain { &clause.condition[..] } else { &[] };
-        let literals = condition.iter().filter(|literal| !literal.is_constant());
-        let own_terms = |&literal: &Lit| {
-            terms[network.variables.group(literal) as usize]
-                .iter()
-                .take(16)
-                .filter(move |term| term.literal == literal)
-        };
-        let targets = literals.flat_map(own_terms).map(|term| term.target);
-        let at_most_ones: SmallVec<[u32; 2]> =
-            targets.filter(|&item| matches!(network.items[item as usize], Item::AtMostOne { .. })).collect();
-        for (atom, side) in
-            clause.heads.iter().map(|head| (head.0, 0)).chain(clause.body.iter().map(|&atom| (atom, 1)))
-        {
-            candidates.entry(atom).or_default()[side]
-                .get_or_insert_with(|| at_most_ones.clone())
-                .retain(|known| at_most_ones.contains(known));
-        }
-    }
-    let first = |side: &Option<SmallVec<[u32; 2]>>| side.as_ref()?.first().copied();
-    candidates.iter().filter_map(|(&atom, [head, body])| Some((atom, [first(head)?, first(body)?]))).collect()
 }

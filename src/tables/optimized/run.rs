@@ -14,6 +14,7 @@ use super::table::{Price, Table};
 use crate::base::budget::{Budget, Reservation};
 use crate::base::halt::Halt;
 use crate::base::limbs::to_number;
+use crate::base::lists::Lists;
 use crate::base::tuning::Tuning;
 use crate::base::value::{Cost, Product, Value};
 use crate::circuit::{Step, Trace};
@@ -185,16 +186,45 @@ impl<'a> Run<'a> {
         if self.is_recording() {
             let sides = [table.step, LocalTables::<K, C>::new(self).unit()?.step];
             let links = rows.iter().zip(0..).map(|(&old, new)| [old, 0, new]).collect();
-            table.step = self.record(|_| Step::Join { sides, rows: rows.len(), links })?;
+            table.step = self.record(|| Step::Join { sides, rows: rows.len(), links })?;
         }
         self.finish_table(table)
     }
 
-    /// Adds a step to the trace, if there is one, and returns its number. `step` gets the wanted variables.
-    pub(super) fn record(&self, step: impl FnOnce(&[bool]) -> Step) -> Result<u32, Halt> {
+    /// Records a local table over these `groups`: the wanted literals of the `owned` ones, and the true ones of the others.
+    pub(super) fn record_leaf(&self, groups: &[u32], owned: &[u32], keys: &[impl Key]) -> Result<u32, Halt> {
         let (Mode::Record { wanted } | Mode::RecordWitnesses { wanted }) = self.mode else { return Ok(0) };
+        let (plan, variables) = (self.plan, &self.plan.network.variables);
+        let members =
+            |item: u32| variables.members[item as usize].iter().copied().filter(|l| wanted[l.var().index()]);
+        let own: Vec<Lit> = owned.iter().flat_map(|&item| members(item)).collect();
+        let by_outcome = |&item: &u32| {
+            let mut pairs = Vec::new();
+            for member in members(item) {
+                pairs.extend(variables.outcomes(member).iter().map(|outcome| (outcome as usize, member)));
+            }
+            (item, Lists::grouped(plan.domain(item), pairs.iter().copied()))
+        };
+        let guests: Vec<(u32, Lists<Lit>)> =
+            groups.iter().filter(|item| !owned.contains(item)).map(by_outcome).collect();
+        self.afford(keys.len() * own.len(), 8 * keys.len() * own.len(), keys.len())?;
+        let mut rows = Lists::default();
+        for key in keys {
+            let of_guests = guests.iter().flat_map(|(item, literals)| &literals[plan.outcome(*item, key)]);
+            rows.push(
+                own.iter().map(|&literal| literal.signed(plan.holds(literal, key))).chain(of_guests.copied()),
+            );
+        }
+        self.record(|| Step::Leaf { rows, owned: own.len() })
+    }
+
+    /// Adds a step to the trace, if there is one, and returns its number.
+    pub(super) fn record(&self, step: impl FnOnce() -> Step) -> Result<u32, Halt> {
+        if !self.is_recording() {
+            return Ok(0);
+        }
         let Record { trace, memory } = &mut *self.record.lock().expect(NO_PANIC);
-        let number = trace.push(step(wanted));
+        let number = trace.push(step());
         memory.resize(trace.bytes(), || "the record of all tables".into())?;
         Ok(number)
     }

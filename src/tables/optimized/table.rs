@@ -17,7 +17,7 @@ use crate::base::value::Charge;
 
 /// A cost: a word where all sums fit into one.
 pub(super) trait Price:
-    Clone + Ord + Default + Send + Sync + Into<BigUint> + TryFrom<BigUint>
+    Clone + Ord + Default + Send + Sync + Into<BigUint> + TryFrom<BigUint> + std::ops::Sub<Output = Self>
 {
     fn of(charge: Charge) -> Self;
     fn plus(&self, other: &Self) -> Self;

@@ -8,7 +8,6 @@ use num_bigint::BigUint;
 use proptest::prelude::*;
 
 use super::counts::Counts;
-use super::key::Key;
 use super::node::NodeTables;
 use super::plan::Plan;
 use super::run::{Mode, Run};
@@ -69,7 +68,7 @@ let budget = Budget::new(&options);
         let atoms: Vec<Literal> = program.atoms().map(|atom| atom.positive()).collect();
         let problem = Problem::new(&program, Question { literals: &atoms, ..Question::default() }, &options, &budget)?;
         let Simplified { theory, kept, .. } = finish(problem.theory(View::Simplified, &budget))?;
-        let network = Network::new(theory.clone().into(), STYLES[style]);
+        let network = Network::new(theory.clone().into(), STYLES[style], &options.tuning);
         // Any order must do, so this takes a random one.
         let (graph, vertices) = network.graph();
         let mut turns: Vec<u32> = (0..graph.vertex_count() as u32).collect();
@@ -91,14 +90,11 @@ let sets = optimal_answer_sets(&program).0;
         let Some(trace) = trace else { return Ok(()) };
         let ways = ways_through(trace.steps());
         for (node, NodeWitnesses { step, keys }) in tables.into_witnesses().into_collected().into_iter().enumerate() {
-            let in_bag = |&atom: &usize| !kept[atom].is_constant() && plan.tree.separators[node].contains(&plan.locate(kept[atom]).item);
+            let in_bag = |&atom: &usize| !kept[atom].is_constant() && plan.tree.separators[node].contains(&network.variables.group(kept[atom]));
             let columns: Vec<usize> = (0..atoms.len()).filter(in_bag).collect();
             let (mut computed, mut defined) = (BTreeMap::<Vec<bool>, usize>::new(), BTreeMap::<Vec<bool>, usize>::new());
             for (key, &ways) in keys.iter().zip(&ways[step as usize]).filter(|(_, ways)| **ways > 0) {
-                let value = |&atom: &usize| {
-                    let location = plan.locate(kept[atom]);
-                    key.get(location.bit) == u64::from(location.value)
-                };
+                let value = |&atom: &usize| plan.holds(kept[atom], key);
                 *computed.entry(columns.iter().map(value).collect()).or_default() += ways;
             }
             for &set in &sets {

@@ -36,7 +36,7 @@ pub(super) fn describe<K: Key, C: Price>(
                 .join("|"),
             Item::Flag { .. } | Item::InnerFlag { .. } => format!("sat({})", owner()),
             Item::AtMostOne { .. } | Item::Sum { .. } => format!("sum({})", owner()),
-            Item::Guess { .. } => format!("guess({})", owner()),
+            Item::Value { .. } => format!("value({})", owner()),
             Item::Inner { .. } => format!("u({})", owner()),
             Item::Function { check } => format!("loop{}", check + 1),
         }
@@ -44,7 +44,7 @@ pub(super) fn describe<K: Key, C: Price>(
     let items = || table.scope.iter().map(|column| column.item);
     let word = |key: &K, item: u32| match plan.item(item) {
         Item::Inner { .. } | Item::InnerFlag { .. } | Item::Function { .. } => None,
-        Item::Sum { .. } | Item::Guess { .. } => {
+        Item::Sum { .. } | Item::Value { .. } => {
             Some(format!("{}={}", name(item), key.get(plan.field(item))))
         }
         _ if key.get(plan.field(item)) == 0 => None,

@@ -8,7 +8,7 @@
 
 use num_traits::{AsPrimitive, PrimInt, WrappingNeg};
 
-use super::Clause;
+use super::{Clause, Shut};
 
 /// One row of a matrix with as many rows as this has bits.
 pub(super) trait Row: PrimInt + WrappingNeg + AsPrimitive<u64> + 'static {
@@ -36,59 +36,42 @@ pub(super) fn conjunction<R: Row, const N: usize>(clauses: &[Clause], result: &m
             body => matrix[head] = matrix[head] | R::one() << body.unwrap_or(head),
         }
     }
-    close(&mut matrix);
+    let used = columns(&matrix);
+    close(&mut matrix, used);
     pack(&matrix, result);
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn combine<R: Row, const N: usize>(
     f: &[u64],
     g: &[u64],
     forgotten: &[u32],
+    shut: Shut,
     result: &mut Vec<u64>,
 ) -> bool {
     let mut matrix = unpack::<R, N>(f);
     if !g.is_empty() {
-        for (row, theirs) in matrix.iter_mut().zip(unpack::<R, N>(g)) {
+        let other = unpack::<R, N>(g);
+        // Each side is closed, so a new way leads through an atom at which it changes sides.
+        let junctions = columns(&matrix) & heads(&other) | columns(&other) & heads(&matrix);
+        for (row, theirs) in matrix.iter_mut().zip(other) {
             *row = *row | theirs;
         }
-        close(&mut matrix);
+        close(&mut matrix, junctions);
     }
-    for &slot in forgotten {
-        if !forget(&mut matrix, slot, R::zero()) {
-            return false;
-        }
+    // Whatever follows from an atom that leaves also follows from all in that atom's row, since the matrix is closed.
+    let forgotten = R::truncate(forgotten.iter().map(|slot| 1 << slot).sum());
+    let [sealed, finished] = [shut.sealed, shut.finished].map(|set| R::truncate(set.into()));
+    let (leaving, cleared) = (forgotten | sealed, forgotten | finished);
+    for (row, own) in matrix.iter_mut().zip(diagonal::<R, N>()) {
+        *row = *row & (own | !leaving);
     }
-    pack(&matrix, result);
-    true
-}
-
-/// Forgets `slots` and leaves them founded.
-pub(super) fn retire<R: Row, const N: usize>(
-    f: &[u64],
-    slots: impl Iterator<Item = u32>,
-    result: &mut Vec<u64>,
-) -> bool {
-    let mut matrix = unpack::<R, N>(f);
-    for slot in slots {
-        if !forget(&mut matrix, slot, R::one() << slot as usize) {
-            return false;
-        }
+    let is_unfounded = !(leaving & !heads(&matrix)).is_zero();
+    for (row, own) in matrix.iter_mut().zip(diagonal::<R, N>()) {
+        *row = if (own & cleared).is_zero() { *row } else { own & finished };
     }
     pack(&matrix, result);
-    true
-}
-
-/// Takes an atom out of all rows, and gives it the row `after`. Returns false if it is unfounded by itself.
-#[inline]
-fn forget<R: Row, const N: usize>(matrix: &mut [R; N], slot: u32, after: R) -> bool {
-    let is_derivable = !matrix[slot as usize].is_zero();
-    let others = !(R::one() << slot as usize);
-    for row in matrix.iter_mut() {
-        *row = *row & others;
-    }
-    matrix[slot as usize] = after;
-    is_derivable
+    !is_unfounded
 }
 
 /// Whether the atoms in `point` can be unfounded together, in a matrix of `size` rows.
@@ -120,12 +103,31 @@ fn demands<R: Row, const N: usize>(function: &[u64]) -> [R; N] {
     std::array::from_fn(|at| matrix[at] | (matrix[at] >> at & R::one()).wrapping_neg())
 }
 
-/// Warshall's algorithm, without a branch in the inner loops so that they become vector instructions.
-#[inline]
-fn close<R: Row, const N: usize>(matrix: &mut [R; N]) {
-    let own: [R; N] = std::array::from_fn(|row| R::one() << row);
+#[inline(always)]
+fn diagonal<R: Row, const N: usize>() -> [R; N] {
+    std::array::from_fn(|row| R::one() << row)
+}
+
+/// The atoms that stand in some row.
+#[inline(always)]
+fn columns<R: Row, const N: usize>(matrix: &[R; N]) -> R {
+    matrix.iter().fold(R::zero(), |used, &row| used | row)
+}
+
+/// The atoms whose rows are not empty.
+#[inline(always)]
+fn heads<R: Row, const N: usize>(matrix: &[R; N]) -> R {
+    let rows = matrix.iter().zip(diagonal::<R, N>());
+    rows.fold(R::zero(), |heads, (row, own)| heads | if row.is_zero() { R::zero() } else { own })
+}
+
+/// Warshall's algorithm for the ways through `pivots`, without a branch in the inner loops so that they become vector
+/// instructions.
+#[inline(always)]
+fn close<R: Row, const N: usize>(matrix: &mut [R; N], pivots: R) {
+    let own = diagonal::<R, N>();
     let founded = matrix.iter().zip(own).fold(R::zero(), |founded, (&row, own)| founded | row & own);
-    let mut pivots: u64 = (matrix.iter().fold(R::zero(), |used, &row| used | row) & !founded).as_();
+    let mut pivots: u64 = (pivots & !founded).as_();
     while pivots != 0 {
         let pivot = pivots.trailing_zeros() as usize % N;
         pivots &= pivots - 1;
@@ -139,22 +141,26 @@ fn close<R: Row, const N: usize>(matrix: &mut [R; N]) {
     }
 }
 
-#[inline]
+/// The words of the largest matrix.
+const MOST_WORDS: usize = 16;
+
+#[inline(always)]
 fn unpack<R: Row, const N: usize>(function: &[u64]) -> [R; N] {
-    let mut matrix = [R::zero(); N];
-    for (rows, &word) in matrix.chunks_exact_mut(64 / N).zip(function) {
-        for (at, row) in rows.iter_mut().enumerate() {
-            *row = R::truncate(word >> (at * N));
-        }
+    let mut words = [0; MOST_WORDS];
+    for (at, word) in words[..N * N / 64].iter_mut().enumerate() {
+        *word = function.get(at).copied().unwrap_or(0);
     }
-    matrix
+    std::array::from_fn(|row| R::truncate(words[row * N / 64] >> (row * N % 64)))
 }
 
-#[inline]
+#[inline(always)]
 fn pack<R: Row, const N: usize>(matrix: &[R; N], result: &mut Vec<u64>) {
-    let word = |rows: &[R]| rows.iter().enumerate().fold(0, |word, (at, row)| word | row.as_() << (at * N));
-    result.extend(matrix.chunks_exact(64 / N).map(word));
-    while result.last() == Some(&0) {
-        result.pop();
+    let mut words = [0; MOST_WORDS];
+    for (at, row) in matrix.iter().enumerate() {
+        words[at * N / 64] |= row.as_() << (at * N % 64);
     }
+    let words = &words[..N * N / 64];
+    let length = words.iter().zip(1..).fold(0, |length, (&word, end)| if word == 0 { length } else { end });
+    result.extend_from_slice(words);
+    result.truncate(length);
 }

@@ -44,6 +44,13 @@ pub(super) struct Operation {
     pub(super) origin: Option<Slots>,
 }
 
+/// A bit for each variable of a closure that is [sealed or finished](super::limits) in a row. A finished one is sealed too.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Shut {
+    pub(super) sealed: u32,
+    pub(super) finished: u32,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Form {
     /// For loops with one head and at most one loop atom a rule: which atom follows from which.
@@ -55,6 +62,10 @@ pub(super) enum Form {
 
 impl Form {
     pub(super) const MAX_SLOTS: u32 = 4000;
+
+    pub(super) fn is_closure(self) -> bool {
+        matches!(self, Form::Closure16 | Form::Closure32)
+    }
 
     pub(super) fn choose(linear: bool, slots: u32, tuning: &Tuning) -> Form {
         match slots {
@@ -114,11 +125,23 @@ impl Calculator {
 
     /// The function of a joined row, or `None` if the row is to be dropped.
     #[inline]
-    pub(super) fn combine(&mut self, f: &[u64], g: &[u64], operation: &Operation) -> Result<Option<&[u64]>> {
+    pub(super) fn combine(
+        &mut self,
+        f: &[u64],
+        g: &[u64],
+        operation: &Operation,
+        shut: Shut,
+    ) -> Result<Option<&[u64]>> {
         self.result.clear();
         let alive = match self.form {
-            Form::Closure16 => closure::combine::<u16, 16>(f, g, &operation.forgotten, &mut self.result),
-            Form::Closure32 => closure::combine::<u32, 32>(f, g, &operation.forgotten, &mut self.result),
+            Form::Closure16 => self.instructions.run(
+                #[inline(always)]
+                || closure::combine::<u16, 16>(f, g, &operation.forgotten, shut, &mut self.result),
+            ),
+            Form::Closure32 => self.instructions.run(
+                #[inline(always)]
+                || closure::combine::<u32, 32>(f, g, &operation.forgotten, shut, &mut self.result),
+            ),
             Form::TruthTable => self.instructions.run(
                 #[inline(always)]
                 || truth_table::combine(f, g, operation, &mut self.result),
@@ -127,33 +150,6 @@ impl Calculator {
         };
         self.effort += 12 + ((f.len().max(g.len()) as u64) << operation.convolved.len().min(16)) / 4;
         self.effort += std::mem::take(&mut self.diagrams.effort);
-        Ok(if alive { Some(&self.result) } else { None })
-    }
-
-    /// Forgets a `set` of variables that no clause to come can mention, and leaves them false. `None` if the row
-    /// is dropped.
-    pub(super) fn retire(&mut self, function: &[u64], set: u32) -> Result<Option<&[u64]>> {
-        self.result.clear();
-        self.effort += 8;
-        let slots = crate::base::bits::ones(set.into());
-        let alive = match self.form {
-            Form::Closure16 => closure::retire::<u16, 16>(function, slots, &mut self.result),
-            Form::Closure32 => closure::retire::<u32, 32>(function, slots, &mut self.result),
-            _ => {
-                let slots: Slots = slots.collect();
-                let off: Vec<Clause> = slots
-                    .iter()
-                    .map(|&slot| Clause { negative: [slot][..].into(), ..Clause::default() })
-                    .collect();
-                let forget =
-                    Operation { forgotten: slots, origin: Some(Slots::new()), ..Operation::default() };
-                let Some(rest) = self.combine(function, &[], &forget)?.map(<[u64]>::to_vec) else {
-                    return Ok(None);
-                };
-                let off = self.conjunction(&off)?.to_vec();
-                return self.combine(&rest, &off, &Operation::default());
-            }
-        };
         Ok(if alive { Some(&self.result) } else { None })
     }
 
@@ -174,7 +170,7 @@ impl Calculator {
             Form::Closure16 => Ok(closure::implies::<u16, 16>(f, g)),
             Form::Closure32 => Ok(closure::implies::<u32, 32>(f, g)),
             Form::TruthTable => Ok(truth_table::implies(f, g)),
-            Form::Diagram => Ok(self.combine(f, g, &Operation::default())? == Some(f)),
+            Form::Diagram => Ok(self.combine(f, g, &Operation::default(), Shut::default())? == Some(f)),
         }
     }
 }
@@ -209,7 +205,8 @@ impl Functions {
         }
         let spread = |half: u32| u64::from(half).wrapping_mul(0x1_0000_0001);
         let half = long_digest(function) as u32;
-        let is_same = |entry: &(u32, u32)| entry.1 == half && self.strings[entry.0 as usize] == *function;
+        let is_same =
+            |entry: &(u32, u32)| entry.1 == half && self.strings[entry.0 as usize].iter().eq(function);
         let entry = self.numbers.entry(spread(half), is_same, |entry| spread(entry.1)).or_insert_with(|| {
             self.strings.push(function.iter().copied());
             (self.strings.len() as u32 - 1, half)

@@ -1,0 +1,272 @@
+//! Turns definitions by cases into a table.
+//!
+//! Take `total(A+B) :- lamps(A), displays(B).` At most one `lamps` holds, and at most one `displays`. So each body is one
+//! *tuple* of outcomes, the bodies exclude each other, and so do the heads. Such a *family* needs no variable for each body
+//! and no long clause for each head. It is enough that
+//!
+//! - each tuple implies its head,
+//! - all other tuples imply one more literal, "none", and
+//! - exactly one of the heads and "none" holds.
+//!
+//! The tables then have one column for the family, and one [relation](crate::graph::Relation) to its inputs. A family can be
+//! an input of the next, as in a sum that is added up step by step.
+//!
+//! Soundness rests on the exclusions among the inputs. Those come from counters, and from clauses over comparisons alone,
+//! none of which is removed. A family that is used as an input gets a counter too.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::Simplifier;
+use super::definers::{Definition, Readings, definitions};
+use crate::base::lists::Lists;
+use crate::theory::{Comparison, Counter, Lit, Lits, Place, Range, Theory, Var, comparisons};
+
+/// A definition is tried in this many of the last families with its columns.
+const MOST_TRIED: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Column {
+    Set(usize),
+    /// A variable and its complement exclude each other too.
+    Boolean(Var),
+}
+
+type Columns = SmallVec<[Column; 4]>;
+
+/// Literals of which at most one holds.
+struct ExclusiveSet {
+    members: Vec<Lit>,
+    is_exhaustive: bool,
+    /// Whether the theory says so without the definitions of the members.
+    is_stated: bool,
+}
+
+#[derive(Default)]
+struct Sets {
+    all: Vec<ExclusiveSet>,
+    /// The set of each literal, and the member that it equals.
+    positions: FxHashMap<Lit, (usize, Lit)>,
+}
+
+/// Definitions over the same columns that have no tuple in common.
+#[derive(Default)]
+struct Family {
+    definitions: Vec<Definition>,
+    tuples: FxHashSet<Lits>,
+}
+
+impl Simplifier<'_> {
+    pub(super) fn tabulate_definitions(&mut self) {
+        self.fold_extremes();
+        let compared = comparisons(&self.theory);
+        let mut sets = Sets::of(&self.theory, &compared);
+        let given = |var: Var| {
+            compared.contains_key(&var)
+                || [var.positive(), !var.positive()].iter().any(|l| sets.positions.contains_key(l))
+        };
+        let all = definitions(&self.theory, given, &self.read_beyond_clauses());
+        let mut removed = vec![false; self.theory.clauses.len()];
+        for layer in in_layers(all, self.theory.var_count()) {
+            for (columns, families) in sets.families(layer) {
+                for family in families {
+                    self.tabulate(family, &columns, &mut sets, &mut removed);
+                }
+            }
+        }
+        if removed.contains(&true) {
+            self.remove_clauses(&removed);
+            self.admit_new_variables();
+            self.tidy_counters();
+        }
+    }
+
+    /// Rewrites `family` if it is large, and makes its heads a set in any case.
+    fn tabulate(&mut self, family: Family, columns: &[Column], sets: &mut Sets, removed: &mut [bool]) {
+        let is_large =
+            family.tuples.len() >= self.tuning.relation_clauses && matches!(columns[0], Column::Set(_));
+        let heads: Vec<Lit> = family.definitions.iter().map(|definition| definition.head).collect();
+        if heads.len() == 1 && !is_large {
+            return;
+        }
+        let gaps = sets.gaps(columns, family.tuples.into_iter().collect());
+        let is_exhaustive = gaps.is_empty();
+        if is_large {
+            let theory = &mut self.theory;
+            for column in columns {
+                if let Column::Set(set) = *column
+                    && !std::mem::replace(&mut sets.all[set].is_stated, true)
+                {
+                    theory.counters.push(one_of(&sets.all[set].members, sets.all[set].is_exhaustive));
+                }
+            }
+            let none = match heads[..] {
+                [only] => !only,
+                _ if is_exhaustive => Lit::FALSE,
+                _ => theory.add_var(Place::NONE),
+            };
+            theory.counters.push(one_of(&[&heads[..], &[none]].concat(), true));
+            for gap in gaps {
+                theory.add_clause(gap.into_iter().chain([none]), Place::NONE);
+            }
+            for Definition { head, bodies, clauses, private } in family.definitions {
+                for body in bodies {
+                    theory.add_clause(body.iter().map(|&literal| !literal).chain([head]), Place::NONE);
+                }
+                clauses.into_iter().for_each(|clause| removed[clause as usize] = true);
+                private.into_iter().for_each(|var| self.defined[var.index()] = true);
+                self.changes += 1;
+            }
+        }
+        if heads.len() > 1 {
+            sets.add(ExclusiveSet { members: heads, is_exhaustive, is_stated: is_large });
+        }
+    }
+}
+
+fn one_of(literals: &[Lit], is_required: bool) -> Counter {
+    Counter {
+        terms: literals.iter().map(|&literal| (literal, 1)).collect(),
+        ranges: vec![Range { guard: Lit::TRUE, min: is_required.into(), max: 1 }],
+        place: Place::NONE,
+    }
+}
+
+/// Each definition comes in the layer after the last one that it reads. Those on a cycle, or behind one, are left out.
+fn in_layers(all: Vec<Readings>, var_count: usize) -> Vec<Vec<Readings>> {
+    let mut is_head = vec![false; var_count];
+    for readings in &all {
+        is_head[readings[0].head.var().index()] = !readings[0].head.is_constant();
+    }
+    let reads = all.iter().enumerate().flat_map(|(index, readings)| {
+        readings[0].bodies.iter().flatten().map(move |literal| (literal.var().index(), index))
+    });
+    let readers = Lists::grouped(var_count, reads.filter(|&(var, _)| is_head[var]));
+    let mut unknown = vec![0; all.len()];
+    for &reader in readers.items() {
+        unknown[reader] += 1;
+    }
+    let mut ready: Vec<usize> = (0..all.len()).filter(|&index| unknown[index] == 0).collect();
+    let (mut all, mut layers) = (all, Vec::new());
+    while !ready.is_empty() {
+        ready.sort_unstable_by_key(|&index| all[index][0].head.var());
+        let layer: Vec<Readings> = ready.drain(..).map(|index| std::mem::take(&mut all[index])).collect();
+        for &reader in layer.iter().flat_map(|readings| &readers[readings[0].head.var().index()]) {
+            unknown[reader] -= 1;
+            if unknown[reader] == 0 {
+                ready.push(reader);
+            }
+        }
+        layers.push(layer);
+    }
+    layers
+}
+
+impl Sets {
+    /// The comparisons for one outcome each of a sum, and the terms of each at-most-one.
+    fn of(theory: &Theory, compared: &FxHashMap<Var, Comparison>) -> Self {
+        let mut sets = Sets::default();
+        let sizes: Vec<u32> = theory.counters.iter().map(|counter| counter.outcomes().len() as u32).collect();
+        let mut equations: Vec<(usize, u32, Lit)> = Vec::new();
+        for (var, Comparison { counter, outcomes }) in compared {
+            for is_positive in [true, false] {
+                let own = outcomes.signed(is_positive, sizes[*counter]);
+                if own.len() == 1 {
+                    equations.extend(
+                        own.iter().map(|outcome| (*counter, outcome, var.positive().signed(is_positive))),
+                    );
+                }
+            }
+        }
+        equations.sort_unstable();
+        for of_counter in equations.chunk_by(|a, b| a.0 == b.0) {
+            let mut members = Vec::new();
+            for same in of_counter.chunk_by(|a, b| a.1 == b.1) {
+                members.push(same[0].2);
+                sets.positions.extend(same.iter().map(|equation| (equation.2, (sets.all.len(), same[0].2))));
+            }
+            let is_exhaustive = members.len() == sizes[of_counter[0].0] as usize;
+            sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true });
+        }
+        for counter in &theory.counters {
+            if let Some(is_exhaustive) = counter.at_most_one() {
+                let members = counter.terms.iter().map(|term| term.0).collect();
+                sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true });
+            }
+        }
+        sets
+    }
+
+    /// A literal stays in the first set that has it.
+    fn add(&mut self, set: ExclusiveSet) {
+        for &member in &set.members {
+            self.positions.entry(member).or_insert((self.all.len(), member));
+        }
+        self.all.push(set);
+    }
+
+    /// The columns of `definition`, and its bodies in their order, if each has one literal of each.
+    fn tuples(&self, definition: &Definition) -> Option<(Columns, Vec<Lits>)> {
+        let entry = |&literal: &Lit| match self.positions.get(&literal) {
+            Some(&(set, member)) => (Column::Set(set), member),
+            None => (Column::Boolean(literal.var()), literal),
+        };
+        let (mut columns, mut tuples): (Option<Columns>, Vec<Lits>) = (None, Vec::new());
+        for body in &definition.bodies {
+            let mut entries: SmallVec<[(Column, Lit); 4]> = body.iter().map(entry).collect();
+            entries.sort_unstable();
+            let (own, tuple): (Columns, Lits) = entries.into_iter().unzip();
+            if own.windows(2).any(|pair| pair[0] == pair[1])
+                || *columns.get_or_insert_with(|| own.clone()) != own
+            {
+                return None;
+            }
+            tuples.push(tuple);
+        }
+        Some((columns?, tuples))
+    }
+
+    fn families(&self, layer: Vec<Readings>) -> IndexMap<Columns, Vec<Family>, FxBuildHasher> {
+        let mut by_columns: IndexMap<Columns, Vec<Family>, FxBuildHasher> = IndexMap::default();
+        for readings in layer {
+            let read = |definition: Definition| Some((self.tuples(&definition)?, definition));
+            let Some(((columns, tuples), definition)) = readings.into_iter().find_map(read) else { continue };
+            let families = by_columns.entry(columns).or_default();
+            // The constant is in no set.
+            let admits = |family: &Family| {
+                ![definition.head, family.definitions[0].head].contains(&Lit::TRUE)
+                    && !tuples.iter().any(|tuple| family.tuples.contains(tuple))
+            };
+            let first = families.len().saturating_sub(MOST_TRIED);
+            let index =
+                (first..families.len()).find(|&index| admits(&families[index])).unwrap_or_else(|| {
+                    families.push(Family::default());
+                    families.len() - 1
+                });
+            families[index].tuples.extend(tuples);
+            families[index].definitions.push(definition);
+        }
+        by_columns
+    }
+
+    /// Clauses that together hold just if one of the `tuples` does. For each beginning of a tuple, one says how it can go on.
+    fn gaps(&self, columns: &[Column], mut tuples: Vec<Lits>) -> Vec<Lits> {
+        tuples.sort_unstable();
+        let mut gaps = Vec::new();
+        for (depth, column) in columns.iter().enumerate() {
+            let all = match *column {
+                Column::Set(set) => self.all[set].is_exhaustive.then_some(self.all[set].members.len()),
+                Column::Boolean(_) => Some(2),
+            };
+            for alike in tuples.chunk_by(|a, b| a[..depth] == b[..depth]) {
+                let mut next: Lits = alike.iter().map(|tuple| tuple[depth]).collect();
+                next.dedup();
+                if all != Some(next.len()) {
+                    gaps.push(alike[0][..depth].iter().map(|&literal| !literal).chain(next).collect());
+                }
+            }
+        }
+        gaps
+    }
+}

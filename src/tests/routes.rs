@@ -1,0 +1,212 @@
+//! Problems about reachability with bounds on the degrees, in several [wordings](super::wordings).
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::settings::{any_engine, options};
+use super::wordings::{Solution, check, choose, derive, forbid};
+use crate::{Atom, Body, Literal, Method, Options, Path, Program};
+
+/// Which of the chosen edges at a vertex a bound counts.
+#[derive(Clone, Copy, Debug)]
+enum Side {
+    In,
+    Out,
+    Both,
+}
+
+#[derive(Clone, Debug)]
+struct Problem {
+    vertices: usize,
+    /// Each with its cost.
+    edges: Vec<(usize, usize, i64)>,
+    is_directed: bool,
+    /// Whether a chosen edge needs its first end reached.
+    is_tied: bool,
+    /// The degrees that each vertex but the first and the last may have, as bits.
+    degrees: Vec<(Side, u32)>,
+    /// Vertices that must be reached, or must not.
+    goals: Vec<(usize, bool)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Wording {
+    /// A weight rule for each end of each forbidden degree, as gringo writes them.
+    Cardinalities,
+    /// The same, and an atom for "some chosen edge starts here".
+    Touched,
+    /// A constraint for each forbidden set of edges.
+    Sets,
+}
+
+impl Problem {
+    fn incident(&self, vertex: usize, side: Side) -> Vec<usize> {
+        let is_incident = |&edge: &usize| match (side, self.edges[edge]) {
+            (Side::In, (_, to, _)) => to == vertex,
+            (Side::Out, (from, _, _)) => from == vertex,
+            (Side::Both, (from, to, _)) => from == vertex || to == vertex,
+        };
+        (0..self.edges.len()).filter(is_incident).collect()
+    }
+
+    /// The edges that each bound counts, and the degrees that it allows.
+    fn bounds(&self) -> impl Iterator<Item = (Vec<usize>, u32)> {
+        let of_vertex = move |vertex| {
+            self.degrees.iter().map(move |&(side, allowed)| (self.incident(vertex, side), allowed))
+        };
+        (1..self.vertices - 1).flat_map(of_vertex)
+    }
+
+    fn solutions(&self) -> Vec<Solution> {
+        (0..1u32 << self.edges.len()).filter_map(|set| self.solution(set)).collect()
+    }
+
+    fn solution(&self, set: u32) -> Option<Solution> {
+        let is_chosen = |edge: &usize| set >> edge & 1 == 1;
+        let chosen = || (0..self.edges.len()).filter(is_chosen).map(|edge| self.edges[edge]);
+        let mut is_reached: Vec<bool> = (0..self.vertices).map(|vertex| vertex == 0).collect();
+        for (from, to, _) in (0..self.vertices).flat_map(|_| chosen()) {
+            is_reached[to] |= is_reached[from];
+            is_reached[from] |= is_reached[to] && !self.is_directed;
+        }
+        let holds = self
+            .bounds()
+            .all(|(edges, allowed)| allowed >> edges.into_iter().filter(is_chosen).count() & 1 == 1)
+            && chosen().all(|(from, _, _)| is_reached[from] || !self.is_tied)
+            && self.goals.iter().all(|&(vertex, wanted)| is_reached[vertex % self.vertices] == wanted);
+        let edges = (0..self.edges.len()).filter(is_chosen).map(|edge| format!("on({edge})"));
+        let reached =
+            (0..self.vertices).filter(|&vertex| is_reached[vertex]).map(|vertex| format!("in({vertex})"));
+        holds.then(|| Solution {
+            shown: edges.chain(reached).collect(),
+            cost: chosen().map(|edge| i128::from(edge.2)).sum(),
+        })
+    }
+
+    fn program(&self, wording: Wording) -> Program {
+        let mut program = Program::new();
+        let on: Vec<Literal> =
+            choose(&mut program, "on", self.edges.len()).into_iter().map(Atom::positive).collect();
+        let reached: Vec<Atom> = (0..self.vertices).map(|_| program.add_atom()).collect();
+        derive(&mut program, reached[0], &[]);
+        for (&(from, to, cost), &edge) in self.edges.iter().zip(&on) {
+            derive(&mut program, reached[to], &[reached[from].positive(), edge]);
+            if !self.is_directed {
+                derive(&mut program, reached[from], &[reached[to].positive(), edge]);
+            }
+            program.add_minimize(0, &[(edge, cost)]);
+        }
+        for (vertex, atom) in reached.iter().enumerate() {
+            program.add_output(format!("in({vertex})"), &[atom.positive()]);
+            let mut starting: Vec<Literal> =
+                self.incident(vertex, Side::Out).into_iter().map(|edge| on[edge]).collect();
+            if wording == Wording::Touched {
+                let touched = program.add_atom();
+                starting.drain(..).for_each(|edge| derive(&mut program, touched, &[edge]));
+                starting.push(touched.positive());
+            }
+            for edge in starting.into_iter().filter(|_| self.is_tied) {
+                forbid(&mut program, &[edge, atom.negative()]);
+            }
+        }
+        for (edges, allowed) in self.bounds() {
+            let edges: Vec<Literal> = edges.into_iter().map(|edge| on[edge]).collect();
+            bound_degree(&mut program, &edges, allowed, wording);
+        }
+        for &(vertex, wanted) in &self.goals {
+            let literal = reached[vertex % self.vertices].positive();
+            forbid(&mut program, &[if wanted { !literal } else { literal }]);
+        }
+        program
+    }
+}
+
+fn bound_degree(program: &mut Program, edges: &[Literal], allowed: u32, wording: Wording) {
+    if wording == Wording::Sets {
+        for set in (0..1u32 << edges.len()).filter(|set| allowed >> set.count_ones() & 1 == 0) {
+            let body =
+                edges.iter().enumerate().map(|(at, &edge)| if set >> at & 1 == 1 { edge } else { !edge });
+            forbid(program, &body.collect::<Vec<_>>());
+        }
+        return;
+    }
+    let terms: Vec<(Literal, u32)> = edges.iter().map(|&edge| (edge, 1)).collect();
+    let too_many = u32::BITS - allowed.leading_zeros();
+    let excess = program.define(Body::AtLeast(too_many.into(), &terms));
+    forbid(program, &[excess.positive()]);
+    for degree in (0..too_many).filter(|degree| allowed >> degree & 1 == 0) {
+        let [enough, more] =
+            [degree, degree + 1].map(|bound| program.define(Body::AtLeast(bound.into(), &terms)));
+        let exactly = program.define(Body::All(&[enough.positive(), more.negative()]));
+        forbid(program, &[exactly.positive()]);
+    }
+}
+
+fn problems() -> impl Strategy<Value = Problem> {
+    let degrees = (
+        select(&[Side::In, Side::Out, Side::Both][..]),
+        select(&[0b11, 0b11, 0b10, 0b101, 0b100, 0b111, 0b110][..]),
+    );
+    let edges = vec((0..30usize, 1..30usize, select(&[0, 0, 0, 0, 1, 2, -1][..])), 4..11);
+    let goals = vec((0..30usize, prop::bool::weighted(0.85)), 0..4);
+    (4..7usize, edges, any::<bool>(), prop::bool::weighted(0.8), vec(degrees, 1..3), goals).prop_map(
+        |(vertices, edges, is_directed, is_tied, degrees, goals)| {
+            let ends =
+                |(from, step, cost)| (from % vertices, (from + 1 + step % (vertices - 1)) % vertices, cost);
+            Problem {
+                vertices,
+                edges: edges.into_iter().map(ends).collect(),
+                is_directed,
+                is_tied,
+                degrees,
+                goals,
+            }
+        },
+    )
+}
+
+const WORDINGS: [Wording; 3] = [Wording::Cardinalities, Wording::Touched, Wording::Sets];
+
+proptest! {
+    #![proptest_config(super::config(500))]
+
+    #[test]
+    fn each_wording_of_routes_agrees_with_brute_force(
+        problem in problems(),
+        mut options in prop_oneof![4 => options(Method::Tables), 1 => any_engine()],
+        projected in select(&["on", "in", "on(1"][..]),
+    ) {
+        (options.tuning.thorough_pairs, options.tuning.chain_limbs) = (0, 16);
+        let solutions = problem.solutions();
+        for wording in WORDINGS {
+            check(&problem.program(wording), &solutions, projected, &options)?;
+        }
+    }
+}
+
+#[test]
+fn paths_on_a_grid_take_few_rows() {
+    const SIDE: usize = 7;
+    let across = (0..SIDE * SIDE).filter(|vertex| vertex % SIDE > 0).map(|vertex| (vertex - 1, vertex, 0));
+    let edges = across.chain((SIDE..SIDE * SIDE).map(|vertex| (vertex - SIDE, vertex, 0))).collect();
+    let (degrees, goals) = (vec![(Side::Both, 0b101)], vec![(SIDE * SIDE - 1, true)]);
+    let problem = Problem { vertices: SIDE * SIDE, edges, is_directed: false, is_tied: true, degrees, goals };
+    for wording in [Wording::Cardinalities, Wording::Touched] {
+        let mut program = problem.program(wording);
+        for end in [0, SIDE * SIDE - 1] {
+            let on = |edge: usize| Atom::new(edge).positive();
+            bound_degree(
+                &mut program,
+                &problem.incident(end, Side::Both).into_iter().map(on).collect::<Vec<_>>(),
+                0b10,
+                wording,
+            );
+        }
+        let count = program.count(&Options::default().with_method(Method::Tables)).unwrap();
+        // A007764 in the OEIS.
+        assert_eq!(count.number, 575_780_564u32.into());
+        assert!(count.statistics.engines.paths().any(|path| path == Path::Sealing));
+        assert!(count.statistics.largest_table < 1500, "{}", count.statistics.largest_table);
+    }
+}
