@@ -7,6 +7,7 @@ mod beyond;
 mod counting;
 mod estimates;
 pub(crate) mod generate;
+mod hidden;
 mod large;
 mod layered;
 mod limits;
