@@ -87,6 +87,31 @@ impl Selection {
     pub fn for_weighing(self) -> Self {
         Selection { form: Form::Differences, ..self }
     }
+
+    /// `None` for all shown names.
+    pub(super) fn reported(&self) -> Option<&[Vec<u8>]> {
+        self.reported.as_deref()
+    }
+
+    pub(crate) fn reporting_only(&self, name: &[u8]) -> Self {
+        Selection { reported: Some(vec![name.to_vec()]), ..self.clone() }
+    }
+
+    pub(crate) fn task<'a>(&self, program: &'a Program, options: &'a Options) -> Result<Task<'a>> {
+        let mut task = Task::new(program, options)?;
+        if self.reported.is_none() {
+            task = task.about_shown();
+        }
+        task.keep_names(self.reported.iter().flatten().chain(&self.names).map(Vec::as_slice))?;
+        task.keep(&self.atoms)?;
+        task.keep_weighted(&self.weights)?;
+        if self.is_determining && !task.is_projected() {
+            task.keep(&program.guessed_atoms())?;
+            task.is_determining = true;
+        }
+        task.steering = self.steering;
+        Ok(task)
+    }
 }
 
 impl Program {
@@ -107,20 +132,7 @@ impl Program {
         budget: &Budget,
     ) -> Result<AnswerSets> {
         options.refuse_orders()?;
-        let mut task = Task::new(self, options)?;
-        if selection.reported.is_none() {
-            task = task.about_shown();
-        }
-        let names = selection.reported.iter().flatten().chain(&selection.names).map(Vec::as_slice);
-        task.keep_names(names)?;
-        task.keep(&selection.atoms)?;
-        task.keep_weighted(&selection.weights)?;
-        if selection.is_determining && !task.is_projected() {
-            task.keep(&self.guessed_atoms())?;
-            task.is_determining = true;
-        }
-        task.steering = selection.steering;
-        AnswerSets::compile(task, selection.form, budget)?.selecting(selection)
+        AnswerSets::compile(selection.task(self, options)?, selection.form, budget)?.selecting(selection)
     }
 }
 

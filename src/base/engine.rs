@@ -57,12 +57,14 @@ pub enum Path {
     Thorough,
     /// Tables have left out of a loop the atoms whose rules a counter has shut off.
     Sealing,
+    /// Many queries have been asked one by one.
+    QueriesApart,
     /// Under projection, a search has given a hidden variable the only value that its open clauses want.
     PureLiterals,
 }
 
 impl Path {
-    pub(crate) const ALL: [Path; 10] = [
+    pub(crate) const ALL: [Path; 11] = [
         Path::TableCubes,
         Path::SearchCubes,
         Path::SideBySide,
@@ -72,6 +74,7 @@ impl Path {
         Path::BoundedSearch,
         Path::Thorough,
         Path::Sealing,
+        Path::QueriesApart,
         Path::PureLiterals,
     ];
 }

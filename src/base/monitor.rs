@@ -148,6 +148,15 @@ impl Reporter {
         self.paths.fetch_or(1 << path as u32, Ordering::Relaxed);
     }
 
+    /// Takes in what the engines have done in a call that is part of this one.
+    pub(crate) fn include(&self, engines: Engines) {
+        self.paths.fetch_or(engines.paths, Ordering::Relaxed);
+        self.update(|progress| {
+            engines.spent().for_each(|(engine, time)| progress.engines.charge(engine, time));
+            engines.winner().into_iter().for_each(|winner| progress.engines.set_winner(winner));
+        });
+    }
+
     /// Raises the share that is done.
     pub(crate) fn advance(&self, done: f64) {
         self.update(|progress| progress.done = Some(done.min(1.0).max(progress.done.unwrap_or(0.0))));

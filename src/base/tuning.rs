@@ -73,6 +73,8 @@ pub(crate) struct Tuning {
     /// took two to three times as long on some puzzles of about a second.
     pub(crate) split_delay: u64,
     pub(crate) split_solutions: u64,
+    /// Many queries that could be asked apart first get this long for one circuit, or more on a large program.
+    pub(crate) together_seconds: f64,
     /// Those that are switched on.
     pub(crate) engines: Vec<Engine>,
     pub(crate) paths: Vec<Path>,
@@ -126,6 +128,7 @@ impl Default for Tuning {
             local_cone: 32,
             split_delay: 120_000_000,
             split_solutions: 1000,
+            together_seconds: 0.25,
             engines: Engine::ALL.to_vec(),
             paths: Path::ALL.to_vec(),
             #[cfg(test)]

@@ -3,6 +3,7 @@
 //! Invariant: a front end decides nothing about what an input means. It hands over files, runs a grounder if it is
 //! asked to, and prints.
 
+mod apart;
 mod files;
 mod hidden;
 mod questions;

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use num_bigint::BigUint;
 
+use super::apart::Sharing;
 use super::{Contents, Subject, needs_program};
 use crate::base::budget::Budget;
 use crate::{
@@ -106,7 +107,13 @@ impl Subject {
     /// As [`AnswerSets::marginals`].
     pub fn marginals(&self, options: &Options) -> Result<Marginals<BigUint>> {
         self.note_unused_weights(options);
-        self.compile_within_limits(&Selection::shown(), options)?.marginals()
+        let sharing = Sharing {
+            compile: &|selection, options| self.compile_within_limits(&selection, options),
+            evaluate: &|all| all.marginals().map(|found| (found.total, found.atoms)),
+            of_constant: |holds, total| if holds { total.clone() } else { BigUint::ZERO },
+        };
+        let (total, atoms) = sharing.answer(self, Selection::shown(), options)?;
+        Ok(Marginals { total, atoms })
     }
 
     /// The count under each list of assumptions, from one compilation.
@@ -129,7 +136,7 @@ impl Subject {
         selection: &Selection,
         options: &Options,
     ) -> Result<AnswerSets> {
-        let options = Options { started: Some(Instant::now()), ..options.clone() };
+        let options = Options { started: options.started.or(Some(Instant::now())), ..options.clone() };
         match self.source(&options)? {
             Source::Program(program) => {
                 let mut all = program.compile_selection(selection, &options)?;

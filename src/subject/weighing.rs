@@ -2,9 +2,10 @@
 
 use std::sync::LazyLock;
 
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
 use super::Subject;
+use super::apart::Sharing;
 use crate::{
     Accuracy, AnswerSets, Float, Fraction, Interval, IntoSamples, Likeliest, Marginals, Options, Result,
     Selection, Weights,
@@ -20,18 +21,6 @@ pub struct Probabilities<N> {
     pub atoms: Vec<(Vec<u8>, N)>,
 }
 
-impl<N: Zero> Probabilities<N> {
-    fn new(Marginals { total, mut atoms }: Marginals<N>, divide: impl Fn(&N, &N) -> N) -> Self {
-        if total.is_zero() {
-            atoms.clear();
-        }
-        for (_, share) in &mut atoms {
-            *share = divide(share, &total);
-        }
-        Probabilities { total, atoms }
-    }
-}
-
 impl Subject {
     /// The exact probabilities of the names that `selection` reports. The fractions are not reduced, which can take
     /// longer than all else.
@@ -45,11 +34,10 @@ impl Subject {
     /// # Ok::<(), aspcount::Error>(())
     /// ```
     pub fn weigh(&self, selection: &Selection, options: &Options) -> Result<Probabilities<Fraction>> {
-        let all = self.ready_to_weigh(selection.clone().for_weighing(), options)?;
         // All weights have the same denominator.
         let divide =
             |own: &Fraction, total: &Fraction| Fraction::new_raw(own.numer().clone(), total.numer().clone());
-        Ok(Probabilities::new(all.weighted_marginals(self.weights_or_none())?, divide))
+        self.probabilities(selection, AnswerSets::weighted_marginals, divide, options)
     }
 
     /// The same in floating point, which is faster when the exact numbers get long.
@@ -58,8 +46,28 @@ impl Subject {
         selection: &Selection,
         options: &Options,
     ) -> Result<Probabilities<Float>> {
-        let all = self.ready_to_weigh(selection.clone().for_weighing(), options)?;
-        Ok(Probabilities::new(all.approximate_marginals(self.weights_or_none())?, |&own, &total| own / total))
+        self.probabilities(selection, AnswerSets::approximate_marginals, |&own, &total| own / total, options)
+    }
+
+    fn probabilities<N: Clone + Send + Zero + One>(
+        &self,
+        selection: &Selection,
+        weigh: fn(&AnswerSets, &Weights) -> Result<Marginals<N>>,
+        divide: fn(&N, &N) -> N,
+        options: &Options,
+    ) -> Result<Probabilities<N>> {
+        let sharing = Sharing {
+            compile: &|selection, options| self.ready_to_weigh(selection, options),
+            evaluate: &|all| {
+                let Marginals { total, atoms } = weigh(all, self.weights_or_none())?;
+                let shares = atoms.into_iter().filter(|_| !total.is_zero());
+                let atoms = shares.map(|(name, share)| (name, divide(&share, &total))).collect();
+                Ok((total, atoms))
+            },
+            of_constant: |holds, _| if holds { N::one() } else { N::zero() },
+        };
+        let (total, atoms) = sharing.answer(self, selection.clone().for_weighing(), options)?;
+        Ok(Probabilities { total, atoms })
     }
 
     /// As [`AnswerSets::into_weighted_samples`], with the seed of `options`. The time limit holds for all draws together.

@@ -14,6 +14,7 @@ mod limits;
 mod literals;
 mod nnf;
 mod pauses;
+mod queries;
 mod questions;
 mod races;
 pub(crate) mod reference;

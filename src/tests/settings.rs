@@ -82,6 +82,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                         &Engine::ALL,
                     ],
                 )),
+                together_seconds: either(rng, 0.0, usual.together_seconds),
                 split_delay: 0,
                 split_solutions: 0,
                 paths: usual.paths,

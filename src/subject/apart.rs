@@ -1,0 +1,115 @@
+//! Many queries, together or one by one.
+//!
+//! One circuit answers all queries, and is mostly the faster way. But each query may depend on a small part of the
+//! program, and all together on the whole. So where the circuit does not come at once, one query is timed by itself. The
+//! circuit gets another try, for a part of the time that all would take at that rate, and then they are asked side by side.
+
+use std::num::NonZeroUsize;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use super::Subject;
+use crate::ask::{Meaning, Queries};
+use crate::base::budget::Budget;
+use crate::solve::HeadStart;
+use crate::{AnswerSets, Engines, Error, Limit, Options, Path, Result, Selection};
+
+/// The share of the expected time of all queries that the circuit gets for its second try.
+const SECOND_TRY: f64 = 1.0 / 3.0;
+
+/// The first try gets this much for each rule, beside the time that the tuning gives it.
+const SECONDS_PER_RULE: f64 = 2e-5;
+
+/// A total, and a figure for each name. A total of zero may come without any.
+pub(super) type Figures<N> = (N, Vec<(Vec<u8>, N)>);
+
+/// A question with a figure for each reported name.
+pub(super) struct Sharing<'s, N> {
+    pub(super) compile: &'s (dyn Fn(Selection, &Options) -> Result<AnswerSets> + Sync),
+    pub(super) evaluate: &'s (dyn Fn(&AnswerSets) -> Result<Figures<N>> + Sync),
+    /// The figure of a name that always holds, or never, given the total.
+    pub(super) of_constant: fn(bool, &N) -> N,
+}
+
+impl<N: Clone + Send> Sharing<'_, N> {
+    pub(super) fn answer(
+        &self,
+        subject: &Subject,
+        selection: Selection,
+        options: &Options,
+    ) -> Result<Figures<N>> {
+        let options = &Options { started: Some(Instant::now()), ..options.clone() };
+        let program = subject
+            .program()
+            .filter(|_| subject.origin.is_none() && options.tuning.paths.contains(&Path::QueriesApart));
+        let queries =
+            program.map(|program| Queries::if_separable(program, &selection, options)).transpose()?;
+        let (Some(program), Some(Some(queries))) = (program, queries) else {
+            return (self.evaluate)(&(self.compile)(selection, options)?);
+        };
+        let first_try =
+            options.tuning.together_seconds * (1.0 + SECONDS_PER_RULE * program.rule_count() as f64);
+        if let Some(figures) = self.together(&selection, first_try, options)? {
+            return Ok(figures);
+        }
+
+        let (budget, started) = (Budget::new(options), Instant::now());
+        let alone = |name: &Vec<u8>, options: &Options| -> Result<(Figures<N>, Engines)> {
+            let all = (self.compile)(selection.reporting_only(name), options)?;
+            Ok(((self.evaluate)(&all)?, all.statistics().engines))
+        };
+        let ((total, first), engines) = alone(&queries.distinct[0], options)?;
+        let (seconds, others) = (started.elapsed().as_secs_f64(), &queries.distinct[1..]);
+        let Some((_, first)) = first.into_iter().next() else { return Ok((total, Vec::new())) };
+        let pool = budget.pool(true).filter(|pool| others.len() >= pool.threads());
+        let lanes = pool.map_or(1, |pool| pool.threads());
+        let second_try = SECOND_TRY * seconds * (others.len() / lanes) as f64;
+        if first_try > 0.0
+            && second_try > 2.0 * first_try.max(seconds / 2.0)
+            && let Some(figures) = self.together(&selection, second_try, options)?
+        {
+            return Ok(figures);
+        }
+
+        let options = &Options { head_start: HeadStart::after(engines, seconds), ..options.clone() };
+        let shared = Options {
+            threads: Some(NonZeroUsize::MIN),
+            memory: options.memory.map(|all| all / lanes),
+            ..options.clone()
+        };
+        let side_by_side: Vec<_> = match pool {
+            Some(pool) => pool
+                .run(|| others.par_iter().with_max_len(1).map(|name| alone(name, &shared).ok()).collect())?,
+            None => others.iter().map(|_| None).collect(),
+        };
+        budget.reporter().note_path(Path::QueriesApart);
+        budget.reporter().include(engines);
+        let mut distinct = vec![first];
+        for (name, outcome) in others.iter().zip(side_by_side) {
+            // One that has failed with a share of the memory gets all of it. Any other error comes again at once.
+            let ((_, figures), engines) = outcome.map_or_else(|| alone(name, options), Ok)?;
+            distinct.extend(figures.into_iter().map(|(_, figure)| figure));
+            budget.reporter().include(engines);
+        }
+        let figure = |(name, meaning)| match meaning {
+            Meaning::Constant(holds) => (name, (self.of_constant)(holds, &total)),
+            Meaning::Like(index) => (name, distinct[index].clone()),
+        };
+        let figures = queries.names.into_iter().map(figure).collect();
+        Ok((total, figures))
+    }
+
+    /// The figures from one circuit, unless that takes more than so many `seconds`, or too much memory.
+    fn together(&self, selection: &Selection, seconds: f64, options: &Options) -> Result<Option<Figures<N>>> {
+        let end = options.started.map_or(Duration::ZERO, |started| started.elapsed())
+            + Duration::from_secs_f64(seconds);
+        let brief =
+            Options { timeout: Some(options.timeout.map_or(end, |own| own.min(end))), ..options.clone() };
+        match (self.compile)(selection.clone(), &brief) {
+            Ok(all) => (self.evaluate)(&all.with_limits(options)).map(Some),
+            Err(Error::Limit { limit: Limit::Time | Limit::Memory, .. }) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+}
