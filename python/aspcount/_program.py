@@ -213,10 +213,17 @@ class Program:
         with Settings(options, weights=weights) as settings:
             return _questions.likeliest(self._subject(settings), settings)
 
-    def explain(self, **options: Unpack[Options]) -> Explanation:
-        """What makes the program expensive, without solving it."""
-        with Settings(options) as settings:
-            return Explanation(*self._subject(settings, reports_shown=False).explain(settings))
+    def explain(
+        self,
+        *,
+        query: Atom | Iterable[Atom] = (),
+        weights: WeightsLike | None = None,
+        **options: Unpack[Options],
+    ) -> Explanation:
+        """What makes the count expensive, or with a `query` the question about that, without solving it."""
+        names = names_of(query, "query")
+        with Settings(options, weights=weights) as settings:
+            return Explanation(*self._subject(settings, names, reports_shown=False).explain(names, settings))
 
     def decompose(self, **options: Unpack[Options]) -> Decomposition:
         """A tree decomposition of the simplified program."""

@@ -43,6 +43,13 @@ def test_a_program_answers_without_being_compiled():
     assert program.explain().width == program.decompose().width == 1
 
 
+def test_explain_describes_the_question_and_names_hidden_atoms():
+    program = aspcount.ground("{ p(1..8) }. q :- p(X), p(Y), X < Y. #show q/0.")
+    asked = program.explain(query="q")
+    assert program.explain().width == 0 and asked.width > 1 and program.explain(assume="q").width > 1
+    assert "p/1" in str(asked)
+
+
 def test_counts_have_any_size_and_answer_sets_come_lazily():
     program = aspcount.ground("{ p(1..n) }.", constants={"n": 20000})
     assert program.count() == 2**20000

@@ -9,7 +9,7 @@ use crate::base::budget::Budget;
 use crate::decompose::Decomposition;
 use crate::program::Dependencies;
 use crate::search::gates_of;
-use crate::{Atom, Method, Options, Program, Result, Slicing};
+use crate::{Atom, Method, Options, Program, Result, Selection, Slicing};
 
 /// How many bags, kinds of rule in a bag, and loops are reported.
 const BAGS: usize = 3;
@@ -46,6 +46,8 @@ pub struct Explanation {
     pub loose_choices: Option<usize>,
     /// About the share of the work that the longest of eight slices would have.
     pub longest_slice: f64,
+    /// Whether answer sets that agree on some atoms count once.
+    pub is_projected: bool,
 }
 
 /// What fills one bag.
@@ -77,12 +79,16 @@ pub struct LoopReport {
 impl Program {
     /// Simplifies and decomposes the program, and reports on it.
     pub fn explain(&self, options: &Options) -> Result<Explanation> {
-        let budget = Budget::new(options);
-        let decomposed = Decomposed::new(self, options, &budget)?;
+        self.explain_selection(&Selection::only([""; 0]), options)
+    }
+
+    pub(crate) fn explain_selection(&self, selection: &Selection, options: &Options) -> Result<Explanation> {
+        let (budget, task) = (Budget::new(options), selection.task(self, options)?);
+        let decomposed = Decomposed::of_task(&task, options, &budget)?;
         let tree = decomposed.decompose(options, &budget)?;
         let program = &decomposed.reduced.program;
         let names = names_of(self, program.atom_count());
-        let work = tree.work(&decomposed.graph.weights);
+        let work = tree.work_on(&decomposed.graph);
         let total: f64 = work.iter().sum();
         let mut bags = Vec::new();
         for node in dearest_bags(&tree, &work) {
@@ -109,6 +115,7 @@ impl Program {
             width: tree.width(),
             work: total,
             bags,
+            is_projected: task.is_projected(),
             loop_count: dependencies.loops.len(),
             loops: largest_loops(program, &dependencies, &names),
             longest_slice: Slicing::new(
@@ -211,6 +218,10 @@ impl fmt::Display for Explanation {
                 .join(", ")
         };
         let outlook = match self.work {
+            ..1e11 if self.loop_count > 0 => {
+                "each may come in many variants for the loops, so the time cannot be predicted"
+            }
+            ..1e11 if self.is_projected => "projection makes sets of those, so the time cannot be predicted",
             ..1e7 => "the tables take a moment",
             ..1e9 => "the tables take seconds",
             ..1e11 => "the tables may take minutes and gigabytes",
@@ -225,13 +236,7 @@ impl fmt::Display for Explanation {
         if self.dropped_atoms > 0 {
             writeln!(out, "Dropped: {} defined atoms on which nothing depends", self.dropped_atoms)?;
         }
-        let caveat = if self.loop_count > 0 { ", unless a loop can be founded in many ways" } else { "" };
-        writeln!(
-            out,
-            "Work: up to {:.1e} rows; {outlook}{}",
-            self.work,
-            if self.work < 1e9 { caveat } else { "" }
-        )?;
+        writeln!(out, "Work: up to {:.1e} rows; {outlook}", self.work)?;
         if let Some(choices) = self.loose_choices {
             writeln!(
                 out,
@@ -252,7 +257,10 @@ impl fmt::Display for Explanation {
             }
         }
         if self.bags.iter().flat_map(|bag| &bag.predicates).any(|(name, _)| name == HIDDEN) {
-            writeln!(out, "\n{HIDDEN} is an atom that the grounder has added, or that #show hides.")?;
+            writeln!(
+                out,
+                "\n{HIDDEN} is an atom that the grounder has added, or that #show has hidden from a ground file."
+            )?;
         }
         writeln!(out, "\nLoops: {}", self.loop_count)?;
         for LoopReport { size, head_cycle, predicates } in &self.loops {

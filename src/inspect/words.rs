@@ -18,10 +18,10 @@ pub(super) fn names_of(program: &Program, count: usize) -> Vec<String> {
     names.zip(1..).map(|(name, number)| name.unwrap_or_else(|| format!("{HIDDEN}{number}"))).collect()
 }
 
-/// The name of each atom that is shown by itself.
+/// The name of each atom that has one by itself, shown or hidden.
 fn atom_names(program: &Program) -> Vec<Option<String>> {
     let mut names = vec![None; program.atom_count()];
-    for Output { name, condition } in program.outputs() {
+    for Output { name, condition } in program.outputs().chain(program.hidden_outputs()) {
         if let [literal] = condition
             && literal.is_positive()
         {

@@ -218,9 +218,14 @@ impl Subject {
     }
 
     /// The report, the width and the predicted work.
-    fn explain(&self, python: Python<'_>, settings: Settings) -> PyResult<(String, usize, f64)> {
-        self.ask(python, settings, |subject, options| {
-            let found = subject.program_for("`explain`")?.explain(options)?;
+    fn explain(
+        &self,
+        python: Python<'_>,
+        query: Vec<Vec<u8>>,
+        settings: Settings,
+    ) -> PyResult<(String, usize, f64)> {
+        self.ask(python, settings, move |subject, options| {
+            let found = subject.explain(&Selection::only(query), options)?;
             Ok((found.to_string(), found.width, found.work))
         })
     }

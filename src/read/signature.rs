@@ -39,6 +39,35 @@ impl<'n> Signature<'n> {
         }
         Some(Signature { predicate, arity })
     }
+
+    /// Those of all that could be an atom in `code`, which has no comment and no string: each word outside parentheses,
+    /// with each alternative of its arguments.
+    pub(crate) fn all_in(code: &'n [u8]) -> Vec<Self> {
+        let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || b"_'#@&".contains(byte);
+        let (mut found, mut depth, mut arity) = (Vec::new(), 0usize, 0);
+        let mut predicate: Option<&str> = None;
+        for token in
+            code.chunk_by(|a, b| is_letter(a) && is_letter(b)).filter(|token| !token[0].is_ascii_whitespace())
+        {
+            match (token, depth) {
+                (b"(", 0) => (depth, arity) = (1, 1),
+                (b"(", _) => depth += 1,
+                (b",", 1) => arity += 1,
+                (b";" | b")", 1) => {
+                    found.extend(predicate.map(|predicate| Signature { predicate, arity }));
+                    (depth, arity) = (usize::from(token == b";"), 1);
+                    predicate = predicate.filter(|_| depth == 1);
+                }
+                (b")", 2..) => depth -= 1,
+                (_, 0) => {
+                    found.extend(predicate.map(|predicate| Signature { predicate, arity: 0 }));
+                    predicate = std::str::from_utf8(token).ok().and_then(identifier);
+                }
+                _ => {}
+            }
+        }
+        found
+    }
 }
 
 fn identifier(text: &str) -> Option<&str> {

@@ -9,8 +9,8 @@ use super::apart::Sharing;
 use super::{Contents, Subject, needs_program};
 use crate::base::budget::Budget;
 use crate::{
-    AnswerSets, Assumption, CostCount, Count, Listed, Marginals, Method, Options, Program, Result, Selection,
-    Verdict,
+    AnswerSets, Assumption, CostCount, Count, Explanation, Listed, Marginals, Method, Options, Program,
+    Result, Selection, Verdict,
 };
 
 /// What answers a question.
@@ -128,6 +128,13 @@ impl Subject {
     /// and so has its [file](AnswerSets::write).
     pub fn compile(&self, selection: &Selection, options: &Options) -> Result<AnswerSets> {
         Ok(self.compile_weighted(selection.clone(), options)?.with_limits(options))
+    }
+
+    /// As [`Program::explain`], for a question that reports what `selection` does, under the weights if there are any.
+    pub fn explain(&self, selection: &Selection, options: &Options) -> Result<Explanation> {
+        let selection =
+            self.given_weights.iter().fold(selection.clone(), |own, weights| own.with_weights(weights));
+        self.program_for("`explain`")?.explain_selection(&selection, options)
     }
 
     /// Answer sets whose questions have what the compilation leaves of the time limit.

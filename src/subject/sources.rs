@@ -4,12 +4,12 @@
 //! gets the user's own files only if each of them, the included ones too, is fit for that. Else it gets a clean copy
 //! of each, in which the includes name the other copies.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::read::code_of;
+use crate::read::{Signature, code_of};
 use crate::{Error, Input, Result};
 
 /// The clean text of a program that must be ground, with all that it includes.
@@ -106,6 +106,15 @@ impl Sources {
             statements.extend(rests.map(|rest| format!("#show{rest}.")));
         }
         statements
+    }
+
+    /// Signatures such as `p/2`, among which are those of all atoms.
+    pub fn signatures(&self) -> Vec<String> {
+        let codes: Vec<Vec<u8>> = self.files.iter().map(|file| code_of(&file.text)).collect();
+        let all: BTreeSet<Signature<'_>> = codes.iter().flat_map(|code| Signature::all_in(code)).collect();
+        all.into_iter()
+            .flat_map(|own| ["", "-"].map(|sign| format!("{sign}{}/{}", own.predicate, own.arity)))
+            .collect()
     }
 
     /// Writes the copies that a grounder needs, if any, into a folder that `new_folder` makes. That must be empty, have

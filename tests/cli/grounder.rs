@@ -75,6 +75,19 @@ fn the_grounder_sees_the_program_however_it_was_saved_or_named() {
 }
 
 #[test]
+fn explain_asks_the_grounder_for_the_names_that_show_hides() {
+    let sandbox = with_reading_grounder();
+    sandbox.write("a.lp", "{ p(1; f(2,3), 4) }. q :- p(1). % r(1).\n#show q/0.\n");
+    sandbox.run("explain a.lp").answer();
+    let seen = sandbox.read("seen");
+    assert!(
+        ["#defined p/1.", "#defined p/2.", "#defined -q/0."].iter().all(|own| seen.contains(own)),
+        "{seen}"
+    );
+    assert!(!seen.contains("r/1") && !seen.contains("f/2"), "{seen}");
+}
+
+#[test]
 fn includes_are_found_beside_the_original_and_cleaned_too() {
     let sandbox = with_reading_grounder();
     std::fs::create_dir_all(sandbox.path("model/parts")).unwrap();

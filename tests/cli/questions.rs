@@ -132,4 +132,22 @@ fn explain_names_predicates_and_loops() {
         "{run:?}"
     );
     assert_eq!(pipe(program, "explain --json").json()["width"].to_string(), run.field("TREEWIDTH"));
+    assert!(run.out.contains("cannot be predicted") && !run.out.contains("a moment"), "{run:?}");
+}
+
+#[test]
+fn explain_describes_the_question_that_is_asked() {
+    // Each of 8 atoms is a choice, and `q` holds if any two of them do.
+    let pairs = (1..=8).flat_map(|a| (1..a).map(move |b| format!("1 0 1 9 0 2 {a} {b}\n")));
+    let program = format!(
+        "asp 1 0 0\n1 1 8 1 2 3 4 5 6 7 8 0 0\n{}4 1 q 1 9\n4 1 a 1 1\n0\n",
+        pairs.collect::<String>()
+    );
+    let width =
+        |flags: &str| pipe(&program, &format!("explain --json {flags}")).json()["width"].as_u64().unwrap();
+    assert_eq!([width(""), width("--query a"), width("--project-on a")], [0, 0, 0]);
+    for flags in ["--query q", "--assume q", "--project"] {
+        assert!(width(flags) > 1, "{flags}");
+    }
+    pipe(&program, "explain --query r").fails(1, "`r`");
 }

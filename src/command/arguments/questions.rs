@@ -129,6 +129,11 @@ pub enum QuestionCommand {
     },
     /// Say what makes the program expensive, without solving it
     Explain {
+        /// Explain the question about this atom, or all of a signature such as `p/1`, in place of the count; may be repeated
+        #[arg(long, value_name = "ATOM", allow_hyphen_values = true)]
+        query: Vec<OsString>,
+        #[command(flatten)]
+        weighing: Weighing,
         #[command(flatten)]
         arguments: QuestionArguments,
         #[command(flatten)]
@@ -164,6 +169,7 @@ impl QuestionCommand {
             | Sample { weighing, .. }
             | Weigh { weighing, .. }
             | Likeliest { weighing, .. }
+            | Explain { weighing, .. }
             | Compile { weighing, .. } => Some(weighing),
             _ => None,
         }

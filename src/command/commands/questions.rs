@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use aspcount::{Accuracy, Assumption, Explanation, Subject, Verdict, Weights};
+use aspcount::{Accuracy, Assumption, Explanation, Selection, Subject, Verdict, Weights};
 use serde_json::{Value, json};
 
 use super::compile::Targets;
@@ -29,9 +29,10 @@ pub fn run(command: &QuestionCommand) -> Outcome {
     }
     let mut names: Vec<&[u8]> = weights.iter().flat_map(Weights::names).collect();
     names.extend(lists.iter().flatten().map(Assumption::name));
-    if let Weigh { query, .. } = command {
+    if let Weigh { query, .. } | Explain { query, .. } = command {
         names.extend(query.iter().map(|name| name.as_encoded_bytes()));
     }
+    session.names_all_atoms = matches!(command, Explain { .. });
     let mut subject = session.load(&command.arguments().source, &names)?;
     if let Some(weights) = weights {
         subject = subject.with_weights(weights);
@@ -69,7 +70,10 @@ fn answer(
         Compile { output, nnf, .. } => {
             compile::run(subject, &Targets { output: output.as_deref(), nnf: nnf.as_deref() }, session)
         }
-        Explain { .. } => explain(&subject.program_for("`explain`")?.explain(options)?, session),
+        Explain { query, .. } => {
+            let selection = Selection::only(query.iter().map(|name| name.as_encoded_bytes()));
+            explain(&subject.explain(&selection, options)?, session)
+        }
     }
 }
 

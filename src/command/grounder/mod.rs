@@ -15,8 +15,13 @@ use crate::command::failure::{Failure, Outcome, note};
 use crate::command::files;
 use crate::command::scratch::Scratch;
 
-/// If there is a grounder to ask, the `names` are known even where `#show` hides them.
-pub fn load(source: &ProgramArguments, names: &[&[u8]], scratch: &Scratch) -> Outcome<Subject> {
+/// If there is a grounder to ask, the `names` are known even where `#show` hides them, or with `names_all` all atoms.
+pub fn load(
+    source: &ProgramArguments,
+    names: &[&[u8]],
+    names_all: bool,
+    scratch: &Scratch,
+) -> Outcome<Subject> {
     let stdin = [PathBuf::from("-")];
     let paths = if source.files.is_empty() { &stdin[..] } else { &source.files };
     let mut files = Files::default();
@@ -39,7 +44,9 @@ pub fn load(source: &ProgramArguments, names: &[&[u8]], scratch: &Scratch) -> Ou
             }
         },
     };
-    let naming = Sources::naming(names);
+    let signatures =
+        if names_all && !sources.show_statements().is_empty() { sources.signatures() } else { Vec::new() };
+    let naming = Sources::naming(names.iter().copied().chain(signatures.iter().map(String::as_bytes)));
     if !naming.is_empty() {
         sources.add_text("aspcount's names", naming.into())?;
     }
