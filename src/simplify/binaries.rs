@@ -41,6 +41,8 @@ impl Binaries {
     }
 
     /// At most one for each clause of three literals or more. In doubt the output is the last, as a grounder numbers it.
+    ///
+    /// No two share a clause, so a pass may rewrite one and rely on another.
     pub(super) fn conjunctions(&self, theory: &Theory) -> Vec<Conjunction> {
         let defined_by = |(clause, long_clause): (&[Lit], u32)| {
             let mut outputs =
@@ -57,7 +59,17 @@ impl Binaries {
                 })
             })
         };
-        theory.clauses.iter().zip(0..).filter(|(clause, _)| clause.len() > 2).filter_map(defined_by).collect()
+        let mut is_taken = vec![false; theory.clauses.len()];
+        let mut found: Vec<Conjunction> = Vec::new();
+        for gate in
+            theory.clauses.iter().zip(0..).filter(|(clause, _)| clause.len() > 2).filter_map(defined_by)
+        {
+            if !gate.clauses().any(|clause| is_taken[clause as usize]) {
+                gate.clauses().for_each(|clause| is_taken[clause as usize] = true);
+                found.push(gate);
+            }
+        }
+        found
     }
 }
 

@@ -45,6 +45,10 @@ impl Simplifier<'_> {
         let defining: FxHashMap<u32, usize> =
             forest.nodes.iter().map(|node| node.long_clause).zip(0..).collect();
         for index in 0..removed.len() {
+            // A binary clause may be part of the very conjunction that it would come to rest on.
+            if theory.clauses[index].len() <= 2 {
+                continue;
+            }
             let node = defining.get(&(index as u32)).copied();
             let part =
                 node.map_or_else(|| forest.largest_in(&theory.clauses[index]), |node| forest.parents[node]);
