@@ -2,8 +2,8 @@
 
 use super::counting::agrees;
 use super::settings::dynasp_flags;
-use crate::base::tuning::Tuning;
-use crate::{Assumption, Engine, Error, Method, Options, Program, SliceCount};
+use crate::base::tuning::{Script, Tuning};
+use crate::{Assumption, Engine, Error, Method, Options, Program, SliceCount, TreeDecomposition};
 
 /// Checks the rules, given as lines of aspif, against brute force in every configuration.
 fn check(rules: &str) -> Program {
@@ -103,4 +103,26 @@ fn engines_do_not_wait_for_one_that_has_gone() {
     options.tuning.engines = super::settings::beside_the_counters(&[Engine::Solver, Engine::Partner]);
     let outcome = program.count(&options);
     assert!(matches!(outcome, Ok(_) | Err(Error::Limit { .. })), "{outcome:?}");
+}
+
+/// Each of three atoms is the complement of the other two together, and all three definitions have the same clauses.
+#[test]
+fn conjunctions_that_share_clauses_do_not_rest_on_each_other() {
+    let program = check("1 0 2 1 2 0 0 / 1 0 2 2 3 0 0 / 1 0 2 1 3 0 0");
+    let mut options = Options::default().with_method(Method::Tables);
+    options.tuning.nested_conjunctions = 1;
+    agrees(&program, &options).unwrap();
+}
+
+#[test]
+fn no_search_wins_before_a_given_decomposition_is_checked() {
+    let program = check("1 1 3 1 2 3 0 0 / 1 0 0 0 2 1 2 / 1 0 0 0 2 2 -3");
+    let misfit = TreeDecomposition::read(&b"s td 1 1 1\nb 1 1\n"[..]).unwrap();
+    for seed in 0..100 {
+        let mut options = Options::default().with_decomposition(misfit.clone());
+        options.tuning.passes.clear();
+        options.tuning.script = Some(Script::new(seed, 4, 0));
+        let outcome = program.count(&options);
+        assert!(outcome.is_err_and(|error| error.to_string().contains("fit")), "{seed}");
+    }
 }

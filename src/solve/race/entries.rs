@@ -58,10 +58,7 @@ const ENTRIES: [Entry; 15] = [
         role: Role::Decomposer,
         engine: Engine::Decomposer,
         threads: Threads::One,
-        is_due: |_, scope| {
-            scope.level == Level::Part
-                && scope.part.as_ref().is_some_and(|part| !part.theory.has_recursive_sum())
-        },
+        is_due: |_, scope| scope.level == Level::Part && scope.can_be_decomposed(),
     },
     Entry {
         role: Role::Tables,
@@ -230,6 +227,10 @@ impl Setup {
     fn searches(&self, scope: &Open) -> bool {
         match scope.level {
             Level::Whole => self.method != Method::Tables && !self.has_decomposition,
+            // No search may win before a given decomposition has been checked.
+            Level::Part if self.has_decomposition && scope.can_be_decomposed() && scope.layout.is_none() => {
+                false
+            }
             Level::Part => self.method != Method::Tables,
             Level::Cube => false,
         }

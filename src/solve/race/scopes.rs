@@ -57,6 +57,12 @@ pub(super) struct Open {
     pub(super) searched: f64,
 }
 
+impl Open {
+    pub(super) fn can_be_decomposed(&self) -> bool {
+        self.part.as_ref().is_some_and(|part| !part.theory.has_recursive_sum())
+    }
+}
+
 /// Independent parts. Those below it in the tree are open.
 #[derive(Default)]
 pub(super) struct Product {
