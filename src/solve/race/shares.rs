@@ -50,7 +50,8 @@ pub(super) fn shares(state: &State) -> BTreeMap<RunnerId, Share> {
     // A runner that waits for another must not wait for one that has gone.
     if all.values().all(|share| share.time == 0.0) {
         for (id, share) in &mut all {
-            *share = Share { time: f64::from(can_finish(&state.runners[id])), memory: usize::MAX };
+            let runner = &state.runners[id];
+            *share = Share { time: f64::from(can_finish(runner) || is_hopeless(runner)), memory: usize::MAX };
         }
     }
     all
@@ -58,12 +59,15 @@ pub(super) fn shares(state: &State) -> BTreeMap<RunnerId, Share> {
 
 /// Whether it could end its scope, or lead to a runner that can.
 pub(super) fn can_finish(runner: &Runner) -> bool {
-    let report = &runner.progress.report;
     match runner.role {
-        Role::Decomposer => !report.has_layout,
+        Role::Decomposer => !runner.progress.report.has_layout,
         Role::ThoroughSimplifier => false,
-        _ => report.outlook != Outlook::Hopeless,
+        _ => !is_hopeless(runner),
     }
+}
+
+pub(super) fn is_hopeless(runner: &Runner) -> bool {
+    runner.progress.report.outlook == Outlook::Hopeless
 }
 
 /// What the runners on the whole or a part should know.

@@ -11,7 +11,7 @@ use super::events::{Action, Commission, Event, Message, Progress, RunnerId};
 use super::numbers as n;
 use super::scopes::{Level, Open, Product, Scope, ScopeId, Scopes, Sum, WHOLE, Waiting};
 use super::scoreboard::Scoreboard;
-use super::shares::{Share, can_finish, news_of, shares};
+use super::shares::{Share, can_finish, is_hopeless, news_of, shares};
 use crate::base::halt::Halt;
 use crate::base::monitor::{Engine, Path};
 use crate::solve::engines::{Discovery, Finding};
@@ -342,7 +342,10 @@ impl State {
                 Scope::Product(_) => {}
             }
         }
-        if !self.runners.values().any(can_finish) {
+        // That a lister is hopeless is a guess, which ends the race only where a better engine has met a limit.
+        let may_go_on =
+            |runner: &Runner| can_finish(runner) || (self.too_large.is_none() && is_hopeless(runner));
+        if !self.runners.values().any(may_go_on) {
             let reason =
                 self.too_large.take().unwrap_or_else(|| match self.setup.engines.len() < Engine::ALL.len() {
                     true => Error::Options("the engines that are switched on cannot answer this".into()),
