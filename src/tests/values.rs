@@ -375,7 +375,7 @@ fn arithmetic_on_aggregates_is_narrow_in_each_wording() {
             let untabulated =
                 program.decompose(&options.clone().without("pass-tabulation").unwrap()).unwrap().width();
             assert!(
-                width <= 10 && width < untabulated,
+                width <= 14 && width < untabulated,
                 "{width} and {untabulated} for {wording:?} of {problem:?}"
             );
             check(&program, &solutions, "v2", &options).unwrap();

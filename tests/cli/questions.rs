@@ -139,10 +139,9 @@ fn explain_names_predicates_and_loops() {
 fn explain_describes_the_question_that_is_asked() {
     // Each of 8 atoms is a choice, and `q` holds if any two of them do.
     let pairs = (1..=8).flat_map(|a| (1..a).map(move |b| format!("1 0 1 9 0 2 {a} {b}\n")));
-    let program = format!(
-        "asp 1 0 0\n1 1 8 1 2 3 4 5 6 7 8 0 0\n{}4 1 q 1 9\n4 1 a 1 1\n0\n",
-        pairs.collect::<String>()
-    );
+    let names = "abcdefghq".chars().zip(1..).map(|(name, atom)| format!("4 1 {name} 1 {atom}\n"));
+    let program =
+        format!("asp 1 0 0\n1 1 8 1 2 3 4 5 6 7 8 0 0\n{}0\n", pairs.chain(names).collect::<String>());
     let width =
         |flags: &str| pipe(&program, &format!("explain --json {flags}")).json()["width"].as_u64().unwrap();
     assert_eq!([width(""), width("--query a"), width("--project-on a")], [0, 0, 0]);
