@@ -136,13 +136,13 @@ impl Walker {
         while open.len() + closed.len() < count
             && let Some((weight, cube)) = open.pop()
         {
-            budget.spend(std::mem::take(&mut self.propagator.effort) + 1)?;
-            budget.pause_if_due().await;
             let Some(literal) = self.choose(&cube) else {
                 closed.push((weight, cube));
                 continue;
             };
             for side in [literal, !literal] {
+                budget.spend(std::mem::take(&mut self.propagator.effort) + 1)?;
+                budget.pause_if_due().await;
                 let half = [&cube[..], &[side]].concat();
                 open.push((self.weigh(&half).to_bits(), half));
             }
