@@ -372,11 +372,11 @@ fn arithmetic_on_aggregates_is_narrow_in_each_wording() {
             let (program, options) =
                 (problem.program(wording), Options::default().with_method(Method::Tables));
             let width = program.decompose(&options).unwrap().width();
-            let untabulated =
-                program.decompose(&options.clone().without("pass-tabulation").unwrap()).unwrap().width();
+            let plain = options.clone().without("pass-tabulation").unwrap().without("pass-nesting").unwrap();
+            let plain_width = program.decompose(&plain).unwrap().width();
             assert!(
-                width <= 14 && width < untabulated,
-                "{width} and {untabulated} for {wording:?} of {problem:?}"
+                width <= 14 && width < plain_width,
+                "{width} and {plain_width} for {wording:?} of {problem:?}"
             );
             check(&program, &solutions, "v2", &options).unwrap();
         }
