@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Compares aspcount with clingo 5.8 on random programs. Needs gringo on PATH.
 
-gringo grounds each program in both formats. Small programs have every kind of statement, and are asked every
-question. Large ones are formulas, colourings and tours near the edge of having no solution, on which the search
-has to learn and restart. A program on which the two differ is shrunk and printed.
+gringo grounds each program in both formats. Small programs have every kind of statement, or compute with
+aggregates, and are asked every question. Large ones are formulas, colourings and tours near the edge of having no
+solution, on which the search has to learn and restart. A program on which the two differ is shrunk and printed.
 """
 
 import argparse
@@ -24,6 +24,7 @@ LISTED = 300
 MOST_ANSWER_SETS = 5000
 # After this many conflicts, the solver has restarted and deleted clauses.
 CLEAN_UP_CONFLICTS = 2000
+CLINGO = (sys.executable, "-m", "clingo", "--mode=gringo")
 
 # What was asked, our answer, and clingo's.
 Check = tuple[str, object, object]
@@ -66,6 +67,35 @@ def small_program(rng: random.Random) -> list[str]:
     # Two declarations of one external would be read in an order that the grounders need not agree on.
     externals = [statement for statement in chosen if statement.startswith("#external")]
     return [statement for statement in chosen if statement not in externals[1:]] + externals[:1]
+
+
+def valued_program(rng: random.Random) -> list[str]:
+    """One that assigns aggregates to variables and computes with them, large enough for the usual thresholds."""
+    size = rng.randint(8, 11)
+
+    def literal() -> str:
+        return f"{rng.choice(['', '', '', 'not '])}p({rng.randrange(size)})"
+
+    def value() -> str:
+        return f"v{rng.randrange(values)}"
+
+    rules = [f"{{ p(0..{size - 1}) }}{rng.choice(['', '', ' 1', ' 4'])}."]
+    for values in range(rng.randint(1, 4)):
+        if values and rng.random() < 0.5:
+            result = rng.choice(["A+B", "A-B", "A*B\\7", "|A-B|", "A/2"])
+            rules.append(f"v{values}({result}) :- {value()}(A), {value()}(B).")
+        else:
+            terms = "; ".join(f"{rng.randint(-4, 9)},{index}: {literal()}" for index in range(rng.randint(3, 12)))
+            rules.append(f"v{values}(V) :- V = #{rng.choice(['sum', 'sum', 'count', 'min', 'max'])} {{ {terms} }}.")
+    values += 1
+    uses = [
+        lambda: f":- {value()}(V), V {rng.choice(['>', '<', '='])} {rng.randint(0, 9)}, {literal()}.",
+        lambda: f":- {value()}(A), {value()}(B), A > B + {rng.randint(0, 5)}.",
+        lambda: f":~ {value()}(V). [V/{rng.choice([2, 3, -4])}@{rng.randint(0, 1)}]",
+        lambda: f"a :- b, {value()}(V), V > 1. b :- a. b :- {literal()}. :- not a, {literal()}.",
+        lambda: f":- not {value()}({rng.randint(0, 4)}), {literal()}, {literal()}.",
+    ]
+    return rules + [use() for use in rng.choices(uses, k=rng.randint(0, 4))]
 
 
 def large_program(rng: random.Random) -> list[str]:
@@ -144,8 +174,8 @@ def projected_by_clingo(text: str) -> int:
         return sum(1 for _ in models)
 
 
-def ground(text: str, form: str) -> bytes:
-    command = ["gringo", "--warn=none", f"--output={form}"]
+def ground(text: str, form: str, grounder: tuple[str, ...] = ("gringo",)) -> bytes:
+    command = [*grounder, "--warn=none", f"--output={form}"]
     return subprocess.run(command, input=text.encode(), stdout=subprocess.PIPE, check=True).stdout
 
 
@@ -171,6 +201,10 @@ class Comparison:
             checks.append((f"count by {method}", int(found["count"]), expected.number))
             # Grounders differ in whether they write a level that no answer set pays at.
             checks.append((f"cost by {method}", [c for c in found["cost"] if c], [c for c in expected.cost if c]))
+        # The two grounders write an assigned aggregate differently.
+        if " = #" in text:
+            found = self.ask(ground(text, "intermediate", CLINGO), "--method", "tables")
+            checks.append(("count in clingo's translation", int(found["count"]), expected.number))
         if not self.counts_only:
             checks += self.other_questions(text, aspif, expected, large)
         return [f"{what}: aspcount {ours}, clingo {theirs}" for what, ours, theirs in checks if ours != theirs]
@@ -187,7 +221,7 @@ class Comparison:
                 checks.append((question, set(self.ask(aspif, question)["atoms"]), combine(*expected.shown)))
         if not large and expected.number > 0:
             checks += self.beyond_the_optimum(text, aspif, expected)
-        text += "\n#project x(V) : V = 1..12." if large else "\n#project p(I) : I = (0;2;3;5)."
+        text += "\n#project x(V) : V = 1..12." if large else "\n#project p(I) : I = (0;2;3;5). #project v1/1."
         text += "\n{ spare }. #project spare."
         found = self.ask(ground(text, "intermediate"), "--project", "--opt-mode", "ignore")
         checks.append(("projected count", int(found["count"]), projected_by_clingo(text)))
@@ -216,7 +250,7 @@ class Comparison:
     def failing_program(self, rng: random.Random, large: bool) -> list[str] | None:
         """Draws one program, and returns it if the two differ on it."""
         while True:
-            statements = large_program(rng) if large else small_program(rng)
+            statements = large_program(rng) if large else rng.choice([small_program] * 4 + [valued_program])(rng)
             with contextlib.suppress(TooManyAnswerSetsError):
                 return statements if self.differences(statements, large) else None
 
