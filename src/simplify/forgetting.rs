@@ -181,12 +181,38 @@ impl Forgetter {
         list.clone()
     }
 
-    /// `None` if it always holds.
-    fn resolvent(&mut self, parents: [usize; 2], var: Var) -> Option<Lits> {
-        let literals = parents.iter().flat_map(|&parent| &self.clauses[parent].literals);
-        let mut resolvent: Lits = literals.copied().filter(|literal| literal.var() != var).collect();
-        self.effort += 4 * resolvent.len() as u64;
-        normalize(&mut resolvent, Lit::FALSE).then_some(resolvent)
+    /// Whether the resolvent of two clauses on `var` can be false.
+    fn have_resolvent(&mut self, [first, second]: [usize; 2], var: Var) -> bool {
+        let (own, other) = (&self.clauses[first].literals, &self.clauses[second].literals);
+        self.effort += 2 * own.len() as u64;
+        !own.iter().any(|&literal| literal.var() != var && other.contains(&!literal))
+    }
+
+    /// The resolvents on `var` of the clauses on its two `sides`, each with a parent. `None` if they are not worth it.
+    fn resolvents(&mut self, sides: &[Vec<usize>; 2], var: Var, zeal: Zeal) -> Option<Vec<(Lits, usize)>> {
+        let most = match zeal {
+            Zeal::WithoutTrace => 0,
+            Zeal::WithoutGrowth => sides[0].len() + sides[1].len(),
+            Zeal::AtAPrice => LAST_RESOLVENTS,
+        };
+        let mut resolvents: Vec<(Lits, usize)> = Vec::new();
+        for &with in &sides[0] {
+            for &without in &sides[1] {
+                let parents = [with, without].map(|parent| &self.clauses[parent].literals);
+                let mut own: Lits =
+                    parents.into_iter().flatten().copied().filter(|l| l.var() != var).collect();
+                self.effort += (4 * own.len() + resolvents.len()) as u64;
+                if !normalize(&mut own, Lit::FALSE) || resolvents.iter().any(|known| known.0 == own) {
+                    continue;
+                }
+                let is_long = own.len() > LONGEST_RESOLVENT.max(parents[0].len()).max(parents[1].len());
+                if resolvents.len() == most || (is_long && zeal != Zeal::AtAPrice) {
+                    return None;
+                }
+                resolvents.push((own, with));
+            }
+        }
+        Some(resolvents)
     }
 
     /// Sets the blocked clauses of `var` aside. Returns whether it could be forgotten altogether.
@@ -195,37 +221,21 @@ impl Forgetter {
         if sides[0].len() * sides[1].len() > MOST_PAIRS {
             return false;
         }
-        let mut resolvents: Vec<(Lits, [usize; 2])> = Vec::new();
-        for &with in &sides[0] {
-            for &without in &sides[1] {
-                resolvents.extend(self.resolvent([with, without], var).map(|own| (own, [with, without])));
+        let mut needed = [Vec::new(), Vec::new()];
+        for side in [0, 1] {
+            for &clause in &sides[side] {
+                if sides[1 - side].iter().any(|&other| self.have_resolvent([clause, other], var)) {
+                    needed[side].push(clause);
+                } else {
+                    self.remove(clause, Status::SetAside);
+                }
             }
         }
-        let mut needed: Vec<usize> = resolvents.iter().flat_map(|resolvent| resolvent.1).collect();
-        needed.sort_unstable();
-        needed.dedup();
-        for &clause in sides.iter().flatten().filter(|clause| needed.binary_search(clause).is_err()) {
-            self.remove(clause, Status::SetAside);
-        }
-
-        let length = |clause: usize| self.clauses[clause].literals.len();
-        let is_short = |(own, [a, b]): &(Lits, [usize; 2])| {
-            own.len() <= LONGEST_RESOLVENT.max(length(*a)).max(length(*b))
-        };
-        resolvents.sort_unstable();
-        resolvents.dedup_by(|a, b| a.0 == b.0);
-        let is_worth_it = match zeal {
-            Zeal::WithoutTrace => resolvents.is_empty(),
-            Zeal::WithoutGrowth => resolvents.len() <= needed.len() && resolvents.iter().all(is_short),
-            Zeal::AtAPrice => resolvents.len() <= LAST_RESOLVENTS,
-        };
-        if !is_worth_it {
-            return false;
-        }
-        for clause in needed {
+        let Some(resolvents) = self.resolvents(&needed, var, zeal) else { return false };
+        for clause in needed.concat() {
             self.remove(clause, Status::Gone);
         }
-        for (literals, [parent, _]) in resolvents {
+        for (literals, parent) in resolvents {
             self.add(literals, self.clauses[parent].place);
         }
         true
