@@ -383,6 +383,8 @@ impl<'c> Contest<'c> {
             _ if role == Role::Partner && !report.has_solution && (self.has_solution || self.lanes == 1) => {
                 0.0
             }
+            // On one thread, two would take twice as long to set up and to find a first solution.
+            _ if role == Role::Cores && !self.has_solution && self.lanes == 1 => 0.0,
             // It has yet to prove what another has proved.
             _ if self.has_optimum && report.has_solution && !report.has_optimum && !self.is_product => {
                 n::SOLVER_OUTRUN
