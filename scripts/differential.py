@@ -13,6 +13,7 @@ import random
 import subprocess
 import sys
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -88,7 +89,7 @@ def valued_program(rng: random.Random) -> list[str]:
             terms = "; ".join(f"{rng.randint(-4, 9)},{index}: {literal()}" for index in range(rng.randint(3, 12)))
             rules.append(f"v{values}(V) :- V = #{rng.choice(['sum', 'sum', 'count', 'min', 'max'])} {{ {terms} }}.")
     values += 1
-    uses = [
+    uses: list[Callable[[], str]] = [
         lambda: f":- {value()}(V), V {rng.choice(['>', '<', '='])} {rng.randint(0, 9)}, {literal()}.",
         lambda: f":- {value()}(A), {value()}(B), A > B + {rng.randint(0, 5)}.",
         lambda: f":~ {value()}(V). [V/{rng.choice([2, 3, -4])}@{rng.randint(0, 1)}]",

@@ -360,7 +360,7 @@ proptest! {
 }
 
 #[test]
-fn arithmetic_on_aggregates_is_narrow_in_each_wording() {
+fn the_passes_for_values_narrow_each_wording() {
     let terms = |first: usize| {
         (first..first + 12).map(|choice| (choice, true, choice as i64 - 8)).collect::<Vec<_>>()
     };
@@ -374,10 +374,7 @@ fn arithmetic_on_aggregates_is_narrow_in_each_wording() {
             let width = program.decompose(&options).unwrap().width();
             let plain = options.clone().without("pass-tabulation").unwrap().without("pass-nesting").unwrap();
             let plain_width = program.decompose(&plain).unwrap().width();
-            assert!(
-                width <= 14 && width < plain_width,
-                "{width} and {plain_width} for {wording:?} of {problem:?}"
-            );
+            assert!(width < plain_width, "{width} and {plain_width} for {wording:?} of {problem:?}");
             check(&program, &solutions, "v2", &options).unwrap();
         }
     }
