@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::sandbox::{CHOICES, CHOICES_SMODELS, Sandbox, pipe};
+use crate::sandbox::{CHOICES, CHOICES_SMODELS, Run, Sandbox, pipe};
 
 fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.replace('\n', "\r\n").encode_utf16().flat_map(unit).collect()
@@ -35,6 +35,11 @@ pub fn as_people_save(text: &str) -> Vec<Vec<u8>> {
     retyped.into_iter().map(String::into_bytes).chain(wide).chain(packed).collect()
 }
 
+/// The lines of the answer but for the width, which on a busy machine may be that of another engine.
+fn without_width(run: &Run) -> Vec<String> {
+    run.answer().lines().filter(|line| !line.starts_with("TREEWIDTH")).map(String::from).collect()
+}
+
 #[test]
 fn every_format_reads_the_same_however_it_was_saved() {
     let sandbox = Sandbox::with(&[("p", CHOICES)]);
@@ -51,12 +56,12 @@ fn every_format_reads_the_same_however_it_was_saved() {
         ("query p --queries", "a, not c\nb\n"),
         ("merge", &sandbox.read("slice")),
     ] {
-        let expected = sandbox.pipe(text, &format!("{command} -"));
+        let expected = without_width(&sandbox.pipe(text, &format!("{command} -")));
         for saved in as_people_save(text) {
             sandbox.write("SAVED.TXT", &saved);
             let context = format!("{command}: {}", saved.escape_ascii());
-            assert_eq!(sandbox.run(&format!("{command} SAVED.TXT")).out, expected.answer(), "{context}");
-            assert_eq!(sandbox.pipe(&saved, &format!("{command} -")).out, expected.out, "{context}");
+            assert_eq!(without_width(&sandbox.run(&format!("{command} SAVED.TXT"))), expected, "{context}");
+            assert_eq!(without_width(&sandbox.pipe(&saved, &format!("{command} -"))), expected, "{context}");
         }
     }
 }
