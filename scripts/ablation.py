@@ -25,6 +25,26 @@ PATIENCE = 4
 # Differences below this many seconds are noise.
 NOISE = 0.05
 
+# With the vertices and edges of a random graph: for the counts of cones, and for the optimizer by cores.
+ON_DENSE_GRAPHS = {
+    ("one query", 40, 120): """
+        { up(V) } :- vertex(V). r(1). :- not r(40).
+        r(V) :- r(U), edge(U,V), up(V). r(U) :- r(V), edge(U,V), up(U).""",
+    ("cheapest cover", 150, 450): """
+        { in(V) } :- vertex(V). :- edge(U,V), not in(U), not in(V).
+        #minimize { 1 + V*V*V \\ 97, V : in(V) }.""",
+}
+
+# For the passes on values.
+WITH_VALUES = {
+    "a difference of sums": """
+        { p(1..40) }. a(V) :- V = #sum { I\\7, I : p(I), I < 26 }. b(V) :- V = #sum { I\\5, I : p(I), I > 15 }.
+        d(A-B) :- a(A), b(B). :- d(D), D\\3 = 0.""",
+    "a difference of extremes": """
+        { p(1..80) }. a(V) :- V = #min { I : p(I); 81 }. b(V) :- V = #max { I*37\\83 : p(I); 0 }.
+        :- a(A), b(B), (B-A)\\3 = 0.""",
+}
+
 
 @dataclass(frozen=True)
 class Run:
@@ -37,9 +57,9 @@ class Run:
 
 def home_grounds() -> Iterator[Case]:
     yield from itertools.chain(cases.narrow(), cases.wide())
-    yield from (
-        cases.on_graph("reliability", f"random {n}/{m}", graphs.scattered(n, m, 1)) for n, m in [(16, 40), (20, 46)]
-    )
+    for (name, size, edges), text in ON_DENSE_GRAPHS.items():
+        yield Case(f"{name}, random {size}/{edges}", cases.ground(text + graphs.scattered(size, edges, 1).to_facts()))
+    yield from (Case(name, cases.ground(text)) for name, text in WITH_VALUES.items())
     yield Case("queens 12", cases.ground(cases.encoding("queens"), "n=12"))
 
 
