@@ -11,6 +11,7 @@ pub(crate) mod instructions;
 pub(crate) mod limbs;
 pub(crate) mod lists;
 pub(crate) mod monitor;
+pub(crate) mod numbers;
 pub(crate) mod pass;
 pub(crate) mod pause;
 pub(crate) mod pool;

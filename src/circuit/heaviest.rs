@@ -6,7 +6,7 @@ use std::convert::Infallible;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use super::numbers::semiring;
+use super::semiring;
 use super::{Circuit, Number};
 
 /// A solution of weight zero is taken for none: with it, any other factor would be as good as the heaviest.

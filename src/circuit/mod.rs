@@ -13,7 +13,6 @@ mod enumerate;
 mod evaluate;
 mod heaviest;
 mod nnf;
-mod numbers;
 mod product;
 mod projection;
 mod sample;
@@ -23,12 +22,12 @@ mod trace;
 pub(crate) use enumerate::Enumerator;
 pub(crate) use heaviest::Heaviest;
 pub(crate) use nnf::Numbering;
-pub(crate) use numbers::{Number, Possible, semiring};
 pub(crate) use sample::Sampler;
 pub(crate) use spectrum::Spectrum;
 pub(crate) use trace::{Step, Trace};
 
 use crate::base::lists::Lists;
+pub(crate) use crate::base::numbers::{Number, Possible, semiring};
 use crate::theory::Lit;
 
 /// The first nodes are the literals, the constants among them.

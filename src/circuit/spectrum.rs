@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 
 use super::Number;
-use super::numbers::semiring;
+use super::semiring;
 use crate::base::value::Cost;
 
 #[derive(Clone)]

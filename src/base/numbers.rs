@@ -1,4 +1,4 @@
-//! The numbers that a circuit can be evaluated in.
+//! The numbers in which weights are summed and multiplied.
 
 use std::ops::{AddAssign, Mul};
 
