@@ -55,7 +55,7 @@ mod tests;
 
 pub use ask::{
     AnswerSets, Consequences, CostCount, Count, Interval, IntoList, IntoSamples, Likeliest, Listed,
-    Marginals, Selection, SliceCount, Slicing, Verdict, Weights,
+    Marginals, Probabilities, Selection, SliceCount, Slicing, Verdict, Weights,
 };
 pub use base::error::{Error, Limit, Result};
 pub use base::float::Float;
@@ -71,5 +71,5 @@ pub use problems::{
 pub use program::{Assumption, Atom, Body, External, Head, Literal, Minimize, Output, Program, Rule};
 pub use read::{Fraction, Include, Input};
 pub use solve::{Method, Options, Statistics};
-pub use subject::{Files, Handover, Loaded, Probabilities, Sources, Subject};
+pub use subject::{Files, Handover, Loaded, Sources, Subject};
 pub use tables::{Counterwitnesses, Passes};

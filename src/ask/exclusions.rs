@@ -2,12 +2,13 @@
 
 use super::shown::{find, named_conditions};
 use super::weights::Alternatives;
-use super::{AnswerSets, Weights};
+use super::{AnswerSets, Task, Weights};
 use crate::base::budget::Budget;
+use crate::base::pause::finish;
 use crate::circuit::{Number, Possible, semiring};
-use crate::theory::Form;
-use crate::theory::Lit;
-use crate::{Assumption, Atom, Error, Program, Result};
+use crate::solve::{Problem, Question, View};
+use crate::theory::{Form, Lit, Propagator};
+use crate::{Assumption, Atom, Error, Literal, Program, Result, Rule};
 
 impl AnswerSets {
     /// Two names that have a [probability](Weights::add_probability) each, and of which each is in some answer set but
@@ -70,6 +71,54 @@ impl AnswerSets {
         Err(Error::Options(format!(
             "a compiled answer set has {problem} of the alternatives that start with `{first}`; weigh the program itself"
         )))
+    }
+}
+
+impl Task<'_> {
+    /// Two names with a [probability](Weights::add_probability) each, of which propagation shows that they exclude each
+    /// other. It looks at one of the names only, so it can miss a pair. All that has a weight must have been kept.
+    pub(super) fn exclusive_events(
+        &self,
+        weights: &Weights,
+        budget: &Budget,
+    ) -> Result<Option<[Vec<u8>; 2]>> {
+        let names: Vec<&[u8]> = weights.events().collect();
+        if names.len() < 2 {
+            return Ok(None);
+        }
+        let program = self.constrained();
+        // Choices without a body exclude each other only through some rule that can fail.
+        let can_fail = |rule: Rule<'_>| {
+            rule.head.atoms().len() != 1 && !rule.head.is_choice()
+                || rule.body.literals().any(|own| !own.is_positive())
+        };
+        if !program.rules().any(can_fail) {
+            return Ok(None);
+        }
+        let literals = names.iter().map(|name| Ok(self.literals[*find(&self.names, name)?]));
+        let literals: Vec<Literal> = literals.collect::<Result<_>>()?;
+        let question = Question { literals: &literals, ..Question::default() };
+        let plain =
+            finish(Problem::new(&program, question, self.options, budget)?.theory(View::Plain, budget))?;
+        let Ok(mut propagator) = Propagator::new(&plain.theory) else { return Ok(None) };
+        let mut events: Vec<(&[u8], Lit)> = names.into_iter().zip(plain.kept).collect();
+        events.retain(|&(_, literal)| propagator.assignment.is_open(literal));
+        let decide = |propagator: &mut Propagator, literal: Lit| {
+            if propagator.assignment.is_open(literal) {
+                propagator.assignment.decide(literal);
+            }
+            propagator.propagate().is_ok() && propagator.assignment.is_true(literal)
+        };
+
+        // The first event that cannot hold with all before it.
+        let Some(&second) = events.iter().find(|&&(_, literal)| !decide(&mut propagator, literal)) else {
+            return Ok(None);
+        };
+        propagator.backtrack(0);
+        let is_possible = decide(&mut propagator, second.1);
+        let first =
+            events.iter().find(|&&(_, literal)| is_possible && propagator.assignment.is_false(literal));
+        Ok(first.map(|first| [first.0.to_vec(), second.0.to_vec()]))
     }
 }
 

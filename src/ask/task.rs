@@ -10,6 +10,7 @@ use crate::base::value::Value;
 use crate::estimate::{Bracket, LiteralWeights};
 use crate::program::{Levels, Output};
 use crate::solve::{Answer, Goal, Piece, Question, Steering, solve};
+use crate::theory::{Form, Scale};
 use crate::{Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Result};
 
 #[derive(Clone)]
@@ -300,6 +301,17 @@ impl<'a> Task<'a> {
         goal: Goal,
         budget: &Budget,
     ) -> Result<(Answer, Option<Vec<i128>>)> {
+        self.ask(Question { piece, ..self.question(goal) }, budget)
+    }
+
+    /// An answer with the weights of the answer sets on this `scale`.
+    pub(super) fn weigh(&self, scale: &Scale, budget: &Budget) -> Result<Answer> {
+        let question = Question { scale: Some(scale), ..self.question(Goal::Circuit(Form::Differences)) };
+        Ok(self.ask(question, budget)?.0)
+    }
+
+    fn ask(&self, question: Question<'_>, budget: &Budget) -> Result<(Answer, Option<Vec<i128>>)> {
+        let Question { piece, goal, .. } = question;
         let unassumed = self.unassumed_optimum(piece, None, budget)?;
         // The bounds of one solve are those of the count only if that is the whole of it.
         let is_whole = goal == Goal::Count && piece.cube.is_empty() && unassumed.is_none();
@@ -309,7 +321,7 @@ impl<'a> Task<'a> {
         let bracket = is_whole.then(|| Bracket::new(None, scaling));
         let mut answer = solve(
             &self.constrained(),
-            Question { piece, bracket: bracket.as_ref(), ..self.question(goal) },
+            Question { bracket: bracket.as_ref(), ..question },
             self.options,
             budget,
         )?;

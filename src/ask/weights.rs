@@ -11,15 +11,13 @@ use super::shown::{find, normal_name};
 use super::weights_file::read_weights;
 use super::{AnswerSets, Marginals, Task};
 use crate::base::budget::Budget;
+use crate::base::lowest_terms::reduced;
 use crate::base::value::Product;
 use crate::estimate::LiteralWeights;
 use crate::read::is_probability;
 use crate::theory::Form;
 use crate::theory::{Lit, Var};
 use crate::{Assumption, Atom, Error, Float, Fraction, Literal, Result};
-
-/// Of the sixteen digits of a float, subtraction may cost this many.
-const MOST_LOST_DIGITS: f64 = 2.0;
 
 /// Weights of shown names, of their absence, and of literals. What has none weighs 1.
 ///
@@ -182,7 +180,7 @@ impl Weights {
         &self.alternatives
     }
 
-    fn has_negative(&self) -> bool {
+    pub(super) fn has_negative(&self) -> bool {
         let named = self.names.iter().map(|(_, weight)| weight);
         named
             .chain(self.literals.iter().map(|(_, weight)| weight))
@@ -206,13 +204,10 @@ impl AnswerSets {
     /// [`Error::Options`] for an unknown name or an atom that was not kept, here and in
     /// the other weighted questions.
     pub fn weighted_count(&self, weights: &Weights) -> Result<Fraction> {
-        self.weighted_count_within(weights, &self.budget(Form::Differences)?)
-    }
-
-    pub(crate) fn weighted_count_within(&self, weights: &Weights, budget: &Budget) -> Result<Fraction> {
-        let integers = IntegerWeights::new(&self.for_sums(weights, budget)?, budget)?;
-        let total = self.total(&|literal| integers.of(literal), budget)?;
-        Ok(Fraction::new(total, integers.denominator))
+        let budget = self.budget(Form::Differences)?;
+        let integers = IntegerWeights::new(&self.for_sums(weights, &budget)?, &budget)?;
+        let total = self.total(&|literal| integers.of(literal), &budget)?;
+        Ok(reduced(&Fraction::new_raw(total, integers.denominator)))
     }
 
     /// The exact weight of all answer sets, and of those with each name. The fractions are not reduced.
@@ -239,13 +234,10 @@ impl AnswerSets {
         if !by_literal.values().any(Signed::is_negative) {
             return Ok(found);
         }
-        // Rounding errors are in proportion to the sums without signs. A difference can be far smaller than those.
         let gross = weigh(|weight| (&weight.abs()).into())?;
-        let is_precise =
-            |net: &Float, gross: &Float| gross.is_zero() || gross.log10() - net.log10() <= MOST_LOST_DIGITS;
         let mut pairs = found.atoms.iter().zip(&gross.atoms);
-        if is_precise(&found.total, &gross.total)
-            && pairs.all(|((_, net), (_, gross))| is_precise(net, gross))
+        if found.total.is_precise_beside(gross.total)
+            && pairs.all(|((_, net), (_, gross))| net.is_precise_beside(*gross))
         {
             return Ok(found);
         }
@@ -262,7 +254,9 @@ impl AnswerSets {
     /// The weights of the literals, with which an answer set weighs as much as all that it stands for.
     fn for_sums(&self, weights: &Weights, budget: &Budget) -> Result<FxHashMap<Lit, Fraction>> {
         let mut by_literal = self.by_literal(weights, budget)?;
-        *by_literal.entry(Lit::TRUE).or_insert_with(Fraction::one) *= BigInt::from(self.factor.clone());
+        let constant = by_literal.entry(Lit::TRUE).or_insert_with(Fraction::one);
+        *constant =
+            Fraction::new_raw(constant.numer() * BigInt::from(self.factor.clone()), constant.denom().clone());
         Ok(by_literal)
     }
 
@@ -288,6 +282,18 @@ impl Task<'_> {
     ) -> Result<(LiteralWeights, Fraction)> {
         weights.refuse_negative()?;
         self.keep_weighted(weights)?;
+        let (pairs, scale) = self.integer_weights(weights, budget)?;
+        let naturals = pairs.into_iter().map(|pair| pair.map(|weight| weight.into_parts().1));
+        Ok((LiteralWeights::new(naturals.collect(), &scale), scale))
+    }
+
+    /// Whole-number weights of its literals and their complements, and the factor that makes up for that. All that has
+    /// a weight must have been kept.
+    pub(super) fn integer_weights(
+        &self,
+        weights: &Weights,
+        budget: &Budget,
+    ) -> Result<(Vec<[BigInt; 2]>, Fraction)> {
         // Here each of the task's literals stands for a variable of its own.
         let stand_in = |position: usize| Var::new(position + 1).positive();
         let by_atom: FxHashMap<Atom, Lit> = (self.literals.iter().enumerate())
@@ -298,12 +304,11 @@ impl Task<'_> {
         };
         let of_literal = |literal: Literal| Ok(by_atom[&literal.atom()].signed(literal.is_positive()));
         let integers = IntegerWeights::new(&weights.by_literal(&of_name, &of_literal, budget)?, budget)?;
-        let pairs = (0..self.literals.len()).map(|position| {
-            [stand_in(position), !stand_in(position)].map(|literal| integers.natural(literal))
-        });
+        let pairs = (0..self.literals.len())
+            .map(|position| [stand_in(position), !stand_in(position)].map(|literal| integers.of(literal)));
         let factor = self.original.factor().map_or_else(BigInt::one, |factor| factor.clone().into());
         let scale = Fraction::new_raw(integers.of(Lit::TRUE) * factor, integers.denominator.clone());
-        Ok((LiteralWeights::new(pairs.collect(), &scale), scale))
+        Ok((pairs.collect(), scale))
     }
 }
 
@@ -316,9 +321,16 @@ impl Weights {
         of_literal: &dyn Fn(Literal) -> Result<Lit>,
         budget: &Budget,
     ) -> Result<FxHashMap<Lit, Fraction>> {
-        let mut by_literal = FxHashMap::default();
+        let mut by_literal: FxHashMap<Lit, Fraction> = FxHashMap::default();
+        // The constant can have as many factors as there are weights, so those are neither reduced nor taken one by one.
+        let mut constant = [Vec::new(), Vec::new()];
         let mut multiply = |literal: Lit, weight: &Fraction| {
-            *by_literal.entry(literal).or_insert_with(Fraction::one) *= weight;
+            if literal == Lit::TRUE {
+                constant[0].push(weight.numer().clone());
+                constant[1].push(weight.denom().clone());
+            } else if literal != Lit::FALSE {
+                by_literal.entry(literal).and_modify(|own| *own *= weight).or_insert_with(|| weight.clone());
+            }
             budget.check()
         };
         for (assumption, weight) in &self.names {
@@ -338,6 +350,8 @@ impl Weights {
                 multiply(of_name(&Assumption::new(name, true))?, &(probability / rest))?;
             }
         }
+        let [above, below] = constant.map(Product::of_integers);
+        by_literal.insert(Lit::TRUE, Fraction::new_raw(above, below));
         Ok(by_literal)
     }
 }
@@ -361,7 +375,10 @@ impl IntegerWeights {
             }
             budget.check()?;
             let opposite = weights.get(&!literal).unwrap_or(&one);
-            let common = weight.denom().lcm(opposite.denom());
+            let common = match opposite.denom().is_one() || opposite.denom() == weight.denom() {
+                true => weight.denom().clone(),
+                false => weight.denom().lcm(opposite.denom()),
+            };
             numerators.insert(literal, weight.numer() * (&common / weight.denom()));
             numerators.insert(!literal, opposite.numer() * (&common / opposite.denom()));
             denominator.push(common.magnitude().clone());

@@ -61,10 +61,14 @@ pub enum Path {
     QueriesApart,
     /// Under projection, a search has given a hidden variable the only value that its open clauses want.
     PureLiterals,
+    /// Tables have run as dense arrays.
+    DenseArrays,
+    /// Sparse tables or a search have summed weights as they went, and have recorded nothing.
+    Lanes,
 }
 
 impl Path {
-    pub(crate) const ALL: [Path; 11] = [
+    pub(crate) const ALL: [Path; 13] = [
         Path::TableCubes,
         Path::SearchCubes,
         Path::SideBySide,
@@ -76,6 +80,8 @@ impl Path {
         Path::Sealing,
         Path::QueriesApart,
         Path::PureLiterals,
+        Path::DenseArrays,
+        Path::Lanes,
     ];
 }
 

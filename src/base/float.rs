@@ -20,12 +20,17 @@ pub struct Float {
     exponent: i64,
 }
 
-fn power_of_two(exponent: i64) -> f64 {
+/// Of the sixteen digits of a float, subtraction may cost this many.
+const MOST_LOST_DIGITS: f64 = 2.0;
+
+#[inline]
+pub(crate) fn power_of_two(exponent: i64) -> f64 {
     if exponent < -1022 { 0.0 } else { f64::from_bits(((exponent.min(1024) + 1023) as u64) << 52) }
 }
 
 impl Float {
     /// `mantissa` must be zero or a normal number.
+    #[inline]
     fn new(mantissa: f64, exponent: i64) -> Self {
         let own = (mantissa.to_bits() >> 52 & 0x7ff) as i64 - 1023;
         if mantissa == 0.0 {
@@ -38,6 +43,38 @@ impl Float {
     /// `number` must be finite. One too small to be normal is taken for zero.
     pub(crate) fn of(number: f64) -> Self {
         Float::new(if number.is_normal() { number } else { 0.0 }, 0)
+    }
+
+    pub(crate) fn of_integer(number: &BigInt) -> Self {
+        let Float { mantissa, exponent } = number.magnitude().into();
+        Float { mantissa: if number.sign() == Sign::Minus { -mantissa } else { mantissa }, exponent }
+    }
+
+    /// This number times two to the power of `exponent`.
+    pub(crate) fn shifted(self, exponent: i64) -> Self {
+        Float::new(self.mantissa, self.exponent + exponent)
+    }
+
+    /// The logarithm of the magnitude to base 2, rounded down, unless the number is zero.
+    pub(crate) fn exponent(self) -> Option<i64> {
+        (!self.is_zero()).then_some(self.exponent)
+    }
+
+    pub(crate) fn abs(self) -> Self {
+        Float { mantissa: self.mantissa.abs(), ..self }
+    }
+
+    /// `self + x * y`, without bringing the product into normal form first.
+    #[inline]
+    pub(crate) fn plus_product(self, x: Float, y: Float) -> Self {
+        let (mantissa, exponent) = (x.mantissa * y.mantissa, x.exponent + y.exponent);
+        if self.is_zero() { Float::new(mantissa, exponent) } else { self + Float { mantissa, exponent } }
+    }
+
+    /// Whether this sum, whose terms add up to `gross` without their signs, still has nearly all its digits. Rounding errors
+    /// are in proportion to `gross`, and a difference can be far smaller than that.
+    pub(crate) fn is_precise_beside(self, gross: Float) -> bool {
+        gross.is_zero() || gross.log10() - self.log10() <= MOST_LOST_DIGITS
     }
 
     /// Two to the power of `exponent`, which may be minus infinity.
@@ -94,11 +131,7 @@ impl From<&BigUint> for Float {
 
 impl From<&Ratio<BigInt>> for Float {
     fn from(fraction: &Ratio<BigInt>) -> Self {
-        let signed = |number: &BigInt| {
-            let Float { mantissa, exponent } = number.magnitude().into();
-            Float { mantissa: if number.sign() == Sign::Minus { -mantissa } else { mantissa }, exponent }
-        };
-        signed(fraction.numer()) / signed(fraction.denom())
+        Float::of_integer(fraction.numer()) / Float::of_integer(fraction.denom())
     }
 }
 
@@ -111,6 +144,7 @@ impl PartialOrd for Float {
 impl Add for Float {
     type Output = Float;
 
+    #[inline]
     fn add(self, other: Float) -> Float {
         if self.is_zero() || other.is_zero() {
             return if self.is_zero() { other } else { self };
@@ -124,6 +158,7 @@ impl Add for Float {
 impl Mul for Float {
     type Output = Float;
 
+    #[inline]
     fn mul(self, other: Float) -> Float {
         Float::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
     }

@@ -10,6 +10,7 @@ pub(crate) mod halt;
 pub(crate) mod instructions;
 pub(crate) mod limbs;
 pub(crate) mod lists;
+pub(crate) mod lowest_terms;
 pub(crate) mod monitor;
 pub(crate) mod numbers;
 pub(crate) mod pass;

@@ -11,6 +11,12 @@ pub(crate) trait Number: Clone + Zero + One {
     /// `self += x * y`.
     fn add_product(&mut self, x: &Self, y: &Self);
 
+    fn times(&self, other: &Self) -> Self {
+        let mut product = Self::zero();
+        product.add_product(self, other);
+        product
+    }
+
     /// The memory that the number takes beside its own size.
     fn heap_bytes(&self) -> usize {
         0
@@ -80,8 +86,9 @@ impl Number for BigInt {
 }
 
 impl Number for Float {
+    #[inline]
     fn add_product(&mut self, x: &Self, y: &Self) {
-        *self = *self + *x * *y;
+        *self = self.plus_product(*x, *y);
     }
 }
 

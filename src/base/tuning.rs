@@ -52,6 +52,19 @@ pub(crate) struct Tuning {
     /// Transfer matrices start when counts have this many limbs for each row; a lane has this many limbs.
     pub(crate) chain_limbs: usize,
     pub(crate) lane_limbs: usize,
+    /// Up to so many queries are weighed beside the total, in one pass and without a record.
+    pub(crate) query_lanes: usize,
+    /// Sparse tables get this share of the effort of dense arrays to show that they are faster.
+    pub(crate) sparse_trial: f64,
+    /// The cells of an array that the vector kernel takes at once, and the most products that are left to the scalar one.
+    pub(crate) block_cells: usize,
+    pub(crate) scalar_products: usize,
+    /// The products that a thread takes at once.
+    pub(crate) task_products: usize,
+    /// Arrays that are kept for the pass back down get so many bytes, and so many times what the pass up takes. The others
+    /// are worked out again.
+    pub(crate) kept_array_bytes: usize,
+    pub(crate) kept_peaks: f64,
     /// The effort of the shortest turn of an engine.
     pub(crate) first_turn: u64,
     /// Independent parts of up to this many variables are counted together.
@@ -118,6 +131,13 @@ impl Default for Tuning {
             truth_table_slots: 14,
             chain_limbs: 16,
             lane_limbs: 8,
+            query_lanes: 3,
+            sparse_trial: 0.125,
+            block_cells: 512,
+            scalar_products: 64,
+            task_products: 1 << 16,
+            kept_array_bytes: 192 << 20,
+            kept_peaks: 4.0,
             first_turn: 200_000,
             small_part: 16,
             partial_sums: 500_000,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::Zero;
 
 use super::limbs;
@@ -88,6 +88,15 @@ impl Product {
             factor *= last;
         }
         self.partial.push(factor);
+    }
+
+    pub(crate) fn of_integers(factors: impl IntoIterator<Item = BigInt>) -> BigInt {
+        let (mut product, mut sign) = (Product::default(), Sign::Plus);
+        for (own, magnitude) in factors.into_iter().map(BigInt::into_parts) {
+            sign = sign * own;
+            product.push(magnitude);
+        }
+        BigInt::from_biguint(sign, product.finish())
     }
 
     pub(crate) fn finish(self) -> BigUint {

@@ -12,15 +12,18 @@ mod compact;
 mod enumerate;
 mod evaluate;
 mod heaviest;
+mod ledger;
 mod nnf;
 mod product;
 mod projection;
 mod sample;
 mod spectrum;
 mod trace;
+mod weigh;
 
 pub(crate) use enumerate::Enumerator;
 pub(crate) use heaviest::Heaviest;
+pub(crate) use ledger::{Entry, Ledger};
 pub(crate) use nnf::Numbering;
 pub(crate) use sample::Sampler;
 pub(crate) use spectrum::Spectrum;

@@ -26,16 +26,8 @@ impl Translation {
 
     /// Compiles the solutions, for listing, sampling, marginals and consequences.
     pub fn compile(&self, options: &Options) -> Result<AnswerSets> {
-        self.compile_within(&Selection::shown().repeatable(), options, &Budget::new(options))
-    }
-
-    pub(super) fn compile_within(
-        &self,
-        selection: &Selection,
-        options: &Options,
-        budget: &Budget,
-    ) -> Result<AnswerSets> {
-        let mut all = self.program.compile_within(selection, &self.adapt(options), budget)?;
+        let mut all =
+            self.program.compile_selection(&Selection::shown().repeatable(), &self.adapt(options))?;
         // A formula's factor is among its weights.
         all.factor = BigUint::one();
         Ok(all)

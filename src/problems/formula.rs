@@ -8,10 +8,10 @@ use num_traits::One;
 
 use super::Translation;
 use super::formats::{Shortfall, read_cnf};
-use crate::base::budget::Budget;
+use crate::ask::Balance;
 use crate::base::lists::Lists;
 use crate::read::read_text;
-use crate::{Assumption, Atom, Error, Fraction, Options, Program, Result, Selection, Weights};
+use crate::{Assumption, Atom, Error, Float, Fraction, Options, Program, Result, Selection, Weights};
 
 pub(super) const LOST_WEIGHTS: &str = "the weights of variables outside the projection are ignored";
 
@@ -200,14 +200,23 @@ impl Formula {
     /// The exact sum over the models of the product of their literals' weights, or `None` if there is no model.
     /// Under projection, only the projected variables have weights. The sum includes the factor.
     pub fn weighted_count(&self, options: &Options) -> Result<Option<Fraction>> {
-        let budget = Budget::new(options);
-        let (models, weights) = (self.models(), self.weights());
-        let selection = Selection::only([""; 0]).with_weights(&weights);
-        let compiled = models.compile_within(&selection, options, &budget)?;
-        if compiled.cost().is_none() {
-            return Ok(None);
-        }
-        compiled.weighted_count_within(&weights, &budget).map(Some)
+        self.weigh(options, |balance| Ok(balance.exactly()?.map(|found| found.reduced().total)))
+    }
+
+    /// The same in floating point, which is faster when the exact numbers get long.
+    pub fn approximate_weighted_count(&self, options: &Options) -> Result<Option<Float>> {
+        self.weigh(options, |balance| Ok(balance.approximately()?.map(|found| found.total)))
+    }
+
+    fn weigh<N>(&self, options: &Options, solve: fn(&Balance<'_>) -> Result<N>) -> Result<N> {
+        // The factor is among the weights.
+        let models = self.translate(|variable| variable.to_string().into_bytes());
+        solve(&Balance::new(
+            &models.program,
+            &Selection::only([""; 0]),
+            &self.weights(),
+            &models.adapt(options),
+        )?)
     }
 
     /// The weights of the variables by their numbers, under projection of the projected ones only, and the factor.

@@ -4,6 +4,8 @@
 //! Invariant: the finished and the pending cubes are disjoint, and together have every solution. They are just lists
 //! of literals, so they outlast a change of layout.
 
+use std::cmp::Ordering;
+
 use crate::base::monitor::Path;
 use crate::tables::{Density, Layout, Tabled};
 use crate::theory::{Job, Lit};
@@ -11,7 +13,8 @@ use crate::theory::{Job, Lit};
 /// The most literals in a cube.
 const DEEPEST: usize = 12;
 
-pub(super) struct Cubes {
+pub(super) struct Cubes<'a> {
+    job: Job<'a>,
     /// The next one is last.
     pending: Vec<Vec<Lit>>,
     finished: Tabled,
@@ -19,12 +22,13 @@ pub(super) struct Cubes {
     depth: Option<usize>,
 }
 
-impl Cubes {
-    /// A trace would be as large in cubes as it is whole.
-    pub(super) fn new(job: Job<'_>) -> Self {
-        let is_allowed = job.wanted.is_none() && job.tuning.paths.contains(&Path::TableCubes);
+impl<'a> Cubes<'a> {
+    /// A trace that is kept would be as large in cubes as it is whole.
+    pub(super) fn new(job: Job<'a>) -> Self {
+        let is_allowed =
+            (job.wanted.is_none() || job.weighing.is_some()) && job.tuning.paths.contains(&Path::TableCubes);
         let depth = if is_allowed { Some(job.tuning.first_conditions) } else { None };
-        Cubes { pending: vec![Vec::new()], finished: Tabled::default(), depth }
+        Cubes { job, pending: vec![Vec::new()], finished: Tabled::default(), depth }
     }
 
     fn current(&self) -> &[Lit] {
@@ -50,6 +54,11 @@ impl Cubes {
     /// Takes in the result of the current cube. After the last one, returns that of the whole.
     pub(super) fn finish(&mut self, mut tabled: Tabled) -> Option<Tabled> {
         let before = std::mem::take(&mut self.finished);
+        tabled.weighed = match tabled.value.compare(&before.value) {
+            Ordering::Less => tabled.weighed,
+            Ordering::Equal => tabled.weighed.zip(before.weighed).map(|(own, before)| own.plus(&before)),
+            Ordering::Greater => before.weighed,
+        };
         tabled.value.add(before.value);
         tabled.largest_table = tabled.largest_table.max(before.largest_table);
         tabled.purged = [0, 1].map(|purge| tabled.purged[purge] + before.purged[purge]);
@@ -73,7 +82,9 @@ impl Cubes {
     }
 
     fn split(&mut self, layout: &Layout) -> bool {
-        let Some((literal, _)) = layout.best_condition(self.current(), |_| true) else { return false };
+        // Under projection, two cubes that differ in a hidden variable could show the same.
+        let may_fix = |literal: Lit| self.job.counts(literal.var());
+        let Some((literal, _)) = layout.best_condition(self.current(), may_fix) else { return false };
         let cube = self.pending.pop().expect("it is the current one");
         self.pending.extend([!literal, literal].map(|literal| [&cube[..], &[literal]].concat()));
         true

@@ -25,14 +25,14 @@ use bitvec::vec::BitVec;
 
 use crate::base::budget::Budget;
 use crate::base::value::{Cost, Value};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Entry, Ledger};
 use crate::decompose::Shape;
 use crate::estimate::Bracket;
 use crate::simplify::Simplified;
 use crate::tables::{Names, NodeView, Tabled};
 use crate::theory::Form;
-use crate::theory::{Job, Lit};
-use crate::{Accuracy, Body, Engine, Engines, Error, Head, Literal, Program, Result};
+use crate::theory::{Job, Lit, Scale, Weighed, Weighing};
+use crate::{Accuracy, Body, Engine, Engines, Error, Head, Literal, Path, Program, Result};
 
 /// Finds names for a program, or for its theory if it has one.
 pub(crate) type Namer<'a> = &'a (dyn Fn(Option<&Simplified>) -> Names + Sync);
@@ -45,6 +45,8 @@ pub(crate) struct Question<'a> {
     /// Whether answer sets that agree on the literals count once.
     pub(crate) project: bool,
     pub(crate) goal: Goal,
+    /// If given, the circuit of the goal is wanted only for what it weighs, so the answer has those weights in its place.
+    pub(crate) scale: Option<&'a Scale>,
     pub(crate) steering: Steering,
     pub(crate) piece: Piece<'a>,
     /// If given, it hears of bounds on the count and the cost. If it has an accuracy, the run ends once it is tight.
@@ -57,6 +59,11 @@ impl<'a> Question<'a> {
     /// The bracket, if it is about the count. A run for the optimum alone only bounds the cost.
     fn count_bracket(&self) -> Option<&'a Bracket> {
         self.bracket.filter(|_| self.goal != Goal::Optimum)
+    }
+
+    /// Its scale for a theory of `var_count` variables, in which the literals at these positions are these.
+    fn weighing(&self, literals: impl Iterator<Item = (usize, Lit)>, var_count: usize) -> Option<Weighing> {
+        self.scale.map(|scale| Weighing::new(scale, literals, var_count))
     }
 
     /// How good an estimate must be, if one will do.
@@ -149,10 +156,19 @@ pub(crate) struct Answer {
     pub(crate) literals: Vec<Lit>,
     /// The literal that stands for -1 in the circuit, if that has differences.
     pub(crate) minus: Option<Lit>,
+    /// Under a scale, the weights of independent parts. That of all answer sets is their product.
+    pub(crate) weights: Vec<PartWeight>,
     pub(crate) nodes: Vec<NodeView>,
     /// Whether there is nothing but what the question's bracket has.
     pub(crate) is_estimate: bool,
     pub(crate) statistics: Statistics,
+}
+
+/// The weight of some independent part, with the shares of the queries that lie in it.
+pub(crate) struct PartWeight {
+    /// The positions of those in the question, in the order of the lanes.
+    pub(crate) queries: Vec<usize>,
+    pub(crate) weighed: Weighed,
 }
 
 pub(crate) fn solve(
@@ -209,7 +225,7 @@ fn shape(options: &Options) -> Shape {
 impl Answer {
     /// Turns a trace into the circuit if the job records one, and into the count if it took the count's place.
     fn of_tables(tabled: Tabled, width: usize, job: Job<'_>) -> Result<Self> {
-        let Tabled { value, trace, largest_table, purged, nodes } = tabled;
+        let Tabled { value, trace, weighed, largest_table, purged, nodes } = tabled;
         let statistics =
             Statistics { method: Method::Tables, width, largest_table, purged, ..Statistics::default() };
         let mut answer = Answer { value, nodes, statistics, ..Answer::default() };
@@ -221,7 +237,29 @@ impl Answer {
             (Some(trace), Some(_)) => answer.value.count = trace.count(job.budget)?,
             _ => {}
         }
-        Ok(answer)
+        answer.with_weight(weighed, job)
+    }
+
+    /// If the job weighs, the answer gets what the engine has `weighed`, or else what its circuit weighs.
+    fn with_weight(mut self, weighed: Option<Weighed>, job: Job<'_>) -> Result<Self> {
+        let Some(weighing) = job.weighing.filter(|_| !self.value.is_zero()) else { return Ok(self) };
+        let weighed = match self.circuit.take() {
+            Some(circuit) => circuit.trimmed().weigh(weighing, self.minus, job.budget)?,
+            None => weighed.expect("an engine has recorded or weighed"),
+        };
+        let constant = weighing.rows(std::iter::once(&[Lit::TRUE][..]));
+        self.weights =
+            vec![PartWeight { queries: weighing.positions.clone(), weighed: weighed.times(&constant) }];
+        Ok(self)
+    }
+
+    /// That of a search which has kept a `ledger`, where `whole` is the entry of all optimal solutions.
+    fn of_ledger(value: Value, ledger: Ledger<'_>, whole: Entry, job: Job<'_>) -> Result<Self> {
+        let (circuit, weighed) = ledger.close(whole);
+        if weighed.is_some() {
+            job.budget.reporter().note_path(Path::Lanes);
+        }
+        Answer::of_search(value, circuit).with_weight(weighed, job)
     }
 
     fn of_search(value: Value, circuit: Option<Circuit>) -> Self {

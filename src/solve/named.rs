@@ -82,7 +82,8 @@ fn on_theory(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     let names = problem.question.describe.map(|namer| namer(Some(&simplified)));
     let theory = Arc::new(simplified.theory);
     let wanted = wanted_by(simplified.kept.iter().copied(), theory.var_count());
-    let job = problem.job(&wanted, budget);
+    let weighing = problem.question.weighing(simplified.kept.iter().copied().enumerate(), theory.var_count());
+    let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, budget) };
     let settings = Settings { passes: options.passes, describe: names.as_ref(), ..Settings::default() };
     let (tabled, width) = if let Some(kind) = options.named_graph() {
         on_graph(problem, kind, Arc::clone(&theory), &simplified.places, job, settings)?

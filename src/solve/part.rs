@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::Answer;
+use super::{Answer, PartWeight, Question};
 use crate::base::value::{Cost, Product, Value};
 use crate::circuit::Circuit;
 use crate::simplify::Simplified;
-use crate::theory::{Lit, Place, Theory, wanted_by};
+use crate::theory::{Lit, Place, Theory, Weighing, wanted_by};
 
 pub(super) struct Part {
     pub(super) theory: Arc<Theory>,
@@ -87,6 +87,12 @@ impl Part {
         self.asked.iter().map(|asked| asked.literal).collect()
     }
 
+    /// The scale of the `question` for this part, if it has one.
+    pub(super) fn weighing(&self, question: Question<'_>) -> Option<Weighing> {
+        question
+            .weighing(self.asked.iter().map(|asked| (asked.position, asked.literal)), self.theory.var_count())
+    }
+
     /// For each variable, whether the question is about it.
     pub(super) fn wanted(&self) -> Vec<bool> {
         wanted_by(self.asked.iter().map(|asked| asked.literal), self.theory.var_count())
@@ -101,13 +107,15 @@ pub(super) struct Finished {
     /// Whether they have more than one solution together.
     pub(super) are_several: bool,
     circuits: Vec<Circuit>,
+    weights: Vec<PartWeight>,
     /// The variables of all those circuits, and what the literals of the question are among them.
     var_count: usize,
     asked: Vec<Asked>,
 }
 
 impl Finished {
-    pub(super) fn add(&mut self, part: &Part, value: Value, circuit: Option<Circuit>) {
+    pub(super) fn add(&mut self, part: &Part, Answer { value, circuit, weights, .. }: Answer) {
+        self.weights.extend(weights);
         self.cost += value.cost;
         self.are_several |= value.count.bits() > 1;
         self.count.push(value.count);
@@ -123,6 +131,7 @@ impl Finished {
         Answer {
             value: Value { cost: self.cost, count: self.count.finish() },
             circuit: Circuit::side_by_side(self.circuits),
+            weights: self.weights,
             literals: self.asked.iter().map(|asked| asked.literal).collect(),
             ..Answer::default()
         }
@@ -135,13 +144,19 @@ pub(super) struct Summed {
     value: Value,
     /// Those of the cubes with the least cost.
     circuits: Vec<Circuit>,
+    weight: Option<PartWeight>,
 }
 
 impl Summed {
-    pub(super) fn add(&mut self, value: Value, circuit: Option<Circuit>) {
+    pub(super) fn add(&mut self, Answer { value, circuit, mut weights, .. }: Answer) {
         match value.compare(&self.value) {
-            Ordering::Less => self.circuits = Vec::from_iter(circuit),
-            Ordering::Equal => self.circuits.extend(circuit),
+            Ordering::Less => (self.circuits, self.weight) = (Vec::from_iter(circuit), weights.pop()),
+            Ordering::Equal => {
+                self.circuits.extend(circuit);
+                if let (Some(sum), Some(own)) = (&mut self.weight, weights.pop()) {
+                    sum.weighed = sum.weighed.plus(&own.weighed);
+                }
+            }
             Ordering::Greater => {}
         }
         self.value.add(value);
@@ -149,6 +164,10 @@ impl Summed {
 
     /// They are cubes of `part`.
     pub(super) fn into_answer(self, part: &Part) -> Answer {
-        Answer { literals: part.literals(), ..Answer::of_search(self.value, Circuit::sum_of(self.circuits)) }
+        Answer {
+            literals: part.literals(),
+            weights: Vec::from_iter(self.weight),
+            ..Answer::of_search(self.value, Circuit::sum_of(self.circuits))
+        }
     }
 }

@@ -159,7 +159,7 @@ impl<'a> Problem<'a> {
         let project = self.question.project && wanted[1..].contains(&false);
         let circuit = self.question.goal.circuit();
         let wanted = (project || circuit.is_some()).then_some(wanted);
-        Job { budget, tuning: &self.options.tuning, wanted, project, circuit }
+        Job { budget, tuning: &self.options.tuning, wanted, project, circuit, weighing: None }
     }
 
     pub(super) fn open_atoms(&self) -> usize {

@@ -1,8 +1,8 @@
 //! Many queries, together or one by one.
 //!
-//! One circuit answers all queries, and is mostly the faster way. But each query may depend on a small part of the
-//! program, and all together on the whole. So where the circuit does not come at once, one query is timed by itself. The
-//! circuit gets another try, for a part of the time that all would take at that rate, and then they are asked side by side.
+//! One solve answers all queries, and is mostly the faster way. But each query may depend on a small part of the
+//! program, and all together on the whole. So where that solve does not end at once, one query is timed by itself. The
+//! joint solve gets another try, for a part of the time that all would take at that rate, and then they are asked side by side.
 
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
@@ -13,9 +13,9 @@ use super::Subject;
 use crate::ask::{Meaning, Queries};
 use crate::base::budget::Budget;
 use crate::solve::HeadStart;
-use crate::{AnswerSets, Engines, Error, Limit, Options, Path, Result, Selection};
+use crate::{Engines, Error, Limit, Options, Path, Result, Selection};
 
-/// The share of the expected time of all queries that the circuit gets for its second try.
+/// The share of the expected time of all queries that the joint solve gets for its second try.
 const SECOND_TRY: f64 = 1.0 / 3.0;
 
 /// The first try gets this much for each rule, beside the time that the tuning gives it.
@@ -26,8 +26,8 @@ pub(super) type Figures<N> = (N, Vec<(Vec<u8>, N)>);
 
 /// A question with a figure for each reported name.
 pub(super) struct Sharing<'s, N> {
-    pub(super) compile: &'s (dyn Fn(Selection, &Options) -> Result<AnswerSets> + Sync),
-    pub(super) evaluate: &'s (dyn Fn(&AnswerSets) -> Result<Figures<N>> + Sync),
+    /// The figures of the names that a selection reports, and what the engines have done for them.
+    pub(super) ask: &'s (dyn Fn(Selection, &Options) -> Result<(Figures<N>, Engines)> + Sync),
     /// The figure of a name that always holds, or never, given the total.
     pub(super) of_constant: fn(bool, &N) -> N,
 }
@@ -46,7 +46,7 @@ impl<N: Clone + Send> Sharing<'_, N> {
         let queries =
             program.map(|program| Queries::if_separable(program, &selection, options)).transpose()?;
         let (Some(program), Some(Some(queries))) = (program, queries) else {
-            return (self.evaluate)(&(self.compile)(selection, options)?);
+            return Ok((self.ask)(selection, options)?.0);
         };
         let first_try =
             options.tuning.together_seconds * (1.0 + SECONDS_PER_RULE * program.rule_count() as f64);
@@ -55,10 +55,7 @@ impl<N: Clone + Send> Sharing<'_, N> {
         }
 
         let (budget, started) = (Budget::new(options), Instant::now());
-        let alone = |name: &Vec<u8>, options: &Options| -> Result<(Figures<N>, Engines)> {
-            let all = (self.compile)(selection.reporting_only(name), options)?;
-            Ok(((self.evaluate)(&all)?, all.statistics().engines))
-        };
+        let alone = |name: &Vec<u8>, options: &Options| (self.ask)(selection.reporting_only(name), options);
         let ((total, first), engines) = alone(&queries.distinct[0], options)?;
         let (seconds, others) = (started.elapsed().as_secs_f64(), &queries.distinct[1..]);
         let Some((_, first)) = first.into_iter().next() else { return Ok((total, Vec::new())) };
@@ -100,14 +97,14 @@ impl<N: Clone + Send> Sharing<'_, N> {
         Ok((total, figures))
     }
 
-    /// The figures from one circuit, unless that takes more than so many `seconds`, or too much memory.
+    /// The figures from one solve, unless that takes more than so many `seconds`, or too much memory.
     fn together(&self, selection: &Selection, seconds: f64, options: &Options) -> Result<Option<Figures<N>>> {
         let end = options.started.map_or(Duration::ZERO, |started| started.elapsed())
             + Duration::from_secs_f64(seconds);
         let brief =
             Options { timeout: Some(options.timeout.map_or(end, |own| own.min(end))), ..options.clone() };
-        match (self.compile)(selection.clone(), &brief) {
-            Ok(all) => (self.evaluate)(&all.with_limits(options)).map(Some),
+        match (self.ask)(selection.clone(), &brief) {
+            Ok((figures, _)) => Ok(Some(figures)),
             Err(Error::Limit { limit: Limit::Time | Limit::Memory, .. }) => Ok(None),
             Err(error) => Err(error),
         }

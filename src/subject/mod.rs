@@ -14,7 +14,6 @@ use std::sync::Arc;
 
 pub use self::files::{Files, Loaded};
 pub use self::sources::{Handover, Sources};
-pub use self::weighing::Probabilities;
 use crate::{AnswerSets, Error, External, Formula, Program, Result, Weights};
 
 /// What questions are about: a ground program, a formula or compiled answer sets, with all that the input says beside

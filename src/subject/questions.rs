@@ -108,8 +108,11 @@ impl Subject {
     pub fn marginals(&self, options: &Options) -> Result<Marginals<BigUint>> {
         self.note_unused_weights(options);
         let sharing = Sharing {
-            compile: &|selection, options| self.compile_within_limits(&selection, options),
-            evaluate: &|all| all.marginals().map(|found| (found.total, found.atoms)),
+            ask: &|selection, options| {
+                let all = self.compile_within_limits(&selection, options)?;
+                let Marginals { total, atoms } = all.marginals()?;
+                Ok(((total, atoms), all.statistics().engines))
+            },
             of_constant: |holds, total| if holds { total.clone() } else { BigUint::ZERO },
         };
         let (total, atoms) = sharing.answer(self, Selection::shown(), options)?;

@@ -6,24 +6,15 @@ use num_traits::{One, Zero};
 
 use super::Subject;
 use super::apart::Sharing;
+use crate::ask::Balance;
 use crate::{
-    Accuracy, AnswerSets, Float, Fraction, Interval, IntoSamples, Likeliest, Marginals, Options, Result,
-    Selection, Weights,
+    Accuracy, AnswerSets, Float, Fraction, Interval, IntoSamples, Likeliest, Marginals, Options,
+    Probabilities, Result, Selection, Weights,
 };
 
-/// The weighted count, and the part of it that falls to each name.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Probabilities<N> {
-    /// The weight of all answer sets.
-    pub total: N,
-    /// Each name with its probability. There are none if the total is zero.
-    pub atoms: Vec<(Vec<u8>, N)>,
-}
-
 impl Subject {
-    /// The exact probabilities of the names that `selection` reports. The fractions are not reduced, which can take
-    /// longer than all else.
+    /// The exact probabilities of the names that `selection` reports. The fractions are not [reduced](Probabilities::reduced),
+    /// which can take longer than all else.
     ///
     /// ```
     /// use aspcount::{Options, Selection, Subject};
@@ -37,7 +28,13 @@ impl Subject {
         // All weights have the same denominator.
         let divide =
             |own: &Fraction, total: &Fraction| Fraction::new_raw(own.numer().clone(), total.numer().clone());
-        self.probabilities(selection, AnswerSets::weighted_marginals, divide, options)
+        self.probabilities(
+            selection,
+            |balance| balance.exactly(),
+            AnswerSets::weighted_marginals,
+            divide,
+            options,
+        )
     }
 
     /// The same in floating point, which is faster when the exact numbers get long.
@@ -46,27 +43,44 @@ impl Subject {
         selection: &Selection,
         options: &Options,
     ) -> Result<Probabilities<Float>> {
-        self.probabilities(selection, AnswerSets::approximate_marginals, |&own, &total| own / total, options)
+        self.probabilities(
+            selection,
+            |balance| balance.approximately(),
+            AnswerSets::approximate_marginals,
+            |&own, &total| own / total,
+            options,
+        )
     }
 
+    /// A program is asked by `solve`. Compiled answer sets are asked by `weigh`, whose shares take a division.
     fn probabilities<N: Clone + Send + Zero + One>(
         &self,
         selection: &Selection,
+        solve: fn(&Balance<'_>) -> Result<Option<Probabilities<N>>>,
         weigh: fn(&AnswerSets, &Weights) -> Result<Marginals<N>>,
         divide: fn(&N, &N) -> N,
         options: &Options,
     ) -> Result<Probabilities<N>> {
+        let weights = self.weights_or_none();
+        let Some(program) = self.program() else {
+            let Marginals { total, atoms } =
+                weigh(&self.ready_to_weigh(selection.clone(), options)?, weights)?;
+            let shares = atoms.into_iter().filter(|_| !total.is_zero());
+            let atoms = shares.map(|(name, share)| (name, divide(&share, &total))).collect();
+            return Ok(Probabilities { total, atoms });
+        };
+        self.note_on_weights(options);
         let sharing = Sharing {
-            compile: &|selection, options| self.ready_to_weigh(selection, options),
-            evaluate: &|all| {
-                let Marginals { total, atoms } = weigh(all, self.weights_or_none())?;
-                let shares = atoms.into_iter().filter(|_| !total.is_zero());
-                let atoms = shares.map(|(name, share)| (name, divide(&share, &total))).collect();
-                Ok((total, atoms))
+            ask: &|selection, options| {
+                let balance = Balance::new(program, &selection, weights, options)?;
+                note_exclusive(balance.exclusive_events(weights)?, options);
+                let found =
+                    solve(&balance)?.map_or((N::zero(), Vec::new()), |found| (found.total, found.atoms));
+                Ok((found, balance.engines()))
             },
             of_constant: |holds, _| if holds { N::one() } else { N::zero() },
         };
-        let (total, atoms) = sharing.answer(self, selection.clone().for_weighing(), options)?;
+        let (total, atoms) = sharing.answer(self, selection.clone(), options)?;
         Ok(Probabilities { total, atoms })
     }
 
@@ -105,13 +119,7 @@ impl Subject {
 
     fn ready_to_weigh(&self, selection: Selection, options: &Options) -> Result<AnswerSets> {
         let all = self.compile_weighted(selection, options)?;
-        if let Some(pair) = all.exclusive_pair(self.weights_or_none())? {
-            let [first, second] = pair.each_ref().map(|name| String::from_utf8_lossy(name));
-            options.monitor.note(format!(
-                "`{first}` and `{second}` exclude each other, but `::` weighs each as if it were independent; \
-                 for alternatives, write `P::{first}; Q::{second}.`"
-            ));
-        }
+        note_exclusive(all.exclusive_pair(self.weights_or_none())?, options);
         Ok(all)
     }
 
@@ -127,5 +135,15 @@ impl Subject {
                  give that to an atom that only a choice rule has in its head"
             ));
         }
+    }
+}
+
+fn note_exclusive(pair: Option<[Vec<u8>; 2]>, options: &Options) {
+    if let Some(pair) = pair {
+        let [first, second] = pair.each_ref().map(|name| String::from_utf8_lossy(name));
+        options.monitor.note(format!(
+            "`{first}` and `{second}` exclude each other, but `::` weighs each as if it were independent; \
+             for alternatives, write `P::{first}; Q::{second}.`"
+        ));
     }
 }

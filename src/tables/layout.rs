@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::optimized::{self, Plan};
 use super::turns::turns;
-use super::{Density, Settings, Tabled};
+use super::{Contraction, Density, Settings, Tabled};
 use crate::base::halt::Halt;
 use crate::base::tuning::Tuning;
 use crate::decompose::{Decomposition, Descent, Shape, turns_of};
@@ -21,9 +21,12 @@ const ROW_BYTES: f64 = 64.0;
 /// A variable in less than this share of the work would double the time, and leave most large tables as they are.
 const CONDITIONED_SHARE: f64 = 0.3;
 
+/// No array of more axes than this could be filled.
+const WIDEST_ARRAYS: usize = 44;
+
 /// A network with its graph.
 pub(super) struct Drawing {
-    network: Network,
+    network: Arc<Network>,
     pub(super) graph: Graph,
     /// The vertex of each item.
     vertices: Vec<Option<u32>>,
@@ -33,7 +36,7 @@ impl Drawing {
     pub(super) fn new(theory: &Arc<Theory>, style: Style, tuning: &Tuning) -> Arc<Self> {
         let network = Network::new(Arc::clone(theory), style, tuning);
         let (graph, vertices) = network.graph();
-        Arc::new(Drawing { network, graph, vertices })
+        Arc::new(Drawing { network: Arc::new(network), graph, vertices })
     }
 
     fn vertex(&self, var: Var) -> Option<u32> {
@@ -104,6 +107,17 @@ impl Layout {
         let network = &self.drawing.network;
         let plan = Plan::new(network, turns(network, &self.drawing.vertices, &self.tree), shape, job.tuning)?;
         optimized::run(&plan, job, settings).await
+    }
+
+    /// The same tables as dense arrays, if `job` can be done on those.
+    pub(crate) fn contraction(&self, fixed: &[Lit], job: Job<'_>) -> Option<Contraction> {
+        let Drawing { network, vertices, .. } = &*self.drawing;
+        if !Contraction::suits(network, job) || self.width > WIDEST_ARRAYS {
+            return None;
+        }
+        let homes = self.tree.homes();
+        let homes: Vec<u32> = vertices.iter().flatten().map(|&vertex| homes[vertex as usize]).collect();
+        Some(Contraction::new(Arc::clone(network), &self.tree, &homes, fixed))
     }
 
     /// For each variable, how early a search should decide it: 0 for those at the top of the decomposition.

@@ -1,5 +1,6 @@
 //! Dynamic programming on a tree decomposition.
 
+mod dense;
 pub(crate) mod explicit;
 mod gauge;
 mod layout;
@@ -10,6 +11,7 @@ mod traversal;
 mod turns;
 mod view;
 
+pub(crate) use dense::Contraction;
 pub(crate) use gauge::{Density, Gauge};
 pub(crate) use layout::Layout;
 pub(crate) use planner::{Planner, STYLES};
@@ -17,7 +19,7 @@ pub(crate) use view::{Names, NodeView, RowText, set_of};
 
 use crate::base::value::{Cost, Value};
 use crate::circuit::Trace;
-use crate::theory::Lit;
+use crate::theory::{Lit, Weighed};
 
 /// What a row keeps to tell whether its model is minimal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,6 +65,8 @@ pub(crate) struct Tabled {
     pub(crate) value: Value,
     /// Purged. Missing if none was recorded, or there is no solution.
     pub(crate) trace: Option<Trace>,
+    /// It takes the place of the trace where the job weighs.
+    pub(crate) weighed: Option<Weighed>,
     pub(crate) largest_table: usize,
     /// The rows that the first and the second purge removed.
     pub(crate) purged: [u64; 2],

@@ -1,7 +1,8 @@
 //! What an engine is asked about a theory, and what it may spend.
 
-use super::{Lit, Var};
+use super::{Lit, Var, Weighing};
 use crate::base::budget::Budget;
+use crate::base::monitor::Path;
 use crate::base::tuning::Tuning;
 
 #[derive(Clone, Copy)]
@@ -14,6 +15,8 @@ pub(crate) struct Job<'a> {
     pub(crate) project: bool,
     /// The circuit over the wanted variables that is asked for in place of the count, if one is.
     pub(crate) circuit: Option<Form>,
+    /// If given, only what that circuit would weigh is wanted.
+    pub(crate) weighing: Option<&'a Weighing>,
 }
 
 /// What a circuit is good for.
@@ -30,7 +33,14 @@ pub(crate) enum Form {
 
 impl<'a> Job<'a> {
     pub(crate) fn plain_count(budget: &'a Budget, tuning: &'a Tuning) -> Self {
-        Job { budget, tuning, wanted: None, project: false, circuit: None }
+        Job { budget, tuning, wanted: None, project: false, circuit: None, weighing: None }
+    }
+
+    /// The weighing, if it has so few queries that an engine carries a lane for each, and records nothing. More queries take
+    /// a pass back over a record.
+    pub(crate) fn weighing_in_lanes(&self) -> Option<&'a Weighing> {
+        let is_allowed = self.tuning.paths.contains(&Path::Lanes);
+        self.weighing.filter(|weighing| is_allowed && weighing.queries.len() <= self.tuning.query_lanes)
     }
 
     pub(crate) fn is_recording(&self) -> bool {

@@ -16,6 +16,7 @@ mod loops;
 mod outcomes;
 mod parts;
 mod propagator;
+mod weighing;
 
 use smallvec::SmallVec;
 
@@ -27,6 +28,7 @@ pub(crate) use literal::{Lit, Var, normalize};
 pub(crate) use loops::{Inner, Loop, LoopKind, LoopRule, LoopSum, Occurrence};
 pub(crate) use outcomes::Outcomes;
 pub(crate) use propagator::{Assignment, ClauseId, Conflict, Merit, Propagator, Reason};
+pub(crate) use weighing::{Numbers, Scale, Weighed, Weighing};
 
 use crate::base::lists::Lists;
 use crate::base::value::{Charge, Cost};

@@ -52,6 +52,9 @@ pub enum ProblemCommand {
         problem: Problem,
         #[command(flatten)]
         projection: Projection,
+        /// Use floating point, which is faster and does not underflow, in place of exact numbers
+        #[arg(long)]
+        float: bool,
     },
     /// Count the minimal models of a CNF
     Minimal {

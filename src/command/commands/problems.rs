@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use aspcount::{
-    Abduction, BigUint, ClosedWorld, Csp, Estimate, Float, Formula, Fraction, Operator, Partition,
+    Abduction, BigUint, ClosedWorld, Csp, Estimate, Float, Formula, Fraction, Operator, Options, Partition,
     Translation,
 };
 use num_traits::{Signed, Zero};
@@ -73,7 +73,9 @@ pub fn run(command: &ProblemCommand) -> Outcome {
     let options = &session.options;
     let formula = |path: &Path| reading.clauses(path);
     match command {
-        Sat { projection, .. } => sat(&reading.formula(file, &projection.patterns())?, &session),
+        Sat { projection, float, .. } => {
+            sat(&reading.formula(file, &projection.patterns())?, *float, &session)
+        }
         Minimal { roles, listing, .. } => {
             count_or_list(&formula(file)?.minimal_models(&roles.partition())?, listing, &session)
         }
@@ -147,42 +149,63 @@ fn csp(problem: &Csp, approximate: bool, session: &Session) -> Outcome {
     session.answer(|out| Ok(writeln!(out, "{}", if session.json { object.to_string() } else { lines })?))
 }
 
-fn sat(formula: &Formula, session: &Session) -> Outcome {
+/// A count as the Model Counting Competition prints it.
+struct Figure {
+    /// The precision and the notation.
+    form: &'static str,
+    digits: String,
+    rough: Float,
+}
+
+/// `None` if there is no model.
+fn figure_of(formula: &Formula, is_float: bool, options: &Options) -> Outcome<Option<Figure>> {
+    Ok(if is_float {
+        let count = formula.approximate_weighted_count(options)?;
+        count.map(|rough| Figure { form: "double prec-sci", digits: rough.to_string(), rough })
+    } else if formula.is_weighted() {
+        formula.weighted_count(options)?.map(|count| match exact_decimal(&count) {
+            Some(digits) => Figure { form: "arb float", digits, rough: Float::from(&count) },
+            None => Figure { form: "arb frac", digits: count.to_string(), rough: Float::from(&count) },
+        })
+    } else {
+        let count = Some(formula.models().count(options)?.number).filter(|count| !count.is_zero());
+        count.map(|count| Figure { form: "arb int", digits: count.to_string(), rough: Float::from(&count) })
+    })
+}
+
+fn sat(formula: &Formula, is_float: bool, session: &Session) -> Outcome {
     session.status.is_counting.store(true, std::sync::atomic::Ordering::Relaxed);
     let kind = format!(
         "{}{}mc",
         if formula.is_projected() { "p" } else { "" },
         if formula.is_weighted() { "w" } else { "" }
     );
-    let count = if formula.is_weighted() {
-        formula.weighted_count(&session.options)?
-    } else {
-        let number = formula.models().count(&session.options)?.number;
-        if number.is_zero() { None } else { Some(Fraction::from_integer(number.into())) }
-    };
-    let satisfiable = count.is_some();
-    let count = count.unwrap_or_default();
-    let (form, exact) = match exact_decimal(&count) {
-        _ if !formula.is_weighted() => ("int", count.to_string()),
-        Some(decimal) => ("float", decimal),
-        None => ("frac", count.to_string()),
-    };
+    let figure = figure_of(formula, is_float, &session.options)?;
+    let satisfiable = figure.is_some();
+    let Figure { form, digits, rough } = figure.unwrap_or_else(|| {
+        let (form, digits) = match (is_float, formula.is_weighted()) {
+            (true, _) => ("double prec-sci", Float::zero().to_string()),
+            (false, true) => ("arb float", "0.0".into()),
+            (false, false) => ("arb int", "0".into()),
+        };
+        Figure { form, digits, rough: Float::zero() }
+    });
     session.answer(|out| {
         if session.json {
             return Ok(writeln!(
                 out,
                 "{}",
-                json!({"type": kind, "satisfiable": satisfiable, "count": exact})
+                json!({"type": kind, "satisfiable": satisfiable, "count": digits})
             )?);
         }
         writeln!(out, "s {}SATISFIABLE\nc s type {kind}", if satisfiable { "" } else { "UN" })?;
         writeln!(
             out,
             "c s {}log10-estimate {}",
-            if count.is_negative() { "neg" } else { "" },
-            Float::from(&count).log10()
+            if rough < Float::zero() { "neg" } else { "" },
+            rough.log10()
         )?;
-        Ok(writeln!(out, "c s exact arb {form} {exact}")?)
+        Ok(writeln!(out, "c s exact {form} {digits}")?)
     })
 }
 

@@ -69,12 +69,12 @@ pub fn marginals(subject: &Subject, session: &Session) -> Outcome {
 }
 
 pub fn weigh_exactly(subject: &Subject, selection: &Selection, session: &Session) -> Outcome {
-    let Probabilities { total, atoms, .. } = subject.weigh(selection, &session.options)?;
-    let share = |(name, probability): (Vec<u8>, Fraction)| {
-        let probability = probability.reduced();
-        Share { name, exact: Some(probability.to_string()), of_total: Float::from(&probability) }
+    let Probabilities { total, atoms, .. } = subject.weigh(selection, &session.options)?.reduced();
+    let share = |(name, probability): (Vec<u8>, Fraction)| Share {
+        name,
+        exact: Some(probability.to_string()),
+        of_total: Float::from(&probability),
     };
-    let total = total.reduced();
     print_probabilities(session, Some(&total), Float::from(&total), atoms.into_iter().map(share).collect())
 }
 

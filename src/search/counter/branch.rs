@@ -6,7 +6,7 @@ use super::component::Component;
 use super::{Case, ComponentCounter, Known, is_shown};
 use crate::base::halt::Halt;
 use crate::base::value::{Cost, Product, Value};
-use crate::circuit::Node;
+use crate::circuit::Entry;
 use crate::solver::{Outcome, Scope};
 use crate::theory::Lit;
 
@@ -22,7 +22,7 @@ pub(super) struct Branch {
     /// A branch that costs more is given up.
     limit: Option<Cost>,
     count: Product,
-    factors: Vec<Node>,
+    factors: Vec<Entry>,
 }
 
 struct Waiting {
@@ -50,11 +50,11 @@ impl Branch {
     /// Takes in a component's value. A mere bound must be one that makes the branch too dear.
     pub(super) fn include(&mut self, known: &Known) {
         match known {
-            Known::Exactly(value, node) => {
+            Known::Exactly(value, entry) => {
                 self.cost += &value.cost;
                 self.count.push(value.count.clone());
-                if *node != Node::ONE {
-                    self.factors.push(*node);
+                if !entry.is_one() {
+                    self.factors.push(entry.clone());
                 }
             }
             Known::AtLeast(bound) => self.cost += bound,
@@ -68,8 +68,8 @@ impl Branch {
         (finished + current * self.current_size as f64) / self.total_size.max(1) as f64
     }
 
-    /// The value and the nodes whose product the branch is, unless it is too dear.
-    pub(super) fn finish(self) -> Option<(Value, Vec<Node>)> {
+    /// The value and the entries whose product the branch is, unless it is too dear.
+    pub(super) fn finish(self) -> Option<(Value, Vec<Entry>)> {
         (!self.is_too_dear()).then(|| (Value { cost: self.cost, count: self.count.finish() }, self.factors))
     }
 }
@@ -174,7 +174,7 @@ impl ComponentCounter<'_> {
         let assigned = self.stack.vars(parent).filter(|var| !assignment.is_open(var.positive()));
         let literals = assigned.map(|var| var.positive().signed(assignment.is_true(var.positive())));
         branch.cost += self.prices.cost_of(literals.clone());
-        branch.factors.extend(literals.filter(|literal| self.job.records(literal.var())).map(Node::of));
+        branch.factors.extend(literals.filter(|literal| self.job.records(literal.var())).map(Entry::of));
     }
 
     /// A variable that nothing constrains takes its cheaper value, or doubles the count if it has none.
@@ -186,14 +186,14 @@ impl ComponentCounter<'_> {
             if let Some(cheaper) = self.prices.cheaper(var) {
                 branch.cost += self.prices.cost_of([cheaper]);
                 if self.job.records(var) {
-                    branch.factors.push(Node::of(cheaper));
+                    branch.factors.push(Entry::of(cheaper));
                 }
             } else if self.job.counts(var) {
                 doublings += 1;
-                if let Some(circuit) = &mut self.circuit {
-                    let node =
-                        |literal: Lit| if self.job.records(var) { Node::of(literal) } else { Node::ONE };
-                    branch.factors.push(circuit.sum(&literals.map(|literal| [node(literal), Node::ONE])));
+                if self.job.is_recording() {
+                    let entry =
+                        |literal: Lit| if self.job.records(var) { Entry::of(literal) } else { Entry::ONE };
+                    branch.factors.push(self.ledger.sum(literals.map(entry)));
                 }
             }
         }

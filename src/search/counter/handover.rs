@@ -5,7 +5,7 @@ use super::component::Component;
 use crate::base::halt::Halt;
 use crate::base::pass::Pass;
 use crate::base::value::Value;
-use crate::circuit::Node;
+use crate::circuit::{Entry, Ledger};
 use crate::decompose::Shape;
 use crate::simplify::{Keep, simplify};
 use crate::tables::{Gauge, Planner, Settings};
@@ -52,7 +52,7 @@ impl ComponentCounter<'_> {
         &mut self,
         component: Component,
         expected: u64,
-    ) -> Result<Option<(Value, Node)>, Halt> {
+    ) -> Result<Option<(Value, Entry)>, Halt> {
         let allowance = if self.job.tuning.handover_depth.is_some() { u64::MAX } else { expected };
         self.solver.book()?;
         let before = self.job.budget.effort();
@@ -73,7 +73,7 @@ impl ComponentCounter<'_> {
         &mut self,
         component: Component,
         allowance: u64,
-    ) -> Result<Option<(Value, Node)>, Halt> {
+    ) -> Result<Option<(Value, Entry)>, Halt> {
         let Job { budget, tuning, .. } = self.job;
         let vars: Vec<Var> = [Lit::TRUE.var()].into_iter().chain(self.stack.vars(component)).collect();
         let wanted: Option<Vec<bool>> =
@@ -92,21 +92,23 @@ impl ComponentCounter<'_> {
         if planner.best().work > OPTIMISM * allowance as f64 {
             return Ok(None);
         }
-        let (job, gauge) = (Job { wanted: wanted.as_deref(), ..self.job }, Gauge::default());
+        let weighing = self.job.weighing_in_lanes().map(|weighing| weighing.within(&vars));
+        let job = Job { wanted: wanted.as_deref(), weighing: weighing.as_ref(), ..self.job };
+        let gauge = Gauge::default();
         let tables =
             planner.best().run(Shape::FREE, job, Settings { gauge: Some(&gauge), ..Settings::default() });
         let Some(mut tabled) = budget.within(allowance, tables).await.transpose()? else { return Ok(None) };
-        let mut node = Node::ONE;
+        let mut entry = tabled.weighed.map_or(Entry::ONE, |weighed| Entry::Weighed(weighed.into()));
         if let Some(trace) = &tabled.trace {
-            match &mut self.circuit {
-                Some(circuit) => {
-                    node = trace.add_to(circuit, |literal| {
+            match &mut self.ledger {
+                Ledger::Circuit(circuit) => {
+                    entry = Entry::Node(trace.add_to(circuit, |literal| {
                         vars[literal.var().index()].positive().signed(literal.is_positive())
-                    })
+                    }))
                 }
-                None => tabled.value.count = trace.count(budget)?,
+                _ => tabled.value.count = trace.count(budget)?,
             }
         }
-        Ok(Some((tabled.value, node)))
+        Ok(Some((tabled.value, entry)))
     }
 }

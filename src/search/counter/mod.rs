@@ -28,7 +28,7 @@ use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
 use crate::base::lists::Lists;
 use crate::base::value::{Cost, Value};
-use crate::circuit::{Circuit, Node};
+use crate::circuit::{Entry, Ledger};
 use crate::decompose::Descent;
 use crate::solver::Solver;
 use crate::tables::Layout;
@@ -40,7 +40,7 @@ const ACTIVITY: f64 = 10.0;
 /// What the cache has on a component.
 #[derive(Clone)]
 enum Known {
-    Exactly(Value, Node),
+    Exactly(Value, Entry),
     /// The component has solutions, and each costs at least this.
     AtLeast(Cost),
 }
@@ -48,7 +48,9 @@ enum Known {
 impl Cached for Known {
     fn heap_bytes(&self) -> usize {
         match self {
-            Known::Exactly(value, _) => digit_bytes(&value.count) + digit_bytes(&value.cost),
+            Known::Exactly(value, entry) => {
+                digit_bytes(&value.count) + digit_bytes(&value.cost) + entry.heap_bytes()
+            }
             Known::AtLeast(cost) => digit_bytes(cost),
         }
     }
@@ -67,7 +69,7 @@ struct Frame {
     branch: Option<Branch>,
     /// What the finished branches come to.
     value: Value,
-    terms: SmallVec<[[Node; 2]; 2]>,
+    terms: SmallVec<[Entry; 2]>,
     /// The effort that the next branch is expected to take, and that spent before the current one.
     expected: u64,
     started_at: u64,
@@ -99,7 +101,7 @@ pub(crate) struct ComponentCounter<'a> {
     support: Option<Vec<bool>>,
     /// Under projection, the clauses of each literal that may turn out [`pure`].
     hidden_occurrences: Option<Lists<u32>>,
-    pub(crate) circuit: Option<Circuit>,
+    pub(crate) ledger: Ledger<'a>,
     pub(crate) handovers: Handovers,
     /// The bytes that are set aside for it, and the reservation for those beyond.
     room: usize,
@@ -127,7 +129,7 @@ impl<'a> ComponentCounter<'a> {
             guidance: vec![0.0; theory.var_count()],
             support: None,
             hidden_occurrences: pure::hidden_occurrences(theory, job),
-            circuit: job.is_recording().then(|| Circuit::new(theory.var_count())),
+            ledger: Ledger::new(job, theory.var_count()),
             handovers: Handovers::new(may_hand_over && !theory.has_recursive_sum()),
             memory: job.budget.reservation(),
             decisions: 0,
@@ -153,8 +155,8 @@ impl<'a> ComponentCounter<'a> {
             depths.iter().map(|&depth| weight * f64::from(deepest - depth) / f64::from(deepest)).collect();
     }
 
-    /// Goes on until the turn is over, or returns the value of the theory.
-    pub(crate) async fn advance(&mut self) -> Result<Option<Value>, Halt> {
+    /// Goes on until the turn is over, or returns the value of the theory and its entry in the ledger.
+    pub(crate) async fn advance(&mut self) -> Result<Option<(Value, Entry)>, Halt> {
         loop {
             let frame = self.frames.last_mut().expect("the root stays until the end");
             if let Some(branch) = &mut frame.branch {
@@ -231,9 +233,9 @@ impl<'a> ComponentCounter<'a> {
         let share = component.size() as f64 / parent.component.size() as f64;
         let expected = (parent.expected as f64 * share * share) as u64;
         if self.should_hand_over(component, expected)
-            && let Some((value, node)) = Box::pin(self.hand_over(component, expected)).await?
+            && let Some((value, entry)) = Box::pin(self.hand_over(component, expected)).await?
         {
-            return self.report(component, Known::Exactly(value, node));
+            return self.report(component, Known::Exactly(value, entry));
         }
         let var = self.choose(component);
         let first = var.positive().signed(self.model[var.index()]);
@@ -252,9 +254,8 @@ impl<'a> ComponentCounter<'a> {
         let literals: Vec<Lit> =
             self.stack.vars(component).map(|var| var.positive().signed(self.model[var.index()])).collect();
         let cost = self.prices.cost_of(literals.iter().copied());
-        let recorded = literals.into_iter().filter(|literal| self.job.records(literal.var())).map(Node::of);
-        let node = self.circuit.as_mut().map_or(Node::ONE, |circuit| circuit.product(recorded));
-        Known::Exactly(Value { cost, ..Value::one() }, node)
+        let recorded = literals.into_iter().filter(|literal| self.job.records(literal.var())).map(Entry::of);
+        Known::Exactly(Value { cost, ..Value::one() }, self.ledger.product(recorded))
     }
 
     /// Adds the top frame's branch, whose components are all counted, to its value.
@@ -268,9 +269,7 @@ impl<'a> ComponentCounter<'a> {
             // Solutions that differ in hidden variables only count once.
             if order.is_lt() || order.is_eq() && is_shown(&self.stack, frame.component, self.job) {
                 frame.value.add(value);
-                if let Some(circuit) = &mut self.circuit {
-                    frame.terms.push([circuit.product(factors), Node::ONE]);
-                }
+                frame.terms.push(self.ledger.product(factors));
             }
         }
         frame.expected = frame.expected.max(self.solver.propagator.effort - frame.started_at);
@@ -279,19 +278,19 @@ impl<'a> ComponentCounter<'a> {
     }
 
     /// Ends the top frame. Returns its value if it is the root.
-    fn leave(&mut self) -> Result<Option<Value>, Halt> {
+    fn leave(&mut self) -> Result<Option<(Value, Entry)>, Halt> {
         let frame = self.frames.pop().expect("the root stays until the end");
-        let node = self.circuit.as_mut().map_or(Node::ONE, |circuit| circuit.sum(&frame.terms));
+        let entry = self.ledger.sum(frame.terms);
         if self.frames.is_empty() {
-            if let Some(circuit) = &mut self.circuit {
-                circuit.root = node;
-            }
-            return Ok(Some(Value { cost: frame.value.cost + &self.theory.base_cost, ..frame.value }));
+            return Ok(Some((
+                Value { cost: frame.value.cost + &self.theory.base_cost, ..frame.value },
+                entry,
+            )));
         }
         // The component has a solution, so if none was found, all cost more than the limit.
         let known = match frame.limit {
             Some(limit) if frame.value.is_zero() => Known::AtLeast(limit + 1u8),
-            _ => Known::Exactly(frame.value, node),
+            _ => Known::Exactly(frame.value, entry),
         };
         self.report(frame.component, known).map(|()| None)
     }
@@ -304,7 +303,7 @@ impl<'a> ComponentCounter<'a> {
     }
 
     fn reserve_memory(&mut self) -> Result<(), Halt> {
-        let circuit = self.circuit.as_ref().map_or(0, Circuit::bytes);
+        let circuit = self.ledger.bytes();
         let bytes = self.stack.bytes() + size_of_val(&self.frames[..]) + self.cache.bytes() + 2 * circuit;
         Ok(self.memory.resize(bytes.saturating_sub(self.room), || "the search".into())?)
     }

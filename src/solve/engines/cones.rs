@@ -8,7 +8,7 @@ use crate::base::pause::pause;
 use crate::search::{ConeCounter, Direction, Gates, gates_of};
 use crate::solve::Answer;
 use crate::solve::prepare::Problem;
-use crate::theory::wanted_by;
+use crate::theory::{Job, wanted_by};
 
 /// Up to this size a program is tried anyway.
 const FEW_VARIABLES: usize = 100;
@@ -63,6 +63,8 @@ pub(in crate::solve) async fn run(
                 minus: counter.minus(),
                 ..Answer::of_search(value, circuit)
             };
+            let weighing = question.weighing(literals.iter().copied().enumerate(), gates.var_count());
+            let answer = answer.with_weight(None, Job { weighing: weighing.as_ref(), ..job })?;
             return Ok(Finding::Answer(Box::new(answer)));
         }
         link.update(|report| report.done = counter.done());

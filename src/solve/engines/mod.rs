@@ -1,6 +1,7 @@
 //! The engines, as the race sees them: each is an `async fn` that pauses when its turn is over, and ends with a
 //! [`Finding`] or a halt. None knows of another. What they need to hear and have to say goes through a [`Link`].
 
+mod arrays;
 mod ceilings;
 pub(super) mod cones;
 pub(super) mod decomposer;

@@ -13,6 +13,7 @@ use crate::solve::part::Part;
 use crate::solve::prepare::Problem;
 use crate::solve::{Answer, Method};
 use crate::tables::Layout;
+use crate::theory::Job;
 
 /// What is set aside for each search, so that tables which grow too large cannot starve it.
 pub(in crate::solve) fn room(memory: usize) -> usize {
@@ -35,8 +36,8 @@ pub(in crate::solve) async fn run(
         Some(Some(bounded)) => Arc::new(bounded),
         Some(None) => return Ok(Finding::Nothing),
     };
-    let wanted = part.wanted();
-    let job = problem.job(&wanted, &link.budget);
+    let (wanted, weighing) = (part.wanted(), part.weighing(problem.question));
+    let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, &link.budget) };
     let may_hand_over = problem.method == Method::Automatic && job.tuning.paths.contains(&Path::HandOver);
     let bytes = (share_of_room * room(link.budget.memory()) as f64) as usize;
     let mut counter = ComponentCounter::new(&theory, job, bytes, may_hand_over)?;
@@ -49,7 +50,7 @@ pub(in crate::solve) async fn run(
             counter.follow(&layout);
             followed = Some(layout);
         }
-        let value = counter.advance().await?;
+        let outcome = counter.advance().await?;
         link.update(|report| {
             report.done = counter.done();
             let gets_on = pace.gets_on(link.budget.effort(), report.done);
@@ -61,11 +62,11 @@ pub(in crate::solve) async fn run(
         if counter.handovers.succeeded > 0 {
             link.budget.reporter().note_path(Path::HandOver);
         }
-        if let Some(value) = value {
+        if let Some((value, whole)) = outcome {
             if is_bounded {
                 link.budget.reporter().note_path(Path::BoundedSearch);
             }
-            return Ok(Finding::Answer(Box::new(Answer::of_search(value, counter.circuit.take()))));
+            return Ok(Finding::Answer(Box::new(Answer::of_ledger(value, counter.ledger, whole, job)?)));
         }
         pause().await;
     }

@@ -7,7 +7,7 @@ use crate::base::halt::Halt;
 use crate::base::monitor::Engine;
 use crate::base::pause::pause;
 use crate::base::value::{Cost, Value};
-use crate::circuit::{Circuit, Node};
+use crate::circuit::{Circuit, Entry, Ledger, Node};
 use crate::estimate::Bracket;
 use crate::search::{Lister, Standing, Strategy, keep_optimal, possible_literals};
 use crate::solve::part::Part;
@@ -131,7 +131,11 @@ async fn solve(
             value.count = lister.solutions.into();
         }
         Goal::Circuit(Form::Disjoint | Form::Differences) => {
-            circuit = Some(record(Lister::new(solver, theory, job), theory, job, link).await?)
+            let weighing = part.weighing(problem.question);
+            let job = Job { weighing: weighing.as_ref(), ..job };
+            let mut ledger = Ledger::new(job, theory.var_count());
+            let whole = record(Lister::new(solver, theory, job), &mut ledger, theory, job, link).await?;
+            return Ok(Answer::of_ledger(value, ledger, whole, job)?);
         }
         Goal::List => tell(Lister::new(solver, theory, job), &part.literals(), &value.cost, link).await?,
     }
@@ -159,20 +163,27 @@ async fn advance(lister: &mut Lister<'_>, link: &Link) -> Result<bool, Halt> {
 }
 
 /// The sum of all solutions.
-async fn record(mut lister: Lister<'_>, theory: &Theory, job: Job<'_>, link: &Link) -> Result<Circuit, Halt> {
-    let mut circuit = Circuit::new(theory.var_count());
+async fn record(
+    mut lister: Lister<'_>,
+    ledger: &mut Ledger<'_>,
+    theory: &Theory,
+    job: Job<'_>,
+    link: &Link,
+) -> Result<Entry, Halt> {
     let recorded: Vec<Lit> =
         theory.vars().filter(|&var| job.records(var)).map(|var| var.positive()).collect();
     let (mut terms, mut memory) = (Vec::new(), job.budget.reservation());
     while advance(&mut lister, link).await? {
-        let literals = recorded.iter().map(|&literal| Node::of(literal.signed(lister.holds(literal))));
-        terms.push([circuit.product(literals), Node::ONE]);
+        let literals = recorded.iter().map(|&literal| Entry::of(literal.signed(lister.holds(literal))));
+        terms.push(ledger.product(literals));
+        if matches!(ledger, Ledger::Weights(_)) {
+            terms = vec![ledger.sum(terms)];
+        }
         job.budget.spend(2 * recorded.len() as u64)?;
-        memory.resize(2 * (circuit.bytes() + size_of_val(&terms[..])), || "the list of solutions".into())?;
+        memory.resize(2 * (ledger.bytes() + size_of_val(&terms[..])), || "the list of solutions".into())?;
         job.budget.pause_if_due().await;
     }
-    circuit.root = circuit.sum(&terms);
-    Ok(circuit)
+    Ok(ledger.sum(terms))
 }
 
 /// Hands each solution to the listener. The first batches are small, since a few may be all that is wanted.

@@ -1,9 +1,9 @@
 //! The tables as an engine. They start on the first layout, and anew only when a much better one has turned up.
 
-use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
 
+use super::arrays::on_arrays;
 use super::ceilings::under_rising_ceilings;
 use super::pace::Pace;
 use super::{Finding, Link, Outlook};
@@ -14,13 +14,17 @@ use crate::solve::cubes::Cubes;
 use crate::solve::part::Part;
 use crate::solve::prepare::Problem;
 use crate::solve::{Answer, shape};
-use crate::tables::{Density, Gauge, Layout, Settings};
+use crate::tables::{Density, Gauge, Layout, Passes, Settings};
+use crate::theory::Job;
 
 /// Running tables give way to a layout that predicts less than this share of what they still have to do.
-const RESTART: f64 = 0.8;
+pub(super) const RESTART: f64 = 0.8;
 
 /// A layout of twice the width is of another style, in which the rows may be this much less sparse.
 const DOUBT: f64 = 100.0;
+
+/// Sparse tables show nothing of their density in less effort than this.
+const SHORTEST_TRIAL: f64 = 1e6;
 
 /// The forecast is renewed when the effort has grown by this factor, which is enough for nodes to finish in between.
 const REVIEW: f64 = 1.3;
@@ -31,7 +35,9 @@ pub(in crate::solve) async fn run(
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
     let (options, wanted) = (problem.options, part.wanted());
-    let job = problem.job(&wanted, &link.budget);
+    let weighing = part.weighing(problem.question);
+    let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, &link.budget) };
+    let mut may_try_arrays = options.passes == Passes::One;
     let mut cubes = Cubes::new(job);
     let mut density = Density::default();
     let mut may_try_ceilings = !part.theory.costs.is_empty() && job.tuning.paths.contains(&Path::Ceilings);
@@ -44,8 +50,19 @@ pub(in crate::solve) async fn run(
         let settings =
             Settings { passes: options.passes, fixed: &fixed, gauge: Some(&gauge), ..Settings::default() };
         let mut forecast = Forecast::new(&layout, density, link.budget.effort());
-        let mut tables = pin!(layout.run(shape(options), job, settings));
+        let dense = may_try_arrays.then(|| layout.contraction(&[], job)).flatten();
+        let mut tables = Box::pin(layout.run(shape(options), job, settings));
         let outcome = loop {
+            if let Some(effort) = dense.as_ref().map(|dense| dense.effort(job))
+                && forecast.is_slower_than(effort, job.tuning.sparse_trial)
+            {
+                drop(tables);
+                if let Some(answer) = on_arrays(&layout, dense, job, &link).await? {
+                    return Ok(Finding::Answer(Box::new(answer)));
+                }
+                may_try_arrays = false;
+                continue 'layouts;
+            }
             let state = resume(tables.as_mut());
             density = gauge.density().unwrap_or(density);
             if let Poll::Ready(outcome) = state {
@@ -130,6 +147,12 @@ impl Forecast {
     /// The further a forecast is overrun, the more is likely to be left.
     fn left(&self) -> f64 {
         (self.expected - self.spent).max(self.spent * self.spent / self.expected / 4.0)
+    }
+
+    /// Whether to give way to dense arrays of this `effort`. Sparse tables can undercut their prediction by any factor, so
+    /// they first get a share of it as a `trial`, unless that would be over before they had begun.
+    fn is_slower_than(&self, effort: f64, trial: f64) -> bool {
+        trial * effort < self.spent + SHORTEST_TRIAL && (trial == 0.0 || effort < self.left())
     }
 
     /// The pace on one layout says little of that on another, so both are judged without. But a layout can be far

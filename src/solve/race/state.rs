@@ -186,7 +186,7 @@ impl State {
         let is_last = self.scopes.children(parent).next().is_none();
         let product = self.scopes.product_mut(parent);
         product.finished_size += part.theory.size();
-        product.finished.add(&part, answer.value, answer.circuit);
+        product.finished.add(&part, answer);
         if is_last && product.waiting.is_empty() {
             let answer = std::mem::take(&mut product.finished).into_answer();
             self.finish(Ok(answer));
@@ -196,7 +196,7 @@ impl State {
     fn add_to_sum(&mut self, id: ScopeId, answer: Answer) {
         let above = self.scopes.parent(id).expect("a sum is below an open scope");
         let Scope::Sum(sum) = self.scopes.get_mut(id) else { unreachable!("a cube is below a sum") };
-        sum.finished.add(answer.value, answer.circuit);
+        sum.finished.add(answer);
         sum.finished_count += 1;
         if sum.finished_count == sum.cube_count {
             let (role, answer) = (sum.replaced, std::mem::take(&mut sum.finished).into_answer(&sum.part));

@@ -135,7 +135,9 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
 
         let step = self.run.record(|| {
             let cost = |[a, b, _]: [u32; 3]| left.rows.cost(a as usize).plus(&right.rows.cost(b as usize));
-            links.retain(|&link| cost(link) == rows.cost(link[2] as usize));
+            if rows.costs.is_some() {
+                links.retain(|&link| cost(link) == rows.cost(link[2] as usize));
+            }
             Step::Join { sides: [left.step, right.step], rows: rows.len(), links }
         })?;
         let computed = join_plan.loops.iter().zip(loops).filter(|(step, _)| step.kept);
@@ -162,7 +164,7 @@ impl<'r, 'a, K: Key, C: Price> Joiner<'r, 'a, K, C> {
         'a: 'j,
     {
         let effort = index.pairs * if join_plan.loops.is_empty() { 1 } else { 4 };
-        let pool = self.run.budget.pool(effort >= self.run.tuning.threaded_pairs && !self.run.is_recording());
+        let pool = self.run.budget.pool(effort >= self.run.tuning.threaded_pairs && self.run.may_use_threads);
         let threads = pool.map_or(1, |pool| pool.threads().min(2 * effort / self.run.tuning.threaded_pairs));
         let dense = join_plan.dense_size(self.run.dense_keys(index.pairs / threads));
         // Turns must end on time, so this reckons with pairs that take operations on large functions.

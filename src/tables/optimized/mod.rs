@@ -22,6 +22,7 @@ mod merger;
 mod node;
 mod passes;
 mod plan;
+mod record;
 mod run;
 mod table;
 #[cfg(test)]

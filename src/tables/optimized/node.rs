@@ -115,10 +115,9 @@ impl<'a, K: Key, C: Price> NodeTables<'a, K, C> {
 
     /// Makes all tables, from the leaves to the root.
     pub(super) async fn traverse(&self) -> Result<Tabled, Halt> {
-        let Run { plan, mode, budget, tuning, .. } = self.run;
+        let Run { plan, may_use_threads, budget, tuning, .. } = self.run;
         let effort = plan.work.iter().sum::<f64>() + 100.0 * plan.tree.len() as f64;
-        // Steps and views must not depend on which thread was first, or samples would not repeat.
-        let threaded = matches!(mode, Mode::Count) && effort >= tuning.threaded_work;
+        let threaded = may_use_threads && effort >= tuning.threaded_work;
         let root = match Traversal::new(&plan.tree, &plan.work, budget).run(self, budget.pool(threaded)).await
         {
             Ok(mut root) if root.len() > 0 => {

@@ -12,9 +12,10 @@ use super::run::{Mode, Run};
 use super::table::Price;
 use super::witnesses::{NodeWitnesses, Witnesses};
 use crate::base::halt::Halt;
+use crate::circuit::Circuit;
 use crate::tables::{Settings, Tabled};
 use crate::theory::Job;
-use crate::{Passes, Phase};
+use crate::{Passes, Path, Phase};
 
 pub(super) async fn run<K: Key, C: Price>(
     plan: &Plan<'_>,
@@ -24,7 +25,10 @@ pub(super) async fn run<K: Key, C: Price>(
     let mut tabled = match settings.passes {
         Passes::One => {
             let mode = match (job.wanted, settings.describe) {
-                (Some(wanted), _) => Mode::Record { wanted },
+                // A projection is worked out on the trace.
+                (Some(wanted), _) => {
+                    Mode::Record { wanted, weighing: job.weighing_in_lanes().filter(|_| !job.project) }
+                }
                 (None, Some(names)) => Mode::Describe(names),
                 (None, None) => Mode::Count,
             };
@@ -34,6 +38,9 @@ pub(super) async fn run<K: Key, C: Price>(
         }
         Passes::Three => witnesses_then_functions::<K, C>(plan, job, settings).await?,
     };
+    if tabled.weighed.is_some() {
+        job.budget.reporter().note_path(Path::Lanes);
+    }
     if let Some(trace) = &mut tabled.trace {
         tabled.purged[1] = trace.purge();
         if settings.passes == Passes::Three {
@@ -45,6 +52,14 @@ pub(super) async fn run<K: Key, C: Price>(
         if job.wanted.is_none() {
             tabled.value.count = trace.count(job.budget)?;
         }
+    }
+    if let Some(weighing) = job.weighing
+        && let Some(trace) = tabled.trace.take()
+    {
+        let mut circuit = Circuit::new(plan.network.theory.var_count());
+        circuit.root = trace.add_to(&mut circuit, |literal| literal);
+        drop(trace);
+        tabled.weighed = Some(circuit.weigh(weighing, None, job.budget)?);
     }
     Ok(tabled)
 }
@@ -73,7 +88,7 @@ async fn witnesses_then_functions<K: Key, C: Price>(
     job.budget.enter(Phase::Pass(2));
     let mode = match settings.describe {
         Some(names) => Mode::Describe(names),
-        None => Mode::Record { wanted: job.wanted.unwrap_or(&nothing) },
+        None => Mode::Record { wanted: job.wanted.unwrap_or(&nothing), weighing: None },
     };
     let tables = NodeTables::<K, C>::new(Run::new(plan, job, settings, mode), Witnesses::Allowed(allowed));
     let second = tables.traverse().await?;

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::key::Key;
 use super::local::LocalTables;
 use super::plan::Plan;
+use super::record::Record;
 use super::table::{Price, Table};
 use crate::base::budget::{Budget, Reservation};
 use crate::base::halt::Halt;
@@ -17,9 +18,9 @@ use crate::base::limbs::to_number;
 use crate::base::lists::Lists;
 use crate::base::tuning::Tuning;
 use crate::base::value::{Cost, Product, Value};
-use crate::circuit::{Step, Trace};
-use crate::tables::{Gauge, Names, NodeView, Settings, Tabled};
-use crate::theory::{Job, Lit};
+use crate::circuit::Step;
+use crate::tables::{Gauge, Names, NodeView, Passes, Settings, Tabled};
+use crate::theory::{Job, Lit, Weighing};
 
 /// Tables smaller than this are not worth an entry in the budget.
 const NEGLIGIBLE_BYTES: usize = 1 << 12;
@@ -41,9 +42,11 @@ pub(super) enum Mode<'a> {
     Count,
     /// Counts, and puts the table of each node in words. No factor is taken out, so the counts shown are true.
     Describe(&'a Names),
-    /// Records how the rows came about, and does not count them. The trace shows the `wanted` variables.
+    /// Records how the rows came about, and does not count them. The trace shows the `wanted` variables. With a
+    /// `weighing`, each step is weighed in place of being kept.
     Record {
         wanted: &'a [bool],
+        weighing: Option<&'a Weighing>,
     },
     /// Records likewise, but leaves loops and costs out. This is the first of three passes.
     RecordWitnesses {
@@ -60,16 +63,13 @@ pub(super) struct Run<'a> {
     /// Only the solutions with these literals count.
     pub(super) fixed: &'a [Lit],
     pub(super) ceiling: Option<&'a Cost>,
+    /// Steps and views must not depend on which thread was first, or samples would not repeat. Weights may.
+    pub(super) may_use_threads: bool,
     largest_table: AtomicUsize,
     /// What has been taken out of the counts.
     factors: Mutex<Product>,
-    record: Mutex<Record<'a>>,
+    record: Record<'a>,
     views: Mutex<Vec<NodeView>>,
-}
-
-struct Record<'a> {
-    trace: Trace,
-    memory: Reservation<'a>,
 }
 
 /// The one row of the root's table.
@@ -81,6 +81,7 @@ pub(super) struct RootRow {
 
 impl<'a> Run<'a> {
     pub(super) fn new(plan: &'a Plan<'a>, job: Job<'a>, settings: Settings<'a>, mode: Mode<'a>) -> Self {
+        let weighing = if let Mode::Record { weighing, .. } = mode { weighing } else { None };
         Run {
             plan,
             mode,
@@ -91,7 +92,9 @@ impl<'a> Run<'a> {
             ceiling: settings.ceiling,
             largest_table: AtomicUsize::new(0),
             factors: Mutex::default(),
-            record: Mutex::new(Record { trace: Trace::default(), memory: job.budget.reservation() }),
+            may_use_threads: matches!(mode, Mode::Count)
+                || job.weighing.is_some() && settings.passes == Passes::One,
+            record: Record::new(weighing, job.budget),
             views: Mutex::default(),
         }
     }
@@ -110,7 +113,7 @@ impl<'a> Run<'a> {
             let mut count = std::mem::take(&mut *self.factors.lock().expect(NO_PANIC));
             if self.is_recording() {
                 count.push(1u8.into());
-                tabled.trace = Some(std::mem::take(&mut self.record.lock().expect(NO_PANIC).trace));
+                (tabled.trace, tabled.weighed) = self.record.take();
             } else {
                 count.push(to_number(&root.limbs));
             }
@@ -193,7 +196,9 @@ impl<'a> Run<'a> {
 
     /// Records a local table over these `groups`: the wanted literals of the `owned` ones, and the true ones of the others.
     pub(super) fn record_leaf(&self, groups: &[u32], owned: &[u32], keys: &[impl Key]) -> Result<u32, Halt> {
-        let (Mode::Record { wanted } | Mode::RecordWitnesses { wanted }) = self.mode else { return Ok(0) };
+        let (Mode::Record { wanted, .. } | Mode::RecordWitnesses { wanted }) = self.mode else {
+            return Ok(0);
+        };
         let (plan, variables) = (self.plan, &self.plan.network.variables);
         let members =
             |item: u32| variables.members[item as usize].iter().copied().filter(|l| wanted[l.var().index()]);
@@ -220,13 +225,7 @@ impl<'a> Run<'a> {
 
     /// Adds a step to the trace, if there is one, and returns its number.
     pub(super) fn record(&self, step: impl FnOnce() -> Step) -> Result<u32, Halt> {
-        if !self.is_recording() {
-            return Ok(0);
-        }
-        let Record { trace, memory } = &mut *self.record.lock().expect(NO_PANIC);
-        let number = trace.push(step());
-        memory.resize(trace.bytes(), || "the record of all tables".into())?;
-        Ok(number)
+        if self.is_recording() { self.record.push(step()) } else { Ok(0) }
     }
 
     pub(super) fn add_view(&self, view: NodeView) {

@@ -82,7 +82,7 @@ let budget = Budget::new(&options);
 
 let job = Job::plain_count(&budget, &options.tuning);
 let wanted = vec![false; theory.var_count()];
-        let run = Run::new(&plan, job, Settings::default(), Mode::Record { wanted: &wanted });
+        let run = Run::new(&plan, job, Settings::default(), Mode::Record { wanted: &wanted, weighing: None });
         let tables = NodeTables::<Vec<u64>, BigUint>::new(run, Witnesses::Collected(Mutex::default()));
 let trace = finish(tables.traverse()).map_err(Halt::into_error)?.trace;
 let sets = optimal_answer_sets(&program).0;

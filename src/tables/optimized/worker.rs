@@ -225,15 +225,23 @@ impl<'a, 'j, K: Key, C: Price> Worker<'a, 'j, K, C> {
             mine.adopt(theirs, &mut other.rows.keys);
         }
         if may_merge {
+            // The row that each of the other's has become, unless that is cheaper.
+            let mut homes = vec![None; if other.links.is_empty() { 0 } else { other.rows.len() }];
             let unit = Rows { keys: Vec::new(), costs: None, counts: Counts::ones(1) };
             for (keys, start) in other.rows.keys.chunks(BATCH).zip((0..).step_by(BATCH)) {
                 for (key, row) in keys.iter().zip(start..) {
                     self.batch.push(key.clone(), row, 0);
                 }
                 self.merger.add(&mut self.rows, &mut self.batch, [&other.rows, &unit]);
-                self.batch.pairs.clear();
+                for [old, _, new] in self.batch.pairs.drain(..).filter(|_| !other.links.is_empty()) {
+                    homes[old as usize] = Some(new);
+                }
             }
+            let moved = |[left, right, row]: [u32; 3]| Some([left, right, homes[row as usize]?]);
+            self.links.extend(other.links.drain(..).filter_map(moved));
         } else {
+            let before = self.rows.len() as u32;
+            self.links.extend(other.links.drain(..).map(|[left, right, row]| [left, right, before + row]));
             self.rows.keys.append(&mut other.rows.keys);
             if let (Some(mine), Some(theirs)) = (&mut self.rows.costs, &mut other.rows.costs) {
                 mine.append(theirs);

@@ -1,0 +1,71 @@
+//! Runs the tables as dense arrays. Their effort is known beforehand, so they need no forecast.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::Poll;
+
+use super::tables::RESTART;
+use super::{Link, Outlook};
+use crate::base::halt::Halt;
+use crate::base::monitor::Path;
+use crate::base::pause::{pause, resume};
+use crate::solve::Answer;
+use crate::solve::cubes::Cubes;
+use crate::tables::{Contraction, Density, Layout};
+use crate::theory::Job;
+
+/// The answer, unless the arrays do not fit even in cubes, or the numbers in one lie too far apart for a shared exponent.
+/// `whole` is the contraction of `first` without a cube, if that has been planned already.
+pub(super) async fn on_arrays(
+    first: &Arc<Layout>,
+    mut whole: Option<Contraction>,
+    job: Job<'_>,
+    link: &Link,
+) -> Result<Option<Answer>, Halt> {
+    let (mut layout, mut newest) = (Arc::clone(first), Arc::clone(first));
+    let mut cubes = Cubes::new(job);
+    'layouts: loop {
+        let fixed = cubes.next(&layout);
+        let planned = whole.take().filter(|_| fixed.is_empty());
+        let Some(contraction) = planned.or_else(|| layout.contraction(&fixed, job)) else { return Ok(None) };
+        let (effort, started_at) = (contraction.effort(job), job.budget.effort());
+        let mut arrays = pin!(contraction.run(job));
+        let outcome = loop {
+            if let Poll::Ready(outcome) = resume(arrays.as_mut()) {
+                break outcome;
+            }
+            let done = ((job.budget.effort() - started_at) as f64 / effort).min(0.95);
+            let effort_left = effort * (1.0 - done + cubes.later());
+            link.update(|report| {
+                report.has_layout = true;
+                report.outlook = Outlook::Unknown;
+                report.done = cubes.done(done);
+                report.effort_left = effort_left;
+            });
+            pause().await;
+            if let Some(best) = link.news().layout.filter(|best| !Arc::ptr_eq(best, &newest)) {
+                newest = best;
+                let is_better = |other: &Contraction| other.effort(job) < RESTART * effort * (1.0 - done);
+                if newest.contraction(&fixed, job).as_ref().is_some_and(is_better) {
+                    layout = Arc::clone(&newest);
+                    continue 'layouts;
+                }
+            }
+        };
+        match outcome {
+            Ok(Some(tabled)) => {
+                if !fixed.is_empty() {
+                    job.budget.reporter().note_path(Path::TableCubes);
+                }
+                if let Some(whole) = cubes.finish(tabled) {
+                    job.budget.reporter().note_path(Path::DenseArrays);
+                    return Ok(Some(Answer::of_tables(whole, layout.width, job)?));
+                }
+            }
+            Ok(None) => return Ok(None),
+            Err(halt) if !halt.is_too_large() => return Err(halt),
+            Err(_) if cubes.refine(&layout, Density::default(), job.budget.memory()) => {}
+            Err(_) => return Ok(None),
+        }
+    }
+}
