@@ -55,7 +55,7 @@ mod tests;
 
 pub use ask::{
     AnswerSets, Consequences, CostCount, Count, Interval, IntoList, IntoSamples, Likeliest, Listed,
-    Marginals, Probabilities, Selection, SliceCount, Slicing, Verdict, Weights,
+    Marginals, Probabilities, Selection, SliceCount, Slicing, Verdict, Weigher, Weights,
 };
 pub use base::error::{Error, Limit, Result};
 pub use base::float::Float;

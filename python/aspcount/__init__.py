@@ -18,6 +18,7 @@ from ._program import Program
 from ._progress import Progress
 from ._results import Costs, Explanation, Interval, Likeliest, Marginals, Optimum, Probabilities, Ranked, Verdict
 from ._settings import Limits, Options
+from ._weigher import Weigher
 from ._weights import Weights
 
 __version__ = VERSION
@@ -46,6 +47,7 @@ __all__ = [
     "Ranked",
     "UnsupportedError",
     "Verdict",
+    "Weigher",
     "Weights",
     "attach",
     "ground",

@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING, Any
 import clingo
 
 from . import _native, _questions
-from ._arguments import path_of
+from ._arguments import flag, path_of
 from ._errors import InputError
 from ._pickling import VERSION, check_version
 from ._results import Likeliest, Marginals, Probabilities, Verdict
 from ._settings import Limits, Settings
-from ._values import Atom, Literal, literal_of, names_of
+from ._values import Atom, Literal, literal_of, literals_of, names_of
+from ._weigher import Weigher
 from ._weights import WeightsLike
 
 if TYPE_CHECKING:
@@ -156,6 +157,13 @@ class AnswerSets:
         """The heaviest answer sets, or None if there is no answer set."""
         with Settings(limits, Limits, weights) as settings:
             return _questions.likeliest(self._native, settings)
+
+    def weigher(self, literals: Iterable[Literal], *, log: bool = False) -> Weigher:
+        """Their weight as a function of the weights of these literals, for numpy arrays. All others weigh 1.
+
+        With `log`, weights and values are natural logarithms, and a gradient is the probability of each literal.
+        """
+        return Weigher(self, literals_of(literals, "literals"), flag("log", log))
 
     def _repr_html_(self) -> str:
         return self.marginals()._repr_html_()

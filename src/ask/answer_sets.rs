@@ -352,7 +352,7 @@ impl AnswerSets {
     }
 
     /// Whether the assumptions let an answer set have `literal`.
-    fn allows(&self, literal: Lit) -> bool {
+    pub(super) fn allows(&self, literal: Lit) -> bool {
         self.excluded.binary_search(&literal).is_err()
     }
 
@@ -394,7 +394,7 @@ impl AnswerSets {
 }
 
 /// The part of `options` that a [`Budget`] is made of.
-fn limits_of(options: &Options) -> Arc<Options> {
+pub(super) fn limits_of(options: &Options) -> Arc<Options> {
     let Options { started, threads, timeout, memory, .. } = *options;
     Arc::new(Options {
         started,

@@ -40,9 +40,9 @@ impl Float {
         }
     }
 
-    /// `number` must be finite. One too small to be normal is taken for zero.
+    /// `number` must be finite.
     pub(crate) fn of(number: f64) -> Self {
-        Float::new(if number.is_normal() { number } else { 0.0 }, 0)
+        if number.is_subnormal() { Float::new(number * power_of_two(64), -64) } else { Float::new(number, 0) }
     }
 
     pub(crate) fn of_integer(number: &BigInt) -> Self {

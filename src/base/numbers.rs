@@ -3,6 +3,7 @@
 use std::ops::{AddAssign, Mul};
 
 use num_bigint::{BigInt, BigUint};
+use num_rational::Ratio;
 use num_traits::{One, Zero};
 
 use crate::base::float::Float;
@@ -16,6 +17,10 @@ pub(crate) trait Number: Clone + Zero + One {
         product.add_product(self, other);
         product
     }
+
+    /// Is called on a sum once it has all its terms.
+    #[inline]
+    fn complete(&mut self) {}
 
     /// The memory that the number takes beside its own size.
     fn heap_bytes(&self) -> usize {
@@ -82,6 +87,16 @@ impl Number for BigInt {
 
     fn heap_bytes(&self) -> usize {
         self.bits() as usize / 8
+    }
+}
+
+impl Number for Ratio<BigInt> {
+    fn add_product(&mut self, x: &Self, y: &Self) {
+        *self += x * y;
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.numer().heap_bytes() + self.denom().heap_bytes()
     }
 }
 

@@ -83,6 +83,7 @@ impl Circuit {
                     }
                 }
             }
+            total.complete();
             account.bytes += total.heap_bytes();
             totals.push(total);
         }
@@ -101,16 +102,37 @@ impl Circuit {
 
     /// For each literal, the total of the solutions that have it, given the [`totals`](Self::totals). That of
     /// the constant true is the total of all. Each is multiplied by `factor`.
-    pub(crate) fn shares<N: Number>(&self, mut totals: Vec<N>, factor: N, budget: &Budget) -> Result<Vec<N>> {
+    pub(crate) fn shares<N: Number>(&self, totals: Vec<N>, factor: N, budget: &Budget) -> Result<Vec<N>> {
+        let all = totals[self.root.index()].clone() * factor.clone();
+        let weights = totals[..self.literal_count].to_vec();
+        let mut shares = self.derivatives(totals, factor, budget)?;
+        let mut account = Account::new(budget, self.bytes())?;
+        for (share, weight) in shares.iter_mut().zip(weights) {
+            *share = share.times(&weight);
+            account.bytes += share.heap_bytes();
+            account.count_term()?;
+        }
+        shares[Lit::TRUE.index()] = all;
+        Ok(shares)
+    }
+
+    /// For each literal but the constants, the derivative of `factor` times the total by its weight, given the
+    /// [`totals`](Self::totals).
+    pub(crate) fn derivatives<N: Number>(
+        &self,
+        mut totals: Vec<N>,
+        factor: N,
+        budget: &Budget,
+    ) -> Result<Vec<N>> {
         let held: usize = totals.iter().map(N::heap_bytes).sum();
         let mut account = Account::new(budget, self.bytes() + 2 * self.len() * size_of::<N>() + held)?;
-        let all = totals[self.root.index()].clone() * factor.clone();
         // The derivative of the root's total by that of each node. It is complete once all later nodes are done.
         let mut derivatives = vec![N::zero(); self.len()];
         account.bytes += factor.heap_bytes();
         derivatives[self.root.index()] = factor;
         for terms in self.sums.iter().rev() {
-            let own = derivatives.pop().expect("a derivative for each node");
+            let mut own = derivatives.pop().expect("a derivative for each node");
+            own.complete();
             account.bytes -= own.heap_bytes() + totals.pop().expect("a total for each node").heap_bytes();
             for &[x, y] in terms {
                 for [input, other] in [[x, y], [y, x]] {
@@ -124,12 +146,6 @@ impl Circuit {
                 account.count_term()?;
             }
         }
-        let mut shares = Vec::with_capacity(self.literal_count);
-        for (derivative, weight) in derivatives.into_iter().zip(totals) {
-            shares.push(derivative * weight);
-            account.count_term()?;
-        }
-        shares[Lit::TRUE.index()] = all;
-        Ok(shares)
+        Ok(derivatives)
     }
 }

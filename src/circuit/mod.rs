@@ -104,6 +104,26 @@ impl Circuit {
         node.index().checked_sub(self.literal_count).map(|sum| &self.sums[sum])
     }
 
+    /// This circuit within `other`, where each literal is the node that `image` makes there. Terms that come to nothing go.
+    pub(crate) fn substituted(
+        &self,
+        mut other: Circuit,
+        mut image: impl FnMut(Lit, &mut Circuit) -> Node,
+    ) -> Circuit {
+        let mut images = vec![Node::ONE, Node::ZERO];
+        images.extend((2..self.literal_count).map(|literal| image(Lit::new(literal), &mut other)));
+        let mut kept = Vec::new();
+        for terms in self.sums.iter() {
+            let terms = terms.iter().map(|term| term.map(|input| images[input.index()]));
+            kept.clear();
+            kept.extend(terms.filter(|term| !term.contains(&Node::ZERO)));
+            images.push(other.sum(&kept));
+        }
+        let constant = image(Lit::TRUE, &mut other);
+        other.root = other.product([images[self.root.index()], constant]);
+        other.trimmed()
+    }
+
     /// The same circuit without the nodes that the root does not reach.
     pub(crate) fn trimmed(self) -> Circuit {
         let mut reached = vec![false; self.len()];

@@ -9,6 +9,7 @@ mod settings;
 mod stream;
 mod subject;
 mod values;
+mod weigher;
 
 use std::ffi::OsString;
 
@@ -30,6 +31,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<loading::Handover>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<values::Weights>()?;
+    module.add_class::<weigher::Weigher>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(loading::load, module)?)?;
     module.add_function(wrap_pyfunction!(loading::read, module)?)?;

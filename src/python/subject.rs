@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use aspcount::{Accuracy, AnswerSets, Listed, Options, Selection, Verdict};
+use aspcount::{Accuracy, AnswerSets, Listed, Options, Probabilities, Selection, Verdict};
 use pyo3::prelude::*;
 
 use super::calls::call;
 use super::settings::{Settings, assumptions};
 use super::stream::{Sink, Stream};
 use super::values::{DIGITS, Hex, Name, decimal, exception, hex, hex_fraction};
+use super::weigher::Weigher;
 use crate::command::{Scratch, write_all_new};
 
 #[pyclass(frozen, module = "aspcount._native")]
@@ -134,6 +135,7 @@ impl Subject {
         self.ask(python, settings, |subject, options| {
             subject
                 .weigh(&reporting(query), options)
+                .map(Probabilities::reduced)
                 .map(|found| shares(found.total, found.atoms, hex_fraction))
         })
     }
@@ -249,6 +251,18 @@ impl Subject {
         let narrowed =
             answer_sets(&self.0, &Options::default()).and_then(|all| all.assuming(&assumptions(literals)));
         Ok(Subject(narrowed.map_err(exception)?.into()))
+    }
+
+    fn weigher(
+        &self,
+        python: Python<'_>,
+        literals: Vec<(Name, bool)>,
+        is_logarithmic: bool,
+    ) -> PyResult<Weigher> {
+        self.ask(python, Settings::default(), move |subject, options| {
+            let weigher = answer_sets(subject, options)?.weigher(&assumptions(literals))?;
+            Ok(Weigher(if is_logarithmic { weigher.in_logarithms() } else { weigher }))
+        })
     }
 
     fn to_bytes(&self, python: Python<'_>) -> PyResult<Vec<u8>> {
