@@ -54,6 +54,8 @@ pub(crate) struct Tuning {
     pub(crate) lane_limbs: usize,
     /// Up to so many queries are weighed beside the total, in one pass and without a record.
     pub(crate) query_lanes: usize,
+    /// Under exact weights, tables keep a trace of up to so many bytes before they sum those.
+    pub(crate) exact_trace_bytes: usize,
     /// Sparse tables get this share of the effort of dense arrays to show that they are faster.
     pub(crate) sparse_trial: f64,
     /// The cells of an array that the vector kernel takes at once, and the most products that are left to the scalar one.
@@ -132,11 +134,12 @@ impl Default for Tuning {
             chain_limbs: 16,
             lane_limbs: 8,
             query_lanes: 3,
+            exact_trace_bytes: 256 << 20,
             sparse_trial: 0.125,
             block_cells: 512,
             scalar_products: 64,
             task_products: 1 << 16,
-            kept_array_bytes: 192 << 20,
+            kept_array_bytes: 96 << 20,
             kept_peaks: 4.0,
             first_turn: 200_000,
             small_part: 16,

@@ -76,6 +76,10 @@ impl Trace {
         &self.steps
     }
 
+    pub(crate) fn into_steps(self) -> impl Iterator<Item = Step> {
+        self.steps.into_iter()
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.bytes
     }

@@ -9,6 +9,9 @@ use crate::base::budget::Budget;
 use crate::base::float::Float;
 use crate::theory::{Lit, Numbers, Weighed, Weighing};
 
+/// Up to so many queries, a pass up for each takes no longer than one up and one back.
+const ONE_BY_ONE: usize = 2;
+
 impl Circuit {
     /// One row with a lane for each query. `minus` is the literal that stands for -1, if the circuit has differences.
     /// Where those cancel in floating point, they are taken exactly.
@@ -44,8 +47,11 @@ impl Circuit {
             Some((own, weight)) if *own == literal => weight.clone(),
             _ => weights.get(literal.index()).cloned().unwrap_or_else(N::one),
         };
-        if queries.is_empty() {
-            return Ok(vec![self.total(&weight, budget)?]);
+        // A pass back needs the totals of all nodes at once. In a long chain of integers, those take quadratic memory.
+        if queries.len() <= ONE_BY_ONE {
+            let share =
+                |query: &Lit| self.total(&|own| if own == !*query { N::zero() } else { weight(own) }, budget);
+            return [Lit::TRUE].iter().chain(queries).map(share).collect();
         }
         let shares = self.shares(self.totals(&weight, budget)?, N::one(), budget)?;
         Ok([Lit::TRUE].iter().chain(queries).map(|literal| shares[literal.index()].clone()).collect())

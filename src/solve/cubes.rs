@@ -74,20 +74,30 @@ impl<'a> Cubes<'a> {
     pub(super) fn refine(&mut self, layout: &Layout, density: Density, memory: usize) -> bool {
         let depth = self.current().len() + 1;
         let is_in_reach = layout.bytes(density) < memory as f64 * f64::from(1 << DEEPEST);
-        let is_split = self.depth.is_some() && depth <= DEEPEST && is_in_reach && self.split(layout);
+        let is_split = is_in_reach && self.split(layout);
         if is_split {
             self.depth = Some(depth);
         }
         is_split
     }
 
-    fn split(&mut self, layout: &Layout) -> bool {
+    /// The two cubes into which the current one can be split, if it can.
+    pub(super) fn halves(&self, layout: &Layout) -> Option<[Vec<Lit>; 2]> {
+        if self.depth.is_none() || self.current().len() >= DEEPEST {
+            return None;
+        }
         // Under projection, two cubes that differ in a hidden variable could show the same.
-        let may_fix = |literal: Lit| self.job.counts(literal.var());
-        let Some((literal, _)) = layout.best_condition(self.current(), may_fix) else { return false };
-        let cube = self.pending.pop().expect("it is the current one");
-        self.pending.extend([!literal, literal].map(|literal| [&cube[..], &[literal]].concat()));
-        true
+        let (literal, _) = layout.best_condition(self.current(), |literal| self.job.counts(literal.var()))?;
+        Some([!literal, literal].map(|literal| [self.current(), &[literal]].concat()))
+    }
+
+    pub(super) fn replace_by(&mut self, halves: [Vec<Lit>; 2]) {
+        self.pending.pop();
+        self.pending.extend(halves);
+    }
+
+    fn split(&mut self, layout: &Layout) -> bool {
+        self.halves(layout).map(|halves| self.replace_by(halves)).is_some()
     }
 }
 

@@ -11,7 +11,7 @@ mod traversal;
 mod turns;
 mod view;
 
-pub(crate) use dense::Contraction;
+pub(crate) use dense::{Contraction, Workshop};
 pub(crate) use gauge::{Density, Gauge};
 pub(crate) use layout::Layout;
 pub(crate) use planner::{Planner, STYLES};

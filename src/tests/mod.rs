@@ -24,6 +24,7 @@ mod scaling;
 pub(crate) mod settings;
 mod subjects;
 mod values;
+mod weighing;
 mod wordings;
 mod writing;
 

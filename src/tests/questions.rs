@@ -13,18 +13,18 @@ use crate::{
     Assumption, Atom, Body, Float, Fraction, Head, Literal, Method, Options, Program, Verdict, Weights,
 };
 
-type Shown = BTreeSet<Vec<u8>>;
+pub(super) type Shown = BTreeSet<Vec<u8>>;
 
 /// A program whose names have conditions, are shared or hidden, and that may have a projection statement.
 #[derive(Clone, Debug)]
-struct Case {
+pub(super) struct Case {
     sketch: Sketch,
-    outputs: Vec<(u8, Vec<(u8, bool)>)>,
+    pub(super) outputs: Vec<(u8, Vec<(u8, bool)>)>,
     projection: Option<Vec<u8>>,
     assumed: Vec<(u8, bool)>,
 }
 
-fn cases(atoms: usize) -> impl Strategy<Value = Case> {
+pub(super) fn cases(atoms: usize) -> impl Strategy<Value = Case> {
     let literal = || (0u8..60, prop::bool::weighted(0.7));
     let condition = prop_oneof![4 => vec(literal(), 1..2), 1 => vec(literal(), 0..4)];
     (
@@ -36,12 +36,12 @@ fn cases(atoms: usize) -> impl Strategy<Value = Case> {
         .prop_map(|(sketch, outputs, projection, assumed)| Case { sketch, outputs, projection, assumed })
 }
 
-fn name(number: u8) -> String {
+pub(super) fn name(number: u8) -> String {
     format!("{}n{number}", if number == 9 { "_" } else { "" })
 }
 
 impl Case {
-    fn build(&self) -> (Program, Vec<Assumption>) {
+    pub(super) fn build(&self) -> (Program, Vec<Assumption>) {
         let mut program = self.sketch.build_unnamed();
         let count = program.atom_count();
         let atom = |number: u8| Atom::new(number as usize % count);
@@ -70,7 +70,7 @@ fn shown(program: &Program, set: u32) -> Shown {
 }
 
 /// What the optimal answer sets under the assumptions show, in ascending order.
-fn expected(program: &Program, assumptions: &[Assumption], project: bool) -> Vec<Shown> {
+pub(super) fn expected(program: &Program, assumptions: &[Assumption], project: bool) -> Vec<Shown> {
     let mut sets = optimal_answer_sets(program).0;
     sets.retain(|&set| {
         assumptions.iter().all(|assumed| shown(program, set).contains(assumed.name()) == assumed.holds())

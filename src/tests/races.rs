@@ -237,10 +237,10 @@ fn each_engine_answers_alone() {
 
 #[test]
 fn the_usual_settings_of_the_tests_take_every_special_path_of_the_counters() {
-    let seen = seen_in(2000, (products(), any_engine()), |(sketches, options)| {
+    let seen = seen_in(4000, (products(), any_engine()), |(sketches, options)| {
         Ok(Some(check(side_by_side(&sketches), Asked::Count, &options)??))
     });
-    for path in [Path::TableCubes, Path::Ceilings, Path::Dominance, Path::HandOver] {
+    for path in [Path::TableCubes, Path::Ceilings, Path::Dominance, Path::HandOver, Path::DenseArrays] {
         assert!(seen.contains(&path.to_string()), "{path} is not among {seen:?}");
     }
 }

@@ -65,6 +65,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 chain_limbs: either(rng, 0, usual.chain_limbs),
                 lane_limbs: either(rng, 1, 2),
                 query_lanes: one_of(rng, &[0, usual.query_lanes, 20]),
+                exact_trace_bytes: one_of(rng, &[0, 500, usual.exact_trace_bytes]),
                 sparse_trial: either(rng, 0.0, f64::INFINITY),
                 block_cells: one_of(rng, &[1, 4, usual.block_cells]),
                 scalar_products: either(rng, 0, usual.scalar_products),

@@ -11,8 +11,14 @@ use crate::base::monitor::Path;
 use crate::base::pause::{pause, resume};
 use crate::solve::Answer;
 use crate::solve::cubes::Cubes;
-use crate::tables::{Contraction, Density, Layout};
-use crate::theory::Job;
+use crate::tables::{Contraction, Density, Layout, Workshop};
+use crate::theory::{Job, Lit};
+
+/// Arrays that take more run in cubes even if they fit, where that saves more on fresh pages than it adds in sums.
+const COMFORTABLE_BYTES: f64 = 60e6;
+
+/// The effort of a fresh byte. In a virtual machine, pages took three times as long as the sums on arrays of 130 MB.
+const BYTE_EFFORT: f64 = 0.15;
 
 /// The answer, unless the arrays do not fit even in cubes, or the numbers in one lie too far apart for a shared exponent.
 /// `whole` is the contraction of `first` without a cube, if that has been planned already.
@@ -23,13 +29,29 @@ pub(super) async fn on_arrays(
     link: &Link,
 ) -> Result<Option<Answer>, Halt> {
     let (mut layout, mut newest) = (Arc::clone(first), Arc::clone(first));
-    let mut cubes = Cubes::new(job);
+    let (mut cubes, mut workshop) = (Cubes::new(job), Workshop::new(job));
     'layouts: loop {
         let fixed = cubes.next(&layout);
         let planned = whole.take().filter(|_| fixed.is_empty());
         let Some(contraction) = planned.or_else(|| layout.contraction(&fixed, job)) else { return Ok(None) };
         let (effort, started_at) = (contraction.effort(job), job.budget.effort());
-        let mut arrays = pin!(contraction.run(job));
+        let bytes = contraction.bytes(job);
+        let is_cheaper = |halves: &[Vec<Lit>; 2]| {
+            let [Some(first), Some(second)] = halves.each_ref().map(|half| layout.contraction(half, job))
+            else {
+                return false;
+            };
+            let saved = bytes - first.bytes(job).max(second.bytes(job));
+            (first.effort(job) + second.effort(job) - effort) * (1.0 + cubes.later()) < BYTE_EFFORT * saved
+        };
+        if bytes > COMFORTABLE_BYTES
+            && let Some(halves) = cubes.halves(&layout).filter(is_cheaper)
+        {
+            cubes.replace_by(halves);
+            job.budget.pause_if_due().await;
+            continue;
+        }
+        let mut arrays = pin!(contraction.run(&mut workshop));
         let outcome = loop {
             if let Poll::Ready(outcome) = resume(arrays.as_mut()) {
                 break outcome;

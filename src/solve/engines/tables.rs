@@ -24,7 +24,7 @@ pub(super) const RESTART: f64 = 0.8;
 const DOUBT: f64 = 100.0;
 
 /// Sparse tables show nothing of their density in less effort than this.
-const SHORTEST_TRIAL: f64 = 1e6;
+const SHORTEST_TRIAL: f64 = 2.5e6;
 
 /// The forecast is renewed when the effort has grown by this factor, which is enough for nodes to finish in between.
 const REVIEW: f64 = 1.3;
@@ -51,11 +51,10 @@ pub(in crate::solve) async fn run(
             Settings { passes: options.passes, fixed: &fixed, gauge: Some(&gauge), ..Settings::default() };
         let mut forecast = Forecast::new(&layout, density, link.budget.effort());
         let dense = may_try_arrays.then(|| layout.contraction(&[], job)).flatten();
+        let dense_effort = dense.as_ref().map_or(f64::INFINITY, |dense| dense.effort(job));
         let mut tables = Box::pin(layout.run(shape(options), job, settings));
         let outcome = loop {
-            if let Some(effort) = dense.as_ref().map(|dense| dense.effort(job))
-                && forecast.is_slower_than(effort, job.tuning.sparse_trial)
-            {
+            if dense.is_some() && forecast.is_slower_than(dense_effort, job.tuning.sparse_trial) {
                 drop(tables);
                 if let Some(answer) = on_arrays(&layout, dense, job, &link).await? {
                     return Ok(Finding::Answer(Box::new(answer)));
@@ -73,7 +72,7 @@ pub(in crate::solve) async fn run(
                 report.has_layout = true;
                 report.outlook = if forecast.is_refuted { Outlook::Doubtful } else { Outlook::Unknown };
                 report.done = cubes.done(gauge.done());
-                report.effort_left = forecast.left() + cubes.later() * forecast.expected;
+                report.effort_left = dense_effort.min(forecast.left() + cubes.later() * forecast.expected);
             });
             pause().await;
             let effort = link.budget.effort() as f64;

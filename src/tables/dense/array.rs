@@ -3,10 +3,12 @@
 //! Invariant: the axes of every array ascend, and the last is the innermost. So any two arrays have the axes that they share
 //! in the same order, and the cells for all values of the innermost axes lie side by side.
 
+use std::ops::{Deref, DerefMut};
+
 use smallvec::SmallVec;
 
 use crate::base::budget::Reservation;
-use crate::base::float::{Float, power_of_two};
+use crate::base::float::Float;
 
 /// A group of variables, or the state of a long constraint between two of its terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,15 +41,30 @@ pub(super) struct Array<'a> {
     pub(super) spread: Spread,
 }
 
-/// Numbers that count against the budget.
+/// Numbers that count against the budget. They may have taken over the room of a larger array.
 pub(super) struct Cells<'a> {
-    pub(super) numbers: Vec<f64>,
+    pub(super) room: Vec<f64>,
+    pub(super) len: usize,
     pub(super) _memory: Reservation<'a>,
+}
+
+impl Deref for Cells<'_> {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.room[..self.len]
+    }
+}
+
+impl DerefMut for Cells<'_> {
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.room[..self.len]
+    }
 }
 
 impl Array<'_> {
     pub(super) fn get(&self, cell: usize) -> Float {
-        Float::of(self.cells.numbers[cell]).shifted(self.exponent)
+        Float::of(self.cells[cell]).shifted(self.exponent)
     }
 }
 
@@ -82,12 +99,5 @@ impl Spread {
     pub(super) fn exponents(self) -> [i64; 2] {
         let exponent = |upper: u32| i64::from(upper >> 20) - 1023;
         if self.greatest == 0 { [0, 0] } else { [exponent(self.least), exponent(self.greatest) + 1] }
-    }
-
-    /// The factor that puts 1 into the middle of the magnitudes, and its exponent.
-    pub(super) fn centring(self) -> (f64, i64) {
-        let [least, greatest] = self.exponents();
-        let exponent = -(least + greatest) / 2;
-        (power_of_two(exponent), exponent)
     }
 }

@@ -91,7 +91,7 @@ pub(super) fn one_by_one(sides: [&Array<'_>; 2], all: &[Axis], axes: &[Axis], ce
     cells.fill(0.0);
     for _ in 0..volume(all) as usize {
         let [left, right, cell] = odometer.positions;
-        cells[cell] += sides[0].cells.numbers[left] * sides[1].cells.numbers[right];
+        cells[cell] += sides[0].cells[left] * sides[1].cells[right];
         odometer.advance();
     }
 }
@@ -107,7 +107,7 @@ struct Side<'s> {
 impl<'s> Side<'s> {
     fn new(array: &'s Array<'_>, inner: &[Axis], products: f64) -> Self {
         let own: Axes = inner.iter().copied().filter(|axis| array.axes.contains(axis)).collect();
-        let (cells, run, block) = (&array.cells.numbers[..], volume(&own) as usize, volume(inner) as usize);
+        let (cells, run, block) = (&array.cells[..], volume(&own) as usize, volume(inner) as usize);
         if run == block || run == 1 {
             return Side { cells: cells.into(), run, positions: Vec::new() };
         }

@@ -19,14 +19,18 @@ use num_traits::{One, Signed, Zero};
 
 use self::passes::Pass;
 pub(crate) use self::plan::Contraction;
-use self::workshop::Stop;
+pub(crate) use self::workshop::Workshop;
+use self::workshop::{Rounding, Stop};
 use super::Tabled;
 use crate::base::float::Float;
 use crate::base::halt::Halt;
 use crate::base::monitor::Path;
 use crate::base::value::Value;
 use crate::graph::Network;
-use crate::theory::{Job, Numbers, Weighed};
+use crate::theory::{Job, Lit, Numbers, Weighed};
+
+/// Two bounds that differ by this share or less are as good as a float that has been through a few sums.
+const TOLERANCE: f64 = 1e-14;
 
 impl Contraction {
     /// Whether `job` can be done on arrays at all.
@@ -48,25 +52,24 @@ impl Contraction {
     }
 
     /// The result, unless the numbers in one array lie too far apart for a shared exponent.
-    pub(crate) async fn run(&self, job: Job<'_>) -> Result<Option<Tabled>, Halt> {
-        match self.tabulate(job).await {
+    pub(crate) async fn run(&self, workshop: &mut Workshop<'_>) -> Result<Option<Tabled>, Halt> {
+        match self.tabulate(workshop).await {
             Ok(tabled) => Ok(Some(tabled)),
             Err(Stop::OutOfRange) => Ok(None),
             Err(Stop::Halt(halt)) => Err(halt),
         }
     }
 
-    async fn tabulate(&self, job: Job<'_>) -> Result<Tabled, Stop> {
-        let count = async || Ok::<_, Stop>(Pass::new(self, None, &[], job).lanes().await?[0]);
+    async fn tabulate(&self, workshop: &mut Workshop<'_>) -> Result<Tabled, Stop> {
         let mut tabled = Tabled { largest_table: self.largest_array(), ..Tabled::default() };
-        let count = match job.weighing {
-            None => BigUint::from(count().await?.to_f64() as u64),
+        let count = match workshop.job.weighing {
+            None => BigUint::from(self.lanes(None, &[], workshop).await?[0].to_f64() as u64),
             Some(weighing) => {
-                let lanes =
-                    Pass::new(self, weighing.floats.as_deref(), &weighing.queries, job).lanes().await?;
+                let lanes = self.lanes(weighing.floats.as_deref(), &weighing.queries, workshop).await?;
                 // Solutions can weigh nothing together, unless all weights are positive.
                 let has_solution = !lanes[0].is_zero()
-                    || !weighing.integers.iter().all(Signed::is_positive) && !count().await?.is_zero();
+                    || !weighing.integers.iter().all(Signed::is_positive)
+                        && !self.lanes(None, &[], workshop).await?[0].is_zero();
                 tabled.weighed =
                     has_solution.then(|| Weighed { lanes: lanes.len(), numbers: Numbers::Floats(lanes) });
                 u8::from(has_solution).into()
@@ -77,9 +80,30 @@ impl Contraction {
         }
         Ok(tabled)
     }
+
+    /// The total and the shares. Where small cells had to be rounded, a bound from each side shows that this is harmless.
+    async fn lanes(
+        &self,
+        weights: Option<&[Float]>,
+        queries: &[Lit],
+        workshop: &mut Workshop<'_>,
+    ) -> Result<Vec<Float>, Stop> {
+        let has_negative = weights.into_iter().flatten().any(|&weight| weight < Float::zero());
+        workshop.rounding = if has_negative { Rounding::Never } else { Rounding::Down };
+        workshop.has_rounded = false;
+        let lower = Pass::new(self, weights, queries, workshop).lanes().await?;
+        if !workshop.has_rounded {
+            return Ok(lower);
+        }
+        workshop.rounding = Rounding::Up;
+        let upper = Pass::new(self, weights, queries, workshop).lanes().await?;
+        let is_tight =
+            lower.iter().zip(upper).all(|(&lower, upper)| upper <= lower * Float::of(1.0 + TOLERANCE));
+        if is_tight { Ok(lower) } else { Err(Stop::OutOfRange) }
+    }
 }
 
 /// The weight of a literal where there may be none.
-fn weight_of(weights: Option<&[Float]>, literal: crate::theory::Lit) -> Float {
+fn weight_of(weights: Option<&[Float]>, literal: Lit) -> Float {
     weights.map_or(Float::one(), |weights| weights[literal.index()])
 }

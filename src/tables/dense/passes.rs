@@ -15,12 +15,12 @@ use super::workshop::{Stop, Workshop};
 use crate::base::float::Float;
 use crate::theory::{Job, Lit};
 
-pub(super) struct Pass<'a> {
-    plan: &'a Contraction,
-    weights: Option<&'a [Float]>,
-    queries: &'a [Lit],
+pub(super) struct Pass<'p, 'a> {
+    plan: &'p Contraction,
+    weights: Option<&'p [Float]>,
+    queries: &'p [Lit],
     job: Job<'a>,
-    workshop: Workshop<'a>,
+    workshop: &'p mut Workshop<'a>,
     /// For each array, whether the weights of a query are below it, and whether that is so for the other side of its step.
     has_query: Vec<bool>,
     is_needed_later: Vec<bool>,
@@ -29,13 +29,14 @@ pub(super) struct Pass<'a> {
     room: f64,
 }
 
-impl<'a> Pass<'a> {
+impl<'p, 'a> Pass<'p, 'a> {
     pub(super) fn new(
-        plan: &'a Contraction,
-        weights: Option<&'a [Float]>,
-        queries: &'a [Lit],
-        job: Job<'a>,
+        plan: &'p Contraction,
+        weights: Option<&'p [Float]>,
+        queries: &'p [Lit],
+        workshop: &'p mut Workshop<'a>,
     ) -> Self {
+        let job = workshop.job;
         let count = plan.root() + 1;
         let (mut has_query, mut is_needed_later) = (vec![false; count], vec![false; count]);
         for &query in queries {
@@ -48,8 +49,8 @@ impl<'a> Pass<'a> {
             }
         }
         let room = job.tuning.kept_array_bytes as f64 + job.tuning.kept_peaks * plan.peak_bytes();
-        let room = room.min(job.budget.memory() as f64 / 4.0);
-        let (workshop, kept) = (Workshop::new(job), vec![None; count]);
+        let room = room.min(job.budget.memory() as f64 / 3.0);
+        let kept = vec![None; count];
         Pass { plan, weights, queries, job, workshop, has_query, is_needed_later, kept, room }
     }
 
@@ -60,7 +61,7 @@ impl<'a> Pass<'a> {
             return Ok(vec![Float::zero(); 1 + self.queries.len()]);
         }
         // Arrays that cannot fit fail before any work.
-        self.workshop.reserve(plan.peak_bytes())?;
+        self.workshop.reserve(plan.bytes(self.job))?;
         if self.queries.is_empty() {
             return Ok(vec![self.inside(plan.root()).await?.get(0)]);
         }

@@ -3,6 +3,7 @@
 //! Invariant: each leaf is below the root once, and an axis is summed out by the first step that has all its leaves below it.
 //! So the total is right whatever the order, and the decomposition only keeps the arrays small.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -47,9 +48,10 @@ pub(super) struct Step {
 struct Piece {
     volume_bits: u64,
     axes: Axes,
+    /// The newest is first, so that many of one scope are multiplied in a chain, which holds the fewest at once.
+    array: Reverse<usize>,
     /// For each axis, how many of its leaves are below.
     met: SmallVec<[u32; 4]>,
-    array: usize,
 }
 
 impl Contraction {
@@ -79,7 +81,7 @@ impl Contraction {
                     volume_bits: volume(&axes).to_bits(),
                     met: smallvec::smallvec![1; axes.len()],
                     axes,
-                    array,
+                    array: Reverse(array),
                 }
             });
             let mut pieces: BTreeSet<Piece> = children.chain(own).collect();
@@ -119,7 +121,7 @@ impl Contraction {
         let (axes, met): (Axes, _) = open.unzip();
         self.effort += STEP_EFFORT + PRODUCT_EFFORT * volume(&all);
 
-        let mut sides: SmallVec<[usize; 2]> = sides.iter().flatten().map(|side| side.array).collect();
+        let mut sides: SmallVec<[usize; 2]> = sides.iter().flatten().map(|side| side.array.0).collect();
         let surplus = |array: usize| self.peak(array) - volume(self.axes(array));
         sides.sort_by(|&a, &b| surplus(b).total_cmp(&surplus(a)));
         let (mut held, mut peak) = (0.0, 0f64);
@@ -128,7 +130,7 @@ impl Contraction {
             held += volume(self.axes(side));
         }
         self.steps.push(Step { sides, axes: axes.clone(), peak: peak.max(held + volume(&axes)) });
-        Piece { volume_bits: volume(&axes).to_bits(), axes, met, array: self.root() }
+        Piece { volume_bits: volume(&axes).to_bits(), axes, met, array: Reverse(self.root()) }
     }
 
     pub(super) fn root(&self) -> usize {
@@ -148,7 +150,17 @@ impl Contraction {
         self.step(array).map_or_else(|| volume(self.axes(array)), |step| step.peak)
     }
 
-    /// The least memory that a run takes.
+    /// About the memory that a run takes.
+    pub(crate) fn bytes(&self, job: Job<'_>) -> f64 {
+        let all = || 8.0 * self.steps.iter().map(|step| volume(&step.axes)).sum::<f64>();
+        match job.weighing.map_or(0, |weighing| weighing.queries.len()) {
+            0 => self.peak_bytes(),
+            1 => 1.5 * self.peak_bytes(),
+            _ => all().min((2.0 + job.tuning.kept_peaks) * self.peak_bytes()),
+        }
+    }
+
+    /// The memory that the total takes.
     pub(super) fn peak_bytes(&self) -> f64 {
         8.0 * self.peak(self.root())
     }

@@ -94,7 +94,7 @@ impl<'a> Run<'a> {
             factors: Mutex::default(),
             may_use_threads: matches!(mode, Mode::Count)
                 || job.weighing.is_some() && settings.passes == Passes::One,
-            record: Record::new(weighing, job.budget),
+            record: Record::new(weighing, job),
             views: Mutex::default(),
         }
     }
