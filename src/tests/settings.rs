@@ -67,7 +67,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 query_lanes: one_of(rng, &[0, usual.query_lanes, 20]),
                 exact_trace_bytes: one_of(rng, &[0, 500, usual.exact_trace_bytes]),
                 sparse_trial: either(rng, 0.0, f64::INFINITY),
-                block_cells: one_of(rng, &[1, 4, usual.block_cells]),
+                block_cells: one_of(rng, &[1, 4, 32, usual.block_cells]),
                 scalar_products: either(rng, 0, usual.scalar_products),
                 task_products: either(rng, 2, usual.task_products),
                 kept_array_bytes: one_of(rng, &[0, 100, usual.kept_array_bytes]),

@@ -18,7 +18,7 @@ use crate::theory::{Job, Lit};
 const COMFORTABLE_BYTES: f64 = 60e6;
 
 /// The effort of a fresh byte. In a virtual machine, pages took three times as long as the sums on arrays of 130 MB.
-const BYTE_EFFORT: f64 = 0.15;
+const BYTE_EFFORT: f64 = 0.06;
 
 /// The answer, unless the arrays do not fit even in cubes, or the numbers in one lie too far apart for a shared exponent.
 /// `whole` is the contraction of `first` without a cube, if that has been planned already.

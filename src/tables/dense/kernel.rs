@@ -13,7 +13,7 @@ use crate::base::instructions::Instructions;
 use crate::base::tuning::Tuning;
 
 /// A side is spread out once and for all if it then has at most this many cells.
-const MOST_SPREAD_OUT: usize = 1 << 14;
+const MOST_SPREAD_OUT: usize = 1 << 17;
 
 /// Counts through the values of some axes, the last fastest, and keeps up the position in each of `N` arrays.
 #[derive(Clone)]
@@ -102,6 +102,20 @@ struct Side<'s> {
     run: usize,
     /// For each cell of a block, its position in a run. Empty if a run is a block, or a single cell.
     positions: Vec<u32>,
+    /// So many cells in a row, from 1 to 8, are all one cell of the run or follow each other there.
+    stretch: usize,
+}
+
+/// Spreads a `run` out over a `block`, `STRETCH` cells at a time.
+#[inline(always)]
+fn spread_out<const STRETCH: usize>(run: &[f64], positions: &[u32], block: &mut [f64]) {
+    let stretches = block.as_chunks_mut::<STRETCH>().0.iter_mut().zip(positions.as_chunks::<STRETCH>().0);
+    if positions[1] == 0 {
+        stretches.for_each(|(cells, positions)| *cells = [run[positions[0] as usize]; STRETCH]);
+    } else {
+        stretches
+            .for_each(|(cells, positions)| cells.copy_from_slice(&run[positions[0] as usize..][..STRETCH]));
+    }
 }
 
 impl<'s> Side<'s> {
@@ -109,16 +123,23 @@ impl<'s> Side<'s> {
         let own: Axes = inner.iter().copied().filter(|axis| array.axes.contains(axis)).collect();
         let (cells, run, block) = (&array.cells[..], volume(&own) as usize, volume(inner) as usize);
         if run == block || run == 1 {
-            return Side { cells: cells.into(), run, positions: Vec::new() };
+            return Side { cells: cells.into(), run, positions: Vec::new(), stretch: 1 };
         }
         let positions = positions(inner, &own);
-        let spread_out = cells.len() / run * block;
-        if spread_out > MOST_SPREAD_OUT || spread_out as f64 > products / 2.0 {
-            return Side { cells: cells.into(), run, positions };
+        let all_blocks = cells.len() / run * block;
+        if all_blocks > MOST_SPREAD_OUT || all_blocks as f64 > products / 8.0 {
+            let is_had = |axis: &Axis| own.contains(axis);
+            let mut innermost = inner.iter().rev().filter(|axis| axis.size > 1).peekable();
+            let has_last = innermost.peek().is_some_and(|&axis| is_had(axis));
+            let alike: usize = innermost
+                .take_while(|&axis| is_had(axis) == has_last)
+                .map(|axis| axis.size as usize)
+                .product();
+            return Side { cells: cells.into(), run, positions, stretch: 1 << alike.trailing_zeros().min(3) };
         }
         let blocks =
             cells.chunks(run).flat_map(|run| positions.iter().map(|&position| run[position as usize]));
-        Side { cells: blocks.collect(), run: block, positions: Vec::new() }
+        Side { cells: blocks.collect(), run: block, positions: Vec::new(), stretch: 1 }
     }
 
     /// The block for the run of this `number`. It is made in `spare` unless it is there already.
@@ -138,8 +159,11 @@ impl<'s> Side<'s> {
                     *pair = [cell; 2];
                 }
             } else {
-                for (cell, &position) in spare.cells.iter_mut().zip(&self.positions) {
-                    *cell = run[(position as usize).min(run.len() - 1)];
+                match self.stretch {
+                    8 => spread_out::<8>(run, &self.positions, &mut spare.cells),
+                    4 => spread_out::<4>(run, &self.positions, &mut spare.cells),
+                    2 => spread_out::<2>(run, &self.positions, &mut spare.cells),
+                    _ => spread_out::<1>(run, &self.positions, &mut spare.cells),
                 }
             }
         }

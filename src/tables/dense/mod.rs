@@ -12,6 +12,8 @@ mod kernel;
 mod leaves;
 mod passes;
 mod plan;
+#[cfg(test)]
+mod tests;
 mod workshop;
 
 use num_bigint::BigUint;
