@@ -23,7 +23,7 @@ Observation = tuple[tuple[str, bool], ...]
 
 def observe(worlds: aspcount.AnswerSets, days: int) -> Counter[Observation]:
     """How often each combination of effects is seen."""
-    weights = aspcount.Weights(" ".join(f"{chance}::{cause}." for cause, chance in zip(CAUSES, TRUTH)))
+    weights = dict(zip(CAUSES, TRUTH))
     draws = ({str(atom) for atom in world} for world in worlds.sample(days, weights=weights))
     return Counter(tuple((effect, effect in world) for effect in EFFECTS) for world in draws)
 
