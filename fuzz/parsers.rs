@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use aspcount::{
-    AnswerSets, Assumption, Csp, Formula, Input, Method, Options, Program, Selection, SliceCount, Sources,
+    AnswerSets, Assumption, Csp, Files, Formula, Input, Method, Options, Program, Selection, SliceCount, Sources,
     Subject, TreeDecomposition, Weights,
 };
 
@@ -65,6 +65,11 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
                 assert!(Input::includes(&text).iter().all(|include| text[include.span.start] == b'"'));
                 Sources::naming(text.split(|&byte| byte == b'.'));
             }
+        }
+        "probabilistic" => {
+            let mut files = Files::default();
+            files.add_text("fuzzed.pl", bytes)?;
+            files.into_sources()?.read_queries()?;
         }
         "compiled" => {
             _ = AnswerSets::read(bytes);

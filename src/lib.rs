@@ -29,6 +29,7 @@ mod decompose;
 mod estimate;
 mod graph;
 mod inspect;
+mod probabilistic;
 mod problems;
 mod program;
 mod read;
@@ -71,5 +72,5 @@ pub use problems::{
 pub use program::{Assumption, Atom, Body, External, Head, Literal, Minimize, Output, Program, Rule};
 pub use read::{Fraction, Include, Input};
 pub use solve::{Method, Options, Statistics};
-pub use subject::{Files, Handover, Loaded, Sources, Subject};
+pub use subject::{Credal, Files, Handover, Loaded, Sources, Subject};
 pub use tables::{Counterwitnesses, Passes};

@@ -16,7 +16,18 @@ from ._loading import attach, ground, load
 from ._native import VERSION
 from ._program import Program
 from ._progress import Progress
-from ._results import Costs, Explanation, Interval, Likeliest, Marginals, Optimum, Probabilities, Ranked, Verdict
+from ._results import (
+    Costs,
+    Credal,
+    Explanation,
+    Interval,
+    Likeliest,
+    Marginals,
+    Optimum,
+    Probabilities,
+    Ranked,
+    Verdict,
+)
 from ._settings import Limits, Options
 from ._weigher import Weigher
 from ._weights import Weights
@@ -28,6 +39,7 @@ _clingo.mend()
 __all__ = [
     "AnswerSets",
     "Costs",
+    "Credal",
     "Decomposition",
     "Error",
     "Explanation",

@@ -31,8 +31,9 @@ def ground_sources(sources: _native.Sources, constants: Mapping[str, object] | N
         files = sources.hand_over(os.path.abspath(folder))
 
         def listen(code: clingo.MessageCode, message: str) -> None:
-            heard = errors if code == clingo.MessageCode.RuntimeError else remarks
-            heard.append(files.with_original_names(message.rstrip()))
+            text = files.with_original_names(message.rstrip())
+            has_become_error = text.count(": error: ") > message.count(": error: ")
+            (errors if code == clingo.MessageCode.RuntimeError or has_become_error else remarks).append(text)
 
         output = Path(folder, "program.aspif")
         control = None
@@ -55,6 +56,8 @@ def ground_sources(sources: _native.Sources, constants: Mapping[str, object] | N
         finally:
             # That closes its file.
             del control
+    if errors:
+        raise InputError("\n".join(errors))
     for remark in remarks:
         warn(remark)
     return text

@@ -16,9 +16,20 @@ from ._answer_sets import AnswerSets
 from ._arguments import flag, real, whole
 from ._decomposition import Decomposition, read_decomposition
 from ._pickling import VERSION, check_version
-from ._results import Costs, Explanation, Interval, Likeliest, Marginals, Optimum, Probabilities, Ranked, Verdict
+from ._results import (
+    Costs,
+    Credal,
+    Explanation,
+    Interval,
+    Likeliest,
+    Marginals,
+    Optimum,
+    Probabilities,
+    Ranked,
+    Verdict,
+)
 from ._settings import Options, Settings
-from ._values import Atom, fraction_of, names_of, symbols_of
+from ._values import Atom, fraction_of, name_of, names_of, symbol_of, symbols_of
 from ._weights import WeightsLike
 
 if TYPE_CHECKING:
@@ -92,16 +103,20 @@ class Program:
         epsilon: float = 0.1,
         delta: float = 0.05,
         *,
+        query: Atom | None = None,
         weights: WeightsLike | None = None,
         **options: Unpack[Options],
     ) -> Interval:
         """Bounds on the count, or the weighted count, that are wrong with probability at most `delta`.
 
+        With a `query`, they are on the probability of that atom.
         It ends once both are within a factor 1 + `epsilon` of the estimate. At a limit it returns the bounds so far.
         """
         with Settings(options, weights=weights) as settings:
-            bounds, estimate, exact, least, best, stop = self._subject(settings, reports_shown=False).estimate(
-                real("epsilon", epsilon), real("delta", delta), settings
+            name = None if query is None else name_of(query, "query")
+            subject = self._subject(settings, [name] if name else [], reports_shown=False)
+            bounds, estimate, exact, least, best, stop = subject.estimate(
+                real("epsilon", epsilon), real("delta", delta), name, settings
             )
         return Interval(
             estimate=None if estimate is None else Decimal(estimate),
@@ -203,13 +218,32 @@ class Program:
         exact: bool = True,
         **options: Unpack[Options],
     ) -> Probabilities[Fraction] | Probabilities[Decimal]:
-        """As `AnswerSets.weigh`. With a `query`, all that it and the constraints do not depend on is dropped."""
+        """As `AnswerSets.weigh`. With a `query`, all that it and the constraints do not depend on is dropped.
+
+        A probabilistic program has its own probabilities, queries and evidence.
+        """
         names = None if query is None else names_of(query, "query")
         with Settings(options, weights=weights) as settings:
             return _questions.weigh(self._subject(settings, names or (), names is None), names, exact, settings)
 
+    def credal(
+        self,
+        weights: WeightsLike | None = None,
+        *,
+        query: Atom | Iterable[Atom] | None = None,
+        **options: Unpack[Options],
+    ) -> Credal:
+        """The lower and the upper probability of each atom that `weigh` reports, where a world has several answer sets."""
+        names = None if query is None else names_of(query, "query")
+        with Settings(options, weights=weights) as settings:
+            found = self._subject(settings, names or (), names is None).credal(names, settings)
+        return Credal((symbol_of(name), (fraction_of(lower), fraction_of(upper))) for name, (lower, upper) in found)
+
     def likeliest(self, weights: WeightsLike | None = None, **options: Unpack[Options]) -> Likeliest | None:
-        """The heaviest answer sets, or None if there is no answer set."""
+        """The heaviest answer sets, or None if there is no answer set.
+
+        If `project` leaves out an atom with a weight, these are the likeliest values of its atoms, with the rest summed out.
+        """
         with Settings(options, weights=weights) as settings:
             return _questions.likeliest(self._subject(settings), settings)
 

@@ -137,6 +137,14 @@ class ByAtom(dict[clingo.Symbol, Value]):
         return _printed_items(self)
 
 
+class Credal(ByAtom[tuple[Fraction, Fraction]]):
+    """For each atom, its lower and its upper probability."""
+
+    def _repr_html_(self) -> str:
+        rows = ((atom, short(lower), short(upper)) for atom, (lower, upper) in self.items())
+        return table(["atom", "lower", "upper"], rows, len(self))
+
+
 class Marginals(ByAtom[int]):
     """For each shown atom, the number of answer sets that have it, out of a `total`."""
 

@@ -163,6 +163,15 @@ impl Program {
 impl AnswerSets {
     /// Keeps track of the literals of `task`.
     pub(crate) fn compile(task: Task<'_>, form: Form, budget: &Budget) -> Result<Self> {
+        Ok(AnswerSets::compile_with_literals(task, form, budget)?.0)
+    }
+
+    /// The same, with what each of those is in the circuit.
+    pub(super) fn compile_with_literals(
+        task: Task<'_>,
+        form: Form,
+        budget: &Budget,
+    ) -> Result<(Self, Vec<Lit>)> {
         let (answer, cost) = task.run(Goal::Circuit(form), budget)?;
         let (circuit, literals, minus) = match answer.circuit {
             Some(circuit) => (circuit.trimmed(), answer.literals, answer.minus),
@@ -191,7 +200,10 @@ impl AnswerSets {
             statistics: answer.statistics,
         };
         let factor = task.original.factor().cloned().unwrap_or_else(BigUint::one);
-        Ok(AnswerSets { factor, ..AnswerSets::new(compiled, (0..task.shown).collect(), task.options) })
+        Ok((
+            AnswerSets { factor, ..AnswerSets::new(compiled, (0..task.shown).collect(), task.options) },
+            literals,
+        ))
     }
 
     pub(super) fn new(compiled: Compiled, reported: Vec<usize>, limits: &Options) -> Self {

@@ -3,11 +3,11 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::{AnswerSets, Weights};
-use crate::circuit::Heaviest;
-use crate::theory::Form;
-use crate::theory::Lit;
-use crate::{Fraction, Result};
+use super::{AnswerSets, Task, Weights};
+use crate::base::budget::Budget;
+use crate::circuit::{Heaviest, Summed};
+use crate::theory::{Form, Lit, wanted_by};
+use crate::{Engine, Error, Fraction, Method, Options, Path, Program, Result};
 
 /// The answer sets of the greatest weight.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,6 +51,63 @@ impl AnswerSets {
             weight: Fraction::new(best.weight.into(), integers.denominator),
             number: best.count * &self.factor,
             example: self.shown_owned(&self.circuit().heaviest_solution(&totals)),
+        }))
+    }
+}
+
+impl Program {
+    /// Whether its questions are projected on atoms that leave open some that has a weight.
+    pub(crate) fn hides_weights(&self, weights: &Weights, options: &Options) -> Result<bool> {
+        let mut task = Task::new(self, options)?;
+        Ok(task.is_projected() && task.keep_weighted(weights).is_err())
+    }
+
+    /// The values of the projected atoms whose answer sets weigh most together.
+    ///
+    /// A maximum cannot be taken below a sum, so the circuit must decide the projected atoms before any other. Only the search by
+    /// components can do that.
+    pub(crate) fn likeliest_values(&self, weights: &Weights, asked: &Options) -> Result<Option<Likeliest>> {
+        asked.refuse_orders()?;
+        if asked.engine()? == Method::Tables {
+            return Err(Error::Options(
+                "only the search can sum out what is not projected; leave out what asks for the tables"
+                    .into(),
+            ));
+        }
+        let mut options = asked.clone();
+        options.tuning.handover_depth = None;
+        options
+            .tuning
+            .engines
+            .retain(|own| matches!(own, Engine::Simplifier | Engine::Decomposer | Engine::Search));
+        options.tuning.paths.retain(|&own| own != Path::HandOver);
+        let budget = Budget::new(&options);
+        let mut task = Task::new(self, &options)?.about_shown().deciding_projected_first();
+        task.keep_weighted(weights)?;
+        let first = task.first;
+        let (all, literals) = AnswerSets::compile_with_literals(task, Form::Disjoint, &budget)?;
+        let is_first = wanted_by(literals[..first].iter().copied(), all.circuit().var_count());
+
+        let integers = all.natural_weights(weights, &budget)?;
+        let weight =
+            |literal: Lit| Summed::of_one(integers.natural(literal), is_first[literal.var().index()]);
+        let totals: Vec<Heaviest> =
+            all.totals(&weight, &budget)?.into_iter().map(Summed::into_heaviest).collect();
+        let best = all.circuit().of_root(&totals);
+        let weight = &best.weight * integers.natural(Lit::TRUE) * &all.factor;
+        if weight.is_zero() {
+            // All values weigh nothing, so all are the likeliest.
+            let Some(example) = all.into_list()?.next() else { return Ok(None) };
+            return Ok(Some(Likeliest {
+                weight: Fraction::zero(),
+                number: self.count(asked)?.number,
+                example,
+            }));
+        }
+        Ok(Some(Likeliest {
+            weight: Fraction::new(weight.into(), integers.denominator),
+            number: best.count.clone(),
+            example: all.shown_owned(&all.circuit().heaviest_solution(&totals)),
         }))
     }
 }

@@ -89,12 +89,12 @@ impl Selection {
     }
 
     /// `None` for all shown names.
-    pub(super) fn reported(&self) -> Option<&[Vec<u8>]> {
+    pub(crate) fn reported(&self) -> Option<&[Vec<u8>]> {
         self.reported.as_deref()
     }
 
-    pub(crate) fn reporting_only(&self, name: &[u8]) -> Self {
-        Selection { reported: Some(vec![name.to_vec()]), ..self.clone() }
+    pub(crate) fn reporting_only(&self, names: &[Vec<u8>]) -> Self {
+        Selection { reported: Some(names.to_vec()), ..self.clone() }
     }
 
     pub(crate) fn task<'a>(&self, program: &'a Program, options: &'a Options) -> Result<Task<'a>> {

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::shown::{any_of, named_conditions, positions};
-use crate::{Atom, Error, External, Program, Result};
+use super::shown::{any_of, conditions, exact_position, named_conditions, positions};
+use crate::{Assumption, Atom, Error, External, Literal, Program, Result};
 
 impl Program {
     /// The same program, projected on the names that `patterns` stand for. It shows those.
@@ -30,6 +30,50 @@ impl Program {
         }
         program.to_mut().project_on(atoms);
         Ok(program.into_owned())
+    }
+
+    /// The literal of each of these, which may take a new atom. A name that the program lacks is added as one that never
+    /// holds.
+    pub(crate) fn literals_or_false<'a>(
+        &mut self,
+        wanted: impl Iterator<Item = &'a Assumption>,
+    ) -> Vec<Literal> {
+        let wanted: Vec<&Assumption> = wanted.collect();
+        let mut conditions: FxHashMap<&[u8], Vec<Vec<Literal>>> = FxHashMap::default();
+        let named = named_conditions(self);
+        for name in wanted.iter().map(|own| own.name()) {
+            let known = exact_position(&named, name).map_or(&[][..], |index| &named[index]);
+            conditions.insert(name, known.iter().map(|own| own.to_vec()).collect());
+        }
+        let mut program = Cow::Owned(std::mem::take(self));
+        let mut literals: FxHashMap<&[u8], Literal> = FxHashMap::default();
+        for name in wanted.iter().map(|own| own.name()) {
+            if let Some(conditions) = conditions.remove(name) {
+                let literal = any_of(&mut program, &conditions.iter().map(Vec::as_slice).collect::<Vec<_>>());
+                if conditions.is_empty() {
+                    program.to_mut().add_hidden_output(name, &[literal]);
+                }
+                literals.insert(name, literal);
+            }
+        }
+        *self = program.into_owned();
+        wanted
+            .iter()
+            .map(|own| if own.holds() { literals[own.name()] } else { !literals[own.name()] })
+            .collect()
+    }
+
+    /// The names that `patterns` stand for, or without any all shown ones.
+    pub(crate) fn names_for(&self, patterns: Option<&[Vec<u8>]>) -> Result<Vec<Vec<u8>>> {
+        let named = named_conditions(self);
+        let mut indices = indexmap::IndexSet::<usize>::new();
+        match patterns {
+            None => indices.extend(0..conditions(self.outputs()).len()),
+            Some(patterns) => patterns
+                .iter()
+                .try_for_each(|own| positions(&named, own).map(|found| indices.extend(found)))?,
+        }
+        Ok(indices.into_iter().filter_map(|index| Some(named.get_index(index)?.0.clone())).collect())
     }
 
     /// The same program, in which the external atoms that each pattern stands for have its value. The last one wins.

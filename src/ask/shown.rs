@@ -51,12 +51,15 @@ pub(super) fn find<'a, T>(names: &'a ByName<T>, name: &[u8]) -> Result<&'a T> {
 
 /// Where [`find`] finds it.
 pub(super) fn position<T>(names: &ByName<T>, name: &[u8]) -> Result<usize> {
-    if let Some(found) = names.get_index_of(name) {
-        return Ok(found);
-    }
-    let compact = compact(name);
-    let found = names.get_index_of(&compact).or_else(|| names.get_index_of(&recoded(&compact)?));
-    found.ok_or_else(|| unknown(names, name))
+    exact_position(names, name).ok_or_else(|| unknown(names, name))
+}
+
+/// The same without looking for names that are near.
+pub(super) fn exact_position<T>(names: &ByName<T>, name: &[u8]) -> Option<usize> {
+    names.get_index_of(name).or_else(|| {
+        let compact = compact(name);
+        names.get_index_of(&compact).or_else(|| names.get_index_of(&recoded(&compact)?))
+    })
 }
 
 /// Where the names are that `pattern` stands for. It is a name, a signature such as `p/1`, or numbers such as `1-40,52`.

@@ -22,6 +22,8 @@ pub(crate) struct Task<'a> {
     projection: Option<Projection>,
     /// Those that are projected on, named or kept.
     pub(crate) literals: Vec<Literal>,
+    /// So many of them, from the first on, are to be decided before all else.
+    pub(super) first: usize,
     /// Whether they tell all answer sets apart that count apart.
     pub(super) is_determining: bool,
     pub(super) steering: Steering,
@@ -63,6 +65,7 @@ impl<'a> Task<'a> {
             assumed: Vec::new(),
             projection: is_projected.then(|| Projection::of(original)),
             literals: Vec::new(),
+            first: 0,
             is_determining: is_projected,
             steering: Steering::Clock,
             names: ByName::default(),
@@ -97,6 +100,11 @@ impl<'a> Task<'a> {
 
     pub(crate) fn is_projected(&self) -> bool {
         self.projection.is_some()
+    }
+
+    /// The same task about all answer sets, in which what was projected on is decided first.
+    pub(super) fn deciding_projected_first(self) -> Self {
+        Task { first: self.literals.len(), projection: None, is_determining: false, ..self }
     }
 
     /// The same task about the answer sets that cost more than `cost`.
@@ -258,6 +266,7 @@ impl<'a> Task<'a> {
         Question {
             literals: &self.literals,
             project: self.is_projected(),
+            first: self.first,
             goal,
             steering: self.steering,
             ..Question::default()

@@ -59,6 +59,14 @@ impl Alternatives {
     pub(super) fn is_exhaustive(&self) -> bool {
         self.rest.is_zero()
     }
+
+    /// Every answer set gets the weight of none, and the one name that holds trades that for its own.
+    fn as_products(&self) -> (Fraction, Vec<(Assumption, Fraction)>) {
+        let rest = if self.is_exhaustive() { Fraction::one() } else { self.rest.clone() };
+        let own =
+            self.options.iter().map(|(name, probability)| (Assumption::new(name, true), probability / &rest));
+        (rest.clone(), own.collect())
+    }
 }
 
 impl Weights {
@@ -130,6 +138,17 @@ impl Weights {
         Ok(())
     }
 
+    /// The same for names that the program itself lets exclude each other. Returns whether they leave nothing for none of
+    /// them, which the program must then rule out too.
+    pub(crate) fn add_exclusive(&mut self, options: Vec<(Vec<u8>, Fraction)>) -> Result<bool> {
+        self.add_alternatives(options)?;
+        let alternatives = self.alternatives.pop().expect("they have been added");
+        let (rest, own) = alternatives.as_products();
+        self.factors.push(rest);
+        self.names.extend(own);
+        Ok(alternatives.is_exhaustive())
+    }
+
     /// Takes over the weights of `other`.
     ///
     /// # Errors
@@ -148,13 +167,24 @@ impl Weights {
                 )));
             }
         }
-        self.weighted.extend(new);
+        self.append(other);
+        Ok(())
+    }
+
+    /// Each answer set weighs the product of what these and the `others` give it.
+    pub(crate) fn times(&self, others: Weights) -> Weights {
+        let mut all = self.clone();
+        all.append(others);
+        all
+    }
+
+    fn append(&mut self, other: Weights) {
+        self.weighted.extend(other.weighted);
         self.names.extend(other.names);
         self.literals.extend(other.literals);
         self.events.extend(other.events);
         self.alternatives.extend(other.alternatives);
         self.factors.extend(other.factors);
-        Ok(())
     }
 
     /// The names that have a weight. They may repeat.
@@ -168,7 +198,7 @@ impl Weights {
         self.factors.push(factor);
     }
 
-    pub(super) fn atoms(&self) -> impl Iterator<Item = Atom> {
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = Atom> {
         self.literals.iter().map(|(literal, _)| literal.atom())
     }
 
@@ -188,7 +218,7 @@ impl Weights {
             .any(Signed::is_negative)
     }
 
-    pub(super) fn refuse_negative(&self) -> Result<()> {
+    pub(crate) fn refuse_negative(&self) -> Result<()> {
         if self.has_negative() {
             return Err(Error::Options("this question takes no negative weight".into()));
         }
@@ -343,11 +373,10 @@ impl Weights {
             multiply(Lit::TRUE, factor)?;
         }
         for alternatives in &self.alternatives {
-            // Every answer set gets the weight of none, and the one name that holds trades that for its own.
-            let rest = if alternatives.is_exhaustive() { &Fraction::one() } else { &alternatives.rest };
-            multiply(Lit::TRUE, rest)?;
-            for (name, probability) in &alternatives.options {
-                multiply(of_name(&Assumption::new(name, true))?, &(probability / rest))?;
+            let (rest, own) = alternatives.as_products();
+            multiply(Lit::TRUE, &rest)?;
+            for (literal, weight) in &own {
+                multiply(of_name(literal)?, weight)?;
             }
         }
         let [above, below] = constant.map(Product::of_integers);

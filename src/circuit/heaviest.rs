@@ -39,14 +39,50 @@ impl Number for Heaviest {
     }
 }
 
+/// The same where only some variables are maximized over, and the others summed out. The circuit must decide the former first:
+/// then a sum that has one of them tells its terms apart by such a variable.
+#[derive(Clone)]
+pub(crate) struct Summed {
+    heaviest: Heaviest,
+    is_maximized: bool,
+}
+
+impl Summed {
+    pub(crate) fn of_one(weight: BigUint, is_maximized: bool) -> Self {
+        Summed { heaviest: Heaviest::of_one(weight), is_maximized }
+    }
+
+    pub(crate) fn into_heaviest(self) -> Heaviest {
+        self.heaviest
+    }
+}
+
+semiring!(Summed, zero: Summed::of_one(BigUint::ZERO, false), one: Summed::of_one(BigUint::one(), false), is_zero: |own| own.heaviest.is_zero());
+
+impl Number for Summed {
+    fn add_product(&mut self, x: &Self, y: &Self) {
+        self.is_maximized |= x.is_maximized || y.is_maximized;
+        if self.is_maximized {
+            self.heaviest.add_product(&x.heaviest, &y.heaviest);
+        } else {
+            self.heaviest = Heaviest::of_one(&self.heaviest.weight + &x.heaviest.weight * &y.heaviest.weight);
+        }
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.heaviest.heap_bytes()
+    }
+}
+
 impl Circuit {
     /// For each literal, whether one of the heaviest solutions has it, given the `totals` of the nodes. The root's must
     /// not be zero.
     pub(crate) fn heaviest_solution(&self, totals: &[Heaviest]) -> Vec<bool> {
-        let Ok(holds) = self.descend(|node, terms| {
-            let weight = |node: super::Node| &totals[node.index()].weight;
-            let best = terms.iter().position(|&[x, y]| weight(x) * weight(y) == *weight(node));
-            Ok::<_, Infallible>(best.expect("a sum has the weight of one of its terms"))
+        let Ok(holds) = self.descend(|_, terms| {
+            let weight = |&term: &usize| {
+                &totals[terms[term][0].index()].weight * &totals[terms[term][1].index()].weight
+            };
+            Ok::<_, Infallible>((0..terms.len()).rev().max_by_key(weight).expect("a sum has a term"))
         });
         holds
     }

@@ -22,7 +22,7 @@ mod trace;
 mod weigh;
 
 pub(crate) use enumerate::Enumerator;
-pub(crate) use heaviest::Heaviest;
+pub(crate) use heaviest::{Heaviest, Summed};
 pub(crate) use ledger::{Entry, Ledger};
 pub(crate) use nnf::Numbering;
 pub(crate) use sample::Sampler;

@@ -19,8 +19,7 @@ const UNBOOKED_BYTES: usize = 16 << 20;
 pub struct Session {
     pub options: Options,
     pub json: bool,
-    /// Whether a grounder is to give names to all atoms that `#show` hides, and not just to those that are asked for.
-    pub names_all_atoms: bool,
+    pub wishes: grounder::Wishes,
     pub status: Arc<Status>,
     memory: usize,
     /// What the process held before it read anything.
@@ -48,7 +47,7 @@ impl Session {
         let mut session = Session {
             options,
             json: common.json,
-            names_all_atoms: false,
+            wishes: grounder::Wishes::default(),
             status,
             memory,
             first_bytes: machine::resident_bytes().unwrap_or(0),
@@ -65,7 +64,7 @@ impl Session {
         let externals: Vec<_> = source.external.iter().map(|given| (&given.atom[..], given.value)).collect();
         let mut names: Vec<&[u8]> = assumed.chain(names.iter().copied()).collect();
         names.extend(projected.iter().chain(externals.iter().map(|(name, _)| name)));
-        let mut subject = grounder::load(source, &names, self.names_all_atoms, &self.status.scratch)?;
+        let mut subject = grounder::load(source, &names, self.wishes, &self.status.scratch)?;
         if !externals.is_empty() {
             subject = subject.with_externals(&externals)?;
         }

@@ -34,13 +34,9 @@ impl Program {
 
     /// The same program, in which some of the external atoms have other `values`.
     pub(crate) fn with_externals(&self, values: &BTreeMap<Atom, External>) -> Program {
-        let Program { headers, heads, conjunctions, sums, bounds, .. } = Program::default();
-        let mut changed = Program { headers, heads, conjunctions, sums, bounds, ..self.clone() };
         // Such a rule of the user's would have ended the external, so it is the one that gives the old value.
         let gives_value = |rule: &Rule<'_>| matches!((rule.head.atoms(), rule.body), ([atom], Body::All([])) if values.contains_key(atom));
-        for rule in self.rules().filter(|rule| !gives_value(rule)) {
-            changed.add_rule(rule.head, rule.body);
-        }
+        let mut changed = self.with_rules(|_, rule| !gives_value(&rule));
         for (&atom, &value) in values {
             changed.add_external(atom, value);
         }

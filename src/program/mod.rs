@@ -144,6 +144,33 @@ impl Program {
         }
     }
 
+    /// Gives each output statement the name that `rename` makes of it and of whether it is shown, or drops it.
+    pub(crate) fn rename_outputs(&mut self, mut rename: impl FnMut(Output<'_>, bool) -> Option<Vec<u8>>) {
+        let lists = [
+            (&mut self.output_names, &mut self.output_conditions, true),
+            (&mut self.hidden_names, &mut self.hidden_conditions, false),
+        ];
+        for (names, conditions, is_shown) in lists {
+            let old = (std::mem::take(names), std::mem::take(conditions));
+            for (name, condition) in old.0.iter().zip(old.1.iter()) {
+                if let Some(name) = rename(Output { name, condition }, is_shown) {
+                    names.push(name);
+                    conditions.push(condition.iter().copied());
+                }
+            }
+        }
+    }
+
+    /// The same program with only the rules whose numbers `keep` accepts.
+    pub(crate) fn with_rules(&self, keep: impl Fn(usize, Rule<'_>) -> bool) -> Program {
+        let Program { headers, heads, conjunctions, sums, bounds, .. } = Program::default();
+        let mut changed = Program { headers, heads, conjunctions, sums, bounds, ..self.clone() };
+        for (_, rule) in self.rules().enumerate().filter(|&(number, rule)| keep(number, rule)) {
+            changed.add_rule(rule.head, rule.body);
+        }
+        changed
+    }
+
     pub(crate) fn hidden_outputs(&self) -> impl Iterator<Item = Output<'_>> {
         let pairs = self.hidden_names.iter().zip(self.hidden_conditions.iter());
         pairs.map(|(name, condition)| Output { name, condition })

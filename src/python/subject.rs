@@ -18,6 +18,9 @@ pub(super) struct Subject(pub(super) aspcount::Subject);
 /// The total, and what falls to each name.
 type Shares<N> = (N, Vec<(Name, N)>);
 
+/// A name with its lower and its upper probability.
+type Credal = (Name, [(Hex, Hex); 2]);
+
 /// The weight, the number and an example.
 type Likeliest = ((Hex, Hex), Hex, Vec<Name>);
 
@@ -152,6 +155,18 @@ impl Subject {
         })
     }
 
+    fn credal(
+        &self,
+        python: Python<'_>,
+        query: Option<Vec<Name>>,
+        settings: Settings,
+    ) -> PyResult<Vec<Credal>> {
+        self.ask(python, settings, |subject, options| {
+            let all = subject.credal(&reporting(query), options)?.into_iter();
+            Ok(all.map(|own| (own.name, [&own.lower, &own.upper].map(hex_fraction))).collect())
+        })
+    }
+
     fn likeliest(&self, python: Python<'_>, settings: Settings) -> PyResult<Option<Likeliest>> {
         self.ask(python, settings, |subject, options| {
             Ok(subject
@@ -165,10 +180,15 @@ impl Subject {
         python: Python<'_>,
         epsilon: f64,
         delta: f64,
+        query: Option<Name>,
         settings: Settings,
     ) -> PyResult<Interval> {
         self.ask(python, settings, move |subject, options| {
-            let found = subject.estimate(Accuracy::new(epsilon, delta), options)?;
+            let accuracy = Accuracy::new(epsilon, delta);
+            let found = match query {
+                Some(atom) => subject.estimate_probability(&atom, accuracy, options)?,
+                None => subject.estimate(accuracy, options)?,
+            };
             let (lower, upper) = found.decimals(DIGITS);
             Ok((
                 (lower, upper, found.bounds.confidence),

@@ -1,4 +1,4 @@
-//! The comments of weights, sets and queries, which are gringo's: `%` up to the end of the line, and `%* ... *%`.
+//! The comments of weights, sets, queries and probabilistic programs, which are gringo's: `%` up to the end of the line, and `%* ... *%`.
 //!
 //! Unlike in gringo, a `%*` that is never closed is a comment for its line, so that `%*****` can be a rule across
 //! the page. And a `%` within a word belongs to it, since the names of a ground program can be any text.
@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// Overwrites the comments with blanks. Line breaks stay, and so do the numbers of the lines.
 pub(crate) fn blank_comments(text: &mut [u8]) -> Result<()> {
-    let block_ends = block_ends(text);
+    let blocks = block_comments(text);
     let mut nesting = Nesting::default();
     let mut position = 0;
     while let Some(&byte) = text.get(position) {
@@ -23,18 +23,7 @@ pub(crate) fn blank_comments(text: &mut [u8]) -> Result<()> {
             position += 1;
             continue;
         }
-        let end = match block_ends.get(&position) {
-            Some(&end) if is_ambiguous(&text[position..end]) => {
-                let message = "expected the `*%` that closes this comment on a line that does not start with \
-                               `%`; as it is, the lines between may be meant to count";
-                return Err(Error::Malformed {
-                    line: line_after(&text[..position]),
-                    message: message.into(),
-                });
-            }
-            Some(&end) => end,
-            None => position + text[position..].iter().take_while(|&&byte| !is_line_break(byte)).count(),
-        };
+        let end = position + blocks.length_at(text, position)?;
         for byte in &mut text[position..end] {
             if !is_line_break(*byte) {
                 *byte = b' ';
@@ -50,7 +39,24 @@ fn is_within_word(before: &[u8]) -> bool {
 }
 
 /// For the position of each `%*` that is closed, the position after its `*%`. Blocks nest.
-fn block_ends(text: &[u8]) -> FxHashMap<usize, usize> {
+pub(crate) struct Blocks(FxHashMap<usize, usize>);
+
+impl Blocks {
+    /// The length of the comment that starts at this `position` of their `text`.
+    pub(crate) fn length_at(&self, text: &[u8], position: usize) -> Result<usize> {
+        match self.0.get(&position) {
+            Some(&end) if is_ambiguous(&text[position..end]) => {
+                let message = "expected the `*%` that closes this comment on a line that does not start with \
+                               `%`; as it is, the lines between may be meant to count";
+                Err(Error::Malformed { line: line_after(&text[..position]), message: message.into() })
+            }
+            Some(&end) => Ok(end - position),
+            None => Ok(text[position..].iter().take_while(|&&byte| !is_line_break(byte)).count()),
+        }
+    }
+}
+
+pub(crate) fn block_comments(text: &[u8]) -> Blocks {
     let mut ends = FxHashMap::default();
     let mut open = Vec::new();
     let mut position = 0;
@@ -67,7 +73,7 @@ fn block_ends(text: &[u8]) -> FxHashMap<usize, usize> {
             position += 1;
         }
     }
-    ends
+    Blocks(ends)
 }
 
 /// Whether `block` could as well be two comment lines with entries between them.

@@ -23,7 +23,7 @@ mod text;
 
 use std::io::Read;
 
-pub(crate) use comments::blank_comments;
+pub(crate) use comments::{blank_comments, block_comments};
 pub(crate) use diagnose::{CNF_FORMATS, COMPILED_MAGIC};
 pub use fraction::Fraction;
 pub(crate) use fraction::{fraction, is_probability};
@@ -31,7 +31,7 @@ pub(crate) use scanner::Scanner;
 pub(crate) use signature::Signature;
 pub use source::Include;
 pub(crate) use source::code_of;
-pub(crate) use terms::Nesting;
+pub(crate) use terms::{Nesting, split_terms};
 pub(crate) use text::read_text;
 
 use self::diagnose::Format;

@@ -36,7 +36,7 @@ impl Nesting {
 }
 
 /// Splits `text` at the separators outside brackets and strings. `None` if one of those stays open.
-pub(super) fn split_terms(text: &[u8], is_separator: impl Fn(u8) -> bool) -> Option<Vec<&[u8]>> {
+pub(crate) fn split_terms(text: &[u8], is_separator: impl Fn(u8) -> bool) -> Option<Vec<&[u8]>> {
     let mut nesting = Nesting::default();
     let mut terms = Vec::new();
     let mut start = 0;

@@ -44,6 +44,8 @@ pub(crate) struct Question<'a> {
     pub(crate) literals: &'a [Literal],
     /// Whether answer sets that agree on the literals count once.
     pub(crate) project: bool,
+    /// The search by components decides so many of the literals, from the first on, before any other variable.
+    pub(crate) first: usize,
     pub(crate) goal: Goal,
     /// If given, the circuit of the goal is wanted only for what it weighs, so the answer has those weights in its place.
     pub(crate) scale: Option<&'a Scale>,

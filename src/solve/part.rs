@@ -93,6 +93,12 @@ impl Part {
             .weighing(self.asked.iter().map(|asked| (asked.position, asked.literal)), self.theory.var_count())
     }
 
+    /// For each variable, whether it is that of one of the first `count` literals of the question.
+    pub(super) fn among_first(&self, count: usize) -> Vec<bool> {
+        let first = self.asked.iter().filter(|asked| asked.position < count);
+        wanted_by(first.map(|asked| asked.literal), self.theory.var_count())
+    }
+
     /// For each variable, whether the question is about it.
     pub(super) fn wanted(&self) -> Vec<bool> {
         wanted_by(self.asked.iter().map(|asked| asked.literal), self.theory.var_count())

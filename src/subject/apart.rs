@@ -55,7 +55,9 @@ impl<N: Clone + Send> Sharing<'_, N> {
         }
 
         let (budget, started) = (Budget::new(options), Instant::now());
-        let alone = |name: &Vec<u8>, options: &Options| (self.ask)(selection.reporting_only(name), options);
+        let alone = |name: &Vec<u8>, options: &Options| {
+            (self.ask)(selection.reporting_only(std::slice::from_ref(name)), options)
+        };
         let ((total, first), engines) = alone(&queries.distinct[0], options)?;
         let (seconds, others) = (started.elapsed().as_secs_f64(), &queries.distinct[1..]);
         let Some((_, first)) = first.into_iter().next() else { return Ok((total, Vec::new())) };

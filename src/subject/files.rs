@@ -97,10 +97,10 @@ impl Files {
     ///
     /// # Errors
     ///
-    /// [`Error::Options`] if one of the files is ground already.
-    pub fn into_sources(self) -> Result<Sources> {
+    /// [`Error::Options`] if one of the files is ground already, and [`Error::InFile`] for a fault of a probabilistic program.
+    pub fn into_sources(mut self) -> Result<Sources> {
         match self.ground {
-            None => Ok(self.sources),
+            None => self.sources.rewrite_if_probabilistic().map(|()| self.sources),
             Some((name, _)) => Err(Error::Options(format!(
                 "{name} is ground already, so it takes neither other files nor constants"
             ))),
@@ -120,7 +120,7 @@ impl Subject {
 
     fn of_input(input: Input) -> Result<Subject> {
         Ok(match input {
-            Input::Ground(program) => (*program).into(),
+            Input::Ground(program) => Subject::of_ground(*program)?,
             Input::Cnf(text) => Formula::read(&text[..])?.into(),
             Input::Compiled(bytes) => AnswerSets::read(&bytes[..])?.into(),
             // This fails, and says what to do with a source.

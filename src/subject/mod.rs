@@ -4,14 +4,18 @@
 //! asked to, and prints.
 
 mod apart;
+mod credal;
+mod evidence;
 mod files;
 mod hidden;
 mod questions;
 mod sources;
 mod weighing;
+mod worlds;
 
 use std::sync::Arc;
 
+pub use self::credal::Credal;
 pub use self::files::{Files, Loaded};
 pub use self::sources::{Handover, Sources};
 use crate::{AnswerSets, Error, External, Formula, Program, Result, Weights};
@@ -35,7 +39,9 @@ pub struct Subject {
     contents: Contents,
     /// What the program was made from, if that was a formula.
     origin: Option<Origin>,
-    /// These take the place of those of the input.
+    /// What a probabilistic program says beside its rules.
+    worlds: Option<Arc<worlds::Worlds>>,
+    /// These take the place of those of the input, but for the probabilities of a program, which are among them.
     given_weights: Option<Arc<Weights>>,
 }
 
@@ -55,7 +61,12 @@ struct Origin {
 impl From<Program> for Subject {
     fn from(mut program: Program) -> Self {
         hidden::undisguise(&mut program);
-        Subject { contents: Contents::Program(Arc::new(program)), origin: None, given_weights: None }
+        Subject {
+            contents: Contents::Program(Arc::new(program)),
+            origin: None,
+            worlds: None,
+            given_weights: None,
+        }
     }
 }
 
@@ -67,15 +78,32 @@ impl From<Formula> for Subject {
 
 impl From<AnswerSets> for Subject {
     fn from(all: AnswerSets) -> Self {
-        Subject { contents: Contents::Compiled(all), origin: None, given_weights: None }
+        Subject { contents: Contents::Compiled(all), origin: None, worlds: None, given_weights: None }
     }
 }
 
 impl Subject {
+    /// What a grounder has made of [`Sources`]. Unlike `from`, this reads the probabilities, queries and evidence.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InFile`] for a fault that only grounding shows, such as a computed probability above 1.
+    pub fn of_ground(mut program: Program) -> Result<Subject> {
+        hidden::undisguise(&mut program);
+        let worlds = worlds::read(&mut program)?.map(Arc::new);
+        let given_weights = worlds.as_ref().map(|worlds| Arc::clone(&worlds.weights));
+        Ok(Subject { worlds, given_weights, ..program.into() })
+    }
+
     fn of_formula(formula: Arc<Formula>, shows_names: bool, given_weights: Option<Arc<Weights>>) -> Self {
         let contents = Contents::Program(Arc::new(formula.to_whole_program(shows_names)));
         let weights = formula.is_weighted().then(|| Arc::new(formula.weights()));
-        Subject { contents, origin: Some(Origin { formula, weights, shows_names }), given_weights }
+        Subject {
+            contents,
+            origin: Some(Origin { formula, weights, shows_names }),
+            worlds: None,
+            given_weights,
+        }
     }
 
     fn with_program(&self, program: Program) -> Self {
@@ -117,9 +145,13 @@ impl Subject {
         self.origin.as_ref()?.weights.as_ref()
     }
 
-    /// The same with these weights in place of its own.
+    /// The same with these weights in place of its own. A probabilistic program keeps its probabilities beside them.
     #[must_use]
     pub fn with_weights(&self, weights: Weights) -> Subject {
+        let weights = match &self.worlds {
+            Some(worlds) => worlds.weights.times(weights),
+            None => weights,
+        };
         Subject { given_weights: Some(Arc::new(weights)), ..self.clone() }
     }
 

@@ -130,14 +130,30 @@ impl Subject {
     /// As [`Program::compile_selection`]. All that has a weight is kept too. The result has the factor and the weights,
     /// and so has its [file](AnswerSets::write).
     pub fn compile(&self, selection: &Selection, options: &Options) -> Result<AnswerSets> {
-        Ok(self.compile_weighted(selection.clone(), options)?.with_limits(options))
+        let (subject, mut asked) = self.asking(selection);
+        // A program's queries take the place of its shown atoms, which can still be assumed and weighed.
+        if let Some(program) =
+            self.program().filter(|_| selection.reported().is_none() && asked.reported().is_some())
+        {
+            asked = asked.with_names(program.names_for(None)?);
+        }
+        let all = subject.compile_weighted(asked, options)?;
+        if all.cost().is_none() {
+            self.check_evidence(options)?;
+        }
+        Ok(all.with_limits(options))
     }
 
     /// As [`Program::explain`], for a question that reports what `selection` does, under the weights if there are any.
     pub fn explain(&self, selection: &Selection, options: &Options) -> Result<Explanation> {
-        let selection =
-            self.given_weights.iter().fold(selection.clone(), |own, weights| own.with_weights(weights));
-        self.program_for("`explain`")?.explain_selection(&selection, options)
+        let (subject, selection) = match selection.reported() {
+            Some([]) if self.worlds.as_ref().is_some_and(|worlds| worlds.queries.is_some()) => {
+                self.asking(&Selection::shown())
+            }
+            _ => self.asking(selection),
+        };
+        let selection = self.given_weights.iter().fold(selection, |own, weights| own.with_weights(weights));
+        subject.program_for("`explain`")?.explain_selection(&selection, options)
     }
 
     /// Answer sets whose questions have what the compilation leaves of the time limit.
@@ -184,6 +200,11 @@ impl Subject {
     }
 
     pub(super) fn note_unused_weights(&self, options: &Options) {
+        if self.worlds.as_ref().is_some_and(|worlds| worlds.weights.names().next().is_some()) {
+            options.monitor.note(
+                "the probabilities are not used here, so each is a free choice; `weigh`, `estimate`, `sample` and `likeliest` use them",
+            );
+        }
         if self.formula_weights().is_some() {
             options.monitor.note(
                 "the formula's weights are not used here; `sat`, `weigh`, `estimate`, `sample` and `likeliest` use them",

@@ -9,6 +9,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use crate::probabilistic::{self, Rewritten, helpers};
 use crate::read::{Signature, code_of};
 use crate::{Error, Input, Result};
 
@@ -20,6 +21,8 @@ pub struct Sources {
     roots: Vec<usize>,
     /// The index of each file by its canonical path. A grounder reads a file once, however often it is named.
     indices: HashMap<PathBuf, usize>,
+    /// Whether they were a probabilistic program, and have been rewritten.
+    is_rewritten: bool,
 }
 
 #[derive(Debug)]
@@ -33,12 +36,16 @@ struct SourceFile {
     includes: Vec<(Range<usize>, usize)>,
 }
 
+/// What a grounder only remarks on, though it drops a rule or a term for it. That would change a probability.
+const FATAL_REMARKS: [&str; 3] = ["operation undefined", "tuple ignored", "interval undefined"];
+
 /// What to give to a grounder.
 #[derive(Clone, Debug, Default)]
 pub struct Handover {
     paths: Vec<PathBuf>,
     /// The path of each copy, and what the user calls the original.
     copies: Vec<(PathBuf, String)>,
+    is_rewritten: bool,
 }
 
 impl Handover {
@@ -47,12 +54,22 @@ impl Handover {
         &self.paths
     }
 
-    /// A grounder's `message`, with the user's names in place of those of the copies.
+    /// A grounder's `message`, with the user's names in place of those of the copies. For a probabilistic program, a
+    /// remark that arithmetic has failed becomes an `error:`.
     pub fn with_original_names(&self, message: &str) -> String {
         let rename = |message: String, (path, name): &(PathBuf, String)| {
             message.replace(&*path.to_string_lossy(), name)
         };
-        self.copies.iter().fold(message.into(), rename)
+        let mut message: String = self.copies.iter().fold(message.into(), rename);
+        if self.is_rewritten {
+            for remark in FATAL_REMARKS {
+                let why = "a probabilistic program computes with integers only, and divides by no zero";
+                message =
+                    message.replace(&format!(": info: {remark}"), &format!(": error: {remark}, for {why}"));
+            }
+            message = String::from_utf8_lossy(&helpers::restored(message.as_bytes())).into_owned();
+        }
+        message
     }
 }
 
@@ -69,6 +86,53 @@ impl Sources {
         self.roots.push(self.files.len());
         self.files.push(SourceFile { name: name.into(), path: None, text, includes: Vec::new() });
         self.add_includes(self.files.len() - 1)
+    }
+
+    /// Rewrites them if they are a probabilistic program: if they have something that gringo's language lacks, or a file of
+    /// ProbLog's kind has a query.
+    pub(super) fn rewrite_if_probabilistic(&mut self) -> Result<()> {
+        let is_problogs = |path: &Path| {
+            path.extension().is_some_and(|own| ["pl", "pbl", "problog"].iter().any(|end| own == *end))
+        };
+        let is_probabilistic = |file: &SourceFile| {
+            probabilistic::is_marked(&file.text)
+                || file.path.as_deref().is_some_and(is_problogs) && probabilistic::has_query(&file.text)
+        };
+        if self.files.iter().any(is_probabilistic) { self.rewrite() } else { Ok(()) }
+    }
+
+    /// Takes them for a probabilistic program if they have a query, even if gringo could read them as they are.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InFile`] for what such a program cannot have.
+    pub fn read_queries(&mut self) -> Result<()> {
+        let has_query = self.files.iter().any(|file| probabilistic::has_query(&file.text));
+        if has_query && !self.is_rewritten { self.rewrite() } else { Ok(()) }
+    }
+
+    fn rewrite(&mut self) -> Result<()> {
+        let files: Vec<(&str, &[u8])> = self.files.iter().map(|file| (&*file.name, &*file.text)).collect();
+        let Rewritten { texts, mut preamble } = probabilistic::rewrite(&files)?;
+        for (file, text) in self.files.iter_mut().zip(texts) {
+            let included = |span: &Range<usize>| {
+                file.includes.iter().find(|(old, _)| file.text[old.clone()] == text[span.clone()])
+            };
+            let spans = Input::includes(&text).into_iter().map(|include| include.span);
+            file.includes =
+                spans.filter_map(|span| included(&span).map(|&(_, index)| (span, index))).collect();
+            file.text = text;
+        }
+        self.is_rewritten = true;
+        // Any atom can be asked about, even if it is hidden.
+        if !self.show_statements().is_empty() {
+            let is_users = |signature: &String| {
+                !signature.trim_start_matches('-').starts_with(helpers::PREFIX)
+                    || signature.contains(helpers::QUOTED)
+            };
+            preamble.extend(Sources::naming(self.signatures().into_iter().filter(is_users)).bytes());
+        }
+        self.add_text("aspcount's helpers", preamble)
     }
 
     /// Adds what the files from `next` on include, and what those do.
@@ -103,6 +167,8 @@ impl Sources {
         for file in self.files.iter().filter(|file| file.text.windows(5).any(|word| word == b"#show")) {
             let code = String::from_utf8_lossy(&code_of(&file.text)).into_owned();
             let rests = code.split("#show").skip(1).map(|rest| rest.split('.').next().unwrap_or_default());
+            let rests =
+                rests.filter(|rest| !self.is_rewritten || !rest.trim_start().starts_with(helpers::PREFIX));
             statements.extend(rests.map(|rest| format!("#show{rest}.")));
         }
         statements
@@ -139,7 +205,11 @@ impl Sources {
             std::fs::write(path_of(index), text)?;
             copies.push((path_of(index), file.name.clone()));
         }
-        Ok(Handover { paths: self.roots.iter().map(|&root| path_of(root)).collect(), copies })
+        Ok(Handover {
+            paths: self.roots.iter().map(|&root| path_of(root)).collect(),
+            copies,
+            is_rewritten: self.is_rewritten,
+        })
     }
 }
 

@@ -62,7 +62,8 @@ impl Subject {
         options: &Options,
     ) -> Result<Probabilities<N>> {
         let weights = self.weights_or_none();
-        let Some(program) = self.program() else {
+        let (subject, selection) = &self.asking(selection);
+        let Some(program) = subject.program() else {
             let Marginals { total, atoms } =
                 weigh(&self.ready_to_weigh(selection.clone(), options)?, weights)?;
             let shares = atoms.into_iter().filter(|_| !total.is_zero());
@@ -70,6 +71,7 @@ impl Subject {
             return Ok(Probabilities { total, atoms });
         };
         self.note_on_weights(options);
+        self.note_meaning(options);
         let sharing = Sharing {
             ask: &|selection, options| {
                 let balance = Balance::new(program, &selection, weights, options)?;
@@ -80,28 +82,51 @@ impl Subject {
             },
             of_constant: |holds, _| if holds { N::one() } else { N::zero() },
         };
-        let (total, atoms) = sharing.answer(self, selection.clone(), options)?;
+        let (total, atoms) = sharing.answer(subject, selection.clone(), options)?;
+        if total.is_zero() {
+            self.check_evidence(options)?;
+        }
         Ok(Probabilities { total, atoms })
     }
 
     /// As [`AnswerSets::into_weighted_samples`], with the seed of `options`. The time limit holds for all draws together.
     pub fn samples(&self, options: &Options) -> Result<IntoSamples> {
         let all = self.ready_to_weigh(Selection::shown().repeatable(), options)?;
+        if !self.evidence().is_empty() && all.weighted_count(self.weights_or_none())?.is_zero() {
+            self.check_evidence(options)?;
+        }
         all.into_weighted_samples(self.weights_or_none(), options.seed)
     }
 
-    /// As [`AnswerSets::likeliest`].
+    /// As [`AnswerSets::likeliest`]. Under a projection that leaves out some atom with a weight, it gives the likeliest values
+    /// of the projected atoms, each of which weighs the sum of its answer sets.
     pub fn likeliest(&self, options: &Options) -> Result<Option<Likeliest>> {
-        self.ready_to_weigh(Selection::shown(), options)?.likeliest(self.weights_or_none())
+        let weights = self.weights_or_none();
+        let found = match self.program() {
+            Some(program) if program.hides_weights(weights, options)? => {
+                self.note_on_weights(options);
+                self.note_meaning(options);
+                program.likeliest_values(weights, options)?
+            }
+            _ => self.ready_to_weigh(Selection::shown(), options)?.likeliest(weights)?,
+        };
+        if found.as_ref().is_none_or(|found| found.weight.is_zero()) {
+            self.check_evidence(options)?;
+        }
+        Ok(found)
     }
 
     /// As [`Program::estimate`](crate::Program::estimate).
     pub fn estimate(&self, accuracy: Accuracy, options: &Options) -> Result<Interval> {
         self.note_on_weights(options);
-        self.program_for("`estimate`")?.estimate(accuracy, self.weights(), options)
+        let interval = self.program_for("`estimate`")?.estimate(accuracy, self.weights(), options)?;
+        if interval.bounds.upper.is_some_and(|upper| upper.is_zero()) {
+            self.check_evidence(options)?;
+        }
+        Ok(interval)
     }
 
-    fn weights_or_none(&self) -> &Weights {
+    pub(super) fn weights_or_none(&self) -> &Weights {
         static NONE: LazyLock<Weights> = LazyLock::new(Weights::default);
         self.weights().unwrap_or(&NONE)
     }
@@ -118,6 +143,7 @@ impl Subject {
     }
 
     fn ready_to_weigh(&self, selection: Selection, options: &Options) -> Result<AnswerSets> {
+        self.note_meaning(options);
         let all = self.compile_weighted(selection, options)?;
         note_exclusive(all.exclusive_pair(self.weights_or_none())?, options);
         Ok(all)

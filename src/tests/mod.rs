@@ -26,6 +26,7 @@ mod subjects;
 mod values;
 mod weighing;
 mod wordings;
+mod worlds;
 mod writing;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -6,10 +6,11 @@ use std::fs;
 use std::path::Path;
 
 /// The folders of the library, each of which may import from those before it.
-const FOLDERS: [&str; 17] = [
+const FOLDERS: [&str; 18] = [
     "base",
     "program",
     "read",
+    "probabilistic",
     "theory",
     "solver",
     "simplify",

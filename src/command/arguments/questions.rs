@@ -18,7 +18,7 @@ pub struct QuestionArguments {
 
 #[derive(Args)]
 pub struct Weighing {
-    /// Lines such as `0.3::a`, `0.6::a; 0.3::b`, `2 a` or `1/3 not a` [default: those of a weighted formula or a compiled file]
+    /// Lines such as `0.3::a`, `0.6::a; 0.3::b`, `2 a` or `1/3 not a` [default: those of a probabilistic program, a weighted formula or a compiled file]
     #[arg(long, value_name = "FILE")]
     pub weights: Option<PathBuf>,
 }
@@ -36,6 +36,9 @@ pub enum QuestionCommand {
         /// Leave out the engines that count exactly, to try the estimates on a known count
         #[arg(long, hide_short_help = true)]
         no_exact: bool,
+        /// Bound the probability of this atom, in place of the count
+        #[arg(long, value_name = "ATOM", allow_hyphen_values = true)]
+        query: Option<OsString>,
         #[command(flatten)]
         weighing: Weighing,
         #[command(flatten)]
@@ -94,7 +97,7 @@ pub enum QuestionCommand {
         #[command(flatten)]
         arguments: QuestionArguments,
     },
-    /// The weighted count, and the probability of each shown atom
+    /// The weighted count, and the probability of each shown atom, or of the queries of a probabilistic program
     Weigh {
         #[command(flatten)]
         weighing: Weighing,
@@ -104,10 +107,13 @@ pub enum QuestionCommand {
         /// Use floating point, which is faster and does not underflow, in place of exact fractions
         #[arg(long)]
         float: bool,
+        /// Give a lower and an upper probability, for programs in which a world can have several answer sets
+        #[arg(long, conflicts_with = "float")]
+        credal: bool,
         #[command(flatten)]
         arguments: QuestionArguments,
     },
-    /// The heaviest answer sets: their weight, their number, and one of them
+    /// The heaviest answer sets: their weight, their number, and one of them; with a projection, the likeliest values of its atoms
     Likeliest {
         #[command(flatten)]
         weighing: Weighing,

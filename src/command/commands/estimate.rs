@@ -1,5 +1,6 @@
 //! Prints an interval with its guarantee.
 
+use std::ffi::OsStr;
 use std::io::Write;
 
 use aspcount::{Accuracy, Error, Interval, Subject};
@@ -9,9 +10,12 @@ use crate::command::failure::{Failure, Outcome};
 use crate::command::output::{DIGITS, bounds_text, cost_json, cost_text, count_or_decimal};
 use crate::command::session::Session;
 
-pub fn run(subject: &Subject, accuracy: Accuracy, session: &Session) -> Outcome {
+pub fn run(subject: &Subject, query: Option<&OsStr>, accuracy: Accuracy, session: &Session) -> Outcome {
     session.status.stop_gently(session.options.monitor.clone());
-    let interval = subject.estimate(accuracy, &session.options)?;
+    let interval = match query {
+        Some(atom) => subject.estimate_probability(atom.as_encoded_bytes(), accuracy, &session.options)?,
+        None => subject.estimate(accuracy, &session.options)?,
+    };
     session.answer(|out| {
         Ok(write!(out, "{}", if session.json { as_json(&interval) } else { as_lines(&interval) })?)
     })?;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::compile::Targets;
 use super::lists::{enumerate, enumerate_best, print_names, print_verdicts};
-use super::shares::marginals;
+use super::shares::{self, marginals};
 use super::{compile, costs, estimate, weighted};
 use crate::command::arguments::QuestionCommand::{self, *};
 use crate::command::failure::{Failure, Outcome};
@@ -32,7 +32,11 @@ pub fn run(command: &QuestionCommand) -> Outcome {
     if let Weigh { query, .. } | Explain { query, .. } = command {
         names.extend(query.iter().map(|name| name.as_encoded_bytes()));
     }
-    session.names_all_atoms = matches!(command, Explain { .. });
+    if let Estimate { query, .. } = command {
+        names.extend(query.iter().map(|name| name.as_encoded_bytes()));
+    }
+    session.wishes.names_all_atoms = matches!(command, Explain { .. });
+    session.wishes.reads_queries = matches!(command, Weigh { .. }) && weights.is_none();
     let mut subject = session.load(&command.arguments().source, &names)?;
     if let Some(weights) = weights {
         subject = subject.with_weights(weights);
@@ -48,10 +52,10 @@ fn answer(
 ) -> Outcome {
     let options = &session.options;
     match command {
-        Estimate { epsilon, delta, no_exact, .. } => {
+        Estimate { epsilon, delta, no_exact, query, .. } => {
             let mut accuracy = Accuracy::new(*epsilon, *delta);
             accuracy.excludes_exact = *no_exact;
-            estimate::run(subject, accuracy, session)
+            estimate::run(subject, query.as_deref(), accuracy, session)
         }
         Costs { limit, .. } => {
             costs::print(&subject.costs(Some(*limit).filter(|&limit| limit > 0), options)?, session)
@@ -65,7 +69,11 @@ fn answer(
         Consistent(_) => print_verdicts(session, &[("CONSISTENT", subject.is_consistent(options)?)]),
         Check { set, .. } => check(subject, set, session),
         Query { .. } => query(subject, lists, session),
-        Weigh { query, float, .. } => weighted::weigh(subject, query, *float, session),
+        Weigh { query, credal: true, .. } => weighted::weigh(subject, query, shares::weigh_credally, session),
+        Weigh { query, float: true, .. } => {
+            weighted::weigh(subject, query, shares::weigh_approximately, session)
+        }
+        Weigh { query, .. } => weighted::weigh(subject, query, shares::weigh_exactly, session),
         Likeliest { .. } => weighted::likeliest(subject, session),
         Compile { output, nnf, .. } => {
             compile::run(subject, &Targets { output: output.as_deref(), nnf: nnf.as_deref() }, session)

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use aspcount::{Float, Fraction, Marginals, Probabilities, Selection, Subject};
+use aspcount::{Credal, Float, Fraction, Marginals, Probabilities, Selection, Subject};
 use num_traits::Zero;
 use serde_json::{Value, json};
 
@@ -82,6 +82,26 @@ pub fn weigh_approximately(subject: &Subject, selection: &Selection, session: &S
     let Probabilities { total, atoms, .. } = subject.weigh_approximately(selection, &session.options)?;
     let shares = atoms.into_iter().map(|(name, of_total)| Share { name, exact: None, of_total });
     print_probabilities(session, None, total, shares.collect())
+}
+
+pub fn weigh_credally(subject: &Subject, selection: &Selection, session: &Session) -> Outcome {
+    let all = subject.credal(selection, &session.options)?;
+    session.answer(|out| {
+        if session.json {
+            let entry = |Credal { name, lower, upper, .. }: &Credal| {
+                json!({
+                    "name": text(name), "lower": number(lower.into()), "upper": number(upper.into()),
+                    "exact_lower": lower.to_string(), "exact_upper": upper.to_string(),
+                })
+            };
+            return Ok(writeln!(out, "{}", json!({"atoms": all.iter().map(entry).collect::<Value>()}))?);
+        }
+        for Credal { name, lower, upper, .. } in &all {
+            out.write_all(name)?;
+            writeln!(out, "\t{}\t{}", decimal(lower.into()), decimal(upper.into()))?;
+        }
+        Ok(())
+    })
 }
 
 fn print_probabilities(

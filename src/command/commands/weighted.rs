@@ -7,7 +7,6 @@ use aspcount::{Likeliest, Selection, Subject};
 use serde_json::json;
 
 use super::lists::print_answers;
-use super::shares::{weigh_approximately, weigh_exactly};
 use crate::command::failure::{Failure, Outcome};
 use crate::command::output::{note_if_none, text};
 use crate::command::session::Session;
@@ -15,18 +14,24 @@ use crate::command::session::Session;
 fn require_weights(subject: &Subject) -> Outcome {
     match subject.weights() {
         Some(_) => Ok(()),
-        None => Err(Failure::Usage("this needs --weights FILE, or a formula with weights".into())),
+        None => Err(Failure::Usage(
+            "this needs --weights FILE, a probabilistic program, or a formula with weights".into(),
+        )),
     }
 }
 
-pub fn weigh(subject: &Subject, queries: &[OsString], is_float: bool, session: &Session) -> Outcome {
+pub fn weigh(
+    subject: &Subject,
+    queries: &[OsString],
+    weigh: fn(&Subject, &Selection, &Session) -> Outcome,
+    session: &Session,
+) -> Outcome {
     require_weights(subject)?;
     let selection = if queries.is_empty() {
         Selection::shown()
     } else {
         Selection::only(queries.iter().map(|name| name.as_encoded_bytes()))
     };
-    let weigh = if is_float { weigh_approximately } else { weigh_exactly };
     weigh(subject, &selection, session)
 }
 

@@ -20,9 +20,9 @@ impl Messages {
     pub fn relay(stream: impl Read, files: &Handover, on_trial: bool) -> Self {
         let mut messages = Messages::default();
         for line in BufReader::new(stream).split(b'\n').map_while(Result::ok) {
-            let line = String::from_utf8_lossy(&line);
+            let line = files.with_original_names(&String::from_utf8_lossy(&line));
             messages.read(&line);
-            messages.held += &files.with_original_names(&line);
+            messages.held += &line;
             messages.held.push('\n');
             if messages.is_about_input || !on_trial {
                 messages.pass_on();

@@ -15,11 +15,20 @@ use crate::command::failure::{Failure, Outcome, note};
 use crate::command::files;
 use crate::command::scratch::Scratch;
 
-/// If there is a grounder to ask, the `names` are known even where `#show` hides them, or with `names_all` all atoms.
+/// What a command wants of sources.
+#[derive(Clone, Copy, Default)]
+pub struct Wishes {
+    /// Names for all atoms that `#show` hides, and not just for those that are asked for.
+    pub names_all_atoms: bool,
+    /// That a query makes them a probabilistic program.
+    pub reads_queries: bool,
+}
+
+/// If there is a grounder to ask, the `names` are known even where `#show` hides them.
 pub fn load(
     source: &ProgramArguments,
     names: &[&[u8]],
-    names_all: bool,
+    wishes: Wishes,
     scratch: &Scratch,
 ) -> Outcome<Subject> {
     let stdin = [PathBuf::from("-")];
@@ -44,8 +53,14 @@ pub fn load(
             }
         },
     };
-    let signatures =
-        if names_all && !sources.show_statements().is_empty() { sources.signatures() } else { Vec::new() };
+    if wishes.reads_queries {
+        sources.read_queries()?;
+    }
+    let signatures = if wishes.names_all_atoms && !sources.show_statements().is_empty() {
+        sources.signatures()
+    } else {
+        Vec::new()
+    };
     let naming = Sources::naming(names.iter().copied().chain(signatures.iter().map(String::as_bytes)));
     if !naming.is_empty() {
         sources.add_text("aspcount's names", naming.into())?;
@@ -55,7 +70,7 @@ pub fn load(
         .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
     let program = process::ground(&handover, source, scratch);
     scratch.clear();
-    Ok(program?.into())
+    Ok(Subject::of_ground(program?)?)
 }
 
 /// One that gringo can read from, which splits its arguments at commas.

@@ -97,6 +97,8 @@ pub(crate) struct ComponentCounter<'a> {
     prices: Prices,
     /// How much the decomposition recommends each variable.
     guidance: Vec<f64>,
+    /// For each variable, whether it is decided before all for which this is false.
+    is_first: Vec<bool>,
     /// For each variable, whether it is in an independent support. That is sought once the search has proved hard.
     support: Option<Vec<bool>>,
     /// Under projection, the clauses of each literal that may turn out [`pure`].
@@ -127,6 +129,7 @@ impl<'a> ComponentCounter<'a> {
             cache: Cache::new(job.tuning.cache_bytes.min(room / 4 * 3)),
             prices: Prices::new(theory.var_count(), &theory.costs),
             guidance: vec![0.0; theory.var_count()],
+            is_first: (0..theory.var_count()).map(|index| job.counts(Var::new(index))).collect(),
             support: None,
             hidden_occurrences: pure::hidden_occurrences(theory, job),
             ledger: Ledger::new(job, theory.var_count()),
@@ -141,6 +144,11 @@ impl<'a> ComponentCounter<'a> {
         };
         counter.push_frame(whole, None, smallvec![Case { decision: None, has_model: false }], 0);
         Ok(counter)
+    }
+
+    /// For each variable, whether to decide it before all others. The job must have no projection.
+    pub(crate) fn decide_first(&mut self, is_first: Vec<bool>) {
+        self.is_first = is_first;
     }
 
     /// Follows `layout` from now on. The narrower it is beside the size of the theory, the more it says (Korhonen and
@@ -316,8 +324,8 @@ impl<'a> ComponentCounter<'a> {
             let score = f64::from(self.splitter.occurrences(var))
                 + ACTIVITY * self.solver.activity(var)
                 + self.guidance[var.index()];
-            if (self.job.counts(var), score) >= (best.0, best.1) {
-                best = (self.job.counts(var), score, var);
+            if (self.is_first[var.index()], score) >= (best.0, best.1) {
+                best = (self.is_first[var.index()], score, var);
             }
         }
         best.2

@@ -41,6 +41,9 @@ pub(in crate::solve) async fn run(
     let may_hand_over = problem.method == Method::Automatic && job.tuning.paths.contains(&Path::HandOver);
     let bytes = (share_of_room * room(link.budget.memory()) as f64) as usize;
     let mut counter = ComponentCounter::new(&theory, job, bytes, may_hand_over)?;
+    if problem.question.first > 0 {
+        counter.decide_first(part.among_first(problem.question.first));
+    }
     let mut followed: Option<Arc<Layout>> = None;
     let mut pace = Pace::default();
     loop {

@@ -1,0 +1,171 @@
+//! Prolog's arithmetic: on integers for the grounder, and on fractions for a probability.
+
+use num_traits::{Pow, Signed, ToPrimitive, Zero};
+
+use super::survey::Survey;
+use super::terms::source;
+use super::tokens::{Kind, Tree, split, trees};
+use super::{Fault, Outcome, malformed, unsupported};
+use crate::Fraction;
+use crate::read::fraction;
+
+/// The operators, those that bind least first.
+const LEVELS: [&[&str]; 3] = [&["+", "-"], &["*", "/", "//", "mod", "rem", "\\"], &["**", "^"]];
+
+/// Limits on an expression, on what it becomes, and on the bits of a power.
+const DEEPEST: usize = 200;
+const LONGEST: usize = 1 << 16;
+const MOST_BITS: u64 = 1 << 20;
+
+enum Expression<'t> {
+    Leaf(&'t [Tree]),
+    /// An operator or a function, with its operands.
+    Apply(&'t str, Vec<Expression<'t>>),
+}
+
+fn parse(trees: &[Tree], depth: usize) -> Outcome<Expression<'_>> {
+    if depth > DEEPEST {
+        return unsupported("this expression is too long");
+    }
+    let is_operator = |tree: &Tree| LEVELS.iter().any(|level| tree.is_any(level));
+    let operand = |own| parse(own, depth + 1);
+    for (level, operators) in LEVELS.iter().enumerate() {
+        let mut places =
+            (1..trees.len()).filter(|&at| trees[at].is_any(operators) && !is_operator(&trees[at - 1]));
+        let is_power = level == LEVELS.len() - 1;
+        if is_power && trees.first().is_some_and(|first| first.is("-")) {
+            return Ok(Expression::Apply("-", vec![operand(&trees[1..])?]));
+        } else if let Some(at) = if is_power { places.next() } else { places.next_back() } {
+            return Ok(Expression::Apply(
+                &trees[at].text,
+                vec![operand(&trees[..at])?, operand(&trees[at + 1..])?],
+            ));
+        }
+    }
+    match trees {
+        [group] if group.is("(") => operand(&group.inner),
+        [leaf] if leaf.kind != Kind::Symbol => Ok(Expression::Leaf(trees)),
+        [name, group] if name.kind == Kind::Name && group.is("(") => {
+            Ok(Expression::Apply(&name.text, split(&group.inner, ",").map(operand).collect::<Outcome<_>>()?))
+        }
+        [first, inner @ .., last] if first.is("|") && last.is("|") => {
+            Ok(Expression::Apply("abs", vec![operand(inner)?]))
+        }
+        _ => malformed(format!("expected an arithmetic expression, found `{}`", source(trees))),
+    }
+}
+
+impl Survey {
+    /// An expression of Prolog's as a term of gringo's. The grounder fails on it where an operand is no integer.
+    pub(super) fn integer_term(&self, trees: &[Tree]) -> Outcome<String> {
+        match parse(trees, 0)? {
+            leaf @ Expression::Leaf(_) => Ok(format!("({}/1)", self.integer_part(&leaf)?)),
+            other => self.integer_part(&other),
+        }
+    }
+
+    fn integer_part(&self, expression: &Expression<'_>) -> Outcome<String> {
+        const REALS: &str = "outside a probability, only integers can be computed with";
+        let (operator, operands) = match expression {
+            Expression::Leaf([leaf]) if leaf.kind == Kind::Decimal => {
+                return unsupported(format!("{REALS}, and {} is none", leaf.text));
+            }
+            Expression::Leaf(leaf) => return self.print(leaf),
+            Expression::Apply(operator, operands) => (*operator, operands),
+        };
+        let operands: Vec<String> =
+            operands.iter().map(|own| self.integer_part(own)).collect::<Outcome<_>>()?;
+        // Prolog rounds a quotient down, and gringo towards zero.
+        let modulo = |a: &str, b: &str| format!("(({a}\\{b}+{b})\\{b})");
+        let term = match (operator, &operands[..]) {
+            ("-", [a]) => format!("(0-{a})"),
+            ("abs", [a]) => format!("|{a}|"),
+            ("+" | "-" | "*" | "\\", [a, b]) => format!("({a}{operator}{b})"),
+            // A negative exponent, which would give a fraction, makes this divide by zero.
+            ("**", [a, b]) => format!("({a}**({b}/(0**(|{b}|-{b}))))"),
+            ("mod" | "rem", [a, b]) => modulo(a, b),
+            ("//", [a, b]) => format!("(({a}-{})/{b})", modulo(a, b)),
+            ("min", [a, b]) => format!("(({a}+{b}-|{a}-{b}|)/2)"),
+            ("max", [a, b]) => format!("(({a}+{b}+|{a}-{b}|)/2)"),
+            ("/", _) => {
+                return unsupported(format!(
+                    "{REALS}, and Prolog's `/` gives a fraction; write `//` to round down"
+                ));
+            }
+            _ => return unsupported(format!("the arithmetic function `{operator}` is not supported")),
+        };
+        if term.len() > LONGEST { unsupported("this expression is too long") } else { Ok(term) }
+    }
+}
+
+/// The exact value of an expression without variables, or why it has none.
+pub(crate) fn evaluate(text: &[u8]) -> Result<Fraction, String> {
+    let no_number = || format!("expected a probability, found `{}`", String::from_utf8_lossy(text));
+    let value = value_of(&trees(text).map_err(|_| no_number())?);
+    value.map_err(|fault| if let Fault::Unsupported(why) = fault { why } else { no_number() })
+}
+
+pub(super) fn value_of(trees: &[Tree]) -> Outcome<Fraction> {
+    value(&parse(trees, 0)?)
+}
+
+/// Refuses what could have no value, whatever its variables are.
+pub(super) fn check_probability(trees: &[Tree]) -> Outcome<()> {
+    fn check(expression: &Expression<'_>) -> Outcome<()> {
+        match expression {
+            Expression::Leaf([leaf]) if leaf.is("[") => {
+                unsupported("a probability is one number, and no interval")
+            }
+            Expression::Leaf(_) => Ok(()),
+            Expression::Apply("t", _) => {
+                unsupported("`t(..)` asks for a probability to be learned; give a number")
+            }
+            Expression::Apply(_, operands) => operands.iter().try_for_each(check),
+        }
+    }
+    check(&parse(trees, 0)?)
+}
+
+fn value(expression: &Expression<'_>) -> Outcome<Fraction> {
+    let (operator, operands) = match expression {
+        Expression::Leaf(leaf) => {
+            let text = source(leaf);
+            return fraction(text.as_bytes())
+                .map_or_else(|| malformed(format!("expected a probability, found `{text}`")), Ok);
+        }
+        Expression::Apply(operator, operands) => (*operator, operands),
+    };
+    let operands: Vec<Fraction> = operands.iter().map(value).collect::<Outcome<_>>()?;
+    let bits = |number: &Fraction| number.numer().bits() + number.denom().bits();
+    Ok(match (operator, &operands[..]) {
+        _ if operands.iter().any(|own| bits(own) > MOST_BITS) => {
+            return unsupported("this probability has too many digits");
+        }
+        ("/" | "//" | "mod", [_, b]) if b.is_zero() => {
+            return unsupported("this probability divides by zero");
+        }
+        ("-", [a]) => -a,
+        ("abs", [a]) => a.abs(),
+        ("+", [a, b]) => a + b,
+        ("-", [a, b]) => a - b,
+        ("*", [a, b]) => a * b,
+        ("/", [a, b]) => a / b,
+        ("//", [a, b]) => (a / b).floor(),
+        ("mod", [a, b]) => a - b * (a / b).floor(),
+        ("min", [a, b]) => a.min(b).clone(),
+        ("max", [a, b]) => a.max(b).clone(),
+        ("**" | "^", [a, b]) => match b.to_integer().to_i32().filter(|_| b.is_integer()) {
+            Some(power)
+                if u64::from(power.unsigned_abs()) * bits(a) <= MOST_BITS && (power >= 0 || !a.is_zero()) =>
+            {
+                Pow::pow(a, power)
+            }
+            _ => return unsupported(format!("{a} to the power of {b} is no fraction of a fair size")),
+        },
+        _ => {
+            return unsupported(format!(
+                "`{operator}` does not give a fraction, so a probability cannot have it"
+            ));
+        }
+    })
+}

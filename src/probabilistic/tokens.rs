@@ -1,0 +1,205 @@
+//! The tokens of both languages, nested by their brackets.
+//!
+//! Their texts have one character for each byte, so that a string in any encoding comes out as it went in.
+
+use crate::read::block_comments;
+use crate::{Error, Result};
+
+/// Brackets nest at most this deep, since all that reads them recurses.
+const DEEPEST: usize = 100;
+
+/// Those of several characters, each before any with which it starts.
+const SYMBOLS: [&str; 28] = [
+    "=\\=", "=:=", "\\==", "=..", "@=<", "@>=", "-->", "@<", "@>", ":-", ":~", "::", "->", "\\+", "\\=",
+    "=<", "==", "!=", "<>", "<=", ">=", "..", "**", "//", "?-", "<<", ">>", "/\\",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Name,
+    Variable,
+    Integer,
+    Decimal,
+    /// A name in single quotes. Its text is without those.
+    Quoted,
+    String,
+    /// Such as `#show`, and a whole script up to its `#end`.
+    Keyword,
+    Symbol,
+    /// Its text is its opening bracket.
+    Group,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Tree {
+    pub(super) kind: Kind,
+    pub(super) text: String,
+    pub(super) inner: Vec<Tree>,
+    pub(super) line: u64,
+}
+
+impl Tree {
+    pub(super) fn new(kind: Kind, text: impl Into<String>) -> Tree {
+        Tree { kind, text: text.into(), inner: Vec::new(), line: 0 }
+    }
+
+    /// Whether it is this name, symbol or keyword, or a group with this bracket.
+    pub(super) fn is(&self, text: &str) -> bool {
+        self.text == text && self.kind != Kind::Quoted
+    }
+
+    pub(super) fn is_any(&self, texts: &[&str]) -> bool {
+        texts.iter().any(|text| self.is(text))
+    }
+}
+
+/// The pieces between the `separator`s that are in no group.
+pub(super) fn split<'t>(
+    trees: &'t [Tree],
+    separator: &'static str,
+) -> impl Iterator<Item = &'t [Tree]> + Clone {
+    trees.split(move |tree| tree.is(separator))
+}
+
+/// Whether `test` holds for one of `trees`, or for one within them.
+pub(super) fn any(trees: &[Tree], test: &impl Fn(&Tree) -> bool) -> bool {
+    trees.iter().any(|tree| test(tree) || any(&tree.inner, test))
+}
+
+pub(super) fn latin1(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(char::from).collect()
+}
+
+pub(super) fn bytes(text: &str) -> Vec<u8> {
+    text.chars().map(|character| character as u8).collect()
+}
+
+/// All of `text` but its comments.
+pub(super) fn trees(text: &[u8]) -> Result<Vec<Tree>> {
+    let blocks = block_comments(text);
+    let (mut open, mut trees): (Vec<(Tree, Vec<Tree>)>, _) = (Vec::new(), Vec::new());
+    let (mut position, mut line) = (0, 1);
+    while let Some(&first) = text.get(position) {
+        let rest = &text[position..];
+        let fault = |message: &str| Error::Malformed { line, message: message.into() };
+        let length = match rest {
+            _ if first.is_ascii_whitespace() => 1,
+            [b'%', ..] => blocks.length_at(text, position)?,
+            [b'/', b'*', inside @ ..] => {
+                4 + find(inside, b"*/").ok_or_else(|| fault("expected the `*/` that closes this comment"))?
+            }
+            [b'(' | b'[' | b'{', ..] if open.len() == DEEPEST => {
+                return Err(fault("expected fewer open brackets"));
+            }
+            [b'(' | b'[' | b'{', ..] => {
+                open.push((
+                    Tree { line, ..Tree::new(Kind::Group, char::from(first)) },
+                    std::mem::take(&mut trees),
+                ));
+                1
+            }
+            [b')' | b']' | b'}', ..] => {
+                let fits = |(group, _): &(Tree, _)| closing(&group.text) == char::from(first);
+                let (group, outer) =
+                    open.pop().filter(fits).ok_or_else(|| fault("expected no such closing bracket here"))?;
+                let inner = std::mem::replace(&mut trees, outer);
+                trees.push(Tree { inner, ..group });
+                1
+            }
+            _ => {
+                let (kind, length) =
+                    token(rest).ok_or_else(|| fault("expected the quote that closes this one"))?;
+                trees.push(Tree { line, ..word(kind, &rest[..length]) });
+                length
+            }
+        };
+        line += rest[..length].iter().filter(|&&byte| byte == b'\n').count() as u64;
+        position += length;
+    }
+    match open.pop() {
+        Some((group, _)) => Err(Error::Malformed {
+            line: group.line,
+            message: format!("expected the `{}` that closes this `{}`", closing(&group.text), group.text),
+        }),
+        None => Ok(trees),
+    }
+}
+
+pub(super) fn closing(bracket: &str) -> char {
+    match bracket {
+        "(" => ')',
+        "[" => ']',
+        _ => '}',
+    }
+}
+
+fn find(text: &[u8], part: &[u8]) -> Option<usize> {
+    text.windows(part.len()).position(|window| window == part)
+}
+
+/// The kind and the length of the token with which `text` starts, unless that is a quote that its line does not close.
+fn token(text: &[u8]) -> Option<(Kind, usize)> {
+    let run = |from: usize, is_in: fn(&u8) -> bool| {
+        from + text[from..].iter().take_while(|byte| is_in(byte)).count()
+    };
+    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"_'".contains(byte) || !byte.is_ascii();
+    Some(match text[0] {
+        b'"' => (Kind::String, quoted_length(text)?),
+        b'\'' => (Kind::Quoted, quoted_length(text)?),
+        b'0'..=b'9' => {
+            let mut end = run(0, u8::is_ascii_digit);
+            let whole = end;
+            if let [b'.', b'0'..=b'9', ..] = text[end..] {
+                end = run(end + 1, u8::is_ascii_digit);
+            }
+            if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = text[end..]
+            {
+                end = run(end + 2, u8::is_ascii_digit);
+            }
+            if end > whole {
+                (Kind::Decimal, end)
+            } else {
+                (Kind::Integer, run(0, u8::is_ascii_alphanumeric))
+            }
+        }
+        b'#' if text.starts_with(b"#script") => {
+            (Kind::Keyword, find(text, b"#end").map_or(text.len(), |end| end + 4))
+        }
+        b'#' if text.starts_with(b"#sum+") => (Kind::Keyword, 5),
+        b'#' => (Kind::Keyword, run(1, u8::is_ascii_alphabetic)),
+        first if is_in_word(&first) => {
+            let letter = text.iter().find(|&&byte| byte != b'_');
+            let is_name = letter.is_some_and(|letter| letter.is_ascii_lowercase() || !letter.is_ascii());
+            (if is_name { Kind::Name } else { Kind::Variable }, run(0, is_in_word))
+        }
+        _ => (
+            Kind::Symbol,
+            SYMBOLS.iter().find(|symbol| text.starts_with(symbol.as_bytes())).map_or(1, |own| own.len()),
+        ),
+    })
+}
+
+fn quoted_length(text: &[u8]) -> Option<usize> {
+    let mut length = 1;
+    loop {
+        length += match text[length..] {
+            [] | [b'\n', ..] | [b'\\', b'\n', ..] => return None,
+            [b'\\', _, ..] => 2,
+            [b'\'', b'\'', ..] if text[0] == b'\'' => 2,
+            [quote, ..] if quote == text[0] => return Some(length + 1),
+            _ => 1,
+        };
+    }
+}
+
+/// A name in quotes that needs none is that name.
+fn word(kind: Kind, text: &[u8]) -> Tree {
+    if kind != Kind::Quoted {
+        return Tree::new(kind, latin1(text));
+    }
+    let name = latin1(&text[1..text.len() - 1]).replace("\\'", "'").replace("''", "'");
+    let is_plain = name.starts_with(|first: char| first.is_ascii_lowercase())
+        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
+        && !["not", "is", "mod"].contains(&&*name);
+    Tree::new(if is_plain { Kind::Name } else { Kind::Quoted }, name)
+}

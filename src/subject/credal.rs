@@ -1,0 +1,125 @@
+//! Lower and upper probabilities, where a world can have several answer sets (Cozman and Mauá, "On the semantics and
+//! complexity of probabilistic logic programs", 2017).
+//!
+//! All rests on one question: the weight of the worlds in which *some* answer set meets a condition. That is a count projected
+//! on the weighted atoms. The worlds in which *all* do are the others of its negation.
+
+use std::time::Instant;
+
+use num_traits::{One, Zero};
+
+use super::Subject;
+use crate::ask::Balance;
+use crate::base::lowest_terms::reduced;
+use crate::{Assumption, Body, Error, Fraction, Head, Literal, Options, Program, Result, Selection, Weights};
+
+/// The least and the greatest probability that an atom can have, however each world shares its own among its answer sets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Credal {
+    /// The atom.
+    pub name: Vec<u8>,
+    /// Without evidence, the probability of the worlds in which every answer set has it.
+    pub lower: Fraction,
+    /// Without evidence, that of the worlds in which some answer set has it.
+    pub upper: Fraction,
+}
+
+/// A program that is projected on its worlds.
+struct Judge<'a> {
+    program: Program,
+    weights: &'a Weights,
+    options: Options,
+}
+
+impl Judge<'_> {
+    /// The weight of the worlds with an answer set in which all of `literals` hold, or else, unless `holds`, not all.
+    fn possible(&self, literals: &[Literal], holds: bool) -> Result<Fraction> {
+        let mut program = self.program.clone();
+        let all = program.define(Body::All(literals));
+        program.add_rule(
+            Head::Disjunction(&[]),
+            Body::All(&[if holds { all.negative() } else { all.positive() }]),
+        );
+        let found =
+            Balance::new(&program, &Selection::only([""; 0]), self.weights, &self.options)?.exactly()?;
+        Ok(found.map_or_else(Fraction::zero, |found| reduced(&found.total)))
+    }
+}
+
+impl Subject {
+    /// The credal bounds of the names that `selection` reports, given the evidence and the assumptions. A *world* gives a value
+    /// to each atom with a weight. One without an answer set is left out, with a note.
+    ///
+    /// ```
+    /// use aspcount::{Options, Selection, Subject, Weights};
+    ///
+    /// // {a}. {b} :- a.
+    /// let subject = Subject::read("asp 1 0 0\n1 1 1 1 0 0\n1 1 1 2 0 1 1\n4 1 a 1 1\n4 1 b 1 2\n0\n".as_bytes())?;
+    /// let subject = subject.with_weights(Weights::read("0.3::a".as_bytes())?);
+    /// let b = &subject.credal(&Selection::only(["b"]), &Options::default())?[0];
+    /// assert_eq!([b.lower.to_string(), b.upper.to_string()], ["0", "3/10"]);
+    /// # Ok::<(), aspcount::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`] for costs, a projection, a negative weight, and if no world with an answer set has any weight.
+    pub fn credal(&self, selection: &Selection, options: &Options) -> Result<Vec<Credal>> {
+        let (subject, selection) = self.asking(selection);
+        let whole = subject.program_for("the credal meaning")?;
+        let weights = self.weights_or_none();
+        weights.refuse_negative()?;
+        if whole.levels().next().is_some() && !options.ignore_costs && options.max_cost.is_none() {
+            return Err(Error::Options(
+                "the credal meaning takes no costs; ignore them, or bound them".into(),
+            ));
+        } else if options.project || whole.is_always_projected {
+            return Err(Error::Options(
+                "the credal meaning takes no projection, for it projects on the worlds".into(),
+            ));
+        }
+        let names = whole.names_for(selection.reported())?;
+        // This refuses an unknown name, which the next step would take for false.
+        let named = weights.names().chain(options.assumptions.iter().map(Assumption::name));
+        whole.names_for(Some(&named.map(<[u8]>::to_vec).collect::<Vec<_>>()))?;
+
+        let mut program = subject.with_first_evidence(whole, 0);
+        let given = self.evidence().iter().map(|own| &own.literal).chain(&options.assumptions);
+        let evidence = [program.literals_or_false(given), options.assumed_literals.clone()].concat();
+        let queries: Vec<Assumption> = names.iter().map(|name| Assumption::new(name, true)).collect();
+        let queries = program.literals_or_false(queries.iter());
+        let weighted: Vec<&[u8]> = weights.names().collect();
+        let mut program = program.projected_on(&weighted)?;
+        program.add_projection(&weights.atoms().collect::<Vec<_>>());
+        let started = options.started.or(Some(Instant::now()));
+        let own =
+            Options { started, assumptions: Vec::new(), assumed_literals: Vec::new(), ..options.clone() };
+        let judge = Judge { program, weights, options: own };
+
+        let all = judge.possible(&[], true)?;
+        if all.is_zero() || !evidence.is_empty() && judge.possible(&evidence, true)?.is_zero() {
+            self.check_evidence(options)?;
+            return Err(Error::Options("the weighted count is 0, so there are no probabilities".into()));
+        } else if self.worlds.is_some() && all < Fraction::one() {
+            options
+                .monitor
+                .note(format!("the worlds with an answer set weigh {all}, and the others are left out"));
+        }
+        let bounds = |(name, query): (Vec<u8>, Literal)| {
+            let [with, without] = [query, !query].map(|own| [&evidence[..], &[own]].concat());
+            let (may_hold, may_fail) = (judge.possible(&with, true)?, judge.possible(&without, true)?);
+            let (must_hold, must_fail) = match evidence.is_empty() {
+                true => (&all - &may_fail, &all - &may_hold),
+                false => (&all - judge.possible(&with, false)?, &all - judge.possible(&without, false)?),
+            };
+            // Where the evidence never comes with the one side, the other is certain.
+            let lower =
+                if may_fail.is_zero() { Fraction::one() } else { &must_hold / (&must_hold + may_fail) };
+            let upper =
+                if may_hold.is_zero() { Fraction::zero() } else { &may_hold / (&may_hold + must_fail) };
+            Ok(Credal { name, lower, upper })
+        };
+        names.into_iter().zip(queries).map(bounds).collect()
+    }
+}

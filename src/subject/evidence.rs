@@ -1,0 +1,138 @@
+//! The queries and the evidence of a probabilistic program.
+
+use num_traits::Zero;
+
+use super::Subject;
+use super::worlds::Evidence;
+use crate::ask::Balance;
+use crate::read::Signature;
+use crate::{Accuracy, Assumption, Bounds, Error, Float, Interval, Options, Program, Result, Selection};
+
+impl Subject {
+    /// What `selection` comes to, and the subject to ask. A probabilistic program reports its queries in place of all that it
+    /// shows, and an atom that it cannot derive is no error there.
+    pub(super) fn asking(&self, selection: &Selection) -> (Subject, Selection) {
+        let (Some(worlds), Some(program)) = (&self.worlds, self.program()) else {
+            return (self.clone(), selection.clone());
+        };
+        let Some(patterns) = selection.reported() else {
+            let queries = worlds.queries.as_deref();
+            return (
+                self.clone(),
+                queries.map_or_else(|| selection.clone(), |own| selection.reporting_only(own)),
+            );
+        };
+        let atoms = patterns.iter().filter(|pattern| Signature::of(pattern).is_some());
+        let atoms: Vec<Assumption> = atoms.map(|name| Assumption::new(name, true)).collect();
+        let mut program = program.clone();
+        program.literals_or_false(atoms.iter());
+        (self.with_program(program), selection.clone())
+    }
+
+    pub(super) fn evidence(&self) -> &[Evidence] {
+        self.worlds.as_ref().map_or(&[], |worlds| &worlds.evidence)
+    }
+
+    /// `program`, which is its own, with only the first `count` pieces of evidence.
+    pub(super) fn with_first_evidence(&self, program: &Program, count: usize) -> Program {
+        let dropped = &self.evidence()[count..];
+        program.with_rules(|rule, _| dropped.binary_search_by_key(&rule, |own| own.rule).is_err())
+    }
+
+    /// For a question that has come to nothing: the first evidence that has probability 0 given that before it, as an error.
+    pub(super) fn check_evidence(&self, options: &Options) -> Result<()> {
+        let (Some(program), Some(weights), evidence @ [_, ..]) =
+            (self.program(), self.weights(), self.evidence())
+        else {
+            return Ok(());
+        };
+        let options = Options { assumptions: Vec::new(), decomposition: None, ..options.clone() };
+        let is_possible = |count: usize| -> Result<bool> {
+            let program = self.with_first_evidence(program, count);
+            let found =
+                Balance::new(&program, &Selection::only([""; 0]), weights, &options)?.approximately()?;
+            Ok(found.is_some_and(|found| !found.total.is_zero()))
+        };
+        let (mut possible, mut impossible) = (0, evidence.len());
+        if is_possible(impossible)? || !is_possible(possible)? {
+            return Ok(());
+        }
+        while possible + 1 < impossible {
+            let middle = (possible + impossible) / 2;
+            if is_possible(middle)? { possible = middle } else { impossible = middle }
+        }
+        let Evidence { literal, place, .. } = &evidence[possible];
+        let (name, beside) = (
+            String::from_utf8_lossy(literal.name()),
+            if possible > 0 { ", given the evidence before it" } else { "" },
+        );
+        Err(place.malformed(format!(
+            "this evidence is impossible: that `{name}` is {} has probability 0{beside}",
+            literal.holds()
+        )))
+    }
+
+    /// Bounds the probability of one atom, given the evidence and the assumptions. That is a quotient of two
+    /// [estimates](Self::estimate), which share the accuracy.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`estimate`](Self::estimate), and [`Error::Options`] if no answer set has any weight.
+    pub fn estimate_probability(
+        &self,
+        atom: &[u8],
+        accuracy: Accuracy,
+        options: &Options,
+    ) -> Result<Interval> {
+        accuracy.check()?;
+        let (subject, _) = self.asking(&Selection::only([atom]));
+        let mut options =
+            Options { started: options.started.or(Some(std::time::Instant::now())), ..options.clone() };
+        self.note_meaning(&options);
+        let half = Accuracy {
+            epsilon: (1.0 + accuracy.epsilon).sqrt() - 1.0,
+            delta: accuracy.delta / 2.0,
+            ..accuracy
+        };
+        let all = subject.estimate(half, &options)?;
+        if all.bounds.upper.is_some_and(|upper| upper.is_zero()) {
+            return Err(Error::Options("the weighted count is 0, so there are no probabilities".into()));
+        }
+        options.assumptions.push(Assumption::new(atom, true));
+        let accuracy = if all.exact.is_some() { accuracy } else { half };
+        let own = subject.program_for("`estimate`")?.estimate(accuracy, subject.weights(), &options)?;
+
+        // A quotient of floats is off by less than the margin.
+        let quotient = |above: Float, below: Float, margin: f64| {
+            (!below.is_zero()).then(|| above / below * Float::of(1.0 + margin))
+        };
+        let at_most_one = |number: Float| if number < Float::of(1.0) { number } else { Float::of(1.0) };
+        let lower = all.bounds.upper.and_then(|upper| quotient(own.bounds.lower, upper, -1e-15));
+        let upper = own.bounds.upper.and_then(|upper| quotient(upper, all.bounds.lower, 1e-15));
+        Ok(Interval {
+            bounds: Bounds {
+                lower: lower.map_or(Float::zero(), at_most_one),
+                upper: Some(upper.map_or(Float::of(1.0), at_most_one)),
+                confidence: (own.bounds.confidence + all.bounds.confidence - 1.0).max(0.0),
+            },
+            estimate: own
+                .estimate
+                .zip(all.estimate)
+                .and_then(|(own, all)| quotient(own, all, 0.0))
+                .map(at_most_one),
+            exact: own.exact.zip(all.exact).map(|(own, all)| own / all),
+            stopped_by: all.stopped_by.or(own.stopped_by),
+            ..all
+        })
+    }
+
+    /// Says how a world with several answer sets, or none, is counted, if there can be one.
+    pub(super) fn note_meaning(&self, options: &Options) {
+        if self.worlds.as_ref().is_some_and(|worlds| !worlds.are_definite) {
+            options.monitor.note(
+                "a world may have several answer sets, or none: here each answer set weighs the probability of its world, \
+                 and a probability is a share of all that weight; the credal meaning gives a lower and an upper one",
+            );
+        }
+    }
+}

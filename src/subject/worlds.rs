@@ -1,0 +1,246 @@
+//! What a ground probabilistic program says beside its rules, as its [helper atoms](helpers) have it.
+//!
+//! A *world* gives each choice a value. The choices of one ground clause exclude each other, and those of different ones are
+//! independent.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::sources::in_file;
+use crate::probabilistic::helpers::{self, arguments, restored, unquoted};
+use crate::probabilistic::{check_probabilities, evaluate};
+use crate::simplify::reduce;
+use crate::{Assumption, Atom, Body, Error, Fraction, Head, Literal, Program, Result, Weights};
+
+#[derive(Debug)]
+pub(super) struct Worlds {
+    /// The probabilities of the choices.
+    pub(super) weights: Arc<Weights>,
+    /// Their names, in the order of the statements. `None` if no statement asks anything.
+    pub(super) queries: Option<Vec<Vec<u8>>>,
+    /// The program has a constraint for each.
+    pub(super) evidence: Vec<Evidence>,
+    /// Whether the form of the rules shows that each world has exactly one answer set.
+    pub(super) are_definite: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Evidence {
+    pub(super) literal: Assumption,
+    pub(super) place: Place,
+    /// The number of its constraint among the rules.
+    pub(super) rule: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Place {
+    file: String,
+    line: u64,
+}
+
+impl Place {
+    pub(super) fn malformed(&self, message: String) -> Error {
+        in_file(&self.file, Error::Malformed { line: self.line, message })
+    }
+
+    fn unsupported(&self, message: &str) -> Error {
+        in_file(&self.file, Error::Unsupported(format!("line {}: {message}", self.line)))
+    }
+}
+
+/// A helper atom, or a term that is shown like one.
+struct Helper {
+    name: Vec<u8>,
+    condition: Vec<Literal>,
+}
+
+/// The helpers of a program by their predicates, and the names of its files.
+struct Reader {
+    helpers: BTreeMap<Vec<u8>, Vec<Helper>>,
+    files: FxHashMap<u64, String>,
+}
+
+fn number(text: &[u8]) -> Option<u64> {
+    std::str::from_utf8(text).ok()?.parse().ok()
+}
+
+fn damaged() -> Error {
+    Error::Options(format!("names that start with `{}` are aspcount's own", helpers::PREFIX))
+}
+
+/// Takes all that is probabilistic out of the names of `program`, and adds the constraints that it stands for.
+pub(super) fn read(program: &mut Program) -> Result<Option<Worlds>> {
+    if !program.outputs().any(|output| output.name.starts_with(helpers::FILE.as_bytes())) {
+        return Ok(None);
+    }
+    let reader = Reader::take_from(program)?;
+    reader.check_grounding(program)?;
+    let choices: FxHashSet<Atom> =
+        reader.all(helpers::CHOICE).flat_map(|own| &own.condition).map(|own| own.atom()).collect();
+    let are_definite = program.guessed_atoms().iter().all(|atom| choices.contains(atom))
+        && program.rules().all(|rule| !rule.head.atoms().is_empty() || rule.head.is_choice())
+        && program.levels().next().is_none();
+    let weights = Arc::new(reader.weights(program)?);
+
+    let (queries, given) = (reader.literals(helpers::QUERY)?, reader.literals(helpers::EVIDENCE)?);
+    let literals = program.literals_or_false(queries.iter().chain(&given).map(|(literal, _)| literal));
+    let mut names = indexmap::IndexSet::new();
+    for ((query, _), &literal) in queries.iter().zip(&literals) {
+        let name = [if query.holds() { &b""[..] } else { b"\\+" }, query.name()].concat();
+        if names.insert(name.clone()) && !query.holds() {
+            program.add_hidden_output(name, &[literal]);
+        }
+    }
+    let mut evidence = Vec::new();
+    for ((given, place), &literal) in given.into_iter().zip(&literals[queries.len()..]) {
+        evidence.push(Evidence { literal: given, place, rule: program.rule_count() });
+        program.add_rule(Head::Disjunction(&[]), Body::All(&[!literal]));
+    }
+    let asks = reader.all(helpers::ASKS).next().is_some();
+    Ok(Some(Worlds { weights, queries: asks.then(|| names.into_iter().collect()), evidence, are_definite }))
+}
+
+impl Reader {
+    fn take_from(program: &mut Program) -> Result<Reader> {
+        let mut all: BTreeMap<Vec<u8>, Vec<Helper>> = BTreeMap::new();
+        program.rename_outputs(|output, is_shown| {
+            let name = restored(output.name);
+            if !name.starts_with(helpers::PREFIX.as_bytes()) {
+                return Some(name);
+            }
+            let predicate = name.split(|&byte| byte == b'(').next().unwrap_or_default().to_vec();
+            if is_shown {
+                all.entry(predicate).or_default().push(Helper { name, condition: output.condition.to_vec() });
+            }
+            None
+        });
+        let mut reader = Reader { helpers: all, files: FxHashMap::default() };
+        let file = |helper: &Helper| match arguments(&helper.name)[..] {
+            [file, name] => Some((number(file)?, String::from_utf8_lossy(&unquoted(name)?.0).into_owned())),
+            _ => None,
+        };
+        reader.files = reader.all(helpers::FILE).map(file).collect::<Option<_>>().ok_or_else(damaged)?;
+        Ok(reader)
+    }
+
+    fn all(&self, predicate: &str) -> impl Iterator<Item = &Helper> {
+        self.helpers.get(predicate.as_bytes()).into_iter().flatten()
+    }
+
+    /// The number and the place of a `clause`.
+    fn clause(&self, clause: Option<&&[u8]>) -> Result<(u64, Place)> {
+        let known = || match arguments(clause?)[..] {
+            [file, line, own] => Some((
+                number(own)?,
+                Place { file: self.files.get(&number(file)?)?.clone(), line: number(line)? },
+            )),
+            _ => None,
+        };
+        known().ok_or_else(damaged)
+    }
+
+    /// Refuses a recursion that has been cut off, and evidence that depends on the world.
+    fn check_grounding(&self, program: &Program) -> Result<()> {
+        let place = |helper: &Helper| Ok::<_, Error>(self.clause(arguments(&helper.name).first())?.1);
+        if let Some(helper) = self.all(helpers::UNBOUNDED).next() {
+            return Err(place(helper)?.unsupported(&format!(
+                "this recursion counts beyond {}, and may have no end but for Prolog's evaluation from the query down; bound its \
+                 number by an atom or a range, such as `T = 1..50`",
+                helpers::GREATEST_COMPUTED
+            )));
+        }
+        if self.all(helpers::GIVEN).next().is_some() {
+            let decided = reduce(program).decided;
+            let is_open = |helper: &&Helper| {
+                helper
+                    .condition
+                    .iter()
+                    .any(|literal| decided[literal.atom().index()] != Some(literal.is_positive()))
+            };
+            if let Some(helper) = self.all(helpers::GIVEN).find(is_open) {
+                return Err(place(helper)?
+                    .unsupported("the body of a rule for evidence must be certain, and this one is not"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The queries or the evidence, in the order of their statements.
+    fn literals(&self, predicate: &str) -> Result<Vec<(Assumption, Place)>> {
+        let mut found = Vec::new();
+        for helper in self.all(predicate) {
+            let arguments = arguments(&helper.name);
+            let (clause, place) = self.clause(arguments.first())?;
+            let literal = match arguments[1..] {
+                [atom, value @ (b"true" | b"false")] => Assumption::new(atom, value == b"true"),
+                [_, value] => {
+                    return Err(place.malformed(format!(
+                        "expected `true` or `false`, found `{}`",
+                        String::from_utf8_lossy(value)
+                    )));
+                }
+                _ => return Err(damaged()),
+            };
+            found.push((clause, literal, place));
+        }
+        found.sort_by_key(|&(clause, ..)| clause);
+        Ok(found.into_iter().map(|(_, literal, place)| (literal, place)).collect())
+    }
+
+    /// Gives each choice a hidden name such as `0.3::a`, and adds that those of one ground clause exclude each other.
+    fn weights(&self, program: &mut Program) -> Result<Weights> {
+        let mut instances: indexmap::IndexMap<[&[u8]; 2], BTreeMap<u64, _>> = indexmap::IndexMap::new();
+        for helper in self.all(helpers::CHOICE) {
+            let (&[clause, variables, position, pieces, head], &[literal]) =
+                (&arguments(&helper.name)[..], &helper.condition[..])
+            else {
+                return Err(damaged());
+            };
+            let position = number(position).ok_or_else(damaged)?;
+            instances.entry([clause, variables]).or_default().insert(position, (pieces, head, literal));
+        }
+        let mut values: FxHashMap<&[u8], (Fraction, String)> = FxHashMap::default();
+        let (mut weights, mut uses) = (Weights::default(), FxHashMap::<Vec<u8>, usize>::default());
+        for ([clause, _], choices) in instances {
+            let fault = |message: String| {
+                self.clause(Some(&clause)).map_or_else(|error| error, |(_, place)| place.malformed(message))
+            };
+            let (mut options, mut literals) = (Vec::new(), Vec::new());
+            for (pieces, head, literal) in choices.into_values() {
+                if !values.contains_key(pieces) {
+                    let text = arguments(pieces)
+                        .into_iter()
+                        .map(|own| unquoted(own).map_or(own.to_vec(), |(text, _)| text));
+                    let value = evaluate(&text.collect::<Vec<_>>().join(&b' ')).map_err(fault)?;
+                    values.insert(pieces, (value.clone(), crate::Float::from(&value).to_f64().to_string()));
+                }
+                let (probability, label) = &values[pieces];
+                let mut name = [label.as_bytes(), b"::", head].concat();
+                let times = *uses.entry(name.clone()).and_modify(|times| *times += 1).or_insert(1);
+                if times > 1 {
+                    name.extend(format!("#{times}").bytes());
+                }
+                program.add_hidden_output(&name, &[literal]);
+                options.push((name, probability.clone()));
+                literals.push((literal, 1));
+            }
+            check_probabilities(&options.iter().map(|(_, own)| own.clone()).collect::<Vec<_>>())
+                .map_err(fault)?;
+            if let [(name, probability)] = &options[..] {
+                weights.add(Assumption::new(name, false), Fraction::from_integer(1.into()) - probability);
+                weights.add(Assumption::new(name, true), probability.clone());
+                continue;
+            }
+            program.add_rule(Head::Disjunction(&[]), Body::AtLeast(2, &literals));
+            if weights.add_exclusive(options)? {
+                program.add_rule(
+                    Head::Disjunction(&[]),
+                    Body::All(&literals.iter().map(|&(own, _)| !own).collect::<Vec<_>>()),
+                );
+            }
+        }
+        Ok(weights)
+    }
+}
