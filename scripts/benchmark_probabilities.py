@@ -60,9 +60,9 @@ def inheritance(people: int) -> str:
 
 
 FAMILIES: dict[Callable[[int], str], list[int]] = {
-    smokers: [10, 12, 14],
-    network: [6, 7, 8],
-    inheritance: [14, 18, 22],
+    smokers: [12, 13, 20],
+    network: [6, 11],
+    inheritance: [15, 16, 60],
 }
 
 

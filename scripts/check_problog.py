@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Compares `aspcount weigh` with ProbLog on seeded random programs, and shrinks one on which they differ.
 
-The programs are stratified and have a domain for each variable, so both must answer. The grounders take turns: gringo from
-PATH, and this Python's clingo.
+The programs are stratified and have a domain for each variable, so both must answer. The grounders take turns:
+gringo from PATH, and this Python's clingo.
 """
 
 import argparse
@@ -63,7 +63,7 @@ def clause(rng: random.Random) -> str:
     heads = [atom(rng, [[predicate]], terms) for predicate in rng.sample(LAYERS[layer], 2)]
     kind = rng.choice(["plain", "plain", "one", "one", "one", "several", "bound", "computed", "named"])
     used = 2 if kind in ("several", "computed") else 1
-    # ProbLog 2.3 miscounts or fails where a ground clause has its own head in its body, so cycles go through two predicates.
+    # It also does where a ground clause has its own head in its body, so cycles go through two predicates.
     body = [part for part in body if not any(re.search(rf"\b{head[0]}\b", part) for head in heads[:used])]
     match kind:
         case "one":

@@ -233,7 +233,7 @@ class Program:
         query: Atom | Iterable[Atom] | None = None,
         **options: Unpack[Options],
     ) -> Credal:
-        """The lower and the upper probability of each atom that `weigh` reports, where a world has several answer sets."""
+        """The lower and upper probability of what `weigh` reports, where a world can have several answer sets."""
         names = None if query is None else names_of(query, "query")
         with Settings(options, weights=weights) as settings:
             found = self._subject(settings, names or (), names is None).credal(names, settings)
@@ -242,7 +242,7 @@ class Program:
     def likeliest(self, weights: WeightsLike | None = None, **options: Unpack[Options]) -> Likeliest | None:
         """The heaviest answer sets, or None if there is no answer set.
 
-        If `project` leaves out an atom with a weight, these are the likeliest values of its atoms, with the rest summed out.
+        If `project` leaves out a weighted atom, these are the likeliest values of its atoms, with the rest summed out.
         """
         with Settings(options, weights=weights) as settings:
             return _questions.likeliest(self._subject(settings), settings)

@@ -39,7 +39,7 @@ def learn(worlds: aspcount.AnswerSets, seen: Counter[Observation]) -> NDArray[nu
         slope = sum(times * weigh.with_gradients(row)[1][0] for weigh, times in weighers) / sum(seen.values())
         for_cause, against = numpy.split(numpy.asarray(slope), 2)
         odds += 4 * (for_cause * (1 - chances) - against * chances)
-    return 1 / (1 + numpy.exp(-odds))
+    return numpy.asarray(1 / (1 + numpy.exp(-odds)), dtype=numpy.float64)
 
 
 def main() -> None:

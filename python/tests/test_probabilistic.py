@@ -18,7 +18,8 @@ COMMAND = os.environ.get("ASPCOUNT_COMMAND") or str(Path(sys.executable).with_na
 MEANINGS = {
     "0.3::a. 0.4::b :- a. query(b).": {"b": "3/25"},
     "0.5::a. 0.5::a. query(a). query(\\+a). query(nothing(1)).": {"a": "3/4", "\\+a": "1/4", "nothing(1)": "0"},
-    "b(1..2). 0.5::a :- b(_). 0.5::c :- b(1); b(2). 0.5::d :- b(1..2). query(a;c;d).": {"a": "3/4", "c": "1/2", "d": "3/4"},
+    "b(1..2). 0.5::a :- b(_). 0.5::c :- b(1); b(2). 0.5::d :- b(1..2). query(a;c;d).":
+        {"a": "3/4", "c": "1/2", "d": "3/4"},
     "0.5::p(1..2). 1/3::e(1,2; 2,1). all :- p(1), p(2), e(1,2), e(2,1). query(all).": {"all": "1/36"},
     "0.2::a; 0.5::b. none :- \\+a, \\+b. both :- a, b. query(none). query(both).": {"none": "3/10", "both": "0"},
     "0.3333334::a; 0.3333334::b; 0.3333334::c. x :- a; b; c. query(x).": {"x": "1"},
