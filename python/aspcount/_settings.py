@@ -47,7 +47,8 @@ class Options(Limits, total=False):
     answer sets up to a cost, and `ignore_costs` all. With `project=True`, those that agree on `#project` or else
     on `#show` count once. `project` can also list atoms and signatures such as `"p/1"`, in place of what the program
     says. `externals` maps external atoms or signatures to True, False, or None for free. No count depends on `method`
-    or `seed`; a seed of None is a fresh one.
+    or `seed`; a seed of None is a fresh one. `subset` takes only the minimal or the maximal sets of the atoms that
+    `project` is about, or those that `#heuristic` prefers.
     """
 
     assume: Literal | Iterable[Literal]
@@ -55,6 +56,7 @@ class Options(Limits, total=False):
     max_cost: int | Sequence[int] | None
     ignore_costs: bool
     project: bool | Atom | Iterable[Atom]
+    subset: typing.Literal["min", "max", "heuristic"] | None
     externals: Mapping[Any, bool | str | None]
     method: typing.Literal["auto", "tables", "search", "orders"]
     seed: int | None
@@ -83,6 +85,9 @@ class Settings:
         if self.ignore_costs and self.max_cost is not None:
             raise OptionsError("max_cost bounds the costs that ignore_costs ignores; give one of the two")
         self.project, self.project_on = _projection(options.get("project", False))
+        self.subset = options.get("subset")
+        if not isinstance(self.subset, (str, type(None))):
+            raise TypeError(f"subset must be min, max or heuristic, and is {self.subset!r}")
         self.externals = _externals(options.get("externals", {}))
         self.method = options.get("method", "auto")
         if self.method not in METHODS:

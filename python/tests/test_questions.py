@@ -156,3 +156,16 @@ def test_the_command_grounds_with_its_own_clingo_and_runs_scripts(tmp_path):
     environment = {**os.environ, "PATH": str(tmp_path)}
     assert subprocess.check_output(command, env=environment, text=True).endswith("SOLUTION COUNT: 4\n")
     assert subprocess.run([*command, "--grounder", "gringo"], env=environment, capture_output=True).returncode == 2
+
+
+def test_minimal_and_maximal_sets():
+    program = aspcount.ground("1 { a; b; c } 2. :- a, c. #heuristic a. [1,true] #heuristic b. [2,false]")
+    assert [program.count(subset=which) for which in ("min", "max", "heuristic")] == [3, 2, 1]
+    assert program.count(subset="min", project=["a", "b"]) == 1
+    assert (program.count(subset="max", assume="not b"), program.count(subset="max", require="not b")) == (0, 2)
+    assert program.compile(subset="max").marginals()["b"] == 2
+    with pytest.warns(UserWarning, match="heuristic"):
+        assert program.count() == 5
+    for refused in (lambda: program.estimate(subset="min"), lambda: program.count(subset="least")):
+        with pytest.raises(aspcount.OptionsError):
+            refused()

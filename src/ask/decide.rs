@@ -43,6 +43,7 @@ impl Program {
     /// [`Error::Options`](crate::Error::Options) for a name that the program never shows.
     pub fn check(&self, names: &[impl AsRef<[u8]>], options: &Options) -> Result<Verdict> {
         let budget = Budget::new(options);
+        options.refuse_subset("compile them, and check a set against that")?;
         let known = if options.project || self.is_always_projected {
             let mut task = Task::new(self, options)?.about_shown();
             task.names.truncate(task.shown);

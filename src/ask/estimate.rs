@@ -64,6 +64,7 @@ impl Program {
         let budget = Budget::new(options);
         accuracy.check()?;
         options.refuse_orders()?;
+        options.refuse_subset("an estimate draws single answer sets, and cannot compare them")?;
         if options.engine()? == Method::Tables || options.decomposition.is_some() {
             return Err(Error::Options(
                 "an estimate needs the solver, so it cannot keep to the tables or to a decomposition".into(),

@@ -59,7 +59,7 @@ impl Program {
     /// Whether its questions are projected on atoms that leave open some that has a weight.
     pub(crate) fn hides_weights(&self, weights: &Weights, options: &Options) -> Result<bool> {
         let mut task = Task::new(self, options)?;
-        Ok(task.is_projected() && task.keep_weighted(weights).is_err())
+        Ok(task.is_projected() && options.subset.is_none() && task.keep_weighted(weights).is_err())
     }
 
     /// The values of the projected atoms whose answer sets weigh most together.

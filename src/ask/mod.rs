@@ -19,6 +19,7 @@ mod settings;
 mod shown;
 mod slice_count;
 mod slicing;
+mod subsets;
 mod task;
 mod weigher;
 mod weights;

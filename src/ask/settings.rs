@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shown::{any_of, conditions, exact_position, named_conditions, positions};
-use crate::{Assumption, Atom, Error, External, Literal, Program, Result};
+use crate::{Assumption, Atom, Body, Error, External, Literal, Program, Result};
 
 impl Program {
     /// The same program, projected on the names that `patterns` stand for. It shows those.
@@ -24,7 +24,11 @@ impl Program {
         program.to_mut().hide_outputs(|name| names.contains(name).then(|| name.to_vec()));
         let mut atoms = Vec::new();
         for (name, conditions) in chosen {
-            let literal = any_of(&mut program, conditions);
+            let mut literal = any_of(&mut program, conditions);
+            // A set is minimal in its atoms, so the atom must hold when the name does.
+            if !literal.is_positive() {
+                literal = program.to_mut().define(Body::All(&[literal])).positive();
+            }
             program.to_mut().add_output(name, &[literal]);
             atoms.push(literal.atom());
         }

@@ -67,6 +67,7 @@ impl<'a> Slicing<'a> {
                 "there cannot be {of} slices: I/N needs 1 <= I <= N <= {MAX_SLICES}"
             )));
         }
+        options.refuse_subset("a set that is minimal in a slice need not be so in all")?;
         let task = Task::new(program, options)?;
         let constrained = task.constrained();
         // The engines and the seed may differ from one machine to the next, so the cut is made without them.

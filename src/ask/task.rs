@@ -9,9 +9,11 @@ use crate::base::budget::Budget;
 use crate::base::value::Value;
 use crate::estimate::{Bracket, LiteralWeights};
 use crate::program::{Levels, Output};
-use crate::solve::{Answer, Goal, Piece, Question, Steering, solve};
+use crate::solve::{Answer, Goal, Minimality, Piece, Question, Steering, solve};
 use crate::theory::{Form, Scale};
-use crate::{Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Result};
+use crate::{
+    Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Result, Subset,
+};
 
 #[derive(Clone)]
 pub(crate) struct Task<'a> {
@@ -20,6 +22,10 @@ pub(crate) struct Task<'a> {
     program: Cow<'a, Program>,
     assumed: Vec<Literal>,
     projection: Option<Projection>,
+    /// For a question about minimal sets, how many of the literals are minimized, from the first on. Assumptions must not bear
+    /// on which sets are minimal, so they are no constraints then, but literals at the `picked` positions.
+    minimized: Option<usize>,
+    picked: Vec<usize>,
     /// Those that are projected on, named or kept.
     pub(crate) literals: Vec<Literal>,
     /// So many of them, from the first on, are to be decided before all else.
@@ -50,6 +56,9 @@ impl<'a> Task<'a> {
         if options.ignore_costs {
             return Err(Error::Options("answer sets cannot be ranked by costs that are ignored".into()));
         }
+        options.refuse_subset(
+            "they are chosen among the optimal answer sets, and this question is about the others too",
+        )?;
         let mut task = Task::with_costs(program, options)?;
         for literal in std::mem::take(&mut task.assumed) {
             require(task.program.to_mut(), literal);
@@ -58,12 +67,14 @@ impl<'a> Task<'a> {
     }
 
     fn with_costs(original: &'a Program, options: &'a Options) -> Result<Self> {
-        let is_projected = options.project || original.is_always_projected;
+        let is_projected = options.project || original.is_always_projected || options.subset.is_some();
         let mut task = Task {
             original,
             program: Cow::Borrowed(original),
             assumed: Vec::new(),
             projection: is_projected.then(|| Projection::of(original)),
+            minimized: None,
+            picked: Vec::new(),
             literals: Vec::new(),
             first: 0,
             is_determining: is_projected,
@@ -84,6 +95,14 @@ impl<'a> Task<'a> {
         if let Some(bound) = &options.max_cost {
             task.require_at_most(bound)?;
         }
+        if let Some(subset) = options.subset {
+            return task.minimizing(subset);
+        } else if original.prefers_subsets() {
+            options.monitor.note(
+                "the program has `true` or `false` heuristics, which are not used here; for the sets that clingo's domRec lists, \
+                 give `--subset heuristic`, or in Python `subset=\"heuristic\"`",
+            );
+        }
         match &task.projection {
             None => {}
             Some(Projection::Atoms(atoms)) => task.literals.extend(atoms.iter().map(|atom| atom.positive())),
@@ -96,6 +115,49 @@ impl<'a> Task<'a> {
             }
         }
         Ok(task)
+    }
+
+    /// Makes a new task about the minimal sets.
+    fn minimizing(mut self, subset: Subset) -> Result<Self> {
+        let original = self.original;
+        if original.factor().is_some() {
+            self.options
+                .refuse_subset("the formula's factor stands for models that are not there to compare")?;
+        }
+        if subset == Subset::Heuristic {
+            if self.options.project || original.is_always_projected {
+                self.options.refuse_subset(
+                    "the heuristics say which atoms matter, so there can be no projection beside them",
+                )?;
+            }
+            self.literals = original.minimized_by_heuristics()?;
+            self.projection = Some(Projection::Atoms(self.literals.iter().map(|own| own.atom()).collect()));
+        } else if let Some(Projection::Atoms(atoms)) = &self.projection {
+            self.literals.extend(atoms.iter().map(|atom| atom.positive()));
+        } else {
+            for (name, conditions) in conditions(original.outputs()) {
+                if Projection::Outputs.determines(&name, &[]) {
+                    self.literals.push(any_of(&mut self.program, &conditions));
+                }
+            }
+        }
+        if subset == Subset::Max {
+            self.literals.iter_mut().for_each(|own| *own = !*own);
+        }
+        self.minimized = Some(self.literals.len());
+        for literal in std::mem::take(&mut self.assumed) {
+            self.assume(literal);
+        }
+        Ok(self)
+    }
+
+    fn assume(&mut self, literal: Literal) {
+        if self.minimized.is_some() {
+            self.picked.push(self.literals.len());
+            self.literals.push(literal);
+        } else {
+            self.assumed.push(literal);
+        }
     }
 
     pub(crate) fn is_projected(&self) -> bool {
@@ -245,9 +307,11 @@ impl<'a> Task<'a> {
         let indices = alternatives.options.iter().map(|(name, _)| find(&self.names, name).copied());
         let indices: Vec<usize> = indices.collect::<Result<_>>()?;
         let terms: Vec<(Literal, u32)> = indices.iter().map(|&index| (self.literals[index], 1)).collect();
-        self.assumed.push(self.program.to_mut().define(Body::AtLeast(2, &terms)).negative());
+        let several = self.program.to_mut().define(Body::AtLeast(2, &terms));
+        self.assume(several.negative());
         if alternatives.is_exhaustive() {
-            self.assumed.push(self.program.to_mut().define(Body::AtLeast(1, &terms)).positive());
+            let any = self.program.to_mut().define(Body::AtLeast(1, &terms));
+            self.assume(any.positive());
         }
         self.alternatives.push((indices, alternatives.is_exhaustive()));
         Ok(())
@@ -266,6 +330,7 @@ impl<'a> Task<'a> {
         Question {
             literals: &self.literals,
             project: self.is_projected(),
+            minimality: self.minimized.map(|minimized| Minimality { minimized, picked: &self.picked }),
             first: self.first,
             goal,
             steering: self.steering,

@@ -65,10 +65,12 @@ pub enum Path {
     DenseArrays,
     /// Sparse tables or a search have summed weights as they went, and have recorded nothing.
     Lanes,
+    /// Minimal sets have been counted as the answer sets of a disjunctive program.
+    MinimalModels,
 }
 
 impl Path {
-    pub(crate) const ALL: [Path; 13] = [
+    pub(crate) const ALL: [Path; 14] = [
         Path::TableCubes,
         Path::SearchCubes,
         Path::SideBySide,
@@ -82,6 +84,7 @@ impl Path {
         Path::PureLiterals,
         Path::DenseArrays,
         Path::Lanes,
+        Path::MinimalModels,
     ];
 }
 

@@ -13,6 +13,7 @@ mod enumerate;
 mod evaluate;
 mod heaviest;
 mod ledger;
+mod minimal;
 mod nnf;
 mod product;
 mod projection;

@@ -126,6 +126,11 @@ fn clingo_habit(words: &[OsString]) -> Option<String> {
             "-t" if is_number => "type --threads N; -t is DynASP's heuristic".into(),
             "-n" if is_number => MODELS.into(),
             "--opt-mode" if value.starts_with("enum") => "type --opt-mode ignore for all answer sets".into(),
+            "--enum-mode" if value == "domRec" => continue,
+            "--heuristic" if value.eq_ignore_ascii_case("domain") => {
+                "leave it out: --enum-mode=domRec, or --subset heuristic, follows the heuristics by itself"
+                    .into()
+            }
             "--project" | "--stats" if !attached.is_empty() => format!("type {option} without a value"),
             "--configuration" if value.len() > 1 && !is_number => "leave it out: it changes no count".into(),
             _ => match CLINGO_OPTIONS.iter().find(|(spellings, _)| spellings.contains(&option)) {

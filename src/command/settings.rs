@@ -3,12 +3,12 @@
 use std::ffi::OsString;
 
 use aspcount::{
-    Assumption, Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes, TreeDecomposition,
+    Assumption, Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes, Subset, TreeDecomposition,
 };
 
 use crate::command::arguments::{
     Common, CountArguments, CounterwitnessName, Decomposing, GraphName, HeuristicName, MethodName, OptMode,
-    PassesName, ProgramArguments,
+    PassesName, ProgramArguments, SubsetName,
 };
 use crate::command::failure::{Failure, Outcome, note};
 use crate::command::files;
@@ -41,6 +41,12 @@ impl ProgramArguments {
         options.assumptions = literals(&self.assume);
         options.requirements = literals(&self.require);
         options.project = self.project;
+        options.subset = match self.subset {
+            Some(SubsetName::Min) => Some(Subset::Min),
+            Some(SubsetName::Max) => Some(Subset::Max),
+            Some(SubsetName::Heuristic) => Some(Subset::Heuristic),
+            None => self.enum_mode.as_ref().map(|_| Subset::Heuristic),
+        };
         options.ignore_costs = self.opt_mode == Some(OptMode::Ignore);
         options.max_cost = self.max_cost.clone().map(|cost| cost.0);
         if options.ignore_costs && options.max_cost.is_some() {

@@ -46,6 +46,7 @@ impl Program {
         // A trace shows every atom.
         options.tuning.drops_irrelevant = false;
         let budget = Budget::new(&options);
+        options.refuse_subset("a trace shows the tables before those are compared")?;
         let task = Task::new(self, &options)?;
         let program = task.constrained();
         let small = Problem::new(&program, Question::default(), &options, &budget)?.reduced.program;

@@ -1,9 +1,11 @@
 //! Minimal models.
 
+use std::ops::ControlFlow;
+
 use super::encoder::{Refutation, falsity, inner_falsity};
 use super::formula::marks;
 use super::{Formula, Translation};
-use crate::{Atom, Body, Error, Head, Result};
+use crate::{Atom, Body, Error, Head, Listed, Options, Result, Subset};
 
 /// The variables that are not minimized. One model is smaller than another if they agree on the fixed variables
 /// and its true minimized variables are a proper subset, whatever the varying ones do.
@@ -47,6 +49,36 @@ impl Formula {
     /// [`Error::Options`] for a variable that the formula does not have, or that is both fixed and varying.
     pub fn minimal_models(&self, partition: &Partition) -> Result<Translation> {
         Ok(circumscribe(self, &partition.roles(self.variables)?).0)
+    }
+
+    /// Hands each of the [minimal models](Self::minimal_models) to `visit`, until that breaks. The first ones come as soon as they
+    /// are found, in an order that can differ from one run to the next.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`minimal_models`](Self::minimal_models) and of [`Program::enumerate`](crate::Program::enumerate).
+    pub fn list_minimal_models(
+        &self,
+        partition: &Partition,
+        options: &Options,
+        visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let roles = partition.roles(self.variables)?;
+        // A minimal set counts once, but here each value of what varies makes a model of its own.
+        if roles.contains(&Role::Varying) {
+            let (target, _) = circumscribe(self, &roles);
+            return target.program.enumerate(&target.adapt(options), visit);
+        }
+        let mut target = Translation::default();
+        let atoms = target.guess_model(self, roles.len());
+        target.show((1..).zip(atoms.iter().copied()));
+        target.program.add_projection(&atoms);
+        // With both a variable and its complement minimized, models that differ in it cannot be compared.
+        for (atom, _) in atoms.iter().zip(roles).filter(|&(_, role)| role == Role::Fixed) {
+            let complement = target.program.define(Body::All(&[atom.negative()]));
+            target.program.add_projection(&[complement]);
+        }
+        target.program.enumerate(&options.clone().with_subset(Subset::Min), visit)
     }
 }
 

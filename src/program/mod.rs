@@ -7,6 +7,7 @@ mod aspif;
 mod assumption;
 mod dependencies;
 mod external;
+mod heuristics;
 mod levels;
 mod literal;
 mod rule;
@@ -19,6 +20,7 @@ use num_traits::{One, Zero};
 pub use assumption::Assumption;
 pub(crate) use dependencies::{Dependencies, negative_cycles};
 pub use external::External;
+pub(crate) use heuristics::{Modifier, Steer};
 pub(crate) use levels::Levels;
 pub use literal::{Atom, Literal};
 pub use rule::{Body, Head, Rule};
@@ -49,6 +51,7 @@ pub struct Program {
     factor: Option<BigUint>,
     /// The external atoms. A rule without a body gives each its value, unless that is false.
     externals: BTreeMap<Atom, External>,
+    heuristics: Vec<Steer>,
 }
 
 /// Where the body of a rule is stored, and what its head means.

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use aspcount::{Assumption, External, Method, Options, Subject};
+use aspcount::{Assumption, External, Method, Options, Subject, Subset};
 use pyo3::prelude::*;
 
 use super::values::{Name, OptionsError, Weights};
@@ -15,6 +15,7 @@ pub(super) struct Settings {
     assume: Vec<(Name, bool)>,
     require: Vec<(Name, bool)>,
     project: bool,
+    subset: Option<String>,
     project_on: Option<Vec<Name>>,
     /// `None` is free, as in clingo.
     externals: Vec<(Name, Option<bool>)>,
@@ -73,6 +74,17 @@ impl Settings {
             other => {
                 return Err(OptionsError::new_err(format!(
                     "the method must be auto, tables, search or orders, and is {other}"
+                )));
+            }
+        };
+        options.subset = match self.subset.as_deref() {
+            None => None,
+            Some("min") => Some(Subset::Min),
+            Some("max") => Some(Subset::Max),
+            Some("heuristic") => Some(Subset::Heuristic),
+            Some(other) => {
+                return Err(OptionsError::new_err(format!(
+                    "subset must be min, max or heuristic, and is {other:?}"
                 )));
             }
         };

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Scanner;
 use super::loader::Loader;
+use crate::program::{Modifier, Steer};
 use crate::{Atom, Body, Error, External, Head, Literal, Program, Result};
 
 const MIN: i64 = i32::MIN as i64;
@@ -131,13 +132,15 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A heuristic steers a solver and changes no answer set, so it is only checked.
     fn heuristic(&mut self) -> Result<()> {
-        self.scanner.number(0..=5, "a heuristic modifier")?;
-        self.atom()?;
-        self.scanner.number(MIN..=MAX, "a bias")?;
-        self.scanner.size("a priority")?;
-        self.literals()
+        let modifier = Modifier::ALL[self.scanner.number(0..=5, "a heuristic modifier")? as usize];
+        let atom = self.atom()?;
+        let bias = self.scanner.number(MIN..=MAX, "a bias")? as i32;
+        let priority = self.scanner.size("a priority")? as u32;
+        self.literals()?;
+        let condition = self.buffers.literals.clone();
+        self.loader.program.add_heuristic(Steer { atom, modifier, bias, priority, condition });
+        Ok(())
     }
 
     /// The condition must fill the rest of the name's line. That catches a name whose stated length no

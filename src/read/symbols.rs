@@ -9,7 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::loader::Loader;
 use super::terms::split_terms;
 use crate::Atom;
+use crate::program::{Modifier, Steer};
 
+/// In the order of [`Modifier::ALL`].
 const MODIFIERS: [&[u8]; 6] = [b"level", b"sign", b"factor", b"init", b"true", b"false"];
 
 /// An entry of the symbol table.
@@ -23,7 +25,7 @@ struct Edge<'a> {
     to: &'a [u8],
 }
 
-/// Adds an edge or an output statement for each symbol that stands for one.
+/// Adds an edge, a heuristic or an output statement for each symbol that stands for one.
 pub(super) fn load_symbols(symbols: &[Symbol<'_>], loader: &mut Loader) {
     let targets: FxHashSet<&[u8]> =
         symbols.iter().filter_map(|symbol| heuristic_target(symbol.name)).collect();
@@ -40,6 +42,29 @@ pub(super) fn load_symbols(symbols: &[Symbol<'_>], loader: &mut Loader) {
             loader.program.add_output(name, &[atom.positive()]);
         }
     }
+    if !targets.is_empty() {
+        let atoms = symbols.iter().map(|symbol| (symbol.name, symbol.atom)).collect();
+        for statement in symbols.iter().filter_map(|symbol| heuristic(symbol, &atoms)) {
+            loader.program.add_heuristic(statement);
+        }
+    }
+}
+
+/// The statement that `symbol` stands for, if it is a heuristic for one of these `atoms`. Without a priority it has
+/// the size of its bias, as in clasp.
+fn heuristic(symbol: &Symbol<'_>, atoms: &FxHashMap<&[u8], Atom>) -> Option<Steer> {
+    let number = |text: &[u8]| std::str::from_utf8(text).ok()?.parse::<i32>().ok();
+    let [target, modifier, bias, ref priority @ ..] = arguments(symbol.name, b"_heuristic(")?[..] else {
+        return None;
+    };
+    let bias = number(bias)?;
+    Some(Steer {
+        atom: *atoms.get(target)?,
+        modifier: Modifier::ALL[MODIFIERS.iter().position(|&own| own == modifier)?],
+        bias,
+        priority: priority.first().map_or(Some(bias), |own| number(own))?.unsigned_abs(),
+        condition: vec![symbol.atom.positive()],
+    })
 }
 
 /// As in clasp, both spellings name the nodes of one graph.

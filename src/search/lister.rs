@@ -5,6 +5,7 @@
 //! gives the path to the next leaf, so no branch is entered in vain twice, and nothing is stored to rule out the
 //! solutions seen (Gebser, Kaufmann, Neumann and Schaub, "Conflict-driven answer set enumeration", 2007).
 
+use super::minimal::MinimalSets;
 use crate::base::error::{Error, Result};
 use crate::solver::{Outcome, Scope, Solver};
 use crate::theory::{Job, Lit, Theory};
@@ -17,6 +18,8 @@ pub(crate) struct Lister<'a> {
     job: Job<'a>,
     /// Under projection, the literals that tell solutions apart, those that propagate most first.
     projected: Vec<Lit>,
+    /// Under a preference, this finds the solutions in place of the tree of decisions.
+    minimal: Option<MinimalSets<'a>>,
     /// The solver's decisions.
     path: Vec<Step>,
     /// The leaves so far that had a solution, and those that had none.
@@ -51,6 +54,7 @@ impl<'a> Lister<'a> {
             solver,
             job,
             projected,
+            minimal: job.preference.map(|preference| MinimalSets::new(preference, theory.var_count())),
             path: Vec::new(),
             solutions: 0,
             dead_ends: 0,
@@ -59,6 +63,11 @@ impl<'a> Lister<'a> {
 
     /// Goes on to the next solution, or returns false if there is none.
     pub(crate) async fn advance(&mut self) -> Result<bool> {
+        if let Some(minimal) = &mut self.minimal {
+            let has_next = minimal.advance(&mut self.solver).await?;
+            self.solutions += u64::from(has_next);
+            return Ok(has_next);
+        }
         loop {
             if self.solutions + self.dead_ends > 0 {
                 let Some(level) = self.path.iter().rposition(|step| step.is_first) else { return Ok(false) };
@@ -85,7 +94,9 @@ impl<'a> Lister<'a> {
 
     /// Whether a literal that the job wants is true in the current solution.
     pub(crate) fn holds(&self, literal: Lit) -> bool {
-        self.solver.assignment().is_true(literal)
+        self.minimal
+            .as_ref()
+            .map_or_else(|| self.solver.assignment().is_true(literal), |own| own.holds(literal))
     }
 
     /// Extends the path until no other solution lies below it. Under projection it may have only projected
@@ -118,7 +129,11 @@ impl<'a> Lister<'a> {
     }
 
     /// About the logarithm of the number of solutions to come, if the open branches have some as often as those so far.
+    /// Nothing says how many minimal sets are to come, so there it goes by how many have come.
     pub(crate) fn bits_left(&self) -> f64 {
+        if self.minimal.is_some() {
+            return 2.0 * (self.solutions as f64).log2();
+        }
         let fertility =
             self.solutions.saturating_sub(2) as f64 / (self.solutions + self.dead_ends + 2) as f64;
         fertility * self.path.iter().skip_while(|step| !step.is_first).count() as f64

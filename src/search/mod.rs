@@ -10,6 +10,7 @@ mod cores;
 mod counter;
 mod descent;
 mod lister;
+mod minimal;
 mod optimum;
 mod possibilities;
 mod prices;

@@ -17,6 +17,7 @@ mod facts;
 mod forgetting;
 mod gates;
 mod loops;
+mod minimal;
 mod nesting;
 mod oracle;
 mod recursive_sums;
@@ -28,6 +29,7 @@ mod translate;
 mod units;
 
 pub(crate) use facts::{Reduced, reduce};
+pub(crate) use minimal::as_minimal_models;
 pub(crate) use recursive_sums::split_recursive_sums;
 pub(crate) use relevance::drop_irrelevant;
 pub(crate) use translate::{Placement, place_of, translate};

@@ -24,9 +24,11 @@ pub(super) struct Cubes<'a> {
 
 impl<'a> Cubes<'a> {
     /// A trace that is kept would be as large in cubes as it is whole.
+    /// A set that is minimal in a cube need not be so in all.
     pub(super) fn new(job: Job<'a>) -> Self {
-        let is_allowed =
-            (job.wanted.is_none() || job.weighing.is_some()) && job.tuning.paths.contains(&Path::TableCubes);
+        let is_allowed = job.preference.is_none()
+            && (job.wanted.is_none() || job.weighing.is_some())
+            && job.tuning.paths.contains(&Path::TableCubes);
         let depth = if is_allowed { Some(job.tuning.first_conditions) } else { None };
         Cubes { job, pending: vec![Vec::new()], finished: Tabled::default(), depth }
     }

@@ -13,7 +13,7 @@ mod statistics;
 mod walker;
 
 pub(crate) use cut::Cut;
-pub use options::{Method, Options};
+pub use options::{Method, Options, Subset};
 #[cfg(test)]
 pub(crate) use prepare::HAS_BEGUN;
 pub(crate) use prepare::{Problem, View, decompose, is_narrow};
@@ -31,7 +31,7 @@ use crate::estimate::Bracket;
 use crate::simplify::Simplified;
 use crate::tables::{Names, NodeView, Tabled};
 use crate::theory::Form;
-use crate::theory::{Job, Lit, Scale, Weighed, Weighing};
+use crate::theory::{Job, Lit, Preference, Scale, Weighed, Weighing};
 use crate::{Accuracy, Body, Engine, Engines, Error, Head, Literal, Path, Program, Result};
 
 /// Finds names for a program, or for its theory if it has one.
@@ -44,6 +44,8 @@ pub(crate) struct Question<'a> {
     pub(crate) literals: &'a [Literal],
     /// Whether answer sets that agree on the literals count once.
     pub(crate) project: bool,
+    /// If given, only the minimal ones of the projections count.
+    pub(crate) minimality: Option<Minimality<'a>>,
     /// The search by components decides so many of the literals, from the first on, before any other variable.
     pub(crate) first: usize,
     pub(crate) goal: Goal,
@@ -57,7 +59,31 @@ pub(crate) struct Question<'a> {
     pub(crate) describe: Option<Namer<'a>>,
 }
 
+/// What is minimized, by the positions of a question's literals.
+#[derive(Clone, Copy)]
+pub(crate) struct Minimality<'a> {
+    /// So many from the first on. The projection is on these.
+    pub(crate) minimized: usize,
+    /// Of the minimal sets, only those count that come with all of these.
+    pub(crate) picked: &'a [usize],
+}
+
 impl<'a> Question<'a> {
+    /// Its minimality for a theory in which the literals at these positions are these.
+    fn preference(&self, literals: impl Iterator<Item = (usize, Lit)> + Clone) -> Option<Preference> {
+        let Minimality { minimized, picked } = self.minimality?;
+        let those = |is_among: &dyn Fn(usize) -> bool| {
+            let mut own: Vec<Lit> = literals.clone().filter(|own| is_among(own.0)).map(|own| own.1).collect();
+            own.sort_unstable();
+            own.dedup();
+            own
+        };
+        Some(Preference {
+            minimized: those(&|at| at < minimized),
+            picked: those(&|at| picked.binary_search(&at).is_ok()),
+        })
+    }
+
     /// The bracket, if it is about the count. A run for the optimum alone only bounds the cost.
     fn count_bracket(&self) -> Option<&'a Bracket> {
         self.bracket.filter(|_| self.goal != Goal::Optimum)

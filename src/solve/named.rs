@@ -83,7 +83,9 @@ fn on_theory(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     let theory = Arc::new(simplified.theory);
     let wanted = wanted_by(simplified.kept.iter().copied(), theory.var_count());
     let weighing = problem.question.weighing(simplified.kept.iter().copied().enumerate(), theory.var_count());
-    let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, budget) };
+    let preference = problem.question.preference(simplified.kept.iter().copied().enumerate());
+    let job =
+        Job { weighing: weighing.as_ref(), preference: preference.as_ref(), ..problem.job(&wanted, budget) };
     let settings = Settings { passes: options.passes, describe: names.as_ref(), ..Settings::default() };
     let (tabled, width) = if let Some(kind) = options.named_graph() {
         on_graph(problem, kind, Arc::clone(&theory), &simplified.places, job, settings)?

@@ -38,6 +38,9 @@ pub struct Options {
     /// Whether answer sets that agree on the projected atoms count once: those of the program's projection
     /// statements or, if it has none, the conditions of its output statements.
     pub project: bool,
+    /// If given, only the minimal or the maximal sets among the optimal answer sets count, each once. Requirements
+    /// bear on which those are, and assumptions pick among them.
+    pub subset: Option<Subset>,
 
     /// Tables, search, or whichever turns out faster.
     pub method: Method,
@@ -112,6 +115,12 @@ impl Options {
     #[must_use]
     pub fn with_project(self, project: bool) -> Self {
         Options { project, ..self }
+    }
+
+    /// Sets [`subset`](Self::subset).
+    #[must_use]
+    pub fn with_subset(self, subset: Subset) -> Self {
+        Options { subset: Some(subset), ..self }
     }
 
     /// Sets [`method`](Self::method).
@@ -222,6 +231,19 @@ impl From<&Options> for Limits {
     }
 }
 
+/// Which sets of atoms are the best ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Subset {
+    /// The minimal sets of the atoms that a [projection](Options::project) would be on.
+    Min,
+    /// The maximal ones.
+    Max,
+    /// Those that clingo's `domRec` lists: minimal in the atoms with a `false` heuristic, and maximal in those with a
+    /// `true` one.
+    Heuristic,
+}
+
 /// The engine that counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -258,6 +280,14 @@ impl Options {
         }
     }
 
+    /// For a question that takes no subset, because of `why`.
+    pub(crate) fn refuse_subset(&self, why: &str) -> Result<()> {
+        match self.subset {
+            Some(_) => Err(Error::Options(format!("minimal or maximal sets are not supported here: {why}"))),
+            None => Ok(()),
+        }
+    }
+
     /// The method, after what the other options imply.
     pub(crate) fn engine(&self) -> Result<Method> {
         let refuse = |why: &str| Err(Error::Options(why.into()));
@@ -267,6 +297,10 @@ impl Options {
             refuse("inverse counterwitnesses need the primal graph")
         } else if self.heuristic.is_some() && self.decomposition.is_some() {
             refuse("a given decomposition leaves a heuristic nothing to do")
+        } else if self.subset.is_some() && self.method == Method::Orders {
+            refuse(
+                "the order-based method cannot compare answer sets, so it finds no minimal or maximal ones",
+            )
         } else if needs_tables && matches!(self.method, Method::Search | Method::Orders) {
             refuse("a graph, counterwitnesses and passes can be chosen for the tables only")
         } else {

@@ -7,7 +7,7 @@ use super::{Answer, PartWeight, Question};
 use crate::base::value::{Cost, Product, Value};
 use crate::circuit::Circuit;
 use crate::simplify::Simplified;
-use crate::theory::{Lit, Place, Theory, Weighing, wanted_by};
+use crate::theory::{Lit, Place, Preference, Theory, Weighing, wanted_by};
 
 pub(super) struct Part {
     pub(super) theory: Arc<Theory>,
@@ -91,6 +91,11 @@ impl Part {
     pub(super) fn weighing(&self, question: Question<'_>) -> Option<Weighing> {
         question
             .weighing(self.asked.iter().map(|asked| (asked.position, asked.literal)), self.theory.var_count())
+    }
+
+    /// The minimality of the `question` for this part, if it has one.
+    pub(super) fn preference(&self, question: Question<'_>) -> Option<Preference> {
+        question.preference(self.asked.iter().map(|asked| (asked.position, asked.literal)))
     }
 
     /// For each variable, whether it is that of one of the first `count` literals of the question.

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Method, Options, Question};
+use super::{Method, Minimality, Options, Question};
 use crate::base::budget::Budget;
 use crate::base::pass::Pass;
 use crate::base::pause::finish;
@@ -12,11 +12,12 @@ use crate::graph::{Graph, GraphKind, program_graph};
 use crate::program::Levels;
 use crate::search::Gates;
 use crate::simplify::{
-    Keep, Placement, Reduced, Simplified, drop_irrelevant, reduce, simplify, split_recursive_sums, translate,
+    Keep, Placement, Reduced, Simplified, as_minimal_models, drop_irrelevant, reduce, simplify,
+    split_recursive_sums, translate,
 };
 use crate::tables::Planner;
 use crate::theory::{Job, Lit, Place};
-use crate::{Error, Limit, Literal, Phase, Program, Result};
+use crate::{Body, Error, Head, Limit, Literal, Path, Phase, Program, Result};
 
 /// The most effort for a decomposition that no engine is waiting to try.
 pub(super) const PLANNING_EFFORT: u64 = 100_000_000;
@@ -42,6 +43,8 @@ pub(crate) struct Problem<'a> {
     pub(super) method: Method,
     /// The program as gates, which both counts of cones work on. The first of them to run builds it.
     pub(super) gates: OnceLock<Option<(Gates, Vec<Lit>)>>,
+    /// For a question about minimal sets: the plain question about a program that has just those, if there is one.
+    rewritten: Option<Box<Problem<'a>>>,
 }
 
 /// Which theory of a program is wanted.
@@ -66,8 +69,15 @@ impl<'a> Problem<'a> {
         budget.enter(Phase::Simplifying);
         budget.check()?;
         let costs = if options.ignore_costs { Vec::new() } else { Levels::pack(program).1 };
-        let mut problem =
-            Problem { reduced: reduce(program), costs, question, options, method, gates: OnceLock::new() };
+        let mut problem = Problem {
+            reduced: reduce(program),
+            costs,
+            question,
+            options,
+            method,
+            gates: OnceLock::new(),
+            rewritten: None,
+        };
         // The graphs and the algorithms of the papers are those of the whole program.
         let is_as_in_papers = options.named_graph().is_some() || method == Method::Orders;
         if options.tuning.drops_irrelevant && !is_as_in_papers {
@@ -77,11 +87,28 @@ impl<'a> Problem<'a> {
                 asked.chain(problem.costs.iter().map(|&(literal, _)| literal)),
             );
         }
+        if let Some(Minimality { minimized, picked }) = question.minimality
+            && problem.costs.is_empty()
+            && options.decomposition.is_none()
+            && options.tuning.paths.contains(&Path::MinimalModels)
+            && let Some(mut program) = as_minimal_models(&problem.reduced, &question.literals[..minimized])
+        {
+            for &position in picked {
+                program.add_rule(Head::Disjunction(&[]), Body::All(&[!question.literals[position]]));
+            }
+            let plain = Question { minimality: None, project: false, ..question };
+            problem.rewritten = Some(Box::new(Problem::new(&program, plain, options, budget)?));
+        }
         if method == Method::Tables && !options.is_explicit() {
             problem.reduced =
                 split_sums(&problem.reduced, MAX_PARTIAL_SUMS, budget)?.unwrap_or(problem.reduced);
         }
         budget.check().map(|()| problem)
+    }
+
+    /// The one that the simplifier takes, and so all engines on its parts.
+    pub(super) fn for_parts(&self) -> &Problem<'a> {
+        self.rewritten.as_deref().unwrap_or(self)
     }
 
     /// The literals of the question, and then those that have a cost.
@@ -99,6 +126,7 @@ impl<'a> Problem<'a> {
             options: self.options,
             method: self.method,
             gates: OnceLock::new(),
+            rewritten: None,
         }
     }
 
@@ -156,10 +184,19 @@ impl<'a> Problem<'a> {
     /// The job of an engine, given which variables of its theory the question is about.
     pub(super) fn job<'j>(&'j self, wanted: &'j [bool], budget: &'j Budget) -> Job<'j> {
         // With nothing hidden, projection would only be dear.
-        let project = self.question.project && wanted[1..].contains(&false);
+        let project =
+            self.question.project && (wanted[1..].contains(&false) || self.question.minimality.is_some());
         let circuit = self.question.goal.circuit();
         let wanted = (project || circuit.is_some()).then_some(wanted);
-        Job { budget, tuning: &self.options.tuning, wanted, project, circuit, weighing: None }
+        Job {
+            budget,
+            tuning: &self.options.tuning,
+            wanted,
+            project,
+            circuit,
+            weighing: None,
+            preference: None,
+        }
     }
 
     pub(super) fn open_atoms(&self) -> usize {

@@ -70,6 +70,7 @@ impl Subject {
         let whole = subject.program_for("the credal meaning")?;
         let weights = self.weights_or_none();
         weights.refuse_negative()?;
+        options.refuse_subset("the credal meaning is about all answer sets of each world")?;
         if whole.levels().next().is_some() && !options.ignore_costs && options.max_cost.is_none() {
             return Err(Error::Options(
                 "the credal meaning takes no costs; ignore them, or bound them".into(),

@@ -186,6 +186,7 @@ impl Subject {
         let has_costs = all.cost().is_some_and(|levels| !levels.is_empty());
         let settings = [
             ("a projection", options.project),
+            ("a choice of minimal or maximal sets", options.subset.is_some()),
             ("ignoring the costs", options.ignore_costs),
             ("a bound on the cost", options.max_cost.is_some()),
             ("a requirement beside costs", has_costs && !options.requirements.is_empty()),

@@ -23,6 +23,7 @@ mod routes;
 mod scaling;
 pub(crate) mod settings;
 mod subjects;
+mod subsets;
 mod values;
 mod weighing;
 mod wordings;

@@ -65,7 +65,7 @@ fn entries_of(case: &Case, weights: Vec<(usize, bool, Fraction)>) -> Entries {
 }
 
 /// The paths that the calls with these options take.
-fn watched(options: Options) -> (Options, impl Fn(Path) -> bool) {
+pub(super) fn watched(options: Options) -> (Options, impl Fn(Path) -> bool) {
     let paths = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
     let seen = paths.clone();
     let monitor =

@@ -17,6 +17,15 @@ pub(crate) struct Job<'a> {
     pub(crate) circuit: Option<Form>,
     /// If given, only what that circuit would weigh is wanted.
     pub(crate) weighing: Option<&'a Weighing>,
+    /// If given, only the projections that it prefers count. The job has wanted variables then.
+    pub(crate) preference: Option<&'a Preference>,
+}
+
+/// One optimal solution is *below* another if it has a proper subset of that one's minimized literals. Only those count that
+/// have none below them, and that have the picked literals. Both lists ascend.
+pub(crate) struct Preference {
+    pub(crate) minimized: Vec<Lit>,
+    pub(crate) picked: Vec<Lit>,
 }
 
 /// What a circuit is good for.
@@ -33,7 +42,7 @@ pub(crate) enum Form {
 
 impl<'a> Job<'a> {
     pub(crate) fn plain_count(budget: &'a Budget, tuning: &'a Tuning) -> Self {
-        Job { budget, tuning, wanted: None, project: false, circuit: None, weighing: None }
+        Job { budget, tuning, wanted: None, project: false, circuit: None, weighing: None, preference: None }
     }
 
     /// The weighing, if it has so few queries that an engine carries a lane for each, and records nothing. More queries take

@@ -23,7 +23,7 @@ use smallvec::SmallVec;
 pub(crate) use comparisons::{Comparison, comparisons};
 pub(crate) use counter::{Counter, Interval, Range};
 pub(crate) use fixpoint::Fixpoint;
-pub(crate) use job::{Form, Job, wanted_by};
+pub(crate) use job::{Form, Job, Preference, wanted_by};
 pub(crate) use literal::{Lit, Var, normalize};
 pub(crate) use loops::{Inner, Loop, LoopKind, LoopRule, LoopSum, Occurrence};
 pub(crate) use outcomes::Outcomes;

@@ -14,3 +14,4 @@ mod questions;
 mod sandbox;
 mod slices;
 mod subjects;
+mod subsets;

@@ -139,9 +139,24 @@ pub struct ProgramArguments {
     pub project: bool,
     #[command(flatten)]
     pub projection: Projection,
+    /// Take only minimal or maximal sets: min, max or heuristic
+    ///
+    /// `min` and `max` are about the #project atoms, or else the shown ones. `heuristic` follows the #heuristic statements.
+    #[arg(long, value_enum, value_name = "WHICH", hide_possible_values = true)]
+    pub subset: Option<SubsetName>,
+    /// As in clingo: `domRec` is --subset heuristic
+    #[arg(long, value_parser = ["domRec"], value_name = "MODE", conflicts_with = "subset", hide_short_help = true)]
+    pub enum_mode: Option<String>,
     /// What to do with minimize statements [default: optN]
     #[arg(long, value_enum, value_name = "MODE", hide_short_help = true)]
     pub opt_mode: Option<OptMode>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum SubsetName {
+    Min,
+    Max,
+    Heuristic,
 }
 
 /// A projection that is given with the question.

@@ -121,8 +121,16 @@ pub fn print_answers<N: Borrow<[u8]>>(
 
 /// Prints the optimal answer sets as they are found. A limit of 0 is none.
 pub fn enumerate(subject: &Subject, limit: usize, session: &Session) -> Outcome {
-    AnswerPrinter { session, printed: 0, costs: None }
-        .stream(limit, |visit| subject.enumerate(&session.options, visit))
+    print_as_found(limit, session, |visit| subject.enumerate(&session.options, visit))
+}
+
+/// Prints what `find` hands to its visitor. A limit of 0 is none.
+pub fn print_as_found(
+    limit: usize,
+    session: &Session,
+    find: impl FnOnce(Visitor<'_>) -> aspcount::Result<()>,
+) -> Outcome {
+    AnswerPrinter { session, printed: 0, costs: None }.stream(limit, find)
 }
 
 pub fn enumerate_best(subject: &Subject, number: usize, session: &Session) -> Outcome {

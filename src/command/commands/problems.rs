@@ -10,7 +10,7 @@ use aspcount::{
 use num_traits::{Signed, Zero};
 use serde_json::json;
 
-use super::lists::{list, print_names, print_verdicts};
+use super::lists::{list, print_as_found, print_names, print_verdicts};
 use crate::command::arguments::{
     AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics,
 };
@@ -75,6 +75,12 @@ pub fn run(command: &ProblemCommand) -> Outcome {
     match command {
         Sat { projection, float, .. } => {
             sat(&reading.formula(file, &projection.patterns())?, *float, &session)
+        }
+        Minimal { roles, listing, .. } if listing.list => {
+            let formula = formula(file)?;
+            print_as_found(listing.limit, &session, |visit| {
+                formula.list_minimal_models(&roles.partition(), options, visit)
+            })
         }
         Minimal { roles, listing, .. } => {
             count_or_list(&formula(file)?.minimal_models(&roles.partition())?, listing, &session)

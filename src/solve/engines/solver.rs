@@ -38,8 +38,11 @@ pub(in crate::solve) async fn on_whole(
     };
     link.discover(Discovery::Theory(Arc::clone(&plain)));
     let mut solver = load(&plain, engine, problem, &link).await?;
-    solver.exchange_through(&link.mailbox);
     let question = problem.question;
+    // What a lister of minimal sets learns holds only for the sets that it has yet to list.
+    if question.minimality.is_none() {
+        solver.exchange_through(&link.mailbox);
+    }
     let excludes_exact = question.accuracy().is_some_and(|accuracy| accuracy.excludes_exact);
     let goal = if excludes_exact { Goal::Optimum } else { question.goal };
     let mut answer = solve(solver, &plain, goal, engine, question.bracket, problem, &link).await?;
@@ -92,7 +95,8 @@ async fn solve(
     link: &Link,
 ) -> Result<Answer, Halt> {
     let (theory, wanted) = (&*part.theory, part.wanted());
-    let job = problem.job(&wanted, &link.budget);
+    let preference = part.preference(problem.question);
+    let job = Job { preference: preference.as_ref(), ..problem.job(&wanted, &link.budget) };
     let strategy = if engine == Engine::Cores { Strategy::Cores } else { Strategy::Bounds };
     let mut listener = |Standing { least, best }| {
         link.update(|report| {
@@ -114,8 +118,11 @@ async fn solve(
 
     let mut circuit = None;
     match goal {
+        Goal::Optimum if job.preference.is_some_and(|own| !own.picked.is_empty()) => {
+            advance(&mut Lister::new(solver, theory, job), link).await?;
+        }
         Goal::Optimum => {}
-        Goal::Circuit(Form::Possibilities { literals, complements }) => {
+        Goal::Circuit(Form::Possibilities { literals, complements }) if job.preference.is_none() => {
             let mut asked = Vec::new();
             if literals {
                 asked.extend(part.literals());
@@ -130,7 +137,7 @@ async fn solve(
             while advance(&mut lister, link).await? {}
             value.count = lister.solutions.into();
         }
-        Goal::Circuit(Form::Disjoint | Form::Differences) => {
+        Goal::Circuit(_) => {
             let weighing = part.weighing(problem.question);
             let job = Job { weighing: weighing.as_ref(), ..job };
             let mut ledger = Ledger::new(job, theory.var_count());
@@ -146,6 +153,9 @@ async fn solve(
 async fn advance(lister: &mut Lister<'_>, link: &Link) -> Result<bool, Halt> {
     let effort = link.budget.effort();
     let has_next = lister.advance().await?;
+    if !has_next && lister.solutions == 0 {
+        return Err(Halt::Empty);
+    }
     // The booked effort changes every few thousand steps, which is often enough.
     if link.budget.effort() != effort || !has_next {
         link.update(|report| {

@@ -36,11 +36,18 @@ pub(in crate::solve) async fn run(
 ) -> Result<Finding, Halt> {
     let (options, wanted) = (problem.options, part.wanted());
     let weighing = part.weighing(problem.question);
-    let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, &link.budget) };
+    let preference = part.preference(problem.question);
+    let job = Job {
+        weighing: weighing.as_ref(),
+        preference: preference.as_ref(),
+        ..problem.job(&wanted, &link.budget)
+    };
     let mut may_try_arrays = options.passes == Passes::One;
     let mut cubes = Cubes::new(job);
     let mut density = Density::default();
-    let mut may_try_ceilings = !part.theory.costs.is_empty() && job.tuning.paths.contains(&Path::Ceilings);
+    let mut may_try_ceilings = !part.theory.costs.is_empty()
+        && job.preference.is_none_or(|own| own.picked.is_empty())
+        && job.tuning.paths.contains(&Path::Ceilings);
     'layouts: loop {
         let layout = link.news().layout.expect("the tables start after the decomposer");
         let (fixed, gauge) = (cubes.next(&layout), Gauge::default());

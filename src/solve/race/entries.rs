@@ -177,6 +177,8 @@ pub(super) struct Setup {
     counts_exactly: bool,
     wants_estimate: bool,
     is_weighted: bool,
+    /// Whether the engines on the whole, and those on the parts, must keep to minimal sets.
+    minimizes: [bool; 2],
     /// In seconds: the shortest turn, and the shortest time in which a search could save what it takes to set it up.
     pub(super) first_turn: f64,
     pub(super) set_up: f64,
@@ -204,6 +206,7 @@ impl Setup {
             counts_exactly: question.accuracy().is_none_or(|accuracy| !accuracy.excludes_exact),
             wants_estimate: question.accuracy().is_some(),
             is_weighted: question.bracket.is_some_and(|bracket| bracket.is_weighted()),
+            minimizes: [problem, problem.for_parts()].map(|own| own.question.minimality.is_some()),
             first_turn: first_turn * n::EFFORT_SECONDS,
             set_up: (n::SET_UP_TURNS * first_turn + n::SET_UP_EFFORT.min(first_turn) * rules)
                 * n::EFFORT_SECONDS,
@@ -220,8 +223,16 @@ impl Setup {
             !scope.started.contains(&entry.role)
                 && self.engines.contains(&entry.engine)
                 && (entry.is_due)(self, scope)
+                && self.allows(entry.role, scope)
         };
         ENTRIES.iter().filter(is_due).map(|entry| entry.role).collect()
+    }
+
+    /// Only the tables and the lister compare solutions with each other. One that is minimal in a cube need not be so in all.
+    pub(super) fn allows(&self, role: Role, scope: &Open) -> bool {
+        use Role::*;
+        let minimizes = self.minimizes[usize::from(scope.level != Level::Whole)];
+        !minimizes || matches!(role, Simplifier | ThoroughSimplifier | Decomposer | Tables | Solver | Cores)
     }
 
     fn searches(&self, scope: &Open) -> bool {

@@ -15,7 +15,7 @@ use super::scopes::WHOLE;
 use super::state::{Runner, State};
 use crate::base::budget::{Budget, Reservation, Turn as Length};
 use crate::base::halt::Halt;
-use crate::base::monitor::{Engine, Phase};
+use crate::base::monitor::{Engine, Path, Phase};
 use crate::base::pause::resume;
 use crate::search::Direction;
 use crate::solve::engines::{
@@ -320,6 +320,11 @@ impl<'a> Runners<'a> {
 fn work_of<'a>(commission: Commission, problem: &'a Problem<'a>, link: Arc<Link>) -> Work<'a> {
     let Commission { role, is_on_whole, part, cube, optimum, room, lanes, .. } = commission;
     let engine = role.entry().engine;
+    let on_parts = if role == Role::Simplifier || !is_on_whole { problem.for_parts() } else { problem };
+    if !std::ptr::eq(on_parts, problem) {
+        link.budget.reporter().note_path(Path::MinimalModels);
+    }
+    let problem = on_parts;
     Box::pin(async move {
         let own = || part.as_ref().expect("it has waited for its theory").within(&cube);
         match role {

@@ -447,6 +447,7 @@ impl State {
             };
             is_counting
                 && open.level != Level::Cube
+                && setup.allows(Role::Splitter, open)
                 && !open.started.contains(&Role::Splitter)
                 && runner.progress.seconds >= setup.split_delay.max(n::SPLIT_AFTER * setup.set_up)
                 && runner.share.time / all * self.lanes as f64 >= least_lanes

@@ -46,7 +46,12 @@ pub(super) async fn run<K: Key, C: Price>(
         if settings.passes == Passes::Three {
             job.budget.enter(Phase::Pass(3));
         }
-        if job.project {
+        if let Some(preference) = job.preference {
+            let Some(minimal) = trace.minimal(preference, job.budget).await? else {
+                return Ok(Tabled { largest_table: tabled.largest_table, ..Tabled::default() });
+            };
+            *trace = minimal;
+        } else if job.project {
             *trace = trace.project(job.budget).await?;
         }
         if job.wanted.is_none() {
