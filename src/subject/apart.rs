@@ -24,10 +24,13 @@ const SECONDS_PER_RULE: f64 = 2e-5;
 /// A total, and a figure for each name. A total of zero may come without any.
 pub(super) type Figures<N> = (N, Vec<(Vec<u8>, N)>);
 
+/// The figures, and what the engines have spent on them.
+type Answered<N> = Result<(Figures<N>, Engines)>;
+
 /// A question with a figure for each reported name.
 pub(super) struct Sharing<'s, N> {
     /// The figures of the names that a selection reports, and what the engines have done for them.
-    pub(super) ask: &'s (dyn Fn(Selection, &Options) -> Result<(Figures<N>, Engines)> + Sync),
+    pub(super) ask: &'s (dyn Fn(Selection, &Options) -> Answered<N> + Sync),
     /// The figure of a name that always holds, or never, given the total.
     pub(super) of_constant: fn(bool, &N) -> N,
 }

@@ -19,6 +19,8 @@ use crate::{
 /// For each atom: not in the subset, minimized, or maximized.
 type Roles = Vec<Option<bool>>;
 
+type HeadAndBody = (Vec<usize>, Vec<(usize, bool)>);
+
 fn literal(atom: usize, is_positive: bool) -> Literal {
     if is_positive { Atom::new(atom).positive() } else { Atom::new(atom).negative() }
 }
@@ -108,11 +110,7 @@ fn roles() -> impl Strategy<Value = Roles> {
 }
 
 /// Six guessed atoms, atoms that those define in one direction each, and rules over all of them.
-fn monotone(
-    definitions: &[(Vec<usize>, u64, bool)],
-    rules: &[(Vec<usize>, Vec<(usize, bool)>)],
-    roles: &mut Roles,
-) -> Program {
+fn monotone(definitions: &[(Vec<usize>, u64, bool)], rules: &[HeadAndBody], roles: &mut Roles) -> Program {
     let mut program = Program::new();
     let guessed: Vec<Atom> = (0..6).map(|_| program.add_atom()).collect();
     program.add_rule(Head::Choice(&guessed), Body::All(&[]));

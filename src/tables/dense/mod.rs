@@ -73,7 +73,7 @@ impl Contraction {
                     || !weighing.integers.iter().all(Signed::is_positive)
                         && !self.lanes(None, &[], workshop).await?[0].is_zero();
                 tabled.weighed =
-                    has_solution.then(|| Weighed { lanes: lanes.len(), numbers: Numbers::Floats(lanes) });
+                    has_solution.then_some(Weighed { lanes: lanes.len(), numbers: Numbers::Floats(lanes) });
                 u8::from(has_solution).into()
             }
         };
