@@ -27,11 +27,13 @@ def notices(folder: Path) -> list[str]:
 
 def main() -> None:
     """Crates with the same notice share one copy of it."""
-    tree = cargo("tree", "--edges", "normal,no-proc-macro", "--target", "all", "--prefix", "none")
+    tree = cargo(
+        "tree", "--package", "aspcount", "--edges", "normal,no-proc-macro", "--target", "all", "--prefix", "none"
+    )
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()[1:]}
     crates: dict[str, set[str]] = {}
     for package in json.loads(cargo("metadata", "--format-version", "1"))["packages"]:
-        if (package["name"], f"v{package['version']}") in linked:
+        if (package["name"], f"v{package['version']}") in linked and package["source"]:
             unwritten = f"Licensed under {package['license']}, by {', '.join(package['authors']) or 'its authors'}."
             for notice in notices(Path(package["manifest_path"]).parent) or [unwritten]:
                 crates.setdefault(notice, set()).add(package["name"])

@@ -17,6 +17,7 @@ mod pauses;
 mod queries;
 mod questions;
 mod races;
+mod recount;
 pub(crate) mod reference;
 mod regressions;
 mod routes;
