@@ -6,9 +6,10 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use aspcount::{
-    AnswerSets, Assumption, Csp, Files, Formula, Input, Method, Options, Program, Selection, SliceCount, Sources,
-    Subject, TreeDecomposition, Weights,
+    AnswerSets, Assumption, Csp, Files, Formula, Input, Method, Options, Program, Selection, SliceCount,
+    Sources, Subject, TreeDecomposition, Weights,
 };
+use aspcount_recount::Limits;
 
 /// `{a; b}. c :- a, b.`, which has the vertices 1 to 3 in its primal graph.
 const PROGRAM: &[u8] = b"asp 1 0 0\n1 1 2 1 2 0 0\n1 0 1 3 0 2 1 2\n4 1 a 1 1\n4 1 b 1 2\n4 1 c 1 3\n0\n";
@@ -37,6 +38,15 @@ fn with_header(version: usize, body: &[u8]) -> Vec<u8> {
 fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
     let mut usual = options(Method::Automatic);
     match parser {
+        "recount" => {
+            let (subject, limits) = (Subject::read(bytes), Limits { memory: 10 << 20, must_stop: &|| None });
+            // It gets the text whether or not aspcount can read that.
+            if aspcount_recount::recount(bytes, limits).is_ok() {
+                let subject = subject?;
+                let verdict = subject.recount(&subject.count(&usual)?, &usual);
+                assert!(verdict.is_ok(), "{verdict:?}");
+            }
+        }
         "aspif" | "smodels" => {
             let program = Program::read(bytes)?;
             let tables = program.count(&options(Method::Tables))?;

@@ -72,5 +72,5 @@ pub use problems::{
 pub use program::{Assumption, Atom, Body, External, Head, Literal, Minimize, Output, Program, Rule};
 pub use read::{Fraction, Include, Input};
 pub use solve::{Method, Options, Statistics, Subset};
-pub use subject::{Credal, Files, Handover, Loaded, Sources, Subject};
+pub use subject::{Credal, Files, Handover, Loaded, Recount, Sources, Subject};
 pub use tables::{Counterwitnesses, Passes};

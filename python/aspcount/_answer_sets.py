@@ -76,7 +76,7 @@ class AnswerSets:
     def count(self, **limits: Unpack[Limits]) -> int:
         """Their number."""
         with Settings(limits, Limits) as settings:
-            return int(self._native.count(settings)[0], 16)
+            return int(self._native.count(False, settings)[0], 16)
 
     def is_consistent(self, **limits: Unpack[Limits]) -> bool:
         """Whether there is any."""

@@ -15,6 +15,7 @@ from . import _native, _questions
 from ._answer_sets import AnswerSets
 from ._arguments import flag, real, whole
 from ._decomposition import Decomposition, read_decomposition
+from ._errors import warn
 from ._pickling import VERSION, check_version
 from ._results import (
     Costs,
@@ -81,14 +82,22 @@ class Program:
         ground = self._source.frozen()
         return _unpickle, (VERSION, ground.text, ground.shows_names)
 
-    def count(self, **options: Unpack[Options]) -> int:
-        """The number of optimal answer sets."""
-        return self.optimum(**options).number
+    def count(self, *, recount: bool = False, **options: Unpack[Options]) -> int:
+        """The number of optimal answer sets.
 
-    def optimum(self, **options: Unpack[Options]) -> Optimum:
-        """Their cost and their number."""
+        With `recount`, an independent counter checks it within the same limits. If that has no result, a warning says
+        why, and if it disagrees, `InternalError` is raised.
+        """
+        return self.optimum(recount=recount, **options).number
+
+    def optimum(self, *, recount: bool = False, **options: Unpack[Options]) -> Optimum:
+        """Their cost and their number. `recount` is as for `count`."""
         with Settings(options) as settings:
-            number, cost = self._subject(settings, reports_shown=False).count(settings)
+            number, cost, reason = self._subject(settings, reports_shown=False).count(
+                flag("recount", recount), settings
+            )
+        if reason is not None:
+            warn(f"the count is not checked: {reason}")
         return Optimum(None if cost is None else tuple(cost), int(number, 16))
 
     def costs(self, limit: int | None = None, **options: Unpack[Options]) -> Costs:

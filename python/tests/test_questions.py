@@ -5,12 +5,14 @@ import gzip
 import inspect
 import itertools
 import os
+import pickle
 import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
+import clingo
 import pytest
 from clingo import Function, Number, String
 
@@ -169,3 +171,22 @@ def test_minimal_and_maximal_sets():
     for refused in (lambda: program.estimate(subset="min"), lambda: program.count(subset="least")):
         with pytest.raises(aspcount.OptionsError):
             refused()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_recount_is_silent_if_it_confirms_and_warns_if_it_has_no_result():
+    program = aspcount.ground("{ p(1..200) }. :- p(X), p(X+1). :~ p(1). [2] #show.")
+    assert program.optimum(recount=True) == program.optimum()
+    assert pickle.loads(pickle.dumps(program)).count(recount=True) == program.count()
+    control = clingo.Control()
+    attached = aspcount.attach(control)
+    control.add("a; b. #external e. [free]")
+    control.ground()
+    assert attached.count(recount=True) == 4
+    for options, reason in [({"assume": "p(2)"}, "assumptions"), ({"project": ["p(2)"]}, "projection")]:
+        with pytest.warns(UserWarning, match=f"not checked.*{reason}"):
+            assert program.count(recount=True, **options) == program.count(**options)
+    with pytest.warns(UserWarning, match="too wide"):
+        assert aspcount.ground("{ p(1..150) }. :- p(X), p(Y), X < Y.").count(recount=True) == 151
+    with pytest.raises(TypeError):
+        program.count(recount="yes")

@@ -20,23 +20,24 @@ pub fn text(name: &[u8]) -> String {
     String::from_utf8(name.to_vec()).unwrap_or_else(|_| name.iter().copied().map(char::from).collect())
 }
 
-pub fn count(out: &mut Out, count: &Count, as_json: bool) -> Outcome {
-    let levels = count.cost.as_deref().unwrap_or_default();
-    if as_json {
-        let object = json!({
-            "count": count.number.to_string(),
-            "cost": cost_json(levels),
-            "width": count.statistics.width,
-            "statistics": statistics(&count.statistics),
-        });
-        return Ok(writeln!(out, "{object}")?);
-    }
-    let weight = if count.cost.is_none() { "N/A".into() } else { cost_text(levels) };
-    Ok(writeln!(
-        out,
+pub fn count_json(count: &Count, seed: Option<u64>, input_hash: Option<&str>) -> Value {
+    json!({
+        "count": count.number.to_string(),
+        "cost": cost_json(count.cost.as_deref().unwrap_or_default()),
+        "width": count.statistics.width,
+        "statistics": statistics(&count.statistics),
+        "version": env!("CARGO_PKG_VERSION"),
+        "seed": seed,
+        "input_sha256": input_hash,
+    })
+}
+
+pub fn count_lines(count: &Count) -> String {
+    let weight = count.cost.as_deref().map_or("N/A".into(), cost_text);
+    format!(
         "TREEWIDTH: {}\nOPTIMAL WEIGHT: {weight}\nSOLUTION COUNT: {}",
         count.statistics.width, count.number
-    )?)
+    )
 }
 
 pub fn cost_text(levels: &[i128]) -> String {

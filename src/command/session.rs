@@ -3,7 +3,9 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use aspcount::{Assumption, Monitor, Options, Subject};
+use aspcount::{Assumption, Count, Monitor, Options, Subject};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
 
 use crate::command::arguments::{Common, ProgramArguments};
 use crate::command::failure::{Failure, Outcome, note};
@@ -21,6 +23,8 @@ pub struct Session {
     pub json: bool,
     pub wishes: grounder::Wishes,
     pub status: Arc<Status>,
+    /// Under `--json`, the SHA-256 of the ground input, once that is loaded.
+    input_hash: Option<String>,
     memory: usize,
     /// What the process held before it read anything.
     first_bytes: usize,
@@ -49,6 +53,7 @@ impl Session {
             json: common.json,
             wishes: grounder::Wishes::default(),
             status,
+            input_hash: None,
             memory,
             first_bytes: machine::resident_bytes().unwrap_or(0),
         };
@@ -65,6 +70,14 @@ impl Session {
         let mut names: Vec<&[u8]> = assumed.chain(names.iter().copied()).collect();
         names.extend(projected.iter().chain(externals.iter().map(|(name, _)| name)));
         let mut subject = grounder::load(source, &names, self.wishes, &self.status.scratch)?;
+        if self.json {
+            self.input_hash = subject
+                .text()
+                .map(|text| Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect());
+        }
+        if !self.wishes.keeps_text {
+            subject = subject.without_text();
+        }
         if !externals.is_empty() {
             subject = subject.with_externals(&externals)?;
         }
@@ -84,6 +97,15 @@ impl Session {
         let taken =
             (2 * machine::resident_bytes().unwrap_or(0)).saturating_sub(self.first_bytes) + UNBOOKED_BYTES;
         self.options.memory = Some(engines_share(self.memory, taken));
+    }
+
+    pub fn count_json(&self, count: &Count) -> Value {
+        output::count_json(count, Some(self.options.seed), self.input_hash.as_deref())
+    }
+
+    pub fn answer_count(&self, count: &Count) -> Outcome {
+        let text = if self.json { self.count_json(count).to_string() } else { output::count_lines(count) };
+        self.answer(|out| Ok(writeln!(out, "{text}")?))
     }
 
     /// Prints a list. The limits go on, and may end it early.

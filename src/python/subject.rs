@@ -1,8 +1,9 @@
 //! A program, a formula or compiled answer sets, and the questions about it.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
-use aspcount::{Accuracy, AnswerSets, Listed, Options, Probabilities, Selection, Verdict};
+use aspcount::{Accuracy, AnswerSets, Listed, Options, Probabilities, Recount, Selection, Verdict};
 use pyo3::prelude::*;
 
 use super::calls::call;
@@ -14,6 +15,9 @@ use crate::command::{Scratch, write_all_new};
 
 #[pyclass(frozen, module = "aspcount._native")]
 pub(super) struct Subject(pub(super) aspcount::Subject);
+
+/// The number, the cost, and why a recount has not checked them.
+type Counted = (Hex, Option<Vec<i128>>, Option<String>);
 
 /// The total, and what falls to each name.
 type Shares<N> = (N, Vec<(Name, N)>);
@@ -84,9 +88,17 @@ impl Subject {
         self.ask(python, Settings::default(), |subject, _| subject.showing_names().map(Subject))
     }
 
-    fn count(&self, python: Python<'_>, settings: Settings) -> PyResult<(Hex, Option<Vec<i128>>)> {
-        self.ask(python, settings, |subject, options| {
-            subject.count(options).map(|count| (hex(&count.number), count.cost))
+    fn count(&self, python: Python<'_>, recounts: bool, settings: Settings) -> PyResult<Counted> {
+        self.ask(python, settings, move |subject, options| {
+            let started = Instant::now();
+            let count = subject.count(options)?;
+            let mut rest = options.clone();
+            rest.timeout = options.timeout.map(|limit| limit.saturating_sub(started.elapsed()));
+            let reason = match recounts.then(|| subject.recount(&count, &rest)).transpose()? {
+                Some(Recount::NotChecked(reason)) => Some(reason),
+                Some(Recount::Confirmed) | None => None,
+            };
+            Ok((hex(&count.number), count.cost, reason))
         })
     }
 

@@ -72,21 +72,21 @@ pub enum Input {
 impl Input {
     /// Like [`Program::read`], but a non-ground program, a formula and compiled answer sets are no error.
     pub fn read(input: impl Read) -> Result<Input> {
-        Input::of_text(text::read_text_until(input, has_second_step)?)
+        Input::of_text(&mut Input::read_text(input)?)
     }
 
-    /// The same, but an input without any text is a source.
-    pub(crate) fn read_even_empty(input: impl Read) -> Result<Input> {
-        let text = text::read_text_until(input, has_second_step)?;
-        if text.trim_ascii().is_empty() { Ok(Input::Source(text)) } else { Input::of_text(text) }
+    /// As much of the text as says what it is.
+    pub(crate) fn read_text(input: impl Read) -> Result<Vec<u8>> {
+        text::read_text_until(input, has_second_step)
     }
 
-    fn of_text(mut text: Vec<u8>) -> Result<Input> {
-        match diagnose::format(&text) {
-            Format::Source => source::for_grounder(text).map(Input::Source),
-            Format::Cnf => Ok(Input::Cnf(text)),
-            Format::Compiled => Ok(Input::Compiled(text)),
-            _ => parse(&mut text).map(|program| Input::Ground(Box::new(program))),
+    /// The text of a ground program stays where it is, with blanks for the comments above it. Any other is taken.
+    pub(crate) fn of_text(text: &mut Vec<u8>) -> Result<Input> {
+        match diagnose::format(text) {
+            Format::Source => source::for_grounder(std::mem::take(text)).map(Input::Source),
+            Format::Cnf => Ok(Input::Cnf(std::mem::take(text))),
+            Format::Compiled => Ok(Input::Compiled(std::mem::take(text))),
+            _ => parse(text).map(|program| Input::Ground(Box::new(program))),
         }
     }
 }

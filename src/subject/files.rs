@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::sources::{in_file, is_stdin, name_of};
 use super::{Sources, Subject};
@@ -46,17 +47,16 @@ impl Files {
     pub fn add(&mut self, path: &Path, input: impl Read) -> Result<()> {
         let name = name_of(path);
         self.count += 1;
+        let mut text = Input::read_text(input).map_err(|error| in_file(&name, error))?;
         // Standard input that is empty is the trace of a failed grounder, even beside other files.
-        let input = if is_stdin(path) { Input::read(input) } else { Input::read_even_empty(input) };
-        match input.map_err(|error| in_file(&name, error))? {
-            Input::Source(text) => {
-                if text.trim_ascii().is_empty() {
-                    self.empty = Some(name);
-                }
-                self.sources.add_file(path, text)
-            }
+        if text.trim_ascii().is_empty() && !is_stdin(path) {
+            self.empty = Some(name);
+            return self.sources.add_file(path, text);
+        }
+        match Input::of_text(&mut text).map_err(|error| in_file(&name, error))? {
+            Input::Source(source) => self.sources.add_file(path, source),
             input => {
-                let subject = Subject::of_input(input).map_err(|error| in_file(&name, error))?;
+                let subject = Subject::of_input(input, text).map_err(|error| in_file(&name, error))?;
                 self.ground.get_or_insert((name, subject));
                 Ok(())
             }
@@ -113,18 +113,22 @@ impl Subject {
     ///
     /// # Errors
     ///
-    /// Those of [`Program::read`], [`Formula::read`] and [`AnswerSets::read`].
+    /// Those of [`Program::read`], [`Formula::read`] and [`AnswerSets::read`]. [`Error::InFile`] for a fault of a probabilistic
+    /// program that only grounding shows, such as a computed probability above 1.
     pub fn read(input: impl Read) -> Result<Subject> {
-        Subject::of_input(Input::read(input)?)
+        let mut text = Input::read_text(input)?;
+        Subject::of_input(Input::of_text(&mut text)?, text)
     }
 
-    fn of_input(input: Input) -> Result<Subject> {
-        Ok(match input {
-            Input::Ground(program) => Subject::of_ground(*program)?,
-            Input::Cnf(text) => Formula::read(&text[..])?.into(),
-            Input::Compiled(bytes) => AnswerSets::read(&bytes[..])?.into(),
+    /// `ground` is the text of a ground program.
+    fn of_input(input: Input, ground: Vec<u8>) -> Result<Subject> {
+        let (subject, text) = match input {
+            Input::Ground(program) => (Subject::of_ground(*program)?, ground),
+            Input::Cnf(text) => (Formula::read(&text[..])?.into(), text),
+            Input::Compiled(bytes) => (AnswerSets::read(&bytes[..])?.into(), bytes),
             // This fails, and says what to do with a source.
-            Input::Source(text) => Program::read(&text[..])?.into(),
-        })
+            Input::Source(text) => (Program::read(&text[..])?.into(), text),
+        };
+        Ok(Subject { text: Some(Arc::new(text)), ..subject })
     }
 }

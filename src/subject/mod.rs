@@ -9,6 +9,7 @@ mod evidence;
 mod files;
 mod hidden;
 mod questions;
+mod recount;
 mod sources;
 mod weighing;
 mod worlds;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 pub use self::credal::Credal;
 pub use self::files::{Files, Loaded};
+pub use self::recount::Recount;
 pub use self::sources::{Handover, Sources};
 use crate::{AnswerSets, Error, External, Formula, Program, Result, Weights};
 
@@ -43,6 +45,8 @@ pub struct Subject {
     worlds: Option<Arc<worlds::Worlds>>,
     /// These take the place of those of the input, but for the probabilities of a program, which are among them.
     given_weights: Option<Arc<Weights>>,
+    /// What it was read from, unless the contents have been changed since.
+    text: Option<Arc<Vec<u8>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,12 +65,7 @@ struct Origin {
 impl From<Program> for Subject {
     fn from(mut program: Program) -> Self {
         hidden::undisguise(&mut program);
-        Subject {
-            contents: Contents::Program(Arc::new(program)),
-            origin: None,
-            worlds: None,
-            given_weights: None,
-        }
+        Subject::of_contents(Contents::Program(Arc::new(program)))
     }
 }
 
@@ -78,36 +77,35 @@ impl From<Formula> for Subject {
 
 impl From<AnswerSets> for Subject {
     fn from(all: AnswerSets) -> Self {
-        Subject { contents: Contents::Compiled(all), origin: None, worlds: None, given_weights: None }
+        Subject::of_contents(Contents::Compiled(all))
     }
 }
 
 impl Subject {
-    /// What a grounder has made of [`Sources`]. Unlike `from`, this reads the probabilities, queries and evidence.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::InFile`] for a fault that only grounding shows, such as a computed probability above 1.
-    pub fn of_ground(mut program: Program) -> Result<Subject> {
+    /// Unlike `from`, this reads the probabilities, queries and evidence that [`Sources`] have left in the program.
+    fn of_ground(mut program: Program) -> Result<Subject> {
         hidden::undisguise(&mut program);
         let worlds = worlds::read(&mut program)?.map(Arc::new);
         let given_weights = worlds.as_ref().map(|worlds| Arc::clone(&worlds.weights));
         Ok(Subject { worlds, given_weights, ..program.into() })
     }
 
+    fn of_contents(contents: Contents) -> Self {
+        Subject { contents, origin: None, worlds: None, given_weights: None, text: None }
+    }
+
     fn of_formula(formula: Arc<Formula>, shows_names: bool, given_weights: Option<Arc<Weights>>) -> Self {
         let contents = Contents::Program(Arc::new(formula.to_whole_program(shows_names)));
         let weights = formula.is_weighted().then(|| Arc::new(formula.weights()));
         Subject {
-            contents,
             origin: Some(Origin { formula, weights, shows_names }),
-            worlds: None,
             given_weights,
+            ..Subject::of_contents(contents)
         }
     }
 
     fn with_program(&self, program: Program) -> Self {
-        Subject { contents: Contents::Program(Arc::new(program)), ..self.clone() }
+        Subject { contents: Contents::Program(Arc::new(program)), text: None, ..self.clone() }
     }
 
     /// What the reader passed over or had to assume, for the user to see.

@@ -11,6 +11,7 @@ mod layers;
 mod limits;
 mod problems;
 mod questions;
+mod recount;
 mod sandbox;
 mod slices;
 mod subjects;

@@ -205,6 +205,12 @@ pub struct CountArguments {
     pub common: Common,
     #[command(flatten)]
     pub decomposing: Decomposing,
+    /// Count once more, with an independent counter
+    ///
+    /// That is small and slow, and takes narrow programs only. It adds the line `RECOUNT: confirmed`, or `RECOUNT: not checked`
+    /// with the reason. If it disagrees, no count is printed, and the exit code is 70.
+    #[arg(long, conflicts_with_all = ["slice", "decompose_only"])]
+    pub recount: bool,
     /// One pass (DynASP 2), or three with purging (DynASP 2.5)
     #[arg(short, long, value_enum, value_name = "NUM", hide_short_help = true)]
     pub passes: Option<PassesName>,

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use aspcount::{Error, Program, SliceCount};
+use aspcount::{Count, Error, Program, Recount, SliceCount, Subject};
 use serde_json::Value;
 
 use crate::command::arguments::{CountArguments, Slice};
@@ -31,10 +31,12 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
     for path in [&arguments.write_graph, &arguments.write_td, &arguments.dot].into_iter().flatten() {
         new_files::check_new(path)?;
     }
+    session.wishes.keeps_text = arguments.recount;
     let subject = session.load(&arguments.source, &[])?;
     if subject.program().is_none() && !arguments.is_about_solving() {
         let count = subject.count(&session.options)?;
-        return session.answer(|out| output::count(out, &count, session.json));
+        let result = result_text(&subject, &count, arguments.recount, session)?;
+        return session.answer(|out| Ok(writeln!(out, "{result}")?));
     }
     let program = subject.program_for("an option of the tables or of slices")?;
     if let Some(slice @ Slice { index, of }) = arguments.slice {
@@ -80,6 +82,7 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
         error => error.into(),
     })?;
     session.status.enter(Stage::Solving);
+    let result = result_text(&subject, &count, arguments.recount, session)?;
     session.answer(|out| {
         if let Some(trace) = printed_trace {
             writeln!(out, "{trace}")?;
@@ -94,8 +97,34 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
                 note(format_args!("{name}: {value}"));
             }
         }
-        output::count(out, &count, session.json)
+        Ok(writeln!(out, "{result}")?)
     })
+}
+
+/// What to print of `count`, after a recount if one is wanted. A limit or an interrupt ends only that.
+fn result_text(subject: &Subject, count: &Count, recounts: bool, session: &Session) -> Outcome<String> {
+    let (mut verdict, mut reason) = (None, None);
+    if recounts {
+        session.status.stop_gently(session.options.monitor.clone());
+        reason = match subject.recount(count, &session.options) {
+            Ok(Recount::Confirmed) => None,
+            Ok(Recount::NotChecked(reason)) => Some(reason),
+            Err(error @ Error::Cancelled) => session.status.reason_to_stop().or(Some(error.to_string())),
+            Err(error) => return Err(error.into()),
+        };
+        verdict = Some(if reason.is_none() { "confirmed" } else { "not checked" });
+    }
+    if session.json {
+        let mut object = session.count_json(count);
+        if verdict.is_some() {
+            object["recount"] = verdict.into();
+            object["recount_reason"] = reason.into();
+        }
+        return Ok(object.to_string());
+    }
+    let verdict = verdict.map_or(String::new(), |verdict| format!("\nRECOUNT: {verdict}"));
+    let reason = reason.map_or(String::new(), |reason| format!(" ({reason})"));
+    Ok(output::count_lines(count) + &verdict + &reason)
 }
 
 /// A slice prints no count, for its own is not complete.
@@ -124,4 +153,28 @@ fn count_slice(program: &Program, Slice { index, of }: Slice, path: &Path, sessi
         new_files::write_new(path, slicing.count(index)?, &session.status.scratch)?;
     }
     session.answer(|_| Ok(()))
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+    use crate::command::arguments::Arguments;
+
+    #[test]
+    fn a_count_that_the_recount_refutes_is_not_printed_and_gets_exit_70() {
+        let session = Session::start(&Arguments::parse_from(["aspcount"]).count.common, 0).unwrap();
+        let subject = Subject::read(&b"asp 1 0 0\n1 1 2 1 2 0 0\n2 0 1 1 3\n0\n"[..]).unwrap();
+        let right = subject.count(&session.options).unwrap();
+        assert!(
+            result_text(&subject, &right, true, &session).unwrap().ends_with("COUNT: 2\nRECOUNT: confirmed")
+        );
+        let mut wrong = [right.clone(), right];
+        wrong[0].number += 1u8;
+        wrong[1].cost = Some(vec![3]);
+        for count in wrong {
+            assert_eq!(result_text(&subject, &count, true, &session).unwrap_err().report(), 70);
+        }
+    }
 }

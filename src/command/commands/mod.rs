@@ -28,7 +28,12 @@ pub fn run(arguments: Arguments) -> Outcome {
             let slices: Vec<SliceCount> =
                 files.iter().map(|path| files::read(path, SliceCount::read)).collect::<Outcome<_>>()?;
             let count = SliceCount::merge(&slices)?;
-            output::print(|out| output::count(out, &count, json))
+            let text = if json {
+                output::count_json(&count, None, None).to_string()
+            } else {
+                output::count_lines(&count)
+            };
+            output::print(|out| Ok(writeln!(out, "{text}")?))
         }
         Some(Command::Completions { shell }) => {
             // The generator panics if it cannot write, so it writes to memory.

@@ -15,9 +15,9 @@ use crate::command::arguments::{
     AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics,
 };
 use crate::command::failure::Outcome;
+use crate::command::files;
 use crate::command::files::print_notes;
 use crate::command::session::Session;
-use crate::command::{files, output};
 
 impl Roles {
     fn partition(&self) -> Partition {
@@ -124,7 +124,7 @@ fn count_or_list(solutions: &Translation, listing: &Listing, session: &Session) 
         return list(&solutions.compile(&session.options)?, listing.limit, session);
     }
     let count = solutions.count(&session.options)?;
-    session.answer(|out| output::count(out, &count, session.json))
+    session.answer_count(&count)
 }
 
 fn abduce(theory: &Formula, task: &AbduceArguments, session: &Session) -> Outcome {
@@ -146,7 +146,7 @@ fn abduce(theory: &Formula, task: &AbduceArguments, session: &Session) -> Outcom
 fn csp(problem: &Csp, approximate: bool, session: &Session) -> Outcome {
     if !approximate {
         let count = problem.count(&session.options)?;
-        return session.answer(|out| output::count(out, &count, session.json));
+        return session.answer_count(&count);
     }
     let Estimate { estimate, upper_bound, parts, .. } = problem.estimate(&session.options)?;
     let object =

@@ -15,13 +15,15 @@ use crate::command::failure::{Failure, Outcome, note};
 use crate::command::files;
 use crate::command::scratch::Scratch;
 
-/// What a command wants of sources.
+/// What a command wants of its input.
 #[derive(Clone, Copy, Default)]
 pub struct Wishes {
     /// Names for all atoms that `#show` hides, and not just for those that are asked for.
     pub names_all_atoms: bool,
     /// That a query makes them a probabilistic program.
     pub reads_queries: bool,
+    /// That the subject keep its text, for a recount.
+    pub keeps_text: bool,
 }
 
 /// If there is a grounder to ask, the `names` are known even where `#show` hides them.
@@ -68,9 +70,9 @@ pub fn load(
     let handover = sources
         .hand_over(|| temporary_folder(scratch))
         .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
-    let program = process::ground(&handover, source, scratch);
+    let subject = process::ground(&handover, source, scratch);
     scratch.clear();
-    Ok(Subject::of_ground(program?)?)
+    subject
 }
 
 /// One that gringo can read from, which splits its arguments at commas.

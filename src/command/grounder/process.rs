@@ -8,7 +8,7 @@ use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader};
 use std::process::{Command, ExitStatus, Stdio};
 
-use aspcount::{Error, Handover, Program};
+use aspcount::{Error, Handover, Subject};
 
 use super::launchers::{Dialect, Launcher};
 use super::messages::Messages;
@@ -22,12 +22,12 @@ const INSTALL: &str = "this input needs grounding, and there is no grounder: nei
 /// What one run of a grounder has left.
 struct Attempt {
     /// `None` if it has written nothing.
-    program: Option<aspcount::Result<Program>>,
+    program: Option<aspcount::Result<Subject>>,
     status: ExitStatus,
     messages: Messages,
 }
 
-pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) -> Outcome<Program> {
+pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) -> Outcome<Subject> {
     let given = source.grounder.as_deref().map(Launcher::given).transpose()?;
     let is_given = given.is_some();
     let launchers = given.map_or_else(Launcher::usual, |launcher| vec![launcher]);
@@ -87,7 +87,7 @@ impl Attempt {
             .stack_size(1 << 18)
             .spawn(move || Messages::relay(errors, &files, on_trial))?;
         let mut output = BufReader::new(output);
-        let program = if output.fill_buf()?.is_empty() { None } else { Some(Program::read(&mut output)) };
+        let program = if output.fill_buf()?.is_empty() { None } else { Some(Subject::read(&mut output)) };
         if let Some(Err(Error::Limit { .. } | Error::Unsupported(_))) = program {
             // It may not have finished, and nothing that it could still write would change the verdict.
             scratch.kill();
@@ -105,7 +105,7 @@ impl Attempt {
             && !self.messages.is_out_of_memory
     }
 
-    fn judge(mut self, launcher: &Launcher, dialect: &Dialect) -> Outcome<Program> {
+    fn judge(mut self, launcher: &Launcher, dialect: &Dialect) -> Outcome<Subject> {
         self.messages.pass_on();
         let name = launcher.name();
         let failed = |what: String| Err(Failure::Access(format!("{name} {what}")));
@@ -123,6 +123,7 @@ impl Attempt {
             _ if !has_success_code => failed(format!("has failed ({})", self.status)),
             _ if self.messages.has_error => failed("has failed with an error".into()),
             None => failed("has not written a whole program: its output is empty".into()),
+            Some(Err(error @ Error::InFile { .. })) => Err(error.into()),
             Some(Err(error)) => failed(format!("has not written a whole program: {error}")),
             Some(Ok(program)) => Ok(program),
         }
