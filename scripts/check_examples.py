@@ -36,9 +36,15 @@ def faults(page: Path, binaries: Path) -> Iterator[str]:
             found = run.stdout.decode()
             if not re.fullmatch(".*".join(map(re.escape, expected.split("..."))), found, re.DOTALL):
                 yield f"{page.name}: $ {command}\n--- the page says\n{expected}--- but it prints\n{found}"
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text()):
-        if not (page.parent / target).exists():
-            yield f"{page.name}: the link to {target} leads nowhere"
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        path = page.parent / target if target else page
+        if not path.exists() or anchor and anchor not in anchors(path):
+            yield f"{page.name}: the link to {target}#{anchor} leads nowhere"
+
+
+def anchors(page: Path) -> list[str]:
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def main() -> None:
