@@ -119,6 +119,9 @@ def parse_arguments() -> argparse.Namespace:
         help=f"its {', '.join(cases.KINDS)} files, also compressed; each subfolder is a family",
     )
     parser.add_argument("--threads", type=int, help="for aspcount and clingo (default: each one's own)")
+    parser.add_argument(
+        "--dom-rec", nargs="+", default=[], metavar="FAMILY", help="count the sets that the heuristics prefer in these"
+    )
     rivals = parser.add_mutually_exclusive_group()
     rivals.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS, help="the other counters (default: all)")
     rivals.add_argument(
@@ -139,14 +142,16 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def field(case: cases.Case, binary: str, arguments: argparse.Namespace) -> list[Counter]:
+def field(case: cases.Case, family: str, binary: str, arguments: argparse.Namespace) -> list[Counter]:
     """The counters that run on `case`."""
     threads = [f"--threads={arguments.threads}"] * (arguments.threads is not None)
     if arguments.estimate:
         no_exact = counters.aspcount_estimate(binary, "--no-exact", *threads, name=NO_EXACT)
         return [counters.aspcount_estimate(binary, *threads), no_exact, counters.approxmc()]
-    flags = [case.kind] * (case.kind != "asp") + ["--project"] * case.projects() + threads
-    peers = counters.peers(case.kind, arguments.threads, case.projects())
+    # Both aspcount and clingo take these.
+    question = ["--enum-mode=domRec"] if family in arguments.dom_rec else ["--project"] * case.projects()
+    flags = [case.kind] * (case.kind != "asp") + question + threads
+    peers = counters.peers(case.kind, arguments.threads, question)
     others: list[Counter] = arguments.counter * (case.kind == "asp")
     return [counters.aspcount(binary, *flags), *(peer for peer in peers if peer.name in arguments.peers), *others]
 
@@ -170,7 +175,9 @@ def main() -> None:
         for case in members:
             if arguments.estimate and case.kind != "sat":
                 continue
-            results = {rival.name: rival.run(case.content, arguments.limit) for rival in field(case, binary, arguments)}
+            results = {
+                rival.name: rival.run(case.content, arguments.limit) for rival in field(case, family, binary, arguments)
+            }
             if not rows or rows[-1].family != family or rows[-1].results.keys() != results.keys():
                 lines.append("\n" + counters.markdown_header([family, "digits", *results]))
                 print(lines[-1], flush=True)

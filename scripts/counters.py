@@ -101,8 +101,8 @@ def approxmc() -> Counter:
     return Counter("ApproxMC", command, [r"^count (\d+)$"])
 
 
-def peers(kind: str, threads: int | None, projects: bool) -> list[Counter]:
-    """The other counters for "asp", "sat" or "csp". Only clingo takes a number of threads."""
+def peers(kind: str, threads: int | None, question: list[str]) -> list[Counter]:
+    """The other counters for "asp", "sat" or "csp". Only clingo takes a number of threads, and a `question`."""
     if kind == "sat":
         # A weight that overflows floating point is `inf`, which is no answer.
         return [
@@ -115,12 +115,12 @@ def peers(kind: str, threads: int | None, projects: bool) -> list[Counter]:
     # clingo counts the models on its way to the optimum too, and leaves out the line `Optimal` if there is just one.
     patterns = [r"^\s*Optimal\s*: (\d+)", r"^\s*Optimum\s*: (yes)", r"^Models\s*: (\d+)$"]
     clingo = [sys.executable, "-m", "clingo", "--mode=clasp", "--opt-mode=optN", "--models=0", "--quiet=2", "{}"]
-    clingo += ["--project"] * projects + [f"--parallel-mode={threads}"] * (threads is not None)
+    clingo += question + ["--heuristic=Domain"] * ("--enum-mode=domRec" in question)
+    clingo += [f"--parallel-mode={threads}"] * (threads is not None)
     aspmc = [str(Path(sys.executable).with_name("aspmc")), "-m", "asp", "-c", "{}"]
     weight = r"weight of the program is (\d+)\s*$"
-    # aspmc cannot project.
     return [Counter("clingo", clingo, patterns)] + [Counter("aspmc", aspmc, [weight], normalize.normal_rules)] * (
-        not projects
+        not question
     )
 
 
