@@ -36,7 +36,9 @@ impl Float {
         if mantissa == 0.0 {
             Float::zero()
         } else {
-            Float { mantissa: mantissa * power_of_two(-own), exponent: exponent + own }
+            // The sign and the digits stay, and the exponent's field becomes that of 1.
+            let mantissa = f64::from_bits(mantissa.to_bits() & !(0x7ff << 52) | 1f64.to_bits());
+            Float { mantissa, exponent: exponent + own }
         }
     }
 
@@ -199,5 +201,17 @@ impl fmt::Display for Float {
         let text = format!("{:.*e}", out.precision().unwrap_or(11), scaled.to_f64());
         let (digits, exponent) = text.split_once('e').ok_or(fmt::Error)?;
         write!(out, "{digits}e{}", exponent.parse::<i64>().map_err(|_| fmt::Error)? + shift)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Float;
+
+    #[test]
+    fn the_largest_and_the_smallest_floats_keep_their_values() {
+        for number in [f64::MAX, f64::MIN, 1.5 * 2f64.powi(1023), f64::MIN_POSITIVE] {
+            assert_eq!(Float::of(number).to_f64(), number);
+        }
     }
 }
