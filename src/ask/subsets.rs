@@ -49,7 +49,6 @@ impl Program {
         // The level and the sign of each atom.
         let mut settings: BTreeMap<Atom, [Setting; 2]> = BTreeMap::new();
         let mut minimized = Vec::new();
-        let mut has_any = false;
         for &Steer { atom, modifier, bias, priority, ref condition } in self.heuristics() {
             let values = match modifier {
                 Modifier::Factor | Modifier::Init => continue,
@@ -58,7 +57,6 @@ impl Program {
                 Modifier::True => [Some(bias), Some(1)],
                 Modifier::False => [Some(bias), Some(-1)],
             };
-            has_any = true;
             let truths = || {
                 condition
                     .iter()
@@ -77,9 +75,9 @@ impl Program {
                 value.into_iter().for_each(|value| setting.hear(priority, value));
             }
         }
-        if !has_any {
+        if settings.is_empty() && minimized.is_empty() {
             return Err(Error::Options(
-                "the program has no `#heuristic` statement such as `#heuristic a. [1,false]`".into(),
+                "the program has no `#heuristic` statement such as `#heuristic a. [1,false]` whose condition holds".into(),
             ));
         }
         for (atom, [level, sign]) in settings {

@@ -106,7 +106,7 @@ impl<'a> Task<'a> {
         match &task.projection {
             None => {}
             Some(Projection::Atoms(atoms)) => task.literals.extend(atoms.iter().map(|atom| atom.positive())),
-            Some(projection @ Projection::Outputs) => {
+            Some(projection) => {
                 for Output { name, condition } in original.outputs() {
                     if projection.determines(name, condition) && !condition.is_empty() {
                         task.literals.push(any_of(&mut task.program, &[condition]));
@@ -135,10 +135,9 @@ impl<'a> Task<'a> {
         } else if let Some(Projection::Atoms(atoms)) = &self.projection {
             self.literals.extend(atoms.iter().map(|atom| atom.positive()));
         } else {
-            for (name, conditions) in conditions(original.outputs()) {
-                if Projection::Outputs.determines(&name, &[]) {
-                    self.literals.push(any_of(&mut self.program, &conditions));
-                }
+            self.projection = Some(Projection::Shown);
+            for conditions in conditions(original.outputs()).values() {
+                self.literals.push(any_of(&mut self.program, conditions));
             }
         }
         if subset == Subset::Max {
@@ -421,6 +420,8 @@ enum Projection {
     Atoms(Vec<Atom>),
     /// Without such statements, as in clingo: the output statements whose names do not start with `_`.
     Outputs,
+    /// All shown names, in which sets are minimal or maximal.
+    Shown,
 }
 
 impl Projection {
@@ -438,6 +439,7 @@ impl Projection {
                 condition.iter().all(|literal| atoms.binary_search(&literal.atom()).is_ok())
             }
             Projection::Outputs => !name.starts_with(b"_"),
+            Projection::Shown => true,
         }
     }
 }

@@ -72,3 +72,16 @@ fn the_first_minimal_models_of_a_wide_formula_come_at_once() {
     let sandbox = Sandbox::with(&[("f", &format!("p cnf 300 740\n{clauses}"))]);
     assert_eq!(sandbox.run("minimal f --list --limit 3 --timeout 60").answer().matches("Answer").count(), 3);
 }
+
+#[test]
+fn a_name_with_an_underscore_is_one_of_the_shown_atoms() {
+    let one_of_two = "asp 1 0 0\n1 0 2 1 2 0 0\n4 2 _x 1 1\n4 2 _y 1 2\n0\n";
+    for which in ["min", "max"] {
+        assert_eq!(pipe(one_of_two, &format!("--subset {which}")).count(), "2");
+    }
+}
+
+#[test]
+fn a_heuristic_whose_condition_is_false_is_none() {
+    pipe(steered("5 4 2\n7 5 1 1 0 1 4\n"), "--subset heuristic").fails(1, "no `#heuristic`");
+}
