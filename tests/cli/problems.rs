@@ -46,15 +46,14 @@ fn sat_counts_what_the_lines_of_other_counters_ask_for() {
         ("c t mc\nc ind 1 0", "int 4", "`c ind` is ignored"),
         ("c ind 1 3 0\nc p show 2 0", "int 2", "`c ind` is ignored"),
         ("c t mc\nc p show 1 2 3 0", "int 4", ""),
-        ("c t pmc", "int 1", "no `c p show`"),
         ("c t = 5", "int 4", "names no type"),
         ("c p show 1 0\nc p weight 2 0.1 0", "float 2.0", "outside the projection"),
-        ("c p shown 1 0", "int 4", "is ignored"),
-        ("c weights 0.5 0.5", "int 4", "plain comment"),
-        ("c must multiply by 2", "int 4", "plain comment"),
+        ("c p is the input", "int 4", "taken for a comment"),
+        ("c max 3 literals a clause", "int 4", ""),
+        ("% what matters\nc p show 1 0", "int 2", ""),
+        ("%\n0\nc p weight 1 0.25 0", "float 2.0", ""),
         // miniC2D.
         ("c weights 0.25 0.5 1 1 1 3", "float 2.5", ""),
-        ("c t mc\nc weights 0.25 0.5 1 1 1 3", "int 4", "plain comment"),
         // Cachet.
         ("w 1 0.25\nw 2 -1\nw 3 -1", "float 2.0", ""),
         ("w 1 0.25\nw 2 -1\nw 3 -1\nc ind 1 0", "float 2.0", "only a hint"),
@@ -106,6 +105,16 @@ fn sat_refuses_a_line_that_it_cannot_follow_to_its_end() {
         ("c MUST MULTIPLY BY 2 * 3", 3, "the end of the line"),
         ("c MUST MULTIPLY BY 2**99999999999", 3, "2**N"),
         ("c MUST MULTIPLY BY 2\nc MUST MULTIPLY BY 2", 3, "only once"),
+        ("c t pmc", 3, "`c p show VARIABLES 0`"),
+        ("c p shown 1 0", 3, "`c p show VARIABLES 0`"),
+        ("c p weights 1 0.5 0", 3, "`c p weight LITERAL WEIGHT 0`"),
+        ("c show 1 0", 3, "`c p show VARIABLES 0`"),
+        ("cp show 1 0", 3, "a blank after the `c`"),
+        ("c weights 0.5 0.5", 3, "two numbers for each"),
+        ("c t mc\nc weights 0.25 0.5 1 1 1 3", 3, "wmc or pwmc"),
+        ("c weights 0.25 0.5 1 1 1 3\nc p weight 1 0.5 0", 3, "has both"),
+        ("c must multiply by 2", 3, "in capitals"),
+        ("% more\n-1 0", 3, "ends the file in line 4"),
         ("w 1 2", 3, "a probability"),
         ("w 4 0.5", 3, "the header's 3 variables"),
         ("w -1 0.5", 3, "c p weight"),
@@ -121,12 +130,10 @@ fn no_clause_is_lost_in_silence() {
     for (formula, count, note) in [
         ("p cnf 2 1\n1 2 0\n-1 0\n", "1", "says 1 clauses, but there are 2"),
         ("p cnf 2 1\n1 2 0\n%\n0\n", "3", ""),
-        ("p cnf 2 1\n1 2 0\n% more\n-1 0\n", "3", "line 3: `%` ends the file"),
         ("c---\np cnf 2 1\nc\x0c\n1 2 0 c why\n", "3", ""),
         ("p cnf 2 1\n1 2 0\ncnf -1 0\n", "3", "line 3"),
         ("p cnf 2 1\n1 c 2 0\n-2 0\n", "3", "within a clause"),
         ("# made by hand\np cnf 2 1\n1 2 0\n", "3", "taken for a comment"),
-        ("p cnf 2 1 1\n1 2 0\n", "3", "third number"),
     ] {
         assert_answer(formula, "sat", count, note);
     }
@@ -135,7 +142,8 @@ fn no_clause_is_lost_in_silence() {
         pipe(short, command).fails(3, "--trust-file");
         assert_answer(short, &format!("{command} --trust-file"), "3", "but there are 1");
     }
-    pipe("p cnf 2 2\n1 2 0\n% next\n-1 0\n", "sat --trust-file").fails(3, "`%` ends the file");
+    pipe("p cnf 2 2\n1 2 0\n% next\n-1 0\n", "sat --trust-file").fails(3, "`%` that ends the file");
+    pipe("p cnf 2 1 1\n1 2 0\n", "sat").fails(3, "1 are projected");
     pipe("p cnf 2\n1 2 0\n", "sat").fails(3, "the number of clauses");
 }
 
@@ -152,7 +160,6 @@ fn no_edge_is_lost_in_silence() {
     for (graph, count, note) in [
         ("p edge 3 1\nd 1 L1\nv 4\nv 5\nv 9\nx MAXLENGTH 2\nn 1 7\ne 1 2", "4", ""),
         ("p edge 3 1\ne 1 2\ne 2 1", "4", ""),
-        ("p edge 3 2\ne 1 2", "4", "half are missing"),
         ("p edge 3 1\ne 1 2\ne 2 3", "2", "but there are 2"),
         ("p edge 3 1\ne 3 3", "0", "line 2, and any like it: an edge from a vertex to itself"),
         ("p edge 3 1\ne 1 2 10", "4", "the weight of an edge"),
@@ -162,8 +169,10 @@ fn no_edge_is_lost_in_silence() {
     }
     pipe("p edge 3 2\ne 1 2 e 2 3", "csp --colours 2").fails(3, "the end of the line");
     pipe("c a path\ne 1 3\ne 3 2", "csp --colours 2").fails(3, "line 2: expected a graph's header `p edge");
-    pipe("p edge 3 3\ne 1 2", "csp --colours 2").fails(3, "--trust-file");
-    assert_answer("p edge 3 3\ne 1 2", "csp --colours 2 --trust-file", "4", "but there are 1");
+    for short in ["p edge 3 3\ne 1 2", "p edge 3 2\ne 1 2"] {
+        pipe(short, "csp --colours 2").fails(3, "--trust-file");
+        assert_answer(short, "csp --colours 2 --trust-file", "4", "but there are 1");
+    }
 }
 
 #[test]

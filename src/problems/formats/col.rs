@@ -44,12 +44,8 @@ pub(super) fn read_col(text: &[u8], colours: u32, shortfall: Shortfall) -> Resul
     let lines = edges.len();
     edges.sort_unstable();
     edges.dedup();
-    // Published files count an edge once or twice in the header, and list it once or twice.
-    if stated == 2 * lines && lines > 0 {
-        notes.add(format!(
-            "the header says {stated} edges, but there are {lines}; it counts each twice, or half are missing"
-        ));
-    } else if stated != edges.len() {
+    // Published files list an edge once or twice. One that counts each twice but lists it once looks cut off in the middle.
+    if stated != edges.len() {
         HeaderCount { what: "edge", stated, found: lines }.check(shortfall, &scanner, &mut notes)?;
     }
 

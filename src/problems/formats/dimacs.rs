@@ -40,7 +40,7 @@ impl HeaderCount {
         if found < stated && shortfall == Shortfall::Refuse {
             return Err(end.fault(format!(
                 "expected {what} {} of the header's {stated}, but the file ends; is it cut off? \
-                 If it is whole, pass --trust-file",
+                 If it is whole, pass --trust-file, or in Python trust_file=True",
                 found + 1
             )));
         }

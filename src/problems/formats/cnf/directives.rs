@@ -26,6 +26,10 @@ use crate::{Error, Fraction, Result};
 /// The largest N of a factor `2**N`. A few bytes must not ask for a number that takes hours to print.
 const MAX_DOUBLINGS: u32 = 10_000_000;
 
+/// What to say of a line that is nearly a directive. As a comment, it would leave another count than was meant.
+const MISSPELT: &str = "expected `c p weight LITERAL WEIGHT 0` for a weight, or `c p show VARIABLES 0` for a projection; \
+    if this line is only a comment, delete it";
+
 /// Something that the file says, and where.
 pub(super) struct Stated<'a, T> {
     pub(super) value: T,
@@ -55,7 +59,7 @@ pub(super) struct Directives<'a> {
     /// The `w` lines of 2020, by literal.
     pub(super) lone_weights: BTreeMap<i32, Stated<'a, Fraction>>,
     /// `c weights`: two numbers for each variable.
-    pub(super) weight_list: Vec<Fraction>,
+    pub(super) weight_list: Option<Stated<'a, Vec<Fraction>>>,
     pub(super) factor: Option<Fraction>,
     /// Comments that start with a number, and their text. They may be names.
     pub(super) labels: Vec<(u32, &'a [u8])>,
@@ -67,6 +71,7 @@ impl<'a> Directives<'a> {
     /// Consumes a comment, which may be a directive.
     pub(super) fn comment(&mut self, scanner: &mut Scanner<'a>, notes: &mut Notes) -> Result<()> {
         refuse_no_break_space(*scanner)?;
+        refuse_missing_blank(*scanner)?;
         let Some(mut line) = comment(scanner, notes) else { return Ok(()) };
         let keyword = line.word();
         let has_number = matches!(line.peek_word(), [b'0'..=b'9', ..] | [b'-' | b'.', b'0'..=b'9', ..]);
@@ -79,10 +84,11 @@ impl<'a> Directives<'a> {
             }
             b"MUST" if line.accept("MULTIPLY") && line.accept("BY") => self.factor(line, notes)?,
             b"must" | b"Must" if line.peek_word().eq_ignore_ascii_case(b"multiply") => {
-                notes.at(&line, "this is a plain comment; a factor takes `c MUST MULTIPLY BY`");
+                return Err(line.fault("expected `c MUST MULTIPLY BY` in capitals, if this is a factor"));
             }
-            b"weights" if numbers(line).is_some() => {
-                self.weight_list.extend(numbers(line).unwrap_or_default())
+            b"weights" if has_number && numbers(line).is_some() => {
+                let list = self.weight_list.get_or_insert(Stated { value: Vec::new(), at: line });
+                list.value.extend(numbers(line).unwrap_or_default());
             }
             [b'1'..=b'9', ..] if !line.at_end() => {
                 // FeatureIDE marks the variables that it has added with a dollar sign.
@@ -91,11 +97,8 @@ impl<'a> Directives<'a> {
                 self.labels.extend(variable.map(|variable| (variable, line.remaining().trim_ascii())));
             }
             // MaxCount has the variables to maximize over in such a line.
-            b"weights" | b"weight" | b"w" | b"show" | b"max" if has_number => {
-                notes.at(
-                    &line,
-                    "this is a plain comment; weights take `c p weight`, and a projection `c p show`",
-                );
+            b"weight" | b"w" | b"show" | b"max" if has_number && numbers(line).is_some() => {
+                return Err(line.fault(MISSPELT));
             }
             _ => {}
         }
@@ -115,7 +118,8 @@ impl<'a> Directives<'a> {
             }
             // Some of SATLIB's files keep an earlier header as a comment.
             b"cnf" | b"" => {}
-            _ => notes.at(&line, "this `c p` line is neither `show` nor `weight`, and is ignored"),
+            _ if fraction(line.peek_word()).is_some() => return Err(line.fault(MISSPELT)),
+            _ => notes.at(&line, "this `c p` line is neither `show` nor `weight`, and is taken for a comment"),
         }
         Ok(())
     }
@@ -231,6 +235,15 @@ impl<'a> Directives<'a> {
             self.largest = Some(Stated { value: literal.unsigned_abs(), at });
         }
         Ok(literal)
+    }
+}
+
+/// `cp show 1 0` is a comment by the letter of the format, and a directive to any reader.
+fn refuse_missing_blank(mut scanner: Scanner<'_>) -> Result<()> {
+    let mut line = scanner.take_line();
+    match line.word() {
+        b"cp" | b"ct" | b"cind" if !line.at_end() => Err(line.fault("expected a blank after the `c`")),
+        _ => Ok(()),
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the directives of a CNF mean together: its weights, its projection and its factor.
 //!
-//! Invariant: a directive either has its effect, or gets an error or a note that says why it has none.
+//! Invariant: a directive has its effect, or gets an error. It is passed over, with a note, only where the format's own
+//! definition or another directive says what to count.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -71,17 +72,17 @@ impl Directives<'_> {
         if has_weight_lines && let Some(other) = self.weights.values().next() {
             return Err(other.at.fault("expected either `c p weight` or `w` lines, but the file has both"));
         }
-        let is_unweighted = self.count_type.as_ref().is_some_and(|stated| !stated.value.weighted);
-        if !self.weight_list.is_empty() {
-            if has_weight_lines || !self.weights.is_empty() || is_unweighted {
-                notes.add("`c weights` is a plain comment here, since other lines say what to count");
-            } else if self.weight_list.len() != 2 * variables {
-                notes
-                    .add("`c weights` is a plain comment here, since it lacks two numbers for each variable");
-            } else {
-                let literals = (1..).flat_map(|variable| [variable, -variable]);
-                return Ok(literals.zip(self.weight_list.iter().cloned()).collect());
+        if let Some(Stated { value: listed, at }) = &self.weight_list {
+            if has_weight_lines || !self.weights.is_empty() {
+                return Err(at.fault("expected either `c weights` or a line for each weight, but the file has both"));
+            } else if listed.len() != 2 * variables {
+                return Err(at.fault(format!(
+                    "expected two numbers for each of the {variables} variables after `c weights`, found {}",
+                    listed.len()
+                )));
             }
+            let literals = (1..).flat_map(|variable| [variable, -variable]);
+            return Ok(literals.zip(listed.iter().cloned()).collect());
         }
         if !self.probabilities.is_empty() {
             Ok(self.cachet_weights(variables, notes))
@@ -165,10 +166,6 @@ impl Directives<'_> {
             }
             return Some(independent.clone());
         }
-        if stated == Some(true) {
-            notes.add("`c t` asks for a projection, but there is no `c p show`; it is on no variable");
-            return Some(BTreeSet::new());
-        }
         None
     }
 
@@ -180,7 +177,10 @@ impl Directives<'_> {
             return Err(at.fault("expected the type wmc or pwmc, since the file has weights"));
         }
         let hides = |listed: &Option<BTreeSet<u32>>| listed.as_ref().is_some_and(|set| set.len() < variables);
-        if stated.projected {
+        if stated.projected && self.shown.is_none() && self.independent.is_none() {
+            // Some counters then project on all variables, and others on none.
+            return Err(at.fault("expected a line `c p show VARIABLES 0`, since this type asks for a projection"));
+        } else if stated.projected {
             return Ok(());
         } else if self.is_preprocessed() && (hides(&self.shown) || hides(&self.independent)) {
             notes.add("the count is projected in spite of `c t`, as the output of Arjun requires");

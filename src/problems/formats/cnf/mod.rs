@@ -49,9 +49,16 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
     let mut formula = Formula { variables: header.variables, ..Formula::default() };
     let literals = -(header.variables as i64)..=header.variables as i64;
     let mut clause = Vec::new();
+    // SATLIB's files end their clauses with `%` and a lone 0. Directives may still follow.
+    let mut closing_line = None;
     loop {
         match scanner.peek() {
-            None | Some(b'%') => break,
+            None => break,
+            Some(b'%') if clause.is_empty() => {
+                closing_line.get_or_insert_with(|| scanner.line());
+                scanner.take_line();
+                scanner.accept("0");
+            }
             Some(b'c') => {
                 if !clause.is_empty() && !scanner.at_line_end() {
                     notes.at(&scanner, "a comment starts within a clause, which goes on in the next line");
@@ -61,6 +68,12 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
             Some(b'w') if clause.is_empty() => weight_lines.push(scanner.take_line()),
             Some(b'v') if clause.is_empty() && scanner.accept("vp") => {
                 directives.show(scanner.take_line(), &mut notes)?;
+            }
+            Some(_) if closing_line.is_some() => {
+                let line = closing_line.unwrap_or_default();
+                return Err(scanner.fault(format!(
+                    "expected no clause after the `%` that ends the file in line {line}; a comment starts with `c`"
+                )));
             }
             Some(_) => match scanner.number(literals.clone(), "a literal or 0")? {
                 // As a clause, a stray 0 would leave no model.
@@ -79,7 +92,6 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
         return Err(scanner.expected("the 0 that ends the last clause"));
     }
     let count = HeaderCount { what: "clause", stated: header.clauses, found: formula.clauses.len() };
-    trailer(scanner, &count, &mut notes)?;
     count.check(shortfall, &scanner, &mut notes)?;
 
     for line in weight_lines {
@@ -89,9 +101,12 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
     if let Some(stated) = header.projected
         && stated != formula.projection.as_ref().map_or(formula.variables, BTreeSet::len)
     {
-        notes.add(format!(
-            "the header's third number, {stated}, is not the number of projected variables, and is ignored"
-        ));
+        if formula.projection.is_none() {
+            return Err(header_line.fault(format!(
+                "expected a line `c p show VARIABLES 0`, since the header says that {stated} are projected"
+            )));
+        }
+        notes.add(format!("the header says that {stated} variables are projected; those that are listed count"));
     }
     Ok(Formula { notes: notes.finish(), ..formula })
 }
@@ -119,20 +134,4 @@ fn has_weight_line(mut scanner: Scanner<'_>) -> bool {
         }
     }
     false
-}
-
-/// SATLIB's files end with `%` and a lone 0.
-fn trailer(mut scanner: Scanner<'_>, count: &HeaderCount, notes: &mut Notes) -> Result<()> {
-    scanner.skip_space();
-    let start = scanner;
-    if scanner.accept("%") {
-        scanner.accept("0");
-    }
-    if scanner.at_end() {
-        return Ok(());
-    } else if count.found < count.stated {
-        return Err(start.fault("expected more clauses, but `%` ends the file; a comment starts with `c`"));
-    }
-    notes.add(format!("line {}: `%` ends the file, and the text after it is ignored", start.line()));
-    Ok(())
 }
