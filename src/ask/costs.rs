@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
+use bitvec::vec::BitVec;
 use num_bigint::BigUint;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Listed, Task};
 use crate::base::budget::Budget;
@@ -21,7 +22,7 @@ use crate::{Error, Limit, Options, Program, Result};
 pub struct CostCount {
     /// The cost at each minimize level, most significant first.
     pub cost: Vec<i128>,
-    /// How many have it. Under projection, those of them that agree count once.
+    /// How many have it. Under projection, answer sets that agree count once, at the least of their costs.
     pub number: BigUint,
 }
 
@@ -46,13 +47,16 @@ impl Program {
         let budget = Budget::new(options);
         options.refuse_orders()?;
         let all = Task::ranking(self, options)?;
+        if all.is_projected() {
+            return projected_costs(&all, limit, &budget);
+        }
         let mut found: Vec<CostCount> = Vec::new();
         while limit.is_none_or(|limit| found.len() < limit) {
             let task = found.last().map_or_else(|| Ok(all.clone()), |last| all.dearer_than(&last.cost))?;
             let (answer, Some(cost)) = task.run(Goal::Count, &budget)? else { break };
             found.push(CostCount { cost, number: answer.value.count });
             // A bound on the cost makes a narrow program wide, and a circuit of all answer sets is hopeless for a wide one.
-            let has_more = found.len() == 1 && limit != Some(1) && !task.is_projected();
+            let has_more = found.len() == 1 && limit != Some(1);
             if has_more && (limit.is_none() || is_narrow(&task.constrained(), options, &budget)?) {
                 match spectrum(all.clone(), limit.unwrap_or(usize::MAX), &budget) {
                     Err(Error::Limit { limit: Limit::Memory, .. }) => {}
@@ -77,17 +81,58 @@ impl Program {
         options.refuse_orders()?;
         let all = Task::ranking(self, options)?.about_shown();
         let mut task = all.clone();
+        let mut listed_projections = FxHashSet::default();
+        let mut memory = budget.reservation();
         loop {
             // The cost of the answer sets so far, while more are wanted.
             let mut wanted_above = None;
-            task.list(&budget, |answer| {
+            let mut has_room = Ok(());
+            task.list(&budget, |truths, answer| {
                 wanted_above = Some(answer.cost.to_vec());
-                visit(answer).map_break(|()| wanted_above = None)
+                if all.is_projected() {
+                    if !listed_projections.insert(truths.clone()) {
+                        return ControlFlow::Continue(());
+                    }
+                    let bytes = listed_projections.len() * (truths.len() / 8 + 2 * size_of::<BitVec>());
+                    has_room = memory.resize(bytes, || "the list so far".into());
+                }
+                let flow = if has_room.is_ok() { visit(answer) } else { ControlFlow::Break(()) };
+                flow.map_break(|()| wanted_above = None)
             })?;
+            has_room?;
             let Some(cost) = wanted_above else { return Ok(()) };
             task = all.dearer_than(&cost)?;
         }
     }
+}
+
+/// A projection can come with several costs, and counts at the least. So the number at a cost is that of the projections up
+/// to this cost, less those below it.
+fn projected_costs(all: &Task<'_>, limit: Option<usize>, budget: &Budget) -> Result<Vec<CostCount>> {
+    let count_whatever_the_cost = |mut task: Task<'_>| {
+        task.forget_costs();
+        Ok::<_, Error>(task.run(Goal::Count, budget)?.0.value.count)
+    };
+    let (optimal, Some(mut cost)) = all.run(Goal::Count, budget)? else { return Ok(Vec::new()) };
+    let mut so_far = optimal.value.count;
+    let mut found = vec![CostCount { cost: cost.clone(), number: so_far.clone() }];
+    let mut total = None;
+    while limit.is_none_or(|limit| found.len() < limit) && total.as_ref() != Some(&so_far) {
+        let (_, Some(next)) = all.dearer_than(&cost)?.run(Goal::Optimum, budget)? else { break };
+        cost = next;
+        let mut bounded = all.clone();
+        bounded.require_at_most(&cost)?;
+        let up_to_cost = count_whatever_the_cost(bounded)?;
+        if up_to_cost > so_far {
+            found.push(CostCount { cost: cost.clone(), number: &up_to_cost - &so_far });
+            so_far = up_to_cost;
+        } else if total.is_none() {
+            // Many more costs may follow that bring no new projection, and the total says when to stop.
+            total = Some(count_whatever_the_cost(all.clone())?);
+        }
+    }
+    found.truncate(limit.unwrap_or(usize::MAX));
+    Ok(found)
 }
 
 /// The first `limit` costs, from a circuit of all answer sets over the literals that cost something.

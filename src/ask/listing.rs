@@ -49,25 +49,26 @@ impl Program {
     pub fn enumerate(
         &self,
         options: &Options,
-        visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
+        mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
         options.refuse_orders()?;
-        Task::new(self, options)?.about_shown().list(&Budget::new(options), visit)
+        Task::new(self, options)?.about_shown().list(&Budget::new(options), |_, answer| visit(answer))
     }
 }
 
 impl Task<'_> {
+    /// Hands `visit` each optimal answer set, with the truth of each of the task's literals in it.
     pub(super) fn list(
         &self,
         budget: &Budget,
-        mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
+        mut visit: impl FnMut(&BitVec, Listed<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
         let (options, levels) = (self.options, self.levels());
         let unassumed = self.unassumed_optimum(Piece::default(), None, budget)?;
         let is_optimal = |cost: &Cost| unassumed.as_ref().is_none_or(|best| best.cost == *cost);
         let mut show = |truths: &BitVec, cost: &[i128], ends_batch: bool| {
             let shown = self.names.iter().take(self.shown).filter(|&(_, &index)| truths[index]);
-            visit(Listed { names: shown.map(|(name, _)| &name[..]).collect(), cost, ends_batch })
+            visit(truths, Listed { names: shown.map(|(name, _)| &name[..]).collect(), cost, ends_batch })
         };
 
         let mut delivered = Delivered {

@@ -97,6 +97,10 @@ proptest! {
         for set in answer_sets(&program).into_iter().filter(|set| assumed >= 2 || (set & 1 == 1) == (assumed == 0)) {
             by_cost.entry(cost(&program, set)).or_default().insert(if project { set & 0x5555_5555 } else { set });
         }
+        // A projection counts at its least cost only.
+        let mut seen = BTreeSet::new();
+        by_cost.values_mut().for_each(|sets| sets.retain(|&set| seen.insert(set)));
+        by_cost.retain(|_, sets| !sets.is_empty());
 
         let found: Vec<_> = program.costs(limit, &options)?.into_iter().map(|line| (line.cost, line.number)).collect();
         let expected = by_cost.iter().map(|(cost, sets)| (cost.clone(), sets.len().into()));
