@@ -61,6 +61,7 @@ pub use ask::{
 pub use base::error::{Error, Limit, Result};
 pub use base::float::Float;
 pub use base::monitor::{Bounds, Engine, Engines, Monitor, Path, Phase, Progress};
+pub use base::refusal::{Refusal, Remedy};
 pub use decompose::{Heuristic, TreeDecomposition};
 pub use estimate::Accuracy;
 pub use graph::GraphKind;

@@ -28,7 +28,7 @@ from ._results import (
     Ranked,
     Verdict,
 )
-from ._settings import Limits, Options
+from ._settings import Limits, Options, WeightOptions
 from ._weigher import Weigher
 from ._weights import Weights
 
@@ -60,6 +60,7 @@ __all__ = [
     "UnsupportedError",
     "Verdict",
     "Weigher",
+    "WeightOptions",
     "Weights",
     "attach",
     "ground",

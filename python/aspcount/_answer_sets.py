@@ -14,10 +14,10 @@ import clingo
 
 from . import _native, _questions
 from ._arguments import flag, path_of
-from ._errors import InputError
+from ._errors import InputError, OptionsError
 from ._pickling import VERSION, check_version
 from ._results import Likeliest, Marginals, Probabilities, Verdict
-from ._settings import Limits, Settings
+from ._settings import Limits, Settings, WeightOptions
 from ._values import Atom, Literal, literal_of, literals_of, names_of
 from ._weigher import Weigher
 from ._weights import WeightsLike
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 class AnswerSets:
     """The answer sets that `Program.compile` has found, in a form in which each question takes a pass or two.
 
-    Each question takes the keywords of `Limits`. Iterating gives each answer set once, lazily.
+    Each question takes the keywords of `WeightOptions`. Iterating gives each answer set once, lazily.
     """
 
     def __init__(self, compiled: _native.Subject) -> None:
@@ -65,7 +65,7 @@ class AnswerSets:
 
     @property
     def cost(self) -> tuple[int, ...] | None:
-        """The optimum at each level, most significant first, or None if the program has no answer set."""
+        """The optimum at each level, most significant first, or None without an answer set or an optimum."""
         cost = self._native.cost()
         return None if cost is None else tuple(cost)
 
@@ -73,47 +73,52 @@ class AnswerSets:
         """Those of these answer sets in which the literals hold: `"a"`, `"not a"`, a symbol, or `(symbol, False)`."""
         return AnswerSets(self._native.assuming([literal_of(literal, "assuming") for literal in literals]))
 
-    def count(self, **limits: Unpack[Limits]) -> int:
+    def count(self, **options: Unpack[WeightOptions]) -> int:
         """Their number."""
-        with Settings(limits, Limits) as settings:
+        with Settings(options, WeightOptions) as settings:
             return int(self._native.count(False, settings)[0], 16)
 
-    def is_consistent(self, **limits: Unpack[Limits]) -> bool:
+    def is_consistent(self, **options: Unpack[WeightOptions]) -> bool:
         """Whether there is any."""
-        with Settings(limits, Limits) as settings:
+        with Settings(options, WeightOptions) as settings:
             return self._native.is_consistent(settings)
 
-    def check(self, atoms: Iterable[Atom], **limits: Unpack[Limits]) -> Verdict:
+    def check(self, atoms: Iterable[Atom], **options: Unpack[WeightOptions]) -> Verdict:
         """Whether one of them shows exactly these atoms."""
-        with Settings(limits, Limits) as settings:
-            return Verdict(*self._native.check(names_of(atoms, "atoms"), settings))
+        with Settings(options, WeightOptions) as settings:
+            return Verdict.of(*self._native.check(names_of(atoms, "atoms"), settings))
 
-    def marginals(self, **limits: Unpack[Limits]) -> Marginals:
+    def marginals(self, **options: Unpack[WeightOptions]) -> Marginals:
         """For each shown atom, how many have it."""
-        with Settings(limits, Limits) as settings:
+        with Settings(options, WeightOptions) as settings:
             return _questions.marginals(self._native, settings)
 
-    def brave(self, **limits: Unpack[Limits]) -> set[clingo.Symbol] | None:
+    def brave(self, **options: Unpack[WeightOptions]) -> set[clingo.Symbol] | None:
         """The shown atoms that some have, or None if there is no answer set."""
-        with Settings(limits, Limits) as settings:
+        with Settings(options, WeightOptions) as settings:
             return _questions.consequences(self._native.brave(settings), settings)
 
-    def cautious(self, **limits: Unpack[Limits]) -> set[clingo.Symbol] | None:
+    def cautious(self, **options: Unpack[WeightOptions]) -> set[clingo.Symbol] | None:
         """The shown atoms that all have, or None if there is no answer set."""
-        with Settings(limits, Limits) as settings:
+        with Settings(options, WeightOptions) as settings:
             return _questions.consequences(self._native.cautious(settings), settings)
 
     def __iter__(self) -> Iterator[set[clingo.Symbol]]:
-        return _questions.answer_sets(self._native, Settings({}))
+        return self.answer_sets()
+
+    def answer_sets(self, **options: Unpack[WeightOptions]) -> Iterator[set[clingo.Symbol]]:
+        """Each once, lazily, as iterating gives them."""
+        with Settings(options, WeightOptions) as settings:
+            return _questions.answer_sets(self._native, settings)
 
     def sample(
-        self, number: int = 1, *, weights: WeightsLike | None = None, seed: int | None = 0, **limits: Unpack[Limits]
+        self, number: int = 1, *, weights: WeightsLike | None = None, seed: int | None = 0, **options: Unpack[WeightOptions]
     ) -> list[set[clingo.Symbol]]:
         """Independent draws, exactly uniform or in proportion to `weights`. There are none without an answer set.
 
         The same `seed` gives the same draws, and None gives fresh ones.
         """
-        with Settings(limits, Limits, weights, seed) as settings:
+        with Settings(options, WeightOptions, weights, seed) as settings:
             return _questions.sample(self._native, number, settings)
 
     @typing.overload
@@ -123,7 +128,7 @@ class AnswerSets:
         *,
         query: Atom | Iterable[Atom] | None = None,
         exact: typing.Literal[True] = True,
-        **limits: Unpack[Limits],
+        **options: Unpack[WeightOptions],
     ) -> Probabilities[Fraction]: ...
 
     @typing.overload
@@ -133,7 +138,7 @@ class AnswerSets:
         *,
         query: Atom | Iterable[Atom] | None = None,
         exact: typing.Literal[False],
-        **limits: Unpack[Limits],
+        **options: Unpack[WeightOptions],
     ) -> Probabilities[Decimal]: ...
 
     def weigh(
@@ -142,7 +147,7 @@ class AnswerSets:
         *,
         query: Atom | Iterable[Atom] | None = None,
         exact: bool = True,
-        **limits: Unpack[Limits],
+        **options: Unpack[WeightOptions],
     ) -> Probabilities[Fraction] | Probabilities[Decimal]:
         """The probability of each shown or queried atom, with the weighted count as `total`.
 
@@ -150,23 +155,27 @@ class AnswerSets:
         They are `Fraction`s, or without `exact` `Decimal`s from floating point, which is faster. The weights are by
         default those of the compilation, here and in `sample` and `likeliest`.
         """
-        with Settings(limits, Limits, weights) as settings:
+        with Settings(options, WeightOptions, weights) as settings:
             return _questions.weigh(self._native, None if query is None else names_of(query, "query"), exact, settings)
 
-    def likeliest(self, weights: WeightsLike | None = None, **limits: Unpack[Limits]) -> Likeliest | None:
+    def likeliest(self, weights: WeightsLike | None = None, **options: Unpack[WeightOptions]) -> Likeliest | None:
         """The heaviest answer sets, or None if there is no answer set."""
-        with Settings(limits, Limits, weights) as settings:
+        with Settings(options, WeightOptions, weights) as settings:
             return _questions.likeliest(self._native, settings)
 
     def weigher(self, literals: Iterable[Literal], *, log: bool = False) -> Weigher:
-        """Their weight as a function of the weights of these literals, for numpy arrays. All others weigh 1.
+        """Their weight as a function of the weights of these literals, for numpy arrays.
 
+        All other literals keep the weights or the probabilities that they were compiled with, and else weigh 1.
         With `log`, weights and values are natural logarithms, and a gradient is the probability of each literal.
         """
         return Weigher(self, literals_of(literals, "literals"), flag("log", log))
 
     def _repr_html_(self) -> str:
-        return self.marginals()._repr_html_()
+        try:
+            return self.marginals()._repr_html_()
+        except OptionsError:
+            return self.weigh()._repr_html_()
 
 
 def _unpickle(version: int, file: bytes) -> AnswerSets:

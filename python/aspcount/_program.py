@@ -146,7 +146,7 @@ class Program:
     def check(self, atoms: Iterable[Atom], **options: Unpack[Options]) -> Verdict:
         """Whether an answer set shows exactly these atoms, and whether an optimal one does."""
         with Settings(options) as settings:
-            return Verdict(*self._subject(settings).check(names_of(atoms, "atoms"), settings))
+            return Verdict.of(*self._subject(settings).check(names_of(atoms, "atoms"), settings))
 
     def brave(self, **options: Unpack[Options]) -> set[clingo.Symbol] | None:
         """The shown atoms that some have, or None if there is no answer set."""

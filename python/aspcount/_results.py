@@ -73,7 +73,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], length: int, 
 
 
 class Optimum(NamedTuple):
-    """The least `cost` at each level, most significant first, or None without an answer set; and how many have it."""
+    """The least `cost` at each level, most significant first, and how many have it.
+
+    The cost is None without an answer set, and where the costs are ignored or bounded.
+    """
 
     cost: tuple[int, ...] | None
     number: int
@@ -89,11 +92,26 @@ class Ranked(NamedTuple):
     cost: tuple[int, ...]
 
 
-class Verdict(NamedTuple):
-    """Whether some answer set shows exactly the given atoms, and whether an optimal one does."""
-
+class _Verdict(NamedTuple):
     is_answer_set: bool
-    is_optimal: bool
+    is_optimal: bool | None
+
+
+class Verdict(_Verdict):
+    """Whether some answer set shows exactly the given atoms, and whether an optimal one does.
+
+    For an answer set whose costs are ignored or bounded, `is_optimal` is None. Under a bound, `is_within_bound` says
+    whether it keeps to that.
+    """
+
+    is_within_bound: bool | None = None
+
+    @classmethod
+    def of(cls, is_answer_set: bool, is_optimal: bool | None, is_within_bound: bool | None) -> Verdict:
+        """A verdict with all three."""
+        verdict = cls(is_answer_set, is_optimal)
+        verdict.is_within_bound = is_within_bound
+        return verdict
 
 
 class Likeliest(NamedTuple):

@@ -39,8 +39,20 @@ class Limits(TypedDict, total=False):
     progress: bool | Callable[[Progress], object]
 
 
-class Options(Limits, total=False):
-    """The limits, and which answer sets of a program are meant.
+class WeightOptions(Limits, total=False):
+    """The limits, and how to take weights.
+
+    A question that would have to leave out weights or probabilities raises `OptionsError`, unless `ignore_weights` takes
+    the atoms that the input weighs as free choices. So does one whose probabilities would not come out as they are
+    written, unless `normalize` lets each answer set weigh the probability of its world.
+    """
+
+    ignore_weights: bool
+    normalize: bool
+
+
+class Options(WeightOptions, total=False):
+    """Those of `WeightOptions`, and which answer sets of a program are meant.
 
     `assume` picks among the optimal answer sets, and `require` adds constraints, which can change the optimum. Each
     takes a literal or several: `"a"`, `"not a"`, a symbol, or a pair of a symbol and a bool. `max_cost` takes all
@@ -82,8 +94,8 @@ class Settings:
         self.require = literals_of(options.get("require", []), "require")
         self.max_cost = _cost(options.get("max_cost"))
         self.ignore_costs = flag("ignore_costs", options.get("ignore_costs"))
-        if self.ignore_costs and self.max_cost is not None:
-            raise OptionsError("max_cost bounds the costs that ignore_costs ignores; give one of the two")
+        self.ignore_weights = flag("ignore_weights", options.get("ignore_weights"))
+        self.normalize = flag("normalize", options.get("normalize"))
         self.project, self.project_on = _projection(options.get("project", False))
         self.subset = options.get("subset")
         if not isinstance(self.subset, (str, type(None))):

@@ -70,3 +70,17 @@ def test_the_example_learns_the_probabilities():
     printed = subprocess.run([sys.executable, example], check=True, capture_output=True, text=True).stdout
     pairs = re.findall(r": (\S+) \(truly (\S+)\)", printed)
     assert len(pairs) == 3 and all(abs(float(learned) - float(true)) <= 0.03 for learned, true in pairs)
+
+
+def test_a_weigher_keeps_the_probabilities_that_it_is_not_given():
+    worlds = aspcount.ground("0.5::a. 0.8::b :- a. 0.2::c; 0.3::d.").compile()
+    assert worlds.assuming("b").weigher(["a", "not a"])([[0.25, 0.75]]).tolist() == pytest.approx([0.2])
+    assert worlds.weigher(["b"])([[2.0]]).tolist() == pytest.approx([1.4])
+    assert worlds.weigher(["c"])([[0.1]]).tolist() == pytest.approx([0.9])
+    weighted = aspcount.ground("{ a; b }.").compile(weights={"a": 0.5, "b": 0.25}).assuming("b")
+    assert weighted.weigher(["a", "not a"])([[1.0, 3.0]]).tolist() == [1.0]
+
+
+def test_the_largest_floats_are_weights():
+    weigher = aspcount.ground("{ a; b }.").compile().assuming("a", "b").weigher(["a", "b"])
+    assert weigher([[1.5e308, 1e-308]]).tolist() == pytest.approx([1.5])

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::shown::{ByName, find};
 use super::task::check_own;
-use super::{Selection, Task, Weights};
+use super::{Choices, Feature, QuestionKind, Ranking, Selection, Task, Weights, present};
 use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Number, Possible};
 use crate::solve::Goal;
@@ -47,8 +47,16 @@ pub struct AnswerSets {
     pub(super) limits: Arc<Options>,
     /// How many solutions each stands for.
     pub(crate) factor: BigUint,
-    /// Those of the [`Subject`](crate::Subject) that was compiled.
+    /// Those of the probabilistic program that was compiled.
+    pub(crate) probabilities: Option<Arc<Weights>>,
+    /// Whether that program is known to have had at most one answer set in each world, or to have been normalized. A file of
+    /// version 2 does not say.
+    pub(crate) are_worlds_checked: bool,
+    /// Those of the formula that was compiled, or those that were given with the question.
     pub(crate) weights: Option<Arc<Weights>>,
+    /// What tells whether probabilities that are given later fall on free choices. A formula's variables all are, and a file
+    /// before version 3 does not say.
+    pub(crate) choices: Option<Arc<Choices>>,
     /// Whether these are the models of a formula, so that a name which is a number is that variable.
     pub(crate) is_of_formula: bool,
 }
@@ -67,6 +75,9 @@ pub(super) struct Compiled {
     /// Literals of which at most one is known to hold, and whether one is known to.
     pub(super) alternatives: FxHashMap<Vec<Lit>, bool>,
     pub(super) cost: Option<Vec<i128>>,
+    pub(super) ranking: Ranking,
+    /// Whether these are only the minimal or the maximal sets.
+    pub(super) is_subset: bool,
     pub(super) statistics: Statistics,
 }
 
@@ -130,6 +141,7 @@ impl Program {
     /// The brave and cautious consequences, or `None` if there is no answer set. Unlike
     /// [`compile`](Self::compile), this works with [`Method::Orders`](crate::Method::Orders) too.
     pub fn consequences(&self, options: &Options) -> Result<Option<Consequences>> {
+        self.admit(QuestionKind::Consequences, options)?;
         self.consequences_within(options, &Budget::new(options))
     }
 
@@ -143,12 +155,14 @@ impl Program {
 
     /// The brave consequences alone, which can be much less work.
     pub fn brave_consequences(&self, options: &Options) -> Result<Option<Vec<Vec<u8>>>> {
+        self.admit(QuestionKind::Consequences, options)?;
         let form = Form::Possibilities { literals: true, complements: false };
         Ok(self.possibilities(form, options, &Budget::new(options))?.map(|found| found.brave))
     }
 
     /// The cautious consequences alone.
     pub fn cautious_consequences(&self, options: &Options) -> Result<Option<Vec<Vec<u8>>>> {
+        self.admit(QuestionKind::Consequences, options)?;
         let form = Form::Possibilities { literals: false, complements: true };
         Ok(self.possibilities(form, options, &Budget::new(options))?.map(|found| found.cautious))
     }
@@ -183,6 +197,7 @@ impl AnswerSets {
                 atoms[literal.atom().index()] = Some(lit.signed(literal.is_positive()));
             }
         }
+        let ranking = task.ranking();
         let names = task.names.into_iter().map(|(name, index)| (name, literals[index])).collect();
         let mut alternatives = FxHashMap::default();
         for (indices, is_exhaustive) in task.alternatives {
@@ -197,6 +212,8 @@ impl AnswerSets {
             minus,
             alternatives,
             cost,
+            ranking,
+            is_subset: task.options.subset.is_some(),
             statistics: answer.statistics,
         };
         let factor = task.original.factor().cloned().unwrap_or_else(BigUint::one);
@@ -211,9 +228,12 @@ impl AnswerSets {
             compiled: Arc::new(compiled),
             reported: reported.into(),
             excluded: Vec::new(),
-            limits: limits_of(limits),
+            limits: Arc::new(limits.limits_only()),
             factor: BigUint::one(),
+            probabilities: None,
+            are_worlds_checked: true,
             weights: None,
+            choices: None,
             is_of_formula: false,
         }
     }
@@ -231,9 +251,20 @@ impl AnswerSets {
         })
     }
 
-    /// The optimum at each minimize level, most significant first, unless it is known that there is no answer set.
+    /// The optimum at each minimize level, most significant first, unless it is known that there is no answer set, or
+    /// the costs were ignored or bounded.
     pub fn cost(&self) -> Option<&[i128]> {
-        self.compiled.cost.as_deref()
+        self.compiled.cost.as_deref().filter(|_| self.compiled.ranking == Ranking::Optimal)
+    }
+
+    /// What they say beside their circuit and their weights.
+    pub(crate) fn features(&self) -> Vec<Feature> {
+        let has_costs = self.cost().is_some_and(|levels| !levels.is_empty());
+        present([
+            (Feature::Compiled, true),
+            (Feature::Preselected, has_costs || self.compiled.is_subset),
+            (Feature::Factor, !self.factor.is_one()),
+        ])
     }
 
     /// What the compilation did.
@@ -258,7 +289,7 @@ impl AnswerSets {
     /// ```
     #[must_use]
     pub fn with_limits(&self, options: &Options) -> AnswerSets {
-        AnswerSets { limits: limits_of(options), ..self.clone() }
+        AnswerSets { limits: Arc::new(options.limits_only()), ..self.clone() }
     }
 
     /// Those of these answer sets in which the assumptions hold. Takes no time to speak of.
@@ -403,17 +434,4 @@ impl AnswerSets {
             self.reported_names().map(|(name, literal)| (name.to_vec(), shares[literal.index()].clone()));
         Ok(Marginals { total: shares[Lit::TRUE.index()].clone(), atoms: atoms.collect() })
     }
-}
-
-/// The part of `options` that a [`Budget`] is made of.
-pub(super) fn limits_of(options: &Options) -> Arc<Options> {
-    let Options { started, threads, timeout, memory, .. } = *options;
-    Arc::new(Options {
-        started,
-        threads,
-        timeout,
-        memory,
-        monitor: options.monitor.clone(),
-        ..Options::default()
-    })
 }

@@ -5,18 +5,22 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::AnswerSets;
 use super::answer_sets::Compiled;
 use super::shown::ByName;
 use super::words::{Words, Writer};
+use super::{AnswerSets, Ranking, Weights};
 use crate::circuit::{Circuit, Possible};
 use crate::read::{COMPILED_MAGIC, read_text};
 use crate::theory::Form;
 use crate::theory::Lit;
 use crate::{Error, Method, Options, Result, Statistics};
 
-/// Version 1 has no factor and no weights.
-const VERSION: u64 = 2;
+/// Version 1 has no factor and no weights. Version 2 has the probabilities among the weights, and does not say how the
+/// answer sets were chosen.
+const VERSION: u64 = 3;
+
+/// In the order of their numbers in a file.
+const RANKINGS: [Ranking; 3] = [Ranking::Optimal, Ranking::Ignored, Ranking::Bounded];
 
 /// The literal of an atom that was not kept.
 const NOT_KEPT: u32 = u32::MAX;
@@ -54,10 +58,12 @@ impl AnswerSets {
         compiled.atoms.iter().for_each(|literal| words.put(literal.map_or(NOT_KEPT, image)));
         words.put(self.is_of_formula.into());
         words.integer(&self.factor.clone().into());
-        words.put(self.weights.is_some().into());
-        if let Some(weights) = &self.weights {
-            words.weights(weights);
-        }
+        words.optional(self.weights.as_deref(), Writer::weights);
+        words.optional(self.probabilities.as_deref(), Writer::weights);
+        words.put(self.are_worlds_checked.into());
+        words.put(RANKINGS.iter().take_while(|&&ranking| ranking != compiled.ranking).count() as u32);
+        words.put(compiled.is_subset.into());
+        words.optional(self.choices.as_deref(), Writer::choices);
         circuit.to_words().for_each(|word| words.put(word));
         let body = words.0;
 
@@ -150,10 +156,22 @@ fn parse(words: &mut Words<'_>, version: u64) -> Option<AnswerSets> {
     if version >= 2 {
         is_of_formula = words.next()? == 1;
         factor = words.integer()?.try_into().ok().filter(|factor| *factor != BigUint::ZERO)?;
-        if words.next()? == 1 {
-            weights = Some(Arc::new(words.weights(atoms.len())?));
-        }
+        weights = words.optional(|words| words.weights(atoms.len()))?;
     }
+    let (mut probabilities, mut are_worlds_checked, mut choices) = (None, false, None);
+    // Version 2 does not say whether these are minimal sets, but those were projected.
+    let (mut ranking, mut is_subset) = (Ranking::Optimal, version == 2 && is_determining);
+    if version >= 3 {
+        probabilities = words.optional(|words| words.weights(atoms.len()))?;
+        are_worlds_checked = words.next()? == 1;
+        ranking = *RANKINGS.get(words.next()?)?;
+        is_subset = words.next()? == 1;
+        choices = words.optional(|words| words.choices(atoms.len()))?.map(Arc::new);
+    } else if let Some(mixed) = weights.take_if(|weights| !is_of_formula && weights.names().any(is_choice)) {
+        let (of_choices, given) = split(mixed);
+        (probabilities, weights) = (Some(of_choices), given);
+    }
+    let [probabilities, weights] = [probabilities, weights].map(|weights| weights.map(Arc::new));
     let circuit = Circuit::from_words(words.0.iter().copied().map(u32::from_le_bytes))?;
 
     let is_sound = reported.iter().all(|&index| index < names.len())
@@ -168,10 +186,37 @@ fn parse(words: &mut Words<'_>, version: u64) -> Option<AnswerSets> {
         names,
         atoms,
         cost,
+        ranking,
+        is_subset,
         statistics,
         is_determining,
         alternatives: Default::default(),
     };
     let all = AnswerSets::new(compiled, reported, &Options::default());
-    is_sound.then_some(AnswerSets { factor, weights, is_of_formula, ..all })
+    is_sound.then_some(AnswerSets {
+        factor,
+        probabilities,
+        are_worlds_checked,
+        weights,
+        choices,
+        is_of_formula,
+        ..all
+    })
+}
+
+/// Whether `name` is that of a probabilistic program's choice, such as `0.3::a`.
+fn is_choice(name: &[u8]) -> bool {
+    let after_number = name.iter().position(|byte| !byte.is_ascii_digit() && *byte != b'.');
+    after_number.is_some_and(|at| at > 0 && name[at..].starts_with(b"::"))
+}
+
+/// The weights of a file of version 2 as a program's probabilities, which have all the factors, and any that were given.
+fn split(mut mixed: Weights) -> (Weights, Option<Weights>) {
+    let mut probabilities = Weights::default();
+    probabilities.factors = std::mem::take(&mut mixed.factors);
+    for (literal, weight) in mixed.names.extract_if(.., |(literal, _)| is_choice(literal.name())) {
+        probabilities.add(literal, weight);
+    }
+    let has_more = mixed.names().next().is_some() || mixed.atoms().next().is_some();
+    (probabilities, has_more.then_some(mixed))
 }

@@ -6,7 +6,7 @@ use bitvec::vec::BitVec;
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Listed, Task};
+use super::{Listed, QuestionKind, Task};
 use crate::base::budget::Budget;
 use crate::base::value::Cost;
 use crate::circuit::Spectrum;
@@ -42,11 +42,11 @@ impl Program {
     ///
     /// # Errors
     ///
-    /// Those of [`compile`](Self::compile), and [`Error::Options`] if costs are to be ignored.
+    /// Those of [`compile`](Self::compile), and [`Error::Refused`] if costs are to be ignored.
     pub fn costs(&self, limit: Option<usize>, options: &Options) -> Result<Vec<CostCount>> {
         let budget = Budget::new(options);
-        options.refuse_orders()?;
-        let all = Task::ranking(self, options)?;
+        self.admit(QuestionKind::Costs, options)?;
+        let all = Task::beyond_optimum(self, options)?;
         if all.is_projected() {
             return projected_costs(&all, limit, &budget);
         }
@@ -78,8 +78,8 @@ impl Program {
         mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
         let budget = Budget::new(options);
-        options.refuse_orders()?;
-        let all = Task::ranking(self, options)?.about_shown();
+        self.admit(QuestionKind::Best, options)?;
+        let all = Task::beyond_optimum(self, options)?.about_shown();
         let mut task = all.clone();
         let mut listed_projections = FxHashSet::default();
         let mut memory = budget.reservation();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::shown::{conditions, find};
-use super::{AnswerSets, Task};
+use super::{AnswerSets, QuestionKind, Ranking, Task};
 use crate::base::budget::Budget;
 use crate::solve::Goal;
 use crate::{Assumption, Error, Options, Program, Result};
@@ -16,14 +16,53 @@ pub enum Verdict {
     NoAnswerSet,
     /// Some do, but none of them is optimal.
     NotOptimal,
-    /// An optimal answer set does, or one within the [bound](Options::max_cost) on the cost.
+    /// An optimal answer set does.
     Optimal,
+    /// Some do, and the costs are ignored.
+    AnswerSet,
+    /// One within the [bound](Options::max_cost) on the cost does.
+    WithinBound,
+    /// Some do, but none of them is within the bound.
+    BeyondBound,
+}
+
+impl Verdict {
+    /// The verdict on an answer set that is, or is not, among those that are meant.
+    fn of_answer_set(is_meant: bool, ranking: Ranking) -> Verdict {
+        match (ranking, is_meant) {
+            (Ranking::Optimal, true) => Verdict::Optimal,
+            (Ranking::Optimal, false) => Verdict::NotOptimal,
+            (Ranking::Ignored, _) => Verdict::AnswerSet,
+            (Ranking::Bounded, true) => Verdict::WithinBound,
+            (Ranking::Bounded, false) => Verdict::BeyondBound,
+        }
+    }
+
+    /// Whether some answer set shows exactly the names.
+    pub fn is_answer_set(self) -> bool {
+        self != Verdict::NoAnswerSet
+    }
+
+    /// Whether an optimal one does. `None` for an answer set whose costs are ignored or bounded.
+    pub fn is_optimal(self) -> Option<bool> {
+        match self {
+            Verdict::Optimal => Some(true),
+            Verdict::NoAnswerSet | Verdict::NotOptimal => Some(false),
+            Verdict::AnswerSet | Verdict::WithinBound | Verdict::BeyondBound => None,
+        }
+    }
+
+    /// For an answer set under a bound on the cost, whether it is within that.
+    pub fn is_within_bound(self) -> Option<bool> {
+        matches!(self, Verdict::WithinBound | Verdict::BeyondBound).then_some(self == Verdict::WithinBound)
+    }
 }
 
 impl Program {
     /// Whether there is an optimal answer set in which the assumptions hold. This is often much easier than
     /// counting them.
     pub fn is_consistent(&self, options: &Options) -> Result<bool> {
+        self.admit(QuestionKind::Consequences, options)?;
         self.is_consistent_within(options, &Budget::new(options))
     }
 
@@ -43,7 +82,7 @@ impl Program {
     /// [`Error::Options`](crate::Error::Options) for a name that the program never shows.
     pub fn check(&self, names: &[impl AsRef<[u8]>], options: &Options) -> Result<Verdict> {
         let budget = Budget::new(options);
-        options.refuse_subset("compile them, and check a set against that")?;
+        self.admit(QuestionKind::Check, options)?;
         let known = if options.project || self.is_always_projected {
             let mut task = Task::new(self, options)?.about_shown();
             task.names.truncate(task.shown);
@@ -57,18 +96,15 @@ impl Program {
         options
             .assumptions
             .extend(known.iter().map(|(name, index)| Assumption::new(name, listed.contains(index))));
-        if !self.is_consistent_within(
-            &Options { ignore_costs: true, max_cost: None, ..options.clone() },
-            &budget,
-        )? {
-            Ok(Verdict::NoAnswerSet)
-        } else if self.levels().next().is_none() && options.max_cost.is_none()
-            || self.is_consistent_within(&options, &budget)?
-        {
-            Ok(Verdict::Optimal)
-        } else {
-            Ok(Verdict::NotOptimal)
+        let whatever_it_costs = Options { ignore_costs: true, max_cost: None, ..options.clone() };
+        if !self.is_consistent_within(&whatever_it_costs, &budget)? {
+            return Ok(Verdict::NoAnswerSet);
         }
+        let are_all_meant =
+            options.ignore_costs || self.levels().next().is_none() && options.max_cost.is_none();
+        let ranking =
+            if options.max_cost.is_some() { Ranking::Bounded } else { Task::new(self, &options)?.ranking() };
+        Ok(Verdict::of_answer_set(are_all_meant || self.is_consistent_within(&options, &budget)?, ranking))
     }
 }
 
@@ -87,13 +123,14 @@ impl AnswerSets {
             .iter()
             .chain(&listed)
             .map(|index| Ok(self.compiled.names[*index].signed(listed.contains(index))));
+        let ranking = self.compiled.ranking;
         if self.requiring(literals)?.is_consistent()? {
-            Ok(Verdict::Optimal)
-        } else if self.cost().is_none_or(<[i128]>::is_empty) {
+            Ok(Verdict::of_answer_set(true, ranking))
+        } else if ranking != Ranking::Bounded && self.cost().is_none_or(<[i128]>::is_empty) {
             Ok(Verdict::NoAnswerSet)
         } else {
             Err(Error::Unsupported(
-                "this is no optimal answer set, and only the program knows the others".into(),
+                "this is no optimal answer set, or none within the bound, and only the program knows the others".into(),
             ))
         }
     }

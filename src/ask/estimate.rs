@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, BigUint};
 use num_traits::One;
 
-use super::{Task, Weights};
+use super::{QuestionKind, Ranking, Task, Weights};
 use crate::base::budget::Budget;
 use crate::base::rounding::Rounding;
 use crate::estimate::{Accuracy, Bracket};
@@ -26,6 +26,8 @@ pub struct Interval {
     pub least_cost: Vec<i128>,
     /// The cost of the best answer set so far. Once it is the least cost, it is the optimum.
     pub best_cost: Option<Vec<i128>>,
+    /// False if the program has costs, and they were ignored or bounded. The two costs above then say nothing.
+    pub is_optimal: bool,
     /// The limit or the cancellation that has stopped the run, if the bounds are wider than was asked.
     pub stopped_by: Option<Error>,
 }
@@ -63,8 +65,7 @@ impl Program {
     ) -> Result<Interval> {
         let budget = Budget::new(options);
         accuracy.check()?;
-        options.refuse_orders()?;
-        options.refuse_subset("an estimate draws single answer sets, and cannot compare them")?;
+        self.admit(QuestionKind::Estimate, options)?;
         if options.engine()? == Method::Tables || options.decomposition.is_some() {
             return Err(Error::Options(
                 "an estimate needs the solver, so it cannot keep to the tables or to a decomposition".into(),
@@ -80,12 +81,14 @@ impl Program {
         let outcome = run(&task, &bracket, &budget);
 
         let (levels, (least_cost, best_cost)) = (task.levels(), bracket.costs());
+        let is_optimal = task.ranking() == Ranking::Optimal;
         let mut interval = Interval {
             bounds: bracket.bounds(),
             estimate: None,
             exact: None,
             least_cost: levels.unpack(&least_cost),
-            best_cost: best_cost.map(|cost| levels.unpack(&cost)),
+            best_cost: best_cost.filter(|_| is_optimal).map(|cost| levels.unpack(&cost)),
+            is_optimal,
             stopped_by: None,
         };
         match outcome {

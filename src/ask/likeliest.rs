@@ -67,7 +67,6 @@ impl Program {
     /// A maximum cannot be taken below a sum, so the circuit must decide the projected atoms before any other. Only the search by
     /// components can do that.
     pub(crate) fn likeliest_values(&self, weights: &Weights, asked: &Options) -> Result<Option<Likeliest>> {
-        asked.refuse_orders()?;
         if asked.engine()? == Method::Tables {
             return Err(Error::Options(
                 "only the search can sum out what is not projected; leave out what asks for the tables"
@@ -100,7 +99,7 @@ impl Program {
             let Some(example) = all.into_list()?.next() else { return Ok(None) };
             return Ok(Some(Likeliest {
                 weight: Fraction::zero(),
-                number: self.count(asked)?.number,
+                number: self.count_within(asked, &budget)?.number,
                 example,
             }));
         }

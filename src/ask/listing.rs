@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
-use super::Task;
+use super::{QuestionKind, Task};
 use crate::base::budget::Budget;
 use crate::base::value::Cost;
 use crate::circuit::{Enumerator, Possible};
@@ -51,7 +51,7 @@ impl Program {
         options: &Options,
         mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
-        options.refuse_orders()?;
+        self.admit(QuestionKind::Enumerate, options)?;
         Task::new(self, options)?.about_shown().list(&Budget::new(options), |_, answer| visit(answer))
     }
 }

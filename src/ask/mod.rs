@@ -1,6 +1,9 @@
 //! The questions that a caller can ask of a program, in terms of its shown names.
 
+mod admission;
+mod ambiguity;
 mod answer_sets;
+mod choices;
 mod compiled_file;
 mod cost_bounds;
 mod costs;
@@ -8,6 +11,7 @@ mod count;
 mod decide;
 mod estimate;
 mod exclusions;
+mod features;
 mod iterators;
 mod likeliest;
 mod listing;
@@ -26,11 +30,15 @@ mod weights;
 mod weights_file;
 mod words;
 
+pub(crate) use admission::{QuestionKind, needs_program};
 pub use answer_sets::{AnswerSets, Consequences, Marginals};
+pub(crate) use choices::Choices;
 pub use costs::CostCount;
 pub use count::Count;
+pub(crate) use count::Ranking;
 pub use decide::Verdict;
 pub use estimate::Interval;
+pub(crate) use features::{Feature, present};
 pub use iterators::{IntoList, IntoSamples};
 pub use likeliest::Likeliest;
 pub use listing::Listed;
@@ -42,4 +50,5 @@ pub use slice_count::SliceCount;
 pub use slicing::Slicing;
 pub(crate) use task::Task;
 pub use weigher::Weigher;
+pub(crate) use weights::Alternatives;
 pub use weights::Weights;

@@ -2,7 +2,7 @@
 
 use std::io::{BufWriter, Write};
 
-use super::AnswerSets;
+use super::{AnswerSets, Feature, QuestionKind, present};
 use crate::circuit::Numbering;
 use crate::theory::Lit;
 use crate::{Error, Result};
@@ -15,8 +15,15 @@ impl AnswerSets {
     /// # Errors
     ///
     /// [`Error::Options`] unless the compilation was [determining](crate::Selection::determining) or projected, and
-    /// [`Error::Unsupported`] for a name with a line break.
+    /// [`Error::Unsupported`] for a name with a line break. [`Error::Refused`] for a formula's factor and for a program's
+    /// probabilities, which a d-DNNF has no place for.
     pub fn write_nnf(&self, circuit: impl Write, names: impl Write) -> Result<()> {
+        let mut features = self.features();
+        features.extend(present([
+            (Feature::Probabilities, self.probabilities.is_some()),
+            (Feature::Factor, self.weights.as_ref().is_some_and(|weights| weights.has_factor())),
+        ]));
+        QuestionKind::Export.admit(&features, &self.limits)?;
         if !self.compiled.is_determining {
             let why = "these answer sets were compiled without the hidden atoms that tell them apart, which a d-DNNF needs";
             return Err(Error::Options(format!("{why}; export it from the program")));
@@ -25,10 +32,6 @@ impl AnswerSets {
             return Err(Error::Unsupported(format!(
                 "the name {name:?} has a line break, so no line can have it"
             )));
-        } else if self.factor != 1u8.into() {
-            self.limits
-                .monitor
-                .note(format!("a d-DNNF has no factor, so multiply its count by {}", self.factor));
         }
         let (compact, images) = self.compact_circuit()?;
         let mut numbering = Numbering::own(compact.var_count());

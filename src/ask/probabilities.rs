@@ -63,7 +63,6 @@ impl<'a> Balance<'a> {
         weights: &Weights,
         options: &'a Options,
     ) -> Result<Self> {
-        options.refuse_orders()?;
         let budget = Budget::new(options);
         let mut task = selection.task(program, options)?;
         task.keep_weighted(weights)?;
@@ -79,11 +78,6 @@ impl<'a> Balance<'a> {
         let (pairs, factor) = task.integer_weights(weights, &budget)?;
         let scale = Scale { weights: pairs, is_query, is_exact: true };
         Ok(Balance { task, scale, factor, reported, has_negative: weights.has_negative(), budget })
-    }
-
-    /// As [`Task::exclusive_events`].
-    pub(crate) fn exclusive_events(&self, weights: &Weights) -> Result<Option<[Vec<u8>; 2]>> {
-        self.task.exclusive_events(weights, &self.budget)
     }
 
     /// What the engines have done so far.

@@ -1,6 +1,6 @@
 //! What a compilation keeps track of. All else is simplified away, or dropped.
 
-use super::{AnswerSets, Task, Weights};
+use super::{AnswerSets, QuestionKind, Task, Weights};
 use crate::base::budget::Budget;
 use crate::solve::Steering;
 use crate::theory::Form;
@@ -80,8 +80,8 @@ impl Selection {
         Selection { steering: Steering::Effort, ..self }
     }
 
-    /// Compiles for [`weighted_count`](AnswerSets::weighted_count), the weighted and approximate marginals, and
-    /// [`exclusive_pair`](AnswerSets::exclusive_pair); other questions are refused. The search may then subtract,
+    /// Compiles for [`weighted_count`](AnswerSets::weighted_count) and the weighted and approximate marginals;
+    /// other questions are refused. The search may then subtract,
     /// which is exponentially faster for a query under evidence.
     #[must_use]
     pub fn for_weighing(self) -> Self {
@@ -122,17 +122,9 @@ impl Program {
     /// Those of [`compile`](Self::compile), and [`Error::Options`](crate::Error::Options) for an unknown name, and
     /// under projection for a name or an atom that the projected atoms do not determine.
     pub fn compile_selection(&self, selection: &Selection, options: &Options) -> Result<AnswerSets> {
-        self.compile_within(selection, options, &Budget::new(options))
-    }
-
-    pub(crate) fn compile_within(
-        &self,
-        selection: &Selection,
-        options: &Options,
-        budget: &Budget,
-    ) -> Result<AnswerSets> {
-        options.refuse_orders()?;
-        AnswerSets::compile(selection.task(self, options)?, selection.form, budget)?.selecting(selection)
+        self.admit(QuestionKind::Compile, options)?;
+        AnswerSets::compile(selection.task(self, options)?, selection.form, &Budget::new(options))?
+            .selecting(selection)
     }
 }
 

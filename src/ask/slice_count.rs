@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 use serde_json::{Value, json};
 
+use super::Ranking;
 use crate::{Count, Error, Result, Statistics};
 
 /// The version of the file format.
@@ -32,14 +33,17 @@ pub struct SliceCount {
     fingerprint: String,
     /// The least cost in the slice, also if the assumptions leave no answer set that has it.
     cost: Option<Vec<i128>>,
+    /// False if the program's costs were ignored or bounded.
+    is_optimal: bool,
     number: BigUint,
     width: usize,
 }
 
 impl SliceCount {
     /// A slice with nothing counted.
-    pub(super) fn blank(index: u32, of: u32, fingerprint: String) -> Self {
-        SliceCount { index, of, fingerprint, cost: None, number: BigUint::ZERO, width: 0 }
+    pub(super) fn blank(index: u32, of: u32, fingerprint: String, ranking: Ranking) -> Self {
+        let is_optimal = ranking == Ranking::Optimal;
+        SliceCount { index, of, fingerprint, cost: None, is_optimal, number: BigUint::ZERO, width: 0 }
     }
 
     pub(super) fn is_same_slice(&self, other: &SliceCount) -> bool {
@@ -90,7 +94,9 @@ impl SliceCount {
             return refuse(format!("{lacking} of {} missing ({examples})", first.of));
         }
         let statistics = Statistics { width: whole.width, ..Statistics::default() };
-        Ok(Count { cost: whole.cost.filter(|_| !whole.number.is_zero()), number: whole.number, statistics })
+        let ranking =
+            if slices.iter().all(|slice| slice.is_optimal) { Ranking::Optimal } else { Ranking::Ignored };
+        Ok(Count::new(whole.number, whole.cost, ranking, statistics))
     }
 
     /// Reads the result of a slice.
@@ -128,6 +134,7 @@ impl SliceCount {
                 of: small("of")?,
                 fingerprint: file["fingerprint"].as_str()?.into(),
                 cost: if file.get("cost")?.is_null() { None } else { Some(levels()?) },
+                is_optimal: file.get("optimal").map_or(Some(true), Value::as_bool)?,
                 number: file["count"].as_str()?.parse::<BigUint>().ok()?,
                 width: small("width")? as usize,
             };
@@ -145,7 +152,7 @@ impl fmt::Display for SliceCount {
             self.cost.as_ref().map(|levels| levels.iter().map(i128::to_string).collect());
         let file = json!({
             "format": FORMAT, "version": VERSION, "slice": self.index, "of": self.of, "fingerprint": self.fingerprint,
-            "cost": cost, "count": self.number.to_string(), "width": self.width,
+            "cost": cost, "optimal": self.is_optimal, "count": self.number.to_string(), "width": self.width,
         });
         writeln!(out, "{file}")
     }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use sha2::{Digest, Sha256};
 
 use super::slice_count::MAX_SLICES;
-use super::{SliceCount, Task};
+use super::{QuestionKind, SliceCount, Task};
 use crate::base::budget::Budget;
 use crate::solve::{Cut, Goal, HeadStart, Piece, Problem, Question};
 use crate::{Error, Literal, Options, Program, Result};
@@ -60,14 +60,13 @@ impl SliceCount {
 
 impl<'a> Slicing<'a> {
     pub(crate) fn new(program: &'a Program, of: u32, options: &'a Options, budget: &Budget) -> Result<Self> {
-        options.refuse_orders()?;
+        program.admit(QuestionKind::Slice, options)?;
         options.engine()?;
         if !(1..=MAX_SLICES).contains(&of) {
             return Err(Error::Options(format!(
                 "there cannot be {of} slices: I/N needs 1 <= I <= N <= {MAX_SLICES}"
             )));
         }
-        options.refuse_subset("a set that is minimal in a slice need not be so in all")?;
         let task = Task::new(program, options)?;
         let constrained = task.constrained();
         // The engines and the seed may differ from one machine to the next, so the cut is made without them.
@@ -111,7 +110,7 @@ impl<'a> Slicing<'a> {
                 self.of
             )));
         }
-        Ok(SliceCount::blank(index, self.of, self.fingerprint.clone()))
+        Ok(SliceCount::blank(index, self.of, self.fingerprint.clone(), self.task.ranking()))
     }
 
     fn count_within(&self, index: u32, budget: &Budget) -> Result<SliceCount> {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::Ranking;
 use super::cost_bounds::dearer_than;
 use super::shown::{ByName, any_of, conditions, find, named_conditions, positions};
 use super::weights::{Alternatives, Weights};
@@ -52,13 +53,7 @@ impl<'a> Task<'a> {
     }
 
     /// A task about the best of the answer sets that the options allow, even if better ones are not allowed.
-    pub(super) fn ranking(program: &'a Program, options: &'a Options) -> Result<Self> {
-        if options.ignore_costs {
-            return Err(Error::Options("answer sets cannot be ranked by costs that are ignored".into()));
-        }
-        options.refuse_subset(
-            "they are chosen among the optimal answer sets, and this question is about the others too",
-        )?;
+    pub(super) fn beyond_optimum(program: &'a Program, options: &'a Options) -> Result<Self> {
         let mut task = Task::with_costs(program, options)?;
         for literal in std::mem::take(&mut task.assumed) {
             require(task.program.to_mut(), literal);
@@ -120,15 +115,10 @@ impl<'a> Task<'a> {
     /// Makes a new task about the minimal sets.
     fn minimizing(mut self, subset: Subset) -> Result<Self> {
         let original = self.original;
-        if original.factor().is_some() {
-            self.options
-                .refuse_subset("the formula's factor stands for models that are not there to compare")?;
-        }
         if subset == Subset::Heuristic {
             if self.options.project || original.is_always_projected {
-                self.options.refuse_subset(
-                    "the heuristics say which atoms matter, so there can be no projection beside them",
-                )?;
+                let cause = "the heuristics say in which atoms the sets are minimal, so there can be no projection beside them";
+                return Err(Error::refused(cause, &[]));
             }
             self.literals = original.minimized_by_heuristics()?;
             self.projection = Some(Projection::Atoms(self.literals.iter().map(|own| own.atom()).collect()));
@@ -334,6 +324,14 @@ impl<'a> Task<'a> {
             goal,
             steering: self.steering,
             ..Question::default()
+        }
+    }
+
+    pub(super) fn ranking(&self) -> Ranking {
+        match self.original.levels().next() {
+            Some(_) if self.options.ignore_costs => Ranking::Ignored,
+            Some(_) if self.options.max_cost.is_some() => Ranking::Bounded,
+            _ => Ranking::Optimal,
         }
     }
 

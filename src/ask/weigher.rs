@@ -6,16 +6,17 @@
 use std::f64::consts::LN_2;
 use std::sync::Arc;
 
-use num_traits::Zero;
+use num_traits::{One, Signed, Zero};
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::AnswerSets;
-use super::answer_sets::limits_of;
+use super::shown::normal_name;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::circuit::{Circuit, Node, Number, semiring};
 use crate::theory::{Form, Lit, Var};
-use crate::{Assumption, Error, Float, Fraction, Options, Result};
+use crate::{Assumption, Error, Float, Fraction, Options, Remedy, Result, Weights};
 
 /// The rows that go through the circuit together.
 const ROWS: usize = 16;
@@ -30,7 +31,7 @@ const GREATEST_LOGARITHM: f64 = 1e12;
 const THREADED_WORK: usize = 1 << 26;
 
 /// The weight of some answer sets as a function of the weights of some literals, which are the *columns*. All other
-/// literals weigh 1. A batch is a slice of *rows*, one after the other, each with a weight for each column.
+/// literals keep the weights or the probabilities that they were compiled with, and else weigh 1. A batch is a slice of *rows*, one after the other, each with a weight for each column.
 ///
 /// ```
 /// use aspcount::{Assumption, Options, Program};
@@ -48,10 +49,10 @@ const THREADED_WORK: usize = 1 << 26;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Weigher {
-    /// Its inputs are the columns, and then the factor.
+    /// Its inputs are the columns, and then the fixed weights.
     circuit: Arc<Circuit>,
     columns: usize,
-    factor: Fraction,
+    fixed: Vec<Fraction>,
     is_logarithmic: bool,
     limits: Arc<Options>,
 }
@@ -67,19 +68,25 @@ fn input(column: usize) -> Lit {
 }
 
 impl AnswerSets {
-    /// Their weight as a function of the weights of these `literals`.
+    /// Their weight as a function of the weights of these `literals`. The weight of a literal takes the place of the one that
+    /// it was compiled with, and for a probabilistic fact that of its probability.
     ///
     /// # Errors
     ///
     /// [`Error::Options`] for an unknown name, and if there is no literal.
     pub fn weigher(&self, literals: &[Assumption]) -> Result<Weigher> {
-        self.budget(Form::Disjoint)?.check()?;
+        let budget = self.budget(Form::Disjoint)?;
+        budget.check()?;
         if literals.is_empty() {
             return Err(Error::Options("a weigher needs at least one literal".into()));
         }
         let mut own: Vec<Lit> =
             literals.iter().map(|literal| self.lit_of_name(literal)).collect::<Result<_>>()?;
-        own.push(Lit::TRUE);
+        let mut others = self.by_literal(&self.weights_beside(literals)?, &budget)?;
+        *others.entry(Lit::TRUE).or_insert_with(Fraction::one) *=
+            Fraction::from_integer(self.factor.clone().into());
+        let (fixed_literals, fixed): (Vec<Lit>, Vec<Fraction>) = others.into_iter().unzip();
+        own.extend(fixed_literals);
         // Names can share a literal, which then weighs the product of their columns.
         let pairs =
             own.iter().enumerate().map(|(column, literal)| (literal.index(), Node::of(input(column))));
@@ -91,10 +98,48 @@ impl AnswerSets {
         Ok(Weigher {
             circuit: Arc::new(self.circuit().substituted(Circuit::new(own.len() + 1), image)),
             columns: literals.len(),
-            factor: Fraction::from_integer(self.factor.clone().into()),
+            fixed,
             is_logarithmic: false,
             limits: Arc::clone(&self.limits),
         })
+    }
+
+    /// The weights that they were compiled with, but for those that the `columns` replace.
+    fn weights_beside(&self, columns: &[Assumption]) -> Result<Weights> {
+        let listed: FxHashSet<Assumption> = columns
+            .iter()
+            .map(|column| Assumption::new(normal_name(column.name()), column.holds()))
+            .collect();
+        let is_listed =
+            |name: &[u8], holds: bool| listed.contains(&Assumption::new(normal_name(name), holds));
+        let is_replaced = |choice: &Assumption| {
+            // A choice is called `0.3::a` if it is all that derives `a`. A file of version 2 calls others so too.
+            let head = choice
+                .name()
+                .split(|&byte| byte == b':')
+                .next()
+                .and_then(|probability| choice.name().get(probability.len() + "::".len()..));
+            head.is_some_and(|head| {
+                let literals =
+                    [choice, &Assumption::new(head, choice.holds())].map(|own| self.lit_of_name(own).ok());
+                is_listed(head, choice.holds()) && (self.are_worlds_checked || literals[0] == literals[1])
+            })
+        };
+        let none = Weights::default();
+        let (given, probabilities) =
+            (self.weights.as_deref().unwrap_or(&none), self.probabilities.as_deref().unwrap_or(&none));
+        let kept = probabilities.retaining(|choice| !is_replaced(choice));
+        let mut options = given.alternatives().iter().flat_map(|alternatives| &alternatives.options);
+        let replaces_scaled =
+            kept.names.len() < probabilities.names.len() && !kept.factors.iter().all(One::is_one);
+        if replaces_scaled || options.any(|(name, _)| is_listed(name, true) || is_listed(name, false)) {
+            let remedy = Remedy::Advice("compile without them, and give the weigher all their literals");
+            return Err(Error::refused(
+                "a weigher cannot replace the probabilities of these alternatives",
+                &[remedy],
+            ));
+        }
+        Ok(kept.times(given.retaining(|literal| !is_listed(literal.name(), literal.holds()))))
     }
 }
 
@@ -109,7 +154,7 @@ impl Weigher {
     /// As [`AnswerSets::with_limits`].
     #[must_use]
     pub fn with_limits(&self, options: &Options) -> Self {
-        Weigher { limits: limits_of(options), ..self.clone() }
+        Weigher { limits: Arc::new(options.limits_only()), ..self.clone() }
     }
 
     /// The value of each row.
@@ -133,6 +178,12 @@ impl Weigher {
 
     fn batch(&self, rows: &[f64], has_gradients: bool) -> Result<(Vec<f64>, Vec<f64>)> {
         self.check(rows)?;
+        if self.is_logarithmic && self.fixed.iter().any(Signed::is_negative) {
+            return Err(Error::refused(
+                "a negative weight has no logarithm, and these answer sets were compiled with one",
+                &[],
+            ));
+        }
         let budget = Budget::new(&*self.limits);
         let chunk = |rows: &[f64]| self.chunk(rows, has_gradients, &budget);
         let chunks: Vec<Vec<Evaluation<f64>>> = match budget
@@ -178,9 +229,11 @@ impl Weigher {
                 input.0[lane] = if number == zero || SAFE.contains(&weight) { weight } else { f64::NAN };
             }
         }
-        let mut factor = Lanes([Float::from(&self.factor).to_f64(); ROWS]);
-        factor.complete();
-        let all = self.evaluate(&inputs, factor, has_gradients, budget)?;
+        inputs.extend(self.fixed.iter().map(|weight| {
+            let plain = Float::from(weight).to_f64();
+            Lanes([if weight.is_zero() || SAFE.contains(&plain) { plain } else { f64::NAN }; ROWS])
+        }));
+        let all = self.evaluate(&inputs, has_gradients, budget)?;
 
         let finish = |(lane, row): (usize, &[f64])| {
             let (value, derivatives) = (all.value.0[lane], all.gradient.iter().map(|own| own.0[lane]));
@@ -201,8 +254,8 @@ impl Weigher {
     fn carefully(&self, row: &[f64], has_gradients: bool, budget: &Budget) -> Result<Evaluation<f64>> {
         let wide =
             |&number: &f64| if self.is_logarithmic { Float::exp2(number / LN_2) } else { Float::of(number) };
-        let (weights, factor): (Vec<Float>, _) = (row.iter().map(wide).collect(), Float::from(&self.factor));
-        let mut found = self.evaluate(&weights, factor, has_gradients, budget)?;
+        let weights: Vec<Float> = row.iter().map(wide).chain(self.fixed.iter().map(Float::from)).collect();
+        let mut found = self.evaluate(&weights, has_gradients, budget)?;
         if self.is_logarithmic {
             let Evaluation { value, gradient } = found;
             let share = |(&own, &weight): (&Float, &Float)| {
@@ -213,12 +266,16 @@ impl Weigher {
                 gradient: gradient.iter().zip(&weights).map(share).collect(),
             });
         }
-        if row.iter().any(|&weight| weight < 0.0) {
+        if weights.iter().any(|&weight| weight < Float::zero()) {
             let magnitudes: Vec<Float> = weights.iter().map(|weight| weight.abs()).collect();
-            let gross = self.evaluate(&magnitudes, factor, has_gradients, budget)?;
+            let gross = self.evaluate(&magnitudes, has_gradients, budget)?;
             if !found.numbers().zip(gross.numbers()).all(|(net, &gross)| net.is_precise_beside(gross)) {
-                let fractions: Vec<Fraction> = weights.iter().map(|weight| weight.to_fraction()).collect();
-                let exact = self.evaluate(&fractions, self.factor.clone(), has_gradients, budget)?;
+                let fractions: Vec<Fraction> = weights[..self.columns]
+                    .iter()
+                    .map(|weight| weight.to_fraction())
+                    .chain(self.fixed.iter().cloned())
+                    .collect();
+                let exact = self.evaluate(&fractions, has_gradients, budget)?;
                 found = Evaluation {
                     value: (&exact.value).into(),
                     gradient: exact.gradient.iter().map(Float::from).collect(),
@@ -241,11 +298,10 @@ impl Weigher {
     fn evaluate<N: Number>(
         &self,
         weights: &[N],
-        factor: N,
         has_gradients: bool,
         budget: &Budget,
     ) -> Result<Evaluation<N>> {
-        let weight = |literal: Lit| weights.get(literal.var().index() - 1).unwrap_or(&factor).clone();
+        let weight = |literal: Lit| weights[literal.var().index() - 1].clone();
         let totals = self.circuit.totals(&weight, budget)?;
         let value = self.circuit.of_root(&totals).clone();
         if !has_gradients {

@@ -50,12 +50,29 @@ fn normal(literal: &Assumption) -> Assumption {
 
 /// An annotated disjunction: names with their probabilities, and what those leave for none of them.
 #[derive(Clone, Debug)]
-pub(super) struct Alternatives {
-    pub(super) options: Vec<(Vec<u8>, Fraction)>,
-    rest: Fraction,
+pub(crate) struct Alternatives {
+    pub(crate) options: Vec<(Vec<u8>, Fraction)>,
+    pub(crate) rest: Fraction,
 }
 
 impl Alternatives {
+    /// An excess of up to a millionth is put down to rounding, and is taken off the largest.
+    pub(crate) fn new(mut options: Vec<(Vec<u8>, Fraction)>) -> Result<Self> {
+        let mut rest = options.iter().fold(Fraction::one(), |rest, (_, probability)| rest - probability);
+        if rest.is_negative()
+            && -&rest <= Fraction::new(1.into(), 1_000_000.into())
+            && let Some(largest) = options.iter_mut().map(|(_, probability)| probability).max()
+        {
+            *largest += std::mem::take(&mut rest);
+        }
+        if rest.is_negative() || options.iter().any(|(_, probability)| probability.is_negative()) {
+            return Err(Error::Options(
+                "the probabilities of alternatives are from 0, and add up to at most 1".into(),
+            ));
+        }
+        Ok(Alternatives { options, rest })
+    }
+
     pub(super) fn is_exhaustive(&self) -> bool {
         self.rest.is_zero()
     }
@@ -118,35 +135,13 @@ impl Weights {
     ///
     /// [`Error::Options`] for a negative probability, and if they add up to more than 1. An excess of up to a millionth
     /// is put down to rounding, and is taken off the largest.
-    pub fn add_alternatives(&mut self, mut options: Vec<(Vec<u8>, Fraction)>) -> Result<()> {
-        let mut rest = options.iter().fold(Fraction::one(), |rest, (_, probability)| rest - probability);
-        if rest.is_negative()
-            && -&rest <= Fraction::new(1.into(), 1_000_000.into())
-            && let Some(largest) = options.iter_mut().map(|(_, probability)| probability).max()
-        {
-            *largest += std::mem::take(&mut rest);
-        }
-        if rest.is_negative() || options.iter().any(|(_, probability)| probability.is_negative()) {
-            return Err(Error::Options(
-                "the probabilities of alternatives are from 0, and add up to at most 1".into(),
-            ));
-        }
-        for (name, _) in &options {
+    pub fn add_alternatives(&mut self, options: Vec<(Vec<u8>, Fraction)>) -> Result<()> {
+        let alternatives = Alternatives::new(options)?;
+        for (name, _) in &alternatives.options {
             self.weighted.extend([false, true].map(|holds| normal(&Assumption::new(name, holds))));
         }
-        self.alternatives.push(Alternatives { options, rest });
+        self.alternatives.push(alternatives);
         Ok(())
-    }
-
-    /// The same for names that the program itself lets exclude each other. Returns whether they leave nothing for none of
-    /// them, which the program must then rule out too.
-    pub(crate) fn add_exclusive(&mut self, options: Vec<(Vec<u8>, Fraction)>) -> Result<bool> {
-        self.add_alternatives(options)?;
-        let alternatives = self.alternatives.pop().expect("they have been added");
-        let (rest, own) = alternatives.as_products();
-        self.factors.push(rest);
-        self.names.extend(own);
-        Ok(alternatives.is_exhaustive())
     }
 
     /// Takes over the weights of `other`.
@@ -202,23 +197,57 @@ impl Weights {
         self.literals.iter().map(|(literal, _)| literal.atom())
     }
 
-    pub(crate) fn events(&self) -> impl Iterator<Item = &[u8]> {
-        self.events.iter().map(Vec::as_slice)
+    pub(crate) fn has_factor(&self) -> bool {
+        !self.factors.is_empty()
+    }
+
+    /// Whether any of them was given as a probability.
+    pub(crate) fn has_probabilities(&self) -> bool {
+        !self.events.is_empty() || !self.alternatives.is_empty()
+    }
+
+    /// Those that were given as probabilities.
+    pub(super) fn probabilities(&self) -> Result<Weights> {
+        let mut probabilities = Weights { alternatives: self.alternatives.clone(), ..Weights::default() };
+        let mut events: FxHashSet<&[u8]> = self.events.iter().map(Vec::as_slice).collect();
+        // A probability is the weight of a name's absence, and right after it the weight of the name.
+        for pair in self.names.windows(2) {
+            let [(absent, rest), (present, probability)] = pair else { continue };
+            let is_pair = absent.name() == present.name() && !absent.holds() && present.holds();
+            if is_pair && (rest + probability).is_one() && events.remove(present.name()) {
+                probabilities.add_probability(present.name(), probability.clone())?;
+            }
+        }
+        Ok(probabilities)
+    }
+
+    /// Only the weights of the literals that `keep` accepts, beside those of alternatives and atoms, and the factors.
+    pub(super) fn retaining(&self, keep: impl Fn(&Assumption) -> bool) -> Weights {
+        let mut kept = self.clone();
+        kept.names.retain(|(literal, _)| keep(literal));
+        kept
     }
 
     pub(super) fn alternatives(&self) -> &[Alternatives] {
         &self.alternatives
     }
 
-    pub(super) fn has_negative(&self) -> bool {
+    /// All weights but those of alternatives.
+    fn numbers(&self) -> impl Iterator<Item = &Fraction> {
         let named = self.names.iter().map(|(_, weight)| weight);
-        named
-            .chain(self.literals.iter().map(|(_, weight)| weight))
-            .chain(&self.factors)
-            .any(Signed::is_negative)
+        named.chain(self.literals.iter().map(|(_, weight)| weight)).chain(&self.factors)
     }
 
-    pub(crate) fn refuse_negative(&self) -> Result<()> {
+    pub(super) fn has_negative(&self) -> bool {
+        self.numbers().any(Signed::is_negative)
+    }
+
+    /// Whether an answer set could weigh nothing, as one that breaks alternatives does.
+    pub(super) fn has_zero(&self) -> bool {
+        !self.alternatives.is_empty() || self.numbers().any(Zero::is_zero)
+    }
+
+    fn refuse_negative(&self) -> Result<()> {
         if self.has_negative() {
             return Err(Error::Options("this question takes no negative weight".into()));
         }
@@ -290,7 +319,7 @@ impl AnswerSets {
         Ok(by_literal)
     }
 
-    fn by_literal(&self, weights: &Weights, budget: &Budget) -> Result<FxHashMap<Lit, Fraction>> {
+    pub(super) fn by_literal(&self, weights: &Weights, budget: &Budget) -> Result<FxHashMap<Lit, Fraction>> {
         for alternatives in &weights.alternatives {
             let literals =
                 alternatives.options.iter().map(|(name, _)| self.lit_of_name(&Assumption::new(name, true)));

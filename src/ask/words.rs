@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use super::Weights;
-use crate::{Assumption, Atom, Fraction};
+use super::{Choices, Weights};
+use crate::{Assumption, Atom, Body, Fraction, Head, Literal, Program};
 
 /// The words that have been written.
 #[derive(Default)]
@@ -37,6 +37,34 @@ impl Writer {
         items.iter().for_each(|item| put(self, item));
     }
 
+    /// Whether there is an item, and what `put` writes of it.
+    pub(super) fn optional<T>(&mut self, item: Option<&T>, put: impl Fn(&mut Self, &T)) {
+        self.put(item.is_some().into());
+        item.into_iter().for_each(|item| put(self, item));
+    }
+
+    fn literal(&mut self, literal: Literal) {
+        self.put(literal.atom().index() as u32);
+        self.put(literal.is_positive().into());
+    }
+
+    pub(super) fn choices(&mut self, Choices(program): &Choices) {
+        self.each(&Vec::from_iter(program.rules()), |words, rule| {
+            words.put(rule.head.is_choice().into());
+            words.each(rule.head.atoms(), |words, atom| words.put(atom.index() as u32));
+            words.put(matches!(rule.body, Body::AtLeast(..)).into());
+            words.integer(&rule.body.bound().into());
+            words.each(&Vec::from_iter(rule.body.terms()), |words, &(literal, weight)| {
+                words.literal(literal);
+                words.put(weight);
+            });
+        });
+        self.each(&Vec::from_iter(program.outputs()), |words, output| {
+            words.bytes(output.name);
+            words.literal(output.condition[0]);
+        });
+    }
+
     pub(super) fn weights(&mut self, weights: &Weights) {
         self.each(&weights.names, |words, (literal, weight)| {
             words.bytes(literal.name());
@@ -44,8 +72,7 @@ impl Writer {
             words.fraction(weight);
         });
         self.each(&weights.literals, |words, (literal, weight)| {
-            words.put(literal.atom().index() as u32);
-            words.put(literal.is_positive().into());
+            words.literal(*literal);
             words.fraction(weight);
         });
         self.each(&weights.events, |words, name| words.bytes(name));
@@ -94,6 +121,39 @@ impl<'f> Words<'f> {
         (0..self.next()?).map(|_| read(self)).collect()
     }
 
+    pub(super) fn optional<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<Option<T>> {
+        if self.next()? == 1 { read(self).map(Some) } else { Some(None) }
+    }
+
+    fn atom(&mut self, atom_count: usize) -> Option<Atom> {
+        self.next().filter(|&index| index < atom_count).map(Atom::new)
+    }
+
+    fn literal(&mut self, atom_count: usize) -> Option<Literal> {
+        let atom = self.atom(atom_count)?;
+        Some(if self.next()? == 1 { atom.positive() } else { atom.negative() })
+    }
+
+    pub(super) fn choices(&mut self, atom_count: usize) -> Option<Choices> {
+        let mut program = Program::new();
+        (0..atom_count).for_each(|_| _ = program.add_atom());
+        for _ in 0..self.next()? {
+            let (is_choice, atoms) = (self.next()? == 1, self.each(|words| words.atom(atom_count))?);
+            let head = if is_choice { Head::Choice(&atoms) } else { Head::Disjunction(&atoms) };
+            let (is_weighted, bound) = (self.next()? == 1, self.integer()?.try_into().ok()?);
+            let terms = self.each(|words| Some((words.literal(atom_count)?, words.next()? as u32)))?;
+            let literals: Vec<Literal> = terms.iter().map(|&(literal, _)| literal).collect();
+            program.add_rule(
+                head,
+                if is_weighted { Body::AtLeast(bound, &terms) } else { Body::All(&literals) },
+            );
+        }
+        for _ in 0..self.next()? {
+            program.add_output(self.bytes()?, &[self.literal(atom_count)?]);
+        }
+        Some(Choices(program))
+    }
+
     /// Those of a program with so many atoms.
     pub(super) fn weights(&mut self, atom_count: usize) -> Option<Weights> {
         let mut weights = Weights::default();
@@ -101,11 +161,7 @@ impl<'f> Words<'f> {
             weights.add(Assumption::new(self.bytes()?, self.next()? == 1), self.fraction()?);
         }
         for _ in 0..self.next()? {
-            let atom = Atom::new(self.next().filter(|&index| index < atom_count)?);
-            weights.add_literal(
-                if self.next()? == 1 { atom.positive() } else { atom.negative() },
-                self.fraction()?,
-            );
+            weights.add_literal(self.literal(atom_count)?, self.fraction()?);
         }
         weights.events = self.each(|words| Some(words.bytes()?.to_vec()))?;
         for _ in 0..self.next()? {

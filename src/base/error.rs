@@ -2,6 +2,8 @@
 
 use std::io;
 
+use super::refusal::{Refusal, Remedy};
+
 /// The result of a fallible operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -27,6 +29,9 @@ pub enum Error {
     /// The options contradict each other or the program.
     #[error("{0}")]
     Options(String),
+    /// The question would leave out something that the input or the options say, and so give a result that they do not mean.
+    #[error("{}", .0.worded(Remedy::in_rust))]
+    Refused(Refusal),
     /// A limit was reached.
     #[error("{message}")]
     #[non_exhaustive]
@@ -66,6 +71,10 @@ pub enum Limit {
 }
 
 impl Error {
+    pub(crate) fn refused(cause: impl Into<String>, remedies: &[Remedy]) -> Self {
+        Error::Refused(Refusal { cause: cause.into(), remedies: remedies.to_vec() })
+    }
+
     pub(crate) fn limit(limit: Limit, message: impl Into<String>) -> Self {
         Error::Limit { limit, message: message.into() }
     }

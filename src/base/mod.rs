@@ -16,6 +16,7 @@ pub(crate) mod numbers;
 pub(crate) mod pass;
 pub(crate) mod pause;
 pub(crate) mod pool;
+pub(crate) mod refusal;
 pub(crate) mod rounding;
 pub(crate) mod tuning;
 pub(crate) mod value;

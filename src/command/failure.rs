@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use aspcount::Error;
+use aspcount::{Error, Remedy};
 
 pub const EXIT_LIMIT: u8 = 5;
 
@@ -59,21 +59,38 @@ impl Failure {
             Failure::Limit(message) => (EXIT_LIMIT, message.clone()),
             Failure::Library { input, error } => {
                 let code = match error {
-                    Error::Options(_) => 1,
+                    Error::Options(_) | Error::Refused(_) => 1,
                     Error::Io(_) => 2,
                     Error::Malformed { .. } => 3,
                     Error::Unsupported(_) => 4,
                     Error::Limit { .. } | Error::Cancelled => EXIT_LIMIT,
                     _ => 70,
                 };
+                let message = match error {
+                    Error::Refused(refusal) => refusal.worded(spelling),
+                    _ => error.to_string(),
+                };
                 match input {
-                    Some(input) => (code, format!("{input}: {error}")),
-                    None => (code, error.to_string()),
+                    Some(input) => (code, format!("{input}: {message}")),
+                    None => (code, message),
                 }
             }
         };
         note(format_args!("error: {message}"));
         code
+    }
+}
+
+/// What to type for a `remedy`.
+fn spelling(remedy: Remedy) -> &'static str {
+    match remedy {
+        Remedy::Weigh => "`aspcount weigh`",
+        Remedy::Credal => "`weigh --credal`",
+        Remedy::Normalize => "--normalize",
+        Remedy::IgnoreWeights => "--ignore-weights",
+        Remedy::IgnoreCosts => "--opt-mode ignore",
+        Remedy::Assume => "--assume",
+        Remedy::Advice(text) => text,
     }
 }
 

@@ -23,7 +23,7 @@ pub fn text(name: &[u8]) -> String {
 pub fn count_json(count: &Count, seed: Option<u64>, input_hash: Option<&str>) -> Value {
     json!({
         "count": count.number.to_string(),
-        "cost": cost_json(count.cost.as_deref().unwrap_or_default()),
+        "cost": count.is_optimal.then(|| cost_json(count.cost.as_deref().unwrap_or_default())),
         "width": count.statistics.width,
         "statistics": statistics(&count.statistics),
         "version": env!("CARGO_PKG_VERSION"),
@@ -34,10 +34,8 @@ pub fn count_json(count: &Count, seed: Option<u64>, input_hash: Option<&str>) ->
 
 pub fn count_lines(count: &Count) -> String {
     let weight = count.cost.as_deref().map_or("N/A".into(), cost_text);
-    format!(
-        "TREEWIDTH: {}\nOPTIMAL WEIGHT: {weight}\nSOLUTION COUNT: {}",
-        count.statistics.width, count.number
-    )
+    let optimum = if count.is_optimal { format!("OPTIMAL WEIGHT: {weight}\n") } else { String::new() };
+    format!("TREEWIDTH: {}\n{optimum}SOLUTION COUNT: {}", count.statistics.width, count.number)
 }
 
 pub fn cost_text(levels: &[i128]) -> String {

@@ -49,11 +49,8 @@ impl ProgramArguments {
         };
         options.ignore_costs = self.opt_mode == Some(OptMode::Ignore);
         options.max_cost = self.max_cost.clone().map(|cost| cost.0);
-        if options.ignore_costs && options.max_cost.is_some() {
-            return Err(Failure::Usage(
-                "--max-cost bounds the costs that --opt-mode ignore ignores; give one of the two".into(),
-            ));
-        }
+        options.normalize = self.normalize;
+        options.ignore_weights = self.reading.ignore_weights;
         Ok(())
     }
 }

@@ -46,7 +46,7 @@ impl Program {
         // A trace shows every atom.
         options.tuning.drops_irrelevant = false;
         let budget = Budget::new(&options);
-        options.refuse_subset("a trace shows the tables before those are compared")?;
+        self.admit(crate::ask::QuestionKind::Trace, &options)?;
         let task = Task::new(self, &options)?;
         let program = task.constrained();
         let small = Problem::new(&program, Question::default(), &options, &budget)?.reduced.program;

@@ -43,7 +43,7 @@ impl Formula {
                 hypotheses.len()
             )));
         }
-        let mut target = Translation::default();
+        let mut target = Translation::about(&[self]);
         let assumed: Vec<(u32, Atom)> =
             hypotheses.iter().copied().zip(target.guess(hypotheses.len())).collect();
         if self.is_horn() {

@@ -34,6 +34,7 @@ impl Csp {
     ///
     /// [`Error::Unsupported`] if some cost is neither 0 nor forbidden, and those of counting.
     pub fn estimate(&self, options: &Options) -> Result<Estimate> {
+        self.admit(crate::ask::QuestionKind::CspEstimate, options)?;
         let budget = Budget::new(options);
         let mut costs =
             self.functions.iter().flat_map(|function| function.table.costs.iter().chain([&function.default]));

@@ -42,7 +42,7 @@ impl Partition {
 }
 
 impl Formula {
-    /// The models than which none is smaller.
+    /// The minimal models.
     ///
     /// # Errors
     ///
@@ -63,6 +63,7 @@ impl Formula {
         options: &Options,
         visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
     ) -> Result<()> {
+        Translation::about(&[self]).admit(options)?;
         let roles = partition.roles(self.variables)?;
         // A minimal set counts once, but here each value of what varies makes a model of its own.
         if roles.contains(&Role::Varying) {
@@ -84,7 +85,7 @@ impl Formula {
 
 /// The translation, and the atom of each variable.
 pub(super) fn circumscribe(formula: &Formula, roles: &[Role]) -> (Translation, Vec<Atom>) {
-    let mut target = Translation::default();
+    let mut target = Translation::about(&[formula]);
     let atoms = if roles.contains(&Role::Varying) {
         by_saturation(formula, roles, &mut target)
     } else {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::circumscription::{Role, circumscribe};
 use super::{Formula, Partition, Translation};
+use crate::ask::QuestionKind;
 use crate::base::budget::Budget;
 use crate::{Atom, Error, Options, Result};
 
@@ -38,6 +39,8 @@ impl Formula {
         partition: &Partition,
         options: &Options,
     ) -> Result<bool> {
+        Translation { question: QuestionKind::Entailment, ..Translation::about(&[self, query]) }
+            .admit(options)?;
         let budget = Budget::new(options);
         let roles = partition.roles(self.variables.max(query.variables))?;
         if !matches!(semantics, ClosedWorld::Ccwa | ClosedWorld::Ecwa)

@@ -8,6 +8,7 @@ use num_bigint::BigUint;
 
 use super::formats::{Shortfall, read_csp};
 use super::{Formula, Translation};
+use crate::ask::QuestionKind;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
@@ -34,6 +35,8 @@ pub struct Csp {
     pub(super) bound: i64,
     /// Whether this is a graph to be coloured, so that any permutation of the values keeps solutions.
     pub(super) colouring: bool,
+    /// The formula that it was read from, which may have weights, a projection and a factor.
+    pub(super) formula: Option<Arc<Formula>>,
     pub(super) notes: Vec<String>,
 }
 
@@ -83,6 +86,7 @@ impl Csp {
             functions: Vec::new(),
             bound: i64::MAX,
             colouring: false,
+            formula: None,
             notes: Vec::new(),
         }
     }
@@ -182,7 +186,7 @@ impl Csp {
         &self.notes
     }
 
-    pub(super) fn of_formula(formula: &Formula) -> Self {
+    pub(super) fn of_formula(formula: Formula) -> Self {
         let function = |clause: &[i32]| Function {
             scope: clause.iter().map(|literal| literal.unsigned_abs() - 1).collect(),
             table: Arc::new(CostTable {
@@ -192,17 +196,27 @@ impl Csp {
             default: 0,
         };
         let functions = formula.clauses.iter().map(function).collect();
-        let mut notes = formula.notes.clone();
-        if formula.is_weighted() || formula.is_projected() || formula.factor.is_some() {
-            notes.push("only the clauses are used; weights, a projection and a factor are for `sat`".into());
-        }
-        Csp { domains: vec![2; formula.variables], functions, bound: 1, colouring: false, notes }
+        let (domains, notes) = (vec![2; formula.variables], formula.notes.clone());
+        Csp { domains, functions, bound: 1, colouring: false, formula: Some(Arc::new(formula)), notes }
+    }
+
+    pub(super) fn admit(&self, question: QuestionKind, options: &Options) -> Result<()> {
+        Translation { question, ..Translation::about(self.formula.as_deref().as_slice()) }.admit(options)
     }
 
     /// Counts the solutions, and gives their cost as the one level.
     pub fn count(&self, options: &Options) -> Result<Count> {
+        self.admit(QuestionKind::Csp, options)?;
         let budget = Budget::new(options);
         let (mut target, values) = self.translate(self.functions.iter(), &budget)?;
+        if let Some(formula) = &self.formula {
+            target.program.set_factor(formula.whole_factor());
+            if let Some(shown) = &formula.projection {
+                target.program.project_on(
+                    shown.iter().map(|&variable| values[variable as usize - 1][0].atom()).collect(),
+                );
+            }
+        }
         // The vertices of a clique get different colours, and it does not matter which. So the first gets colour 0,
         // the next colour 1, and each solution stands for all the ways to pick that many colours in order.
         let mut permutations = BigUint::from(1u8);

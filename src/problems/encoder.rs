@@ -4,19 +4,59 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use super::Formula;
+use crate::ask::{Feature, QuestionKind};
 use crate::base::budget::Budget;
-use crate::{AnswerSets, Atom, Body, Count, Head, Literal, Options, Program, Result, Selection};
+use crate::{AnswerSets, Atom, Body, Count, Head, Literal, Method, Options, Program, Result, Selection};
 
 /// A program whose optimal answer sets, projected if need be, are the solutions of some problem.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Translation {
     pub(super) program: Program,
     pub(super) projected: bool,
+    /// What it stands for, and what the formulas that it was made from say beside their clauses.
+    pub(super) question: QuestionKind,
+    pub(super) features: Vec<Feature>,
+}
+
+impl Default for Translation {
+    fn default() -> Self {
+        Translation {
+            program: Program::new(),
+            projected: false,
+            question: QuestionKind::Solutions,
+            features: Vec::new(),
+        }
+    }
+}
+
+/// The `features` of formulas, but for the weights if the `options` ignore those.
+pub(super) fn minded(features: &[Feature], options: &Options) -> Vec<Feature> {
+    let mut minded = features.to_vec();
+    if options.ignore_weights && features.contains(&Feature::Weights) {
+        minded.retain(|feature| {
+            !matches!(feature, Feature::Weights | Feature::ZeroWeight | Feature::NegativeWeight)
+        });
+        minded.extend(features.contains(&Feature::Factor).then_some(Feature::StaleFactor));
+    }
+    minded
 }
 
 impl Translation {
+    /// An empty one for a problem about these `formulas`.
+    pub(super) fn about(formulas: &[&Formula]) -> Self {
+        Translation {
+            features: formulas.iter().flat_map(|formula| formula.features()).collect(),
+            ..Translation::default()
+        }
+    }
+
+    pub(super) fn admit(&self, options: &Options) -> Result<()> {
+        self.question.admit(&minded(&self.features, options), options)
+    }
+
     /// Counts the solutions.
     pub fn count(&self, options: &Options) -> Result<Count> {
+        self.admit(options)?;
         self.count_within(options, &Budget::new(options))
     }
 
@@ -26,6 +66,7 @@ impl Translation {
 
     /// Compiles the solutions, for listing, sampling, marginals and consequences.
     pub fn compile(&self, options: &Options) -> Result<AnswerSets> {
+        self.admit(options)?;
         let mut all =
             self.program.compile_selection(&Selection::shown().repeatable(), &self.adapt(options))?;
         // A formula's factor is among its weights.
@@ -35,6 +76,8 @@ impl Translation {
 
     /// Whether there is a solution.
     pub fn is_consistent(&self, options: &Options) -> Result<bool> {
+        let method = if options.method == Method::Orders { Method::Automatic } else { options.method };
+        self.admit(&Options { method, ..options.clone() })?;
         self.program.is_consistent(options)
     }
 

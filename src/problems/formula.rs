@@ -7,16 +7,17 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use super::Translation;
+use super::encoder::minded;
 use super::formats::{Shortfall, read_cnf};
-use crate::ask::Balance;
+use crate::ask::{Balance, Feature, QuestionKind, present};
 use crate::base::lists::Lists;
 use crate::read::read_text;
 use crate::{Assumption, Atom, Error, Float, Fraction, Options, Program, Result, Selection, Weights};
 
 pub(super) const LOST_WEIGHTS: &str = "the weights of variables outside the projection are ignored";
 
-/// A CNF formula over the variables from 1, perhaps with weights, a projection and a factor. Those three bear on
-/// [`models`](Self::models) and [`weighted_count`](Self::weighted_count) alone.
+/// A CNF formula over the variables from 1, perhaps with weights, a projection and a factor. A question that cannot use
+/// one of those three refuses it.
 ///
 /// ```
 /// use aspcount::{Formula, Options};
@@ -138,13 +139,13 @@ impl Formula {
 
     /// The models, projected if the formula says so.
     ///
-    /// Their [count](Translation::count) includes the [factor](Self::factor), unless the formula is weighted, in
-    /// which case that is one of the weights. [Compiled](Translation::compile), they are just the models of the
+    /// Their [count](Translation::count) includes the [factor](Self::factor), and a weighted formula needs
+    /// [`Options::ignore_weights`] for it. [Compiled](Translation::compile), they are just the models of the
     /// clauses: those that the factor stands for are not in the file.
     pub fn models(&self) -> Translation {
         let mut target = self.translate(|variable| variable.to_string().into_bytes());
         target.program.set_factor(self.whole_factor());
-        target
+        Translation { question: QuestionKind::Count, features: self.features(), ..target }
     }
 
     /// The models of the clauses, which show each projected variable by its `name`.
@@ -163,7 +164,7 @@ impl Formula {
     }
 
     /// The factor, unless it is one of the weights.
-    fn whole_factor(&self) -> BigUint {
+    pub(super) fn whole_factor(&self) -> BigUint {
         let factor = self.factor.as_ref().filter(|_| !self.is_weighted());
         factor.map_or(1u8.into(), |factor| factor.numer().magnitude().clone())
     }
@@ -209,22 +210,29 @@ impl Formula {
     }
 
     fn weigh<N>(&self, options: &Options, solve: fn(&Balance<'_>) -> Result<N>) -> Result<N> {
+        let features = minded(&self.features(), options);
+        QuestionKind::Weigh.admit(&features, options)?;
         // The factor is among the weights.
         let models = self.translate(|variable| variable.to_string().into_bytes());
         solve(&Balance::new(
             &models.program,
             &Selection::only([""; 0]),
-            &self.weights(),
+            &self.weights_of(|variable| self.is_in_projection(variable) && !options.ignore_weights),
             &models.adapt(options),
         )?)
     }
 
     /// The weights of the variables by their numbers, under projection of the projected ones only, and the factor.
     pub fn weights(&self) -> Weights {
+        self.weights_of(|variable| self.is_in_projection(variable))
+    }
+
+    /// The factor, and the weights other than 1 of the variables that `is_wanted` accepts.
+    pub(crate) fn weights_of(&self, is_wanted: impl Fn(u32) -> bool) -> Weights {
         let mut weights = Weights::default();
         for (literal, weight) in self.weights.iter().flatten() {
             let variable = literal.unsigned_abs();
-            if self.is_in_projection(variable) {
+            if is_wanted(variable) && !weight.is_one() {
                 weights.add(Assumption::new(variable.to_string(), *literal > 0), weight.clone());
             }
         }
@@ -255,6 +263,18 @@ impl Formula {
         }
         program.set_factor(self.whole_factor());
         program
+    }
+
+    /// What it says beside its clauses.
+    pub(super) fn features(&self) -> Vec<Feature> {
+        let mut features = present([
+            (Feature::Formula, true),
+            (Feature::Weights, self.is_weighted()),
+            (Feature::Projection, self.projection.as_ref().is_some_and(|shown| shown.len() < self.variables)),
+            (Feature::Factor, self.factor.is_some()),
+        ]);
+        features.extend(self.weights().features().into_iter().filter(|_| self.is_weighted()));
+        features
     }
 
     pub(crate) fn has_names(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use super::encoder::{Refutation, inner_falsity};
 use super::{Formula, Translation};
+use crate::ask::QuestionKind;
 use crate::base::budget::Budget;
 use crate::{Assumption, Atom, Error, Options, Result};
 
@@ -30,7 +31,8 @@ impl Formula {
     pub fn revise(&self, news: &Formula, operator: Operator, options: &Options) -> Result<Revision> {
         let budget = Budget::new(options);
         let count = self.variables.max(news.variables);
-        let mut target = Translation::default();
+        let mut target = Translation::about(&[self, news]);
+        target.admit(options)?;
         let new = target.guess_model(news, count);
         target.show((1..).zip(new.iter().copied()));
         if !self.models().program.is_consistent_within(options, &budget)? {
@@ -103,6 +105,7 @@ impl Revision {
                 literal.unsigned_abs()
             )));
         }
+        Translation { question: QuestionKind::Entailment, ..Translation::about(&[query]) }.admit(options)?;
         let mut target = self.models.clone();
         let violated = target.violation(query, &self.atoms);
         target.program.add_output(VIOLATED, &[violated.positive()]);

@@ -199,19 +199,20 @@ proptest! {
         let formula = Formula::read(text.as_bytes())?;
         let shown = shown.unwrap_or(ALL);
         let expected: BTreeSet<u32> = models(&clauses).iter().map(|model| model & shown).collect();
-        has_solutions(&formula.models(), &expected, &options)?;
+        let unweighted = Options { ignore_weights: true, ..options.clone() };
+        has_solutions(&formula.models(), &expected, &unweighted)?;
         let weight = |model: u32, v: u32| match weights[v as usize - 1] {
             (on, _) if model >> (v - 1) & 1 == 1 => Fraction::new(on.into(), 3.into()),
             (_, off) => Fraction::new(off.into(), 10.into()),
         };
         let total = expected.iter().map(|&model| members(shown).iter().map(|&v| weight(model, v)).product::<Fraction>()).reduce(|a, b| a + b);
         prop_assert_eq!(&formula.weighted_count(&options)?, &total);
-        has_solutions(&built.models(), &expected, &options)?;
+        has_solutions(&built.models(), &expected, &unweighted)?;
         prop_assert_eq!(built.weighted_count(&options)?, total);
     }
 
     #[test]
-    fn minimal_models_are_those_than_which_none_is_smaller(clauses in clauses(9), (fixed, varying) in partitions(), options in any_engine()) {
+    fn minimal_models_are_those_without_a_smaller_one(clauses in clauses(9), (fixed, varying) in partitions(), options in any_engine()) {
         let translation = formula(&clauses).minimal_models(&Partition { fixed: members(fixed), varying: members(varying) })?;
         has_solutions(&translation, &minimal(&models(&clauses), fixed, varying), &options)?;
     }

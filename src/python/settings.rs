@@ -21,6 +21,8 @@ pub(super) struct Settings {
     externals: Vec<(Name, Option<bool>)>,
     weights: Option<Weights>,
     ignore_costs: bool,
+    ignore_weights: bool,
+    normalize: bool,
     max_cost: Option<Vec<i128>>,
     method: String,
     seed: u64,
@@ -96,6 +98,7 @@ impl Settings {
         options.assumptions = assumptions(self.assume);
         options.requirements = assumptions(self.require);
         (options.project, options.ignore_costs) = (self.project, self.ignore_costs);
+        (options.ignore_weights, options.normalize) = (self.ignore_weights, self.normalize);
         (options.max_cost, options.seed) = (self.max_cost, self.seed);
         Ok(options)
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use aspcount::{Accuracy, AnswerSets, Listed, Options, Probabilities, Recount, Selection, Verdict};
+use aspcount::{Accuracy, AnswerSets, Listed, Options, Probabilities, Recount, Selection};
 use pyo3::prelude::*;
 
 use super::calls::call;
@@ -18,6 +18,9 @@ pub(super) struct Subject(pub(super) aspcount::Subject);
 
 /// The number, the cost, and why a recount has not checked them.
 type Counted = (Hex, Option<Vec<i128>>, Option<String>);
+
+/// Whether a set is an answer set, an optimal one, and one within the bound on the cost.
+type Verdict = (bool, Option<bool>, Option<bool>);
 
 /// The total, and what falls to each name.
 type Shares<N> = (N, Vec<(Name, N)>);
@@ -48,7 +51,8 @@ fn reporting(names: Option<Vec<Name>>) -> Selection {
 
 /// Those of a subject that is compiled already, which takes no time to speak of.
 fn answer_sets(subject: &aspcount::Subject, options: &Options) -> aspcount::Result<AnswerSets> {
-    subject.compile(&Selection::shown(), options)
+    let all = subject.answer_sets().ok_or_else(|| aspcount::Error::Options("this is not compiled".into()))?;
+    Ok(all.with_limits(options))
 }
 
 impl Subject {
@@ -129,10 +133,9 @@ impl Subject {
         self.ask(python, settings, aspcount::Subject::cautious_consequences)
     }
 
-    /// Whether it is an answer set, and whether an optimal one.
-    fn check(&self, python: Python<'_>, names: Vec<Name>, settings: Settings) -> PyResult<(bool, bool)> {
+    fn check(&self, python: Python<'_>, names: Vec<Name>, settings: Settings) -> PyResult<Verdict> {
         let verdict = self.ask(python, settings, move |subject, options| subject.check(&names, options))?;
-        Ok((verdict != Verdict::NoAnswerSet, verdict == Verdict::Optimal))
+        Ok((verdict.is_answer_set(), verdict.is_optimal(), verdict.is_within_bound()))
     }
 
     fn marginals(&self, python: Python<'_>, settings: Settings) -> PyResult<Shares<Hex>> {

@@ -1,6 +1,6 @@
 //! What crosses to Python and back: names, numbers, weights and errors.
 
-use aspcount::{Assumption, BigUint, Bounds, Error, Float, Fraction};
+use aspcount::{Assumption, BigUint, Bounds, Error, Float, Fraction, Remedy};
 use num_bigint::BigInt;
 use pyo3::prelude::*;
 
@@ -52,8 +52,22 @@ pub(super) fn exception(error: Error) -> PyErr {
         Error::Malformed { .. } => InputError::new_err(message),
         Error::Unsupported(_) => UnsupportedError::new_err(message),
         Error::Options(_) => OptionsError::new_err(message),
+        Error::Refused(refusal) => OptionsError::new_err(refusal.worded(spelling)),
         Error::Limit { .. } | Error::Cancelled => LimitError::new_err(message),
         _ => InternalError::new_err(message),
+    }
+}
+
+/// What to write for a `remedy`.
+fn spelling(remedy: Remedy) -> &'static str {
+    match remedy {
+        Remedy::Weigh => "`weigh`",
+        Remedy::Credal => "`credal`",
+        Remedy::Normalize => "`normalize=True`",
+        Remedy::IgnoreWeights => "`ignore_weights=True`",
+        Remedy::IgnoreCosts => "`ignore_costs=True`",
+        Remedy::Assume => "`assume`",
+        Remedy::Advice(text) => text,
     }
 }
 

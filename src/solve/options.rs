@@ -41,6 +41,11 @@ pub struct Options {
     /// If given, only the minimal or the maximal sets among the optimal answer sets count, each once. Requirements
     /// bear on which those are, and assumptions pick among them.
     pub subset: Option<Subset>,
+    /// Whether the weights and the probabilities that come with the input are left out, so that their atoms are free choices.
+    pub ignore_weights: bool,
+    /// Whether each answer set weighs the probability of its world, and a probability is a share of all that weight. Without
+    /// this, a question is refused where the probabilities would then not come out as they are written.
+    pub normalize: bool,
 
     /// Tables, search, or whichever turns out faster.
     pub method: Method,
@@ -261,6 +266,13 @@ pub enum Method {
 }
 
 impl Options {
+    /// The default options with these limits, this monitor and these thresholds.
+    pub(crate) fn limits_only(&self) -> Options {
+        let Options { started, threads, timeout, memory, .. } = *self;
+        let (monitor, tuning) = (self.monitor.clone(), self.tuning.clone());
+        Options { started, threads, timeout, memory, monitor, tuning, ..Options::default() }
+    }
+
     pub(crate) fn is_explicit(&self) -> bool {
         self.counterwitnesses != Counterwitnesses::Optimized
     }
@@ -268,24 +280,6 @@ impl Options {
     /// The graph of the program that is decomposed, if it is one of the report's.
     pub(crate) fn named_graph(&self) -> Option<GraphKind> {
         if self.graph.is_none() && self.is_explicit() { Some(GraphKind::Primal) } else { self.graph }
-    }
-
-    pub(crate) fn refuse_orders(&self) -> Result<()> {
-        let why =
-            "one answer set has many orders, so it decides consistency and consequences but cannot count";
-        if self.method == Method::Orders {
-            Err(Error::Options(format!("the order-based method does not apply: {why}")))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// For a question that takes no subset, because of `why`.
-    pub(crate) fn refuse_subset(&self, why: &str) -> Result<()> {
-        match self.subset {
-            Some(_) => Err(Error::Options(format!("minimal or maximal sets are not supported here: {why}"))),
-            None => Ok(()),
-        }
     }
 
     /// The method, after what the other options imply.
@@ -297,10 +291,6 @@ impl Options {
             refuse("inverse counterwitnesses need the primal graph")
         } else if self.heuristic.is_some() && self.decomposition.is_some() {
             refuse("a given decomposition leaves a heuristic nothing to do")
-        } else if self.subset.is_some() && self.method == Method::Orders {
-            refuse(
-                "the order-based method cannot compare answer sets, so it finds no minimal or maximal ones",
-            )
         } else if needs_tables && matches!(self.method, Method::Search | Method::Orders) {
             refuse("a graph, counterwitnesses and passes can be chosen for the tables only")
         } else {

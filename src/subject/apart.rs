@@ -42,7 +42,6 @@ impl<N: Clone + Send> Sharing<'_, N> {
         selection: Selection,
         options: &Options,
     ) -> Result<Figures<N>> {
-        let options = &Options { started: Some(Instant::now()), ..options.clone() };
         let program = subject
             .program()
             .filter(|_| subject.origin.is_none() && options.tuning.paths.contains(&Path::QueriesApart));

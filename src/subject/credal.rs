@@ -4,14 +4,16 @@
 //! All rests on one question: the weight of the worlds in which *some* answer set meets a condition. That is a count projected
 //! on the weighted atoms. The worlds in which *all* do are the others of its negation.
 
-use std::time::Instant;
-
+use indexmap::IndexMap;
 use num_traits::{One, Zero};
 
 use super::Subject;
-use crate::ask::Balance;
+use crate::ask::{Balance, QuestionKind};
 use crate::base::lowest_terms::reduced;
-use crate::{Assumption, Body, Error, Fraction, Head, Literal, Options, Program, Result, Selection, Weights};
+use crate::{
+    Assumption, Atom, Body, Error, Fraction, Head, Literal, Options, Program, Remedy, Result, Selection,
+    Weights,
+};
 
 /// The least and the greatest probability that an atom can have, however each world shares its own among its answer sets.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,7 +51,7 @@ impl Judge<'_> {
 
 impl Subject {
     /// The credal bounds of the names that `selection` reports, given the evidence and the assumptions. A *world* gives a value
-    /// to each atom with a weight. One without an answer set is left out, with a note.
+    /// to each atom with a weight. One without an answer set is refused, or left out under [`Options::normalize`].
     ///
     /// ```
     /// use aspcount::{Options, Selection, Subject, Weights};
@@ -64,22 +66,12 @@ impl Subject {
     ///
     /// # Errors
     ///
-    /// [`Error::Options`] for costs, a projection, a negative weight, and if no world with an answer set has any weight.
+    /// [`Error::Refused`] for costs, a projection and a negative weight, and [`Error::Options`] if no world with an answer set has any weight.
     pub fn credal(&self, selection: &Selection, options: &Options) -> Result<Vec<Credal>> {
-        let (subject, selection) = self.asking(selection);
+        let (subject, options) = &self.enter(QuestionKind::Credal, options)?;
+        let (subject, selection) = subject.asking(selection);
         let whole = subject.program_for("the credal meaning")?;
-        let weights = self.weights_or_none();
-        weights.refuse_negative()?;
-        options.refuse_subset("the credal meaning is about all answer sets of each world")?;
-        if whole.levels().next().is_some() && !options.ignore_costs && options.max_cost.is_none() {
-            return Err(Error::Options(
-                "the credal meaning takes no costs; ignore them, or bound them".into(),
-            ));
-        } else if options.project || whole.is_always_projected {
-            return Err(Error::Options(
-                "the credal meaning takes no projection, for it projects on the worlds".into(),
-            ));
-        }
+        let weights = &subject.weights().unwrap_or_default();
         let names = whole.names_for(selection.reported())?;
         // This refuses an unknown name, which the next step would take for false.
         let named = weights.names().chain(options.assumptions.iter().map(Assumption::name));
@@ -93,19 +85,19 @@ impl Subject {
         let weighted: Vec<&[u8]> = weights.names().collect();
         let mut program = program.projected_on(&weighted)?;
         program.add_projection(&weights.atoms().collect::<Vec<_>>());
-        let started = options.started.or(Some(Instant::now()));
-        let own =
-            Options { started, assumptions: Vec::new(), assumed_literals: Vec::new(), ..options.clone() };
+        let own = Options { assumptions: Vec::new(), assumed_literals: Vec::new(), ..options.clone() };
         let judge = Judge { program, weights, options: own };
 
         let all = judge.possible(&[], true)?;
         if all.is_zero() || !evidence.is_empty() && judge.possible(&evidence, true)?.is_zero() {
-            self.check_evidence(options)?;
+            subject.check_evidence(options)?;
             return Err(Error::Options("the weighted count is 0, so there are no probabilities".into()));
-        } else if self.worlds.is_some() && all < Fraction::one() {
-            options
-                .monitor
-                .note(format!("the worlds with an answer set weigh {all}, and the others are left out"));
+        } else if !options.normalize && all < subject.weight_of_all_worlds(options)? {
+            let cause = "some world has no answer set, so the program has no credal meaning";
+            return Err(Error::refused(
+                cause,
+                &[Remedy::Advice("write its constraints as evidence"), Remedy::Normalize],
+            ));
         }
         let bounds = |(name, query): (Vec<u8>, Literal)| {
             let [with, without] = [query, !query].map(|own| [&evidence[..], &[own]].concat());
@@ -122,5 +114,22 @@ impl Subject {
             Ok(Credal { name, lower, upper })
         };
         names.into_iter().zip(queries).map(bounds).collect()
+    }
+
+    /// What the worlds would weigh if each had an answer set. A program's probabilities add up to 1, so only other weights matter.
+    fn weight_of_all_worlds(&self, options: &Options) -> Result<Fraction> {
+        let weights = self.other_weights().cloned().unwrap_or_default();
+        let whole = self.program_for("the credal meaning")?;
+        let names: Vec<Assumption> = weights.names().map(|name| Assumption::new(name, true)).collect();
+        let mut named = whole.clone();
+        let literals = named.literals_or_false(names.iter());
+        let mut free = named.blank();
+        free.set_factor(whole.factor().cloned().unwrap_or_else(One::one));
+        let atoms: Vec<Atom> = literals.iter().map(|literal| literal.atom()).chain(weights.atoms()).collect();
+        free.add_rule(Head::Choice(&atoms), Body::All(&[]));
+        for (name, literal) in names.iter().zip(literals).collect::<IndexMap<_, _>>() {
+            free.add_output(name.name(), &[literal]);
+        }
+        Judge { program: free, weights: &weights, options: options.limits_only() }.possible(&[], true)
     }
 }

@@ -4,7 +4,7 @@ use num_traits::Zero;
 
 use super::Subject;
 use super::worlds::Evidence;
-use crate::ask::Balance;
+use crate::ask::{Balance, QuestionKind};
 use crate::read::Signature;
 use crate::{Accuracy, Assumption, Bounds, Error, Float, Interval, Options, Program, Result, Selection};
 
@@ -41,11 +41,8 @@ impl Subject {
 
     /// For a question that has come to nothing: the first evidence that has probability 0 given that before it, as an error.
     pub(super) fn check_evidence(&self, options: &Options) -> Result<()> {
-        let (Some(program), Some(weights), evidence @ [_, ..]) =
-            (self.program(), self.weights(), self.evidence())
-        else {
-            return Ok(());
-        };
+        let (Some(program), evidence @ [_, ..]) = (self.program(), self.evidence()) else { return Ok(()) };
+        let weights = &self.weights().unwrap_or_default();
         let options = Options { assumptions: Vec::new(), decomposition: None, ..options.clone() };
         let is_possible = |count: usize| -> Result<bool> {
             let program = self.with_first_evidence(program, count);
@@ -85,22 +82,21 @@ impl Subject {
         options: &Options,
     ) -> Result<Interval> {
         accuracy.check()?;
-        let (subject, _) = self.asking(&Selection::only([atom]));
-        let mut options =
-            Options { started: options.started.or(Some(std::time::Instant::now())), ..options.clone() };
-        self.note_meaning(&options);
+        let (subject, mut options) = self.enter(QuestionKind::Estimate, options)?;
+        let (subject, _) = subject.asking(&Selection::only([atom]));
         let half = Accuracy {
             epsilon: (1.0 + accuracy.epsilon).sqrt() - 1.0,
             delta: accuracy.delta / 2.0,
             ..accuracy
         };
-        let all = subject.estimate(half, &options)?;
+        let all = subject.estimate_total(half, &options)?;
         if all.bounds.upper.is_some_and(|upper| upper.is_zero()) {
             return Err(Error::Options("the weighted count is 0, so there are no probabilities".into()));
         }
         options.assumptions.push(Assumption::new(atom, true));
         let accuracy = if all.exact.is_some() { accuracy } else { half };
-        let own = subject.program_for("`estimate`")?.estimate(accuracy, subject.weights(), &options)?;
+        let own =
+            subject.program_for("`estimate`")?.estimate(accuracy, subject.weights().as_deref(), &options)?;
 
         // A quotient of floats is off by less than the margin.
         let quotient = |above: Float, below: Float, margin: f64| {
@@ -124,15 +120,5 @@ impl Subject {
             stopped_by: all.stopped_by.or(own.stopped_by),
             ..all
         })
-    }
-
-    /// Says how a world with several answer sets, or none, is counted, if there can be one.
-    pub(super) fn note_meaning(&self, options: &Options) {
-        if self.worlds.as_ref().is_some_and(|worlds| !worlds.are_definite) {
-            options.monitor.note(
-                "a world may have several answer sets, or none: here each answer set weighs the probability of its world, \
-                 and a probability is a share of all that weight; the credal meaning gives a lower and an upper one",
-            );
-        }
     }
 }

@@ -5,6 +5,7 @@
 
 mod apart;
 mod credal;
+mod entry;
 mod evidence;
 mod files;
 mod hidden;
@@ -20,7 +21,8 @@ pub use self::credal::Credal;
 pub use self::files::{Files, Loaded};
 pub use self::recount::Recount;
 pub use self::sources::{Handover, Sources};
-use crate::{AnswerSets, Error, External, Formula, Program, Result, Weights};
+use crate::ask::needs_program;
+use crate::{AnswerSets, Error, External, Formula, Options, Program, Result, Weights};
 
 /// What questions are about: a ground program, a formula or compiled answer sets, with all that the input says beside
 /// them. That is its names, its weights, its factor and its projection.
@@ -43,7 +45,11 @@ pub struct Subject {
     origin: Option<Origin>,
     /// What a probabilistic program says beside its rules.
     worlds: Option<Arc<worlds::Worlds>>,
-    /// These take the place of those of the input, but for the probabilities of a program, which are among them.
+    /// Those of a probabilistic program, compiled or not.
+    probabilities: Option<Arc<Weights>>,
+    /// The weights that a formula or a compiled file has.
+    stated_weights: Option<Arc<Weights>>,
+    /// These take the place of the stated ones, and multiply with the probabilities.
     given_weights: Option<Arc<Weights>>,
     /// What it was read from, unless the contents have been changed since.
     text: Option<Arc<Vec<u8>>>,
@@ -58,7 +64,6 @@ enum Contents {
 #[derive(Clone, Debug)]
 struct Origin {
     formula: Arc<Formula>,
-    weights: Option<Arc<Weights>>,
     shows_names: bool,
 }
 
@@ -77,7 +82,8 @@ impl From<Formula> for Subject {
 
 impl From<AnswerSets> for Subject {
     fn from(all: AnswerSets) -> Self {
-        Subject::of_contents(Contents::Compiled(all))
+        let (probabilities, stated_weights) = (all.probabilities.clone(), all.weights.clone());
+        Subject { probabilities, stated_weights, ..Subject::of_contents(Contents::Compiled(all)) }
     }
 }
 
@@ -86,19 +92,29 @@ impl Subject {
     fn of_ground(mut program: Program) -> Result<Subject> {
         hidden::undisguise(&mut program);
         let worlds = worlds::read(&mut program)?.map(Arc::new);
-        let given_weights = worlds.as_ref().map(|worlds| Arc::clone(&worlds.weights));
-        Ok(Subject { worlds, given_weights, ..program.into() })
+        let probabilities = worlds.as_ref().map(|worlds| Arc::clone(&worlds.weights));
+        let probabilities = probabilities.filter(|weights| weights.names().next().is_some());
+        Ok(Subject { worlds, probabilities, ..program.into() })
     }
 
     fn of_contents(contents: Contents) -> Self {
-        Subject { contents, origin: None, worlds: None, given_weights: None, text: None }
+        Subject {
+            contents,
+            origin: None,
+            worlds: None,
+            probabilities: None,
+            stated_weights: None,
+            given_weights: None,
+            text: None,
+        }
     }
 
     fn of_formula(formula: Arc<Formula>, shows_names: bool, given_weights: Option<Arc<Weights>>) -> Self {
         let contents = Contents::Program(Arc::new(formula.to_whole_program(shows_names)));
-        let weights = formula.is_weighted().then(|| Arc::new(formula.weights()));
+        let stated_weights = formula.is_weighted().then(|| Arc::new(formula.weights()));
         Subject {
-            origin: Some(Origin { formula, weights, shows_names }),
+            origin: Some(Origin { formula, shows_names }),
+            stated_weights,
             given_weights,
             ..Subject::of_contents(contents)
         }
@@ -121,35 +137,28 @@ impl Subject {
         }
     }
 
-    /// The same, or an error that says `what` cannot do without it.
+    /// The compiled answer sets, unless this is a program or a formula.
+    pub fn answer_sets(&self) -> Option<&AnswerSets> {
+        match &self.contents {
+            Contents::Program(_) => None,
+            Contents::Compiled(all) => Some(all),
+        }
+    }
+
+    /// The ground program, or an error that says `what` cannot do without it.
     pub fn program_for(&self, what: &str) -> Result<&Program> {
         self.program().ok_or_else(|| needs_program(what))
     }
 
-    /// The weights that its questions use, if it has any.
-    pub fn weights(&self) -> Option<&Weights> {
-        self.shared_weights().map(|weights| &**weights)
-    }
-
-    fn shared_weights(&self) -> Option<&Arc<Weights>> {
-        let own = match &self.contents {
-            Contents::Program(_) => self.formula_weights(),
-            Contents::Compiled(all) => all.weights.as_ref(),
-        };
-        self.given_weights.as_ref().or(own)
-    }
-
-    fn formula_weights(&self) -> Option<&Arc<Weights>> {
-        self.origin.as_ref()?.weights.as_ref()
+    /// Whether a question with these `options` has anything to weigh by: it is a probabilistic program, or has weights.
+    pub fn is_weighted(&self, options: &Options) -> bool {
+        let has_own = self.worlds.is_some() || self.probabilities.is_some() || self.stated_weights.is_some();
+        self.given_weights.is_some() || has_own && !options.ignore_weights
     }
 
     /// The same with these weights in place of its own. A probabilistic program keeps its probabilities beside them.
     #[must_use]
     pub fn with_weights(&self, weights: Weights) -> Subject {
-        let weights = match &self.worlds {
-            Some(worlds) => worlds.weights.times(weights),
-            None => weights,
-        };
         Subject { given_weights: Some(Arc::new(weights)), ..self.clone() }
     }
 
@@ -161,8 +170,11 @@ impl Subject {
     /// [`Error::Options`] for a text that stands for no atom, for compiled answer sets, and for a formula with a factor.
     pub fn projected_on(&self, atoms: &[impl AsRef<[u8]>]) -> Result<Subject> {
         if let Some(Origin { formula, shows_names, .. }) = &self.origin {
-            let formula = Arc::new(formula.projected_on(atoms)?);
-            return Ok(Subject::of_formula(formula, *shows_names, self.given_weights.clone()));
+            let projected = Arc::new(formula.projected_on(atoms)?);
+            let subject = Subject::of_formula(projected, *shows_names, self.given_weights.clone());
+            // As in a program, a weight that the projection leaves out is summed out or refused, and never dropped.
+            let stated_weights = formula.is_weighted().then(|| Arc::new(formula.weights_of(|_| true)));
+            return Ok(Subject { stated_weights, ..subject });
         }
         let patterns: Vec<&[u8]> = atoms.iter().map(AsRef::as_ref).collect();
         Ok(self.with_program(self.program_for("a projection")?.projected_on(&patterns)?))
@@ -187,12 +199,7 @@ impl Subject {
         let Some(origin) = self.origin.as_ref().filter(|origin| origin.formula.has_names()) else {
             return Err(Error::Options("showing names takes a CNF with lines such as `c 2 Timer`".into()));
         };
-        Ok(Subject::of_formula(Arc::clone(&origin.formula), true, self.given_weights.clone()))
+        let showing = Subject::of_formula(Arc::clone(&origin.formula), true, self.given_weights.clone());
+        Ok(Subject { stated_weights: self.stated_weights.clone(), ..showing })
     }
-}
-
-fn needs_program(what: &str) -> Error {
-    Error::Options(format!(
-        "{what} needs the program; a compiled file has only the answer sets that were compiled"
-    ))
 }

@@ -5,6 +5,7 @@
 use aspcount_recount::Limits;
 
 use super::Subject;
+use crate::ask::{Feature, QuestionKind};
 use crate::base::budget::Budget;
 use crate::{Count, Error, Options, Result};
 
@@ -48,7 +49,10 @@ impl Subject {
     ///
     /// [`Error::Internal`] if it finds another number or cost, and [`Error::Cancelled`].
     pub fn recount(&self, count: &Count, options: &Options) -> Result<Recount> {
-        if let Some(what) = self.uncovered(options) {
+        let uncovered =
+            QuestionKind::Recount.first_amiss(&self.features(options), options).map(Feature::noun);
+        // The text of a probabilistic program lacks the constraints that its helper atoms stand for.
+        if let Some(what) = self.worlds.as_ref().map(|_| "probabilistic programs").or(uncovered) {
             return Ok(Recount::NotChecked(format!("the recount does not cover {what}")));
         }
         let Some(text) = self.text() else {
@@ -70,21 +74,5 @@ impl Subject {
             Err(_) if matches!(budget.check(), Err(Error::Cancelled)) => Err(Error::Cancelled),
             Err(reason) => Ok(Recount::NotChecked(reason.to_string())),
         }
-    }
-
-    /// What makes the count another one than that of the optimal answer sets of the text.
-    fn uncovered(&self, options: &Options) -> Option<&'static str> {
-        let Some(program) = self.program() else { return Some("compiled files") };
-        let features = [
-            ("formulas", self.origin.is_some()),
-            ("probabilistic programs", self.worlds.is_some()),
-            ("minimal or maximal sets", options.subset.is_some()),
-            ("projection", options.project || program.is_always_projected),
-            ("assumptions", !options.assumptions.is_empty() || !options.assumed_literals.is_empty()),
-            ("requirements", !options.requirements.is_empty()),
-            ("ignoring the costs", options.ignore_costs),
-            ("a bound on the cost", options.max_cost.is_some()),
-        ];
-        features.into_iter().find(|&(_, is_given)| is_given).map(|(what, _)| what)
     }
 }

@@ -1,12 +1,10 @@
 //! The questions under weights. Without any, each answer set weighs 1.
 
-use std::sync::LazyLock;
-
 use num_traits::{One, Zero};
 
 use super::Subject;
 use super::apart::Sharing;
-use crate::ask::Balance;
+use crate::ask::{Balance, QuestionKind};
 use crate::{
     Accuracy, AnswerSets, Float, Fraction, Interval, IntoSamples, Likeliest, Marginals, Options,
     Probabilities, Result, Selection, Weights,
@@ -61,21 +59,19 @@ impl Subject {
         divide: fn(&N, &N) -> N,
         options: &Options,
     ) -> Result<Probabilities<N>> {
-        let weights = self.weights_or_none();
-        let (subject, selection) = &self.asking(selection);
+        let (subject, options) = &self.enter(QuestionKind::Weigh, options)?;
+        let weights = &subject.weights().unwrap_or_default();
+        let (subject, selection) = &subject.asking(selection);
         let Some(program) = subject.program() else {
             let Marginals { total, atoms } =
-                weigh(&self.ready_to_weigh(selection.clone(), options)?, weights)?;
+                weigh(&subject.compile_weighted(selection.clone(), options)?, weights)?;
             let shares = atoms.into_iter().filter(|_| !total.is_zero());
             let atoms = shares.map(|(name, share)| (name, divide(&share, &total))).collect();
             return Ok(Probabilities { total, atoms });
         };
-        self.note_on_weights(options);
-        self.note_meaning(options);
         let sharing = Sharing {
             ask: &|selection, options| {
                 let balance = Balance::new(program, &selection, weights, options)?;
-                note_exclusive(balance.exclusive_events(weights)?, options);
                 let found =
                     solve(&balance)?.map_or((N::zero(), Vec::new()), |found| (found.total, found.atoms));
                 Ok((found, balance.engines()))
@@ -84,92 +80,63 @@ impl Subject {
         };
         let (total, atoms) = sharing.answer(subject, selection.clone(), options)?;
         if total.is_zero() {
-            self.check_evidence(options)?;
+            subject.check_evidence(options)?;
         }
         Ok(Probabilities { total, atoms })
     }
 
     /// As [`AnswerSets::into_weighted_samples`], with the seed of `options`. The time limit holds for all draws together.
     pub fn samples(&self, options: &Options) -> Result<IntoSamples> {
-        let all = self.ready_to_weigh(Selection::shown().repeatable(), options)?;
-        if !self.evidence().is_empty() && all.weighted_count(self.weights_or_none())?.is_zero() {
-            self.check_evidence(options)?;
+        let (subject, options) = &self.enter(QuestionKind::Sample, options)?;
+        let weights = &subject.weights().unwrap_or_default();
+        let all = subject.compile_weighted(Selection::shown().repeatable(), options)?;
+        if !subject.evidence().is_empty() && all.weighted_count(weights)?.is_zero() {
+            subject.check_evidence(options)?;
         }
-        all.into_weighted_samples(self.weights_or_none(), options.seed)
+        all.into_weighted_samples(weights, options.seed)
     }
 
     /// As [`AnswerSets::likeliest`]. Under a projection that leaves out some atom with a weight, it gives the likeliest values
     /// of the projected atoms, each of which weighs the sum of its answer sets.
     pub fn likeliest(&self, options: &Options) -> Result<Option<Likeliest>> {
-        let weights = self.weights_or_none();
-        let found = match self.program() {
+        let (subject, options) = &self.enter(QuestionKind::Likeliest, options)?;
+        let weights = &subject.weights().unwrap_or_default();
+        let found = match subject.program() {
             Some(program) if program.hides_weights(weights, options)? => {
-                self.note_on_weights(options);
-                self.note_meaning(options);
                 program.likeliest_values(weights, options)?
             }
-            _ => self.ready_to_weigh(Selection::shown(), options)?.likeliest(weights)?,
+            _ => subject.compile_weighted(Selection::shown(), options)?.likeliest(weights)?,
         };
         if found.as_ref().is_none_or(|found| found.weight.is_zero()) {
-            self.check_evidence(options)?;
+            subject.check_evidence(options)?;
         }
         Ok(found)
     }
 
     /// As [`Program::estimate`](crate::Program::estimate).
     pub fn estimate(&self, accuracy: Accuracy, options: &Options) -> Result<Interval> {
-        self.note_on_weights(options);
-        let interval = self.program_for("`estimate`")?.estimate(accuracy, self.weights(), options)?;
+        let (subject, options) = &self.enter(QuestionKind::Estimate, options)?;
+        subject.estimate_total(accuracy, options)
+    }
+
+    pub(super) fn estimate_total(&self, accuracy: Accuracy, options: &Options) -> Result<Interval> {
+        let interval =
+            self.program_for("`estimate`")?.estimate(accuracy, self.weights().as_deref(), options)?;
         if interval.bounds.upper.is_some_and(|upper| upper.is_zero()) {
             self.check_evidence(options)?;
         }
         Ok(interval)
     }
 
-    pub(super) fn weights_or_none(&self) -> &Weights {
-        static NONE: LazyLock<Weights> = LazyLock::new(Weights::default);
-        self.weights().unwrap_or(&NONE)
-    }
-
+    /// Compiles what `selection` has and all that has a weight. The result has the weights.
     pub(super) fn compile_weighted(&self, selection: Selection, options: &Options) -> Result<AnswerSets> {
-        self.note_on_weights(options);
         let selection = match (self.weights(), self.program()) {
-            (Some(weights), Some(_)) => selection.with_weights(weights),
+            (Some(weights), Some(_)) => selection.with_weights(&weights),
             _ => selection,
         };
         let mut all = self.compile_within_limits(&selection, options)?;
-        all.weights = self.shared_weights().cloned();
+        (all.probabilities, all.weights) = (self.probabilities.clone(), self.other_weights().cloned());
+        all.are_worlds_checked |= options.normalize;
         Ok(all)
-    }
-
-    fn ready_to_weigh(&self, selection: Selection, options: &Options) -> Result<AnswerSets> {
-        self.note_meaning(options);
-        let all = self.compile_weighted(selection, options)?;
-        note_exclusive(all.exclusive_pair(self.weights_or_none())?, options);
-        Ok(all)
-    }
-
-    fn note_on_weights(&self, options: &Options) {
-        if self.given_weights.is_some() && self.formula_weights().is_some() {
-            options.monitor.note("the formula's weights are not used here, since others are given");
-        }
-        if let Some(name) = self.program().and_then(|program| program.unchosen_event(self.weights_or_none()))
-        {
-            let name = String::from_utf8_lossy(name);
-            options.monitor.note(format!(
-                "`{name}` is no free choice, so its probability does not come out as it is given; \
-                 give that to an atom that only a choice rule has in its head"
-            ));
-        }
-    }
-}
-
-fn note_exclusive(pair: Option<[Vec<u8>; 2]>, options: &Options) {
-    if let Some(pair) = pair {
-        let [first, second] = pair.each_ref().map(|name| String::from_utf8_lossy(name));
-        options.monitor.note(format!(
-            "`{first}` and `{second}` exclude each other, but `::` weighs each as if it were independent; \
-             for alternatives, write `P::{first}; Q::{second}.`"
-        ));
     }
 }

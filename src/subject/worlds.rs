@@ -6,13 +6,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sources::in_file;
+use crate::ask::Alternatives;
 use crate::probabilistic::helpers::{self, arguments, restored, unquoted};
 use crate::probabilistic::{check_probabilities, evaluate};
 use crate::simplify::reduce;
-use crate::{Assumption, Atom, Body, Error, Fraction, Head, Literal, Program, Result, Weights};
+use crate::{Assumption, Body, Error, Fraction, Head, Literal, Program, Result, Rule, Weights};
 
 #[derive(Debug)]
 pub(super) struct Worlds {
@@ -22,8 +24,6 @@ pub(super) struct Worlds {
     pub(super) queries: Option<Vec<Vec<u8>>>,
     /// The program has a constraint for each.
     pub(super) evidence: Vec<Evidence>,
-    /// Whether the form of the rules shows that each world has exactly one answer set.
-    pub(super) are_definite: bool,
 }
 
 #[derive(Debug)]
@@ -77,11 +77,6 @@ pub(super) fn read(program: &mut Program) -> Result<Option<Worlds>> {
     }
     let reader = Reader::take_from(program)?;
     reader.check_grounding(program)?;
-    let choices: FxHashSet<Atom> =
-        reader.all(helpers::CHOICE).flat_map(|own| &own.condition).map(|own| own.atom()).collect();
-    let are_definite = program.guessed_atoms().iter().all(|atom| choices.contains(atom))
-        && program.rules().all(|rule| !rule.head.atoms().is_empty() || rule.head.is_choice())
-        && program.levels().next().is_none();
     let weights = Arc::new(reader.weights(program)?);
 
     let (queries, given) = (reader.literals(helpers::QUERY)?, reader.literals(helpers::EVIDENCE)?);
@@ -99,7 +94,7 @@ pub(super) fn read(program: &mut Program) -> Result<Option<Worlds>> {
         program.add_rule(Head::Disjunction(&[]), Body::All(&[!literal]));
     }
     let asks = reader.all(helpers::ASKS).next().is_some();
-    Ok(Some(Worlds { weights, queries: asks.then(|| names.into_iter().collect()), evidence, are_definite }))
+    Ok(Some(Worlds { weights, queries: asks.then(|| names.into_iter().collect()), evidence }))
 }
 
 impl Reader {
@@ -189,7 +184,8 @@ impl Reader {
         Ok(found.into_iter().map(|(_, literal, place)| (literal, place)).collect())
     }
 
-    /// Gives each choice a hidden name such as `0.3::a`, and adds that those of one ground clause exclude each other.
+    /// Gives each choice a hidden name, and adds that those of one ground clause exclude each other. The name is `0.3::a` if the
+    /// choice is all that derives `a`, and else has a number, as in `0.3::a#1`.
     fn weights(&self, program: &mut Program) -> Result<Weights> {
         let mut instances: indexmap::IndexMap<[&[u8]; 2], BTreeMap<u64, _>> = indexmap::IndexMap::new();
         for helper in self.all(helpers::CHOICE) {
@@ -203,6 +199,7 @@ impl Reader {
         }
         let mut values: FxHashMap<&[u8], (Fraction, String)> = FxHashMap::default();
         let (mut weights, mut uses) = (Weights::default(), FxHashMap::<Vec<u8>, usize>::default());
+        let facts = probabilistic_facts(program);
         for ([clause, _], choices) in instances {
             let fault = |message: String| {
                 self.clause(Some(&clause)).map_or_else(|error| error, |(_, place)| place.malformed(message))
@@ -219,7 +216,7 @@ impl Reader {
                 let (probability, label) = &values[pieces];
                 let mut name = [label.as_bytes(), b"::", head].concat();
                 let times = *uses.entry(name.clone()).and_modify(|times| *times += 1).or_insert(1);
-                if times > 1 {
+                if !facts.contains(&literal) {
                     name.extend(format!("#{times}").bytes());
                 }
                 program.add_hidden_output(&name, &[literal]);
@@ -234,13 +231,31 @@ impl Reader {
                 continue;
             }
             program.add_rule(Head::Disjunction(&[]), Body::AtLeast(2, &literals));
-            if weights.add_exclusive(options)? {
-                program.add_rule(
-                    Head::Disjunction(&[]),
-                    Body::All(&literals.iter().map(|&(own, _)| !own).collect::<Vec<_>>()),
-                );
+            let Alternatives { options, rest } = Alternatives::new(options)?;
+            let others: Vec<Literal> = literals.iter().map(|&(chosen, _)| !chosen).collect();
+            if rest.is_zero() {
+                program.add_rule(Head::Disjunction(&[]), Body::All(&others));
+            } else {
+                let (name, none) =
+                    ([b"none of ", &options[0].0[..]].concat(), program.define(Body::All(&others)));
+                program.add_hidden_output(&name, &[none.positive()]);
+                weights.add(Assumption::new(name, true), rest);
+            }
+            for (name, probability) in options {
+                weights.add(Assumption::new(name, true), probability);
             }
         }
         Ok(weights)
     }
+}
+
+/// The literals that are the whole body of the only rule for some atom.
+fn probabilistic_facts(program: &Program) -> FxHashSet<Literal> {
+    let mut rule_counts = vec![0usize; program.atom_count()];
+    program.rules().flat_map(|rule| rule.head.atoms()).for_each(|atom| rule_counts[atom.index()] += 1);
+    let sole_body = |rule: Rule<'_>| match (rule.head, rule.body) {
+        (Head::Disjunction(&[head]), Body::All(&[only])) if rule_counts[head.index()] == 1 => Some(only),
+        _ => None,
+    };
+    program.rules().filter_map(sole_body).collect()
 }

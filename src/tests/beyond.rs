@@ -156,9 +156,6 @@ proptest! {
         }
         let drawn = all.clone().into_weighted_samples(&weights, 1)?.take(5).collect::<Result<Vec<_>, _>>()?;
         prop_assert!(drawn.iter().all(|names| !weighed[&set_of(names)].is_zero()) && drawn.is_empty() == total(0).is_zero());
-        if let Some(pair) = all.exclusive_pair(&weights)? {
-            prop_assert!(weighed.keys().all(|set| set & set_of(&pair) != set_of(&pair)));
-        }
 
         // Weights that come after the compilation are right, or refused if the alternatives rule an answer set out.
         match program.compile(&options)?.weighted_count(&weights) {

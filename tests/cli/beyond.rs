@@ -53,8 +53,10 @@ fn alternatives_come_out_as_they_are_written() {
         ("together", "0.6::sun; 0.3::fog; 0.1::rain."),
         ("much", "0.6::sun; 0.6::fog."),
     ]);
-    let apart = sandbox.run("weigh sky --weights apart --query sun");
-    assert!(apart.answer().contains("sun\t189/257") && apart.err.contains("exclude each other"), "{apart:?}");
+    sandbox.run("weigh sky --weights apart --query sun").fails(1, "no free choice");
+    assert!(
+        sandbox.run("weigh sky --weights apart --query sun --normalize").answer().contains("sun\t189/257")
+    );
     let together = sandbox.run("weigh sky --weights together --query sun");
     assert!(together.answer().ends_with("e0\nsun\t3/5\t0.6\n") && together.err.is_empty(), "{together:?}");
     assert_eq!(
@@ -91,7 +93,7 @@ fn a_formula_takes_every_question() {
     let weighted = "p cnf 2 1\nc p weight 1 0.25 0\n1 2 0\n";
     assert_eq!(pipe(weighted, "weigh --query 1").field("WEIGHTED COUNT"), "5/4");
     assert_eq!(pipe(weighted, "likeliest").field("WEIGHT"), "3/4");
-    assert!(pipe(weighted, "brave").err.contains("weights are not used"));
+    assert_eq!(pipe(weighted, "brave").answer(), "1\n2\n");
     assert_eq!(pipe("p cnf 1 0\nc MUST MULTIPLY BY 3 0\n", "count").count(), "6");
 }
 
@@ -132,7 +134,7 @@ fn a_compiled_file_that_is_not_whole_is_refused_with_the_reason() {
     assert_eq!(pipe(whole, "").count(), "3");
     pipe(&whole[..whole.len() - 1], "").fails(3, "cut off");
     pipe([&whole[..whole.len() - 1], b"?"].concat(), "").fails(3, "checksum");
-    pipe([b"aspcount compiled 3", &whole[19..]].concat(), "").fails(4, "version 3");
+    pipe([b"aspcount compiled 4", &whole[19..]].concat(), "").fails(4, "version 4");
     pipe([&whole[..19], b"\r", &whole[19..]].concat(), "").fails(3, "saved as text");
 }
 

@@ -12,6 +12,7 @@ mod limits;
 mod problems;
 mod questions;
 mod recount;
+mod refusals;
 mod sandbox;
 mod slices;
 mod subjects;

@@ -148,10 +148,23 @@ fn no_clause_is_lost_in_silence() {
 }
 
 #[test]
-fn the_other_commands_say_that_they_use_only_the_clauses() {
-    for line in ["c p show 1 0", "c p weight 1 0.5 0", "c MUST MULTIPLY BY 3"] {
-        assert_answer(&format!("{FORMULA}{line}"), "minimal", "2", "only the clauses");
-        assert_answer(&format!("{FORMULA}{line}"), "csp", "4", "only the clauses");
+fn the_other_commands_use_what_a_formula_says_or_refuse_it() {
+    for (line, cause) in [
+        ("c p show 1 0", "a projection"),
+        ("c p weight 1 0.5 0", "--ignore-weights"),
+        ("c MUST MULTIPLY BY 3", "factor"),
+    ] {
+        for command in
+            ["minimal", "minimal --list", "abduce --hypotheses 1 --manifestations 3", "csp --approx"]
+        {
+            pipe(format!("{FORMULA}{line}"), command).fails(1, cause);
+        }
+    }
+    assert_answer(&format!("{FORMULA}c p show 1 0"), "csp", "2", "");
+    let weighted = format!("{FORMULA}c p weight 1 0.5 0");
+    pipe(&weighted, "csp").fails(1, "--ignore-weights");
+    for (command, count) in [("csp", "4"), ("minimal", "2"), ("sat", "int 4")] {
+        assert_answer(&weighted, &format!("{command} --ignore-weights"), count, "");
     }
 }
 

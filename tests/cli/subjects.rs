@@ -65,21 +65,25 @@ fn a_compiled_file_keeps_the_factor_and_the_weights() {
     let sandbox = Sandbox::with(&[("f", &factor), ("p", CHOICES), ("w", "0.25::a. 0.5::c.")]);
     assert_eq!(sandbox.run("compile f --output fc").answer(), "");
     assert_eq!(sandbox.run("fc --assume Timer").count(), "16");
-    assert!(sandbox.run("enumerate fc").err.contains("factor is not used"));
-    assert!(sandbox.run("compile fc --nnf n").err.contains("compiled without the hidden atoms"));
-    assert!(sandbox.run("compile f --nnf n").err.contains("multiply its count by 8"));
+    for question in ["enumerate fc", "compile fc --nnf n", "compile f --nnf n"] {
+        sandbox.run(question).fails(1, "factor");
+    }
     assert_eq!(sandbox.run("compile p --weights w --output pc").answer(), "");
     assert_eq!(sandbox.run("weigh pc").answer(), sandbox.run("weigh p --weights w").answer());
 }
 
 #[test]
-fn a_probability_of_what_is_no_free_choice_gets_a_note() {
+fn a_probability_of_what_is_no_free_choice_is_refused() {
     let sandbox = Sandbox::with(&[("p", EXTERNALS)]);
-    for (weights, has_note) in
+    for (weights, is_refused) in
         [("0.3::p(1).", false), ("0.3 q", false), ("0.3::q.", true), ("0.3::e(1).", true)]
     {
         let run = sandbox.pipe(weights, "weigh p --weights -");
-        assert_eq!((run.code, run.err.contains("no free choice")), (Some(0), has_note), "{run:?}");
+        assert_eq!(
+            (run.code, run.err.contains("no free choice")),
+            (Some(is_refused.into()), is_refused),
+            "{run:?}"
+        );
     }
 }
 
@@ -94,6 +98,18 @@ fn no_file_is_left_if_one_of_several_cannot_be_written() {
 fn version_2_of_compiled_files_keeps_opening() {
     // `1 2 0` over three variables, with the factor 3 and the weights `0.25::1. 0.5::2; 0.25::3.`
     let file = include_bytes!("../data/version-2.compiled");
-    assert_eq!(pipe(file, "").count(), "12");
+    assert_eq!(pipe(file, "--ignore-weights").count(), "12");
     assert_eq!(pipe(file, "weigh").field("WEIGHTED COUNT"), "15/8");
+}
+
+#[test]
+fn a_probabilistic_program_of_version_2_keeps_its_probabilities() {
+    // `0.2::red; 0.3::blue. 0.5::fast. query(red).`, and the same with `{ loud } :- fast.`
+    let sandbox = Sandbox::with(&[("w", "3 red")]);
+    sandbox.write("one", include_bytes!("../data/version-2-worlds.compiled"));
+    sandbox.write("several", include_bytes!("../data/version-2-ambiguous.compiled"));
+    assert!(sandbox.run("weigh one").answer().ends_with("red\t1/5\t0.2\n"));
+    assert!(sandbox.run("weigh one --weights w").answer().contains("red\t3/7\t"));
+    sandbox.run("weigh several").fails(1, "--normalize");
+    assert_eq!(sandbox.run("weigh several --normalize").field("WEIGHTED COUNT"), "3/2");
 }

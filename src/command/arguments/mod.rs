@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-pub use self::problems::{AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics};
+pub use self::problems::{AbduceArguments, Listing, OperatorName, ProblemCommand, Roles, Semantics};
 pub use self::questions::QuestionCommand;
 pub use self::values::Slice;
 use self::values::{Cost, ExternalValue, parse_cost, parse_external, parse_seconds, parse_size, parse_slice};
@@ -150,6 +150,26 @@ pub struct ProgramArguments {
     /// What to do with minimize statements [default: optN]
     #[arg(long, value_enum, value_name = "MODE", hide_short_help = true)]
     pub opt_mode: Option<OptMode>,
+    /// Let each answer set weigh the probability of its world, and give shares of all that weight
+    ///
+    /// Without it, a question is refused where probabilities would not come out as they are written: if a world has several
+    /// answer sets, if costs choose among worlds, or if `::` is on no free choice. With --credal, worlds without an answer
+    /// set are left out.
+    #[arg(long, hide_short_help = true)]
+    pub normalize: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+/// How to take what a file says.
+#[derive(Args)]
+pub struct Reading {
+    /// Take the weighted and the probabilistic atoms of the input as free choices
+    #[arg(long, hide_short_help = true)]
+    pub ignore_weights: bool,
+    /// Take a file with fewer clauses or edges than its header says for whole, not for cut off
+    #[arg(long, hide_short_help = true)]
+    pub trust_file: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

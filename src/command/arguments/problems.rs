@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum};
 
-use super::{Common, Projection};
+use super::{Common, Projection, Reading};
 
 #[derive(Args)]
 pub struct Problem {
@@ -15,13 +15,6 @@ pub struct Problem {
     pub reading: Reading,
     #[command(flatten)]
     pub common: Common,
-}
-
-#[derive(Args)]
-pub struct Reading {
-    /// Take a file with fewer clauses or edges than its header says for whole, not for cut off
-    #[arg(long)]
-    pub trust_file: bool,
 }
 
 #[derive(Args)]

@@ -108,7 +108,7 @@ pub enum QuestionCommand {
         #[arg(long)]
         float: bool,
         /// Give a lower and an upper probability, for programs in which a world can have several answer sets
-        #[arg(long, conflicts_with = "float")]
+        #[arg(long)]
         credal: bool,
         #[command(flatten)]
         arguments: QuestionArguments,

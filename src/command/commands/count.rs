@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use aspcount::{Count, Error, Program, Recount, SliceCount, Subject};
+use aspcount::{Count, Error, Recount, SliceCount, Subject};
 use serde_json::Value;
 
 use crate::command::arguments::{CountArguments, Slice};
@@ -42,10 +42,7 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
     if let Some(slice @ Slice { index, of }) = arguments.slice {
         let path =
             arguments.output.clone().unwrap_or_else(|| PathBuf::from(format!("slice-{index}-of-{of}.json")));
-        if subject.weights().is_some() {
-            note("the formula's weights are not used here; slices count its models");
-        }
-        return count_slice(program, slice, &path, session);
+        return count_slice(&subject, slice, &path, session);
     }
 
     if let Some(path) = &arguments.write_graph {
@@ -128,11 +125,11 @@ fn result_text(subject: &Subject, count: &Count, recounts: bool, session: &Sessi
 }
 
 /// A slice prints no count, for its own is not complete.
-fn count_slice(program: &Program, Slice { index, of }: Slice, path: &Path, session: &Session) -> Outcome {
+fn count_slice(subject: &Subject, Slice { index, of }: Slice, path: &Path, session: &Session) -> Outcome {
     if !path.is_file() {
         new_files::check_new(path)?;
     }
-    let slicing = program.slicing(of, &session.options)?;
+    let slicing = subject.slicing(of, &session.options)?;
     if path.is_file() {
         let is_done = match files::read(path, SliceCount::read) {
             Ok(known) => slicing.has_result(index, &known)?,

@@ -73,7 +73,7 @@ fn as_json(interval: &Interval) -> String {
         "upper_bound": upper,
         "confidence": confidence(interval),
         "exact": interval.exact.as_ref().map(ToString::to_string),
-        "cost_lower_bound": cost_json(&interval.least_cost),
+        "cost_lower_bound": interval.is_optimal.then(|| cost_json(&interval.least_cost)),
         "cost_upper_bound": interval.best_cost.as_deref().map(cost_json),
     });
     format!("{object}\n")

@@ -11,8 +11,12 @@ use crate::command::failure::Outcome;
 use crate::command::output::{Out, cost_json, cost_text, note_if_none, text};
 use crate::command::session::Session;
 
-/// Lines of the form `LABEL: yes`, or an object with a Boolean for each label.
-pub fn print_verdicts(session: &Session, verdicts: &[(&str, bool)]) -> Outcome {
+pub fn print_verdict(session: &Session, label: &str, holds: bool) -> Outcome {
+    print_verdicts(session, &[(label, Some(holds))])
+}
+
+/// Lines of the form `LABEL: yes`, or an object with a Boolean for each label. What is not known has no line, or is null.
+pub fn print_verdicts(session: &Session, verdicts: &[(&str, Option<bool>)]) -> Outcome {
     session.answer(|out| {
         if session.json {
             let fields =
@@ -20,7 +24,9 @@ pub fn print_verdicts(session: &Session, verdicts: &[(&str, bool)]) -> Outcome {
             return Ok(writeln!(out, "{}", Value::Object(fields.collect()))?);
         }
         for &(label, holds) in verdicts {
-            writeln!(out, "{label}: {}", if holds { "yes" } else { "no" })?;
+            if let Some(holds) = holds {
+                writeln!(out, "{label}: {}", if holds { "yes" } else { "no" })?;
+            }
         }
         Ok(())
     })

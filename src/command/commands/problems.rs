@@ -10,7 +10,7 @@ use aspcount::{
 use num_traits::{Signed, Zero};
 use serde_json::json;
 
-use super::lists::{list, print_as_found, print_names, print_verdicts};
+use super::lists::{list, print_as_found, print_names, print_verdict};
 use crate::command::arguments::{
     AbduceArguments, Listing, OperatorName, ProblemCommand, Reading, Roles, Semantics,
 };
@@ -39,18 +39,6 @@ impl Reading {
         Ok(formula)
     }
 
-    /// A formula for a command that looks at nothing but its clauses.
-    fn clauses(&self, path: &Path) -> Outcome<Formula> {
-        let formula = self.formula(path, &[])?;
-        if formula.is_weighted() || formula.is_projected() || formula.factor().is_some() {
-            print_notes(
-                path,
-                &["only the clauses are used; weights, a projection and a factor are for `sat`"],
-            );
-        }
-        Ok(formula)
-    }
-
     fn csp(&self, path: &Path, colours: Option<u32>) -> Outcome<Csp> {
         let read = if self.trust_file { Csp::read_trusting } else { Csp::read };
         let problem = files::read(path, |input| read(input, colours))?;
@@ -69,9 +57,10 @@ pub fn run(command: &ProblemCommand) -> Outcome {
         | Cwa { problem, .. }
         | Csp { problem, .. } => (&problem.file, &problem.reading, &problem.common),
     };
-    let session = Session::start(common, 0)?;
+    let mut session = Session::start(common, 0)?;
+    session.options.ignore_weights = reading.ignore_weights;
     let options = &session.options;
-    let formula = |path: &Path| reading.clauses(path);
+    let formula = |path: &Path| reading.formula(path, &[]);
     match command {
         Sat { projection, float, .. } => {
             sat(&reading.formula(file, &projection.patterns())?, *float, &session)
@@ -94,23 +83,19 @@ pub fn run(command: &ProblemCommand) -> Outcome {
                 Semantics::Ccwa => ClosedWorld::Ccwa,
                 Semantics::Ecwa => ClosedWorld::Ecwa,
             };
-            print_verdicts(
-                &session,
-                &[(
-                    "ENTAILED",
-                    formula(file)?.entails(&formula(query)?, semantics, &roles.partition(), options)?,
-                )],
-            )
+            let is_entailed =
+                formula(file)?.entails(&formula(query)?, semantics, &roles.partition(), options)?;
+            print_verdict(&session, "ENTAILED", is_entailed)
         }
         Revise { new, operator, brave, cautious, listing, .. } => {
             let operator = if let OperatorName::Satoh = operator { Operator::Satoh } else { Operator::Dalal };
             let revision = formula(file)?.revise(&formula(new)?, operator, options)?;
             match (brave, cautious) {
                 (Some(query), _) => {
-                    print_verdicts(&session, &[("POSSIBLE", revision.allows(&formula(query)?, options)?)])
+                    print_verdict(&session, "POSSIBLE", revision.allows(&formula(query)?, options)?)
                 }
                 (_, Some(query)) => {
-                    print_verdicts(&session, &[("ENTAILED", revision.entails(&formula(query)?, options)?)])
+                    print_verdict(&session, "ENTAILED", revision.entails(&formula(query)?, options)?)
                 }
                 _ => count_or_list(revision.models(), listing, &session),
             }
@@ -134,7 +119,7 @@ fn abduce(theory: &Formula, task: &AbduceArguments, session: &Session) -> Outcom
     problem.costs = if task.least { Some(vec![1; task.hypotheses.len()]) } else { task.weights.clone() };
     let solutions = theory.abduce(&problem)?;
     if task.solvable {
-        print_verdicts(session, &[("SOLVABLE", solutions.is_consistent(&session.options)?)])
+        print_verdict(session, "SOLVABLE", solutions.is_consistent(&session.options)?)
     } else if task.relevant || task.necessary {
         let found = solutions.compile(&session.options)?.consequences()?;
         print_names(session, found.map(|found| if task.relevant { found.brave } else { found.cautious }))
@@ -168,7 +153,7 @@ fn figure_of(formula: &Formula, is_float: bool, options: &Options) -> Outcome<Op
     Ok(if is_float {
         let count = formula.approximate_weighted_count(options)?;
         count.map(|rough| Figure { form: "double prec-sci", digits: rough.to_string(), rough })
-    } else if formula.is_weighted() {
+    } else if formula.is_weighted() && !options.ignore_weights {
         formula.weighted_count(options)?.map(|count| match exact_decimal(&count) {
             Some(digits) => Figure { form: "arb float", digits, rough: Float::from(&count) },
             None => Figure { form: "arb frac", digits: count.to_string(), rough: Float::from(&count) },
@@ -181,15 +166,13 @@ fn figure_of(formula: &Formula, is_float: bool, options: &Options) -> Outcome<Op
 
 fn sat(formula: &Formula, is_float: bool, session: &Session) -> Outcome {
     session.status.is_counting.store(true, std::sync::atomic::Ordering::Relaxed);
-    let kind = format!(
-        "{}{}mc",
-        if formula.is_projected() { "p" } else { "" },
-        if formula.is_weighted() { "w" } else { "" }
-    );
+    let is_weighted = formula.is_weighted() && !session.options.ignore_weights;
+    let kind =
+        format!("{}{}mc", if formula.is_projected() { "p" } else { "" }, if is_weighted { "w" } else { "" });
     let figure = figure_of(formula, is_float, &session.options)?;
     let satisfiable = figure.is_some();
     let Figure { form, digits, rough } = figure.unwrap_or_else(|| {
-        let (form, digits) = match (is_float, formula.is_weighted()) {
+        let (form, digits) = match (is_float, is_weighted) {
             (true, _) => ("double prec-sci", Float::zero().to_string()),
             (false, true) => ("arb float", "0.0".into()),
             (false, false) => ("arb int", "0".into()),

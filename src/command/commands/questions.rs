@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::path::Path;
 
-use aspcount::{Accuracy, Assumption, Explanation, Selection, Subject, Verdict, Weights};
+use aspcount::{Accuracy, Assumption, Explanation, Selection, Subject, Weights};
 use serde_json::{Value, json};
 
 use super::compile::Targets;
-use super::lists::{enumerate, enumerate_best, print_names, print_verdicts};
+use super::lists::{enumerate, enumerate_best, print_names, print_verdict, print_verdicts};
 use super::shares::{self, marginals};
 use super::{compile, costs, estimate, weighted};
 use crate::command::arguments::QuestionCommand::{self, *};
@@ -66,10 +66,15 @@ fn answer(
         Marginals(_) => marginals(subject, session),
         Brave(_) => print_names(session, subject.brave_consequences(options)?),
         Cautious(_) => print_names(session, subject.cautious_consequences(options)?),
-        Consistent(_) => print_verdicts(session, &[("CONSISTENT", subject.is_consistent(options)?)]),
+        Consistent(_) => print_verdict(session, "CONSISTENT", subject.is_consistent(options)?),
         Check { set, .. } => check(subject, set, session),
         Query { .. } => query(subject, lists, session),
-        Weigh { query, credal: true, .. } => weighted::weigh(subject, query, shares::weigh_credally, session),
+        Weigh { query, credal: true, float, .. } => {
+            let weigh = |subject: &_, selection: &_, session: &_| {
+                shares::weigh_credally(subject, selection, !float, session)
+            };
+            weighted::weigh(subject, query, weigh, session)
+        }
         Weigh { query, float: true, .. } => {
             weighted::weigh(subject, query, shares::weigh_approximately, session)
         }
@@ -95,10 +100,9 @@ fn check(subject: &Subject, set: &Path, session: &Session) -> Outcome {
     }
     let names: Vec<&[u8]> = listed.iter().map(Assumption::name).collect();
     let verdict = subject.check(&names, &session.options)?;
-    print_verdicts(
-        session,
-        &[("ANSWER SET", verdict != Verdict::NoAnswerSet), ("OPTIMAL", verdict == Verdict::Optimal)],
-    )
+    let mut verdicts = vec![("ANSWER SET", Some(verdict.is_answer_set())), ("OPTIMAL", verdict.is_optimal())];
+    verdicts.extend(verdict.is_within_bound().map(|is_within| ("WITHIN BOUND", Some(is_within))));
+    print_verdicts(session, &verdicts)
 }
 
 fn query(subject: &Subject, queries: &[Vec<Assumption>], session: &Session) -> Outcome {

@@ -84,14 +84,21 @@ pub fn weigh_approximately(subject: &Subject, selection: &Selection, session: &S
     print_probabilities(session, None, total, shares.collect())
 }
 
-pub fn weigh_credally(subject: &Subject, selection: &Selection, session: &Session) -> Outcome {
+/// The bounds are differences, which floats could lose. So they are worked out exactly even where they are not printed so.
+pub fn weigh_credally(
+    subject: &Subject,
+    selection: &Selection,
+    prints_exact: bool,
+    session: &Session,
+) -> Outcome {
     let all = subject.credal(selection, &session.options)?;
     session.answer(|out| {
         if session.json {
             let entry = |Credal { name, lower, upper, .. }: &Credal| {
                 json!({
                     "name": text(name), "lower": number(lower.into()), "upper": number(upper.into()),
-                    "exact_lower": lower.to_string(), "exact_upper": upper.to_string(),
+                    "exact_lower": prints_exact.then(|| lower.to_string()),
+                    "exact_upper": prints_exact.then(|| upper.to_string()),
                 })
             };
             return Ok(writeln!(out, "{}", json!({"atoms": all.iter().map(entry).collect::<Value>()}))?);

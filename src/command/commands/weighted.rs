@@ -11,22 +11,22 @@ use crate::command::failure::{Failure, Outcome};
 use crate::command::output::{note_if_none, text};
 use crate::command::session::Session;
 
-fn require_weights(subject: &Subject) -> Outcome {
-    match subject.weights() {
-        Some(_) => Ok(()),
-        None => Err(Failure::Usage(
-            "this needs --weights FILE, a probabilistic program, or a formula with weights".into(),
-        )),
+fn require_weights(subject: &Subject, session: &Session) -> Outcome {
+    if subject.is_weighted(&session.options) {
+        return Ok(());
     }
+    Err(Failure::Usage(
+        "this needs --weights FILE, a probabilistic program, or a formula with weights".into(),
+    ))
 }
 
 pub fn weigh(
     subject: &Subject,
     queries: &[OsString],
-    weigh: fn(&Subject, &Selection, &Session) -> Outcome,
+    weigh: impl FnOnce(&Subject, &Selection, &Session) -> Outcome,
     session: &Session,
 ) -> Outcome {
-    require_weights(subject)?;
+    require_weights(subject, session)?;
     let selection = if queries.is_empty() {
         Selection::shown()
     } else {
@@ -44,7 +44,7 @@ pub fn sample(subject: &Subject, number: usize, session: &Session) -> Outcome {
 }
 
 pub fn likeliest(subject: &Subject, session: &Session) -> Outcome {
-    require_weights(subject)?;
+    require_weights(subject, session)?;
     let found = subject.likeliest(&session.options)?;
     session.answer(|out| {
         let (weight, number, example) = match found {

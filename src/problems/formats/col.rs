@@ -53,7 +53,14 @@ pub(super) fn read_col(text: &[u8], colours: u32, shortfall: Shortfall) -> Resul
     let table = Arc::new(CostTable { tuples, costs: vec![1; colours as usize] });
     let differ = |ends: [u32; 2]| Function { scope: ends.to_vec(), table: Arc::clone(&table), default: 0 };
     let functions = edges.into_iter().map(differ).collect();
-    Ok(Csp { domains: vec![colours; vertices], functions, bound: 1, colouring: true, notes: notes.finish() })
+    Ok(Csp {
+        domains: vec![colours; vertices],
+        functions,
+        bound: 1,
+        colouring: true,
+        formula: None,
+        notes: notes.finish(),
+    })
 }
 
 /// Reads what follows an `e`, and returns the ends in ascending order, counted from 0.

@@ -26,7 +26,7 @@ pub(crate) fn read_csp(text: &[u8], colours: Option<u32>, shortfall: Shortfall) 
         let colours = colours.ok_or_else(|| Error::Options("a graph needs a number of colours".into()))?;
         read_col(text, colours, shortfall)?
     } else if format == b"cnf" {
-        Csp::of_formula(&read_cnf(text, shortfall)?)
+        Csp::of_formula(read_cnf(text, shortfall)?)
     } else if format.first().is_some_and(u8::is_ascii_alphabetic) {
         return Err(header.expected("`edge` or `cnf` after the `p` of the header"));
     } else if is_uai(first) {

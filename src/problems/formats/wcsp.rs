@@ -39,7 +39,7 @@ pub(super) fn read_wcsp(mut scanner: Scanner<'_>, text: &[u8]) -> Result<Csp> {
             scanner.expected(format_args!("the end of the file after {function_count} cost functions"))
         );
     }
-    Ok(Csp { domains, functions, bound, colouring: false, notes: Vec::new() })
+    Ok(Csp { domains, functions, bound, colouring: false, formula: None, notes: Vec::new() })
 }
 
 /// A negative number of tuples refers to a shared function: one of those that were given a negative arity.

@@ -119,7 +119,9 @@ impl<'a> Directives<'a> {
             // Some of SATLIB's files keep an earlier header as a comment.
             b"cnf" | b"" => {}
             _ if fraction(line.peek_word()).is_some() => return Err(line.fault(MISSPELT)),
-            _ => notes.at(&line, "this `c p` line is neither `show` nor `weight`, and is taken for a comment"),
+            _ => {
+                notes.at(&line, "this `c p` line is neither `show` nor `weight`, and is taken for a comment")
+            }
         }
         Ok(())
     }

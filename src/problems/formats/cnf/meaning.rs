@@ -74,7 +74,9 @@ impl Directives<'_> {
         }
         if let Some(Stated { value: listed, at }) = &self.weight_list {
             if has_weight_lines || !self.weights.is_empty() {
-                return Err(at.fault("expected either `c weights` or a line for each weight, but the file has both"));
+                return Err(
+                    at.fault("expected either `c weights` or a line for each weight, but the file has both")
+                );
             } else if listed.len() != 2 * variables {
                 return Err(at.fault(format!(
                     "expected two numbers for each of the {variables} variables after `c weights`, found {}",
@@ -179,7 +181,9 @@ impl Directives<'_> {
         let hides = |listed: &Option<BTreeSet<u32>>| listed.as_ref().is_some_and(|set| set.len() < variables);
         if stated.projected && self.shown.is_none() && self.independent.is_none() {
             // Some counters then project on all variables, and others on none.
-            return Err(at.fault("expected a line `c p show VARIABLES 0`, since this type asks for a projection"));
+            return Err(
+                at.fault("expected a line `c p show VARIABLES 0`, since this type asks for a projection")
+            );
         } else if stated.projected {
             return Ok(());
         } else if self.is_preprocessed() && (hides(&self.shown) || hides(&self.independent)) {

@@ -55,6 +55,7 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
         match scanner.peek() {
             None => break,
             Some(b'%') if clause.is_empty() => {
+                scanner.skip_space();
                 closing_line.get_or_insert_with(|| scanner.line());
                 scanner.take_line();
                 scanner.accept("0");
@@ -106,7 +107,9 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
                 "expected a line `c p show VARIABLES 0`, since the header says that {stated} are projected"
             )));
         }
-        notes.add(format!("the header says that {stated} variables are projected; those that are listed count"));
+        notes.add(format!(
+            "the header says that {stated} variables are projected; those that are listed count"
+        ));
     }
     Ok(Formula { notes: notes.finish(), ..formula })
 }

@@ -1,0 +1,70 @@
+//! Why a question is refused, and the ways on. Each front end words those in its own terms.
+
+/// What an [`Error::Refused`](crate::Error::Refused) has to say.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Refusal {
+    /// What the question cannot use.
+    pub cause: String,
+    /// What the caller can do in its place.
+    pub remedies: Vec<Remedy>,
+}
+
+/// One way on after a [`Refusal`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(clippy::exhaustive_enums, reason = "a front end must word each")]
+pub enum Remedy {
+    /// Ask for the weighted count and the probabilities.
+    Weigh,
+    /// Ask for lower and upper probabilities.
+    Credal,
+    /// Set [`Options::normalize`](crate::Options::normalize).
+    Normalize,
+    /// Set [`Options::ignore_weights`](crate::Options::ignore_weights).
+    IgnoreWeights,
+    /// Set [`Options::ignore_costs`](crate::Options::ignore_costs).
+    IgnoreCosts,
+    /// Give an assumption in place of a requirement.
+    Assume,
+    /// Advice that is the same in every front end.
+    Advice(&'static str),
+}
+
+impl Refusal {
+    /// The cause and the remedies as one message, given how to `spell` the question or the option that a remedy names.
+    pub fn worded(&self, spell: fn(Remedy) -> &'static str) -> String {
+        let advice = |&remedy: &Remedy| match remedy {
+            Remedy::Weigh => format!("ask {} for probabilities", spell(remedy)),
+            Remedy::Credal => format!("use {} for a lower and an upper probability", spell(remedy)),
+            Remedy::Normalize => {
+                format!("use {} for shares of the weight that the answer sets have", spell(remedy))
+            }
+            Remedy::IgnoreWeights => {
+                format!("use {} to take the weighted atoms as free choices", spell(remedy))
+            }
+            Remedy::IgnoreCosts => format!("use {} to take all answer sets", spell(remedy)),
+            Remedy::Assume => format!("use {} to pick among them", spell(remedy)),
+            Remedy::Advice(text) => text.into(),
+        };
+        let remedies: Vec<String> = self.remedies.iter().map(advice).collect();
+        if remedies.is_empty() {
+            self.cause.clone()
+        } else {
+            format!("{}; {}", self.cause, remedies.join(", or "))
+        }
+    }
+}
+
+impl Remedy {
+    pub(super) fn in_rust(self) -> &'static str {
+        match self {
+            Remedy::Weigh => "`weigh`",
+            Remedy::Credal => "`credal`",
+            Remedy::Normalize => "`Options::normalize`",
+            Remedy::IgnoreWeights => "`Options::ignore_weights`",
+            Remedy::IgnoreCosts => "`Options::ignore_costs`",
+            Remedy::Assume => "`Options::assumptions`",
+            Remedy::Advice(text) => text,
+        }
+    }
+}
