@@ -3,6 +3,7 @@
 //! `ASPCOUNT_CASES` sets the number of cases of each property, and `ASPCOUNT_SEED` another seed. A failure is
 //! shrunk and printed; it belongs in `regressions.rs` then.
 
+mod admission;
 mod beyond;
 mod counting;
 mod estimates;
