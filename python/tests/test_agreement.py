@@ -6,19 +6,18 @@ import json
 import lzma
 import os
 import subprocess
-import sys
 import warnings
 from dataclasses import dataclass, field
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
+from installed import INSTALLED_COMMAND
 
 import aspcount
 
 # `ASPCOUNT_COMMAND` names a binary. The package's own command starts Python twice a run, so it gets only plain files.
 BINARY = os.environ.get("ASPCOUNT_COMMAND")
-COMMAND = BINARY or str(Path(sys.executable).with_name("aspcount"))
+COMMAND = BINARY or INSTALLED_COMMAND
 
 
 @dataclass

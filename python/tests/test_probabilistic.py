@@ -4,16 +4,15 @@ import json
 import os
 import pickle
 import subprocess
-import sys
 import warnings
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
+from installed import INSTALLED_COMMAND
 
 import aspcount
 
-COMMAND = os.environ.get("ASPCOUNT_COMMAND") or str(Path(sys.executable).with_name("aspcount"))
+COMMAND = os.environ.get("ASPCOUNT_COMMAND") or INSTALLED_COMMAND
 
 MEANINGS = {
     "0.3::a. 0.4::b :- a. query(b).": {"b": "3/25"},

@@ -7,7 +7,6 @@ import itertools
 import os
 import pickle
 import subprocess
-import sys
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -15,6 +14,7 @@ from pathlib import Path
 import clingo
 import pytest
 from clingo import Function, Number, String
+from installed import INSTALLED_COMMAND
 
 import aspcount
 
@@ -131,7 +131,7 @@ def test_each_fault_has_its_exception():
 
 def test_the_command_grounds_without_gringo(tmp_path):
     (tmp_path / "a.lp").write_text(CHOICES)
-    command = [str(Path(sys.executable).with_name("aspcount")), str(tmp_path / "a.lp")]
+    command = [INSTALLED_COMMAND, str(tmp_path / "a.lp")]
     environment = {**os.environ, "PATH": str(tmp_path)}
     assert subprocess.check_output(command, env=environment, text=True).endswith("SOLUTION COUNT: 6\n")
     assert subprocess.run([*command, "--assume", "z"], env=environment, capture_output=True).returncode == 1
@@ -154,7 +154,7 @@ def test_the_command_grounds_with_its_own_clingo_and_runs_scripts(tmp_path):
     (tmp_path / "a.lp").write_text(script)
     (tmp_path / "gringo").write_text("#!/bin/sh\nexit 1\n")
     (tmp_path / "gringo").chmod(0o755)
-    command = [str(Path(sys.executable).with_name("aspcount")), str(tmp_path / "a.lp")]
+    command = [INSTALLED_COMMAND, str(tmp_path / "a.lp")]
     environment = {**os.environ, "PATH": str(tmp_path)}
     assert subprocess.check_output(command, env=environment, text=True).endswith("SOLUTION COUNT: 4\n")
     assert subprocess.run([*command, "--grounder", "gringo"], env=environment, capture_output=True).returncode == 2
