@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import numbers
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, Union
@@ -11,12 +13,25 @@ from typing import Any, Union
 import clingo
 
 from ._arguments import flag
+from ._errors import LimitError
 
 # A formula's variables are numbers.
 Atom = Union[clingo.Symbol, str, int]
 ATOM_TYPES = (clingo.Symbol, str, numbers.Integral)
 # An atom, a text such as "not a", or an atom with whether it holds.
 Literal = Union[Atom, tuple[Atom, bool]]
+
+# clingo prints a term by recursion. A stack of 512 KiB has room for 3,000 levels, and not for 10,000.
+MOST_NESTING = 1000
+# The characters of a term outside its strings.
+MOST_TERM_LENGTH = 1_000_000
+
+# A string, or else as group 1 all from a quote that starts none.
+STRING = re.compile(r'"[^"\\\n]*(?:\\["\\n][^"\\\n]*)*"|(".*)', re.DOTALL)
+# clingo ends the process on a remainder by 0, and on dividing the least integer by -1. So a divisor must be a plain
+# positive number, and this finds any other.
+UNSAFE_DIVISION = re.compile(r"[/\\](?!\s*[1-9][0-9]{0,8}(?![0-9]|\s*\*\*))")
+LONG_NUMBER = re.compile(r"(?<![\w'])-?[0-9]{10,}")
 
 
 def name_of(atom: Atom, argument: str) -> bytes:
@@ -53,17 +68,37 @@ def _several(items: object) -> list[Any]:
 def key_of(atom: object) -> object:
     """The symbol that a text or a number stands for."""
     if isinstance(atom, (str, numbers.Integral)):
-        symbol = parse(str(atom))
+        try:
+            symbol = parse(str(atom))
+        except LimitError:
+            # No result has such a key, for building that result would have raised the same.
+            return atom
         return clingo.String(str(atom)) if symbol is None else symbol
     return atom
 
 
 def parse(text: str) -> clingo.Symbol | None:
-    """The symbol that `text` evaluates to, if there is one."""
+    """The symbol that `text` evaluates to, if there is one. No other function gives a user's text to `parse_term`."""
+    code = STRING.sub(r"\1", text) if '"' in text else text
+    if len(code) > MOST_TERM_LENGTH:
+        raise LimitError(f"the term {text:.40}... has more than {MOST_TERM_LENGTH:,} characters outside its strings")
+    if code.count("(") > MOST_NESTING and _nesting(code) > MOST_NESTING:
+        raise LimitError(f"the term {text:.40}... is nested more than {MOST_NESTING:,} levels deep")
+    if "\0" in text or '"' in code or UNSAFE_DIVISION.search(code) or _has_overflow(code):
+        return None
     try:
-        return None if "\0" in text else clingo.parse_term(text, logger=lambda _code, _message: None)
+        return clingo.parse_term(text, logger=lambda _code, _message: None)
     except (RuntimeError, UnicodeError):
         return None
+
+
+def _nesting(code: str) -> int:
+    return max(itertools.accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", code)))
+
+
+def _has_overflow(code: str) -> bool:
+    """clingo would take a number beyond 32 bits for another."""
+    return any(not -(2**31) <= float(number) < 2**31 for number in LONG_NUMBER.findall(code))
 
 
 @functools.lru_cache(maxsize=1 << 18)
