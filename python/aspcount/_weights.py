@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -11,12 +12,17 @@ from typing import Any, Union
 
 from . import _native
 from ._arguments import path_of
-from ._errors import OptionsError
+from ._errors import LimitError, OptionsError
 from ._pickling import VERSION, check_version
 from ._values import Atom, Literal, literal_of, name_of
 
 # A float means the decimal that it prints as, so 0.1 is a tenth.
 Number = Union[int, float, str, Fraction, Decimal]
+
+# A number that is written out has the limits of a weights file.
+MOST_CHARACTERS = 10_000
+MOST_EXPONENT = 10_000
+EXPONENT = re.compile(r"[eE][-+]?([\d_]+)")
 
 # A method of the native weights, and its arguments.
 Entry = tuple[str, tuple[Any, ...]]
@@ -93,13 +99,27 @@ def _items(probabilities: Mapping[Any, Number], argument: str) -> list[tuple[Any
 
 def _ratio(number: Any) -> tuple[str, str]:
     try:
-        if isinstance(number, (numbers.Rational, Decimal, str)):
+        if isinstance(number, numbers.Rational):
+            exact = Fraction(number)
+        elif isinstance(number, (Decimal, str)):
+            _check_size(str(number))
             exact = Fraction(number)
         else:
             # numpy's floats print their own shortest digits. A tensor of one number has to be asked for it.
-            exact = Fraction(str(number if isinstance(number, numbers.Real) else float(number)))
+            text = str(number if isinstance(number, numbers.Real) else float(number))
+            _check_size(text)
+            exact = Fraction(text)
     except (ValueError, ZeroDivisionError, OverflowError) as error:
         raise OptionsError(f"{number!r} is no weight") from error
     except TypeError:
         raise TypeError(f"a weight must be a number, and is {number!r}") from None
     return f"{int(exact.numerator):x}", f"{int(exact.denominator):x}"
+
+
+def _check_size(text: str) -> None:
+    """`Fraction` computes the whole power of ten, and cannot be interrupted."""
+    if len(text) > MOST_CHARACTERS:
+        raise LimitError(f"the weight {text:.40}... has more than {MOST_CHARACTERS:,} characters")
+    exponent = EXPONENT.search(text)
+    if exponent and float(exponent[1]) > MOST_EXPONENT:
+        raise LimitError(f"the weight {text:.40} has an exponent beyond {MOST_EXPONENT:,}")

@@ -4,6 +4,8 @@ import copy
 import pickle
 import subprocess
 import sys
+from decimal import Decimal
+from fractions import Fraction
 
 import clingo
 import pytest
@@ -84,3 +86,11 @@ def test_terms_within_the_limits_are_read(tmp_path):
     for name in ["q(" * 1000 + "1" + ")" * 1000, 'q("1/0\\\\' + "(" * 2000 + '")', "q(-2147483648,n12345678901)"]:
         assert list(program_showing(name, tmp_path).brave()) == [clingo.parse_term(name)]
     assert aspcount.ground("{ q(3,1) }.").marginals()["q(7 / 2, 7\\2)"] == 1
+
+
+def test_a_weight_has_the_limits_of_a_weights_file():
+    for weight in ["3e777777777", " 3E-7_777_777_777 ", "1e10001", Decimal("3e777777777"), "0." + "3" * 10_000]:
+        with pytest.raises(aspcount.LimitError, match="10,000"):
+            aspcount.Weights().weight("a", weight)
+    for weight in ["1e-10000", Decimal("1e-10000")]:
+        assert aspcount.ground("{ a }.").weigh({"a": weight})["a"] == Fraction(1, 10**10_000)
