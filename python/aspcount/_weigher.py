@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sized
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._errors import OptionsError
+from ._errors import LimitError, OptionsError
 from ._settings import Limits, Settings
 
 if TYPE_CHECKING:
@@ -44,11 +45,34 @@ class Weigher:
     def _weigh(self, rows: ArrayLike, has_gradients: bool, limits: Limits) -> tuple[Floats, Floats]:
         import numpy
 
-        array = numpy.asarray(rows)
-        if array.dtype.kind not in "fiub":
-            raise TypeError(f"the weights must be real numbers, and are of the type {array.dtype}")
-        if array.ndim != 2 or array.shape[1] != self._columns:
-            raise OptionsError(f"expected weights of the shape (rows, {self._columns}), and found {array.shape}")
         with Settings(limits, Limits) as settings:
-            values, gradients = self._native.weigh(array.astype(numpy.float64).tobytes(), has_gradients, settings)
+            self._reserve_arrays(rows, has_gradients, settings)
+            array = numpy.asarray(rows)
+            if array.dtype.kind not in "fiub":
+                raise TypeError(f"the weights must be real numbers, and are of the type {array.dtype}")
+            if array.ndim != 2 or array.shape[1] != self._columns:
+                raise OptionsError(f"expected weights of the shape (rows, {self._columns}), and found {array.shape}")
+            weights = array.astype(numpy.float64, copy=False).tobytes()
+            values, gradients = self._native.weigh(weights, has_gradients, settings)
         return numpy.frombuffer(values), numpy.frombuffer(gradients).reshape(-1, self._columns)
+
+    def _reserve_arrays(self, rows: Any, has_gradients: bool, settings: Settings) -> None:
+        """Takes the arrays of a call out of its memory limit, before any of them is made."""
+        import numpy
+
+        length = len(rows) if isinstance(rows, Sized) and getattr(rows, "ndim", None) != 0 else 0
+        # The weights, the values and the gradients each exist twice, once in Python and once in the native half.
+        floats_per_row = 2 * (self._columns + 1 + (self._columns if has_gradients else 0))
+        if not isinstance(rows, numpy.ndarray):
+            floats_per_row += self._columns
+        size = 8 * length * floats_per_row
+        need = f"the arrays for {length:,} rows take {size >> 20:,} MiB"
+        if settings.memory is not None:
+            if size > settings.memory:
+                raise LimitError(f"{need}, and the memory limit is {settings.memory >> 20} MiB; pass fewer rows a call")
+            settings.memory -= size
+        try:
+            # This touches no page. The native half would end the process if the system refused it the memory.
+            numpy.empty(size, numpy.uint8)
+        except (MemoryError, ValueError):
+            raise LimitError(f"{need}, which is more memory than the system gives; pass fewer rows a call") from None

@@ -6,6 +6,7 @@ import pickle
 import re
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import numpy
@@ -58,6 +59,22 @@ def test_logarithms_reach_beyond_floats():
 def test_a_wrong_shape_or_no_number_is_an_error(digits, rows):
     with pytest.raises(aspcount.OptionsError, match="expected"):
         digits.weigher(LITERALS)(rows)
+
+
+def test_the_arrays_count_against_the_memory_limit_before_they_are_made(digits):
+    weigh, row = digits.weigher(LITERALS), [0.25] * 4
+    many, endless = [row] * 10**6, numpy.broadcast_to(row, (10**15, 4))
+    tracemalloc.start()
+    try:
+        for call, rows in itertools.product([weigh, weigh.with_gradients], [many, endless[: 10**6]]):
+            with pytest.raises(aspcount.LimitError, match="memory limit"):
+                call(rows, memory=50 << 20)
+        assert tracemalloc.get_traced_memory()[1] < 1 << 20
+    finally:
+        tracemalloc.stop()
+    with pytest.raises(aspcount.LimitError, match="memory"):
+        weigh(endless)
+    assert weigh.with_gradients(many[:1000], memory=50 << 20)[0].tolist() == [by_hand(digits, row)] * 1000
 
 
 def test_only_a_call_needs_numpy():
