@@ -8,14 +8,17 @@ from __future__ import annotations
 import os
 import re
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import clingo
 
 from . import _native
+from ._configuration import LastingSettings, has_propagator, ignores_costs, refusal_of_options
 from ._errors import OptionsError
 from ._grounding import hidden_output
+from ._loops import Dependencies
 from ._program import Ground
+from ._settings import Settings
 from ._steps import Revocable, StepFile
 from ._values import parse
 from ._watch import Watch
@@ -35,18 +38,28 @@ class Follower:
         self._control = control
         self._process = os.getpid()
         self._lock = threading.RLock()
+        self._lasting = LastingSettings(control)
+        self._lasting.raise_if_ever_on()
         self._file = StepFile(control)
         self._revocable = Revocable()
         control.register_observer(self._revocable)
+        control.register_observer(self._lasting)
         self._end_step()
         if control.is_conflicting or not self._file.has_header():
             raise OptionsError("attach comes too late: this Control has grounded or solved something already")
+        # A solver that is passed the program cannot meet these assumptions.
+        if not self._end_step(assumptions=[1, -1], conflicts="umax").unsatisfiable:
+            raise OptionsError(
+                "an observer or a backend with `replace=True` keeps the program from this Control's solver"
+            )
         self._watch = Watch(control, self._revocable)
         # The rules and outputs of each step, and how many of the steps have had their heads looked at.
         self._steps: list[bytes] = []
         self._scanned_steps = 0
         # The first step in which each atom is a head. This is kept up only once there are externals.
         self._heads: dict[int, int] = {}
+        self._dependencies = Dependencies()
+        self._has_loop_across_steps = False
         # The atoms that the Control takes for external, and those that it cannot be asked about for lack of a symbol.
         self._external: set[int] = set()
         self._nameless: set[int] = set()
@@ -54,26 +67,38 @@ class Follower:
         self._named: dict[clingo.Symbol, bytes] = {}
         self._latest: Ground | None = None
 
-    def subject(self, names: list[bytes], reports_shown: bool) -> _native.Subject:
-        """See `Source`."""
-        self._check(reports_shown)
+    def subject(self, names: list[bytes], reports_shown: bool, settings: Settings) -> _native.Subject:
+        """See `Source`. A projection and a subset can be about the shown atoms too."""
+        self._check_fork()
         with self._lock:
-            return self._now(atom for name in names for atom in self._atoms_named(name)).subject(names, reports_shown)
+            self._check(reports_shown or settings.project or settings.subset is not None, settings.project)
+            ground = self._now(atom for name in names for atom in self._atoms_named(name))
+            return ground.subject(names, reports_shown, settings)
 
     def frozen(self) -> Ground:
         """The program as it is now, with all its names."""
-        self._check(reports_shown=True)
+        self._check_fork()
         with self._lock:
+            self._check(needs_shown=True, projects=False)
             return self._now(self._control.symbolic_atoms)
 
-    def _check(self, reports_shown: bool) -> None:
+    def _check_fork(self) -> None:
         if os.getpid() != self._process:
             # A fork has a Control of its own. That is sound unless another thread was using it at that moment.
             if not self._lock.acquire(blocking=False):
                 raise OptionsError("this process was forked in the midst of a question to the attached program")
             self._process = os.getpid()
             self._lock.release()
-        refusal = self._watch.refusal or (self._watch.refusal_of_shown if reports_shown else None)
+
+    def _check(self, needs_shown: bool, projects: bool) -> None:
+        if has_propagator(self._control):
+            raise OptionsError(
+                "this Control has a propagator, which can rule out answer sets in ways that aspcount cannot see"
+            )
+        self._lasting.raise_if_ever_on()
+        refusal = refusal_of_options(self._control, projects)
+        if needs_shown:
+            refusal = refusal or self._watch.refusal_of_shown
         if refusal:
             raise OptionsError(refusal)
 
@@ -95,22 +120,29 @@ class Follower:
         else:
             self._steps += self._file.take_steps()
             constraints = [b"1 0 0 0 1 %d\n" % -literal for literal in assumptions]
-            changing = [*self._revocable.minimize_lines, *self._revocable.project_lines, *constraints]
-            changing += self._externals()
+            minimize_lines = [] if ignores_costs(self._control) else self._revocable.minimize_lines
+            changing = [*minimize_lines, *self._revocable.project_lines, *constraints, *self._externals()]
+        if self._has_loop_across_steps:
+            raise OptionsError(
+                "a positive loop runs through several steps of this Control, and clingo lets its atoms support each "
+                "other; ground all rules of the loop with no solve or question in between"
+            )
         self._named.update((atom.symbol, hidden_output(atom)) for atom in named)
         text = b"".join([b"asp 1 0 0\n", *self._steps, *changing, *self._named.values(), b"0\n"])
         if self._latest is None or self._latest.text != text:
             self._latest = Ground(text)
         return self._latest
 
-    def _end_step(self) -> None:
-        """Only a call of `solve` does that. This one stops at once."""
+    def _end_step(self, assumptions: Sequence[int] = (), conflicts: str = "0") -> clingo.SolveResult:
+        """Only a call of `solve` does that. By default this one stops at once."""
         solving = self._control.configuration.solve
         assert isinstance(solving, clingo.Configuration)
         limit, cleans_up = solving.solve_limit, self._control.enable_cleanup
-        solving.solve_limit, self._control.enable_cleanup = "0", False
+        solving.solve_limit, self._control.enable_cleanup = conflicts, False
         try:
-            self._control.solve()
+            return self._control.solve(assumptions)
+        except RuntimeError as error:
+            raise OptionsError(f"clingo cannot end this Control's step, as under `--single-shot`: {error}") from None
         finally:
             solving.solve_limit, self._control.enable_cleanup = limit, cleans_up
 
@@ -138,6 +170,7 @@ class Follower:
             self._external = {atom for atom in values if has_symbol.get(atom)}
             self._nameless = values.keys() - has_symbol.keys()
         self._revocable.assigned.clear()
+        self._check_externals_with_rules()
         lines = []
         for atom in sorted(self._external | self._nameless):
             value, first_step = values[atom]
@@ -147,13 +180,44 @@ class Follower:
                 lines.append(b"5 %d %d\n" % (atom, ASPIF_VALUES.index(value)))
         return lines
 
+    def _check_externals_with_rules(self) -> None:
+        """Refuses an atom with a rule and a value, where it matters whether it is external and that is not known.
+
+        The Control cannot be asked about an atom without a symbol. And with equivalence preprocessing, it merges `p` of
+        `#external p. p :- e.` with the external `e`: it then calls `p` external, and gives a value for `p` to `e`.
+        """
+        may_be_merged = self._lasting.has_merged_atoms
+        for atom, (value, first_step) in self._revocable.externals.items():
+            if atom not in self._heads:
+                continue
+            # An atom of the grounder loses its symbol only to a cleanup, which shows that it is no external.
+            is_nameless = self._watch.has_bypassed_grounder and atom in self._nameless
+            is_in_doubt = (is_nameless and self._heads[atom] >= first_step) or (
+                may_be_merged and atom in self._external
+            )
+            is_assigned_late = self._revocable.last_assigned_in[atom] > self._heads[atom]
+            if (is_in_doubt and value in EXTERNAL_RULES) or (may_be_merged and is_assigned_late):
+                raise OptionsError(
+                    f"the atom with the literal {atom} has a value as an external and also has a rule, and clingo does "
+                    "not tell which holds; make an external false before it gets a rule, and give it no later value"
+                )
+
     def _scan_heads(self) -> set[int]:
-        """Returns those of the steps that are new."""
-        new = set()
+        """Returns those of the steps that are new.
+
+        A loop through several steps has an atom that one step reads and a later one defines, which clingo allows only
+        for an external. So the dependencies are read only once a step has defined an external of an earlier one.
+        """
+        new, defined_late = set(), set()
+        externals = self._revocable.externals
         for step in range(self._scanned_steps, len(self._steps)):
             for length, rest in RULE.findall(self._steps[step]):
                 for atom in map(int, rest.split()[: int(length)]):
                     self._heads.setdefault(atom, step)
                     new.add(atom)
+                    if atom in externals and externals[atom][1] < step:
+                        defined_late.add(atom)
+        if defined_late and self._dependencies.has_loop_across(self._steps, defined_late):
+            self._has_loop_across_steps = True
         self._scanned_steps = len(self._steps)
         return new

@@ -51,7 +51,7 @@ def load(
 
 
 def attach(control: clingo.Control) -> Program:
-    """A program that follows `control` through all later changes, or raises `OptionsError` where it cannot.
+    """A program that follows `control` and its options through all changes, or else raises `OptionsError`.
 
     It must come before anything is grounded. Each question ends the Control's current step, as `solve` does, and
     leaves it able to solve as before.

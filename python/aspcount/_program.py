@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 class Source(Protocol):
     """Where a program gets what it is now."""
 
-    def subject(self, names: list[bytes], reports_shown: bool) -> _native.Subject:
+    def subject(self, names: list[bytes], reports_shown: bool, settings: Settings) -> _native.Subject:
         """For a question that knows these names even if `#show` hides them, and that may report the shown ones."""
 
     def frozen(self) -> Ground:
@@ -56,7 +56,7 @@ class Ground:
         subject = subject or _native.read(text)
         self._subject = subject.showing_names() if shows_names else subject
 
-    def subject(self, names: list[bytes], reports_shown: bool) -> _native.Subject:
+    def subject(self, names: list[bytes], reports_shown: bool, settings: Settings) -> _native.Subject:
         """It has all names."""
         return self._subject
 
@@ -76,7 +76,7 @@ class Program:
         self._source = source
 
     def _subject(self, settings: Settings, names: Iterable[bytes] = (), reports_shown: bool = True) -> _native.Subject:
-        return self._source.subject([*settings.names(), *names], reports_shown)
+        return self._source.subject([*settings.names(), *names], reports_shown, settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
         ground = self._source.frozen()

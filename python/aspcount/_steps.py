@@ -34,6 +34,7 @@ class Revocable(clingo.Observer):
         # The last value of each atom that was given one, and the step in which it got its first.
         self.externals: dict[int, tuple[clingo.TruthValue, int]] = {}
         self.assigned: set[int] = set()
+        self.last_assigned_in: dict[int, int] = {}
         # They hold for the next solve only.
         self.assumptions: list[int] = []
 
@@ -55,6 +56,7 @@ class Revocable(clingo.Observer):
     def external(self, atom: int, value: clingo.TruthValue) -> None:
         """Hears of a value for an atom, which need not be external. A release is final."""
         old_value, step = self.externals.get(atom, (None, self.ended_steps))
+        self.last_assigned_in[atom] = self.ended_steps
         if atom != 0 and old_value != clingo.TruthValue.Release:
             self.externals[atom] = (value, step)
             self.assigned.add(atom)

@@ -5,6 +5,7 @@ import random
 from collections import Counter
 
 import clingo
+import clingo.ast
 import pytest
 
 import aspcount
@@ -226,3 +227,84 @@ def test_hidden_atoms_outlast_a_cleanup_and_a_pickle():
     ground(control, "{ d }.")
     assert (live.count(assume="not a"), live.count(project="p/1")) == (16, 4)
     assert pickle.loads(pickle.dumps(live)).count(assume="d") == 8
+
+
+def attached(text, *flags):
+    control = clingo.Control(["0", "--opt-mode=optN", *flags])
+    live = aspcount.attach(control)
+    ground(control, text)
+    return control, live
+
+
+def test_options_are_looked_at_in_each_question():
+    control, live = attached("{ a; b; c }. :~ a. [1] #show a/0. #show b/0.", "--heuristic=Domain", "--dom-mod=neg,show")
+    solving = control.configuration.solve
+    for option, value, keyword in [("enum_mode", "domRec", "subset"), ("opt_mode", "enum,1", "max_cost")]:
+        before = getattr(solving, option)
+        setattr(solving, option, value)
+        with pytest.raises(aspcount.OptionsError, match=keyword):
+            live.count()
+        setattr(solving, option, before)
+        assert live.count() == 4
+    solving.opt_mode = "ignore"
+    assert live.optimum() == pickle.loads(pickle.dumps(live)).optimum() == ((), 8)
+    solving.project = "auto"
+    assert live.count(project=True) == 4
+    for refused in [live.count, lambda: pickle.dumps(live)]:
+        with pytest.raises(aspcount.OptionsError, match="project=True"):
+            refused()
+
+
+def test_it_refuses_a_single_shot():
+    with pytest.raises(aspcount.OptionsError, match="single-shot"):
+        aspcount.attach(clingo.Control(["--single-shot"]))
+
+
+def test_a_removal_through_the_class_reaches_only_its_own_control():
+    (control, live), (_, other) = attached("{ a }. :~ a. [1]"), attached("{ a }. :~ a. [1]")
+    clingo.Control.remove_minimize(control)
+    assert (live.count(), other.count()) == (2, 1)
+
+
+def test_a_late_show_is_heard_in_a_syntax_tree_and_stops_a_projection():
+    control, live = attached("{ a; b; c }.")
+    assert live.count(project=True) == 8
+    with clingo.ast.ProgramBuilder(control) as builder:
+        clingo.ast.parse_string("#show c/0.", builder.add)
+    assert live.count() == 8
+    for options in [{"project": True}, {"subset": "max"}]:
+        with pytest.raises(aspcount.OptionsError, match="#show c/0"):
+            live.count(**options)
+
+
+@pytest.mark.parametrize(
+    ("definition", "count"), [("e :- c.", None), ("e :- 1 { b; c }.", None), ("e :- a. e :- d. d :- e.", 2)]
+)
+def test_an_external_may_be_defined_later_unless_that_closes_a_loop(definition, count):
+    control, live = attached("#external e. { a }. b :- e. c :- b. c :- a.")
+    assert live.count() == 2
+    ground(control, definition)
+    if count is None:
+        with pytest.raises(aspcount.OptionsError, match="positive loop"):
+            live.count()
+    else:
+        assert live.count() == sum(enumerated(control).values()) == count
+
+
+def test_it_refuses_a_value_that_clingo_would_give_to_an_equivalent_external():
+    control, live = attached("#external e. #external a. a :- e.")
+    control.assign_external(E, None)
+    assert live.count() == 2
+    control.release_external(A)
+    with pytest.raises(aspcount.OptionsError, match="also has a rule"):
+        live.count()
+
+
+def test_it_refuses_a_free_external_with_a_rule_and_no_symbol():
+    control, live = attached("{ a }.")
+    with control.backend() as backend:
+        external, other = backend.add_atom(), backend.add_atom()
+        backend.add_external(external, clingo.TruthValue.Free)
+        backend.add_rule([external], [other, -other])
+    with pytest.raises(aspcount.OptionsError, match="also has a rule"):
+        live.count()
