@@ -22,10 +22,13 @@ struct Contents {
 }
 
 impl Scratch {
-    /// A new folder, which goes at the next [`clear`](Self::clear).
+    /// A new folder that only the user can enter. It goes at the next [`clear`](Self::clear).
     pub fn folder_in(&self, parent: &Path) -> io::Result<PathBuf> {
         let mut contents = lock(&self.0);
-        let folder = tempfile::Builder::new().prefix(".aspcount-").tempdir_in(parent)?;
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        let folder = builder.prefix(".aspcount-").tempdir_in(parent)?;
         let path = folder.path().to_owned();
         contents.folders.push(folder);
         Ok(path)

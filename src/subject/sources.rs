@@ -5,7 +5,7 @@
 //! of each, in which the includes name the other copies.
 
 use std::collections::{BTreeSet, HashMap};
-use std::io;
+use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -184,7 +184,7 @@ impl Sources {
     }
 
     /// Writes the copies that a grounder needs, if any, into a folder that `new_folder` makes. That must be empty, have
-    /// no comma in its absolute path, and stay until the grounder has ended.
+    /// no comma in its absolute path, and stay until the grounder has ended. Only the user can read the copies.
     pub fn hand_over(&self, new_folder: impl FnOnce() -> io::Result<PathBuf>) -> io::Result<Handover> {
         let are_files_fit = self.files.iter().all(|file| file.path.is_none() || file.is_fit());
         let own_path = |file: &SourceFile| file.path.as_deref().filter(|_| are_files_fit).map(as_operand);
@@ -202,7 +202,7 @@ impl Sources {
                 done = span.end;
             }
             text.extend(&file.text[done..]);
-            std::fs::write(path_of(index), text)?;
+            write_private(&path_of(index), &text)?;
             copies.push((path_of(index), file.name.clone()));
         }
         Ok(Handover {
@@ -238,6 +238,13 @@ pub(super) fn name_of(path: &Path) -> String {
 
 pub(super) fn in_file(name: &str, error: Error) -> Error {
     Error::InFile { name: name.into(), error: Box::new(error) }
+}
+
+fn write_private(path: &Path, text: &[u8]) -> io::Result<()> {
+    let mut options = std::fs::File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true).create_new(true).open(path)?.write_all(text)
 }
 
 fn read_included(path: &Path) -> Result<Vec<u8>> {

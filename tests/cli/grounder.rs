@@ -255,3 +255,15 @@ fn the_grounder_can_be_chosen() {
     sandbox.run("a.lp --grounder gringo").fails(2, "cannot run gringo");
     sandbox.pipe(CHOICES, "--grounder mine").fails(1, "--grounder is for programs that aspcount grounds");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn only_the_user_can_read_the_copy_of_a_source_but_a_result_has_the_usual_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+    let sandbox =
+        with_grounder("gringo", &format!("/bin/ls -ld \"${{1%/*}}\" \"$1\" >modes; printf '{CHOICES}'"));
+    sandbox.run_after("umask 022", "compile - --output result <a.lp").answer();
+    let modes: Vec<String> = sandbox.read("modes").lines().map(|line| line[..10].into()).collect();
+    assert_eq!(modes, ["drwx------", "-rw-------"]);
+    assert_eq!(sandbox.path("result").metadata().unwrap().permissions().mode() & 0o777, 0o644);
+}

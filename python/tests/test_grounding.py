@@ -1,0 +1,35 @@
+"""Grounding by clingo's module, in this process and under the package's own command."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+
+import pytest
+
+import aspcount
+
+
+def python(folder, *arguments):
+    """Runs another interpreter in `folder`."""
+    return subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
+
+
+def command(folder, *arguments):
+    """Runs the package's command, which has no working folder on its path, as under pip's launcher."""
+    return python(folder, "-c", "import sys; del sys.path[0]; import aspcount.__main__ as m; m.main()", *arguments)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="other systems have no such permissions")
+def test_only_the_user_can_read_the_copy_of_a_source(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    modes = {}
+
+    class Context:
+        def look(self):
+            modes.update({path.suffix: path.stat().st_mode & 0o777 for path in tmp_path.rglob("*")})
+            return []
+
+    aspcount.ground("p(@look()).", context=Context())
+    assert (modes[""], modes[".lp"]) == (0o700, 0o600)
