@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::command::failure::EXIT_LIMIT;
+use crate::command::failure::{EXIT_LIMIT, exit_at_once};
 
 #[cfg(feature = "mimalloc")]
 const INNER: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -63,7 +63,7 @@ pub fn run_out() -> ! {
         HAS_FAILED.store(true, Ordering::Relaxed);
     }
     std::thread::sleep(GRACE);
-    std::process::exit(EXIT_LIMIT.into())
+    exit_at_once(EXIT_LIMIT)
 }
 
 /// Whether some thread has run out of memory, and has said so.

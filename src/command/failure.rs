@@ -94,6 +94,12 @@ fn spelling(remedy: Remedy) -> &'static str {
     }
 }
 
+/// Ends the process from any thread. `std::process::exit` runs the C library's exit handlers, which wait forever for
+/// a lock if a thread has run out of memory while it held that.
+pub fn exit_at_once(code: u8) -> ! {
+    signal_hook::low_level::exit(code.into())
+}
+
 /// Says something on standard error. If even that fails, there is nobody left to tell.
 pub fn note(message: impl Display) {
     _ = writeln!(io::stderr(), "aspcount: {message}");

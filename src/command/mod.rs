@@ -36,7 +36,7 @@ pub use self::allocator::Checked;
 #[cfg(feature = "python")]
 #[allow(unused_imports, reason = "the binary has this module too")]
 pub use self::{new_files::write_all_new, scratch::Scratch, session::default_budget};
-use crate::command::failure::Failure;
+use crate::command::failure::{Failure, exit_at_once};
 
 /// Runs a command line, and returns its exit code. It takes over the process: its signals, its panics and its end.
 /// `own_python` is an interpreter that is known to have clingo.
@@ -49,7 +49,7 @@ pub fn main(words: Vec<OsString>, own_python: Option<OsString>) -> u8 {
         if machine::Room::of_process().is_used_up() {
             allocator::run_out();
         }
-        std::process::exit(Failure::from(aspcount::Error::Internal(panic.to_string())).report().into());
+        exit_at_once(Failure::from(aspcount::Error::Internal(panic.to_string())).report());
     }));
     match habits::parse(words).and_then(commands::run) {
         Ok(()) => 0,

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::command::failure::{EXIT_LIMIT, Failure};
+use crate::command::failure::{EXIT_LIMIT, Failure, exit_at_once};
 use crate::command::scratch::lock;
 use crate::command::status::Status;
 use crate::command::{allocator, machine};
@@ -44,7 +44,7 @@ pub fn start(status: Arc<Status>, timeout: Option<Duration>, memory: usize) -> i
             std::thread::sleep(if memory < SMALL_LIMIT { PERIOD / 10 } else { PERIOD });
             if allocator::has_failed() {
                 let _cleared = status.wind_up();
-                std::process::exit(EXIT_LIMIT.into());
+                exit_at_once(EXIT_LIMIT);
             }
             let signal = signal.load(Ordering::Relaxed);
             let reason = match timeout {
@@ -81,7 +81,7 @@ fn end_for(reason: &str, status: &Status) {
         let code =
             Failure::Limit(format!("{reason} while {}{}", status.activity(), status.consolation())).report();
         print_timings(status);
-        std::process::exit(code.into());
+        exit_at_once(code);
     }
 }
 
