@@ -251,7 +251,11 @@ impl fmt::Display for Explanation {
         )?;
         for (bag, rank) in self.bags.iter().zip(1..) {
             writeln!(out, "\nBag {rank}: {} vertices, {:.1}% of the work", bag.size, 100.0 * bag.share)?;
-            writeln!(out, "  atoms: {}", list(&bag.predicates))?;
+            if bag.predicates.is_empty() {
+                writeln!(out, "  atoms: none of its own; its vertices stand for aggregates or long rules")?;
+            } else {
+                writeln!(out, "  atoms: {}", list(&bag.predicates))?;
+            }
             for (example, count) in &bag.rules {
                 writeln!(out, "  {count} like  {example}")?;
             }

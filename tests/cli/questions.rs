@@ -150,3 +150,24 @@ fn explain_describes_the_question_that_is_asked() {
     }
     pipe(&program, "explain --query r").fails(1, "`r`");
 }
+
+/// Each of eight guests takes one of eight seats, and each seat takes one guest.
+#[test]
+fn explain_says_what_fills_a_bag_without_atoms() {
+    let seat = |guest: i32, seat: i32| 8 * guest + seat + 1;
+    let lines = (0..8).flat_map(|line| {
+        [(0..8).map(|at| seat(line, at)).collect::<Vec<_>>(), (0..8).map(|at| seat(at, line)).collect()]
+    });
+    let exactly_one: String = lines
+        .zip((65..).step_by(3))
+        .map(|(atoms, one)| {
+            let weighted: String = atoms.iter().map(|atom| format!(" {atom} 1")).collect();
+            let (two, exactly) = (one + 1, one + 2);
+            let bounds = format!("1 0 1 {one} 1 1 8{weighted}\n1 0 1 {two} 1 2 8{weighted}\n");
+            format!("{bounds}1 0 1 {exactly} 0 2 {one} -{two}\n1 0 0 0 1 -{exactly}\n")
+        })
+        .collect();
+    let choices: String = (1..=64).map(|atom| format!("1 1 1 {atom} 0 0\n")).collect();
+    let run = pipe(format!("asp 1 0 0\n{choices}{exactly_one}0\n"), "explain");
+    assert!(run.answer().contains("atoms: none of its own") && !run.out.contains("atoms: \n"), "{run:?}");
+}
