@@ -113,6 +113,7 @@ fn refuse_mistaken_files(words: &[OsString], definition: &clap::Command) -> Outc
 /// What to type in place of the first option that is spelled as for clingo.
 fn clingo_habit(words: &[OsString]) -> Option<String> {
     let words: Vec<String> = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+    let has_modifier = words.iter().any(|word| word.starts_with("--dom-mod"));
     for (at, word) in words.iter().enumerate().skip(1).take_while(|(_, word)| *word != "--") {
         let (option, attached) = match word.split_once('=') {
             _ if !word.starts_with("--") => word.split_at_checked(2).unwrap_or((word, "")),
@@ -127,6 +128,8 @@ fn clingo_habit(words: &[OsString]) -> Option<String> {
             "-n" if is_number => MODELS.into(),
             "--opt-mode" if value.starts_with("enum") => "type --opt-mode ignore for all answer sets".into(),
             "--enum-mode" if value == "domRec" => continue,
+            "--dom-mod" => in_place_of_modifier(value),
+            "--heuristic" if has_modifier => continue,
             "--heuristic" if value.eq_ignore_ascii_case("domain") => {
                 "leave it out: --enum-mode=domRec, or --subset heuristic, follows the heuristics by itself"
                     .into()
@@ -141,4 +144,14 @@ fn clingo_habit(words: &[OsString]) -> Option<String> {
         return Some(format!("`{word}` is used here as for clingo; {advice}"));
     }
     None
+}
+
+/// What to type for `--dom-mod=VALUE`, which under `--enum-mode=domRec` makes clingo list minimal or maximal sets.
+fn in_place_of_modifier(value: &str) -> String {
+    let subset = match &*value.to_ascii_lowercase() {
+        "5,16" | "5,show" | "false,16" | "false,show" => "--subset min for the minimal sets of shown atoms",
+        "3,16" | "3,show" | "true,16" | "true,show" => "--subset max for the maximal sets of shown atoms",
+        _ => "--subset min or --subset max, and name the atoms with --project-on",
+    };
+    format!("leave out --dom-mod, --enum-mode and --heuristic, and type {subset}")
 }

@@ -38,6 +38,10 @@ fn the_spellings_of_clingo_are_answered_with_ours() {
         ("p --outf=2", 1, "--json"),
         ("p --time-limit=5", 1, "--timeout"),
         ("p --enum-mode=brave", 1, "aspcount brave"),
+        ("p --enum-mode=domRec --dom-mod=5,16", 1, "--subset min for"),
+        ("p --heuristic=Domain --enum-mode=domRec --dom-mod=3,16", 1, "--subset max for"),
+        ("p --heuristic Domain --dom-mod false,show", 1, "--subset min for"),
+        ("p --dom-mod=5,8", 1, "--project-on"),
         ("p --opt-mode=enum", 1, "--opt-mode ignore"),
     ] {
         sandbox.run(typed).fails(code, advice);
