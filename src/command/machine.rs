@@ -163,6 +163,23 @@ pub fn processor_times() -> ProcessorTimes {
     ProcessorTimes::default()
 }
 
+/// The seconds that `ulimit -t` allows each process, if the children that have ended have used them up.
+#[cfg(unix)]
+pub fn processor_limit_reached_by_children() -> Option<u64> {
+    use nix::sys::resource::{Resource, UsageWho, getrlimit, getrusage};
+    use nix::sys::time::TimeValLike;
+    let (seconds, _) = getrlimit(Resource::RLIMIT_CPU).ok()?;
+    let usage = getrusage(UsageWho::RUSAGE_CHILDREN).ok()?;
+    let used = (usage.user_time() + usage.system_time()).num_milliseconds() as f64 / 1000.0;
+    // The kernel holds a process to the limit by a coarser clock than the one that it reports.
+    (used >= 0.8 * seconds as f64).then_some(seconds as _)
+}
+
+#[cfg(not(unix))]
+pub fn processor_limit_reached_by_children() -> Option<u64> {
+    None
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -267,3 +267,12 @@ fn only_the_user_can_read_the_copy_of_a_source_but_a_result_has_the_usual_permis
     assert_eq!(modes, ["drwx------", "-rw-------"]);
     assert_eq!(sandbox.path("result").metadata().unwrap().permissions().mode() & 0o777, 0o644);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_grounder_at_the_limit_of_processor_time_is_not_said_to_lack_memory() {
+    let sandbox = with_grounder("gringo", "trap 'exit 1' XCPU; while :; do :; done");
+    for limit in ["ulimit -t 1", "ulimit -S -t 1"] {
+        sandbox.run_after(limit, "a.lp").fails(5, "limit of 1 s of processor time");
+    }
+}

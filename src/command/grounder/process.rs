@@ -14,6 +14,7 @@ use super::launchers::{Dialect, Launcher};
 use super::messages::Messages;
 use crate::command::arguments::ProgramArguments;
 use crate::command::failure::{Failure, Outcome};
+use crate::command::machine;
 use crate::command::scratch::Scratch;
 
 const INSTALL: &str = "this input needs grounding, and there is no grounder: neither gringo nor clingo is on PATH, \
@@ -110,6 +111,13 @@ impl Attempt {
         let name = launcher.name();
         let failed = |what: String| Err(Failure::Access(format!("{name} {what}")));
         let has_success_code = self.status.code().is_some_and(|code| dialect.success_codes.contains(&code));
+        // At the limit the kernel kills a grounder, or sends a signal at which it ends with an error code.
+        let is_cut_short = !has_success_code && !self.messages.is_out_of_memory;
+        if is_cut_short && let Some(seconds) = machine::processor_limit_reached_by_children() {
+            let message =
+                format!("{name} has reached the limit of {seconds} s of processor time (ulimit -t)");
+            return Err(Failure::Limit(message));
+        }
         match self.program {
             Some(Err(error @ (Error::Limit { .. } | Error::Unsupported(_)))) => {
                 Err(Failure::Library { input: Some(format!("the output of {name}")), error })
