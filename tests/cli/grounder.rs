@@ -5,7 +5,7 @@ use std::process::{Child, Command};
 use std::time::Duration;
 
 use crate::files::as_people_save;
-use crate::sandbox::{CHOICES, Sandbox};
+use crate::sandbox::{CHOICES, Sandbox, pipe};
 
 /// A sandbox with a grounder of the given name, and `a.lp` for it to ground.
 fn with_grounder(name: &str, behaviour: &str) -> Sandbox {
@@ -275,4 +275,12 @@ fn a_grounder_at_the_limit_of_processor_time_is_not_said_to_lack_memory() {
     for limit in ["ulimit -t 1", "ulimit -S -t 1"] {
         sandbox.run_after(limit, "a.lp").fails(5, "limit of 1 s of processor time");
     }
+}
+
+#[test]
+fn a_flag_for_the_grounder_leaves_the_fault_of_a_source_as_it_is() {
+    let source = "0.5::a. b :- findall(X, p(X), [1]).";
+    let plain = pipe(source, "weigh");
+    assert_eq!(plain.code, Some(4));
+    assert_eq!(pipe(source, "weigh --const n=1"), plain);
 }

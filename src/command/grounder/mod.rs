@@ -7,7 +7,7 @@ mod process;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use aspcount::{Files, Loaded, Program, Sources, Subject};
+use aspcount::{Error, Files, Loaded, Program, Sources, Subject};
 
 pub use self::launchers::OWN_PYTHON;
 use crate::command::arguments::ProgramArguments;
@@ -42,6 +42,9 @@ pub fn load(
     let flags = [("--const", !source.constants.is_empty()), ("--grounder", source.grounder.is_some())];
     let mut sources = match flags.into_iter().find(|&(_, is_given)| is_given) {
         Some((flag, _)) => files.into_sources().map_err(|error| {
+            if !matches!(error, Error::Options(_)) {
+                return error.into();
+            }
             let advice = if source.files.is_empty() { "; give it to the grounder in the pipe" } else { "" };
             Failure::Usage(format!("{error}; {flag} is for programs that aspcount grounds{advice}"))
         })?,
