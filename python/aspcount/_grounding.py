@@ -58,6 +58,8 @@ def ground_sources(sources: _native.Sources, constants: Mapping[str, object] | N
             del control
     if errors:
         raise InputError("\n".join(errors))
+    if reason := files.distrust_after(len(remarks)):
+        raise InputError("\n".join([*remarks, reason]))
     for remark in remarks:
         warn(remark)
     return text

@@ -79,6 +79,10 @@ impl Handover {
         self.0.paths().to_vec()
     }
 
+    fn distrust_after(&self, remarks: usize) -> Option<String> {
+        self.0.distrust_after(remarks)
+    }
+
     fn with_original_names(&self, message: &str) -> String {
         self.0.with_original_names(message)
     }

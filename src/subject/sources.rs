@@ -39,6 +39,9 @@ struct SourceFile {
 /// What a grounder only remarks on, though it drops a rule or a term for it. That would change a probability.
 const FATAL_REMARKS: [&str; 3] = ["operation undefined", "tuple ignored", "interval undefined"];
 
+/// gringo and clingo drop all remarks after so many.
+const MOST_REMARKS: usize = 20;
+
 /// What to give to a grounder.
 #[derive(Clone, Debug, Default)]
 pub struct Handover {
@@ -52,6 +55,21 @@ impl Handover {
     /// The files to ground. None can pass for an option.
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths
+    }
+
+    /// Whether some remarks of the grounder are errors here, so that they must not be switched off.
+    pub fn has_fatal_remarks(&self) -> bool {
+        self.is_rewritten
+    }
+
+    /// Why the output of a grounder that has made so many `remarks` cannot be trusted, if it cannot.
+    pub fn distrust_after(&self, remarks: usize) -> Option<String> {
+        (self.has_fatal_remarks() && remarks >= MOST_REMARKS).then(|| {
+            format!(
+                "the grounder falls silent after {MOST_REMARKS} messages, so it may have dropped a rule of this \
+                 probabilistic program unseen; mend what those messages name"
+            )
+        })
     }
 
     /// A grounder's `message`, with the user's names in place of those of the copies. For a probabilistic program, a

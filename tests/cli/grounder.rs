@@ -284,3 +284,20 @@ fn a_flag_for_the_grounder_leaves_the_fault_of_a_source_as_it_is() {
     assert_eq!(plain.code, Some(4));
     assert_eq!(pipe(source, "weigh --const n=1"), plain);
 }
+
+#[test]
+fn a_probabilistic_program_is_refused_if_a_fatal_remark_may_be_hidden() {
+    let with_remarks = |number: usize| {
+        let remarks =
+            "echo 'a.lp:1:1-2: info: no atoms over signature occur in program:' >&2\n".repeat(number);
+        with_grounder("gringo", &format!("{remarks} printf '{CHOICES}'"))
+    };
+    assert_eq!(with_remarks(20).run("a.lp").count(), "6");
+    with_remarks(20).pipe("0.5::a.", "").fails(2, "falls silent after 20 messages");
+    let sandbox = with_remarks(19);
+    assert_eq!(sandbox.pipe("0.5::a.", "").count(), "6");
+
+    sandbox.write("a.lp", "0.5::a.");
+    assert!(sandbox.command("a.lp").args(["--grounder", "gringo -Wnone"]).status().unwrap().success());
+    assert!(sandbox.read("arguments").starts_with("-Wnone\n--warn=operation-undefined\n"));
+}

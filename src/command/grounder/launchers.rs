@@ -61,10 +61,7 @@ impl Launcher {
         };
         let is_clingo =
             Path::new(program).file_name().is_some_and(|name| name.to_string_lossy().contains("clingo"));
-        let is_told = arguments
-            .iter()
-            .any(|word| ["--mode", "--convert"].iter().any(|flag| word.to_string_lossy().starts_with(flag)));
-        let dialects = if is_told {
+        let dialects = if has_option(arguments, &["--mode", "--convert"]) {
             &[Dialect { options: &[], success_codes: CLINGO_6.success_codes }]
         } else if arguments.windows(2).any(|pair| pair == ["-m", "clingo"]) {
             OF_MODULE
@@ -80,4 +77,9 @@ impl Launcher {
         let words = [&self.program].into_iter().chain(&self.arguments);
         words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
     }
+}
+
+/// Whether one of `arguments` starts with one of the `spellings` of an option.
+pub fn has_option(arguments: &[OsString], spellings: &[&str]) -> bool {
+    arguments.iter().any(|word| spellings.iter().any(|spelling| word.to_string_lossy().starts_with(spelling)))
 }

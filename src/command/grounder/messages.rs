@@ -10,6 +10,8 @@ pub struct Messages {
     pub is_out_of_memory: bool,
     /// Whether any was about a place in the input, which shows that the grounder has accepted its options.
     pub is_about_input: bool,
+    /// The number of its infos and warnings.
+    pub remarks: usize,
     /// The lines that have not been passed on.
     held: String,
 }
@@ -40,6 +42,7 @@ impl Messages {
         let severity = severity(line);
         self.has_error |= is_fatal || severity == Some("error");
         self.is_about_input |= severity.is_some();
+        self.remarks += usize::from(matches!(severity, Some("info" | "warning")));
         self.is_out_of_memory |= is_fatal && (line.contains("bad_alloc") || line.contains("MemoryError"));
     }
 }

@@ -10,7 +10,7 @@ use std::process::{Command, ExitStatus, Stdio};
 
 use aspcount::{Error, Handover, Subject};
 
-use super::launchers::{Dialect, Launcher};
+use super::launchers::{Dialect, Launcher, has_option};
 use super::messages::Messages;
 use crate::command::arguments::ProgramArguments;
 use crate::command::failure::{Failure, Outcome};
@@ -44,7 +44,7 @@ pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) ->
                 Err(error) => return Err(launcher.cannot_run(&error)),
             };
             if !(on_trial && attempt.has_not_begun()) {
-                return attempt.judge(launcher, dialect);
+                return attempt.judge(launcher, dialect, files);
             }
             let is_installed = is_given || launcher.arguments.is_empty() || attempt.messages.has_error;
             if is_installed && refusal.is_none() {
@@ -53,7 +53,7 @@ pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) ->
         }
     }
     match refusal {
-        Some((launcher, dialect, attempt)) => attempt.judge(launcher, dialect),
+        Some((launcher, dialect, attempt)) => attempt.judge(launcher, dialect, files),
         None => Err(Failure::Access(INSTALL.into())),
     }
 }
@@ -62,6 +62,9 @@ impl Launcher {
     fn command(&self, dialect: &Dialect, constants: &[OsString], files: &Handover) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).args(dialect.options);
+        if files.has_fatal_remarks() && has_option(&self.arguments, &["-W", "--warn"]) {
+            command.arg("--warn=operation-undefined");
+        }
         for constant in constants {
             command.arg(OsString::from_iter(["--const=".as_ref(), &**constant]));
         }
@@ -106,7 +109,7 @@ impl Attempt {
             && !self.messages.is_out_of_memory
     }
 
-    fn judge(mut self, launcher: &Launcher, dialect: &Dialect) -> Outcome<Subject> {
+    fn judge(mut self, launcher: &Launcher, dialect: &Dialect, files: &Handover) -> Outcome<Subject> {
         self.messages.pass_on();
         let name = launcher.name();
         let failed = |what: String| Err(Failure::Access(format!("{name} {what}")));
@@ -133,7 +136,12 @@ impl Attempt {
             None => failed("has not written a whole program: its output is empty".into()),
             Some(Err(error @ Error::InFile { .. })) => Err(error.into()),
             Some(Err(error)) => failed(format!("has not written a whole program: {error}")),
-            Some(Ok(program)) => Ok(program),
+            Some(Ok(program)) => match files.distrust_after(self.messages.remarks) {
+                Some(reason) => Err(Failure::Access(format!(
+                    "{reason}, or switch the harmless ones off with --grounder '{name} -W none'"
+                ))),
+                None => Ok(program),
+            },
         }
     }
 }
