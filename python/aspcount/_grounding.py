@@ -24,7 +24,9 @@ def ground_sources(sources: _native.Sources, constants: Mapping[str, object] | N
     """The ground program in aspif, with a name for every atom."""
     if constants is not None and not isinstance(constants, Mapping):
         raise TypeError(f"constants must map names to values, and is {constants!r}")
-    options = [f"--const={name}={value}" for name, value in (constants or {}).items()]
+    definitions = [f"{name}={value}" for name, value in (constants or {}).items()]
+    sources.check_constants([definition.encode(errors="replace") for definition in definitions])
+    options = [f"--const={definition}" for definition in definitions]
     errors: list[str] = []
     remarks: list[str] = []
     with tempfile.TemporaryDirectory(prefix="aspcount-") as folder:

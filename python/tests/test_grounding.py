@@ -44,3 +44,20 @@ def test_harmless_messages_do_not_hide_a_fatal_one(tmp_path):
     for flags, message in [([], "falls silent"), (quiet, "error: operation undefined")]:
         run = command(tmp_path, "weigh", "p.pl", *flags)
         assert (run.returncode, run.stdout) == (2, "") and message in run.stderr
+
+
+def test_a_deep_term_raises_and_one_at_the_limit_fits_a_small_stack(tmp_path):
+    for text, constants in [
+        ("p(" + "2*" * 50000 + "1).", None),
+        ("p(" + "-(" * 50000 + "1" + ")" * 50000 + ").", None),
+        ("0.5::a. b :- c(X), 1 < " + "X - " * 50000 + "2. c(3).", None),
+        ("p(n).", {"n": "1+" * 50000 + "1"}),
+    ]:
+        with pytest.raises(aspcount.LimitError, match="1000 levels"):
+            aspcount.ground(text, constants=constants)
+    script = """
+import threading, aspcount
+threading.stack_size(1 << 20)
+threading.Thread(target=lambda: print(aspcount.ground("q(1). {p(" + "X+" * 998 + "1)} :- q(X).").count())).start()
+"""
+    assert python(tmp_path, "-c", script).stdout == "2\n"

@@ -61,6 +61,10 @@ impl Sources {
         aspcount::Sources::disguise(atom)
     }
 
+    fn check_constants(&self, constants: Vec<Vec<u8>>) -> PyResult<()> {
+        self.0.check_constants(&constants.iter().map(Vec::as_slice).collect::<Vec<_>>()).map_err(exception)
+    }
+
     fn show_statements(&self) -> Vec<String> {
         self.0.show_statements()
     }

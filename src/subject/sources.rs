@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::probabilistic::{self, Rewritten, helpers};
-use crate::read::{Signature, code_of};
+use crate::read::{Signature, check_constants, check_depth, code_of};
 use crate::{Error, Input, Result};
 
 /// The clean text of a program that must be ground, with all that it includes.
@@ -140,6 +140,8 @@ impl Sources {
             file.includes =
                 spans.filter_map(|span| included(&span).map(|&(_, index)| (span, index))).collect();
             file.text = text;
+            // Rewriting can add levels.
+            file.check(check_depth)?;
         }
         self.is_rewritten = true;
         // Any atom can be asked about, even if it is hidden.
@@ -153,9 +155,10 @@ impl Sources {
         self.add_text("aspcount's helpers", preamble)
     }
 
-    /// Adds what the files from `next` on include, and what those do.
+    /// Checks the files from `next` on, and adds what they include, and what those do.
     fn add_includes(&mut self, mut next: usize) -> Result<()> {
         while next < self.files.len() {
+            self.files[next].check(check_depth)?;
             for include in Input::includes(&self.files[next].text) {
                 // A file that is nowhere is left to the grounder, which says so with the line.
                 if let Some(path) = resolve(&path_of(include.path), self.files[next].path.as_deref()) {
@@ -177,6 +180,15 @@ impl Sources {
             self.files.push(SourceFile { name, path: Some(path.into()), text, includes: Vec::new() });
         }
         Ok(index)
+    }
+
+    /// Checks the `constants` that the grounder is to get, each as `name=value`, together with those of the files.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`] if they make a term so deep that the grounder's stack may overflow.
+    pub fn check_constants(&self, constants: &[&[u8]]) -> Result<()> {
+        check_constants(&self.files.iter().map(|file| &*file.text).collect::<Vec<_>>(), constants)
     }
 
     /// The `#show` statements of all files, without their comments and strings.
@@ -232,6 +244,10 @@ impl Sources {
 }
 
 impl SourceFile {
+    fn check(&self, check: fn(&[u8]) -> Result<()>) -> Result<()> {
+        check(&self.text).map_err(|error| in_file(&self.name, error))
+    }
+
     /// Whether a grounder finds this very text at the path. A link such as `/dev/stdin` leads elsewhere for it.
     fn is_fit(&self) -> bool {
         self.path.as_deref().is_some_and(|path| {

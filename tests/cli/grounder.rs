@@ -301,3 +301,20 @@ fn a_probabilistic_program_is_refused_if_a_fatal_remark_may_be_hidden() {
     assert!(sandbox.command("a.lp").args(["--grounder", "gringo -Wnone"]).status().unwrap().success());
     assert!(sandbox.read("arguments").starts_with("-Wnone\n--warn=operation-undefined\n"));
 }
+
+#[test]
+fn a_term_that_is_too_deep_never_reaches_the_grounder() {
+    let sandbox = with_grounder("gringo", &format!("printf '{CHOICES}'"));
+    for (opening, closing) in [("1+", ""), ("-", ""), ("1..", ""), ("f(", ")"), ("(1,", ")"), ("|", "|")] {
+        let term = |levels: usize| format!("{}1{}", opening.repeat(levels), closing.repeat(levels));
+        assert_eq!(sandbox.pipe(format!("p({}).", term(999)), "").count(), "6");
+        sandbox
+            .pipe(format!("a.\np({}).", term(1000)), "")
+            .fails(5, "line 2: a term has more than 1000 levels");
+        sandbox.run(&format!("a.lp --const n={}", term(1001))).fails(5, "the value of a constant");
+    }
+    let chain: String = (0..600).map(|link| format!("#const c{link} = c{} + 1.", link + 1)).collect();
+    sandbox.pipe(chain, "").fails(5, "a chain of constants");
+    let lists = ["p(-1).", "#const c = f(1).", "-a | ", "b. c :- ", "1 < 2, "].map(|item| item.repeat(3000));
+    assert_eq!(sandbox.pipe(format!("{} p({}1).", lists.concat(), "1+1;".repeat(3000)), "").count(), "6");
+}

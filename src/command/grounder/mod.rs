@@ -58,6 +58,8 @@ pub fn load(
             }
         },
     };
+    let constants: Vec<&[u8]> = source.constants.iter().map(|text| text.as_encoded_bytes()).collect();
+    sources.check_constants(&constants)?;
     if wishes.reads_queries {
         sources.read_queries()?;
     }
