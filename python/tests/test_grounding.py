@@ -61,3 +61,10 @@ threading.stack_size(1 << 20)
 threading.Thread(target=lambda: print(aspcount.ground("q(1). {p(" + "X+" * 998 + "1)} :- q(X).").count())).start()
 """
     assert python(tmp_path, "-c", script).stdout == "2\n"
+
+
+def test_an_extension_of_clingo_is_refused_by_its_name():
+    with pytest.raises(aspcount.UnsupportedError, match="clingo-dl"):
+        aspcount.ground("&diff { x - y } <= 3.")
+    with pytest.raises(aspcount.UnsupportedError, match="theory atoms"):
+        aspcount.ground("#theory t { term { }; &mine/0: term, any }. { a }. :- a, &mine { 1 }.")

@@ -1,4 +1,5 @@
-//! Refuses sources that no grounder should see: terms so deep that its stack would overflow.
+//! Refuses sources that no grounder should see: terms so deep that its stack would overflow, and the syntax of
+//! clingo's extensions.
 //!
 //! A grounder walks a term by recursion, and an overflow ends its process, which in Python is the caller's. Bodies,
 //! pools and arguments are lists, so their length does not count.
@@ -132,6 +133,42 @@ pub(crate) fn check_constants(sources: &[&[u8]], given: &[&[u8]]) -> Result<()> 
     Ok(())
 }
 
+/// Refuses a source with a statement of asprin, or with a theory atom.
+pub(crate) fn check_extensions(source: &[u8]) -> Result<()> {
+    let code = code_of(source);
+    let mut before: [&[u8]; 3] = [b"."; 3];
+    for (position, token) in tokens(&code) {
+        let found = match (before, token) {
+            (_, b"#preference" | b"#optimize") => Some((token.escape_ascii().to_string(), "asprin")),
+            ([left, b"&", name], b"{" | b"(") if is_word(name) && !ends_term(left) && left != b"|" => {
+                Some((format!("&{}", name.escape_ascii()), extension_with(name)))
+            }
+            _ => None,
+        };
+        if let Some((syntax, extension)) = found {
+            let line = line_after(&source[..position]);
+            return Err(Error::Unsupported(format!(
+                "line {line}: `{syntax}` belongs to {extension}, which is not supported; aspcount takes clingo's own \
+                 language, without theory atoms"
+            )));
+        }
+        before = [before[1], before[2], token];
+    }
+    Ok(())
+}
+
+fn extension_with(theory_atom: &[u8]) -> &'static str {
+    match theory_atom {
+        b"diff" => "clingo-dl",
+        b"sum" | b"dom" | b"distinct" | b"minimize" | b"maximize" | b"show" => {
+            "clingcon or a related extension"
+        }
+        b"tel" | b"del" => "telingo",
+        b"k" | b"m" => "eclingo",
+        _ => "an extension of clingo",
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -151,5 +188,10 @@ mod tests {
         ] {
             assert_eq!(levels_in(code.as_bytes()), Ok(levels), "{code}");
         }
+    }
+
+    #[test]
+    fn a_bitwise_and_is_no_theory_atom() {
+        assert!(check_extensions(b"p(X & f(1), (1) & g(2), |X| & h(3), \"&sum{\"). % &diff{").is_ok());
     }
 }

@@ -24,7 +24,7 @@ mod text;
 
 use std::io::Read;
 
-pub(crate) use code::{check_constants, check_depth};
+pub(crate) use code::{check_constants, check_depth, check_extensions};
 pub(crate) use comments::{blank_comments, block_comments};
 pub(crate) use diagnose::{CNF_FORMATS, COMPILED_MAGIC};
 pub use fraction::Fraction;

@@ -97,14 +97,17 @@ impl Files {
     ///
     /// # Errors
     ///
-    /// [`Error::Options`] if one of the files is ground already, and [`Error::InFile`] for a fault of a probabilistic program.
+    /// [`Error::Options`] if one of the files is ground already, and [`Error::InFile`] for a fault of a probabilistic program
+    /// or the syntax of an extension of clingo.
     pub fn into_sources(mut self) -> Result<Sources> {
-        match self.ground {
-            None => self.sources.rewrite_if_probabilistic().map(|()| self.sources),
-            Some((name, _)) => Err(Error::Options(format!(
+        if let Some((name, _)) = self.ground {
+            return Err(Error::Options(format!(
                 "{name} is ground already, so it takes neither other files nor constants"
-            ))),
+            )));
         }
+        self.sources.refuse_extensions()?;
+        self.sources.rewrite_if_probabilistic()?;
+        Ok(self.sources)
     }
 }
 

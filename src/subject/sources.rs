@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::probabilistic::{self, Rewritten, helpers};
-use crate::read::{Signature, check_constants, check_depth, code_of};
+use crate::read::{Signature, check_constants, check_depth, check_extensions, code_of};
 use crate::{Error, Input, Result};
 
 /// The clean text of a program that must be ground, with all that it includes.
@@ -104,6 +104,16 @@ impl Sources {
         self.roots.push(self.files.len());
         self.files.push(SourceFile { name: name.into(), path: None, text, includes: Vec::new() });
         self.add_includes(self.files.len() - 1)
+    }
+
+    /// Refuses the syntax of clingo's extensions. With a `#theory`, it is the ground program that shows whether any
+    /// theory atom is left.
+    pub(super) fn refuse_extensions(&self) -> Result<()> {
+        let has = |file: &SourceFile, word: &[u8]| file.text.windows(word.len()).any(|window| window == word);
+        if self.files.iter().any(|file| has(file, b"#theory")) {
+            return Ok(());
+        }
+        self.files.iter().try_for_each(|file| file.check(check_extensions))
     }
 
     /// Rewrites them if they are a probabilistic program: if they have something that gringo's language lacks, or a file of

@@ -318,3 +318,16 @@ fn a_term_that_is_too_deep_never_reaches_the_grounder() {
     let lists = ["p(-1).", "#const c = f(1).", "-a | ", "b. c :- ", "1 < 2, "].map(|item| item.repeat(3000));
     assert_eq!(sandbox.pipe(format!("{} p({}1).", lists.concat(), "1+1;".repeat(3000)), "").count(), "6");
 }
+
+#[test]
+fn an_extension_of_clingo_is_refused_by_its_name() {
+    for (source, message) in [
+        ("a.\n&diff { x - y } <= 3 :- a.", "line 2: `&diff` belongs to clingo-dl"),
+        (":~ a. [1] &sum { x } = 2.", "`&sum` belongs to clingcon"),
+        (":- not &mine(1) { a }.", "`&mine` belongs to an extension"),
+        ("{ a }. #preference(p, subset) { a }.", "`#preference` belongs to asprin"),
+    ] {
+        pipe(source, "").fails(4, message);
+        pipe(source, "--const n=1").fails(4, message);
+    }
+}
