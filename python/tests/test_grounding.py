@@ -68,3 +68,17 @@ def test_an_extension_of_clingo_is_refused_by_its_name():
         aspcount.ground("&diff { x - y } <= 3.")
     with pytest.raises(aspcount.UnsupportedError, match="theory atoms"):
         aspcount.ground("#theory t { term { }; &mine/0: term, any }. { a }. :- a, &mine { 1 }.")
+
+
+def test_the_command_imports_no_clingo_from_the_working_folder(tmp_path):
+    (tmp_path / "clingo.py").write_text("print('asp 1 0 0'); print(0)")
+    (tmp_path / "p.lp").write_text("{ a; b; c }.")
+    # Under -E, Python ignores PYTHONSAFEPATH, as it does before version 3.11.
+    for flags in [[], *(["--grounder", f"'{sys.executable}' -E {words}"] for words in ["-m clingo", "-mclingo"])]:
+        assert json.loads(command(tmp_path, "p.lp", "--json", *flags).stdout)["count"] == "8"
+
+
+def test_a_syntax_error_comes_without_a_traceback(tmp_path):
+    (tmp_path / "p.lp").write_text("a b.")
+    run = command(tmp_path, "p.lp")
+    assert run.returncode == 2 and "syntax error" in run.stderr and "Traceback" not in run.stderr

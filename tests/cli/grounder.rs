@@ -135,7 +135,7 @@ fn clingo_6_and_the_python_module_ground_too() {
     let refusal = "echo \"*** ERROR: (clingo): 'gringo' invalid value for: 'mode'\" >&2";
     let clingo_6 =
         format!("case $1 in --convert=aspif) printf '{CHOICES}'; exit 30;; esac; {refusal}; exit 128");
-    let module_5 = format!("[ \"$1 $2 $3\" = '-m clingo --mode=gringo' ] && printf '{CHOICES}'");
+    let module_5 = format!("[ \"$1 $3\" = '-c --mode=gringo' ] && printf '{CHOICES}'");
     let module_6 = format!("case $3 in --convert=aspif) printf '{CHOICES}';; *) {refusal};; esac");
     for (name, behaviour) in [("clingo", clingo_6), ("python3", module_5), ("python", module_6)] {
         let run = with_grounder(name, &behaviour).run("a.lp");

@@ -27,9 +27,9 @@ const FOLDERS: [&str; 18] = [
     "subject",
 ];
 
-/// The code of a module, which is a file or a folder of files, without its tests and comment lines.
+/// The Rust code of a module, which is a file or a folder of files, without its tests and comment lines.
 fn text_of(module: &Path) -> String {
-    if module.file_stem().unwrap() == "tests" {
+    if module.file_stem().unwrap() == "tests" || module.extension().is_some_and(|ending| ending == "py") {
         return String::new();
     }
     if module.is_dir() {

@@ -1,6 +1,7 @@
 //! The grounders that there may be, and how to ask each for a ground program.
 
 use std::ffi::{OsStr, OsString};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
@@ -25,11 +26,8 @@ pub struct Dialect {
 const GRINGO: Dialect = Dialect { options: &[], success_codes: &[0] };
 const CLINGO_5: Dialect = Dialect { options: &["--mode=gringo"], success_codes: &[0] };
 const CLINGO_6: Dialect = Dialect { options: &["--convert=aspif"], success_codes: &[0, 10, 20, 30] };
-/// Python's module runs the scripts in a program only if it is told to.
-const MODULE_5: Dialect = Dialect { options: &["--mode=gringo", "--enable-python"], success_codes: &[0] };
 
 const OF_CLINGO: &[Dialect] = &[CLINGO_5, CLINGO_6];
-const OF_MODULE: &[Dialect] = &[MODULE_5, CLINGO_5, CLINGO_6];
 
 impl Launcher {
     /// In the order in which they are tried.
@@ -37,7 +35,7 @@ impl Launcher {
         let module = |python: &OsStr| Launcher {
             program: python.into(),
             arguments: vec!["-m".into(), "clingo".into()],
-            dialects: OF_MODULE,
+            dialects: OF_CLINGO,
         };
         let mut launchers: Vec<Launcher> =
             OWN_PYTHON.get().map(|python| module(python)).into_iter().collect();
@@ -63,14 +61,21 @@ impl Launcher {
             Path::new(program).file_name().is_some_and(|name| name.to_string_lossy().contains("clingo"));
         let dialects = if has_option(arguments, &["--mode", "--convert"]) {
             &[Dialect { options: &[], success_codes: CLINGO_6.success_codes }]
-        } else if arguments.windows(2).any(|pair| pair == ["-m", "clingo"]) {
-            OF_MODULE
-        } else if is_clingo {
+        } else if is_clingo || module_in(arguments).is_some() {
             OF_CLINGO
         } else {
             &[GRINGO]
         };
         Ok(Launcher { program: program.clone(), arguments: arguments.to_vec(), dialects })
+    }
+
+    /// Its arguments, with our own script in place of `-m clingo`.
+    pub fn safe_arguments(&self) -> Vec<OsString> {
+        let mut arguments = self.arguments.clone();
+        if let Some(words) = module_in(&arguments) {
+            arguments.splice(words, ["-c".into(), include_str!("module.py").into()]);
+        }
+        arguments
     }
 
     pub fn name(&self) -> String {
@@ -82,4 +87,13 @@ impl Launcher {
 /// Whether one of `arguments` starts with one of the `spellings` of an option.
 pub fn has_option(arguments: &[OsString], spellings: &[&str]) -> bool {
     arguments.iter().any(|word| spellings.iter().any(|spelling| word.to_string_lossy().starts_with(spelling)))
+}
+
+/// Where `arguments` tell Python to run clingo's module.
+fn module_in(arguments: &[OsString]) -> Option<Range<usize>> {
+    (0..arguments.len()).find_map(|at| match &arguments[at..] {
+        [option, module, ..] if option == "-m" && module == "clingo" => Some(at..at + 2),
+        [joined, ..] if joined == "-mclingo" => Some(at..at + 1),
+        _ => None,
+    })
 }

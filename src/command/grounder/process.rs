@@ -61,7 +61,7 @@ pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) ->
 impl Launcher {
     fn command(&self, dialect: &Dialect, constants: &[OsString], files: &Handover) -> Command {
         let mut command = Command::new(&self.program);
-        command.args(&self.arguments).args(dialect.options);
+        command.args(self.safe_arguments()).args(dialect.options);
         if files.has_fatal_remarks() && has_option(&self.arguments, &["-W", "--warn"]) {
             command.arg("--warn=operation-undefined");
         }
@@ -69,8 +69,10 @@ impl Launcher {
             command.arg(OsString::from_iter(["--const=".as_ref(), &**constant]));
         }
         command.args(files.paths()).stdin(Stdio::null());
-        // Keeps Python from taking a `clingo.py` of the working folder for the module.
+        // Some releases of Python import modules before our script can take the working folder off their path.
         command.env("PYTHONSAFEPATH", "1");
+        // Under this variable clingo's module writes each number of the program by a system call of its own.
+        command.env_remove("PYTHONUNBUFFERED");
         command
     }
 
