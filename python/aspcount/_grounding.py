@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
+import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any, cast
 
 import clingo
 from clingo.control import BackendType
 
 from . import _native
-from ._errors import InputError, InternalError, warn
+from ._errors import InputError, InternalError, UnsupportedError, warn
 
 # The part of the program that gives names to hidden atoms.
 NAMING = "_aspcount_naming"
@@ -42,16 +44,17 @@ def ground_sources(sources: _native.Sources, constants: Mapping[str, object] | N
         try:
             if any("\0" in option for option in options):
                 raise InputError("constants has a NUL character")
-            control = clingo.Control(options, listen)
-            control.register_backend(BackendType.Aspif, str(output), replace=True)
-            for path in files.paths():
-                control.load(str(path))
-            control.ground([("base", [])], context)
             hides = bool(sources.show_statements())
-            if hides:
-                _name_all_atoms(control)
-            # Only this makes clingo write the end of the step. Its solver has no program.
-            control.solve()
+            control = _Grounder(options, listen, context, hides)
+            control.register_backend(BackendType.Aspif, str(output), replace=True)
+            main = _load(control, files.paths(), sources.scripts())
+            if main is None:
+                control.ground([("base", [])])
+                control.solve()
+            else:
+                main(control)
+            if not control.has_solved:
+                raise InputError("the script's `main` must call `solve`, which ends the program")
             text = _with_false_atoms(output.read_bytes(), control.symbolic_atoms, hides)
         except (RuntimeError, UnicodeDecodeError) as error:
             raise InputError("\n".join(errors) or files.with_original_names(str(error))) from None
@@ -65,6 +68,54 @@ def ground_sources(sources: _native.Sources, constants: Mapping[str, object] | N
     for remark in remarks:
         warn(remark)
     return text
+
+
+class _Grounder(clingo.Control):
+    """A Control that writes one step and solves nothing. A script's `main` sees of it what it would see of gringo."""
+
+    def __init__(self, options: list[str], logger: clingo.Logger, context: object, hides: bool) -> None:
+        super().__init__(options, logger)
+        self._given_context = context
+        self._hides = hides
+        self.has_solved = False
+
+    def ground(self, parts: Sequence[tuple[str, Sequence[clingo.Symbol]]] = (("base", ()),), context: Any = None) -> None:
+        self._refuse_second_step()
+        super().ground(parts, self._given_context if context is None else context)
+
+    def solve(self, *arguments: Any, **keywords: Any) -> Any:
+        """Only this makes clingo write the end of the step."""
+        self._refuse_second_step()
+        if self._hides:
+            _name_all_atoms(self)
+        self.has_solved = True
+        # The solver has no program, so its one model would be a lie. With this limit the result is unknown.
+        cast(Any, self.configuration.solve).solve_limit = "0"
+        return super().solve(*arguments, **keywords)
+
+    def register_propagator(self, propagator: object) -> None:
+        raise UnsupportedError("the script's `main` registers a propagator, which is not supported")
+
+    def _refuse_second_step(self) -> None:
+        if self.has_solved:
+            raise UnsupportedError("the script's `main` goes on after `solve`, and multi-shot solving is not supported")
+
+
+def _load(control: clingo.Control, paths: list[Path], scripts: list[tuple[str, bool]]) -> Any:
+    """Loads the files, and returns the `main` that their scripts define, or None."""
+    # clingo runs scripts in the module `__main__`, where the caller may have a `main` of their own.
+    namespace = vars(sys.modules["__main__"]) if scripts else {}
+    callers = {"main": namespace.pop("main")} if "main" in namespace else {}
+    try:
+        for path in paths:
+            control.load(str(path))
+    finally:
+        main = namespace.pop("main", None)
+        namespace.update(callers)
+    for language, has_main in scripts:
+        if has_main and language != "python":
+            raise UnsupportedError(f"a `main` in {language} cannot be run from Python; ground the program with gringo")
+    return main if callable(main) else None
 
 
 def _name_all_atoms(control: clingo.Control) -> None:

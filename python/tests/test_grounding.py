@@ -82,3 +82,45 @@ def test_a_syntax_error_comes_without_a_traceback(tmp_path):
     (tmp_path / "p.lp").write_text("a b.")
     run = command(tmp_path, "p.lp")
     assert run.returncode == 2 and "syntax error" in run.stderr and "Traceback" not in run.stderr
+
+
+LOAD_WITH_SCRIPTS = """
+import aspcount, clingo.script
+clingo.script.enable_python()
+def main():
+    try:
+        return aspcount.load("p.lp").count(assume="late(1)")
+    except aspcount.Error as error:
+        return type(error).__name__
+print(main(), main())
+"""
+
+
+@pytest.mark.parametrize(
+    ("script", "in_python", "exit_code"),
+    [
+        ("def main(c): c.ground([('base', []), ('more', [])]); c.solve()", "8", 0),
+        ("def main(c): c.ground([('base', []), ('more', [])]); c.solve(on_model=lambda _: 1 / 0)", "8", 0),
+        ("def main(c):\n  c.ground([('base', [])])\n  if not c.solve().satisfiable: c.solve()", "UnsupportedError", 4),
+        ("def main(c): c.ground([('base', []), ('more', [])])", "InputError", 2),
+        ("def main(c): c.ground([('more', [])]); c.register_propagator(object()); c.solve()", "UnsupportedError", 2),
+        ("def other(c): pass", "OptionsError", 1),
+    ],
+)
+def test_the_main_of_a_script_decides_what_is_ground(tmp_path, script, in_python, exit_code):
+    rules = "{ early }. #show early/0.\n#program more.\n{ late(1..3) }.\n"
+    (tmp_path / "p.lp").write_text(f"#script (python)\n{script}\n#end.\n{rules}")
+    assert python(tmp_path, "-c", LOAD_WITH_SCRIPTS).stdout.split() == [in_python] * 2
+    run = command(tmp_path, "p.lp", "--assume", "late(1)")
+    assert run.returncode == exit_code and (exit_code != 0 or "COUNT: 8" in run.stdout), run
+
+
+def test_a_main_in_another_language_is_refused(tmp_path):
+    (tmp_path / "p.lp").write_text("#script (lua)\nfunction main(c) end\n#end.\n{ late(1) }.\n")
+    lua = """
+import clingo.script
+class Lua(clingo.script.Script):
+    execute = call = callable = lambda *_: False
+clingo.script.register_script("lua", Lua())
+"""
+    assert python(tmp_path, "-c", lua + LOAD_WITH_SCRIPTS).stdout.split() == ["UnsupportedError"] * 2

@@ -65,6 +65,10 @@ impl Sources {
         self.0.check_constants(&constants.iter().map(Vec::as_slice).collect::<Vec<_>>()).map_err(exception)
     }
 
+    fn scripts(&self) -> Vec<(String, bool)> {
+        self.0.scripts()
+    }
+
     fn show_statements(&self) -> Vec<String> {
         self.0.show_statements()
     }

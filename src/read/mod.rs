@@ -32,7 +32,7 @@ pub(crate) use fraction::{fraction, is_probability};
 pub(crate) use scanner::Scanner;
 pub(crate) use signature::Signature;
 pub use source::Include;
-pub(crate) use source::code_of;
+pub(crate) use source::{code_of, scripts_in};
 pub(crate) use terms::{Nesting, split_terms};
 pub(crate) use text::read_text;
 

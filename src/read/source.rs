@@ -83,6 +83,16 @@ pub(crate) fn code_of(text: &[u8]) -> Vec<u8> {
     code
 }
 
+/// The language of each script in `text`, and whether the script has the word `main`.
+pub(crate) fn scripts_in(text: &[u8]) -> impl Iterator<Item = (String, bool)> {
+    pieces(text).filter(|piece| piece.kind == Kind::Script).map(|piece| {
+        let words = text[piece.span].split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_');
+        let mut words = words.filter(|word| !word.is_empty());
+        let language = String::from_utf8_lossy(words.nth(1).unwrap_or_default()).into_owned();
+        (language, words.any(|word| word == b"main"))
+    })
+}
+
 /// The length of the blanks and comments with which `text` starts.
 pub(super) fn preamble_length(text: &[u8]) -> usize {
     let mut length = 0;

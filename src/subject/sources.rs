@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::probabilistic::{self, Rewritten, helpers};
-use crate::read::{Signature, check_constants, check_depth, check_extensions, code_of};
+use crate::read::{Signature, check_constants, check_depth, check_extensions, code_of, scripts_in};
 use crate::{Error, Input, Result};
 
 /// The clean text of a program that must be ground, with all that it includes.
@@ -199,6 +199,11 @@ impl Sources {
     /// [`Error::Limit`] if they make a term so deep that the grounder's stack may overflow.
     pub fn check_constants(&self, constants: &[&[u8]]) -> Result<()> {
         check_constants(&self.files.iter().map(|file| &*file.text).collect::<Vec<_>>(), constants)
+    }
+
+    /// The language of each script, and whether it has the word `main`. A function of that name decides what is ground.
+    pub fn scripts(&self) -> Vec<(String, bool)> {
+        self.files.iter().flat_map(|file| scripts_in(&file.text)).collect()
     }
 
     /// The `#show` statements of all files, without their comments and strings.

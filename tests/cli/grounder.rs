@@ -331,3 +331,11 @@ fn an_extension_of_clingo_is_refused_by_its_name() {
         pipe(source, "--const n=1").fails(4, message);
     }
 }
+
+#[test]
+fn a_signature_is_not_named_where_a_script_may_ground_only_some_of_its_atoms_in_time() {
+    let sandbox = with_reading_grounder();
+    sandbox.write("a.lp", "#script (lua)\nfunction main(control) end\n#end.\n#show a/0.\n");
+    sandbox.run("a.lp --project-on p/1").fails(1, "no atom has the signature");
+    assert!(!sandbox.read("seen").contains("p/1"));
+}

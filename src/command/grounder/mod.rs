@@ -68,7 +68,12 @@ pub fn load(
     } else {
         Vec::new()
     };
-    let naming = Sources::naming(names.iter().copied().chain(signatures.iter().map(String::as_bytes)));
+    // A script's `main` can ground atoms after the statements that name them. A single atom is then unknown, which is
+    // an error, but a signature would silently stand for only some of its atoms.
+    let has_main = sources.scripts().iter().any(|&(_, has_main)| has_main);
+    let is_signature = |name: &[u8]| name.contains(&b'/') && !name.contains(&b'(');
+    let names = names.iter().copied().filter(|name| !(has_main && is_signature(name)));
+    let naming = Sources::naming(names.chain(signatures.iter().map(String::as_bytes)));
     if !naming.is_empty() {
         sources.add_text("aspcount's names", naming.into())?;
     }
