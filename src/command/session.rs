@@ -23,7 +23,7 @@ pub struct Session {
     pub json: bool,
     pub wishes: grounder::Wishes,
     pub status: Arc<Status>,
-    /// Under `--json`, the SHA-256 of the ground input, once that is loaded.
+    /// Under `--json`, the SHA-256 of the input, once that is loaded.
     input_hash: Option<String>,
     memory: usize,
     /// What the process held before it read anything.
@@ -69,11 +69,11 @@ impl Session {
         let externals: Vec<_> = source.external.iter().map(|given| (&given.atom[..], given.value)).collect();
         let mut names: Vec<&[u8]> = assumed.chain(names.iter().copied()).collect();
         names.extend(projected.iter().chain(externals.iter().map(|(name, _)| name)));
-        let mut subject = grounder::load(source, &names, self.wishes, &self.status.scratch)?;
+        let (mut subject, hash_of_sources) =
+            grounder::load(source, &names, self.wishes, &self.status.scratch)?;
         if self.json {
-            self.input_hash = subject
-                .text()
-                .map(|text| Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect());
+            let hash = hash_of_sources.or_else(|| subject.text().map(|text| Sha256::digest(text).into()));
+            self.input_hash = hash.map(|hash| hash.iter().map(|byte| format!("{byte:02x}")).collect());
         }
         if !self.wishes.keeps_text {
             subject = subject.without_text();

@@ -106,6 +106,7 @@ impl Files {
             )));
         }
         self.sources.refuse_extensions()?;
+        self.sources.hash_texts();
         self.sources.rewrite_if_probabilistic()?;
         Ok(self.sources)
     }

@@ -9,6 +9,8 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use sha2::{Digest, Sha256};
+
 use crate::probabilistic::{self, Rewritten, helpers};
 use crate::read::{Signature, check_constants, check_depth, check_extensions, code_of, scripts_in};
 use crate::{Error, Input, Result};
@@ -23,6 +25,8 @@ pub struct Sources {
     indices: HashMap<PathBuf, usize>,
     /// Whether they were a probabilistic program, and have been rewritten.
     is_rewritten: bool,
+    /// Has read the texts as the user gave them.
+    hasher: Sha256,
 }
 
 #[derive(Debug)]
@@ -104,6 +108,25 @@ impl Sources {
         self.roots.push(self.files.len());
         self.files.push(SourceFile { name: name.into(), path: None, text, includes: Vec::new() });
         self.add_includes(self.files.len() - 1)
+    }
+
+    /// Takes the texts so far for the user's input, to which [`sha256`](Self::sha256) refers.
+    pub(super) fn hash_texts(&mut self) {
+        for (index, file) in self.files.iter().enumerate() {
+            self.hasher.update(if index == 0 { "" } else { "\0" });
+            self.hasher.update(&file.text);
+        }
+    }
+
+    /// The SHA-256 of the user's texts and then the `constants`, with a NUL between each two. Unlike the output of a
+    /// grounder, it does not depend on the names that a question asks for.
+    pub fn sha256(&self, constants: &[&[u8]]) -> [u8; 32] {
+        let mut hasher = self.hasher.clone();
+        for constant in constants {
+            hasher.update("\0");
+            hasher.update(constant);
+        }
+        hasher.finalize().into()
     }
 
     /// Refuses the syntax of clingo's extensions. With a `#theory`, it is the ground program that shows whether any

@@ -339,3 +339,18 @@ fn a_signature_is_not_named_where_a_script_may_ground_only_some_of_its_atoms_in_
     sandbox.run("a.lp --project-on p/1").fails(1, "no atom has the signature");
     assert!(!sandbox.read("seen").contains("p/1"));
 }
+
+#[test]
+fn the_hash_of_a_source_follows_its_texts_and_constants_and_not_the_question() {
+    let writes_a_comment_for_each_file = r"printf 'asp 1 0 0\n1 1 1 1 0 0\n4 1 a 1 1\n10 %s\n0\n' $#";
+    let sandbox = with_grounder("gringo", writes_a_comment_for_each_file);
+    let hash = |flags: &str| sandbox.run(&format!("top.lp --json {flags}")).json()["input_sha256"].clone();
+    sandbox.write("top.lp", "#include \"a.lp\".");
+    let plain = hash("");
+    assert_eq!(hash("--assume a"), plain);
+    assert_ne!(hash("--const n=1"), plain);
+    sandbox.write("a.lp", "{ a }.");
+    assert_ne!(hash(""), plain);
+    sandbox.write("top.lp", "a.");
+    assert_eq!(hash(""), "5ab640fad553cbf927dc96b8e7878a9844b2fa79b7a4f5c515e186970ec53027");
+}

@@ -26,13 +26,14 @@ pub struct Wishes {
     pub keeps_text: bool,
 }
 
-/// If there is a grounder to ask, the `names` are known even where `#show` hides them.
+/// Returns the subject, and the SHA-256 of its sources if it has any. If there is a grounder to ask, the `names` are
+/// known even where `#show` hides them.
 pub fn load(
     source: &ProgramArguments,
     names: &[&[u8]],
     wishes: Wishes,
     scratch: &Scratch,
-) -> Outcome<Subject> {
+) -> Outcome<(Subject, Option<[u8; 32]>)> {
     let stdin = [PathBuf::from("-")];
     let paths = if source.files.is_empty() { &stdin[..] } else { &source.files };
     let mut files = Files::default();
@@ -54,7 +55,7 @@ pub fn load(
                 if subject.program().is_some_and(is_empty) {
                     note("the program is empty; if a grounder made it, look at that grounder's messages");
                 }
-                return Ok(subject);
+                return Ok((subject, None));
             }
         },
     };
@@ -82,7 +83,7 @@ pub fn load(
         .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
     let subject = process::ground(&handover, source, scratch);
     scratch.clear();
-    subject
+    Ok((subject?, Some(sources.sha256(&constants))))
 }
 
 /// One that gringo can read from, which splits its arguments at commas.
