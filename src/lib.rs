@@ -71,7 +71,7 @@ pub use problems::{
     Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,
 };
 pub use program::{Assumption, Atom, Body, External, Head, Literal, Minimize, Output, Program, Rule};
-pub use read::{Fraction, Include, Input};
+pub use read::{Fraction, Include, Input, name_as_text};
 pub use solve::{Method, Options, Statistics, Subset};
 pub use subject::{Credal, Files, Handover, Loaded, Recount, Sources, Subject};
 pub use tables::{Counterwitnesses, Passes};

@@ -79,7 +79,9 @@ class _Grounder(clingo.Control):
         self._hides = hides
         self.has_solved = False
 
-    def ground(self, parts: Sequence[tuple[str, Sequence[clingo.Symbol]]] = (("base", ()),), context: Any = None) -> None:
+    def ground(
+        self, parts: Sequence[tuple[str, Sequence[clingo.Symbol]]] = (("base", ()),), context: Any = None
+    ) -> None:
         self._refuse_second_step()
         super().ground(parts, self._given_context if context is None else context)
 

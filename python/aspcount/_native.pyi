@@ -4,7 +4,19 @@ from typing import final
 
 from ._settings import Settings
 
-__all__ = ["VERSION", "Handover", "Sources", "Stream", "Subject", "Weigher", "Weights", "command", "load", "read"]
+__all__ = [
+    "VERSION",
+    "Handover",
+    "Sources",
+    "Stream",
+    "Subject",
+    "Weigher",
+    "Weights",
+    "command",
+    "load",
+    "name_as_text",
+    "read",
+]
 
 _Ratio = tuple[str, str]
 _Bounds = tuple[str, str | None, float]
@@ -13,6 +25,7 @@ VERSION: str
 
 def command(words: list[str], interpreter: str) -> int: ...
 def load(files: list[tuple[Path, bytes]], must_be_sources: bool) -> Subject | Sources: ...
+def name_as_text(name: bytes) -> str: ...
 def read(bytes: bytes) -> Subject: ...
 
 @final

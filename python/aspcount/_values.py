@@ -12,6 +12,7 @@ from typing import Any, Union
 
 import clingo
 
+from . import _native
 from ._arguments import flag
 from ._errors import LimitError
 
@@ -104,10 +105,7 @@ def _has_overflow(code: str) -> bool:
 @functools.lru_cache(maxsize=1 << 18)
 def symbol_of(name: bytes) -> clingo.Symbol:
     """The symbol that clingo prints as `name`. A ground file can have other names, which become strings."""
-    try:
-        text = name.decode()
-    except UnicodeDecodeError:
-        text = name.decode("latin-1")
+    text = _native.name_as_text(name)
     symbol = parse(text)
     return symbol if symbol is not None and str(symbol) == text else clingo.String(text)
 

@@ -124,3 +124,10 @@ class Lua(clingo.script.Script):
 clingo.script.register_script("lua", Lua())
 """
     assert python(tmp_path, "-c", lua + LOAD_WITH_SCRIPTS).stdout.split() == ["UnsupportedError"] * 2
+
+
+def test_a_name_in_latin_1_and_the_same_in_utf_8_stay_two_names(tmp_path):
+    (tmp_path / "p.lp").write_bytes(b'{ p("\xfc") }. ' + 'p("ü").'.encode())
+    program = aspcount.load(tmp_path / "p.lp")
+    assert {str(atom): program.count(assume=atom) for atom in program.brave()} == {'p("<FC>")': 1, 'p("ü")': 2}
+    assert program.count(assume=b'p("\xfc")'.decode(errors="surrogateescape")) == 1

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::program::Output;
-use crate::read::{Nesting, Signature};
+use crate::read::{Nesting, Signature, escaped};
 use crate::{Body, Error, Head, Literal, Program, Result};
 
 /// Something for each name, in the order in which the program first shows them.
@@ -58,7 +58,8 @@ pub(super) fn position<T>(names: &ByName<T>, name: &[u8]) -> Result<usize> {
 pub(super) fn exact_position<T>(names: &ByName<T>, name: &[u8]) -> Option<usize> {
     names.get_index_of(name).or_else(|| {
         let compact = compact(name);
-        names.get_index_of(&compact).or_else(|| names.get_index_of(&recoded(&compact)?))
+        let spellings = [escaped(&compact), recoded(&compact)];
+        [compact].iter().chain(spellings.iter().flatten()).find_map(|spelling| names.get_index_of(spelling))
     })
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
+pub use aspcount::name_as_text as text;
 use aspcount::{Bounds, Count, Float, Method, Statistics};
 use serde_json::{Value, json};
 
@@ -13,11 +14,6 @@ pub fn print(print: impl FnOnce(&mut Out) -> Outcome) -> Outcome {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     print(&mut out)?;
     Ok(out.flush()?)
-}
-
-/// A name as JSON text. One that is not UTF-8 is taken for Latin-1, which keeps different names apart.
-pub fn text(name: &[u8]) -> String {
-    String::from_utf8(name.to_vec()).unwrap_or_else(|_| name.iter().copied().map(char::from).collect())
 }
 
 pub fn count_json(count: &Count, seed: Option<u64>, input_hash: Option<&str>) -> Value {

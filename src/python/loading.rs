@@ -37,6 +37,11 @@ pub(super) fn read(python: Python<'_>, bytes: Vec<u8>) -> PyResult<Subject> {
     call(python, Settings::default(), move |_| aspcount::Subject::read(&bytes[..]).map(Subject))
 }
 
+#[pyfunction]
+pub(super) fn name_as_text(name: &[u8]) -> String {
+    aspcount::name_as_text(name)
+}
+
 #[pyclass(frozen, module = "aspcount._native")]
 pub(super) struct Sources(aspcount::Sources);
 

@@ -34,6 +34,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<weigher::Weigher>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(loading::load, module)?)?;
+    module.add_function(wrap_pyfunction!(loading::name_as_text, module)?)?;
     module.add_function(wrap_pyfunction!(loading::read, module)?)?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))
 }

@@ -16,6 +16,7 @@ mod scanner;
 mod signature;
 mod smodels;
 mod source;
+mod spelling;
 mod symbols;
 mod terms;
 #[cfg(test)]
@@ -33,6 +34,8 @@ pub(crate) use scanner::Scanner;
 pub(crate) use signature::Signature;
 pub use source::Include;
 pub(crate) use source::{code_of, scripts_in};
+pub use spelling::name_as_text;
+pub(crate) use spelling::{escaped, keep_names_apart};
 pub(crate) use terms::{Nesting, split_terms};
 pub(crate) use text::read_text;
 

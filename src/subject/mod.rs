@@ -91,6 +91,7 @@ impl Subject {
     /// Unlike `from`, this reads the probabilities, queries and evidence that [`Sources`] have left in the program.
     fn of_ground(mut program: Program) -> Result<Subject> {
         hidden::undisguise(&mut program);
+        crate::read::keep_names_apart(&mut program)?;
         let worlds = worlds::read(&mut program)?.map(Arc::new);
         let probabilities = worlds.as_ref().map(|worlds| Arc::clone(&worlds.weights));
         let probabilities = probabilities.filter(|weights| weights.names().next().is_some());

@@ -149,3 +149,19 @@ fn a_full_disk_is_an_error_and_leaves_no_half_written_file() {
     sandbox.run_after("trap '' XFSZ; ulimit -f 0", "p --write-td p.td").fails(2, "cannot write p.td");
     assert_eq!(sandbox.files(), ["p"]);
 }
+
+#[test]
+fn a_name_in_latin_1_and_the_same_in_utf_8_stay_two_names() {
+    let program = |more: &str| {
+        [b"asp 1 0 0\n1 1 2 1 2 0 0\n1 0 0 0 1 2\n4 6 p(\"\xfc\") 1 1\n", more.as_bytes(), b"0\n"].concat()
+    };
+    let brave = |text: Vec<u8>| pipe(text, "brave --json").answer().to_owned();
+    assert!(brave(program("")).contains(r#"p(\"ü\")"#));
+    assert_eq!(pipe(program(""), "--assume p(\"ü\")").count(), "1");
+
+    let both = program("4 7 p(\"ü\") 1 2\n");
+    assert!(brave(both.clone()).contains(r#"["p(\"<FC>\")"]"#));
+    assert_eq!(pipe(&both, "--assume p(\"<FC>\")").count(), "1");
+    assert_eq!(pipe(&both, "--assume p(\"ü\")").count(), "0");
+    pipe(program("4 7 p(\"ü\") 1 2\n4 9 p(\"<FC>\") 0\n"), "").fails(4, "one encoding");
+}
