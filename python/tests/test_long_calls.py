@@ -73,3 +73,19 @@ def test_an_interrupt_leaves_the_command_its_own_exit_code(tmp_path):
         process.send_signal(signal.SIGINT)
         out, errors = process.communicate()
     assert process.returncode == 5 and "LOWER BOUND" in out and "Traceback" not in errors
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells its limits")
+@pytest.mark.parametrize(("mebibytes", "outcome"), [(8, "LimitError"), (600, "5040")])
+def test_a_limit_on_the_address_space_that_comes_later_does_not_end_the_interpreter(mebibytes, outcome):
+    script = f"""
+import aspcount, resource
+program = aspcount.ground("{{ p(I,1..7) }} = 1 :- I=1..7. {{ p(1..7,J) }} = 1 :- J=1..7.")
+mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (mapped + ({mebibytes} << 20),) * 2)
+try:
+    print(program.count(threads=200))
+except aspcount.LimitError:
+    print("LimitError")
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == outcome

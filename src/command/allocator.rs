@@ -89,3 +89,21 @@ pub fn keep_to(limit: usize) {
         unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 0) }
     }
 }
+
+/// The address space that the allocator has mapped in advance, which is 1 GiB where the limits have allowed that.
+#[cfg(feature = "python")]
+pub fn reserved_bytes() -> usize {
+    #[cfg(feature = "mimalloc")]
+    {
+        unsafe extern "C" {
+            /// The pinned bindings do not declare it.
+            fn mi_arena_area(arena: std::ffi::c_int, size: *mut usize) -> *mut std::ffi::c_void;
+        }
+        let mut size = 0;
+        // SAFETY: this only writes the size of the first arena, or 0 if there is none, to a valid place.
+        unsafe { mi_arena_area(1, &mut size) };
+        size
+    }
+    #[cfg(not(feature = "mimalloc"))]
+    0
+}

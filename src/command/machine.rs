@@ -7,7 +7,11 @@ use std::time::Duration;
 /// The free memory that is assumed where it cannot be found out.
 const ASSUMED_FREE: usize = u32::MAX as usize;
 
-/// The address space that a thread takes before it has done anything: 16M of stack, a segment of 32M in our
+/// The stack of a thread, with a margin for its guard pages and its first small allocations.
+#[cfg(feature = "python")]
+const THREAD_STACK: usize = 20 << 20;
+
+/// The address space that a thread takes before it has done anything: its stack, a segment of 32M in our
 /// allocator, and an arena of 64M in that of the C library.
 const THREAD_ADDRESS_SPACE: usize = 112 << 20;
 
@@ -23,6 +27,8 @@ pub struct Room {
     group: usize,
     /// The lower of `ulimit -v` and `ulimit -d`. They count what is mapped, whether it is used or not.
     address_space: usize,
+    /// What those two limits leave beside all that is mapped.
+    unmapped: usize,
 }
 
 impl Room {
@@ -33,13 +39,24 @@ impl Room {
     /// Reads the `proc` and `sys` folders in `root`.
     fn below(root: &Path) -> Self {
         let free = number_in(&root.join("proc/meminfo"), "MemAvailable:");
-        let limits = std::fs::read_to_string(root.join("proc/self/limits")).unwrap_or_default();
-        let limit = |label: &str| number_after(&limits, label).unwrap_or(usize::MAX);
+        let (address_space, unmapped) = address_space_below(root);
         Room {
             free: free.map_or(ASSUMED_FREE, |kibibytes| kibibytes << 10),
             group: room_in_groups(root),
-            address_space: limit("Max address space").min(limit("Max data size")),
+            address_space,
+            unmapped,
         }
+    }
+
+    /// The room at this moment for a call from Python, whose process may have lowered its limits or mapped much for
+    /// itself. Of what is mapped, the call can use only what our allocator has `reserved`. `None` if the call's own
+    /// thread and one more would not fit.
+    #[cfg(feature = "python")]
+    pub fn for_call(self, reserved: usize) -> Option<Self> {
+        let (limit, unmapped) = address_space_below(Path::new("/"));
+        let usable = limit.min(unmapped.saturating_add(reserved));
+        let fits = unmapped >= 2 * THREAD_STACK && usable >= THREAD_ADDRESS_SPACE;
+        fits.then_some(Room { address_space: usable, unmapped, ..self })
     }
 
     /// The memory limit of a run for which the user has `wanted` this. It is low enough that the kernel never has
@@ -50,11 +67,16 @@ impl Room {
         wanted.unwrap_or(self.free / 4 * 3).min(ceiling)
     }
 
-    /// All processors, or as many as `memory_limit` and half of the address space have room for. `None` leaves it
-    /// to the library, which asks for the number of processors only when there is work for them.
-    pub fn default_threads(self, memory_limit: usize) -> Option<NonZeroUsize> {
-        let most = (memory_limit / THREAD_MEMORY).min(self.address_space / 2 / THREAD_ADDRESS_SPACE);
-        let most = NonZeroUsize::new(most).unwrap_or(NonZeroUsize::MIN);
+    /// The `wanted` threads, or else all processors that `memory_limit` has room for, but no more than fit in half of
+    /// the unmapped address space. `None` leaves it to the library, which asks for the number of processors only when
+    /// there is work for them.
+    pub fn threads(self, wanted: Option<NonZeroUsize>, memory_limit: usize) -> Option<NonZeroUsize> {
+        let at_least_one = |threads: usize| NonZeroUsize::new(threads).unwrap_or(NonZeroUsize::MIN);
+        let fitting = at_least_one(self.unmapped / 2 / THREAD_ADDRESS_SPACE);
+        if let Some(wanted) = wanted {
+            return Some(wanted.min(fitting));
+        }
+        let most = at_least_one(memory_limit / THREAD_MEMORY).min(fitting);
         if most.get() >= 256 {
             return None;
         }
@@ -63,9 +85,22 @@ impl Room {
 
     /// Whether there is no address space for one more thread.
     pub fn is_used_up(self) -> bool {
-        let mapped = number_in(Path::new("/proc/self/status"), "VmSize:");
-        mapped.is_some_and(|kibibytes| (kibibytes << 10) + THREAD_ADDRESS_SPACE > self.address_space)
+        self.unmapped < THREAD_ADDRESS_SPACE
     }
+}
+
+/// The lower of `ulimit -v` and `ulimit -d`, and what the two leave unmapped.
+fn address_space_below(root: &Path) -> (usize, usize) {
+    let limits = std::fs::read_to_string(root.join("proc/self/limits")).unwrap_or_default();
+    let (mut lowest, mut unmapped) = (usize::MAX, usize::MAX);
+    for (limit_label, usage_label) in [("Max address space", "VmSize:"), ("Max data size", "VmData:")] {
+        if let Some(limit) = number_after(&limits, limit_label) {
+            let kibibytes = number_in(&root.join("proc/self/status"), usage_label).unwrap_or(0);
+            lowest = lowest.min(limit);
+            unmapped = unmapped.min(limit.saturating_sub(kibibytes << 10));
+        }
+    }
+    (lowest, unmapped)
 }
 
 /// The files of one version of control groups.
@@ -218,7 +253,17 @@ mod tests {
         for label in ["Max data size", "Max address space"] {
             let room = room(&[("proc/self/limits", &format!("{label}   400000000   unlimited   bytes\n"))]);
             assert_eq!(room.memory_limit(None), 150_000_000);
-            assert_eq!(room.default_threads(150_000_000), Some(NonZeroUsize::MIN));
+            assert_eq!(room.threads(None, 150_000_000), Some(NonZeroUsize::MIN));
         }
+    }
+
+    #[test]
+    fn wanted_threads_must_fit_beside_what_is_mapped() {
+        let threads = |kibibytes: usize| {
+            let limits = ("proc/self/limits", "Max address space   4294967296   unlimited   bytes\n");
+            let room = room(&[limits, ("proc/self/status", &format!("VmSize: {kibibytes} kB\n"))]);
+            room.threads(NonZeroUsize::new(16), usize::MAX).unwrap().get()
+        };
+        assert_eq!([0, 3 << 20, 5 << 20].map(threads), [16, 4, 1]);
     }
 }

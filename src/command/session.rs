@@ -42,7 +42,10 @@ impl Session {
         options.monitor = Monitor::with_listener(move |progress| listener.hear(progress));
         let room = machine::Room::of_process();
         let memory = room.memory_limit(common.memory);
-        options.threads = options.threads.or_else(|| room.default_threads(memory));
+        options.threads = room.threads(common.threads, memory);
+        if let Some(fitting) = options.threads.filter(|&fitting| Some(fitting) < common.threads) {
+            note(format_args!("--threads is lowered to {fitting}, since ulimit leaves room for no more"));
+        }
         #[cfg(feature = "mimalloc")]
         crate::command::allocator::keep_to(memory);
         watchdog::start(Arc::clone(&status), common.timeout, memory)
@@ -137,14 +140,19 @@ fn engines_share(memory: usize, taken: usize) -> usize {
     (memory / 10 * 8).saturating_sub(taken).max(memory / 8)
 }
 
-/// The memory and the threads that a command would give the engines under `--memory`, or without. The machine is
-/// looked at once, since that takes longer than a small question.
+/// The memory and the threads that a command would give the engines under `--memory` and `--threads`, or without.
+/// `None` if the address space is used up. Only that is looked at each time, since the rest of the machine takes longer
+/// than a small question.
 #[cfg(feature = "python")]
 #[allow(dead_code, reason = "the binary has this module too")]
-pub fn default_budget(wanted: Option<usize>) -> (usize, Option<std::num::NonZeroUsize>) {
+pub fn default_budget(
+    memory: Option<usize>,
+    threads: Option<std::num::NonZeroUsize>,
+) -> Option<(usize, Option<std::num::NonZeroUsize>)> {
     static ROOM: std::sync::LazyLock<machine::Room> = std::sync::LazyLock::new(machine::Room::of_process);
-    let memory = ROOM.memory_limit(wanted);
-    (engines_share(memory, UNBOOKED_BYTES), ROOM.default_threads(memory))
+    let room = ROOM.for_call(crate::command::allocator::reserved_bytes())?;
+    let memory = room.memory_limit(memory);
+    Some((engines_share(memory, UNBOOKED_BYTES), room.threads(threads, memory)))
 }
 
 impl Drop for Session {

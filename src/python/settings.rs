@@ -6,7 +6,7 @@ use std::time::Duration;
 use aspcount::{Assumption, External, Method, Options, Subject, Subset};
 use pyo3::prelude::*;
 
-use super::values::{Name, OptionsError, Weights};
+use super::values::{LimitError, Name, OptionsError, Weights};
 use crate::command::default_budget;
 
 /// The attributes of `aspcount._settings.Settings`, which has checked them.
@@ -93,8 +93,9 @@ impl Settings {
         let timeout = self.timeout.map(Duration::try_from_secs_f64).transpose();
         options.timeout =
             timeout.map_err(|_| OptionsError::new_err("the timeout must be a number of seconds"))?;
-        let (memory, threads) = default_budget(self.memory);
-        (options.memory, options.threads) = (Some(memory), self.threads.or(threads));
+        let (memory, threads) = default_budget(self.memory, self.threads)
+            .ok_or_else(|| LimitError::new_err("ulimit leaves no address space for the threads of a call"))?;
+        (options.memory, options.threads) = (Some(memory), threads);
         options.assumptions = assumptions(self.assume);
         options.requirements = assumptions(self.require);
         (options.project, options.ignore_costs) = (self.project, self.ignore_costs);

@@ -118,3 +118,11 @@ fn a_list_stops_quietly_when_the_pipe_closes() {
         assert_eq!((run.code, &*run.err), (Some(0), ""));
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn no_more_threads_start_than_the_address_space_has_room_for() {
+    let program = constrained(24, (1..=12).flat_map(|left| (13..=24).map(move |right| vec![left, right])));
+    let run = Sandbox::with(&[("p", &program)]).run_after("ulimit -v 900000", "p -c 2 --threads 200");
+    assert!(run.count() == "8191" && run.err.contains("--threads is lowered"), "{run:?}");
+}
