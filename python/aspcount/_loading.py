@@ -31,15 +31,17 @@ def load(
     constants: Mapping[str, object] | None = None,
     context: object = None,
     names: bool = False,
+    trust_file: bool = False,
 ) -> Program:
     """Grounds files as `ground` does, or reads one ground program or CNF formula. Any may be compressed.
 
-    With `names`, a formula shows its variables by the names of its lines such as `c 2 Timer`.
+    With `names`, a formula shows its variables by the names of its lines such as `c 2 Timer`. With `trust_file`, it may
+    have fewer clauses than its header says.
     """
     if not paths:
         raise OptionsError("there is no file to load")
     files = [(path, path.read_bytes()) for path in (path_of("each of paths", path) for path in paths)]
-    loaded = _native.load(files, bool(constants) or context is not None)
+    loaded = _native.load(files, bool(constants) or context is not None, flag("trust_file", trust_file))
     if isinstance(loaded, _native.Sources):
         return Program(Ground(ground_sources(loaded, constants, context), flag("names", names)))
     path, text = files[0]

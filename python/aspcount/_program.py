@@ -7,6 +7,7 @@ import typing
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 import clingo
@@ -276,4 +277,7 @@ class Program:
 
 def _unpickle(version: int, text: bytes, shows_names: bool) -> Program:
     check_version(version)
-    return Program(Ground(text, shows_names))
+    # It was read once, so it is whole, whatever a header says.
+    subject = _native.load([(Path("a pickle"), text)], False, True)
+    assert isinstance(subject, _native.Subject)
+    return Program(Ground(text, shows_names, subject))

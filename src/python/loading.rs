@@ -17,9 +17,10 @@ pub(super) fn load(
     python: Python<'_>,
     files: Vec<(PathBuf, Vec<u8>)>,
     must_be_sources: bool,
+    are_whole: bool,
 ) -> PyResult<Py<PyAny>> {
     let loaded = call(python, Settings::default(), move |_| {
-        let mut all = Files::default();
+        let mut all = Files::trusting(are_whole);
         for (path, bytes) in files {
             all.add(&path, &bytes[..])?;
         }

@@ -26,6 +26,8 @@ pub struct Files {
     count: usize,
     /// The name of an empty one.
     empty: Option<String>,
+    /// Whether a formula with fewer clauses than its header says is taken for whole.
+    is_trusted: bool,
 }
 
 /// What [`Files`] have turned out to be.
@@ -39,6 +41,11 @@ pub enum Loaded {
 }
 
 impl Files {
+    /// If they `are_whole`, a formula may have fewer clauses than its header says.
+    pub fn trusting(are_whole: bool) -> Self {
+        Files { is_trusted: are_whole, ..Files::default() }
+    }
+
     /// Adds the file at `path`, which `input` reads, with all that it includes. The path `-` is standard input.
     ///
     /// # Errors
@@ -56,7 +63,8 @@ impl Files {
         match Input::of_text(&mut text).map_err(|error| in_file(&name, error))? {
             Input::Source(source) => self.sources.add_file(path, source),
             input => {
-                let subject = Subject::of_input(input, text).map_err(|error| in_file(&name, error))?;
+                let subject =
+                    Subject::of_input(input, text, self.is_trusted).map_err(|error| in_file(&name, error))?;
                 self.ground.get_or_insert((name, subject));
                 Ok(())
             }
@@ -121,13 +129,14 @@ impl Subject {
     /// program that only grounding shows, such as a computed probability above 1.
     pub fn read(input: impl Read) -> Result<Subject> {
         let mut text = Input::read_text(input)?;
-        Subject::of_input(Input::of_text(&mut text)?, text)
+        Subject::of_input(Input::of_text(&mut text)?, text, false)
     }
 
     /// `ground` is the text of a ground program.
-    fn of_input(input: Input, ground: Vec<u8>) -> Result<Subject> {
+    fn of_input(input: Input, ground: Vec<u8>, is_trusted: bool) -> Result<Subject> {
         let (subject, text) = match input {
             Input::Ground(program) => (Subject::of_ground(*program)?, ground),
+            Input::Cnf(text) if is_trusted => (Formula::read_trusting(&text[..])?.into(), text),
             Input::Cnf(text) => (Formula::read(&text[..])?.into(), text),
             Input::Compiled(bytes) => (AnswerSets::read(&bytes[..])?.into(), bytes),
             // This fails, and says what to do with a source.

@@ -138,7 +138,7 @@ fn no_clause_is_lost_in_silence() {
         assert_answer(formula, "sat", count, note);
     }
     let short = "p cnf 2 3\n1 2 0\n";
-    for command in ["sat", "csp"] {
+    for command in ["sat", "csp", "count"] {
         pipe(short, command).fails(3, "--trust-file");
         assert_answer(short, &format!("{command} --trust-file"), "3", "but there are 1");
     }

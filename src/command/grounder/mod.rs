@@ -36,7 +36,7 @@ pub fn load(
 ) -> Outcome<(Subject, Option<[u8; 32]>)> {
     let stdin = [PathBuf::from("-")];
     let paths = if source.files.is_empty() { &stdin[..] } else { &source.files };
-    let mut files = Files::default();
+    let mut files = Files::trusting(source.reading.trust_file);
     for path in paths {
         files.add(path, files::open(path)?)?;
     }
