@@ -69,7 +69,7 @@ class Watch:
     def file_loaded(self, name: bytes) -> None:
         """Hears of `Control.load`. Only a regular file can be read a second time."""
         path = Path(name.decode())
-        self._hear_sources(lambda: _native.load([(path, path.read_bytes())], True) if path.is_file() else None)
+        self._hear_sources(lambda: _native.load([(path, path.read_bytes())], True, False) if path.is_file() else None)
 
     def statement_built(self, handle: object) -> None:
         """Hears of `ProgramBuilder.add`."""

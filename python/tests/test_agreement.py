@@ -100,11 +100,12 @@ def save(case, saving, folder):
 
 def compare_shared_questions(words, subject, options, weighing, weights):
     """Those that compiled answer sets take too."""
-    assert run("count", *words)["count"] == str(subject.count(**options))
-    assert run("consistent", *words)["consistent"] == subject.is_consistent(**options)
+    free, unweighted = [*words, "--ignore-weights"], {**options, "ignore_weights": True}
+    assert run("count", *free)["count"] == str(subject.count(**unweighted))
+    assert run("consistent", *free)["consistent"] == subject.is_consistent(**unweighted)
     for question in ["brave", "cautious"]:
-        assert [sorted(run(question, *words)["atoms"])] == sets([getattr(subject, question)(**options)])
-    theirs, ours = run("marginals", *words), subject.marginals(**options)
+        assert [sorted(run(question, *free)["atoms"])] == sets([getattr(subject, question)(**unweighted)])
+    theirs, ours = run("marginals", *free), subject.marginals(**unweighted)
     assert theirs["count"] == str(ours.total)
     assert {atom["name"]: int(atom["count"]) for atom in theirs["atoms"]} == {name(a): n for a, n in ours.items()}
 
@@ -115,7 +116,7 @@ def compare_shared_questions(words, subject, options, weighing, weights):
     assert (Fraction(theirs["weight"]), int(theirs["count"])) == ours[:2]
     theirs = run("sample", *words, *weighing, "--number", "5", "--seed", "7")["answers"]
     ours = subject.sample(5, weights=weights, seed=7, **options)
-    assert len(theirs) == len(ours) == 5 and all(subject.check(answer, **options).is_optimal for answer in theirs)
+    assert len(theirs) == len(ours) == 5 and all(subject.check(answer, **unweighted).is_optimal for answer in theirs)
 
 
 @pytest.mark.parametrize("saving", SAVINGS if BINARY else ["plain"])
@@ -129,11 +130,16 @@ def test_the_command_and_python_agree(kind, saving, tmp_path):
     weighing = [] if has_own_weights else ["--weights", str(tmp_path / "w")]
     weights = None if has_own_weights else aspcount.Weights.load(tmp_path / "w")
 
-    assert program.count(**options) == case.count
+    free, unweighted = [*words, "--ignore-weights"], {**options, "ignore_weights": True}
+    assert program.count(**unweighted) == case.count
     compare_shared_questions(words, program, options, weighing, weights)
-    assert run(*words, "--assume", case.atom)["count"] == str(program.count(assume=case.atom, **options))
-    assert sorted(map(sorted, run("enumerate", *words)["answers"])) == sets(program.answer_sets(**options))
-    assert [int(line["count"]) for line in run("costs", *words)["costs"]] == list(program.costs(**options).values())
+    assert run(*free, "--assume", case.atom)["count"] == str(program.count(assume=case.atom, **unweighted))
+    assert [int(line["count"]) for line in run("costs", *free)["costs"]] == list(program.costs(**unweighted).values())
+    if kind == "factor":
+        with pytest.raises(aspcount.OptionsError, match="factor"):
+            list(program.answer_sets(**options))
+    else:
+        assert sorted(map(sorted, run("enumerate", *words)["answers"])) == sets(program.answer_sets(**options))
     assert Fraction(run("estimate", *words, *weighing)["exact"]) == program.estimate(weights=weights, **options).exact
     assert run("explain", *words)["width"] == program.explain(**options).width
 
@@ -141,7 +147,7 @@ def test_the_command_and_python_agree(kind, saving, tmp_path):
     run("compile", *words, *weighing, "--output", str(tmp_path / "theirs"))
     program.compile(weights=weights, **options).save(tmp_path / "ours")
     compiled = aspcount.AnswerSets.load(tmp_path / "theirs")
-    assert (compiled.count(), compiled.weigh()) == (case.count, program.weigh(weights, **options))
+    assert (compiled.count(ignore_weights=True), compiled.weigh()) == (case.count, program.weigh(weights, **options))
     compare_shared_questions([str(tmp_path / "ours")], aspcount.AnswerSets.load(tmp_path / "ours"), {}, [], None)
 
 

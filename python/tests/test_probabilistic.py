@@ -131,14 +131,13 @@ def test_every_question_takes_it_and_shows_no_helper(saved, tmp_path):
     assert program.estimate().exact == Fraction(7, 10) == program.estimate(query="d").exact
     assert program.weigh(query="never")["never"] == 0
     assert program.weigh(aspcount.Weights().weight("a", 0))["d"] == 0
-    with pytest.warns(UserWarning, match="probabilities are not used"):
-        assert program.count() == 4
+    assert program.count(ignore_weights=True) == 4
     for question in (
         ["sample"],
         ["likeliest"],
         ["explain"],
         ["enumerate"],
-        ["marginals"],
+        ["marginals", "--ignore-weights"],
         ["estimate", "--query", "d"],
     ):
         run = command(*question, path)
@@ -155,10 +154,9 @@ def test_every_question_names_impossible_evidence(question):
         getattr(aspcount.ground("0.5::a. evidence(a).\nevidence(b)."), question)()
 
 
-def test_several_answer_sets_in_a_world_get_a_note_or_bounds(saved):
+def test_several_answer_sets_in_a_world_get_shares_or_bounds(saved):
     path = saved("0.3::a. { b } :- a. 0.5::c. d :- b. d :- c. query(b). evidence(d).")
-    with pytest.warns(UserWarning, match="several answer sets"):
-        assert aspcount.load(path).weigh()["b"] == Fraction(3, 8)
+    assert aspcount.load(path).weigh(normalize=True)["b"] == Fraction(3, 8)
     assert aspcount.load(path).credal()["b"] == (0, Fraction(6, 13))
     assert command("weigh", "--credal", path).stdout == "b\t0\t0.461538461538\n"
     assert json.loads(command("weigh", "--credal", "--json", path).stdout)["atoms"][0]["exact_upper"] == "6/13"

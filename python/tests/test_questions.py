@@ -77,9 +77,9 @@ def test_weights_are_exact_and_may_name_hidden_atoms():
     assert program.compile(keep="cough").assuming("cough").count() == program.count(assume="cough") == 10
 
 
-def test_probabilities_of_exclusive_atoms_get_a_warning_and_alternatives_none():
+def test_probabilities_of_exclusive_atoms_are_refused_and_alternatives_are_not():
     program, chances = aspcount.ground("1 { a; b; c } 1."), {A: 0.6, B: 0.3, C: 0.1}
-    with pytest.warns(UserWarning, match="exclude each other"):
+    with pytest.raises(aspcount.OptionsError, match="no free choice"):
         program.weigh(chances)
     assert program.weigh(aspcount.Weights().alternatives(chances))[A] == Fraction(3, 5)
     assert program.weigh(aspcount.Weights.parse("-2 a").weight("not b", 3)).total == -2
@@ -94,8 +94,7 @@ def test_files_of_each_kind(tmp_path):
     assert aspcount.load(tmp_path / "a.lp", tmp_path / "c.lp").count() == 6
     formula = aspcount.load(tmp_path / "f.cnf")
     assert formula.weigh().total == Fraction(5, 4)
-    with pytest.warns(UserWarning, match="weights are not used"):
-        assert formula.cautious(assume=-1) == {Number(2)}
+    assert formula.cautious(assume=-1) == {Number(2)}
     assert aspcount.load(tmp_path / "g").brave() == {String("A b")}
 
 

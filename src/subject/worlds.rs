@@ -237,7 +237,7 @@ impl Reader {
                 program.add_rule(Head::Disjunction(&[]), Body::All(&others));
             } else {
                 let (name, none) =
-                    ([b"none of ", &options[0].0[..]].concat(), program.define(Body::All(&others)));
+                    ([&options[0].0[..], b"#none"].concat(), program.define(Body::All(&others)));
                 program.add_hidden_output(&name, &[none.positive()]);
                 weights.add(Assumption::new(name, true), rest);
             }

@@ -231,6 +231,35 @@ impl Case {
         sets.iter().copied().filter(is_minimal).collect()
     }
 
+    /// The probability of atom 1, for each way in which every world gives all its weight to one of its answer sets.
+    fn possible_probabilities(&self) -> BTreeSet<Fraction> {
+        let atoms_of = |feature: &Feature| match feature {
+            _ if self.says(Feature::IgnoreWeights) => 0,
+            Feature::Probabilities => 0b1111,
+            Feature::Weights => 0b1,
+            Feature::ZeroWeight => 0b10,
+            _ => 0,
+        };
+        let weighted: u32 = self.features.iter().map(atoms_of).fold(0, |all, atoms| all | atoms);
+        let features =
+            self.features.iter().copied().filter(|&feature| feature != Feature::Evidence).collect();
+        let mut worlds: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        for set in (Case { clauses: self.clauses.clone(), features }).answer_sets() {
+            worlds.entry(set & weighted).or_default().extend(self.is_within_bound(set).then_some(set));
+        }
+        // The weight of atom 1 with the evidence, and of the evidence.
+        let mut sums = BTreeSet::from([(Fraction::zero(), Fraction::zero())]);
+        for sets in worlds.values().filter(|sets| !sets.is_empty()) {
+            let add = |(with, all): &(Fraction, Fraction), set: u32| {
+                let is_given = self.is_assumed(set) && self.answer_sets().contains(&set);
+                let share = |holds: bool| if holds { self.weight(set) } else { Fraction::zero() };
+                (with + share(is_given && has(set, 1)), all + share(is_given))
+            };
+            sums = sums.iter().flat_map(|sum| sets.iter().map(move |&set| add(sum, set))).collect();
+        }
+        sums.into_iter().filter(|(_, all)| !all.is_zero()).map(|(with, all)| with / all).collect()
+    }
+
     /// Asks, and asserts that the answer is right. `Ok(false)` if the question is not for such an input.
     fn ask(&self, question: QuestionKind, text: &str, options: &Options) -> Result<bool> {
         let mut subject = Subject::read(text.as_bytes())?;
@@ -346,8 +375,9 @@ impl Case {
             QuestionKind::Export => {
                 let mut circuit = Vec::new();
                 subject.compile(&shown.determining(), options)?.write_nnf(&mut circuit, std::io::sink())?;
-                let nnf = Nnf::read(&String::from_utf8(circuit).unwrap());
-                assert!(nnf.count(0) == self.meant().len() as u64 && self.factor().is_one());
+                let text = String::from_utf8(circuit).unwrap();
+                let count = if text.ends_with("O 0 0\n") { 0 } else { Nnf::read(&text).count(0) };
+                assert!(count == self.meant().len() as u64 && self.factor().is_one());
             }
             QuestionKind::Explain => assert!(subject.explain(&shown, options)?.width < 30),
             QuestionKind::Trace => {
@@ -379,16 +409,12 @@ impl Case {
                 assert!(bounds.lower.to_fraction() <= count && count <= bounds.upper.unwrap().to_fraction());
             }
             QuestionKind::Credal => {
-                // Where a world is a whole answer set, both bounds are the probability. Else they are around it.
-                for found in subject.credal(&Selection::only(["1"]), options)? {
-                    let probability = self.total(Some(1)) / &count;
-                    assert!(found.lower <= probability && probability <= found.upper);
-                    assert!(
-                        found.lower == found.upper
-                            || !self.says(Feature::Probabilities)
-                            || options.ignore_weights
-                    );
-                }
+                let found = subject.credal(&Selection::only(["1"]), options)?.remove(0);
+                let probabilities = self.possible_probabilities();
+                assert_eq!(
+                    (Some(&found.lower), Some(&found.upper)),
+                    (probabilities.first(), probabilities.last())
+                );
             }
             QuestionKind::Solutions => {
                 let found =
