@@ -1,6 +1,6 @@
 % People smoke out of stress, or because a friend does. Who has asthma, given that Bob smokes?
-person(ann; bob; cy).
-friend(ann,bob; bob,ann; cy,bob).
+person(ann). person(bob). person(cy).
+friend(ann,bob). friend(bob,ann). friend(cy,bob).
 
 0.3::stress(X) :- person(X).
 0.2::influences(Y,X) :- friend(X,Y).

@@ -79,12 +79,18 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
         "probabilistic" => {
             let mut files = Files::default();
             files.add_text("fuzzed.pl", bytes)?;
-            files.into_sources()?.read_queries()?;
+            files.into_sources()?;
+        }
+        "uai" => {
+            let (network, evidence) =
+                bytes.split_at(bytes.iter().position(|&byte| byte == b'|').unwrap_or(bytes.len()));
+            let network = Subject::read(network)?.with_evidence(evidence.get(1..).unwrap_or(b"0"))?;
+            network.weigh_approximately(&Selection::shown(), &usual)?;
         }
         "compiled" => {
             _ = AnswerSets::read(bytes);
             let read = |version| AnswerSets::read(&with_header(version, bytes)[..]);
-            let all = read(2).or_else(|_| read(1))?.with_limits(&usual);
+            let all = read(3).or_else(|_| read(2)).or_else(|_| read(1))?.with_limits(&usual);
             _ = Subject::from(all.clone()).weigh(&Selection::shown(), &usual);
             _ = (all.marginals()?, all.iter()?.take(3).count(), all.samples(1)?.take(3).count());
             let mut again = Vec::new();

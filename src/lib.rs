@@ -67,11 +67,12 @@ pub use estimate::Accuracy;
 pub use graph::GraphKind;
 pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace};
 pub use num_bigint::BigUint;
+pub use probabilistic::Language;
 pub use problems::{
     Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,
 };
 pub use program::{Assumption, Atom, Body, External, Head, Literal, Minimize, Output, Program, Rule};
 pub use read::{Fraction, Include, Input, name_as_text};
 pub use solve::{Method, Options, Statistics, Subset};
-pub use subject::{Credal, Files, Handover, Loaded, Recount, Sources, Subject};
+pub use subject::{Credal, Files, Handover, Loaded, Problog, Reading, Recount, Sources, Subject};
 pub use tables::{Counterwitnesses, Passes};

@@ -39,7 +39,7 @@ class AnswerSets:
     def load(cls, path: str | os.PathLike[str]) -> AnswerSets:
         """Reads a file that `save` or `aspcount compile` has written."""
         path = path_of("path", path)
-        loaded = _native.load([(path, path.read_bytes())], False, False)
+        loaded = _native.load([(path, path.read_bytes())], False, _native.Reading(False, None, []))
         if not isinstance(loaded, _native.Subject) or not loaded.is_compiled:
             raise InputError(f"{path} is no compiled file; `aspcount.load` reads programs")
         return cls(loaded)
@@ -112,7 +112,12 @@ class AnswerSets:
             return _questions.answer_sets(self._native, settings)
 
     def sample(
-        self, number: int = 1, *, weights: WeightsLike | None = None, seed: int | None = 0, **options: Unpack[WeightOptions]
+        self,
+        number: int = 1,
+        *,
+        weights: WeightsLike | None = None,
+        seed: int | None = 0,
+        **options: Unpack[WeightOptions],
     ) -> list[set[clingo.Symbol]]:
         """Independent draws, exactly uniform or in proportion to `weights`. There are none without an answer set.
 

@@ -9,6 +9,7 @@ import os
 import re
 import threading
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import clingo
 
@@ -75,12 +76,12 @@ class Follower:
             ground = self._now(atom for name in names for atom in self._atoms_named(name))
             return ground.subject(names, reports_shown, settings)
 
-    def frozen(self) -> Ground:
+    def pickled(self) -> tuple[Any, ...]:
         """The program as it is now, with all its names."""
         self._check_fork()
         with self._lock:
             self._check(needs_shown=True, projects=False)
-            return self._now(self._control.symbolic_atoms)
+            return self._now(self._control.symbolic_atoms).pickled()
 
     def _check_fork(self) -> None:
         if os.getpid() != self._process:

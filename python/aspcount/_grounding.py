@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -22,12 +22,8 @@ NAMING = "_aspcount_naming"
 NEVER = 2**28
 
 
-def ground_sources(sources: _native.Sources, constants: Mapping[str, object] | None, context: object) -> bytes:
-    """The ground program in aspif, with a name for every atom."""
-    if constants is not None and not isinstance(constants, Mapping):
-        raise TypeError(f"constants must map names to values, and is {constants!r}")
-    definitions = [f"{name}={value}" for name, value in (constants or {}).items()]
-    sources.check_constants([definition.encode(errors="replace") for definition in definitions])
+def ground_sources(sources: _native.Sources, definitions: list[str], context: object) -> bytes:
+    """The ground program in aspif, with a name for every atom. Each of the `definitions` is `name=value`."""
     options = [f"--const={definition}" for definition in definitions]
     errors: list[str] = []
     remarks: list[str] = []

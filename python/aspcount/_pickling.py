@@ -5,7 +5,8 @@ A pickle names the function `_unpickle` of the object's module, so those functio
 
 from ._errors import UnsupportedError
 
-VERSION = 1
+# Version 2 adds programs in ProbLog's language, and the evidence of a network.
+VERSION = 2
 
 
 def check_version(version: int) -> None:

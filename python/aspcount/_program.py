@@ -44,26 +44,34 @@ class Source(Protocol):
     def subject(self, names: list[bytes], reports_shown: bool, settings: Settings) -> _native.Subject:
         """For a question that knows these names even if `#show` hides them, and that may report the shown ones."""
 
-    def frozen(self) -> Ground:
-        """As plain data."""
+    def pickled(self) -> tuple[Any, ...]:
+        """What makes a `Program` of it as it is now, for `__reduce__`."""
 
 
 class Ground:
     """A `Source` that is plain data: the text of a ground program or a formula, and what that has been read as."""
 
-    def __init__(self, text: bytes, shows_names: bool = False, subject: _native.Subject | None = None) -> None:
+    def __init__(
+        self,
+        text: bytes,
+        shows_names: bool = False,
+        subject: _native.Subject | None = None,
+        evidence: bytes | None = None,
+    ) -> None:
         self.text = text
-        self.shows_names = shows_names
+        self._shows_names = shows_names
+        self._evidence = evidence
         subject = subject or _native.read(text)
-        self._subject = subject.showing_names() if shows_names else subject
+        subject = subject.showing_names() if shows_names else subject
+        self._subject = subject if evidence is None else subject.with_evidence(evidence)
 
     def subject(self, names: list[bytes], reports_shown: bool, settings: Settings) -> _native.Subject:
         """It has all names."""
         return self._subject
 
-    def frozen(self) -> Ground:
+    def pickled(self) -> tuple[Any, ...]:
         """It never changes."""
-        return self
+        return _unpickle, (VERSION, self.text, self._shows_names, self._evidence)
 
 
 class Program:
@@ -80,8 +88,7 @@ class Program:
         return self._source.subject([*settings.names(), *names], reports_shown, settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        ground = self._source.frozen()
-        return _unpickle, (VERSION, ground.text, ground.shows_names)
+        return self._source.pickled()
 
     def count(self, *, recount: bool = False, **options: Unpack[Options]) -> int:
         """The number of optimal answer sets.
@@ -275,9 +282,9 @@ class Program:
             return read_decomposition(*self._subject(settings, reports_shown=False).decompose(settings))
 
 
-def _unpickle(version: int, text: bytes, shows_names: bool) -> Program:
+def _unpickle(version: int, text: bytes, shows_names: bool, evidence: bytes | None = None) -> Program:
     check_version(version)
     # It was read once, so it is whole, whatever a header says.
-    subject = _native.load([(Path("a pickle"), text)], False, True)
+    subject = _native.load([(Path("a pickle"), text)], False, _native.Reading(True, None, []))
     assert isinstance(subject, _native.Subject)
-    return Program(Ground(text, shows_names, subject))
+    return Program(Ground(text, shows_names, subject, evidence))

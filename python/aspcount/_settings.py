@@ -42,9 +42,9 @@ class Limits(TypedDict, total=False):
 class WeightOptions(Limits, total=False):
     """The limits, and how to take weights.
 
-    A question that would have to leave out weights or probabilities raises `OptionsError`, unless `ignore_weights` takes
-    the atoms that the input weighs as free choices. So does one whose probabilities would not come out as they are
-    written, unless `normalize` lets each answer set weigh the probability of its world.
+    A question that would have to leave out weights or probabilities raises `OptionsError`, unless `ignore_weights`
+    takes the atoms that the input weighs as free choices. So does one whose probabilities would not come out as they
+    are written, unless `normalize` lets each answer set weigh the probability of its world.
     """
 
     ignore_weights: bool
@@ -125,6 +125,13 @@ class Settings:
 
     def __exit__(self, *_exception: object) -> None:
         self._display.clear()
+
+    def count_time_so_far(self) -> None:
+        """Leaves the native half only what remains of the timeout."""
+        now = time.monotonic()
+        if self.timeout is not None:
+            self.timeout = max(self.timeout - (now - self._started), 0.0)
+        self._started = now
 
     def names(self) -> list[bytes]:
         """All that the keywords name."""

@@ -47,6 +47,8 @@ def literal_of(literal: Literal, argument: str) -> tuple[bytes, bool]:
     if isinstance(literal, tuple) and len(literal) == 2:
         return name_of(literal[0], argument), flag(f"the truth of a literal in {argument}", literal[1])
     name = name_of(literal, argument).strip()
+    if name.startswith(b"\\+"):
+        return name[2:].strip(), False
     words = name.split(maxsplit=1)
     return (words[1], False) if len(words) == 2 and words[0] == b"not" else (name, True)
 

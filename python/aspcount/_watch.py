@@ -22,6 +22,8 @@ from . import _native
 from ._errors import Error
 from ._steps import Revocable
 
+AS_GRINGO = _native.Reading(False, "gringo", [])
+
 # `#show p/1.` or `#show.`, either of which hides all atoms that no such statement shows.
 SHOWS_SIGNATURE = re.compile(r"#show\s*(?:(-?)\s*([\w']+)\s*/\s*(\d+)\s*)?\.")
 
@@ -64,12 +66,14 @@ class Watch:
     def text_added(self, _part: bytes, _parameters: object, _size: int, text: bytes) -> None:
         """Hears of `Control.add`."""
         if b"#show" in text or b"#include" in text:
-            self._hear_sources(lambda: _native.Sources.of_text(text))
+            self._hear_sources(lambda: _native.Sources.of_text(text, AS_GRINGO))
 
     def file_loaded(self, name: bytes) -> None:
         """Hears of `Control.load`. Only a regular file can be read a second time."""
         path = Path(name.decode())
-        self._hear_sources(lambda: _native.load([(path, path.read_bytes())], True, False) if path.is_file() else None)
+        self._hear_sources(
+            lambda: _native.load([(path, path.read_bytes())], True, AS_GRINGO) if path.is_file() else None
+        )
 
     def statement_built(self, handle: object) -> None:
         """Hears of `ProgramBuilder.add`."""

@@ -1,9 +1,10 @@
-"""Probabilistic programs mean the same to Python's clingo, and to the command with gringo."""
+"""Probabilistic programs mean the same to Python and to the command, in either language."""
 
 import json
 import os
 import pickle
 import subprocess
+import sys
 import warnings
 from fractions import Fraction
 
@@ -14,63 +15,80 @@ import aspcount
 
 COMMAND = os.environ.get("ASPCOUNT_COMMAND") or INSTALLED_COMMAND
 
-MEANINGS = {
+# These mean the same under every ending.
+PLAIN = {
     "0.3::a. 0.4::b :- a. query(b).": {"b": "3/25"},
-    "0.5::a. 0.5::a. query(a). query(\\+a). query(nothing(1)).": {"a": "3/4", "\\+a": "1/4", "nothing(1)": "0"},
-    "b(1..2). 0.5::a :- b(_). 0.5::c :- b(1); b(2). 0.5::d :- b(1..2). query(a;c;d).":
-        {"a": "3/4", "c": "1/2", "d": "3/4"},
+    "0.5::a. 0.5::a. p(2). query(a). query(\\+a). query(p(1)).": {"a": "3/4", "\\+a": "1/4", "p(1)": "0"},
+    "b(1). b(2). 0.5::a :- b(_). query(a).": {"a": "3/4"},
+    "0.2::a; 0.5::b. x :- \\+a, not b. both :- a, b. query(x). query(both).": {"x": "3/10", "both": "0"},
+    "0.3333334::a; 0.3333334::b; 0.3333334::c. x :- a. x :- b. x :- c. query(x).": {"x": "1"},
+    "0.5::p(1). 0.5::p(2). two :- p(X), p(Y), X \\= Y. query(two). %*** a rule": {"two": "1/4"},
+    "1e-30::a. 0.1234567890123456789::b. query(a). query(b).":
+        {"a": f"1/{10**30}", "b": f"1234567890123456789/{10**19}"},
+}  # fmt: skip
+
+GRINGOS = {
+    "b(1..2). 0.5::c :- b(1); b(3). 0.5::d :- b(1..2). query(c;d).": {"c": "0", "d": "3/4"},
     "0.5::p(1..2). 1/3::e(1,2; 2,1). all :- p(1), p(2), e(1,2), e(2,1). query(all).": {"all": "1/36"},
-    "0.2::a; 0.5::b. none :- \\+a, \\+b. both :- a, b. query(none). query(both).": {"none": "3/10", "both": "0"},
-    "0.3333334::a; 0.3333334::b; 0.3333334::c. x :- a; b; c. query(x).": {"x": "1"},
-    "w(a,0.25). w(b,1/3). P::up(X) :- w(X,P). query(up(_)).": {"up(a)": "1/4", "up(b)": "1/3"},
-    "n(4). P::a; 1-P::b :- n(N), P is 1.0/N. Q::c :- n(N), Q = 3/N. query(b;c).": {"b": "3/4", "c": "3/4"},
-    "#const p = 0.25. p::a. query(a).": {"a": "1/4"},
-    "0.5::t(0.50,'New York','x',\"a.b\"). query(t(_,_,_,_)).": {"t(0.5,'New York',x,\"a.b\")": "1/2"},
-    "/* it's 50% */ 0.5::'Rain'. %*** a rule\nwet <- 'Rain'. query(wet).": {"wet": "1/2"},
+    'w(a,25). v(b,"0.5"). P/100::up(X) :- w(X,P). P::up(X) :- v(X,P). query(up(_)).': {"up(a)": "1/4", "up(b)": "1/2"},
+    "#const n = 4. 1/n::a. query(a).": {"a": "1/4"},
     "0.5::p((1,2)). 0.5::q((X+1)*2) :- X = 1. query(p(_)). query(q(_)).": {"p((1,2))": "1/2", "q(4)": "1/2"},
-    "v(A,B,C) :- A is -7 // 2, B is -7 mod 2, C is min(2**3, abs(-9)). query(v(_,_,_)).": {"v(-4,1,8)": "1"},
-    "0.5::p(1..3). one(X) :- p(X), \\+ (p(Y), Y \\= X). query(one(2)).": {"one(2)": "1/8"},
-    "0.5::p(X) :- between(1,2,X). q :- p(_x), \\+ fail. query(q).": {"q": "3/4"},
     "0.5::p(1..3). ask(1). query(p(X)) :- ask(X). evidence(\\+p(X)) :- X = 2..3.": {"p(1)": "1/2"},
     "0.5::p(1..2). q :- p(_). #show q/0. query(p(1)). evidence(q).": {"p(1)": "2/3"},
     "0.5::p(1..3). two :- 2 { p(X) }; p(1). query(two).": {"two": "3/8"},
-    "0.5::s(0). 0.5::s(T) :- s(S), T is S+1, T =< 2. query(s(2)).": {"s(2)": "1/8"},
-    "0.25::a. b :- a.": {"a": "1/4", "b": "1/4"},
+    "d(1..2). 0.5::p(X) :- d(X). 0.5::all :- p(X) : d(X). query(all).": {"all": "1/8"},
+    "0.5::p(7/2). 0.25::a. b :- a.": {"p(3)": "1/2", "a": "1/4", "b": "1/4"},
 }  # fmt: skip
+
+PROBLOGS = {
+    "b(1). b(2). 0.5::c :- b(1); b(3). query(c).": {"c": "1/2"},
+    "w(a,0.25). w(b,1/3). P::up(X) :- w(X,P). query(up(_)).": {"up(a)": "1/4", "up(b)": "1/3"},
+    "n(3). P::a; 1-P::b :- n(N), P is 1/N. query(b).": {"b": "2/3"},
+    "0.5::t(0.50,'New, (York',[x]). query(t(_,_,_)).": {"t(0.5,'New, (York',[x])": "1/2"},
+    "/* it's 50% */ 0.5::'Regen'. nässe <- 'Regen'. query(nässe).": {"nässe": "1/2"},
+    "0.5::age(20-29). 0.25::age(30-39). query(age(20-29)).": {"age(20-29)": "1/2"},
+    "0.5::p(1). p(2). a :- not p(X), p(X). query(a).": {"a": "0"},
+    "0.5::coin(_). two :- coin(1), coin(2). query(two).": {"two": "1/4"},
+    "0.5::p(1). 0.5::p(2). n(N) :- findall(X,p(X),L), length(L,N). query(n(1)).": {"n(1)": "1/2"},
+    ":- use_module(library(lists)). 0.5::a :- member(X,[1,2]), writenl(X). query(a).": {"a": "3/4"},
+    "0.5::e(1,2). 0.5::e(2,1). r(1). r(Y) :- (r(X), e(X,Y)). evidence(e(2,1)). query(r(2)).": {"r(2)": "1/2"},
+    "0.5::a. 0.5::\\+a. query(a).": {"a": "1/4"},
+}  # fmt: skip
+
+MEANINGS = [
+    *((text, meaning, "model.pl", language) for text, meaning in PLAIN.items() for language in (None, "problog")),
+    *((text, meaning, "model.lp", None) for text, meaning in GRINGOS.items()),
+    *((text, meaning, "model.pl", None) for text, meaning in PROBLOGS.items()),
+]
 
 # Each is on the second line of its file.
 REFUSALS = {
-    "1.5::a.": (3, "from 0 to 1"),
-    "0.6::a; 0.6::b.": (3, "at most 1"),
-    "n(3). P::a :- n(N), P is N/2.": (3, "found 3/2"),
-    "n(x). P::a :- n(P).": (3, "expected a probability"),
-    "0.5::a. b :- a. evidence(b). evidence(a,false).": (3, "evidence is impossible"),
-    "0.0::a. evidence(a).": (3, "evidence is impossible"),
-    "0.5::a. evidence(a,maybe).": (3, "`true` or `false`"),
-    "0.5::a. evidence(b) :- a.": (4, "must be certain"),
-    "0.5::p([1]).": (4, "lists"),
-    "0.5::a :- length(x,1).": (4, "length/2"),
-    ":- use_module(library(lists)).": (4, "use_module/1"),
-    "0.5::p(X).": (4, "variable X"),
-    "p(X) :- X == 1.": (4, "variable X"),
-    "0.5::p(1). a :- \\+ p(X), p(X).": (4, "before a later goal"),
-    "0.5::n(0). n(Y) :- n(X), Y is 2*X+1.": (4, "counts beyond"),
-    "0.5::n(0). n(s(X)) :- n(X).": (4, "ever deeper"),
-    "{ b; c }. 0.5::a :- b; c.": (4, "`(a ; b)`"),
-    "n(3). a(X) :- n(N), X is N/2.": (4, "`//`"),
-    "n(3). w(1/N) :- n(N). P::a :- w(P).": (4, "would round"),
-    "t(1). 0.5::a :- t(X), X > 0.5.": (4, "only integers"),
-    "t(0.5). 0.5::a :- t(X), X > 1.": (2, "integers only"),
-    "0.5::e(a-b).": (2, "integers only"),
-    "0.5::p(3000000000).": (4, "32 bits"),
-    "t(_)::a.": (4, "learned"),
-    "0.5::\\+a.": (4, "negated head"),
-    "0.5::a :- (b.": (3, "`)`"),
+    ("pl", "1.5::a."): (3, "from 0 to 1"),
+    ("pl", "0.6::a; 0.6::b."): (3, "at most 1"),
+    ("pl", "n(3). P::a :- n(N), P is N/2. query(a)."): (3, "found 3/2"),
+    ("pl", "n(x). P::a :- n(P). query(a)."): (3, "expected a probability"),
+    ("pl", "0.5::a. b :- a. evidence(b). evidence(a,false)."): (3, "evidence is impossible"),
+    ("pl", "0.0::a([]). evidence(a([]))."): (3, "evidence is impossible"),
+    ("pl", "0.5::a. evidence(a,maybe)."): (3, "`true` or `false`"),
+    ("pl", "a :- typo. query(a)."): (3, "typo/0"),
+    ("pl", "a :- X > 1. query(a)."): (3, "arguments"),
+    ("pl", "0.5::a :- (b."): (3, "("),
+    ("pl", "t(_)::a."): (4, "learned"),
+    ("pl", "?::a."): (4, "decisions"),
+    ("pl", "a:0.5; b:0.5."): (4, "cplint"),
+    ("lp", "(a(X) | b(X))[0.5,1]."): (4, "PASTA"),
+    ("lp", "0.5::a. evidence(b) :- a."): (4, "must be certain"),
+    ("lp", "n(3). w(1/N) :- n(N). P::a :- w(P)."): (4, "rounds"),
+    ("lp", "#const p = 1/3. p::a."): (4, "rounds"),
+    ("lp", "0.5::e(a-b)."): (2, "would drop a rule"),
+    ("lp", "{ b }. a :- X is 1."): (2, "syntax error"),
 }
 
 
 def command(*words):
-    return subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True)
+    # The plain command looks for ProbLog in the Python on PATH.
+    environment = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
+    return subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, env=environment)
 
 
 def name(symbol):
@@ -80,56 +98,108 @@ def name(symbol):
 @pytest.fixture
 def saved(tmp_path):
     def save(text, name="model.pl"):
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8")
         return tmp_path / name
 
     return save
 
 
-@pytest.mark.parametrize("text", MEANINGS)
-def test_probabilities(text, saved):
+@pytest.mark.parametrize(("text", "meaning", "file", "language"), MEANINGS)
+def test_probabilities(text, meaning, file, language, saved):
     warnings.simplefilter("ignore")
-    run = command("weigh", saved(text), "--json")
+    path = saved(text, file)
+    run = command("weigh", path, "--json", *(["--language", language] if language else []))
     assert run.returncode == 0, run.stderr
-    assert {atom["name"]: atom["exact"] for atom in json.loads(run.stdout)["atoms"]} == MEANINGS[text]
-    program = aspcount.ground(text)
+    assert {atom["name"]: atom["exact"] for atom in json.loads(run.stdout)["atoms"]} == meaning
+    program = aspcount.load(path, language=language)
     for same in (program, pickle.loads(pickle.dumps(program)), program.compile()):
-        assert {name(atom): str(own) for atom, own in same.weigh().items()} == MEANINGS[text]
+        assert {name(atom): str(own) for atom, own in same.weigh().items()} == meaning
 
 
-@pytest.mark.parametrize("text", REFUSALS)
-def test_a_refusal_names_the_file_and_the_line(text, saved):
-    path, (code, message) = saved(f"0.5::z. query(z).\n{text}\n"), REFUSALS[text]
+@pytest.mark.parametrize(("ending", "text"), REFUSALS)
+def test_a_refusal_names_the_file_and_the_line(ending, text, saved):
+    path, (code, message) = saved(f"0.5::z. query(z).\n{text}\n", f"model.{ending}"), REFUSALS[ending, text]
     run = command("weigh", path)
     with pytest.raises(aspcount.Error) as raised:
         aspcount.load(path).weigh()
     assert (run.returncode, run.stdout) == (code, "")
     for said in (run.stderr, str(raised.value)):
-        assert message in said and ("model.pl: line 2:" in said or "model.pl:2:" in said) and "_aspcount" not in said
+        assert message in said and (f"model.{ending}: line 2:" in said or f"model.{ending}:2:" in said)
+        assert "_aspcount" not in said and "Traceback" not in said
 
 
-def test_a_program_of_gringos_means_what_it_did(saved):
-    text = "{ a; b }. c :- a; b. query(c). evidence(a). d :- X = 1, X<-1. % 0.5::a."
-    assert aspcount.ground(text).count() == 4 and aspcount.ground(text).weigh()["query(c)"] == 1
-    assert aspcount.ground(text).marginals()["c"] == 1
-    assert command(saved(text, "plain.lp")).stdout.endswith("SOLUTION COUNT: 4\n")
-    assert command("weigh", saved("a :- fail. query(a).", "plain.lp")).stdout.endswith("a\t0\t0\n")
-    assert aspcount.load(saved("a :- fail. query(a).")).weigh()["a"] == 0
+def test_a_language_that_stays_open_is_refused():
+    text = "0.5::a. 0.5::b. c :- a; b. query(c)."
+    with pytest.raises(aspcount.OptionsError, match="language="):
+        aspcount.ground(text)
+    assert aspcount.ground(text, language="problog").weigh()["c"] == Fraction(3, 4)
+    assert aspcount.ground(text, language="gringo").weigh()["c"] == Fraction(1, 4)
+
+
+def test_queries_and_evidence_without_probabilities_are_facts_until_they_are_weighed(saved):
+    text = "{ a; b }. c :- a. c :- b. query(a). evidence(c). #show a/0. % 0.5::a."
+    assert aspcount.ground(text).count() == 4
+    assert aspcount.ground(text).weigh({"a": 0.5, "b": 0.5}) == {"a": Fraction(2, 3)}
+    path, weights = saved(text, "plain.lp"), saved("0.5::a. 0.5::b.", "weights")
+    assert command(path, "--recount").stdout.endswith("SOLUTION COUNT: 4\nRECOUNT: confirmed\n")
+    assert "a\t2/3" in command("weigh", path, "--weights", weights).stdout
+
+
+@pytest.mark.parametrize("language", ["gringo", "problog"])
+def test_a_question_names_atoms_in_the_programs_language(language, saved):
+    path = saved("0.5::p(1,1). 0.25::p(1,2). q :- p(1,2). query(q).")
+    program = aspcount.load(path, language=language)
+    for query, expected in [("p(_,_)", 2), ("p(X,X)", 1), ("p/2", 2), ("p( 1, 2 )", 1)]:
+        assert len(program.weigh(query=query)) == expected
+        assert command("weigh", path, "--language", language, "--query", query).stdout.count("\t") == 2 * expected
+    assert program.weigh(query="p(7,7)")["p(7,7)"] == 0
+    assert program.weigh(assume="\\+p(1,2)")["q"] == 0
+    for query in ["typo", "q.", "q, q. r"]:
+        with pytest.raises(aspcount.OptionsError):
+            program.weigh(query=query)
+
+
+def test_problog_consults_beside_the_users_file(saved, tmp_path):
+    saved("0.25::a([1]).\nb :- typo.", "part.pl")
+    main = saved(":- consult(part). query(a(_)).")
+    saved("raise SystemExit(9)", "problog.py")
+    assert list(aspcount.load(main).weigh().values()) == [Fraction(1, 4)]
+    assert "1/4" in subprocess.run([COMMAND, "weigh", main], cwd=tmp_path, capture_output=True, text=True).stdout
+    assert "part.pl: line 2" in command("weigh", saved(":- consult(part). query(b).")).stderr
+
+
+def test_a_limit_ends_problogs_grounder(saved, monkeypatch):
+    monkeypatch.setattr(aspcount._problog, "FIRST_TRY", 0.01)
+    endless = saved("0.5::n(0). n(Y) :- n(X), Y is X+1. query(n(_)).")
+    greedy = saved("0.5::a :- X is 1 << (2**33), X > 0. query(a).", "greedy.pl")
+    assert command("weigh", endless, "--timeout", "0.5").returncode == 5
+    assert command("weigh", greedy, "--memory", "100M").returncode == 5
+    for path, limit in [(endless, {"timeout": 0.5}), (greedy, {"memory": 1e8})]:
+        with pytest.raises(aspcount.LimitError):
+            aspcount.load(path).weigh(**limit)
+
+
+def test_a_network_is_read_with_its_evidence(saved):
+    path, evidence = saved("MARKOV\n2\n2 3\n1\n2 0 1\n6\n1 2 3 4 5 6\n", "net.uai"), saved("1 1 2", "net.evid")
+    assert command("weigh", path, "--evidence", evidence).stdout.startswith("WEIGHTED COUNT: 9\n")
+    network = aspcount.load(path, evidence=evidence)
+    for same in (network, pickle.loads(pickle.dumps(network)), network.compile()):
+        assert same.weigh()["value(0,1)"] == Fraction(2, 3) and same.likeliest().weight == 6
 
 
 def test_an_included_file_is_rewritten_too(saved):
     saved("0.25::a.", "part.lp")
-    main = saved('/* #include "x". */ b :- \\+a.\n#include "part.lp".\nquery(b).')
+    main = saved('%* #include "x". *% b :- \\+a.\n#include "part.lp".\nquery(b).')
     assert aspcount.load(main).weigh()["b"] == Fraction(3, 4) and "3/4" in command("weigh", main).stdout
 
 
-def test_every_question_takes_it_and_shows_no_helper(saved, tmp_path):
-    path = saved("0.7::a. 0.2::b; 0.5::c. d :- a, \\+ (b, c). e :- b; c. evidence(e). query(d).")
+@pytest.mark.parametrize("rules", ["d :- a, \\+ (b, c). e :- b; c.", "d :- a. e :- b. e :- c."])
+def test_every_question_takes_it_and_shows_no_helper(rules, saved, tmp_path):
+    path = saved(f"0.7::a. 0.2::b; 0.5::c. {rules} evidence(e). query(d).")
     program = aspcount.load(path)
     assert program.likeliest() == (Fraction(35, 100), 1, {*program.sample(1, assume=["a", "c"])[0]})
     assert program.likeliest(project=["d"]).weight == Fraction(49, 100)
     assert program.estimate().exact == Fraction(7, 10) == program.estimate(query="d").exact
-    assert program.weigh(query="never")["never"] == 0
     assert program.weigh(aspcount.Weights().weight("a", 0))["d"] == 0
     assert program.count(ignore_weights=True) == 4
     for question in (

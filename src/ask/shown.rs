@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use crate::probabilistic::Pattern;
 use crate::program::Output;
 use crate::read::{Nesting, Signature, escaped};
 use crate::{Body, Error, Head, Literal, Program, Result};
@@ -63,7 +64,8 @@ pub(super) fn exact_position<T>(names: &ByName<T>, name: &[u8]) -> Option<usize>
     })
 }
 
-/// Where the names are that `pattern` stands for. It is a name, a signature such as `p/1`, or numbers such as `1-40,52`.
+/// Where the names are that `pattern` stands for. It is a name, a signature such as `p/1`, an atom with
+/// variables, or numbers such as `1-40,52`.
 pub(super) fn positions<T>(names: &ByName<T>, pattern: &[u8]) -> Result<Vec<usize>> {
     if let Some(found) = names.get_index_of(pattern) {
         Ok(vec![found])
@@ -79,6 +81,10 @@ pub(super) fn positions<T>(names: &ByName<T>, pattern: &[u8]) -> Result<Vec<usiz
         Ok(found)
     } else if let Some(ranges) = ranges(pattern) {
         ranges.into_iter().flatten().map(|number| position(names, number.to_string().as_bytes())).collect()
+    } else if let Some(open) = Pattern::parse(pattern).filter(Pattern::has_variables) {
+        let found: Vec<usize> =
+            names.keys().enumerate().filter(|(_, name)| open.matches(name)).map(|(index, _)| index).collect();
+        if found.is_empty() { Err(unknown(names, pattern)) } else { Ok(found) }
     } else {
         Ok(vec![position(names, pattern)?])
     }

@@ -267,10 +267,10 @@ impl<'a> Task<'a> {
     /// Makes the task about `atoms` too. Under projection that would tell more answer sets apart, so there they
     /// must be among its literals already.
     pub(super) fn keep(&mut self, atoms: &[Atom]) -> Result<()> {
-        let is_kept = self.kept_atoms();
+        let mut is_kept = self.kept_atoms();
         for &atom in atoms {
             check_own(atom, self.original.atom_count())?;
-            if is_kept[atom.index()] {
+            if std::mem::replace(&mut is_kept[atom.index()], true) {
                 continue;
             }
             if self.is_projected() {

@@ -17,7 +17,7 @@ use crate::estimate::LiteralWeights;
 use crate::read::is_probability;
 use crate::theory::Form;
 use crate::theory::{Lit, Var};
-use crate::{Assumption, Atom, Error, Float, Fraction, Literal, Result};
+use crate::{Assumption, Atom, Body, Error, Float, Fraction, Head, Literal, Program, Result};
 
 /// Weights of shown names, of their absence, and of literals. What has none weighs 1.
 ///
@@ -144,6 +144,26 @@ impl Weights {
         Ok(())
     }
 
+    /// Adds a table whose `entries` are conditions with their weights. Exactly one must hold in each answer set of `program`.
+    ///
+    /// Each entry gets an atom with a whole weight, and one factor makes up for that. So an exact number grows by one denominator
+    /// for each table, and not for each entry.
+    pub(crate) fn add_table(&mut self, program: &mut Program, entries: &[(Vec<Literal>, Fraction)]) {
+        let denominator = entries.iter().fold(BigInt::one(), |common, (_, weight)| {
+            if common.is_multiple_of(weight.denom()) { common } else { common.lcm(weight.denom()) }
+        });
+        for (condition, weight) in entries {
+            let whole = weight.numer() * (&denominator / weight.denom());
+            match condition[..] {
+                _ if whole.is_zero() => program.add_rule(Head::Disjunction(&[]), Body::All(condition)),
+                _ if whole.is_one() => {}
+                [only] => self.add_literal(only, whole.into()),
+                _ => self.add_literal(program.define(Body::All(condition)).positive(), whole.into()),
+            }
+        }
+        self.factors.push(Fraction::new_raw(BigInt::one(), denominator));
+    }
+
     /// Takes over the weights of `other`.
     ///
     /// # Errors
@@ -222,7 +242,7 @@ impl Weights {
     }
 
     /// Only the weights of the literals that `keep` accepts, beside those of alternatives and atoms, and the factors.
-    pub(super) fn retaining(&self, keep: impl Fn(&Assumption) -> bool) -> Weights {
+    pub(crate) fn retaining(&self, keep: impl Fn(&Assumption) -> bool) -> Weights {
         let mut kept = self.clone();
         kept.names.retain(|(literal, _)| keep(literal));
         kept

@@ -26,6 +26,8 @@ pub enum Remedy {
     IgnoreCosts,
     /// Give an assumption in place of a requirement.
     Assume,
+    /// Say which [`Language`](crate::Language) the sources are in.
+    Language,
     /// Advice that is the same in every front end.
     Advice(&'static str),
 }
@@ -44,6 +46,7 @@ impl Refusal {
             }
             Remedy::IgnoreCosts => format!("use {} to take all answer sets", spell(remedy)),
             Remedy::Assume => format!("use {} to pick among them", spell(remedy)),
+            Remedy::Language => format!("say which is meant with {}", spell(remedy)),
             Remedy::Advice(text) => text.into(),
         };
         let remedies: Vec<String> = self.remedies.iter().map(advice).collect();
@@ -64,6 +67,7 @@ impl Remedy {
             Remedy::IgnoreWeights => "`Options::ignore_weights`",
             Remedy::IgnoreCosts => "`Options::ignore_costs`",
             Remedy::Assume => "`Options::assumptions`",
+            Remedy::Language => "`Reading::language`",
             Remedy::Advice(text) => text,
         }
     }

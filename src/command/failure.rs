@@ -90,6 +90,7 @@ fn spelling(remedy: Remedy) -> &'static str {
         Remedy::IgnoreWeights => "--ignore-weights",
         Remedy::IgnoreCosts => "--opt-mode ignore",
         Remedy::Assume => "--assume",
+        Remedy::Language => "--language problog or --language gringo",
         Remedy::Advice(text) => text,
     }
 }

@@ -73,13 +73,16 @@ impl Session {
         let mut names: Vec<&[u8]> = assumed.chain(names.iter().copied()).collect();
         names.extend(projected.iter().chain(externals.iter().map(|(name, _)| name)));
         let (mut subject, hash_of_sources) =
-            grounder::load(source, &names, self.wishes, &self.status.scratch)?;
+            grounder::load(source, &names, self.wishes, self.memory, &self.status.scratch)?;
         if self.json {
             let hash = hash_of_sources.or_else(|| subject.text().map(|text| Sha256::digest(text).into()));
             self.input_hash = hash.map(|hash| hash.iter().map(|byte| format!("{byte:02x}")).collect());
         }
         if !self.wishes.keeps_text {
             subject = subject.without_text();
+        }
+        if let Some(path) = &source.evidence {
+            subject = files::read(path, |input| subject.with_evidence(input))?;
         }
         if !externals.is_empty() {
             subject = subject.with_externals(&externals)?;

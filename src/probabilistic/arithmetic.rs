@@ -1,21 +1,18 @@
-//! Prolog's arithmetic: on integers for the grounder, and on fractions for a probability.
+//! The exact value of what stands before `::`.
 
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 
-use super::survey::Survey;
-use super::terms::source;
-use super::tokens::{Kind, Tree, split, trees};
+use super::tokens::{Kind, Tree, source, split, trees};
 use super::{Fault, Outcome, malformed, unsupported};
 use crate::Fraction;
 use crate::read::fraction;
 
 /// The operators, those that bind least first.
-const LEVELS: [&[&str]; 3] = [&["+", "-"], &["*", "/", "//", "mod", "rem", "\\"], &["**", "^"]];
+const LEVELS: [&[&str]; 3] = [&["+", "-"], &["*", "/", "//", "mod"], &["**", "^"]];
 
-/// Limits on an expression, on what it becomes, and on the bits of a power.
+/// Limits on the depth of an expression, and on the bits of a number in it.
 const DEEPEST: usize = 200;
-const LONGEST: usize = 1 << 16;
-const MOST_BITS: u64 = 1 << 20;
+const MOST_BITS: u64 = 1 << 17;
 
 enum Expression<'t> {
     Leaf(&'t [Tree]),
@@ -55,49 +52,6 @@ fn parse(trees: &[Tree], depth: usize) -> Outcome<Expression<'_>> {
     }
 }
 
-impl Survey {
-    /// An expression of Prolog's as a term of gringo's. The grounder fails on it where an operand is no integer.
-    pub(super) fn integer_term(&self, trees: &[Tree]) -> Outcome<String> {
-        match parse(trees, 0)? {
-            leaf @ Expression::Leaf(_) => Ok(format!("({}/1)", self.integer_part(&leaf)?)),
-            other => self.integer_part(&other),
-        }
-    }
-
-    fn integer_part(&self, expression: &Expression<'_>) -> Outcome<String> {
-        const REALS: &str = "outside a probability, only integers can be computed with";
-        let (operator, operands) = match expression {
-            Expression::Leaf([leaf]) if leaf.kind == Kind::Decimal => {
-                return unsupported(format!("{REALS}, and {} is none", leaf.text));
-            }
-            Expression::Leaf(leaf) => return self.print(leaf),
-            Expression::Apply(operator, operands) => (*operator, operands),
-        };
-        let operands: Vec<String> =
-            operands.iter().map(|own| self.integer_part(own)).collect::<Outcome<_>>()?;
-        // Prolog rounds a quotient down, and gringo towards zero.
-        let modulo = |a: &str, b: &str| format!("(({a}\\{b}+{b})\\{b})");
-        let term = match (operator, &operands[..]) {
-            ("-", [a]) => format!("(0-{a})"),
-            ("abs", [a]) => format!("|{a}|"),
-            ("+" | "-" | "*" | "\\", [a, b]) => format!("({a}{operator}{b})"),
-            // A negative exponent, which would give a fraction, makes this divide by zero.
-            ("**", [a, b]) => format!("({a}**({b}/(0**(|{b}|-{b}))))"),
-            ("mod" | "rem", [a, b]) => modulo(a, b),
-            ("//", [a, b]) => format!("(({a}-{})/{b})", modulo(a, b)),
-            ("min", [a, b]) => format!("(({a}+{b}-|{a}-{b}|)/2)"),
-            ("max", [a, b]) => format!("(({a}+{b}+|{a}-{b}|)/2)"),
-            ("/", _) => {
-                return unsupported(format!(
-                    "{REALS}, and Prolog's `/` gives a fraction; write `//` to round down"
-                ));
-            }
-            _ => return unsupported(format!("the arithmetic function `{operator}` is not supported")),
-        };
-        if term.len() > LONGEST { unsupported("this expression is too long") } else { Ok(term) }
-    }
-}
-
 /// The exact value of an expression without variables, or why it has none.
 pub(crate) fn evaluate(text: &[u8]) -> Result<Fraction, String> {
     let no_number = || format!("expected a probability, found `{}`", String::from_utf8_lossy(text));
@@ -107,23 +61,6 @@ pub(crate) fn evaluate(text: &[u8]) -> Result<Fraction, String> {
 
 pub(super) fn value_of(trees: &[Tree]) -> Outcome<Fraction> {
     value(&parse(trees, 0)?)
-}
-
-/// Refuses what could have no value, whatever its variables are.
-pub(super) fn check_probability(trees: &[Tree]) -> Outcome<()> {
-    fn check(expression: &Expression<'_>) -> Outcome<()> {
-        match expression {
-            Expression::Leaf([leaf]) if leaf.is("[") => {
-                unsupported("a probability is one number, and no interval")
-            }
-            Expression::Leaf(_) => Ok(()),
-            Expression::Apply("t", _) => {
-                unsupported("`t(..)` asks for a probability to be learned; give a number")
-            }
-            Expression::Apply(_, operands) => operands.iter().try_for_each(check),
-        }
-    }
-    check(&parse(trees, 0)?)
 }
 
 fn value(expression: &Expression<'_>) -> Outcome<Fraction> {

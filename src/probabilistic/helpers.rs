@@ -1,4 +1,4 @@
-//! The atoms and terms that a rewritten program has beside the user's. No question shows one.
+//! The atoms and terms that a ground probabilistic program has beside the user's. No question shows one.
 //!
 //! Pickles of the Python package hold ground programs, so later releases must go on reading these.
 //!
@@ -12,6 +12,7 @@ pub(crate) const PREFIX: &str = "_aspcount_";
 /// Its arguments are a file's number and its name.
 pub(crate) const FILE: &str = "_aspcount_file";
 /// The clause, its variables, the number of the head, the pieces of the probability's text, and that head.
+/// Here and below, ProbLog's grounder writes an atom as a string, since gringo's terms have no lists or quotes.
 pub(crate) const CHOICE: &str = "_aspcount_choice";
 /// The clause, the atom, and `true` or `false`.
 pub(crate) const QUERY: &str = "_aspcount_query";
@@ -20,16 +21,23 @@ pub(crate) const EVIDENCE: &str = "_aspcount_evidence";
 pub(crate) const ASKS: &str = "_aspcount_asks";
 /// The clause of a rule for evidence and its variables. It holds when the body does.
 pub(crate) const GIVEN: &str = "_aspcount_given";
-/// A recursive clause that has computed a number beyond [`GREATEST_COMPUTED`].
-pub(crate) const UNBOUNDED: &str = "_aspcount_unbounded";
-/// Followed by a number, the predicate for what one negation is about.
-pub(super) const NEGATED: &str = "_aspcount_negated";
-/// A decimal or a fraction, and a name that needs quotes, each with its text as a string.
-pub(super) const NUMBER: &str = "_aspcount_number";
-pub(crate) const QUOTED: &str = "_aspcount_quoted";
+/// A text that a question has named, and one of the atoms that it stands for in ProbLog's language.
+pub(crate) const INSTANCE: &str = "_aspcount_instance";
+/// It is shown if the program has no probability, so that its queries and its evidence are facts until it is weighed.
+pub(crate) const DORMANT: &str = "_aspcount_dormant";
+/// A decimal or a fraction, and a name that needs quotes, each with its text as a string. Only pickles of release 0.3.0 have them.
+const NUMBER: &str = "_aspcount_number";
+const QUOTED: &str = "_aspcount_quoted";
 
-/// A grounder takes about a second to count this far.
-pub(crate) const GREATEST_COMPUTED: u32 = 100_000;
+/// `text` as a string of gringo's language.
+pub(super) fn string(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}
+
+/// The atom that an argument of a helper stands for.
+pub(crate) fn atom_in(argument: &[u8]) -> Vec<u8> {
+    unquoted(argument).map_or_else(|| argument.to_vec(), |(atom, _)| atom)
+}
 
 /// The arguments of a ground `term`, which may be a tuple.
 pub(crate) fn arguments(term: &[u8]) -> Vec<&[u8]> {

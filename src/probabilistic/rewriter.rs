@@ -1,34 +1,123 @@
-//! What each statement becomes.
+//! What the statements of a probabilistic program become for gringo.
+//!
+//! Invariant: what a statement becomes stands on the line on which it began, so a grounder's messages fit the user's file.
+//! All but `::`, `query`, `evidence` and `\+` goes to gringo as it is.
 
-use super::arithmetic::{check_probability, value_of};
-use super::body::{Body, refuse_built_in};
-use super::goals::{Branch, Goal, Semicolon, branches};
-use super::helpers::{CHOICE, EVIDENCE, GIVEN, QUERY};
+use std::collections::BTreeSet;
+
+use super::arithmetic::value_of;
+use super::helpers::{ASKS, CHOICE, DORMANT, EVIDENCE, FILE, GIVEN, QUERY, string};
 use super::instances::Lifter;
-use super::statement::{Statement, atom};
-use super::survey::Survey;
-use super::terms::{Variables, source, string};
-use super::tokens::{Kind, Tree, any, split};
-use super::{Outcome, check_probabilities, malformed, unsupported};
+use super::statement::{Asking, Statement, atom, is_compound, query_or_evidence, variables};
+use super::tokens::{Kind, Tree, any, bytes, latin1, source, split};
+use super::{Outcome, Route, Text, check_probabilities, malformed, unsupported};
+use crate::{Error, Result};
 
-/// One statement becomes at most so many bytes.
-const LONGEST: usize = 1 << 26;
-
-pub(super) struct Rewriter<'s> {
-    pub(super) survey: &'s Survey,
-    numbers_taken: usize,
-    /// The [clause](super::helpers) in hand, and what it has become so far.
-    pub(super) clause: String,
-    text: String,
+/// What the files of a program become.
+pub(crate) struct Rewritten {
+    pub(crate) texts: Vec<Vec<u8>>,
+    /// One more file that they need.
+    pub(crate) preamble: Vec<u8>,
 }
 
-/// A probability and its atom.
-pub(super) type Alternative = (Vec<Tree>, Vec<Tree>);
+/// Why a program in which the grounder works out a probability cannot divide.
+const ROUNDS: &str = "gringo rounds this `/`, and its result may be meant for a probability; divide before the `::`, as in `P/N::a`";
+
+/// Rewrites `files`, which take this `route`. The grounder will get these `constants`.
+pub(crate) fn rewrite(files: &[Text<'_>], route: Route, constants: &[Vec<u8>]) -> Result<Rewritten> {
+    let mut parsed: Vec<Vec<Statement>> = files.iter().map(Text::statements).collect::<Result<_>>()?;
+    for statement in parsed.iter_mut().flatten() {
+        respell(&mut statement.body, route);
+        if query_or_evidence(&statement.head).is_none() {
+            respell(&mut statement.head, route);
+        }
+    }
+    let statements = || parsed.iter().flatten();
+    let has_open_probability =
+        statements().flat_map(Statement::alternatives).any(|(probability, _)| is_open(probability));
+    if has_open_probability
+        && constants.iter().any(|constant| constant.contains(&b'/') && !constant.contains(&b'"'))
+    {
+        return Err(Error::Unsupported(format!("in a constant, {ROUNDS}")));
+    }
+    let mut rewriter = Rewriter { has_open_probability, clauses: 0, clause: String::new() };
+    let mut texts = Vec::new();
+    for (file, statements) in parsed.iter().enumerate() {
+        let (mut text, mut line) = (String::new(), 1);
+        for statement in statements {
+            text.extend((line..statement.line).map(|_| '\n'));
+            let rewritten = rewriter
+                .rewrite(statement, file)
+                .map_err(|fault| fault.at(files[file].name, statement.line))?;
+            line = line.max(statement.line) + rewritten.matches('\n').count() as u64;
+            text += &rewritten;
+        }
+        texts.push(bytes(&(text + "\n")));
+    }
+
+    let mut preamble: String = files.iter().enumerate().map(|(file, text)| naming_file(file, text)).collect();
+    if statements().any(|statement| matches!(query_or_evidence(&statement.head), Some((Asking::Query, _)))) {
+        preamble += &format!("#show {ASKS} : #true.\n");
+    }
+    if statements().any(hides_atoms) {
+        preamble += &format!("#defined {CHOICE}/5. #show {CHOICE}/5.\n");
+    }
+    Ok(Rewritten { texts, preamble: bytes(&preamble) })
+}
+
+/// What repeats the facts `query` and `evidence` as helpers, and leaves the `files` as they are.
+pub(crate) fn dormant_preamble(files: &[Text<'_>]) -> Result<Vec<u8>> {
+    let mut preamble =
+        format!("#defined query/1. #defined evidence/1. #defined evidence/2. #show {DORMANT} : #true.\n");
+    let mut place = None;
+    for (file, text) in files.iter().enumerate() {
+        preamble += &naming_file(file, text);
+        let first =
+            text.statements()?.into_iter().find(|statement| query_or_evidence(&statement.head).is_some());
+        place = place.or(first.map(|statement| format!("t({file},{},0)", statement.line)));
+    }
+    let clause = place.unwrap_or_else(|| "t(0,1,0)".into());
+    preamble += &format!("#show {ASKS} : query(_). #show {QUERY}({clause},A,true) : query(A).\n");
+    for (fact, value) in [("evidence(A)", "true"), ("evidence(A,V)", "V")] {
+        preamble += &format!(
+            "#show {EVIDENCE}({clause},A,{value}) : {fact}. #show {GIVEN}({clause},{fact}) : {fact}.\n"
+        );
+    }
+    Ok(bytes(&preamble))
+}
+
+fn naming_file(file: usize, text: &Text<'_>) -> String {
+    format!("#show {FILE}({file},{}).\n", string(&latin1(text.name.as_bytes())))
+}
+
+/// Whether it is `#show.` or such as `#show p/1.`
+fn hides_atoms(statement: &Statement) -> bool {
+    match &statement.head[..] {
+        [show, _] => show.is("#show"),
+        [show, .., slash, arity, _] => show.is("#show") && slash.is("/") && arity.kind == Kind::Integer,
+        _ => false,
+    }
+}
+
+/// Whether a `probability` has something that only the grounder knows.
+fn is_open(probability: &[Tree]) -> bool {
+    any(probability, &|tree| matches!(tree.kind, Kind::Variable | Kind::Name | Kind::String))
+}
+
+fn respell(trees: &mut [Tree], route: Route) {
+    for tree in trees.iter_mut().filter(|tree| tree.kind != Kind::Quoted) {
+        match &*tree.text {
+            "\\+" => *tree = Tree::new(Kind::Name, "not"),
+            "=<" if route == Route::Plain => tree.text = "<=".into(),
+            "\\=" | "\\==" if route == Route::Plain => tree.text = "!=".into(),
+            _ => respell(&mut tree.inner, route),
+        }
+    }
+}
 
 /// With a name, since gringo 5.4 fails on any bare parentheses in the atom of an `#external`.
-fn tuple(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let items: Vec<String> = items.into_iter().map(|item| item.as_ref().into()).collect();
-    format!("t({})", items.join(","))
+fn tuple(items: impl IntoIterator<Item = String>) -> String {
+    format!("t({})", Vec::from_iter(items).join(","))
 }
 
 fn has_bare_parentheses(trees: &[Tree]) -> bool {
@@ -36,278 +125,187 @@ fn has_bare_parentheses(trees: &[Tree]) -> bool {
     (0..trees.len()).any(|at| is_bare(at) || has_bare_parentheses(&trees[at].inner))
 }
 
-impl<'s> Rewriter<'s> {
-    pub(super) fn new(survey: &'s Survey) -> Self {
-        Rewriter { survey, numbers_taken: 0, clause: String::new(), text: String::new() }
-    }
+/// The `literals` after `neck`, unless there is none.
+fn body(neck: &str, literals: &[&[String]]) -> String {
+    let all = literals.concat();
+    if all.is_empty() { String::new() } else { format!("{neck}{}", all.join("; ")) }
+}
 
-    pub(super) fn next_number(&mut self) -> usize {
-        self.numbers_taken += 1;
-        self.numbers_taken
-    }
+/// The variables that are not local to an aggregate or a condition of the body.
+fn global_variables(statement: &Statement) -> BTreeSet<String> {
+    statement
+        .literals()
+        .filter(|literal| !literal.iter().any(|tree| tree.is(":")))
+        .flat_map(variables)
+        .collect()
+}
 
-    pub(super) fn emit(&mut self, statement: String) -> Outcome<()> {
-        self.text += &statement;
-        self.text.push(' ');
-        if self.text.len() > LONGEST { unsupported("this statement multiplies out too far") } else { Ok(()) }
-    }
+struct Rewriter {
+    has_open_probability: bool,
+    /// How many [clauses](super::helpers) there have been, and the one in hand.
+    clauses: usize,
+    clause: String,
+}
 
-    pub(super) fn rewrite(&mut self, statement: &Statement, file: usize) -> Outcome<String> {
-        if statement.is_directive() {
-            return Ok(self.survey.print(&statement.head)? + " ");
+impl Rewriter {
+    fn rewrite(&mut self, statement: &Statement, file: usize) -> Outcome<String> {
+        let divides = |trees: &[Tree]| any(trees, &|tree| tree.is("/"));
+        let names_signatures =
+            statement.head.first().is_some_and(|first| first.is_any(&["#show", "#project", "#defined"]));
+        let has_division =
+            divides(&statement.body) || statement.alternatives().any(|(_, head)| divides(head));
+        if self.has_open_probability && has_division && !names_signatures {
+            return unsupported(ROUNDS);
+        } else if statement.is_directive() {
+            return Ok(source(&statement.head) + " ");
         }
-        let semicolon = match (statement.is_answer_set_rule(), self.survey.is_prolog) {
-            (true, _) => Semicolon::And,
-            (false, true) => Semicolon::Or,
-            (false, false) => Semicolon::Ambiguous,
+        let is_asking = |literal: &[Tree]| {
+            query_or_evidence(&literal[usize::from(literal.first().is_some_and(|first| first.is("not")))..])
+                .is_some()
         };
-        let branches = branches(&statement.body, semicolon)?;
-        let heads = match atom(&statement.head) {
-            Some(((name, 1..=2), _)) if name == "query" || name == "evidence" => unpooled(&statement.head),
-            _ if statement.is_probabilistic() && statement.alternatives().count() == 1 => {
-                unpooled(&statement.head)
-            }
-            _ => vec![statement.head.clone()],
+        if statement.literals().any(is_asking) {
+            return unsupported(
+                "in a probabilistic program, `query` and `evidence` are no atoms that a body can read",
+            );
+        }
+        let asks = query_or_evidence(&statement.head).is_some();
+        if !asks && !statement.is_probabilistic() {
+            let neck = if statement.body.is_empty() && !statement.head.is_empty() { "" } else { " :- " };
+            return Ok(format!("{}{neck}{}. ", source(&statement.head), source(&statement.body)));
+        }
+        let heads = if statement.alternatives().count() == 1 {
+            unpooled(&statement.head)
+        } else {
+            vec![statement.head.clone()]
         };
+        let mut text = String::new();
         for head in heads {
-            self.clause = format!("t({file},{},{})", statement.line, self.next_number());
-            let statement = Statement { head, body: Vec::new(), line: statement.line };
-            match atom(&statement.head) {
-                Some(((name, 1), arguments)) if name == "query" => self.ask(QUERY, arguments, &branches)?,
-                Some(((name, 1..=2), arguments)) if name == "evidence" => {
-                    self.ask(EVIDENCE, arguments, &branches)?
-                }
-                _ if statement.is_probabilistic() => self.probabilistic(&statement, &branches)?,
-                _ => self.plain(&statement, &branches)?,
-            }
+            self.clauses += 1;
+            self.clause = format!("t({file},{},{})", statement.line, self.clauses);
+            let statement = Statement { head, body: statement.body.clone(), line: statement.line };
+            text += &match query_or_evidence(&statement.head) {
+                Some((asking, arguments)) => self.ask(asking, arguments, &statement)?,
+                None => self.probabilistic(&statement)?,
+            };
         }
-        Ok(std::mem::take(&mut self.text))
+        Ok(text)
     }
 
-    fn plain(&mut self, statement: &Statement, branches: &[Branch]) -> Outcome<()> {
-        let is_atom = atom(&statement.head).is_some();
-        if !is_atom && !statement.is_answer_set_rule() && !statement.head[0].is_any(&["#true", "#false"]) {
-            return refuse_head(&statement.head, self.survey);
-        }
-        let of_head = if is_atom { self.survey.variables(&statement.head) } else { Variables::new() };
-        if is_atom && statement.has(|tree| tree.is("_")) {
-            Body::default().require(&["_".into()].into())?;
-        }
-        let head = self.survey.print(&statement.head)?;
-        for branch in branches {
-            let mut body = self.body(&Body::default(), branch, &of_head)?;
-            body.require(&of_head)?;
-            self.bound_growth(&statement.head, branch, &mut body)?;
-            self.emit(format!("{head}{}.", body.text(" :- ", &[])))?;
-        }
-        Ok(())
-    }
-
-    /// The choices of an instance are free whatever its body's value, or their probabilities would not add up to 1. All
-    /// branches share them.
-    fn probabilistic(&mut self, statement: &Statement, branches: &[Branch]) -> Outcome<()> {
-        let (mut of_heads, mut alternatives) = (Lifter::new("H"), Vec::<Alternative>::new());
+    /// The choices of an instance are free whatever its body's value, or their probabilities would not add up to 1.
+    fn probabilistic(&self, statement: &Statement) -> Outcome<String> {
+        let (mut lifter, mut alternatives) = (Lifter::default(), Vec::new());
         for (probability, head) in statement.alternatives() {
             if probability.is_empty() {
                 return malformed("expected a probability before each atom of this head");
-            } else if probability[0].is("?") {
-                return unsupported("decisions, as in `?::a`, are not supported");
-            } else if atom(head).is_none() {
-                return refuse_head(head, self.survey);
+            } else if atom(head).is_none() || is_compound(head) || query_or_evidence(head).is_some() {
+                return unsupported(format!(
+                    "in gringo's language, `::` stands before an atom, and not before `{}`",
+                    source(head)
+                ));
             }
-            check_probability(probability)?;
-            alternatives.push((probability.to_vec(), of_heads.lifted(head)?));
+            alternatives.push((probability, lifter.lifted(head)?));
         }
-        let is_word = |tree: &Tree| matches!(tree.kind, Kind::Variable | Kind::Name | Kind::String);
-        if !alternatives.iter().any(|(probability, _)| any(probability, &is_word)) {
-            let values: Vec<_> = alternatives.iter().map(|(own, _)| value_of(own)).collect::<Outcome<_>>()?;
+        if !alternatives.iter().any(|(probability, _)| is_open(probability)) {
+            let values: Vec<_> =
+                alternatives.iter().map(|(probability, _)| value_of(probability)).collect::<Outcome<_>>()?;
             check_probabilities(&values).or_else(malformed)?;
         }
-
-        let of_head: Variables =
-            alternatives.iter().flat_map(|(_, head)| self.survey.variables(head)).collect();
-        let mut instance: Option<Variables> = None;
-        for branch in branches {
-            let (mut branch, mut alternatives) = (branch.clone(), alternatives.clone());
-            self.inline_probabilities(&mut alternatives, &mut branch, &of_head);
-            let mut of_body = Lifter::new("B");
-            let mut branch = of_body.lifted_goals(&branch)?;
-            if branches.len() > 1 && of_body.has_lifted() {
-                return unsupported(
-                    "with `_` or a range, a disjunction leaves open what the instances of this clause are; name its cases",
-                );
-            }
-            branch.extend(of_heads.equations.iter().cloned());
-            let mut body = self.body(&Body::default(), &branch, &of_head)?;
-            body.require(&of_head)?;
-            if *instance.get_or_insert_with(|| body.bound.clone()) != body.bound {
-                return unsupported(
-                    "the cases of this disjunction bind different variables, which leaves open what its instances are",
-                );
-            }
-            for (_, head) in &alternatives {
-                self.bound_growth(head, &branch, &mut body)?;
-            }
-            for (number, (probability, head)) in alternatives.iter().enumerate() {
-                body.require(&self.survey.variables(probability))?;
-                let (text, pieces) = (self.survey.print(head)?, tuple(self.pieces(probability)?));
-                let choice = |head: &str| {
-                    format!("{CHOICE}({},{},{number},{pieces},{head})", self.clause, tuple(&body.bound))
-                };
-                let external = match has_bare_parentheses(head) {
-                    true => choice("_V_Head'") + &body.text(" : ", &[format!("_V_Head' = {text}")]),
-                    false => choice(&text) + &body.text(" : ", &[]),
-                };
-                self.emit(format!(
-                    "#external {external}. [free] {text}{}.",
-                    body.text(" :- ", &[choice(&text)])
-                ))?;
-            }
+        let mut literals = Vec::new();
+        for literal in statement.literals() {
+            literals.push(if atom(literal).is_some() {
+                source(&lifter.lifted(literal)?)
+            } else {
+                source(literal)
+            });
         }
-        Ok(())
-    }
+        literals.append(&mut lifter.equations);
+        let instance = tuple(global_variables(statement).into_iter().chain(lifter.variables));
 
-    /// The grounder has no fractions, so `P is 1/N` goes into the probability, if nothing else reads `P`.
-    fn inline_probabilities(
-        &self,
-        alternatives: &mut [Alternative],
-        branch: &mut Branch,
-        of_head: &Variables,
-    ) {
-        for at in (0..branch.len()).rev() {
-            let Goal::Test { left, operator, right } = &branch[at] else { continue };
-            let [Tree { kind: Kind::Variable, text: name, .. }] = &left[..] else { continue };
-            let others = branch.iter().enumerate().filter(|&(other, _)| other != at);
-            let is_read = of_head.contains(name)
-                || others.into_iter().any(|(_, goal)| self.variables_of(goal).contains(name));
-            let is_used = alternatives.iter().any(|(own, _)| self.survey.variables(own).contains(name));
-            let is_single = !any(right, &|tree| tree.is_any(&["..", ";", "{", "@"]) || tree.is(name));
-            let is_small = alternatives.iter().all(|(own, _)| source(own).len() < 4096);
-            if (operator == "is" || operator == "=") && is_used && !is_read && is_single && is_small {
-                let value = Tree { inner: right.clone(), ..Tree::new(Kind::Group, "(") };
-                alternatives.iter_mut().for_each(|(own, _)| replace(own, name, &value));
-                branch.remove(at);
-            }
+        let mut text = String::new();
+        for (number, (probability, head)) in alternatives.iter().enumerate() {
+            let (atom, pieces) = (source(head), tuple(pieces(probability)));
+            let choice =
+                |head: &str| format!("{CHOICE}({},{instance},{number},{pieces},{head})", self.clause);
+            let external = match has_bare_parentheses(head) {
+                true => choice("_Head'") + &body(" : ", &[&literals, &[format!("_Head' = {atom}")]]),
+                false => choice(&atom) + &body(" : ", &[&literals]),
+            };
+            text += &format!(
+                "#external {external}. [free] {atom}{}. ",
+                body(" :- ", &[&literals, &[choice(&atom)]])
+            );
         }
-    }
-
-    /// The text of a probability as strings, between which stand the terms whose values the grounder fills in.
-    fn pieces(&self, probability: &[Tree]) -> Outcome<Vec<String>> {
-        let mut pieces = Vec::new();
-        for (at, tree) in probability.iter().enumerate() {
-            let is_applied = probability.get(at + 1).is_some_and(|next| next.is("("));
-            match tree.kind {
-                Kind::Group => {
-                    pieces.extend([vec![string("(")], self.pieces(&tree.inner)?, vec![string(")")]].concat())
-                }
-                Kind::Name if is_applied || tree.is("mod") => pieces.push(string(&tree.text)),
-                Kind::Variable | Kind::Name | Kind::String => {
-                    pieces.extend([string("("), self.survey.print(&probability[at..=at])?, string(")")]);
-                }
-                _ => pieces.push(string(&tree.text)),
-            }
-        }
-        Ok(pieces)
+        Ok(text)
     }
 
     /// A query or evidence. Where its atom has a variable that the body does not bind, it is about all that can be derived.
-    fn ask(&mut self, helper: &str, arguments: &[Tree], branches: &[Branch]) -> Outcome<()> {
+    fn ask(&self, asking: Asking, arguments: &[Tree], statement: &Statement) -> Outcome<String> {
         let mut arguments = split(arguments, ",");
-        let mut goal = arguments.next().unwrap_or_default();
-        let (value, mut is_negated) =
-            (arguments.next().map_or(Ok("true".into()), |own| self.survey.print(own))?, false);
-        loop {
-            match goal {
-                [group] if group.is("(") => goal = &group.inner,
-                [first, rest @ ..] if first.is_any(&["\\+", "not"]) => {
-                    (goal, is_negated) = (rest, !is_negated)
-                }
-                _ => break,
-            }
-        }
-        let value = match (is_negated, &*value) {
-            (false, _) => value,
-            (true, "true") => "false".into(),
-            (true, "false") => "true".into(),
-            _ => {
-                return malformed(format!(
-                    "expected `true` or `false` beside a negated atom, found `{value}`"
-                ));
-            }
+        let goal = arguments.next().unwrap_or_default();
+        let value = arguments.next().map_or("true".into(), source);
+        let (goal, value) = match (goal, &*value) {
+            ([negation, rest @ ..], "true") if negation.is_any(&["\\+", "not"]) => (rest, "false".into()),
+            _ => (goal, value),
         };
-        let is_variable = matches!(goal, [only] if only.kind == Kind::Variable);
-        let signature = match atom(goal) {
-            Some((signature, _)) => Some(signature),
-            None if is_variable => None,
-            None => {
-                return unsupported(format!(
-                    "a query or evidence is about one atom, and `{}` is none",
-                    source(goal)
-                ));
-            }
-        };
-        if let Some(signature) = signature.as_ref().filter(|own| !self.survey.defines(own)) {
-            refuse_built_in(signature)?;
-            if matches!((&*signature.0, signature.1), ("true", 0)) {
-                return unsupported(
-                    "a query or evidence is about an atom of the program, and `true` is none",
-                );
-            }
+        if atom(goal).is_none() && !matches!(goal, [only] if only.kind == Kind::Variable) {
+            return unsupported(format!(
+                "a query or evidence is about one atom, and `{}` is none",
+                source(goal)
+            ));
         }
-        let mut lifter = Lifter::new("H");
-        let goal = lifter.lifted(goal)?;
-        let (own, text) = (self.survey.variables(&goal), self.survey.print(&goal)?);
-        for branch in branches {
-            let body = self.body(&Body::default(), &[&branch[..], &lifter.equations].concat(), &own)?;
-            if is_variable {
-                body.require(&own)?;
-            }
-            let instances = if own.is_subset(&body.bound) { Vec::new() } else { vec![text.clone()] };
-            self.emit(format!(
-                "#show {helper}({},{text},{value}){}.",
+        let mut lifter = Lifter::default();
+        let lifted = lifter.lifted(goal)?;
+        let bound = global_variables(statement);
+        let mut literals: Vec<String> = statement.literals().map(source).chain(lifter.equations).collect();
+        let mut text = String::new();
+        if asking == Asking::Evidence && !statement.body.is_empty() {
+            text += &format!(
+                "#show {GIVEN}({},{}){}. ",
                 self.clause,
-                body.text(" : ", &instances)
-            ))?;
-            if helper == EVIDENCE && !branch.is_empty() {
-                self.emit(format!(
-                    "#show {GIVEN}({},{}){}.",
-                    self.clause,
-                    tuple(&body.bound),
-                    body.text(" : ", &[])
-                ))?;
-            }
+                tuple(bound.clone()),
+                body(" : ", &[&literals])
+            );
         }
-        Ok(())
+        if any(goal, &|tree| tree.is("_")) || !variables(goal).is_subset(&bound) {
+            literals.push(source(&lifted));
+        }
+        let helper = if asking == Asking::Query { QUERY } else { EVIDENCE };
+        Ok(text
+            + &format!(
+                "#show {helper}({},{},{value}){}. ",
+                self.clause,
+                source(&lifted),
+                body(" : ", &[&literals])
+            ))
     }
 }
 
-fn refuse_head(head: &[Tree], survey: &Survey) -> Outcome<()> {
-    survey.print(head)?;
-    match head.first() {
-        Some(first) if first.is_any(&["\\+", "not"]) => unsupported("a negated head is not supported"),
-        _ => malformed(format!("expected an atom as the head, found `{}`", source(head))),
+/// The text of a probability as strings, between which stand the terms whose values the grounder fills in.
+fn pieces(probability: &[Tree]) -> Vec<String> {
+    let mut all = Vec::new();
+    for (at, tree) in probability.iter().enumerate() {
+        let is_applied = probability.get(at + 1).is_some_and(|next| next.is("("));
+        match tree.kind {
+            Kind::Group => all.extend([vec![string("(")], pieces(&tree.inner), vec![string(")")]].concat()),
+            Kind::Name if is_applied || tree.is("mod") => all.push(string(&tree.text)),
+            Kind::Variable | Kind::Name | Kind::String => {
+                all.extend([string("("), tree.text.clone(), string(")")])
+            }
+            _ => all.push(string(&tree.text)),
+        }
     }
+    all
 }
 
 /// `head` once for each alternative of the pool that its last arguments may be, as in `0.3::e(1,2; 2,3)`.
 fn unpooled(head: &[Tree]) -> Vec<Vec<Tree>> {
     match head {
         [before @ .., group] if group.is("(") => {
-            let own = |inner: &[Tree]| {
+            let with = |inner: &[Tree]| {
                 [before, &[Tree { inner: inner.to_vec(), ..Tree::new(Kind::Group, "(") }]].concat()
             };
-            split(&group.inner, ";").map(own).collect()
+            split(&group.inner, ";").map(with).collect()
         }
         _ => vec![head.to_vec()],
-    }
-}
-
-fn replace(trees: &mut [Tree], variable: &str, value: &Tree) {
-    for tree in trees {
-        if tree.kind == Kind::Variable && tree.text == variable {
-            *tree = value.clone();
-        } else {
-            replace(&mut tree.inner, variable, value);
-        }
     }
 }

@@ -1,6 +1,8 @@
 //! A source as statements, each with a head and a body.
 
-use super::tokens::{Kind, Tree, any, split};
+use std::collections::BTreeSet;
+
+use super::tokens::{Kind, Tree, split};
 use crate::{Error, Result};
 
 pub(super) struct Statement {
@@ -17,17 +19,42 @@ pub(super) type Signature = (String, usize);
 pub(super) fn atom(trees: &[Tree]) -> Option<(Signature, &[Tree])> {
     let (sign, rest) = if trees.first()?.is("-") { ("-", &trees[1..]) } else { ("", trees) };
     let arguments = match rest {
-        [name] if matches!(name.kind, Kind::Name | Kind::Quoted) => &[][..],
+        [name] if name.kind == Kind::Name => &[][..],
         [name, group] if name.kind == Kind::Name && group.is("(") => &group.inner,
         _ => return None,
     };
-    let arity = split(arguments, ";")
-        .next()
-        .filter(|first| !first.is_empty())
-        .map_or(0, |first| split(first, ",").count());
-    let name =
-        if rest[0].kind == Kind::Quoted { format!("'{}'", rest[0].text) } else { rest[0].text.clone() };
-    Some(((format!("{sign}{name}"), arity), arguments))
+    let first = split(arguments, ";").next().filter(|first| !first.is_empty());
+    let arity = first.map_or(0, |first| split(first, ",").count());
+    Some(((format!("{sign}{}", rest[0].text), arity), arguments))
+}
+
+/// The arguments of `trees`, if they are `query(..)` or `evidence(..)`, and which of the two.
+pub(super) fn query_or_evidence(trees: &[Tree]) -> Option<(Asking, &[Tree])> {
+    let ((name, arity), arguments) = atom(trees)?;
+    match (&*name, arity) {
+        ("query", 1) => Some((Asking::Query, arguments)),
+        ("evidence", 1..=2) => Some((Asking::Evidence, arguments)),
+        _ => None,
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Asking {
+    Query,
+    Evidence,
+}
+
+/// The names of the variables in `trees`, but for `_` and for those in braces, which are an aggregate's own or stand elsewhere too.
+pub(super) fn variables(trees: &[Tree]) -> BTreeSet<String> {
+    let mut found = BTreeSet::new();
+    for tree in trees {
+        if tree.kind == Kind::Variable && tree.text != "_" {
+            found.insert(tree.text.clone());
+        } else if tree.is("(") {
+            found.append(&mut variables(&tree.inner));
+        }
+    }
+    found
 }
 
 /// Whether a part of a body or a head has an aggregate or a condition.
@@ -49,8 +76,9 @@ impl Statement {
             if statement.is_directive() {
                 statement.head.push(tree);
                 statement.head.extend(trees.next_if(|next| next.is("[")));
-            } else {
-                statement.part_body()?;
+            } else if let Some(neck) = statement.head.iter().position(|tree| tree.is(":-")) {
+                statement.body = statement.head.split_off(neck + 1);
+                statement.head.pop();
             }
             statements.push(statement);
         }
@@ -61,26 +89,6 @@ impl Statement {
                 message: "expected a full stop after this statement".into(),
             }),
         }
-    }
-
-    /// `<-` is ProbLog's older spelling of `:-`.
-    fn part_body(&mut self) -> Result<()> {
-        let old_neck = || self.head.windows(2).position(|pair| pair[0].is("<") && pair[1].is("-"));
-        let neck = match self.head.iter().position(|tree| tree.is(":-")) {
-            Some(at) => Some(at..at + 1),
-            None => old_neck().filter(|_| !is_compound(&self.head)).map(|at| at..at + 2),
-        };
-        if let Some(neck) = neck {
-            self.body = self.head.split_off(neck.end);
-            self.head.truncate(neck.start);
-        }
-        if self.head.is_empty() && self.body.is_empty() {
-            return Err(Error::Malformed {
-                line: self.line,
-                message: "expected a statement before the full stop".into(),
-            });
-        }
-        Ok(())
     }
 
     pub(super) fn is_directive(&self) -> bool {
@@ -95,15 +103,6 @@ impl Statement {
         self.head.iter().any(|tree| tree.is("::"))
     }
 
-    /// Whether it is a rule that Prolog has nothing like: a constraint, or one with a choice, a disjunctive head, an
-    /// aggregate or a condition.
-    pub(super) fn is_answer_set_rule(&self) -> bool {
-        let has_compound = is_compound(&self.head) || is_compound(&self.body);
-        let is_disjunctive =
-            !self.is_probabilistic() && self.head.iter().any(|tree| tree.is_any(&[";", "|", ","]));
-        !self.is_directive() && (self.head.is_empty() || has_compound || is_disjunctive)
-    }
-
     /// The parts of its head, each with what stands before its `::`, if it has one.
     pub(super) fn alternatives(&self) -> impl Iterator<Item = (&[Tree], &[Tree])> {
         split(&self.head, ";").map(|part| match part.iter().position(|tree| tree.is("::")) {
@@ -112,7 +111,12 @@ impl Statement {
         })
     }
 
-    pub(super) fn has(&self, test: impl Fn(&Tree) -> bool) -> bool {
-        any(&self.head, &test) || any(&self.body, &test)
+    /// The literals of its body as gringo reads them: a condition takes all up to the next semicolon.
+    pub(super) fn literals(&self) -> impl Iterator<Item = &[Tree]> {
+        split(&self.body, ";").filter(|_| !self.body.is_empty()).flat_map(|part| {
+            let condition = part.iter().position(|tree| tree.is(":")).unwrap_or(part.len());
+            let commas = part[..condition].iter().filter(|tree| tree.is(",")).count();
+            part.splitn(commas + 1, |tree| tree.is(","))
+        })
     }
 }

@@ -66,6 +66,28 @@ pub(super) fn any(trees: &[Tree], test: &impl Fn(&Tree) -> bool) -> bool {
     trees.iter().any(|tree| test(tree) || any(&tree.inner, test))
 }
 
+/// Whether `test` holds for `trees`, or for the contents of some group within them.
+pub(super) fn any_list(trees: &[Tree], test: &impl Fn(&[Tree]) -> bool) -> bool {
+    test(trees) || trees.iter().any(|tree| tree.kind == Kind::Group && any_list(&tree.inner, test))
+}
+
+/// The tokens as they were written, but for blanks.
+pub(super) fn source(trees: &[Tree]) -> String {
+    let spell = |tree: &Tree| match tree.kind {
+        Kind::Group => format!("{}{}{}", tree.text, source(&tree.inner), closing(&tree.text)),
+        Kind::Quoted => format!("'{}'", tree.text),
+        _ => tree.text.clone(),
+    };
+    let mut text = String::new();
+    for tree in trees {
+        if !text.is_empty() && !tree.is("(") {
+            text.push(' ');
+        }
+        text += &spell(tree);
+    }
+    text
+}
+
 pub(super) fn latin1(bytes: &[u8]) -> String {
     bytes.iter().copied().map(char::from).collect()
 }
@@ -125,7 +147,7 @@ pub(super) fn trees(text: &[u8]) -> Result<Vec<Tree>> {
     }
 }
 
-pub(super) fn closing(bracket: &str) -> char {
+fn closing(bracket: &str) -> char {
     match bracket {
         "(" => ')',
         "[" => ']',
@@ -192,14 +214,6 @@ fn quoted_length(text: &[u8]) -> Option<usize> {
     }
 }
 
-/// A name in quotes that needs none is that name.
 fn word(kind: Kind, text: &[u8]) -> Tree {
-    if kind != Kind::Quoted {
-        return Tree::new(kind, latin1(text));
-    }
-    let name = latin1(&text[1..text.len() - 1]).replace("\\'", "'").replace("''", "'");
-    let is_plain = name.starts_with(|first: char| first.is_ascii_lowercase())
-        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-        && !["not", "is", "mod"].contains(&&*name);
-    Tree::new(if is_plain { Kind::Name } else { Kind::Quoted }, name)
+    Tree::new(kind, latin1(if kind == Kind::Quoted { &text[1..text.len() - 1] } else { text }))
 }

@@ -12,7 +12,7 @@ use crate::ask::QuestionKind;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
-use crate::{Body, Count, Error, Head, Literal, Options, Result};
+use crate::{Body, Count, Error, Literal, Options, Result};
 
 /// The number of vertices from which a clique is grown.
 const CLIQUE_STARTS: usize = 100;
@@ -275,7 +275,7 @@ impl Csp {
     ) -> Result<(Translation, Lists<Literal>)> {
         let mut target = Translation::default();
         let values: Lists<Literal> =
-            self.domains.iter().map(|&size| one_of(size as usize, &mut target)).collect();
+            self.domains.iter().map(|&size| target.program.add_one_of(size as usize)).collect();
         let always = target.program.define(Body::All(&[])).positive();
         let mut costs = Vec::new();
         for Function { scope, table, default } in functions {
@@ -308,19 +308,4 @@ impl Csp {
         target.program.add_minimize(0, &costs);
         Ok((target, values))
     }
-}
-
-/// Literals of which exactly one is true.
-fn one_of(size: usize, target: &mut Translation) -> Vec<Literal> {
-    if size == 2 {
-        let atom = target.guess(1)[0];
-        return vec![atom.negative(), atom.positive()];
-    }
-    let literals: Vec<Literal> = target.guess(size).into_iter().map(|atom| atom.positive()).collect();
-    for (bound, positive) in [(2, true), (size as u64, false)] {
-        let terms: Vec<_> =
-            literals.iter().map(|&literal| (if positive { literal } else { !literal }, 1)).collect();
-        target.program.add_rule(Head::Disjunction(&[]), Body::AtLeast(bound, &terms));
-    }
-    literals
 }

@@ -23,10 +23,12 @@ impl Assumption {
         self.holds
     }
 
-    /// Reads `a` or `not a`.
+    /// Reads `a`, `not a` or `\+a`.
     pub fn parse(text: impl AsRef<[u8]>) -> Self {
         let text = text.as_ref().trim_ascii();
-        match text.strip_prefix(b"not").filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace)) {
+        let after_not =
+            text.strip_prefix(b"not").filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace));
+        match after_not.or(text.strip_prefix(b"\\+")) {
             Some(name) => Assumption::new(name.trim_ascii(), false),
             None => Assumption::new(text, true),
         }

@@ -36,7 +36,11 @@ impl Program {
     pub(crate) fn with_externals(&self, values: &BTreeMap<Atom, External>) -> Program {
         // Such a rule of the user's would have ended the external, so it is the one that gives the old value.
         let gives_value = |rule: &Rule<'_>| matches!((rule.head.atoms(), rule.body), ([atom], Body::All([])) if values.contains_key(atom));
-        let mut changed = self.with_rules(|_, rule| !gives_value(&rule));
+        let mut changed = self.with_rules(|_, _| false);
+        for rule in self.rules() {
+            // An empty choice takes its place, so that the other rules keep their numbers.
+            changed.add_rule(if gives_value(&rule) { Head::Choice(&[]) } else { rule.head }, rule.body);
+        }
         for (&atom, &value) in values {
             changed.add_external(atom, value);
         }

@@ -229,6 +229,20 @@ impl Program {
         atom
     }
 
+    /// New literals of which exactly one holds, and any one can.
+    pub(crate) fn add_one_of(&mut self, size: usize) -> Vec<Literal> {
+        let atoms: Vec<Atom> = (0..if size == 2 { 1 } else { size }).map(|_| self.add_atom()).collect();
+        atoms.iter().for_each(|&atom| self.add_rule(Head::Choice(&[atom]), Body::All(&[])));
+        if size == 2 {
+            return vec![atoms[0].negative(), atoms[0].positive()];
+        }
+        let [positive, negative] = [Atom::positive, Atom::negative]
+            .map(|sign| Vec::from_iter(atoms.iter().map(|&atom| (sign(atom), 1))));
+        self.add_rule(Head::Disjunction(&[]), Body::AtLeast(2, &positive));
+        self.add_rule(Head::Disjunction(&[]), Body::AtLeast(size as u64, &negative));
+        atoms.into_iter().map(Atom::positive).collect()
+    }
+
     /// The atoms, in the order in which they were added.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> + Clone + use<> {
         (0..self.atom_count).map(Atom::new)

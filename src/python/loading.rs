@@ -2,14 +2,67 @@
 
 use std::path::PathBuf;
 
-use aspcount::{Files, Loaded};
+use aspcount::{Files, Language, Loaded};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use super::calls::call;
 use super::settings::Settings;
 use super::subject::Subject;
-use super::values::{Name, exception};
+use super::values::{Name, OptionsError, exception};
+use crate::command::default_budget;
+
+/// What `load` and `ground` are told about their input.
+#[pyclass(frozen, from_py_object, module = "aspcount._native")]
+#[derive(Clone)]
+pub(super) struct Reading(aspcount::Reading);
+
+#[pymethods]
+impl Reading {
+    #[new]
+    fn new(trust_file: bool, language: Option<&str>, constants: Vec<Vec<u8>>) -> PyResult<Self> {
+        let mut reading = aspcount::Reading::default();
+        (reading.trust_file, reading.constants) = (trust_file, constants);
+        reading.language = match language {
+            None => None,
+            Some("problog") => Some(Language::Problog),
+            Some("gringo") => Some(Language::Gringo),
+            Some(other) => {
+                return Err(OptionsError::new_err(format!(
+                    "language must be problog or gringo, and is {other:?}"
+                )));
+            }
+        };
+        Ok(Reading(reading))
+    }
+}
+
+/// A program for ProbLog's grounder.
+#[pyclass(frozen, module = "aspcount._native")]
+pub(super) struct Problog(aspcount::Problog);
+
+#[pymethods]
+impl Problog {
+    #[classattr]
+    const SCRIPT: &str = aspcount::Problog::SCRIPT;
+
+    #[new]
+    fn new(text: &str) -> PyResult<Self> {
+        aspcount::Problog::parse(text)
+            .map(Problog)
+            .ok_or_else(|| OptionsError::new_err("this is no program of ProbLog's"))
+    }
+
+    fn request(&self, names: Vec<Name>, memory: Option<usize>) -> String {
+        let memory = memory.or(default_budget(None, None).map(|(memory, _)| memory)).unwrap_or_default();
+        self.0.request(&names.iter().map(Vec::as_slice).collect::<Vec<_>>(), memory)
+    }
+
+    #[staticmethod]
+    fn read_reply(python: Python<'_>, reply: Vec<u8>) -> PyResult<Option<Subject>> {
+        call(python, Settings::default(), move |_| Ok(aspcount::Problog::read_reply(&reply)?.map(Subject)))
+    }
+}
 
 /// A subject or sources, from the paths and the contents of `files`. If they `must_be_sources`, it is those.
 #[pyfunction]
@@ -17,10 +70,10 @@ pub(super) fn load(
     python: Python<'_>,
     files: Vec<(PathBuf, Vec<u8>)>,
     must_be_sources: bool,
-    are_whole: bool,
+    reading: Reading,
 ) -> PyResult<Py<PyAny>> {
     let loaded = call(python, Settings::default(), move |_| {
-        let mut all = Files::trusting(are_whole);
+        let mut all = Files::new(reading.0);
         for (path, bytes) in files {
             all.add(&path, &bytes[..])?;
         }
@@ -49,9 +102,9 @@ pub(super) struct Sources(aspcount::Sources);
 #[pymethods]
 impl Sources {
     #[staticmethod]
-    fn of_text(python: Python<'_>, text: Vec<u8>) -> PyResult<Sources> {
+    fn of_text(python: Python<'_>, text: Vec<u8>, reading: Reading) -> PyResult<Sources> {
         call(python, Settings::default(), move |_| {
-            let mut files = Files::default();
+            let mut files = Files::new(reading.0);
             files.add_text("<block>", &text)?;
             files.into_sources().map(Sources)
         })
@@ -67,8 +120,8 @@ impl Sources {
         aspcount::Sources::disguise(atom)
     }
 
-    fn check_constants(&self, constants: Vec<Vec<u8>>) -> PyResult<()> {
-        self.0.check_constants(&constants.iter().map(Vec::as_slice).collect::<Vec<_>>()).map_err(exception)
+    fn for_problog(&self) -> Option<String> {
+        self.0.for_problog().map(|program| program.to_string())
     }
 
     fn scripts(&self) -> Vec<(String, bool)> {

@@ -29,6 +29,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<subject::Subject>()?;
     module.add_class::<loading::Sources>()?;
     module.add_class::<loading::Handover>()?;
+    module.add_class::<loading::Problog>()?;
+    module.add_class::<loading::Reading>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<values::Weights>()?;
     module.add_class::<weigher::Weigher>()?;

@@ -92,6 +92,10 @@ impl Subject {
         self.ask(python, Settings::default(), |subject, _| subject.showing_names().map(Subject))
     }
 
+    fn with_evidence(&self, python: Python<'_>, text: Vec<u8>) -> PyResult<Subject> {
+        self.ask(python, Settings::default(), move |subject, _| subject.with_evidence(&text[..]).map(Subject))
+    }
+
     fn count(&self, python: Python<'_>, recounts: bool, settings: Settings) -> PyResult<Counted> {
         self.ask(python, settings, move |subject, options| {
             let started = Instant::now();

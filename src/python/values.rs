@@ -67,6 +67,7 @@ fn spelling(remedy: Remedy) -> &'static str {
         Remedy::IgnoreWeights => "`ignore_weights=True`",
         Remedy::IgnoreCosts => "`ignore_costs=True`",
         Remedy::Assume => "`assume`",
+        Remedy::Language => "`language=\"problog\"` or `language=\"gringo\"`",
         Remedy::Advice(text) => text,
     }
 }

@@ -42,6 +42,10 @@ fn is_within_word(before: &[u8]) -> bool {
 pub(crate) struct Blocks(FxHashMap<usize, usize>);
 
 impl Blocks {
+    pub(crate) fn spans(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        self.0.iter().map(|(&start, &end)| start..end)
+    }
+
     /// The length of the comment that starts at this `position` of their `text`.
     pub(crate) fn length_at(&self, text: &[u8], position: usize) -> Result<usize> {
         match self.0.get(&position) {

@@ -16,6 +16,7 @@ pub(super) enum Format {
     Smodels,
     Source,
     Cnf,
+    Network,
     Compiled,
     /// With a description of what it is instead.
     Other(&'static str),
@@ -38,7 +39,9 @@ pub(super) fn format(text: &[u8]) -> Format {
     let mut words = head.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
     let first = words.next().unwrap_or_default();
     let goes_on_with_number = words.next().is_some_and(is_number);
-    if first == b"asp" && (goes_on_with_number || !may_be_source()) {
+    if (first == b"MARKOV" || first == b"BAYES") && goes_on_with_number {
+        Format::Network
+    } else if first == b"asp" && (goes_on_with_number || !may_be_source()) {
         Format::Aspif
     } else if is_number(first) && goes_on_with_number
         || first.first().is_some_and(u8::is_ascii_digit) && !may_be_source()

@@ -70,6 +70,8 @@ pub enum Input {
     Source(Vec<u8>),
     /// The text of a formula, for `Formula::read`.
     Cnf(Vec<u8>),
+    /// The text of a network in UAI's format.
+    Network(Vec<u8>),
     /// Compiled answer sets, for `AnswerSets::read`.
     Compiled(Vec<u8>),
 }
@@ -90,6 +92,7 @@ impl Input {
         match diagnose::format(text) {
             Format::Source => source::for_grounder(std::mem::take(text)).map(Input::Source),
             Format::Cnf => Ok(Input::Cnf(std::mem::take(text))),
+            Format::Network => Ok(Input::Network(std::mem::take(text))),
             Format::Compiled => Ok(Input::Compiled(std::mem::take(text))),
             _ => parse(text).map(|program| Input::Ground(Box::new(program))),
         }
@@ -122,6 +125,7 @@ fn parse(text: &mut [u8]) -> Result<Program> {
             "this looks like a non-ground program; pipe it through gringo, or pass it as a file"
         }
         Format::Cnf => "this is a CNF formula",
+        Format::Network => "this is a network in UAI's format",
         Format::Compiled => "these are compiled answer sets",
         Format::Other(found) => found,
     };

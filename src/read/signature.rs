@@ -31,8 +31,8 @@ impl<'n> Signature<'n> {
                 b'"' => in_string = !in_string,
                 b'\\' if in_string => _ = bytes.next(),
                 _ if in_string => {}
-                b'(' => depth += 1,
-                b')' => depth -= 1,
+                b'(' | b'[' => depth += 1,
+                b')' | b']' => depth -= 1,
                 b',' if depth == 1 => arity += 1,
                 _ => {}
             }

@@ -78,7 +78,7 @@ impl Subject {
         whole.names_for(Some(&named.map(<[u8]>::to_vec).collect::<Vec<_>>()))?;
 
         let mut program = subject.with_first_evidence(whole, 0);
-        let given = self.evidence().iter().map(|own| &own.literal).chain(&options.assumptions);
+        let given = subject.evidence().iter().map(|own| &own.literal).chain(&options.assumptions);
         let evidence = [program.literals_or_false(given), options.assumed_literals.clone()].concat();
         let queries: Vec<Assumption> = names.iter().map(|name| Assumption::new(name, true)).collect();
         let queries = program.literals_or_false(queries.iter());

@@ -17,8 +17,13 @@ impl Subject {
         let options =
             Options { started: options.started.or_else(|| Some(Instant::now())), ..options.clone() };
         question.admit(&self.features(&options), &options)?;
-        let subject = self.without_ignored_weights(&options);
+        let mut subject = self.without_ignored_weights(&options);
         use QuestionKind::*;
+        if let Some(reader) = subject.dormant.take()
+            && (matches!(question, Weigh | Credal) || subject.given_weights.is_some())
+        {
+            subject = subject.with_worlds(&reader)?;
+        }
         if matches!(question, Weigh | Sample | Likeliest | Estimate | Compile | Credal) && !options.normalize
         {
             subject.check_choices(&options)?;
@@ -102,7 +107,7 @@ impl Subject {
         // A program that has only queries is one world, unless it is given weights.
         let is_one_world =
             question == QuestionKind::Weigh && self.worlds.is_some() && self.weights().is_none();
-        if self.probabilities.is_none() && !is_one_world {
+        if self.probabilities.is_none() && !is_one_world || self.is_network {
             return Ok(());
         }
         let weights = self.weights().unwrap_or_default();

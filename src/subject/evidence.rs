@@ -1,32 +1,50 @@
 //! The queries and the evidence of a probabilistic program.
 
+use std::collections::BTreeSet;
+
 use num_traits::Zero;
 
 use super::Subject;
 use super::worlds::Evidence;
 use crate::ask::{Balance, QuestionKind};
+use crate::probabilistic::Pattern;
 use crate::read::Signature;
 use crate::{Accuracy, Assumption, Bounds, Error, Float, Interval, Options, Program, Result, Selection};
 
 impl Subject {
     /// What `selection` comes to, and the subject to ask. A probabilistic program reports its queries in place of all that it
-    /// shows, and an atom that it cannot derive is no error there.
+    /// shows. An atom of one of its predicates that it cannot derive is no error there, and has probability 0.
     pub(super) fn asking(&self, selection: &Selection) -> (Subject, Selection) {
         let (Some(worlds), Some(program)) = (&self.worlds, self.program()) else {
             return (self.clone(), selection.clone());
         };
-        let Some(patterns) = selection.reported() else {
+        let Some(texts) = selection.reported() else {
             let queries = worlds.queries.as_deref();
             return (
                 self.clone(),
-                queries.map_or_else(|| selection.clone(), |own| selection.reporting_only(own)),
+                queries.map_or_else(|| selection.clone(), |names| selection.reporting_only(names)),
             );
         };
-        let atoms = patterns.iter().filter(|pattern| Signature::of(pattern).is_some());
-        let atoms: Vec<Assumption> = atoms.map(|name| Assumption::new(name, true)).collect();
+        let mut names = Vec::new();
+        for text in texts {
+            names.extend_from_slice(
+                worlds.instances.get(text).map_or(std::slice::from_ref(text), Vec::as_slice),
+            );
+        }
+        let known: BTreeSet<Signature<'_>> = program
+            .outputs()
+            .chain(program.hidden_outputs())
+            .filter_map(|output| Signature::of(output.name))
+            .collect();
+        let is_ground_atom = |name: &&Vec<u8>| {
+            Pattern::parse(name).is_some_and(|atom| !atom.has_variables())
+                && Signature::of(name).is_some_and(|signature| known.contains(&signature))
+        };
+        let atoms: Vec<Assumption> =
+            names.iter().filter(is_ground_atom).map(|name| Assumption::new(name, true)).collect();
         let mut program = program.clone();
         program.literals_or_false(atoms.iter());
-        (self.with_program(program), selection.clone())
+        (self.with_program(program), selection.reporting_only(&names))
     }
 
     pub(super) fn evidence(&self) -> &[Evidence] {
@@ -83,7 +101,12 @@ impl Subject {
     ) -> Result<Interval> {
         accuracy.check()?;
         let (subject, mut options) = self.enter(QuestionKind::Estimate, options)?;
-        let (subject, _) = subject.asking(&Selection::only([atom]));
+        let (subject, selection) = subject.asking(&Selection::only([atom]));
+        let [atom] = &subject.program_for("`estimate`")?.names_for(selection.reported())?[..] else {
+            return Err(Error::Options(
+                "an estimate is about one atom, and this query stands for several".into(),
+            ));
+        };
         let half = Accuracy {
             epsilon: (1.0 + accuracy.epsilon).sqrt() - 1.0,
             delta: accuracy.delta / 2.0,

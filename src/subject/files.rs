@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::sources::{in_file, is_stdin, name_of};
 use super::{Sources, Subject};
-use crate::{AnswerSets, Error, Formula, Input, Program, Result};
+use crate::{AnswerSets, Error, Formula, Input, Language, Program, Result};
 
 /// Collects the files of one input. Each may be compressed, and in any usual encoding.
 ///
@@ -26,8 +26,19 @@ pub struct Files {
     count: usize,
     /// The name of an empty one.
     empty: Option<String>,
+    reading: Reading,
+}
+
+/// What a caller says about [`Files`], beside their contents.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Reading {
     /// Whether a formula with fewer clauses than its header says is taken for whole.
-    is_trusted: bool,
+    pub trust_file: bool,
+    /// The language of the sources, whatever they look like.
+    pub language: Option<Language>,
+    /// The constants that the grounder will get, each as `name=value`.
+    pub constants: Vec<Vec<u8>>,
 }
 
 /// What [`Files`] have turned out to be.
@@ -41,9 +52,9 @@ pub enum Loaded {
 }
 
 impl Files {
-    /// If they `are_whole`, a formula may have fewer clauses than its header says.
-    pub fn trusting(are_whole: bool) -> Self {
-        Files { is_trusted: are_whole, ..Files::default() }
+    /// Files that are to be read so.
+    pub fn new(reading: Reading) -> Self {
+        Files { reading, ..Files::default() }
     }
 
     /// Adds the file at `path`, which `input` reads, with all that it includes. The path `-` is standard input.
@@ -63,8 +74,8 @@ impl Files {
         match Input::of_text(&mut text).map_err(|error| in_file(&name, error))? {
             Input::Source(source) => self.sources.add_file(path, source),
             input => {
-                let subject =
-                    Subject::of_input(input, text, self.is_trusted).map_err(|error| in_file(&name, error))?;
+                let subject = Subject::of_input(input, text, self.reading.trust_file)
+                    .map_err(|error| in_file(&name, error))?;
                 self.ground.get_or_insert((name, subject));
                 Ok(())
             }
@@ -110,18 +121,16 @@ impl Files {
     pub fn into_sources(mut self) -> Result<Sources> {
         if let Some((name, _)) = self.ground {
             return Err(Error::Options(format!(
-                "{name} is ground already, so it takes neither other files nor constants"
+                "{name} is ground already, so it takes no other files, no constants and no language"
             )));
         }
-        self.sources.refuse_extensions()?;
-        self.sources.hash_texts();
-        self.sources.rewrite_if_probabilistic()?;
+        self.sources.prepare(self.reading.language, self.reading.constants)?;
         Ok(self.sources)
     }
 }
 
 impl Subject {
-    /// Reads a ground program, a CNF formula or a compiled file, plain or compressed.
+    /// Reads a ground program, a CNF formula, a network in UAI's format or a compiled file, plain or compressed.
     ///
     /// # Errors
     ///
@@ -138,6 +147,7 @@ impl Subject {
             Input::Ground(program) => (Subject::of_ground(*program)?, ground),
             Input::Cnf(text) if is_trusted => (Formula::read_trusting(&text[..])?.into(), text),
             Input::Cnf(text) => (Formula::read(&text[..])?.into(), text),
+            Input::Network(text) => (Subject::of_network(&text)?, text),
             Input::Compiled(bytes) => (AnswerSets::read(&bytes[..])?.into(), bytes),
             // This fails, and says what to do with a source.
             Input::Source(text) => (Program::read(&text[..])?.into(), text),

@@ -9,6 +9,8 @@ mod entry;
 mod evidence;
 mod files;
 mod hidden;
+mod network;
+mod problog;
 mod questions;
 mod recount;
 mod sources;
@@ -18,7 +20,8 @@ mod worlds;
 use std::sync::Arc;
 
 pub use self::credal::Credal;
-pub use self::files::{Files, Loaded};
+pub use self::files::{Files, Loaded, Reading};
+pub use self::problog::Problog;
 pub use self::recount::Recount;
 pub use self::sources::{Handover, Sources};
 use crate::ask::needs_program;
@@ -45,6 +48,10 @@ pub struct Subject {
     origin: Option<Origin>,
     /// What a probabilistic program says beside its rules.
     worlds: Option<Arc<worlds::Worlds>>,
+    /// The queries and the evidence of a program without probabilities, which are mere facts until it is weighed.
+    dormant: Option<Arc<worlds::Reader>>,
+    /// Whether it is a network in UAI's format. Its tables take the place of probabilities.
+    is_network: bool,
     /// Those of a probabilistic program, compiled or not.
     probabilities: Option<Arc<Weights>>,
     /// The weights that a formula or a compiled file has.
@@ -92,10 +99,22 @@ impl Subject {
     fn of_ground(mut program: Program) -> Result<Subject> {
         hidden::undisguise(&mut program);
         crate::read::keep_names_apart(&mut program)?;
-        let worlds = worlds::read(&mut program)?.map(Arc::new);
-        let probabilities = worlds.as_ref().map(|worlds| Arc::clone(&worlds.weights));
-        let probabilities = probabilities.filter(|weights| weights.names().next().is_some());
-        Ok(Subject { worlds, probabilities, ..program.into() })
+        let reader = worlds::Reader::take_from(&mut program)?;
+        let subject = Subject::from(program);
+        match reader {
+            Some(reader) if reader.is_dormant() => Ok(Subject { dormant: Some(Arc::new(reader)), ..subject }),
+            Some(reader) => subject.with_worlds(&reader),
+            None => Ok(subject),
+        }
+    }
+
+    fn with_worlds(mut self, reader: &worlds::Reader) -> Result<Subject> {
+        if let Contents::Program(program) = &mut self.contents {
+            let worlds = worlds::read(reader, Arc::make_mut(program))?;
+            self.probabilities = (!worlds.clauses.is_empty()).then(|| Arc::clone(&worlds.weights));
+            self.worlds = Some(Arc::new(worlds));
+        }
+        Ok(self)
     }
 
     fn of_contents(contents: Contents) -> Self {
@@ -103,6 +122,8 @@ impl Subject {
             contents,
             origin: None,
             worlds: None,
+            dormant: None,
+            is_network: false,
             probabilities: None,
             stated_weights: None,
             given_weights: None,
@@ -153,7 +174,10 @@ impl Subject {
 
     /// Whether a question with these `options` has anything to weigh by: it is a probabilistic program, or has weights.
     pub fn is_weighted(&self, options: &Options) -> bool {
-        let has_own = self.worlds.is_some() || self.probabilities.is_some() || self.stated_weights.is_some();
+        let has_own = self.worlds.is_some()
+            || self.dormant.is_some()
+            || self.probabilities.is_some()
+            || self.stated_weights.is_some();
         self.given_weights.is_some() || has_own && !options.ignore_weights
     }
 

@@ -144,7 +144,7 @@ impl Subject {
             asked = asked.with_names(program.names_for(None)?);
         }
         let mut all = subject.compile_weighted(asked, timed)?;
-        if let Some(program) = self.program() {
+        if let Some(program) = subject.program() {
             all.choices = self.origin.is_none().then(|| Arc::new(Choices::of(program)));
             if !subject.evidence().is_empty() && !all.is_consistent()? {
                 subject.check_evidence(timed)?;
@@ -157,11 +157,12 @@ impl Subject {
     pub fn explain(&self, selection: &Selection, options: &Options) -> Result<Explanation> {
         let (minded, options) = &self.enter(QuestionKind::Explain, options)?;
         let (subject, selection) = match selection.reported() {
-            Some([]) if self.worlds.as_ref().is_some_and(|worlds| worlds.queries.is_some()) => {
-                self.asking(&Selection::shown())
+            Some([]) if minded.worlds.as_ref().is_some_and(|worlds| worlds.queries.is_some()) => {
+                minded.asking(&Selection::shown())
             }
-            _ => self.asking(selection),
+            _ => minded.asking(selection),
         };
+        let minded = &subject;
         let weights = minded.weights().filter(|_| self.origin.is_none() || self.given_weights.is_some());
         let selection = selection.with_weights(&weights.unwrap_or_default());
         subject.program_for("`explain`")?.explain_selection(&selection, options)

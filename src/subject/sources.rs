@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use crate::probabilistic::{self, Rewritten, helpers};
+use super::Problog;
+use crate::probabilistic::{self, Language, Rewritten, Route, Text, helpers};
 use crate::read::{Signature, check_constants, check_depth, check_extensions, code_of, scripts_in};
 use crate::{Error, Input, Result};
 
@@ -23,8 +24,9 @@ pub struct Sources {
     roots: Vec<usize>,
     /// The index of each file by its canonical path. A grounder reads a file once, however often it is named.
     indices: HashMap<PathBuf, usize>,
-    /// Whether they were a probabilistic program, and have been rewritten.
-    is_rewritten: bool,
+    route: Route,
+    /// Each as `name=value`.
+    constants: Vec<Vec<u8>>,
     /// Has read the texts as the user gave them.
     hasher: Sha256,
 }
@@ -85,11 +87,10 @@ impl Handover {
         let mut message: String = self.copies.iter().fold(message.into(), rename);
         if self.is_rewritten {
             for remark in FATAL_REMARKS {
-                let why = "a probabilistic program computes with integers only, and divides by no zero";
+                let why = "gringo would drop a rule of this probabilistic program";
                 message =
                     message.replace(&format!(": info: {remark}"), &format!(": error: {remark}, for {why}"));
             }
-            message = String::from_utf8_lossy(&helpers::restored(message.as_bytes())).into_owned();
         }
         message
     }
@@ -110,28 +111,15 @@ impl Sources {
         self.add_includes(self.files.len() - 1)
     }
 
-    /// Takes the texts so far for the user's input, to which [`sha256`](Self::sha256) refers.
-    pub(super) fn hash_texts(&mut self) {
-        for (index, file) in self.files.iter().enumerate() {
-            self.hasher.update(if index == 0 { "" } else { "\0" });
-            self.hasher.update(&file.text);
-        }
-    }
-
-    /// The SHA-256 of the user's texts and then the `constants`, with a NUL between each two. Unlike the output of a
+    /// The SHA-256 of the user's texts and then the constants, with a NUL between each two. Unlike the output of a
     /// grounder, it does not depend on the names that a question asks for.
-    pub fn sha256(&self, constants: &[&[u8]]) -> [u8; 32] {
-        let mut hasher = self.hasher.clone();
-        for constant in constants {
-            hasher.update("\0");
-            hasher.update(constant);
-        }
-        hasher.finalize().into()
+    pub fn sha256(&self) -> [u8; 32] {
+        self.hasher.clone().finalize().into()
     }
 
     /// Refuses the syntax of clingo's extensions. With a `#theory`, it is the ground program that shows whether any
     /// theory atom is left.
-    pub(super) fn refuse_extensions(&self) -> Result<()> {
+    fn refuse_extensions(&self) -> Result<()> {
         let has = |file: &SourceFile, word: &[u8]| file.text.windows(word.len()).any(|window| window == word);
         if self.files.iter().any(|file| has(file, b"#theory")) {
             return Ok(());
@@ -139,32 +127,56 @@ impl Sources {
         self.files.iter().try_for_each(|file| file.check(check_extensions))
     }
 
-    /// Rewrites them if they are a probabilistic program: if they have something that gringo's language lacks, or a file of
-    /// ProbLog's kind has a query.
-    pub(super) fn rewrite_if_probabilistic(&mut self) -> Result<()> {
-        let is_problogs = |path: &Path| {
-            path.extension().is_some_and(|own| ["pl", "pbl", "problog"].iter().any(|end| own == *end))
-        };
-        let is_probabilistic = |file: &SourceFile| {
-            probabilistic::is_marked(&file.text)
-                || file.path.as_deref().is_some_and(is_problogs) && probabilistic::has_query(&file.text)
-        };
-        if self.files.iter().any(is_probabilistic) { self.rewrite() } else { Ok(()) }
+    fn texts(&self) -> Vec<Text<'_>> {
+        self.files
+            .iter()
+            .map(|file| Text { name: &file.name, path: file.path.as_deref(), bytes: &file.text })
+            .collect()
     }
 
-    /// Takes them for a probabilistic program if they have a query, even if gringo could read them as they are.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::InFile`] for what such a program cannot have.
-    pub fn read_queries(&mut self) -> Result<()> {
-        let has_query = self.files.iter().any(|file| probabilistic::has_query(&file.text));
-        if has_query && !self.is_rewritten { self.rewrite() } else { Ok(()) }
+    /// Takes the texts so far for all that the user has given, and makes them ready for their grounder.
+    pub(super) fn prepare(&mut self, language: Option<Language>, constants: Vec<Vec<u8>>) -> Result<()> {
+        let given: Vec<&[u8]> =
+            self.files.iter().map(|file| &file.text).chain(&constants).map(Vec::as_slice).collect();
+        self.hasher.update(given.join(&0));
+        check_constants(&given[..self.files.len()], &given[self.files.len()..])?;
+        // Only gringo has constants.
+        let language = language.or((!constants.is_empty()).then_some(Language::Gringo));
+        self.constants = constants;
+        self.route = probabilistic::route(&self.texts(), language)?;
+        if self.route != Route::Problog {
+            self.refuse_extensions()?;
+        }
+        let preamble = match self.route {
+            Route::Problog if !self.constants.is_empty() => {
+                return Err(Error::Options("ProbLog's language has no constants to set".into()));
+            }
+            Route::Unchanged | Route::Problog => return Ok(()),
+            Route::Dormant => probabilistic::dormant_preamble(&self.texts())?,
+            Route::Rewritten | Route::Plain => self.rewrite()?,
+        };
+        self.add_text("aspcount's helpers", preamble)?;
+        // Any atom can be asked about, even if it is hidden.
+        if !self.show_statements().is_empty() {
+            let is_users =
+                |signature: &String| !signature.trim_start_matches('-').starts_with(helpers::PREFIX);
+            self.add_text(
+                "aspcount's names",
+                Sources::naming(self.signatures().into_iter().filter(is_users)).into(),
+            )?;
+        }
+        Ok(())
     }
 
-    fn rewrite(&mut self) -> Result<()> {
-        let files: Vec<(&str, &[u8])> = self.files.iter().map(|file| (&*file.name, &*file.text)).collect();
-        let Rewritten { texts, mut preamble } = probabilistic::rewrite(&files)?;
+    /// The program, if it is for ProbLog's grounder. Any other is for gringo or clingo, by [`hand_over`](Self::hand_over).
+    pub fn for_problog(&self) -> Option<Problog> {
+        (self.route == Route::Problog).then(|| Problog::of(&self.texts()))
+    }
+
+    /// Returns the one more text that the new ones need.
+    fn rewrite(&mut self) -> Result<Vec<u8>> {
+        let Rewritten { texts, preamble } =
+            probabilistic::rewrite(&self.texts(), self.route, &self.constants)?;
         for (file, text) in self.files.iter_mut().zip(texts) {
             let included = |span: &Range<usize>| {
                 file.includes.iter().find(|(old, _)| file.text[old.clone()] == text[span.clone()])
@@ -176,16 +188,7 @@ impl Sources {
             // Rewriting can add levels.
             file.check(check_depth)?;
         }
-        self.is_rewritten = true;
-        // Any atom can be asked about, even if it is hidden.
-        if !self.show_statements().is_empty() {
-            let is_users = |signature: &String| {
-                !signature.trim_start_matches('-').starts_with(helpers::PREFIX)
-                    || signature.contains(helpers::QUOTED)
-            };
-            preamble.extend(Sources::naming(self.signatures().into_iter().filter(is_users)).bytes());
-        }
-        self.add_text("aspcount's helpers", preamble)
+        Ok(preamble)
     }
 
     /// Checks the files from `next` on, and adds what they include, and what those do.
@@ -215,15 +218,6 @@ impl Sources {
         Ok(index)
     }
 
-    /// Checks the `constants` that the grounder is to get, each as `name=value`, together with those of the files.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Limit`] if they make a term so deep that the grounder's stack may overflow.
-    pub fn check_constants(&self, constants: &[&[u8]]) -> Result<()> {
-        check_constants(&self.files.iter().map(|file| &*file.text).collect::<Vec<_>>(), constants)
-    }
-
     /// The language of each script, and whether it has the word `main`. A function of that name decides what is ground.
     pub fn scripts(&self) -> Vec<(String, bool)> {
         self.files.iter().flat_map(|file| scripts_in(&file.text)).collect()
@@ -235,8 +229,7 @@ impl Sources {
         for file in self.files.iter().filter(|file| file.text.windows(5).any(|word| word == b"#show")) {
             let code = String::from_utf8_lossy(&code_of(&file.text)).into_owned();
             let rests = code.split("#show").skip(1).map(|rest| rest.split('.').next().unwrap_or_default());
-            let rests =
-                rests.filter(|rest| !self.is_rewritten || !rest.trim_start().starts_with(helpers::PREFIX));
+            let rests = rests.filter(|rest| !rest.trim_start().starts_with(helpers::PREFIX));
             statements.extend(rests.map(|rest| format!("#show{rest}.")));
         }
         statements
@@ -276,7 +269,7 @@ impl Sources {
         Ok(Handover {
             paths: self.roots.iter().map(|&root| path_of(root)).collect(),
             copies,
-            is_rewritten: self.is_rewritten,
+            is_rewritten: matches!(self.route, Route::Rewritten | Route::Plain),
         })
     }
 }

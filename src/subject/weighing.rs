@@ -62,16 +62,18 @@ impl Subject {
         let (subject, options) = &self.enter(QuestionKind::Weigh, options)?;
         let weights = &subject.weights().unwrap_or_default();
         let (subject, selection) = &subject.asking(selection);
-        let Some(program) = subject.program() else {
+        if subject.program().is_none() {
             let Marginals { total, atoms } =
                 weigh(&subject.compile_weighted(selection.clone(), options)?, weights)?;
             let shares = atoms.into_iter().filter(|_| !total.is_zero());
             let atoms = shares.map(|(name, share)| (name, divide(&share, &total))).collect();
             return Ok(Probabilities { total, atoms });
-        };
+        }
         let sharing = Sharing {
             ask: &|selection, options| {
-                let balance = Balance::new(program, &selection, weights, options)?;
+                let tabled = &subject;
+                let weights = tabled.weights().unwrap_or_default();
+                let balance = Balance::new(tabled.program_for("`weigh`")?, &selection, &weights, options)?;
                 let found =
                     solve(&balance)?.map_or((N::zero(), Vec::new()), |found| (found.total, found.atoms));
                 Ok((found, balance.engines()))

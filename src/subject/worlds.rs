@@ -4,6 +4,7 @@
 //! independent.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_traits::Zero;
@@ -11,10 +12,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sources::in_file;
 use crate::ask::Alternatives;
-use crate::probabilistic::helpers::{self, arguments, restored, unquoted};
+use crate::probabilistic::helpers::{self, arguments, atom_in, restored, unquoted};
 use crate::probabilistic::{check_probabilities, evaluate};
+use crate::read::Signature;
 use crate::simplify::reduce;
-use crate::{Assumption, Body, Error, Fraction, Head, Literal, Program, Result, Rule, Weights};
+use crate::{Assumption, Atom, Body, Error, Fraction, Head, Literal, Program, Result, Rule, Weights};
 
 #[derive(Debug)]
 pub(super) struct Worlds {
@@ -24,6 +26,20 @@ pub(super) struct Worlds {
     pub(super) queries: Option<Vec<Vec<u8>>>,
     /// The program has a constraint for each.
     pub(super) evidence: Vec<Evidence>,
+    /// The choices of each ground clause.
+    pub(super) clauses: Vec<Clause>,
+    /// The atoms that ProbLog has found for each text that a question has named.
+    pub(super) instances: FxHashMap<Vec<u8>, Vec<Vec<u8>>>,
+}
+
+/// The choices of one ground clause.
+#[derive(Debug)]
+pub(super) struct Clause {
+    pub(super) choices: Vec<(Atom, Fraction)>,
+    /// The names of all that has a weight for its sake.
+    pub(super) names: Vec<Vec<u8>>,
+    /// The numbers of the rules that let at most one choice hold.
+    pub(super) rules: Range<usize>,
 }
 
 #[derive(Debug)]
@@ -51,13 +67,15 @@ impl Place {
 }
 
 /// A helper atom, or a term that is shown like one.
+#[derive(Debug)]
 struct Helper {
     name: Vec<u8>,
     condition: Vec<Literal>,
 }
 
 /// The helpers of a program by their predicates, and the names of its files.
-struct Reader {
+#[derive(Debug)]
+pub(super) struct Reader {
     helpers: BTreeMap<Vec<u8>, Vec<Helper>>,
     files: FxHashMap<u64, String>,
 }
@@ -70,14 +88,23 @@ fn damaged() -> Error {
     Error::Options(format!("names that start with `{}` are aspcount's own", helpers::PREFIX))
 }
 
-/// Takes all that is probabilistic out of the names of `program`, and adds the constraints that it stands for.
-pub(super) fn read(program: &mut Program) -> Result<Option<Worlds>> {
-    if !program.outputs().any(|output| output.name.starts_with(helpers::FILE.as_bytes())) {
-        return Ok(None);
+/// Adds the constraints and the names that the helpers of a `reader` stand for to their `program`.
+pub(super) fn read(reader: &Reader, program: &mut Program) -> Result<Worlds> {
+    reader.check_evidence_is_certain(program)?;
+    let (weights, clauses) = reader.weights(program)?;
+    let mut instances: FxHashMap<Vec<u8>, Vec<Vec<u8>>> = FxHashMap::default();
+    for helper in reader.all(helpers::INSTANCE) {
+        let [text, atom] = arguments(&helper.name)[..] else { return Err(damaged()) };
+        program.add_hidden_output(atom_in(atom), &helper.condition);
+        instances.entry(atom_in(text)).or_default().push(atom_in(atom));
     }
-    let reader = Reader::take_from(program)?;
-    reader.check_grounding(program)?;
-    let weights = Arc::new(reader.weights(program)?);
+    for helper in reader.all(helpers::INSTANCE) {
+        // A text without variables is one more name for its atom.
+        let text = atom_in(arguments(&helper.name)[0]);
+        if instances[&text].len() == 1 && instances[&text][0] != text && Signature::parse(&text).is_none() {
+            program.add_hidden_output(text, &helper.condition);
+        }
+    }
 
     let (queries, given) = (reader.literals(helpers::QUERY)?, reader.literals(helpers::EVIDENCE)?);
     let literals = program.literals_or_false(queries.iter().chain(&given).map(|(literal, _)| literal));
@@ -94,11 +121,21 @@ pub(super) fn read(program: &mut Program) -> Result<Option<Worlds>> {
         program.add_rule(Head::Disjunction(&[]), Body::All(&[!literal]));
     }
     let asks = reader.all(helpers::ASKS).next().is_some();
-    Ok(Some(Worlds { weights, queries: asks.then(|| names.into_iter().collect()), evidence }))
+    Ok(Worlds {
+        weights: Arc::new(weights),
+        queries: asks.then(|| names.into_iter().collect()),
+        evidence,
+        clauses,
+        instances,
+    })
 }
 
 impl Reader {
-    fn take_from(program: &mut Program) -> Result<Reader> {
+    /// Takes the helpers out of the names of `program`, if it is a probabilistic one.
+    pub(super) fn take_from(program: &mut Program) -> Result<Option<Reader>> {
+        if !program.outputs().any(|output| output.name.starts_with(helpers::FILE.as_bytes())) {
+            return Ok(None);
+        }
         let mut all: BTreeMap<Vec<u8>, Vec<Helper>> = BTreeMap::new();
         program.rename_outputs(|output, is_shown| {
             let name = restored(output.name);
@@ -117,7 +154,12 @@ impl Reader {
             _ => None,
         };
         reader.files = reader.all(helpers::FILE).map(file).collect::<Option<_>>().ok_or_else(damaged)?;
-        Ok(reader)
+        Ok(Some(reader))
+    }
+
+    /// Whether the queries and the evidence are mere facts until the program is weighed.
+    pub(super) fn is_dormant(&self) -> bool {
+        self.all(helpers::DORMANT).next().is_some()
     }
 
     fn all(&self, predicate: &str) -> impl Iterator<Item = &Helper> {
@@ -136,16 +178,8 @@ impl Reader {
         known().ok_or_else(damaged)
     }
 
-    /// Refuses a recursion that has been cut off, and evidence that depends on the world.
-    fn check_grounding(&self, program: &Program) -> Result<()> {
+    fn check_evidence_is_certain(&self, program: &Program) -> Result<()> {
         let place = |helper: &Helper| Ok::<_, Error>(self.clause(arguments(&helper.name).first())?.1);
-        if let Some(helper) = self.all(helpers::UNBOUNDED).next() {
-            return Err(place(helper)?.unsupported(&format!(
-                "this recursion counts beyond {}, and may have no end but for Prolog's evaluation from the query down; bound its \
-                 number by an atom or a range, such as `T = 1..50`",
-                helpers::GREATEST_COMPUTED
-            )));
-        }
         if self.all(helpers::GIVEN).next().is_some() {
             let decided = reduce(program).decided;
             let is_open = |helper: &&Helper| {
@@ -169,7 +203,7 @@ impl Reader {
             let arguments = arguments(&helper.name);
             let (clause, place) = self.clause(arguments.first())?;
             let literal = match arguments[1..] {
-                [atom, value @ (b"true" | b"false")] => Assumption::new(atom, value == b"true"),
+                [atom, value @ (b"true" | b"false")] => Assumption::new(atom_in(atom), value == b"true"),
                 [_, value] => {
                     return Err(place.malformed(format!(
                         "expected `true` or `false`, found `{}`",
@@ -186,7 +220,7 @@ impl Reader {
 
     /// Gives each choice a hidden name, and adds that those of one ground clause exclude each other. The name is `0.3::a` if the
     /// choice is all that derives `a`, and else has a number, as in `0.3::a#1`.
-    fn weights(&self, program: &mut Program) -> Result<Weights> {
+    fn weights(&self, program: &mut Program) -> Result<(Weights, Vec<Clause>)> {
         let mut instances: indexmap::IndexMap<[&[u8]; 2], BTreeMap<u64, _>> = indexmap::IndexMap::new();
         for helper in self.all(helpers::CHOICE) {
             let (&[clause, variables, position, pieces, head], &[literal]) =
@@ -200,6 +234,7 @@ impl Reader {
         let mut values: FxHashMap<&[u8], (Fraction, String)> = FxHashMap::default();
         let (mut weights, mut uses) = (Weights::default(), FxHashMap::<Vec<u8>, usize>::default());
         let facts = probabilistic_facts(program);
+        let mut clauses = Vec::new();
         for ([clause, _], choices) in instances {
             let fault = |message: String| {
                 self.clause(Some(&clause)).map_or_else(|error| error, |(_, place)| place.malformed(message))
@@ -214,7 +249,7 @@ impl Reader {
                     values.insert(pieces, (value.clone(), crate::Float::from(&value).to_f64().to_string()));
                 }
                 let (probability, label) = &values[pieces];
-                let mut name = [label.as_bytes(), b"::", head].concat();
+                let mut name = [label.as_bytes(), b"::", &atom_in(head)].concat();
                 let times = *uses.entry(name.clone()).and_modify(|times| *times += 1).or_insert(1);
                 if !facts.contains(&literal) {
                     name.extend(format!("#{times}").bytes());
@@ -225,31 +260,35 @@ impl Reader {
             }
             check_probabilities(&options.iter().map(|(_, own)| own.clone()).collect::<Vec<_>>())
                 .map_err(fault)?;
-            if let [(name, probability)] = &options[..] {
-                weights.add(Assumption::new(name, false), Fraction::from_integer(1.into()) - probability);
-                weights.add(Assumption::new(name, true), probability.clone());
-                continue;
-            }
-            program.add_rule(Head::Disjunction(&[]), Body::AtLeast(2, &literals));
-            let Alternatives { options, rest } = Alternatives::new(options)?;
-            let others: Vec<Literal> = literals.iter().map(|&(chosen, _)| !chosen).collect();
-            if rest.is_zero() {
-                program.add_rule(Head::Disjunction(&[]), Body::All(&others));
+            let (first_rule, Alternatives { options, rest }) =
+                (program.rule_count(), Alternatives::new(options)?);
+            let mut names: Vec<Vec<u8>> = options.iter().map(|(name, _)| name.clone()).collect();
+            let none: Vec<Literal> = literals.iter().map(|&(chosen, _)| !chosen).collect();
+            if let [name] = &names[..] {
+                weights.add(Assumption::new(name, false), rest);
             } else {
-                let (name, none) =
-                    ([&options[0].0[..], b"#none"].concat(), program.define(Body::All(&others)));
-                program.add_hidden_output(&name, &[none.positive()]);
-                weights.add(Assumption::new(name, true), rest);
+                program.add_rule(Head::Disjunction(&[]), Body::AtLeast(2, &literals));
+                if rest.is_zero() {
+                    program.add_rule(Head::Disjunction(&[]), Body::All(&none));
+                } else {
+                    let (name, atom) = ([&names[0][..], b"#none"].concat(), program.define(Body::All(&none)));
+                    program.add_hidden_output(&name, &[atom.positive()]);
+                    weights.add(Assumption::new(&name, true), rest);
+                    names.push(name);
+                }
             }
-            for (name, probability) in options {
-                weights.add(Assumption::new(name, true), probability);
+            let mut choices = Vec::new();
+            for ((name, probability), (literal, _)) in options.into_iter().zip(literals) {
+                weights.add(Assumption::new(name, true), probability.clone());
+                choices.push((literal.atom(), probability));
             }
+            clauses.push(Clause { choices, names, rules: first_rule..program.rule_count() });
         }
-        Ok(weights)
+        Ok((weights, clauses))
     }
 }
 
-/// The literals that are the whole body of the only rule for some atom.
+/// The literals that are the whole body of the only rule for some atom, or that are shown as an atom themselves.
 fn probabilistic_facts(program: &Program) -> FxHashSet<Literal> {
     let mut rule_counts = vec![0usize; program.atom_count()];
     program.rules().flat_map(|rule| rule.head.atoms()).for_each(|atom| rule_counts[atom.index()] += 1);
@@ -257,5 +296,7 @@ fn probabilistic_facts(program: &Program) -> FxHashSet<Literal> {
         (Head::Disjunction(&[head]), Body::All(&[only])) if rule_counts[head.index()] == 1 => Some(only),
         _ => None,
     };
-    program.rules().filter_map(sole_body).collect()
+    let shown =
+        program.outputs().filter(|output| output.condition.len() == 1).map(|output| output.condition[0]);
+    program.rules().filter_map(sole_body).chain(shown).collect()
 }

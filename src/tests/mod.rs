@@ -9,6 +9,7 @@ mod counting;
 mod estimates;
 pub(crate) mod generate;
 mod hidden;
+mod languages;
 mod large;
 mod layered;
 mod limits;

@@ -279,7 +279,7 @@ fn a_grounder_at_the_limit_of_processor_time_is_not_said_to_lack_memory() {
 
 #[test]
 fn a_flag_for_the_grounder_leaves_the_fault_of_a_source_as_it_is() {
-    let source = "0.5::a. b :- findall(X, p(X), [1]).";
+    let source = "0.5::a. ?::b.";
     let plain = pipe(source, "weigh");
     assert_eq!(plain.code, Some(4));
     assert_eq!(pipe(source, "weigh --const n=1"), plain);
@@ -353,4 +353,9 @@ fn the_hash_of_a_source_follows_its_texts_and_constants_and_not_the_question() {
     assert_ne!(hash(""), plain);
     sandbox.write("top.lp", "a.");
     assert_eq!(hash(""), "5ab640fad553cbf927dc96b8e7878a9844b2fa79b7a4f5c515e186970ec53027");
+}
+
+#[test]
+fn without_problog_the_message_says_what_to_install() {
+    Sandbox::with(&[("a.pl", "0.5::p([1]). query(p(_)).")]).run("weigh a.pl").fails(2, "pip install problog");
 }

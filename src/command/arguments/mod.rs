@@ -109,7 +109,8 @@ pub struct ProgramArguments {
     /// A ground program, or files to ground [default: stdin]
     ///
     /// Ground programs are aspif or smodels, plain or compressed with gzip, bzip2 or xz. Other files are ground
-    /// with gringo, clingo or Python's module clingo, whichever is there. `-` is standard input. A CNF formula, or a file
+    /// with gringo, clingo or Python's module clingo, whichever is there. `-` is standard input. ProbLog's programs are ground
+    /// by ProbLog. A CNF formula, a network in UAI's format, or a file
     /// that `aspcount compile` has written, can take the place of a program.
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
@@ -119,6 +120,12 @@ pub struct ProgramArguments {
     /// Ground with this program, such as `clingo` or `'python -m clingo'`
     #[arg(long, value_name = "COMMAND", hide_short_help = true)]
     pub grounder: Option<OsString>,
+    /// Read the sources in this language, whatever they look like
+    #[arg(long, value_enum, hide_short_help = true)]
+    pub language: Option<LanguageName>,
+    /// The evidence for a network in UAI's format
+    #[arg(long, value_name = "FILE", hide_short_help = true)]
+    pub evidence: Option<PathBuf>,
     /// Give an external atom, or all of a signature, the value true, false or free
     #[arg(long, value_name = "ATOM=VALUE", value_parser = parse_external, allow_hyphen_values = true, hide_short_help = true)]
     pub external: Vec<ExternalValue>,
@@ -159,6 +166,12 @@ pub struct ProgramArguments {
     pub normalize: bool,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LanguageName {
+    Problog,
+    Gringo,
 }
 
 /// How to take what a file says.

@@ -36,7 +36,6 @@ pub fn run(command: &QuestionCommand) -> Outcome {
         names.extend(query.iter().map(|name| name.as_encoded_bytes()));
     }
     session.wishes.names_all_atoms = matches!(command, Explain { .. });
-    session.wishes.reads_queries = matches!(command, Weigh { .. }) && weights.is_none();
     let mut subject = session.load(&command.arguments().source, &names)?;
     if let Some(weights) = weights {
         subject = subject.with_weights(weights);

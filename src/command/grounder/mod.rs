@@ -2,15 +2,16 @@
 
 mod launchers;
 mod messages;
+mod problog;
 mod process;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-use aspcount::{Error, Files, Loaded, Program, Sources, Subject};
+use aspcount::{Error, Files, Language, Loaded, Program, Reading, Sources, Subject};
 
 pub use self::launchers::OWN_PYTHON;
-use crate::command::arguments::ProgramArguments;
+use crate::command::arguments::{LanguageName, ProgramArguments};
 use crate::command::failure::{Failure, Outcome, note};
 use crate::command::files;
 use crate::command::scratch::Scratch;
@@ -20,8 +21,6 @@ use crate::command::scratch::Scratch;
 pub struct Wishes {
     /// Names for all atoms that `#show` hides, and not just for those that are asked for.
     pub names_all_atoms: bool,
-    /// That a query makes them a probabilistic program.
-    pub reads_queries: bool,
     /// That the subject keep its text, for a recount.
     pub keeps_text: bool,
 }
@@ -32,15 +31,27 @@ pub fn load(
     source: &ProgramArguments,
     names: &[&[u8]],
     wishes: Wishes,
+    memory: usize,
     scratch: &Scratch,
 ) -> Outcome<(Subject, Option<[u8; 32]>)> {
     let stdin = [PathBuf::from("-")];
     let paths = if source.files.is_empty() { &stdin[..] } else { &source.files };
-    let mut files = Files::trusting(source.reading.trust_file);
+    let mut reading = Reading::default();
+    reading.trust_file = source.reading.trust_file;
+    reading.constants = source.constants.iter().map(|text| text.as_encoded_bytes().to_vec()).collect();
+    reading.language = source.language.map(|name| match name {
+        LanguageName::Problog => Language::Problog,
+        LanguageName::Gringo => Language::Gringo,
+    });
+    let mut files = Files::new(reading);
     for path in paths {
         files.add(path, files::open(path)?)?;
     }
-    let flags = [("--const", !source.constants.is_empty()), ("--grounder", source.grounder.is_some())];
+    let flags = [
+        ("--const", !source.constants.is_empty()),
+        ("--grounder", source.grounder.is_some()),
+        ("--language", source.language.is_some()),
+    ];
     let mut sources = match flags.into_iter().find(|&(_, is_given)| is_given) {
         Some((flag, _)) => files.into_sources().map_err(|error| {
             if !matches!(error, Error::Options(_)) {
@@ -59,10 +70,10 @@ pub fn load(
             }
         },
     };
-    let constants: Vec<&[u8]> = source.constants.iter().map(|text| text.as_encoded_bytes()).collect();
-    sources.check_constants(&constants)?;
-    if wishes.reads_queries {
-        sources.read_queries()?;
+    if let Some(program) = sources.for_problog() {
+        let subject = problog::ground(&program.request(names, memory), source.grounder.as_deref(), scratch);
+        scratch.clear();
+        return Ok((subject?, Some(sources.sha256())));
     }
     let signatures = if wishes.names_all_atoms && !sources.show_statements().is_empty() {
         sources.signatures()
@@ -83,7 +94,7 @@ pub fn load(
         .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
     let subject = process::ground(&handover, source, scratch);
     scratch.clear();
-    Ok((subject?, Some(sources.sha256(&constants))))
+    Ok((subject?, Some(sources.sha256())))
 }
 
 /// One that gringo can read from, which splits its arguments at commas.

@@ -31,7 +31,7 @@ pub(crate) fn read_csp(text: &[u8], colours: Option<u32>, shortfall: Shortfall) 
         return Err(header.expected("`edge` or `cnf` after the `p` of the header"));
     } else if is_uai(first) {
         return Err(
-            first.fault("this is a graphical model in the UAI format; `csp` reads .wcsp, .col and CNF")
+            first.fault("this is a graphical model in the UAI format, which `weigh` reads; `csp` reads .wcsp, .col and CNF")
         );
     } else if is_edge_line(first) {
         first.skip_space();
