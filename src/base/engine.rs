@@ -59,6 +59,8 @@ pub enum Path {
     Sealing,
     /// Many queries have been asked one by one.
     QueriesApart,
+    /// Annotated disjunctions have become tables of weights.
+    WeightTables,
     /// Under projection, a search has given a hidden variable the only value that its open clauses want.
     PureLiterals,
     /// Tables have run as dense arrays.
@@ -70,7 +72,7 @@ pub enum Path {
 }
 
 impl Path {
-    pub(crate) const ALL: [Path; 14] = [
+    pub(crate) const ALL: [Path; 15] = [
         Path::TableCubes,
         Path::SearchCubes,
         Path::SideBySide,
@@ -81,6 +83,7 @@ impl Path {
         Path::Thorough,
         Path::Sealing,
         Path::QueriesApart,
+        Path::WeightTables,
         Path::PureLiterals,
         Path::DenseArrays,
         Path::Lanes,

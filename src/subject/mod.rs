@@ -14,6 +14,7 @@ mod problog;
 mod questions;
 mod recount;
 mod sources;
+mod tables;
 mod weighing;
 mod worlds;
 

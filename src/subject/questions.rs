@@ -162,6 +162,7 @@ impl Subject {
             }
             _ => minded.asking(selection),
         };
+        let subject = subject.with_tables(&selection, options)?;
         let minded = &subject;
         let weights = minded.weights().filter(|_| self.origin.is_none() || self.given_weights.is_some());
         let selection = selection.with_weights(&weights.unwrap_or_default());

@@ -71,7 +71,7 @@ impl Subject {
         }
         let sharing = Sharing {
             ask: &|selection, options| {
-                let tabled = &subject;
+                let tabled = subject.with_tables(&selection, options)?;
                 let weights = tabled.weights().unwrap_or_default();
                 let balance = Balance::new(tabled.program_for("`weigh`")?, &selection, &weights, options)?;
                 let found =

@@ -14,6 +14,7 @@ mod large;
 mod layered;
 mod limits;
 mod literals;
+mod networks;
 mod nnf;
 mod pauses;
 mod queries;
