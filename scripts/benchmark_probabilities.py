@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times `aspcount weigh`, ProbLog and aspmc on generated probabilistic programs, from the source to the answer.
 
-Run it with a Python that has `pip install problog pysdd aspmc`. aspcount gets one thread, as the others have.
+Run it with a Python that has `pip install problog pysdd aspmc`, and with its folder on PATH.
+aspcount gets one thread, as the others have.
 """
 
 import argparse
@@ -59,10 +60,23 @@ def inheritance(people: int) -> str:
     return "\n".join([*lines, f"query(type_ab({people - 1}))."])
 
 
+def sequences(length: int) -> str:
+    """Whether a random word has a run of three. Its lists need ProbLog's grounder."""
+    lines = [
+        ":- use_module(library(lists)).",
+        "0.5::letter(I,a); 0.3::letter(I,b); 0.2::letter(I,c) :- integer(I).",
+        "spells(_,[]).",
+        "spells(I,[L|Rest]) :- letter(I,L), J is I+1, spells(J,Rest).",
+        "run(N) :- between(1,N,I), member(L,[a,b,c]), spells(I,[L,L,L]).",
+    ]
+    return "\n".join([*lines, f"query(run({length}))."])
+
+
 FAMILIES: dict[Callable[[int], str], list[int]] = {
     smokers: [12, 13, 20],
     network: [6, 11],
     inheritance: [15, 16, 60],
+    sequences: [20, 200],
 }
 
 
