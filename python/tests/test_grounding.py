@@ -36,7 +36,7 @@ def test_only_the_user_can_read_the_copy_of_a_source(tmp_path, monkeypatch):
 
 
 def test_harmless_messages_do_not_hide_a_fatal_one(tmp_path):
-    text = "0.5::a. size(0). b :- a, size(S), 1 // S < 2. query(b)." + "".join(f"#show no{n}/1." for n in range(25))
+    text = "0.5::a. size(0). b :- a, size(S), 1 / S < 2. query(b)." + "".join(f"#show no{n}/1." for n in range(25))
     with pytest.raises(aspcount.InputError, match="falls silent"):
         aspcount.ground(text)
     (tmp_path / "p.pl").write_text(text)

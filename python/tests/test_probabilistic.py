@@ -85,10 +85,10 @@ REFUSALS = {
 }
 
 
-def command(*words):
+def command(*words, cwd=None):
     # The plain command looks for ProbLog in the Python on PATH.
     environment = os.environ | {"PATH": os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]}
-    return subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, env=environment)
+    return subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, env=environment, cwd=cwd)
 
 
 def name(symbol):
@@ -164,7 +164,7 @@ def test_problog_consults_beside_the_users_file(saved, tmp_path):
     main = saved(":- consult(part). query(a(_)).")
     saved("raise SystemExit(9)", "problog.py")
     assert list(aspcount.load(main).weigh().values()) == [Fraction(1, 4)]
-    assert "1/4" in subprocess.run([COMMAND, "weigh", main], cwd=tmp_path, capture_output=True, text=True).stdout
+    assert "1/4" in command("weigh", main, cwd=tmp_path).stdout
     assert "part.pl: line 2" in command("weigh", saved(":- consult(part). query(b).")).stderr
 
 
@@ -221,7 +221,7 @@ def test_every_question_takes_it_and_shows_no_helper(rules, saved, tmp_path):
 @pytest.mark.parametrize("question", ["sample", "likeliest", "estimate", "compile", "credal"])
 def test_every_question_names_impossible_evidence(question):
     with pytest.raises(aspcount.InputError, match="line 2: this evidence is impossible"):
-        getattr(aspcount.ground("0.5::a. evidence(a).\nevidence(b)."), question)()
+        getattr(aspcount.ground("0.5::a. evidence(a).\nevidence(b).", language="gringo"), question)()
 
 
 def test_several_answer_sets_in_a_world_get_shares_or_bounds(saved):

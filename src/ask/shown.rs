@@ -18,7 +18,11 @@ pub(super) type ByName<T> = IndexMap<Vec<u8>, T, FxBuildHasher>;
 pub(super) fn conditions<'a>(outputs: impl Iterator<Item = Output<'a>>) -> ByName<Vec<&'a [Literal]>> {
     let mut conditions = ByName::<Vec<_>>::default();
     for output in outputs {
-        conditions.entry(output.name.to_vec()).or_default().push(output.condition);
+        let of_name = conditions.entry(output.name.to_vec()).or_default();
+        // A hidden atom can get its name twice, from the sources and from clingo's module.
+        if of_name.last() != Some(&output.condition) {
+            of_name.push(output.condition);
+        }
     }
     conditions
 }

@@ -98,6 +98,7 @@ class Grounder:
         self.database = self.program
         self.formula = LogicFormula()
         self.lines: list[str] = []
+        self.clause_locations: dict[int, Any] = {}
         self.file_numbers: dict[str, int] = {}
 
     def place(self, location: Any) -> tuple[str, int | None]:
@@ -123,6 +124,8 @@ class Grounder:
             except ProbLogError as error:
                 fail("malformed", error.base_message, (file["name"], self.place(error.location)[1] or 1))
         self.database = self.engine.prepare(self.program)
+        choices = (node for node in self.database.iter_nodes() if type(node).__name__ == "choice")
+        self.clause_locations = {node.group: node.location for node in choices}
 
     def instances(self, goal: Any) -> list[tuple[Any, int | None]]:
         """Grounds `goal`, and returns its instances, each with its node."""
@@ -165,10 +168,10 @@ class Grounder:
             for name, node in found:
                 self.show(f"_aspcount_instance({string(text)},{string(name)})", node)
         for number, (name, _) in enumerate(self.formula.queries()):
-            self.show(f"_aspcount_query({self.clause(name, number)},{string(name)},true)")
+            self.show(f"_aspcount_query({self.clause(name.location, number)},{string(name)},true)")
         for number, (name, _, value) in enumerate(evidence):
             if value:
-                self.show(f"_aspcount_evidence({self.clause(name, number)},{string(name)},{str(value > 0).lower()})")
+                self.show(f"_aspcount_evidence({self.clause(name.location, number)},{string(name)},{str(value > 0).lower()})")
         self.file_numbers.setdefault(REQUEST["files"][0]["name"], len(self.file_numbers))
         for name, number in self.file_numbers.items():
             self.show(f"_aspcount_file({number},{string(name)})")
@@ -178,8 +181,13 @@ class Grounder:
         name = choice.name
         return name.args[2] if name is not None and name.functor == "choice" and choice.group is not None else name
 
-    def clause(self, term: Any, number: int) -> str:
-        name, line = self.place(getattr(term, "location", None))
+    def location_of(self, choice: Any) -> Any:
+        """That of its clause. A probability that the body has computed has none of its own."""
+        of_clause = self.clause_locations.get(choice.group[0]) if choice.group else None
+        return of_clause or getattr(choice.probability, "location", None)
+
+    def clause(self, location: Any, number: int) -> str:
+        name, line = self.place(location)
         return f"t({self.file_numbers.setdefault(name, len(self.file_numbers))},{line or 1},{number})"
 
     def show(self, name: object, node: int | None = 0) -> None:
@@ -219,7 +227,7 @@ class Grounder:
                 rule(index, [part for child in node.children for part in body(child, 1)])
             elif not node.is_extra:
                 group = index if node.group is None else node.group
-                clause = groups.setdefault(group, self.clause(node.probability, index))
+                clause = groups.setdefault(group, self.clause(self.location_of(node), index))
                 self.lines.append(f"1 1 1 {index} 0 0")
                 self.show(
                     f"_aspcount_choice({clause},t,{index},t({string(self.probability(node))}),{string(self.head(node))})",
@@ -228,7 +236,7 @@ class Grounder:
 
     def probability(self, choice: Any) -> Fraction:
         term = choice.probability
-        place = self.place(getattr(term, "location", None))
+        place = self.place(self.location_of(choice))
         if getattr(term, "functor", None) in ("?", "t"):
             fail("unsupported", "decisions, as in `?::a`, and probabilities to be learned are not supported", place)
         try:
