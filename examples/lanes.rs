@@ -6,7 +6,7 @@
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use aspcount::{Method, Options, Program, Result};
+use aspcount::{Method, Options, Result, Subject};
 
 const PIECES_PER_LANE: u32 = 16;
 
@@ -19,10 +19,10 @@ fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<Duration> {
 }
 
 fn main() -> Result<()> {
-    let program = Program::read(std::io::stdin().lock())?;
+    let program = Subject::read(std::io::stdin().lock())?;
     let mut options = Options::default();
-    options.method = Method::Search;
-    options.threads = Some(NonZeroUsize::MIN);
+    options.strategy.method = Method::Search;
+    options.limits.threads = Some(NonZeroUsize::MIN);
     let whole = timed(|| program.count(&options))?;
     println!("1 lane: {whole:.2?}");
     for lanes in [2, 16, 64] {

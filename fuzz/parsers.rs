@@ -15,11 +15,12 @@ use aspcount_recount::Limits;
 const PROGRAM: &[u8] = b"asp 1 0 0\n1 1 2 1 2 0 0\n1 0 1 3 0 2 1 2\n4 1 a 1 1\n4 1 b 1 2\n4 1 c 1 3\n0\n";
 
 fn options(method: Method) -> Options {
-    Options::default()
-        .with_method(method)
-        .with_threads(NonZeroUsize::MIN)
-        .with_timeout(Duration::from_millis(100))
-        .with_memory(100 << 20)
+    let mut options = Options::default();
+    options.strategy.method = method;
+    options.limits.threads = Some(NonZeroUsize::MIN);
+    options.limits.timeout = Some(Duration::from_millis(100));
+    options.limits.memory = Some(100 << 20);
+    options
 }
 
 /// A compiled file with this body. Few mutations would get past the checksum otherwise.
@@ -54,16 +55,15 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
             assert_eq!((tables.number, tables.cost), (search.number, search.cost));
         }
         "cnf" => {
-            let formula = Formula::read_trusting(bytes)?;
-            formula.weighted_count(&usual)?;
-            let subject = Subject::from(formula);
+            let subject = Subject::from(Formula::read_trusting(bytes)?);
+            subject.weigh(&Selection::none(), &usual)?;
             subject.showing_names().unwrap_or(subject).projected_on(&["1-2"])?.count(&usual)?;
         }
-        "col" => _ = Csp::read_trusting(bytes, Some(3))?.count(&usual)?,
-        "wcsp" => _ = Csp::read(bytes, None)?.count(&usual)?,
+        "col" => _ = Subject::from(Csp::read_trusting(bytes, Some(3))?).count(&usual)?,
+        "wcsp" => _ = Subject::from(Csp::read(bytes, None)?).count(&usual)?,
         "td" => {
-            usual.graph = Some(aspcount::GraphKind::Primal);
-            usual.decomposition = Some(TreeDecomposition::read(bytes)?);
+            usual.strategy.dynasp.get_or_insert_default().graph = Some(aspcount::GraphKind::Primal);
+            usual.strategy.decomposition = Some(TreeDecomposition::read(bytes)?);
             assert_eq!(Program::read(PROGRAM)?.count(&usual)?.number, 4u8.into());
         }
         "weights" => {

@@ -55,24 +55,23 @@ mod python;
 mod tests;
 
 pub use ask::{
-    AnswerSets, Consequences, CostCount, Count, Interval, IntoList, IntoSamples, Likeliest, Listed,
-    Marginals, Probabilities, Selection, SliceCount, Slicing, Verdict, Weigher, Weights,
+    AnswerSets, CostCount, Count, Interval, Likeliest, Listed, Marginals, Options, Probabilities, Samples,
+    Selection, SliceCount, Slicing, Subset, Verdict, Weigher, Weights,
 };
+pub use base::budget::Limits;
 pub use base::error::{Error, Limit, Result};
 pub use base::float::Float;
 pub use base::monitor::{Bounds, Engine, Engines, Monitor, Path, Phase, Progress};
-pub use base::refusal::{Refusal, Remedy};
+pub use base::refusal::{Remark, Remedy};
 pub use decompose::{Heuristic, TreeDecomposition};
 pub use estimate::Accuracy;
 pub use graph::GraphKind;
 pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace};
 pub use num_bigint::BigUint;
 pub use probabilistic::Language;
-pub use problems::{
-    Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition, Revision, Translation,
-};
+pub use problems::{Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition};
 pub use program::{Assumption, Atom, Body, External, Head, Literal, Minimize, Output, Program, Rule};
 pub use read::{Fraction, Include, Input, name_as_text};
-pub use solve::{Method, Options, Statistics, Subset};
+pub use solve::{Configuration, Method, Statistics, Strategy};
 pub use subject::{Credal, Files, Handover, Loaded, Problog, Reading, Recount, Sources, Subject};
 pub use tables::{Counterwitnesses, Passes};

@@ -4,7 +4,7 @@
 //! refused. So a new feature is refused everywhere until somebody has placed it here, and nothing is dropped in silence.
 
 use super::features::Feature::{self, *};
-use crate::{Error, Options, Program, Remedy, Result};
+use crate::{Error, Options, Remedy, Result};
 
 /// The questions, as far as they differ in what they take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +38,7 @@ pub(crate) enum QuestionKind {
     Solutions,
     /// Entailment under a closed world assumption.
     Entailment,
+    /// The count of a constraint problem, and its estimate by Approx#BTD.
     Csp,
     CspEstimate,
 }
@@ -91,7 +92,7 @@ impl QuestionKind {
     fn declaration(self) -> Declaration {
         let declare = |name, uses, unaffected_by| Declaration { name, uses, unaffected_by };
         // Unless a weight is 0, the same answer sets are possible with the weights and without them.
-        const POSSIBILITY: &[Feature] = &[Probabilities, Weights, NegativeWeight, Factor];
+        const POSSIBILITY: &[Feature] = &[Probabilities, Weights, NegativeWeight, Factor, StaleFactor];
         match self {
             Self::Count => {
                 declare("the count", &[SELECTION, OPTIMUM, PROJECTION, COMPILED, &[Subset, Factor]], &[])
@@ -152,12 +153,12 @@ impl QuestionKind {
             }
             Self::Estimate => declare("`estimate`", &[SELECTION, OPTIMUM, PROJECTION, WEIGHTS], &[]),
             Self::Credal => declare("the credal meaning", &[SELECTION, WEIGHTS, &[IgnoreCosts]], &[]),
-            Self::Solutions => declare("this problem", &[&[Formula, Assumptions, Algorithm]], &[]),
+            Self::Solutions => declare("this problem", &[&[Formula, Assumptions, Orders, Algorithm]], &[]),
             Self::Entailment => {
                 declare("entailment", &[&[Formula, Orders, Algorithm]], &[Weights, NegativeWeight])
             }
-            Self::Csp => declare("`csp`", &[&[Formula, Projection, Factor, Algorithm]], &[]),
-            Self::CspEstimate => declare("Approx#BTD", &[&[Formula, Algorithm]], &[]),
+            Self::Csp => declare("`csp`", &[&[Constraints, Formula, Projection, Factor, Algorithm]], &[]),
+            Self::CspEstimate => declare("Approx#BTD", &[&[Constraints, Formula, Algorithm]], &[]),
         }
     }
 
@@ -193,13 +194,6 @@ impl QuestionKind {
             Some((.., cause, remedies)) => Err(Error::refused(cause, remedies)),
             None => Ok(()),
         }
-    }
-}
-
-impl Program {
-    /// Refuses a `question` unless it takes all that this program and the `options` say.
-    pub(crate) fn admit(&self, question: QuestionKind, options: &Options) -> Result<()> {
-        question.admit(&self.features(options), options)
     }
 }
 

@@ -6,57 +6,58 @@
 use num_traits::Zero;
 
 use super::shown::find;
-use super::{Task, Weights};
+use super::{Task, Weights, is_consistent};
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::{Atom, Body, Head, Literal, Options, Program, Result};
 
-impl Program {
-    /// Whether two answer sets agree on all that has a weight, and weigh more than nothing. Requirements and a bound on the cost
-    /// are part of the program here, and assumptions are not.
-    pub(crate) fn has_ambiguous_world(&self, weights: &Weights, options: &Options) -> Result<bool> {
-        let limits = options.limits_only();
-        let constraining = Options {
-            requirements: options.requirements.clone(),
-            max_cost: options.max_cost.clone(),
-            ..limits.clone()
-        };
-        let mut whole = self.clone();
-        whole.is_always_projected = false;
-        let mut task = Task::new(&whole, &constraining)?;
-        task.keep_weighted(weights)?;
-        let mut twins = task.constrained().into_owned();
-        twins.remove_minimize_statements();
+/// Whether two answer sets agree on all that has a weight, and weigh more than nothing. Requirements and a bound on the cost
+/// are part of the program here, and assumptions are not.
+pub(crate) fn has_ambiguous_world(
+    program: &Program,
+    weights: &Weights,
+    options: &Options,
+    budget: &Budget,
+) -> Result<bool> {
+    let constraining = Options {
+        requirements: options.requirements.clone(),
+        max_cost: options.max_cost.clone(),
+        ..options.plain()
+    };
+    let mut whole = program.clone();
+    whole.is_always_projected = false;
+    let mut task = Task::new(&whole, &constraining, budget)?;
+    task.keep_weighted(weights)?;
+    let mut twins = task.constrained().into_owned();
+    twins.remove_minimize_statements();
 
-        let mut is_of_world = vec![false; twins.atom_count()];
-        task.literals.iter().for_each(|literal| is_of_world[literal.atom().index()] = true);
-        let mut open = twins.guessed_atoms();
-        open.retain(|atom| !is_of_world[atom.index()]);
-        if open.is_empty() {
-            return Ok(false);
-        }
-        for (literal, _) in weights.names.iter().filter(|(_, weight)| weight.is_zero()) {
-            let named = task.literals[*find(&task.names, literal.name())?];
-            twins
-                .add_rule(Head::Disjunction(&[]), Body::All(&[if literal.holds() { named } else { !named }]));
-        }
-
-        let twin_of = add_twins(&mut twins, &open);
-        for atom in task.literals.iter().map(|literal| literal.atom()) {
-            if let Some(twin) = twin_of[atom.index()] {
-                twins.add_rule(Head::Disjunction(&[]), Body::All(&[atom.positive(), twin.negative()]));
-                twins.add_rule(Head::Disjunction(&[]), Body::All(&[atom.negative(), twin.positive()]));
-            }
-        }
-        // The copies can be swapped, so one direction of the difference is enough.
-        let differs = twins.add_atom();
-        for atom in open {
-            let twin = twin_of[atom.index()].expect("an open atom has a twin");
-            twins.add_rule(Head::Disjunction(&[differs]), Body::All(&[atom.positive(), twin.negative()]));
-        }
-        twins.add_rule(Head::Disjunction(&[]), Body::All(&[differs.negative()]));
-        twins.is_consistent_within(&limits, &Budget::new(&limits))
+    let mut is_of_world = vec![false; twins.atom_count()];
+    task.literals.iter().for_each(|literal| is_of_world[literal.atom().index()] = true);
+    let mut open = twins.guessed_atoms();
+    open.retain(|atom| !is_of_world[atom.index()]);
+    if open.is_empty() {
+        return Ok(false);
     }
+    for (literal, _) in weights.names.iter().filter(|(_, weight)| weight.is_zero()) {
+        let named = task.literals[*find(&task.names, literal.name())?];
+        twins.add_rule(Head::Disjunction(&[]), Body::All(&[if literal.holds() { named } else { !named }]));
+    }
+
+    let twin_of = add_twins(&mut twins, &open);
+    for atom in task.literals.iter().map(|literal| literal.atom()) {
+        if let Some(twin) = twin_of[atom.index()] {
+            twins.add_rule(Head::Disjunction(&[]), Body::All(&[atom.positive(), twin.negative()]));
+            twins.add_rule(Head::Disjunction(&[]), Body::All(&[atom.negative(), twin.positive()]));
+        }
+    }
+    // The copies can be swapped, so one direction of the difference is enough.
+    let differs = twins.add_atom();
+    for atom in open {
+        let twin = twin_of[atom.index()].expect("an open atom has a twin");
+        twins.add_rule(Head::Disjunction(&[differs]), Body::All(&[atom.positive(), twin.negative()]));
+    }
+    twins.add_rule(Head::Disjunction(&[]), Body::All(&[differs.negative()]));
+    is_consistent(&twins, &options.plain(), &budget.for_step(budget.limits()))
 }
 
 /// Copies the `open` atoms, all that depend on them, and the rules that have any of those. Returns the copy of each atom.

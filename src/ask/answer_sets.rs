@@ -7,21 +7,20 @@ use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
 use super::shown::{ByName, find};
-use super::task::check_own;
-use super::{Choices, Feature, QuestionKind, Ranking, Selection, Task, Weights, present};
+use super::{Choices, Feature, Ranking, Task, Weights, present};
 use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Number, Possible};
 use crate::solve::Goal;
-use crate::theory::Form;
-use crate::theory::Lit;
-use crate::{Assumption, Atom, Error, Literal, Options, Program, Result, Statistics};
+use crate::theory::{Form, Lit};
+use crate::{Assumption, Error, Limits, Literal, Options, Result, Statistics};
 
 /// All optimal answer sets of a program, in a form that answers questions without solving it again.
 ///
+/// The commonest questions are methods here. For any other, make a [`Subject`](crate::Subject) of it.
+///
 /// Answer sets are given by their shown names, in the order in which the program first shows those. Under
-/// [projection](Options::project), only the names that the projected atoms determine are known. The limits of the
-/// options hold for each question anew, and so does their monitor, unless [`with_limits`](Self::with_limits) gives
-/// others.
+/// [projection](Options::project), only the names that the projected atoms determine are known. The limits under which
+/// they were compiled hold for each question anew, unless [`with_limits`](Self::with_limits) gives others.
 ///
 /// ```
 /// use aspcount::{Assumption, Options, Program};
@@ -44,7 +43,7 @@ pub struct AnswerSets {
     /// The literals that assumptions make false, in ascending order.
     pub(super) excluded: Vec<Lit>,
     /// The limits and the monitor of each question.
-    pub(super) limits: Arc<Options>,
+    pub(crate) limits: Limits,
     /// How many solutions each stands for.
     pub(crate) factor: BigUint,
     /// Those of the probabilistic program that was compiled.
@@ -69,9 +68,6 @@ pub(super) struct Compiled {
     pub(super) atoms: Vec<Option<Lit>>,
     /// Whether the variables of the circuit tell all its solutions apart.
     pub(super) is_determining: bool,
-    /// What the circuit is good for, and the literal that stands for -1 if it has differences.
-    pub(super) form: Form,
-    pub(super) minus: Option<Lit>,
     /// Literals of which at most one is known to hold, and whether one is known to.
     pub(super) alternatives: FxHashMap<Vec<Lit>, bool>,
     pub(super) cost: Option<Vec<i128>>,
@@ -92,104 +88,45 @@ pub struct Marginals<N> {
 }
 
 /// The names that are possible and those that are certain.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Consequences {
+pub(crate) struct Consequences {
     /// Those in some optimal answer set.
-    pub brave: Vec<Vec<u8>>,
+    pub(crate) brave: Vec<Vec<u8>>,
     /// Those in every one.
-    pub cautious: Vec<Vec<u8>>,
+    pub(crate) cautious: Vec<Vec<u8>>,
 }
 
-impl Program {
-    /// Solves the program once, for many questions.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`count`](Self::count). Explicit counterwitnesses and [`Method::Orders`](crate::Method::Orders) do not compile.
-    pub fn compile(&self, options: &Options) -> Result<AnswerSets> {
-        self.compile_keeping(&[], options)
-    }
-
-    /// Like [`compile`](Self::compile), and the literals of `atoms` can be [assumed](AnswerSets::assuming_literals)
-    /// and [weighed](crate::Weights::add_literal) afterwards.
-    ///
-    /// Compiling simplifies other atoms away. It always keeps an atom whose literal is all that a known name is shown
-    /// by, and under projection the atoms of the projection statements.
-    ///
-    /// ```
-    /// use aspcount::{Body, Head, Options, Program};
-    ///
-    /// let mut program = Program::new();
-    /// let [a, b] = [(); 2].map(|()| program.add_atom());
-    /// program.add_rule(Head::Choice(&[a, b]), Body::All(&[]));
-    ///
-    /// let all = program.compile_keeping(&[a], &Options::default())?;
-    /// assert_eq!(all.assuming_literals(&[a.negative()])?.count()?, 2u8.into());
-    /// assert!(all.assuming_literals(&[b.negative()]).is_err());
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// Those of [`compile`](Self::compile), and under projection [`Error::Options`] for an atom that is not
-    /// projected.
-    pub fn compile_keeping(&self, atoms: &[Atom], options: &Options) -> Result<AnswerSets> {
-        self.compile_selection(&Selection::shown().with_atoms(atoms).repeatable(), options)
-    }
-
-    /// The brave and cautious consequences, or `None` if there is no answer set. Unlike
-    /// [`compile`](Self::compile), this works with [`Method::Orders`](crate::Method::Orders) too.
-    pub fn consequences(&self, options: &Options) -> Result<Option<Consequences>> {
-        self.admit(QuestionKind::Consequences, options)?;
-        self.consequences_within(options, &Budget::new(options))
-    }
-
-    pub(crate) fn consequences_within(
-        &self,
-        options: &Options,
-        budget: &Budget,
-    ) -> Result<Option<Consequences>> {
-        self.possibilities(Form::Possibilities { literals: true, complements: true }, options, budget)
-    }
-
-    /// The brave consequences alone, which can be much less work.
-    pub fn brave_consequences(&self, options: &Options) -> Result<Option<Vec<Vec<u8>>>> {
-        self.admit(QuestionKind::Consequences, options)?;
+impl Task<'_> {
+    /// The brave consequences, or `None` if there is no answer set. This is often much less work than a compilation.
+    pub(crate) fn brave_consequences(self) -> Result<Option<Vec<Vec<u8>>>> {
         let form = Form::Possibilities { literals: true, complements: false };
-        Ok(self.possibilities(form, options, &Budget::new(options))?.map(|found| found.brave))
+        Ok(self.possibilities(form)?.map(|found| found.brave))
     }
 
-    /// The cautious consequences alone.
-    pub fn cautious_consequences(&self, options: &Options) -> Result<Option<Vec<Vec<u8>>>> {
-        self.admit(QuestionKind::Consequences, options)?;
+    /// The cautious consequences, or `None` if there is no answer set.
+    pub(crate) fn cautious_consequences(self) -> Result<Option<Vec<Vec<u8>>>> {
         let form = Form::Possibilities { literals: false, complements: true };
-        Ok(self.possibilities(form, options, &Budget::new(options))?.map(|found| found.cautious))
+        Ok(self.possibilities(form)?.map(|found| found.cautious))
     }
 
     /// Only the side of the result that `form` asks for is right.
-    fn possibilities(&self, form: Form, options: &Options, budget: &Budget) -> Result<Option<Consequences>> {
-        AnswerSets::compile(Task::new(self, options)?.about_shown(), form, budget)?
-            .consequences_within(budget)
+    fn possibilities(self, form: Form) -> Result<Option<Consequences>> {
+        let budget = self.budget.clone();
+        AnswerSets::compile_with_literals(self.about_shown(), form)?.0.consequences(&budget)
+    }
+
+    /// Its answer sets, which keep track of its literals.
+    pub(crate) fn compile(self) -> Result<AnswerSets> {
+        Ok(AnswerSets::compile_with_literals(self, Form::Disjoint)?.0)
     }
 }
 
 impl AnswerSets {
-    /// Keeps track of the literals of `task`.
-    pub(crate) fn compile(task: Task<'_>, form: Form, budget: &Budget) -> Result<Self> {
-        Ok(AnswerSets::compile_with_literals(task, form, budget)?.0)
-    }
-
-    /// The same, with what each of those is in the circuit.
-    pub(super) fn compile_with_literals(
-        task: Task<'_>,
-        form: Form,
-        budget: &Budget,
-    ) -> Result<(Self, Vec<Lit>)> {
-        let (answer, cost) = task.run(Goal::Circuit(form), budget)?;
-        let (circuit, literals, minus) = match answer.circuit {
-            Some(circuit) => (circuit.trimmed(), answer.literals, answer.minus),
-            None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()], None),
+    /// The answer sets of `task`, and what each of its literals is in their circuit.
+    pub(super) fn compile_with_literals(task: Task<'_>, form: Form) -> Result<(Self, Vec<Lit>)> {
+        let (answer, cost) = task.run(Goal::Circuit(form))?;
+        let (circuit, literals) = match answer.circuit {
+            Some(circuit) => (circuit.trimmed(), answer.literals),
+            None => (Circuit::new(1), vec![Lit::FALSE; task.literals.len()]),
         };
         let mut atoms = vec![None; task.original.atom_count()];
         for (literal, lit) in task.literals.iter().zip(&literals) {
@@ -208,8 +145,6 @@ impl AnswerSets {
             names,
             atoms,
             is_determining: task.is_determining,
-            form,
-            minus,
             alternatives,
             cost,
             ranking,
@@ -217,18 +152,15 @@ impl AnswerSets {
             statistics: answer.statistics,
         };
         let factor = task.original.factor().cloned().unwrap_or_else(BigUint::one);
-        Ok((
-            AnswerSets { factor, ..AnswerSets::new(compiled, (0..task.shown).collect(), task.options) },
-            literals,
-        ))
+        Ok((AnswerSets { factor, ..AnswerSets::new(compiled, (0..task.shown).collect()) }, literals))
     }
 
-    pub(super) fn new(compiled: Compiled, reported: Vec<usize>, limits: &Options) -> Self {
+    pub(super) fn new(compiled: Compiled, reported: Vec<usize>) -> Self {
         AnswerSets {
             compiled: Arc::new(compiled),
             reported: reported.into(),
             excluded: Vec::new(),
-            limits: Arc::new(limits.limits_only()),
+            limits: Limits::default(),
             factor: BigUint::one(),
             probabilities: None,
             are_worlds_checked: true,
@@ -267,13 +199,8 @@ impl AnswerSets {
         ])
     }
 
-    /// What the compilation did.
-    pub fn statistics(&self) -> Statistics {
-        self.compiled.statistics
-    }
-
-    /// The same answer sets, whose questions have the time limit, the memory limit and the monitor of `options`
-    /// in place of the present ones. The other options have no effect. Takes no time to speak of.
+    /// These answer sets with the [limits](Options::limits) of `options` for their questions. The other options have no
+    /// effect. This takes no time to speak of.
     ///
     /// A monitor stays cancelled, so this is how to cancel one question alone, and how to go on afterwards.
     ///
@@ -282,14 +209,14 @@ impl AnswerSets {
     ///
     /// let all = Program::read("asp 1 0 0\n1 1 2 1 2 0 0\n0\n".as_bytes())?.compile(&Options::default())?;
     /// let options = Options::default();
-    /// options.monitor.cancel(); // usually from another thread
+    /// options.limits.monitor.cancel(); // usually from another thread
     /// assert!(matches!(all.with_limits(&options).count(), Err(Error::Cancelled)));
     /// assert_eq!(all.count()?, 4u8.into());
     /// # Ok::<(), aspcount::Error>(())
     /// ```
     #[must_use]
     pub fn with_limits(&self, options: &Options) -> AnswerSets {
-        AnswerSets { limits: Arc::new(options.limits_only()), ..self.clone() }
+        AnswerSets { limits: options.limits.clone(), ..self.clone() }
     }
 
     /// Those of these answer sets in which the assumptions hold. Takes no time to speak of.
@@ -301,15 +228,6 @@ impl AnswerSets {
         self.requiring(assumptions.iter().map(|assumption| self.lit_of_name(assumption)))
     }
 
-    /// The same for literals of the program.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`] for an atom that was not [kept](Program::compile_keeping).
-    pub fn assuming_literals(&self, literals: &[Literal]) -> Result<AnswerSets> {
-        self.requiring(literals.iter().map(|&literal| self.lit_of(literal)))
-    }
-
     pub(super) fn requiring(&self, literals: impl Iterator<Item = Result<Lit>>) -> Result<AnswerSets> {
         let mut narrowed = self.clone();
         for literal in literals {
@@ -319,28 +237,18 @@ impl AnswerSets {
         Ok(narrowed)
     }
 
-    /// The number of answer sets.
-    pub fn count(&self) -> Result<BigUint> {
-        Ok(self.total(&|_| BigUint::one(), &self.budget(Form::Disjoint)?)? * &self.factor)
-    }
-
-    /// Whether there is any.
-    pub fn is_consistent(&self) -> Result<bool> {
-        Ok(self.total(&|_| Possible(true), &self.budget(Form::Disjoint)?)?.0)
+    pub(crate) fn is_consistent(&self, budget: &Budget) -> Result<bool> {
+        Ok(self.total(&|_| Possible(true), budget)?.0)
     }
 
     /// For each name, the number of answer sets that show it.
-    pub fn marginals(&self) -> Result<Marginals<BigUint>> {
+    pub(crate) fn counted_marginals(&self, budget: &Budget) -> Result<Marginals<BigUint>> {
         let weight = |literal: Lit| if literal == Lit::TRUE { self.factor.clone() } else { BigUint::one() };
-        self.weigh(&weight, &self.budget(Form::Disjoint)?)
+        self.weigh(&weight, budget)
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set.
-    pub fn consequences(&self) -> Result<Option<Consequences>> {
-        self.consequences_within(&self.budget(Form::Disjoint)?)
-    }
-
-    fn consequences_within(&self, budget: &Budget) -> Result<Option<Consequences>> {
+    pub(crate) fn consequences(&self, budget: &Budget) -> Result<Option<Consequences>> {
         let shares = self.shares(&|_| Possible(true), budget)?;
         let is_possible = |literal: Lit| shares[literal.index()].0;
         if !is_possible(Lit::TRUE) {
@@ -356,15 +264,6 @@ impl AnswerSets {
             }
         }
         Ok(Some(found))
-    }
-
-    /// The budget of a question that starts now, and that is right on circuits of this `form`. A disjoint one will do
-    /// for any.
-    pub(super) fn budget(&self, form: Form) -> Result<Budget> {
-        if self.compiled.form != Form::Disjoint && self.compiled.form != form {
-            return Err(Error::Options("these answer sets were compiled for weighing only".into()));
-        }
-        Ok(Budget::new(&*self.limits))
     }
 
     pub(super) fn circuit(&self) -> &Circuit {
@@ -383,15 +282,10 @@ impl AnswerSets {
 
     /// The literal of the circuit that holds when `literal` of the program does.
     pub(super) fn lit_of(&self, literal: Literal) -> Result<Lit> {
-        let atom = literal.atom();
-        check_own(atom, self.compiled.atoms.len())?;
-        match self.compiled.atoms[atom.index()] {
-            Some(kept) => Ok(kept.signed(literal.is_positive())),
-            None => Err(Error::Options(format!(
-                "atom {} was not kept when the program was compiled; pass it to `Program::compile_keeping`",
-                atom.index()
-            ))),
-        }
+        let kept = self.compiled.atoms.get(literal.atom().index()).copied().flatten();
+        let kept = kept
+            .ok_or_else(|| Error::Options("an atom with a weight was not kept in the compilation".into()))?;
+        Ok(kept.signed(literal.is_positive()))
     }
 
     /// Whether the assumptions let an answer set have `literal`.

@@ -7,6 +7,7 @@ use num_traits::One;
 
 use super::shown::{exact_position, named_conditions};
 use super::{Balance, Selection, Weights};
+use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::{Atom, Body, Error, Head, Literal, Options, Program, Remedy, Result, Rule};
 
@@ -37,7 +38,7 @@ impl Choices {
     }
 
     /// Refuses the probabilities among `weights` unless each of their worlds leaves the choices exactly one way.
-    pub(crate) fn check(&self, weights: &Weights, options: &Options) -> Result<()> {
+    pub(crate) fn check(&self, weights: &Weights, options: &Options, budget: &Budget) -> Result<()> {
         let probabilities = weights.probabilities()?;
         let named = named_conditions(&self.0);
         let mut names = Vec::new();
@@ -56,10 +57,10 @@ impl Choices {
         }
 
         // The worlds with an answer set weigh 1 if each has one. All answer sets then weigh 1 if none has two.
-        let limits = options.limits_only();
+        let (options, budget) = (options.plain(), budget.for_step(budget.limits()));
         let weighs_one = |program: &Program| -> Result<bool> {
             let found =
-                Balance::new(program, &Selection::only([""; 0]), &probabilities, &limits)?.exactly()?;
+                Balance::new(program, &Selection::none(), &probabilities, &options, &budget)?.exactly()?;
             Ok(found.is_some_and(|found| found.total.is_one()))
         };
         if weighs_one(&program)? {

@@ -9,11 +9,11 @@ use super::answer_sets::Compiled;
 use super::shown::ByName;
 use super::words::{Words, Writer};
 use super::{AnswerSets, Ranking, Weights};
+use crate::base::budget::Budget;
 use crate::circuit::{Circuit, Possible};
 use crate::read::{COMPILED_MAGIC, read_text};
-use crate::theory::Form;
 use crate::theory::Lit;
-use crate::{Error, Method, Options, Result, Statistics};
+use crate::{Error, Method, Result, Statistics};
 
 /// Version 1 has no factor and no weights. Version 2 has the probabilities among the weights, and does not say how the
 /// answer sets were chosen.
@@ -87,7 +87,7 @@ impl AnswerSets {
 
     /// The circuit with the assumptions worked in, and the image of each variable in it.
     pub(super) fn compact_circuit(&self) -> Result<(Circuit, Vec<Lit>)> {
-        Ok(self.circuit().compact(&self.totals(&|_| Possible(true), &self.budget(Form::Disjoint)?)?))
+        Ok(self.circuit().compact(&self.totals(&|_| Possible(true), &Budget::new(&self.limits))?))
     }
 }
 
@@ -180,8 +180,6 @@ fn parse(words: &mut Words<'_>, version: u64) -> Option<AnswerSets> {
             .chain(atoms.iter().flatten())
             .all(|literal| literal.var().index() < circuit.var_count());
     let compiled = Compiled {
-        form: Form::Disjoint,
-        minus: None,
         circuit,
         names,
         atoms,
@@ -192,7 +190,7 @@ fn parse(words: &mut Words<'_>, version: u64) -> Option<AnswerSets> {
         is_determining,
         alternatives: Default::default(),
     };
-    let all = AnswerSets::new(compiled, reported, &Options::default());
+    let all = AnswerSets::new(compiled, reported);
     is_sound.then_some(AnswerSets {
         factor,
         probabilities,

@@ -1,11 +1,13 @@
 //! Counting, and what it returns.
 
 use num_bigint::BigUint;
+use num_traits::One;
 
-use super::{AnswerSets, QuestionKind, Task};
+use super::answer_sets::Compiled;
+use super::{AnswerSets, Task};
 use crate::base::budget::Budget;
 use crate::solve::Goal;
-use crate::{Options, Program, Result, Statistics};
+use crate::{Result, Statistics};
 
 /// The number of optimal answer sets, and their cost.
 #[derive(Clone, Debug)]
@@ -50,43 +52,18 @@ impl Count {
     }
 }
 
-impl Program {
-    /// Counts the optimal answer sets.
-    ///
-    /// ```
-    /// use aspcount::{Body, Head, Options, Program};
-    ///
-    /// // a ; b.  {c}.  #minimize {1: a}.
-    /// let mut program = Program::new();
-    /// let [a, b, c] = [(); 3].map(|()| program.add_atom());
-    /// program.add_rule(Head::Disjunction(&[a, b]), Body::All(&[]));
-    /// program.add_rule(Head::Choice(&[c]), Body::All(&[]));
-    /// program.add_minimize(0, &[(a.positive(), 1)]);
-    ///
-    /// let count = program.count(&Options::default())?;
-    /// assert_eq!((count.number, count.cost), (2u8.into(), Some(vec![0])));
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`](crate::Error::Options) if the options contradict each other or the program,
-    /// [`Error::Limit`](crate::Error::Limit) and [`Error::Cancelled`](crate::Error::Cancelled).
-    pub fn count(&self, options: &Options) -> Result<Count> {
-        self.admit(QuestionKind::Count, options)?;
-        self.count_within(options, &Budget::new(options))
-    }
-
-    pub(crate) fn count_within(&self, options: &Options, budget: &Budget) -> Result<Count> {
-        let task = Task::new(self, options)?;
-        let (answer, optimum) = task.run(Goal::Count, budget)?;
-        Ok(Count::new(answer.value.count, optimum, task.ranking(), answer.statistics))
+impl Task<'_> {
+    pub(crate) fn count(&self) -> Result<Count> {
+        let (answer, optimum) = self.run(Goal::Count)?;
+        Ok(Count::new(answer.value.count, optimum, self.ranking(), answer.statistics))
     }
 }
 
 impl AnswerSets {
-    /// Their number with their cost, as [`Program::count`] gives it.
-    pub fn to_count(&self) -> Result<Count> {
-        Ok(Count::new(self.count()?, self.compiled.cost.clone(), self.compiled.ranking, self.statistics()))
+    /// Their number with their cost.
+    pub(crate) fn to_count(&self, budget: &Budget) -> Result<Count> {
+        let Compiled { cost, ranking, statistics, .. } = &*self.compiled;
+        let number = self.total(&|_| BigUint::one(), budget)? * &self.factor;
+        Ok(Count::new(number, cost.clone(), *ranking, *statistics))
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::shown::{conditions, find};
-use super::{AnswerSets, QuestionKind, Ranking, Task};
+use super::{AnswerSets, Ranking, Task};
 use crate::base::budget::Budget;
 use crate::solve::Goal;
 use crate::{Assumption, Error, Options, Program, Result};
@@ -58,65 +58,56 @@ impl Verdict {
     }
 }
 
-impl Program {
-    /// Whether there is an optimal answer set in which the assumptions hold. This is often much easier than
-    /// counting them.
-    pub fn is_consistent(&self, options: &Options) -> Result<bool> {
-        self.admit(QuestionKind::Consequences, options)?;
-        self.is_consistent_within(options, &Budget::new(options))
+/// Whether `program` has an optimal answer set in which the assumptions hold.
+pub(crate) fn is_consistent(program: &Program, options: &Options, budget: &Budget) -> Result<bool> {
+    // Without assumptions, there is an optimal answer set if there is any.
+    let ignore_costs = options.ignore_costs || options.assumptions.is_empty();
+    let options = Options { ignore_costs, project: false, ..options.clone() };
+    let mut task = Task::new(program, &options, budget)?;
+    if options.subset.is_none() {
+        task = task.unprojected();
     }
+    Ok(!task.run(Goal::Optimum)?.0.value.is_zero())
+}
 
-    pub(crate) fn is_consistent_within(&self, options: &Options, budget: &Budget) -> Result<bool> {
-        // Without assumptions, there is an optimal answer set if there is any.
-        let has_assumptions = !options.assumptions.is_empty() || !options.assumed_literals.is_empty();
-        let ignore_costs = options.ignore_costs || !has_assumptions;
-        let options = Options { ignore_costs, project: false, ..options.clone() };
-        let (answer, _) = Task::new(self, &options)?.run(Goal::Optimum, budget)?;
-        Ok(!answer.value.is_zero())
+/// Whether an answer set of `program` shows exactly `names`; under projection, exactly these among the projected ones.
+pub(crate) fn check(
+    program: &Program,
+    names: &[&[u8]],
+    options: &Options,
+    budget: &Budget,
+) -> Result<Verdict> {
+    let known = if options.project || program.is_always_projected {
+        let mut task = Task::new(program, options, budget)?.about_shown();
+        task.names.truncate(task.shown);
+        task.names
+    } else {
+        conditions(program.outputs()).into_keys().zip(0..).collect()
+    };
+    let listed: FxHashSet<&usize> = names.iter().map(|name| find(&known, name)).collect::<Result<_>>()?;
+    let mut options = options.clone();
+    options
+        .assumptions
+        .extend(known.iter().map(|(name, index)| Assumption::new(name, listed.contains(index))));
+    let whatever_it_costs = Options { ignore_costs: true, max_cost: None, ..options.clone() };
+    if !is_consistent(program, &whatever_it_costs, budget)? {
+        return Ok(Verdict::NoAnswerSet);
     }
-
-    /// Whether an answer set shows exactly `names`; under projection, exactly these among the projected ones.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`](crate::Error::Options) for a name that the program never shows.
-    pub fn check(&self, names: &[impl AsRef<[u8]>], options: &Options) -> Result<Verdict> {
-        let budget = Budget::new(options);
-        self.admit(QuestionKind::Check, options)?;
-        let known = if options.project || self.is_always_projected {
-            let mut task = Task::new(self, options)?.about_shown();
-            task.names.truncate(task.shown);
-            task.names
-        } else {
-            conditions(self.outputs()).into_keys().zip(0..).collect()
-        };
-        let listed: FxHashSet<&usize> =
-            names.iter().map(|name| find(&known, name.as_ref())).collect::<Result<_>>()?;
-        let mut options = options.clone();
-        options
-            .assumptions
-            .extend(known.iter().map(|(name, index)| Assumption::new(name, listed.contains(index))));
-        let whatever_it_costs = Options { ignore_costs: true, max_cost: None, ..options.clone() };
-        if !self.is_consistent_within(&whatever_it_costs, &budget)? {
-            return Ok(Verdict::NoAnswerSet);
-        }
-        let are_all_meant =
-            options.ignore_costs || self.levels().next().is_none() && options.max_cost.is_none();
-        let ranking =
-            if options.max_cost.is_some() { Ranking::Bounded } else { Task::new(self, &options)?.ranking() };
-        Ok(Verdict::of_answer_set(are_all_meant || self.is_consistent_within(&options, &budget)?, ranking))
-    }
+    let are_all_meant =
+        options.ignore_costs || program.levels().next().is_none() && options.max_cost.is_none();
+    let ranking = if options.max_cost.is_some() {
+        Ranking::Bounded
+    } else {
+        Task::new(program, &options, budget)?.ranking()
+    };
+    Ok(Verdict::of_answer_set(are_all_meant || is_consistent(program, &options, budget)?, ranking))
 }
 
 impl AnswerSets {
-    /// Whether one of these answer sets shows exactly `names`.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`] for an unknown name. [`Error::Unsupported`] if none does and the program has costs, for
-    /// then one that is not optimal might.
-    pub fn check(&self, names: &[impl AsRef<[u8]>]) -> Result<Verdict> {
-        let positions = names.iter().map(|name| super::shown::position(&self.compiled.names, name.as_ref()));
+    /// Whether one of these answer sets shows exactly `names`. If none does and the program has costs, that is an error, for
+    /// one that is not optimal might.
+    pub(crate) fn check(&self, names: &[&[u8]], budget: &Budget) -> Result<Verdict> {
+        let positions = names.iter().map(|name| super::shown::position(&self.compiled.names, name));
         let listed: FxHashSet<usize> = positions.collect::<Result<_>>()?;
         let literals = self
             .reported
@@ -124,7 +115,7 @@ impl AnswerSets {
             .chain(&listed)
             .map(|index| Ok(self.compiled.names[*index].signed(listed.contains(index))));
         let ranking = self.compiled.ranking;
-        if self.requiring(literals)?.is_consistent()? {
+        if self.requiring(literals)?.is_consistent(budget)? {
             Ok(Verdict::of_answer_set(true, ranking))
         } else if ranking != Ranking::Bounded && self.cost().is_none_or(<[i128]>::is_empty) {
             Ok(Verdict::NoAnswerSet)

@@ -3,14 +3,13 @@
 use num_bigint::{BigInt, BigUint};
 use num_traits::One;
 
-use super::{QuestionKind, Ranking, Task, Weights};
-use crate::base::budget::Budget;
+use super::{Ranking, Task, Weights};
 use crate::base::rounding::Rounding;
 use crate::estimate::{Accuracy, Bracket};
 use crate::solve::{Answer, Goal, Piece, Question, Steering, solve};
 use crate::theory::Form;
 use crate::theory::Lit;
-use crate::{Bounds, Error, Float, Fraction, Method, Options, Program, Result};
+use crate::{Bounds, Error, Float, Fraction, Method, Result};
 
 /// What is known of the number, or the weight, of the optimal answer sets.
 #[derive(Debug)]
@@ -33,55 +32,33 @@ pub struct Interval {
 }
 
 impl Interval {
-    /// Like [`Bounds::decimals`], but an exact count that has so few digits is both bounds.
+    /// The two bounds in scientific notation, rounded outwards to so many `digits`. An exact count that is so short is both.
     pub fn decimals(&self, digits: u32) -> (String, Option<String>) {
         let Some(exact) = &self.exact else { return self.bounds.decimals(digits) };
         (Rounding::Down.decimal(exact, digits.max(1)), Some(Rounding::Up.decimal(exact, digits.max(1))))
     }
 }
 
-impl Program {
-    /// Bounds the number of optimal answer sets, or with `weights` their weight. The same seed gives the same interval,
-    /// unless a limit ends the run. A limit or a cancellation is no error here: the result has the bounds so far.
-    ///
-    /// ```
-    /// use aspcount::{Accuracy, Options, Program};
-    ///
-    /// let program = Program::read("asp 1 0 0\n1 1 3 1 2 3 0 0\n1 0 0 0 2 1 2\n0\n".as_bytes())?;
-    /// let interval = program.estimate(Accuracy::new(0.1, 0.05), None, &Options::default())?;
-    /// assert_eq!((interval.bounds.lower.to_f64(), interval.bounds.confidence), (6.0, 1.0));
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`] for an accuracy out of range, a negative weight, an unknown name, and for options that allow
-    /// only the tables.
-    pub fn estimate(
-        &self,
-        accuracy: Accuracy,
-        weights: Option<&Weights>,
-        options: &Options,
-    ) -> Result<Interval> {
-        let budget = Budget::new(options);
+impl Task<'_> {
+    /// Bounds the number of its answer sets, or with `weights` their weight. A limit or a cancellation is no error here: the
+    /// result has the bounds so far.
+    pub(crate) fn estimate(mut self, accuracy: Accuracy, weights: Option<&Weights>) -> Result<Interval> {
         accuracy.check()?;
-        self.admit(QuestionKind::Estimate, options)?;
-        if options.engine()? == Method::Tables || options.decomposition.is_some() {
+        let strategy = &self.options.strategy;
+        if strategy.implied_method()? == Method::Tables || strategy.decomposition.is_some() {
             return Err(Error::Options(
                 "an estimate needs the solver, so it cannot keep to the tables or to a decomposition".into(),
             ));
         }
-        let mut task = Task::new(self, options)?;
-        task.steering = Steering::Effort;
+        self.steering = Steering::Effort;
         let none = Weights::default();
-        let weights = weights.or(self.factor().map(|_| &none));
-        let (whole_weights, scale) =
-            weights.map(|weights| task.keep_weights(weights, &budget)).transpose()?.unzip();
+        let weights = weights.or(self.original.factor().map(|_| &none));
+        let (whole_weights, scale) = weights.map(|weights| self.keep_weights(weights)).transpose()?.unzip();
         let bracket = Bracket::new(Some(accuracy), whole_weights);
-        let outcome = run(&task, &bracket, &budget);
+        let outcome = narrow(self.clone(), &bracket);
 
-        let (levels, (least_cost, best_cost)) = (task.levels(), bracket.costs());
-        let is_optimal = task.ranking() == Ranking::Optimal;
+        let (levels, (least_cost, best_cost)) = (self.levels(), bracket.costs());
+        let is_optimal = self.ranking() == Ranking::Optimal;
         let mut interval = Interval {
             bounds: bracket.bounds(),
             estimate: None,
@@ -107,11 +84,10 @@ impl Program {
 }
 
 /// Narrows `bracket` until it is tight, unless the exact count under its weights comes first.
-fn run(task: &Task<'_>, bracket: &Bracket, budget: &Budget) -> Result<Option<BigUint>> {
-    let mut task = task.clone();
+fn narrow(mut task: Task<'_>, bracket: &Bracket) -> Result<Option<BigUint>> {
     if task.has_costs_and_assumptions() {
         // Assumptions pick among the optimal answer sets of the whole, so its optimum comes first, and then is a bound.
-        let optimum = task.unassumed_optimum(Piece::default(), Some(bracket), budget)?.unwrap_or_default();
+        let optimum = task.unassumed_optimum(Piece::default(), Some(bracket))?.unwrap_or_default();
         if optimum.is_zero() {
             return Ok(Some(BigUint::ZERO));
         }
@@ -121,7 +97,7 @@ fn run(task: &Task<'_>, bracket: &Bracket, budget: &Budget) -> Result<Option<Big
     let goal = if bracket.is_weighted() { Goal::Circuit(Form::Disjoint) } else { Goal::Count };
     let question = Question { bracket: Some(bracket), ..task.question(goal) };
     let Answer { value, circuit, literals, is_estimate, .. } =
-        solve(&task.constrained(), question, task.options, budget)?;
+        solve(&task.constrained(), question, &task.options.strategy, &task.budget)?;
     if is_estimate {
         return Ok(None);
     } else if !value.is_zero() {
@@ -130,5 +106,5 @@ fn run(task: &Task<'_>, bracket: &Bracket, budget: &Budget) -> Result<Option<Big
     let Some(circuit) = circuit else { return Ok(Some(value.count)) };
     let weights = bracket.weights_of(&literals, circuit.var_count());
     let weight = |literal: Lit| weights[literal.index()].clone();
-    Ok(Some(circuit.trimmed().total(&weight, budget)? * weight(Lit::TRUE)))
+    Ok(Some(circuit.trimmed().total(&weight, &task.budget)? * weight(Lit::TRUE)))
 }

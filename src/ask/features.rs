@@ -2,7 +2,7 @@
 //!
 //! Invariant: whatever could change an answer is one of these, so that [admission](super::admission) hears of it.
 
-use crate::{Counterwitnesses, Method, Options, Passes, Program, Remedy, Weights};
+use crate::{Method, Options, Program, Remedy, Strategy, Weights};
 
 /// One thing that an input or the options say. Where a question takes several amiss, it names the first in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +14,8 @@ pub(crate) enum Feature {
     Preselected,
     /// The input is a formula.
     Formula,
+    /// The input is a constraint problem.
+    Constraints,
     /// The probabilities of a probabilistic program.
     Probabilities,
     /// Those of a formula, of a weights file, or of a compiled file that was made with either.
@@ -63,6 +65,7 @@ impl Feature {
         match self {
             Feature::Compiled | Feature::Preselected => "compiled files",
             Feature::Formula => "formulas",
+            Feature::Constraints => "constraint problems",
             Feature::Probabilities => "the probabilities of a probabilistic program",
             Feature::Weights => "weights",
             Feature::ZeroWeight => "a weight or a probability of 0",
@@ -111,69 +114,43 @@ impl Options {
         let Options {
             ignore_costs,
             assumptions,
-            assumed_literals,
             requirements,
             max_cost,
             project,
             subset,
             ignore_weights,
             normalize,
-            method,
-            graph,
-            counterwitnesses,
-            passes,
-            heuristic,
-            decomposition,
-            weak_normalization,
-            max_children,
-            whole_reducts,
-            // Every question keeps to the limits, and no answer depends on the rest.
-            threads: _,
-            timeout: _,
-            memory: _,
-            monitor: _,
-            started: _,
-            seed: _,
-            head_start: _,
-            tuning: _,
+            strategy: Strategy { method, heuristic, decomposition, dynasp, seed: _, tuning: _ },
+            limits: _,
         } = self;
-        let choices_of_algorithm = [
-            matches!(method, Method::Tables | Method::Search),
-            graph.is_some(),
-            *counterwitnesses != Counterwitnesses::default(),
-            *passes != Passes::default(),
-            heuristic.is_some(),
-            decomposition.is_some(),
-            *weak_normalization,
-            *max_children > 0,
-            *whole_reducts,
-        ];
+        let chooses_algorithm = matches!(method, Method::Tables | Method::Search)
+            || heuristic.is_some()
+            || decomposition.is_some()
+            || dynasp.is_some();
         present([
             (Feature::IgnoreCosts, *ignore_costs),
             (Feature::MaxCost, max_cost.is_some()),
-            (Feature::Assumptions, !assumptions.is_empty() || !assumed_literals.is_empty()),
+            (Feature::Assumptions, !assumptions.is_empty()),
             (Feature::Requirements, !requirements.is_empty()),
             (Feature::Project, *project),
             (Feature::Subset, subset.is_some()),
             (Feature::IgnoreWeights, *ignore_weights),
             (Feature::Normalize, *normalize),
             (Feature::Orders, *method == Method::Orders),
-            (Feature::Algorithm, choices_of_algorithm.contains(&true)),
+            (Feature::Algorithm, chooses_algorithm),
         ])
     }
 }
 
-impl Program {
-    /// What it says beside its rules, but for costs that the `options` set aside.
-    pub(crate) fn features(&self, options: &Options) -> Vec<Feature> {
+impl Feature {
+    /// What `program` says beside its rules, but for costs that the `options` set aside.
+    pub(crate) fn of_program(program: &Program, options: &Options) -> Vec<Feature> {
+        let minds_costs = !options.ignore_costs && options.max_cost.is_none();
         present([
-            (Feature::Factor, self.factor().is_some()),
-            (Feature::Projection, self.is_always_projected),
-            (
-                Feature::Costs,
-                self.levels().next().is_some() && !options.ignore_costs && options.max_cost.is_none(),
-            ),
-            (Feature::Heuristics, !self.heuristics().is_empty()),
+            (Feature::Factor, program.factor().is_some()),
+            (Feature::Projection, program.is_always_projected),
+            (Feature::Costs, minds_costs && program.levels().next().is_some()),
+            (Feature::Heuristics, !program.heuristics().is_empty()),
         ])
     }
 }

@@ -5,14 +5,13 @@ use std::ops::ControlFlow;
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
-use super::{QuestionKind, Task};
-use crate::base::budget::Budget;
+use super::Task;
+use crate::Result;
 use crate::base::value::Cost;
 use crate::circuit::{Enumerator, Possible};
 use crate::solve::{Demand, Goal, Piece, solve_listing};
-use crate::{Options, Program, Result};
 
-/// An answer set as [`Program::enumerate`] hands it out.
+/// An answer set as [`Subject::enumerate`](crate::Subject::enumerate) hands it out.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Listed<'a> {
@@ -24,47 +23,11 @@ pub struct Listed<'a> {
     pub ends_batch: bool,
 }
 
-impl Program {
-    /// Hands each optimal answer set to `visit`, once, until that breaks. The first ones come without a
-    /// [compilation](Self::compile). Their order can differ from one run to the next.
-    ///
-    /// ```
-    /// use std::ops::ControlFlow;
-    ///
-    /// // {a}.
-    /// let program = aspcount::Program::read("asp 1 0 0\n1 1 1 1 0 0\n4 1 a 1 1\n0\n".as_bytes())?;
-    /// let mut sizes = Vec::new();
-    /// program.enumerate(&Default::default(), |answer| {
-    ///     sizes.push(answer.names.len());
-    ///     ControlFlow::Continue(())
-    /// })?;
-    /// sizes.sort();
-    /// assert_eq!(sizes, [0, 1]);
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// Those of [`compile`](Self::compile). A limit can end the list after some answer sets.
-    pub fn enumerate(
-        &self,
-        options: &Options,
-        mut visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
-    ) -> Result<()> {
-        self.admit(QuestionKind::Enumerate, options)?;
-        Task::new(self, options)?.about_shown().list(&Budget::new(options), |_, answer| visit(answer))
-    }
-}
-
 impl Task<'_> {
     /// Hands `visit` each optimal answer set, with the truth of each of the task's literals in it.
-    pub(super) fn list(
-        &self,
-        budget: &Budget,
-        mut visit: impl FnMut(&BitVec, Listed<'_>) -> ControlFlow<()>,
-    ) -> Result<()> {
-        let (options, levels) = (self.options, self.levels());
-        let unassumed = self.unassumed_optimum(Piece::default(), None, budget)?;
+    pub(crate) fn list(&self, mut visit: impl FnMut(&BitVec, Listed<'_>) -> ControlFlow<()>) -> Result<()> {
+        let (strategy, budget, levels) = (&self.options.strategy, &self.budget, self.levels());
+        let unassumed = self.unassumed_optimum(Piece::default(), None)?;
         let is_optimal = |cost: &Cost| unassumed.as_ref().is_none_or(|best| best.cost == *cost);
         let mut show = |truths: &BitVec, cost: &[i128], ends_batch: bool| {
             let shown = self.names.iter().take(self.shown).filter(|&(_, &index)| truths[index]);
@@ -73,7 +36,7 @@ impl Task<'_> {
 
         let mut delivered = Delivered {
             times: FxHashMap::default(),
-            room: options.tuning.delivered_bytes.min(budget.memory() / 8),
+            room: strategy.tuning.delivered_bytes.min(budget.memory() / 8),
         };
         let mut listener = |cost: &Cost, batch: Vec<BitVec>| {
             let (mut demand, size, unpacked) = (Demand::Any, batch.len(), levels.unpack(cost));
@@ -86,7 +49,7 @@ impl Task<'_> {
             demand
         };
         let answer =
-            solve_listing(&self.constrained(), self.question(Goal::List), &mut listener, options, budget)?;
+            solve_listing(&self.constrained(), self.question(Goal::List), &mut listener, strategy, budget)?;
         let Some(circuit) = answer.circuit.filter(|_| is_optimal(&answer.value.cost)) else { return Ok(()) };
 
         let cost = levels.unpack(&answer.value.cost);

@@ -1,4 +1,7 @@
-//! The questions that a caller can ask of a program, in terms of its shown names.
+//! How each question is put to the engines, in terms of a program's shown names.
+//!
+//! A [`Task`] is a program with what the options add to it, and [`AnswerSets`] are a compiled result. Nothing here makes a
+//! budget or checks what a question may be asked of: `subject` does both, once for each call.
 
 mod admission;
 mod ambiguity;
@@ -15,11 +18,12 @@ mod features;
 mod iterators;
 mod likeliest;
 mod listing;
+mod names;
 mod nnf_file;
+mod options;
 mod probabilities;
 mod queries;
 mod selection;
-mod settings;
 mod shown;
 mod slice_count;
 mod slicing;
@@ -31,17 +35,21 @@ mod weights_file;
 mod words;
 
 pub(crate) use admission::{QuestionKind, needs_program};
-pub use answer_sets::{AnswerSets, Consequences, Marginals};
+pub(crate) use ambiguity::has_ambiguous_world;
+pub use answer_sets::{AnswerSets, Marginals};
 pub(crate) use choices::Choices;
 pub use costs::CostCount;
 pub use count::Count;
 pub(crate) use count::Ranking;
 pub use decide::Verdict;
+pub(crate) use decide::{check, is_consistent};
 pub use estimate::Interval;
 pub(crate) use features::{Feature, present};
-pub use iterators::{IntoList, IntoSamples};
+pub use iterators::Samples;
 pub use likeliest::Likeliest;
 pub use listing::Listed;
+pub(crate) use names::Names;
+pub use options::{Options, Subset};
 pub(crate) use probabilities::Balance;
 pub use probabilities::Probabilities;
 pub(crate) use queries::{Meaning, Queries};

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use super::{AnswerSets, Feature, QuestionKind, present};
 use crate::circuit::Numbering;
 use crate::theory::Lit;
-use crate::{Error, Result};
+use crate::{Error, Options, Result};
 
 impl AnswerSets {
     /// Writes the circuit to `circuit` as a smooth d-DNNF in the format of c2d, whose models are the answer sets. To
@@ -23,7 +23,7 @@ impl AnswerSets {
             (Feature::Probabilities, self.probabilities.is_some()),
             (Feature::Factor, self.weights.as_ref().is_some_and(|weights| weights.has_factor())),
         ]));
-        QuestionKind::Export.admit(&features, &self.limits)?;
+        QuestionKind::Export.admit(&features, &Options::default())?;
         if !self.compiled.is_determining {
             let why = "these answer sets were compiled without the hidden atoms that tell them apart, which a d-DNNF needs";
             return Err(Error::Options(format!("{why}; export it from the program")));

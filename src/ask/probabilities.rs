@@ -10,7 +10,7 @@ use crate::base::lowest_terms::reduced;
 use crate::base::value::Product;
 use crate::solve::PartWeight;
 use crate::theory::{Lit, Numbers, Scale};
-use crate::{Engines, Float, Fraction, Options, Program, Result};
+use crate::{Float, Fraction, Options, Program, Result};
 
 /// The weighted count, and the part of it that falls to each name.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,7 +23,7 @@ pub struct Probabilities<N> {
 }
 
 impl Probabilities<Fraction> {
-    /// The same in lowest terms. For long numbers this is much faster than reducing each fraction by its own method.
+    /// All its fractions in lowest terms. For long numbers this is much faster than reducing each fraction by its own method.
     #[must_use]
     pub fn reduced(self) -> Self {
         let atoms = self.atoms.into_iter().map(|(name, probability)| (name, reduced(&probability)));
@@ -40,7 +40,6 @@ pub(crate) struct Balance<'a> {
     /// The names, with the positions of their literals.
     reported: Vec<(Vec<u8>, usize)>,
     has_negative: bool,
-    budget: Budget,
 }
 
 /// The weights of independent parts.
@@ -62,9 +61,9 @@ impl<'a> Balance<'a> {
         selection: &Selection,
         weights: &Weights,
         options: &'a Options,
+        budget: &Budget,
     ) -> Result<Self> {
-        let budget = Budget::new(options);
-        let mut task = selection.task(program, options)?;
+        let mut task = selection.task(program, options, budget)?;
         task.keep_weighted(weights)?;
         let mut indices = indexmap::IndexSet::<usize>::from_iter(0..task.shown);
         for pattern in selection.reported().into_iter().flatten() {
@@ -75,14 +74,9 @@ impl<'a> Balance<'a> {
             indices.into_iter().map(entry).map(|(name, &position)| (name.clone(), position)).collect();
         let mut is_query = vec![false; task.literals.len()];
         reported.iter().for_each(|&(_, position)| is_query[position] = true);
-        let (pairs, factor) = task.integer_weights(weights, &budget)?;
+        let (pairs, factor) = task.integer_weights(weights)?;
         let scale = Scale { weights: pairs, is_query, is_exact: true };
-        Ok(Balance { task, scale, factor, reported, has_negative: weights.has_negative(), budget })
-    }
-
-    /// What the engines have done so far.
-    pub(crate) fn engines(&self) -> Engines {
-        self.budget.reporter().progress().engines
+        Ok(Balance { task, scale, factor, reported, has_negative: weights.has_negative() })
     }
 
     /// `None` if there is no answer set. The fractions are not reduced.
@@ -94,15 +88,15 @@ impl<'a> Balance<'a> {
         Ok(Some(self.probabilities(total, &parts, divide)))
     }
 
-    /// The same in floating point. Where negative weights cancel too many digits, the sums are taken exactly.
+    /// The probabilities in floating point, or `None` if there is no answer set. Where negative weights cancel too many digits, the sums are taken exactly.
     pub(crate) fn approximately(&self) -> Result<Option<Probabilities<Float>>> {
         let Some(net) = self.in_floats(Clone::clone)? else { return Ok(None) };
         if !self.has_negative {
             return Ok(Some(net));
         }
         let Some(gross) = self.in_floats(Signed::abs)? else { return Ok(None) };
-        let is_precise = |((_, own), (_, other)): (&(_, Float), &(_, Float))| {
-            (*own * net.total).is_precise_beside((*other * gross.total).abs())
+        let is_precise = |((_, of_net), (_, of_gross)): (&(_, Float), &(_, Float))| {
+            (*of_net * net.total).is_precise_beside((*of_gross * gross.total).abs())
         };
         if net.total.is_precise_beside(gross.total.abs())
             && net.atoms.iter().zip(&gross.atoms).all(is_precise)
@@ -120,12 +114,12 @@ impl<'a> Balance<'a> {
         let weights = self.scale.weights.iter().map(|pair| pair.each_ref().map(change)).collect();
         let scale = Scale { weights, is_query: self.scale.is_query.clone(), is_exact: false };
         let Some(parts) = self.parts(&scale, floats)? else { return Ok(None) };
-        let total = parts.totals.iter().fold(Float::from(&self.factor), |product, &own| product * own);
+        let total = parts.totals.iter().fold(Float::from(&self.factor), |product, &part| product * part);
         Ok(Some(self.probabilities(total, &parts, |&share, &total| share / total)))
     }
 
     fn parts<N: Clone>(&self, scale: &Scale, unwrap: fn(Numbers) -> Vec<N>) -> Result<Option<Parts<N>>> {
-        let answer = self.task.weigh(scale, &self.budget)?;
+        let answer = self.task.weigh(scale)?;
         if answer.value.is_zero() {
             return Ok(None);
         }

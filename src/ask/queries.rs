@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Selection;
 use super::shown::positions;
+use crate::base::budget::Budget;
 use crate::base::components::cyclic_components;
 use crate::simplify::{drop_irrelevant, reduce};
 use crate::{Body, Head, Options, Program, Result, Rule};
@@ -29,8 +30,9 @@ impl Queries {
         program: &Program,
         selection: &Selection,
         options: &Options,
+        budget: &Budget,
     ) -> Result<Option<Self>> {
-        let task = selection.task(program, options)?;
+        let task = selection.task(program, options, budget)?;
         let mut reported = indexmap::IndexSet::<usize>::from_iter(0..task.shown);
         for pattern in selection.reported().into_iter().flatten() {
             reported.extend(positions(&task.names, pattern)?);

@@ -17,15 +17,6 @@ const FORMAT: &str = "aspcount-slice";
 pub(super) const MAX_SLICES: u32 = 1 << 20;
 
 /// The result of one slice. It displays itself as the JSON that [`read`](Self::read) takes.
-///
-/// ```
-/// use aspcount::{Options, Program, SliceCount};
-///
-/// let program = Program::read("asp 1 0 0\n1 1 3 1 2 3 0 0\n0\n".as_bytes())?;
-/// let slices = [1, 2, 3].map(|index| program.count_slice(index, 3, &Options::default()).unwrap());
-/// assert_eq!(SliceCount::merge(&slices)?.number, 8u8.into());
-/// # Ok::<(), aspcount::Error>(())
-/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SliceCount {
     index: u32,

@@ -8,18 +8,18 @@ use std::time::Instant;
 use sha2::{Digest, Sha256};
 
 use super::slice_count::MAX_SLICES;
-use super::{QuestionKind, SliceCount, Task};
+use super::{SliceCount, Task};
 use crate::base::budget::Budget;
 use crate::solve::{Cut, Goal, HeadStart, Piece, Problem, Question};
-use crate::{Error, Literal, Options, Program, Result};
+use crate::{Error, Literal, Options, Program, Result, Strategy};
 
 /// How a program is cut into slices. It is the same on every machine.
 ///
 /// ```
-/// use aspcount::{Options, Program, SliceCount};
+/// use aspcount::{Options, SliceCount, Subject};
 ///
-/// let (program, options) = (Program::read("asp 1 0 0\n1 1 3 1 2 3 0 0\n0\n".as_bytes())?, Options::default());
-/// let slicing = program.slicing(2, &options)?;
+/// let (subject, options) = (Subject::read("asp 1 0 0\n1 1 3 1 2 3 0 0\n0\n".as_bytes())?, Options::default());
+/// let slicing = subject.slicing(2, &options)?;
 /// assert_eq!(SliceCount::merge(&[slicing.count(1)?, slicing.count(2)?])?.number, 8u8.into());
 /// # Ok::<(), aspcount::Error>(())
 /// ```
@@ -30,47 +30,18 @@ pub struct Slicing<'a> {
     fingerprint: String,
 }
 
-impl Program {
-    /// Plans `of` disjoint slices.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`count`](Self::count), and [`Error::Options`] for no slice or more than 2^20.
-    pub fn slicing<'a>(&'a self, of: u32, options: &'a Options) -> Result<Slicing<'a>> {
-        Slicing::new(self, of, options, &Budget::new(options))
-    }
-
-    /// Counts part `index` of `of` disjoint parts, numbered from 1.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`count`](Self::count), and [`Error::Options`] if there is no such part.
-    pub fn count_slice(&self, index: u32, of: u32, options: &Options) -> Result<SliceCount> {
-        let budget = Budget::new(options);
-        Slicing::new(self, of, options, &budget)?.count_within(index, &budget)
-    }
-}
-
-impl SliceCount {
-    /// Whether [`Program::count_slice`] would compute this result for these arguments, so that it need not.
-    pub fn is_result_of(&self, program: &Program, index: u32, of: u32, options: &Options) -> Result<bool> {
-        program.slicing(of, options)?.has_result(index, self)
-    }
-}
-
 impl<'a> Slicing<'a> {
     pub(crate) fn new(program: &'a Program, of: u32, options: &'a Options, budget: &Budget) -> Result<Self> {
-        program.admit(QuestionKind::Slice, options)?;
-        options.engine()?;
+        options.strategy.implied_method()?;
         if !(1..=MAX_SLICES).contains(&of) {
             return Err(Error::Options(format!(
                 "there cannot be {of} slices: I/N needs 1 <= I <= N <= {MAX_SLICES}"
             )));
         }
-        let task = Task::new(program, options)?;
+        let task = Task::new(program, options, budget)?;
         let constrained = task.constrained();
         // The engines and the seed may differ from one machine to the next, so the cut is made without them.
-        let neutral = Options::default();
+        let neutral = Strategy::default();
         let question =
             Question { literals: &task.literals, project: task.is_projected(), ..Question::default() };
         let cut =
@@ -83,15 +54,6 @@ impl<'a> Slicing<'a> {
     /// About the share of the whole work that the longest slice has. Near 1, more machines will not help.
     pub fn longest_share(&self) -> f64 {
         self.cut.longest
-    }
-
-    /// Counts slice `index`, from 1.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`Program::count`], and [`Error::Options`] if there is no such slice.
-    pub fn count(&self, index: u32) -> Result<SliceCount> {
-        self.count_within(index, &Budget::new(self.task.options))
     }
 
     /// Whether `known` is what [`count`](Self::count) would compute.
@@ -113,12 +75,18 @@ impl<'a> Slicing<'a> {
         Ok(SliceCount::blank(index, self.of, self.fingerprint.clone(), self.task.ranking()))
     }
 
-    fn count_within(&self, index: u32, budget: &Budget) -> Result<SliceCount> {
+    /// Counts slice `index`, from 1. The time limit holds for the cut and all slices together.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Subject::count`](crate::Subject::count), and [`Error::Options`] if there is no such slice.
+    pub fn count(&self, index: u32) -> Result<SliceCount> {
         let mut slice = self.blank(index)?;
         let (mut head_start, mut longest) = (None, 0.0);
         for cube in self.cut.cubes_of(index - 1) {
-            let started = Instant::now();
-            let (answer, cost) = self.task.run_within(Piece { cube, head_start }, Goal::Count, budget)?;
+            // Unlike an assumption, a cube can change the optimum.
+            let (started, piece) = (Instant::now(), Piece { cube, head_start });
+            let (answer, cost) = self.task.ask(Question { piece, ..self.task.question(Goal::Count) })?;
             longest = started.elapsed().as_secs_f64().max(longest);
             head_start = HeadStart::after(answer.statistics.engines, longest);
             slice.add(cost, answer.value.count, answer.statistics.width);

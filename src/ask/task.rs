@@ -5,20 +5,22 @@ use std::borrow::Cow;
 use super::Ranking;
 use super::cost_bounds::dearer_than;
 use super::shown::{ByName, any_of, conditions, find, named_conditions, positions};
+use super::subsets::{minimized_by_heuristics, prefers_subsets};
 use super::weights::{Alternatives, Weights};
 use crate::base::budget::Budget;
 use crate::base::value::Value;
 use crate::estimate::{Bracket, LiteralWeights};
 use crate::program::{Levels, Output};
-use crate::solve::{Answer, Goal, Minimality, Piece, Question, Steering, solve};
+use crate::solve::{Answer, Goal, HeadStart, Minimality, Piece, Question, Steering, solve};
 use crate::theory::{Form, Scale};
 use crate::{
-    Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Result, Subset,
+    Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Remedy, Result,
+    Strategy, Subset,
 };
 
 #[derive(Clone)]
 pub(crate) struct Task<'a> {
-    pub(super) original: &'a Program,
+    pub(crate) original: &'a Program,
     /// With new atoms for conditions, and with the requirements, but without the assumptions.
     program: Cow<'a, Program>,
     assumed: Vec<Literal>,
@@ -39,13 +41,15 @@ pub(crate) struct Task<'a> {
     pub(super) shown: usize,
     /// Indices of literals of which at most one is assumed to hold, and whether one is assumed to.
     pub(super) alternatives: Vec<(Vec<usize>, bool)>,
-    pub(super) options: &'a Options,
+    pub(super) head_start: Option<HeadStart>,
+    pub(crate) options: &'a Options,
+    pub(crate) budget: Budget,
 }
 
 impl<'a> Task<'a> {
     /// A task that does not ask about any name.
-    pub(crate) fn new(program: &'a Program, options: &'a Options) -> Result<Self> {
-        let mut task = Task::with_costs(program, options)?;
+    pub(crate) fn new(program: &'a Program, options: &'a Options, budget: &Budget) -> Result<Self> {
+        let mut task = Task::with_costs(program, options, budget)?;
         if options.max_cost.is_some() {
             task.forget_costs();
         }
@@ -53,15 +57,19 @@ impl<'a> Task<'a> {
     }
 
     /// A task about the best of the answer sets that the options allow, even if better ones are not allowed.
-    pub(super) fn beyond_optimum(program: &'a Program, options: &'a Options) -> Result<Self> {
-        let mut task = Task::with_costs(program, options)?;
+    pub(crate) fn beyond_optimum(
+        program: &'a Program,
+        options: &'a Options,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let mut task = Task::with_costs(program, options, budget)?;
         for literal in std::mem::take(&mut task.assumed) {
             require(task.program.to_mut(), literal);
         }
         Ok(task)
     }
 
-    fn with_costs(original: &'a Program, options: &'a Options) -> Result<Self> {
+    fn with_costs(original: &'a Program, options: &'a Options, budget: &Budget) -> Result<Self> {
         let is_projected = options.project || original.is_always_projected || options.subset.is_some();
         let mut task = Task {
             original,
@@ -77,13 +85,11 @@ impl<'a> Task<'a> {
             names: ByName::default(),
             shown: 0,
             alternatives: Vec::new(),
+            head_start: None,
             options,
+            budget: budget.clone(),
         };
         task.assumed = task.literals_of(&options.assumptions)?;
-        for &literal in &options.assumed_literals {
-            check_own(literal.atom(), original.atom_count())?;
-            task.assumed.push(literal);
-        }
         for literal in task.literals_of(&options.requirements)? {
             require(task.program.to_mut(), literal);
         }
@@ -92,10 +98,10 @@ impl<'a> Task<'a> {
         }
         if let Some(subset) = options.subset {
             return task.minimizing(subset);
-        } else if original.prefers_subsets() {
-            options.monitor.note(
-                "the program has `true` or `false` heuristics, which are not used here; for the sets that clingo's domRec lists, \
-                 give `--subset heuristic`, or in Python `subset=\"heuristic\"`",
+        } else if prefers_subsets(original) {
+            budget.limits().monitor.note(
+                "the program has `true` or `false` heuristics, which are not used here",
+                &[Remedy::SubsetByHeuristic],
             );
         }
         match &task.projection {
@@ -120,8 +126,9 @@ impl<'a> Task<'a> {
                 let cause = "the heuristics say in which atoms the sets are minimal, so there can be no projection beside them";
                 return Err(Error::refused(cause, &[]));
             }
-            self.literals = original.minimized_by_heuristics()?;
-            self.projection = Some(Projection::Atoms(self.literals.iter().map(|own| own.atom()).collect()));
+            self.literals = minimized_by_heuristics(original)?;
+            self.projection =
+                Some(Projection::Atoms(self.literals.iter().map(|literal| literal.atom()).collect()));
         } else if let Some(Projection::Atoms(atoms)) = &self.projection {
             self.literals.extend(atoms.iter().map(|atom| atom.positive()));
         } else {
@@ -131,7 +138,7 @@ impl<'a> Task<'a> {
             }
         }
         if subset == Subset::Max {
-            self.literals.iter_mut().for_each(|own| *own = !*own);
+            self.literals.iter_mut().for_each(|literal| *literal = !*literal);
         }
         self.minimized = Some(self.literals.len());
         for literal in std::mem::take(&mut self.assumed) {
@@ -153,12 +160,17 @@ impl<'a> Task<'a> {
         self.projection.is_some()
     }
 
-    /// The same task about all answer sets, in which what was projected on is decided first.
+    /// This task about all answer sets, whether or not they agree on the projected atoms.
+    pub(super) fn unprojected(self) -> Self {
+        Task { literals: Vec::new(), projection: None, ..self }
+    }
+
+    /// This task about all answer sets, in which the projected atoms are decided first.
     pub(super) fn deciding_projected_first(self) -> Self {
         Task { first: self.literals.len(), projection: None, is_determining: false, ..self }
     }
 
-    /// The same task about the answer sets that cost more than `cost`.
+    /// This task about the answer sets that cost more than `cost`.
     pub(super) fn dearer_than(&self, cost: &[i128]) -> Result<Self> {
         let mut task = self.clone();
         let dearer = dearer_than(task.program.to_mut(), cost)?;
@@ -188,9 +200,10 @@ impl<'a> Task<'a> {
                 literal.is_positive() && self.original.external(literal.atom()) == Some(External::False);
             if is_off && assumption.holds() {
                 let name = String::from_utf8_lossy(assumption.name());
-                self.options.monitor.note(format!(
-                    "`{name}` is an external atom that is false, so no answer set has it; give it the value true or free"
-                ));
+                self.budget.limits().monitor.note(
+                    format!("`{name}` is an external atom that is false, so no answer set has it"),
+                    &[Remedy::Advice("give it the value true or free")],
+                );
             }
             literals.push(if assumption.holds() { literal } else { !literal });
         }
@@ -199,7 +212,7 @@ impl<'a> Task<'a> {
 
     /// Makes the task about all shown names; with projection, about those that it determines. Hidden names that take
     /// no further atom come along.
-    pub(super) fn about_shown(mut self) -> Self {
+    pub(crate) fn about_shown(mut self) -> Self {
         for (name, conditions) in conditions(self.original.outputs()) {
             if self.is_determined(&name, &conditions) {
                 self.add_name(name, &conditions);
@@ -269,7 +282,6 @@ impl<'a> Task<'a> {
     pub(super) fn keep(&mut self, atoms: &[Atom]) -> Result<()> {
         let mut is_kept = self.kept_atoms();
         for &atom in atoms {
-            check_own(atom, self.original.atom_count())?;
             if std::mem::replace(&mut is_kept[atom.index()], true) {
                 continue;
             }
@@ -315,8 +327,10 @@ impl<'a> Task<'a> {
         program
     }
 
-    pub(super) fn question(&self, goal: Goal) -> Question<'_> {
+    pub(crate) fn question(&self, goal: Goal) -> Question<'_> {
         Question {
+            ignore_costs: self.options.ignore_costs,
+            piece: Piece { cube: &[], head_start: self.head_start },
             literals: &self.literals,
             project: self.is_projected(),
             minimality: self.minimized.map(|minimized| Minimality { minimized, picked: &self.picked }),
@@ -349,41 +363,31 @@ impl<'a> Task<'a> {
         &self,
         piece: Piece<'_>,
         bracket: Option<&Bracket>,
-        budget: &Budget,
     ) -> Result<Option<Value>> {
         if !self.has_costs_and_assumptions() {
             return Ok(None);
         }
         let question = Question { goal: Goal::Optimum, piece, bracket, ..Question::default() };
         // A given decomposition is one of the program with its assumptions.
-        let options = Options { decomposition: None, ..self.options.clone() };
-        Ok(Some(solve(&self.program, question, &options, budget)?.value))
+        let strategy = Strategy { decomposition: None, ..self.options.strategy.clone() };
+        Ok(Some(solve(&self.program, question, &strategy, &self.budget)?.value))
     }
 
     /// The answer, and the optimum at each level if the program has an answer set. A count has the program's factor.
-    pub(super) fn run(&self, goal: Goal, budget: &Budget) -> Result<(Answer, Option<Vec<i128>>)> {
-        self.run_within(Piece::default(), goal, budget)
-    }
-
-    /// The same for just the answer sets of a piece. Unlike an assumption, that can change the optimum.
-    pub(super) fn run_within(
-        &self,
-        piece: Piece<'_>,
-        goal: Goal,
-        budget: &Budget,
-    ) -> Result<(Answer, Option<Vec<i128>>)> {
-        self.ask(Question { piece, ..self.question(goal) }, budget)
+    pub(super) fn run(&self, goal: Goal) -> Result<(Answer, Option<Vec<i128>>)> {
+        self.ask(self.question(goal))
     }
 
     /// An answer with the weights of the answer sets on this `scale`.
-    pub(super) fn weigh(&self, scale: &Scale, budget: &Budget) -> Result<Answer> {
+    pub(super) fn weigh(&self, scale: &Scale) -> Result<Answer> {
         let question = Question { scale: Some(scale), ..self.question(Goal::Circuit(Form::Differences)) };
-        Ok(self.ask(question, budget)?.0)
+        Ok(self.ask(question)?.0)
     }
 
-    fn ask(&self, question: Question<'_>, budget: &Budget) -> Result<(Answer, Option<Vec<i128>>)> {
+    /// Answers a variant of its own [`question`](Self::question), and gives the optimum as [`run`](Self::run) does.
+    pub(super) fn ask(&self, question: Question<'_>) -> Result<(Answer, Option<Vec<i128>>)> {
         let Question { piece, goal, .. } = question;
-        let unassumed = self.unassumed_optimum(piece, None, budget)?;
+        let unassumed = self.unassumed_optimum(piece, None)?;
         // The bounds of one solve are those of the count only if that is the whole of it.
         let is_whole = goal == Goal::Count && piece.cube.is_empty() && unassumed.is_none();
         let factor = self.original.factor().filter(|_| goal == Goal::Count);
@@ -393,8 +397,8 @@ impl<'a> Task<'a> {
         let mut answer = solve(
             &self.constrained(),
             Question { bracket: bracket.as_ref(), ..question },
-            self.options,
-            budget,
+            &self.options.strategy,
+            &self.budget,
         )?;
         if let Some(factor) = factor {
             answer.value.count *= factor;
@@ -406,7 +410,7 @@ impl<'a> Task<'a> {
         Ok((answer, if best.is_zero() { None } else { Some(self.levels().unpack(&best.cost)) }))
     }
 
-    pub(super) fn levels(&self) -> Levels {
+    pub(crate) fn levels(&self) -> Levels {
         if self.has_costs() { Levels::pack(&self.program).0 } else { Levels::default() }
     }
 }
@@ -440,17 +444,6 @@ impl Projection {
             Projection::Shown => true,
         }
     }
-}
-
-/// Refuses an atom that a program with `atom_count` atoms cannot have.
-pub(super) fn check_own(atom: Atom, atom_count: usize) -> Result<()> {
-    if atom.index() >= atom_count {
-        return Err(Error::Options(format!(
-            "atom {} belongs to another program; this one has {atom_count} atoms",
-            atom.index()
-        )));
-    }
-    Ok(())
 }
 
 fn require(program: &mut Program, literal: Literal) {

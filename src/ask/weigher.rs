@@ -15,8 +15,8 @@ use super::shown::normal_name;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::circuit::{Circuit, Node, Number, semiring};
-use crate::theory::{Form, Lit, Var};
-use crate::{Assumption, Error, Float, Fraction, Options, Remedy, Result, Weights};
+use crate::theory::{Lit, Var};
+use crate::{Assumption, Error, Float, Fraction, Limits, Options, Remedy, Result, Weights};
 
 /// The rows that go through the circuit together.
 const ROWS: usize = 16;
@@ -54,7 +54,7 @@ pub struct Weigher {
     columns: usize,
     fixed: Vec<Fraction>,
     is_logarithmic: bool,
-    limits: Arc<Options>,
+    limits: Limits,
 }
 
 /// A value, and its derivative by each column if those are wanted.
@@ -75,7 +75,7 @@ impl AnswerSets {
     ///
     /// [`Error::Options`] for an unknown name, and if there is no literal.
     pub fn weigher(&self, literals: &[Assumption]) -> Result<Weigher> {
-        let budget = self.budget(Form::Disjoint)?;
+        let budget = Budget::new(&self.limits);
         budget.check()?;
         if literals.is_empty() {
             return Err(Error::Options("a weigher needs at least one literal".into()));
@@ -100,7 +100,7 @@ impl AnswerSets {
             columns: literals.len(),
             fixed,
             is_logarithmic: false,
-            limits: Arc::clone(&self.limits),
+            limits: self.limits.clone(),
         })
     }
 
@@ -151,10 +151,10 @@ impl Weigher {
         Weigher { is_logarithmic: true, ..self }
     }
 
-    /// As [`AnswerSets::with_limits`].
+    /// This weigher with the [limits](Options::limits) of `options` for its batches.
     #[must_use]
     pub fn with_limits(&self, options: &Options) -> Self {
-        Weigher { limits: Arc::new(options.limits_only()), ..self.clone() }
+        Weigher { limits: options.limits.clone(), ..self.clone() }
     }
 
     /// The value of each row.
@@ -184,7 +184,7 @@ impl Weigher {
                 &[],
             ));
         }
-        let budget = Budget::new(&*self.limits);
+        let budget = Budget::new(&self.limits);
         let chunk = |rows: &[f64]| self.chunk(rows, has_gradients, &budget);
         let chunks: Vec<Vec<Evaluation<f64>>> = match budget
             .pool(self.circuit.bytes().saturating_mul(rows.len() / self.columns) >= THREADED_WORK)

@@ -15,11 +15,10 @@ use crate::base::lowest_terms::reduced;
 use crate::base::value::Product;
 use crate::estimate::LiteralWeights;
 use crate::read::is_probability;
-use crate::theory::Form;
 use crate::theory::{Lit, Var};
 use crate::{Assumption, Atom, Body, Error, Float, Fraction, Head, Literal, Program, Result};
 
-/// Weights of shown names, of their absence, and of literals. What has none weighs 1.
+/// Weights of shown names and of their absence. What has none weighs 1.
 ///
 /// ```
 /// use aspcount::{Options, Program, Weights};
@@ -46,6 +45,21 @@ pub struct Weights {
 
 fn normal(literal: &Assumption) -> Assumption {
     Assumption::new(normal_name(literal.name()), literal.holds())
+}
+
+/// The unit for a table's `weights`. One that half of them share spares those their atoms. Otherwise all become whole numbers, so
+/// that an exact sum grows by one denominator for each table, and not for each entry.
+fn unit_of(mut weights: Vec<&Fraction>) -> Fraction {
+    weights.sort_unstable_by_key(|weight| (weight.denom(), weight.numer()));
+    let commonest = weights.chunk_by(|a, b| a == b).max_by_key(|equal| equal.len());
+    if let Some(equal) = commonest.filter(|equal| equal.len() > 1 && 2 * equal.len() >= weights.len()) {
+        return equal[0].clone();
+    }
+    weights.dedup_by_key(|weight| weight.denom());
+    Fraction::new_raw(
+        BigInt::one(),
+        weights.iter().fold(BigInt::one(), |common, weight| common.lcm(weight.denom())),
+    )
 }
 
 /// An annotated disjunction: names with their probabilities, and what those leave for none of them.
@@ -97,19 +111,14 @@ impl Weights {
         read_weights(input)
     }
 
-    /// Reads a decimal such as `-0.25` or `1e-7`, or a fraction such as `1/3`, exactly.
-    pub fn parse_number(text: &str) -> Option<Fraction> {
-        crate::read::fraction(text.as_bytes())
-    }
-
     /// Multiplies the weight of each answer set in which `literal` holds by `weight`.
     pub fn add(&mut self, literal: Assumption, weight: Fraction) {
         self.weighted.insert(normal(&literal));
         self.names.push((literal, weight));
     }
 
-    /// The same for a literal of the program, whose atom must have been [kept](crate::Program::compile_keeping).
-    pub fn add_literal(&mut self, literal: Literal, weight: Fraction) {
+    /// Multiplies the weight of each answer set in which `literal` of the program holds by `weight`.
+    pub(crate) fn add_literal(&mut self, literal: Literal, weight: Fraction) {
         self.literals.push((literal, weight));
     }
 
@@ -146,22 +155,19 @@ impl Weights {
 
     /// Adds a table whose `entries` are conditions with their weights. Exactly one must hold in each answer set of `program`.
     ///
-    /// Each entry gets an atom with a whole weight, and one factor makes up for that. So an exact number grows by one denominator
-    /// for each table, and not for each entry.
+    /// The entries are multiples of one unit, which is a factor of every answer set, and each that is not 1 gets an atom.
     pub(crate) fn add_table(&mut self, program: &mut Program, entries: &[(Vec<Literal>, Fraction)]) {
-        let denominator = entries.iter().fold(BigInt::one(), |common, (_, weight)| {
-            if common.is_multiple_of(weight.denom()) { common } else { common.lcm(weight.denom()) }
-        });
+        let unit =
+            unit_of(entries.iter().map(|(_, weight)| weight).filter(|weight| !weight.is_zero()).collect());
         for (condition, weight) in entries {
-            let whole = weight.numer() * (&denominator / weight.denom());
             match condition[..] {
-                _ if whole.is_zero() => program.add_rule(Head::Disjunction(&[]), Body::All(condition)),
-                _ if whole.is_one() => {}
-                [only] => self.add_literal(only, whole.into()),
-                _ => self.add_literal(program.define(Body::All(condition)).positive(), whole.into()),
+                _ if weight.is_zero() => program.add_rule(Head::Disjunction(&[]), Body::All(condition)),
+                _ if *weight == unit => {}
+                [only] => self.add_literal(only, weight / &unit),
+                _ => self.add_literal(program.define(Body::All(condition)).positive(), weight / &unit),
             }
         }
-        self.factors.push(Fraction::new_raw(BigInt::one(), denominator));
+        self.factors.push(unit);
     }
 
     /// Takes over the weights of `other`.
@@ -209,7 +215,7 @@ impl Weights {
     }
 
     /// Multiplies the weight of every answer set by `factor`.
-    pub fn add_factor(&mut self, factor: Fraction) {
+    pub(crate) fn add_factor(&mut self, factor: Fraction) {
         self.factors.push(factor);
     }
 
@@ -277,23 +283,20 @@ impl Weights {
 
 impl AnswerSets {
     /// The exact weight of all answer sets.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`] for an unknown name or an atom that was not kept, here and in
-    /// the other weighted questions.
-    pub fn weighted_count(&self, weights: &Weights) -> Result<Fraction> {
-        let budget = self.budget(Form::Differences)?;
-        let integers = IntegerWeights::new(&self.for_sums(weights, &budget)?, &budget)?;
-        let total = self.total(&|literal| integers.of(literal), &budget)?;
+    pub(crate) fn total_weight(&self, weights: &Weights, budget: &Budget) -> Result<Fraction> {
+        let integers = IntegerWeights::new(&self.for_sums(weights, budget)?, budget)?;
+        let total = self.total(&|literal| integers.of(literal), budget)?;
         Ok(reduced(&Fraction::new_raw(total, integers.denominator)))
     }
 
     /// The exact weight of all answer sets, and of those with each name. The fractions are not reduced.
-    pub fn weighted_marginals(&self, weights: &Weights) -> Result<Marginals<Fraction>> {
-        let budget = self.budget(Form::Differences)?;
-        let integers = IntegerWeights::new(&self.for_sums(weights, &budget)?, &budget)?;
-        let Marginals { total, atoms } = self.weigh(&|literal| integers.of(literal), &budget)?;
+    pub(crate) fn weighted_marginals(
+        &self,
+        weights: &Weights,
+        budget: &Budget,
+    ) -> Result<Marginals<Fraction>> {
+        let integers = IntegerWeights::new(&self.for_sums(weights, budget)?, budget)?;
+        let Marginals { total, atoms } = self.weigh(&|literal| integers.of(literal), budget)?;
         let over = |numerator: BigInt| Fraction::new_raw(numerator, integers.denominator.clone());
         Ok(Marginals {
             total: over(total),
@@ -301,13 +304,15 @@ impl AnswerSets {
         })
     }
 
-    /// The same in floating point, which is faster when the exact numbers get long. Where terms cancel, they are
-    /// taken exactly all the same.
-    pub fn approximate_marginals(&self, weights: &Weights) -> Result<Marginals<Float>> {
-        let budget = self.budget(Form::Differences)?;
-        let by_literal = self.for_sums(weights, &budget)?;
+    /// The weight of all answer sets, and of those with each name, in floating point. Where terms cancel, they are taken exactly.
+    pub(crate) fn approximate_marginals(
+        &self,
+        weights: &Weights,
+        budget: &Budget,
+    ) -> Result<Marginals<Float>> {
+        let by_literal = self.for_sums(weights, budget)?;
         let weigh = |convert: fn(&Fraction) -> Float| {
-            self.weigh(&|literal| by_literal.get(&literal).map_or(Float::one(), convert), &budget)
+            self.weigh(&|literal| by_literal.get(&literal).map_or(Float::one(), convert), budget)
         };
         let found = weigh(|weight| weight.into())?;
         if !by_literal.values().any(Signed::is_negative) {
@@ -320,7 +325,7 @@ impl AnswerSets {
         {
             return Ok(found);
         }
-        let Marginals { total, atoms } = self.weighted_marginals(weights)?;
+        let Marginals { total, atoms } = self.weighted_marginals(weights, budget)?;
         let atoms = atoms.into_iter().map(|(name, share)| (name, Float::from(&share)));
         Ok(Marginals { total: Float::from(&total), atoms: atoms.collect() })
     }
@@ -346,33 +351,24 @@ impl AnswerSets {
             self.check_alternatives(alternatives, &literals.collect::<Result<Vec<_>>>()?, budget)?;
         }
         let of_name = |assumption: &Assumption| self.lit_of_name(assumption);
-        let mut by_literal = weights.by_literal(&of_name, &|literal| self.lit_of(literal), budget)?;
-        by_literal.extend(self.compiled.minus.map(|minus| (minus, -Fraction::one())));
-        Ok(by_literal)
+        weights.by_literal(&of_name, &|literal| self.lit_of(literal), budget)
     }
 }
 
 impl Task<'_> {
     /// Makes the task about all that has a weight. Returns whole-number weights of its literals, and their exact scale.
-    pub(super) fn keep_weights(
-        &mut self,
-        weights: &Weights,
-        budget: &Budget,
-    ) -> Result<(LiteralWeights, Fraction)> {
+    pub(super) fn keep_weights(&mut self, weights: &Weights) -> Result<(LiteralWeights, Fraction)> {
         weights.refuse_negative()?;
         self.keep_weighted(weights)?;
-        let (pairs, scale) = self.integer_weights(weights, budget)?;
+        let (pairs, scale) = self.integer_weights(weights)?;
         let naturals = pairs.into_iter().map(|pair| pair.map(|weight| weight.into_parts().1));
         Ok((LiteralWeights::new(naturals.collect(), &scale), scale))
     }
 
     /// Whole-number weights of its literals and their complements, and the factor that makes up for that. All that has
     /// a weight must have been kept.
-    pub(super) fn integer_weights(
-        &self,
-        weights: &Weights,
-        budget: &Budget,
-    ) -> Result<(Vec<[BigInt; 2]>, Fraction)> {
+    pub(super) fn integer_weights(&self, weights: &Weights) -> Result<(Vec<[BigInt; 2]>, Fraction)> {
+        let budget = &self.budget;
         // Here each of the task's literals stands for a variable of its own.
         let stand_in = |position: usize| Var::new(position + 1).positive();
         let by_atom: FxHashMap<Atom, Lit> = (self.literals.iter().enumerate())

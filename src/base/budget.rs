@@ -24,19 +24,22 @@ pub(crate) struct Budget {
     account: Arc<Account>,
 }
 
-/// What the caller allows.
-pub(crate) struct Limits {
-    /// When the time began to run, if that was before now.
-    pub(crate) started: Option<Instant>,
-    pub(crate) timeout: Option<Duration>,
-    pub(crate) memory: Option<usize>,
-    pub(crate) threads: Option<NonZeroUsize>,
-    pub(crate) monitor: Monitor,
+/// What a call may spend, and who watches it. Each limit holds for the whole call, however many programs that solves.
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    /// The time after which the call gives up.
+    pub timeout: Option<Duration>,
+    /// The bytes that tables, caches and circuits may take. The program and what is linear in it come on top.
+    pub memory: Option<usize>,
+    /// The number of threads; by default, that of the processors.
+    pub threads: Option<NonZeroUsize>,
+    /// Cancellation and progress.
+    pub monitor: Monitor,
 }
 
 struct Call {
     started: Instant,
-    timeout: Option<Duration>,
+    limits: Limits,
     memory: usize,
     reserved: AtomicUsize,
     pool: Pool,
@@ -81,17 +84,33 @@ impl Account {
 
 impl Budget {
     /// The budget of a call that starts now. Its own turn never ends.
-    pub(crate) fn new(limits: impl Into<Limits>) -> Self {
-        let Limits { started, timeout, memory, threads, monitor } = limits.into();
+    pub(crate) fn new(limits: &Limits) -> Self {
+        Budget::since(Instant::now(), limits.clone())
+    }
+
+    /// The budget of a step of this call that reports its own progress, and may have tighter `limits`. The clock runs on.
+    pub(crate) fn for_step(&self, limits: &Limits) -> Self {
+        Budget::since(self.call.started, limits.clone())
+    }
+
+    fn since(started: Instant, limits: Limits) -> Self {
         let call = Call {
-            started: started.unwrap_or_else(Instant::now),
-            timeout,
-            memory: memory.unwrap_or(usize::MAX),
+            started,
+            memory: limits.memory.unwrap_or(usize::MAX),
             reserved: 0.into(),
-            pool: Pool::new(threads.map(Into::into)),
-            reporter: Reporter::new(monitor),
+            pool: Pool::new(limits.threads.map(Into::into)),
+            reporter: Reporter::new(limits.monitor.clone()),
+            limits,
         };
         Budget { call: Arc::new(call), account: Account::new() }
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.call.limits
+    }
+
+    pub(crate) fn elapsed(&self) -> Duration {
+        self.call.started.elapsed()
     }
 
     /// The same limits with a new account.
@@ -105,7 +124,7 @@ impl Budget {
         if self.call.reporter.is_cancelled() || self.account.is_dismissed.load(Relaxed) {
             return Err(Error::Cancelled);
         }
-        match self.call.timeout {
+        match self.call.limits.timeout {
             Some(limit) if self.call.started.elapsed() >= limit => {
                 Err(Error::limit(Limit::Time, format!("no answer within the time limit of {limit:?}")))
             }

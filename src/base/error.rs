@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::refusal::{Refusal, Remedy};
+use super::refusal::{Remark, Remedy};
 
 /// The result of a fallible operation of this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -31,7 +31,7 @@ pub enum Error {
     Options(String),
     /// The question would leave out something that the input or the options say, and so give a result that they do not mean.
     #[error("{}", .0.worded(Remedy::in_rust))]
-    Refused(Refusal),
+    Refused(Remark),
     /// A limit was reached.
     #[error("{message}")]
     #[non_exhaustive]
@@ -72,7 +72,7 @@ pub enum Limit {
 
 impl Error {
     pub(crate) fn refused(cause: impl Into<String>, remedies: &[Remedy]) -> Self {
-        Error::Refused(Refusal { cause: cause.into(), remedies: remedies.to_vec() })
+        Error::Refused(Remark { cause: cause.into(), remedies: remedies.to_vec() })
     }
 
     pub(crate) fn limit(limit: Limit, message: impl Into<String>) -> Self {

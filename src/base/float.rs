@@ -10,8 +10,8 @@ use num_traits::{One, ToPrimitive, Zero};
 /// The 53 bits of an `f64` with an exponent of 64 bits. It displays itself in scientific notation.
 ///
 /// ```
-/// let tiny = aspcount::Float::from(&aspcount::Weights::parse_number("2.5e-4000").unwrap());
-/// assert_eq!(format!("{:.3}", tiny * tiny), "6.250e-8000");
+/// let tiny = aspcount::Float::from(&aspcount::Fraction::new(1.into(), 10.into()).pow(4000));
+/// assert_eq!(format!("{:.3}", tiny * tiny), "1.000e-8000");
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Float {

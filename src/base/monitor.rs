@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 pub use super::engine::{Engine, Engines, Path};
 use super::float::Float;
+use super::refusal::{Remark, Remedy};
 use super::rounding::Rounding;
 
 /// Cancels runs and hears of their progress. Clones share both, so keep one and put one into the options.
@@ -14,14 +15,14 @@ use super::rounding::Rounding;
 /// use aspcount::{Error, Options, Program};
 ///
 /// let options = Options::default();
-/// options.monitor.cancel(); // usually from another thread
+/// options.limits.monitor.cancel(); // usually from another thread
 /// assert!(matches!(Program::new().count(&options), Err(Error::Cancelled)));
 /// ```
 #[derive(Clone, Default)]
 pub struct Monitor {
     cancelled: Arc<AtomicBool>,
     listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
-    notes: Arc<Mutex<Vec<String>>>,
+    notes: Arc<Mutex<Vec<Remark>>>,
 }
 
 /// Where a run is.
@@ -94,14 +95,15 @@ impl Monitor {
     }
 
     /// What its runs have remarked since the last call: that a result is right, but may not be what was meant.
-    pub fn take_notes(&self) -> Vec<String> {
+    pub fn take_notes(&self) -> Vec<Remark> {
         std::mem::take(&mut self.notes.lock().expect("no panic under the lock"))
     }
 
-    pub(crate) fn note(&self, message: impl Into<String>) {
-        let (mut notes, message) = (self.notes.lock().expect("no panic under the lock"), message.into());
-        if !notes.contains(&message) {
-            notes.push(message);
+    pub(crate) fn note(&self, fact: impl Into<String>, remedies: &[Remedy]) {
+        let note = Remark { cause: fact.into(), remedies: remedies.to_vec() };
+        let mut notes = self.notes.lock().expect("no panic under the lock");
+        if !notes.contains(&note) {
+            notes.push(note);
         }
     }
 

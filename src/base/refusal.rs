@@ -1,16 +1,16 @@
-//! Why a question is refused, and the ways on. Each front end words those in its own terms.
+//! Why a question is refused or may not be what was meant, and the ways on. Each front end words those in its own terms.
 
-/// What an [`Error::Refused`](crate::Error::Refused) has to say.
+/// A fact about a question, and what the caller can do about it: the cause of an [`Error::Refused`](crate::Error::Refused), or a note.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Refusal {
-    /// What the question cannot use.
+pub struct Remark {
+    /// The fact, such as what the question cannot use.
     pub cause: String,
     /// What the caller can do in its place.
     pub remedies: Vec<Remedy>,
 }
 
-/// One way on after a [`Refusal`].
+/// One way on after a [`Remark`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(clippy::exhaustive_enums, reason = "a front end must word each")]
 pub enum Remedy {
@@ -18,21 +18,23 @@ pub enum Remedy {
     Weigh,
     /// Ask for lower and upper probabilities.
     Credal,
-    /// Set [`Options::normalize`](crate::Options::normalize).
+    /// Set `Options::normalize`.
     Normalize,
-    /// Set [`Options::ignore_weights`](crate::Options::ignore_weights).
+    /// Set `Options::ignore_weights`.
     IgnoreWeights,
-    /// Set [`Options::ignore_costs`](crate::Options::ignore_costs).
+    /// Set `Options::ignore_costs`.
     IgnoreCosts,
     /// Give an assumption in place of a requirement.
     Assume,
-    /// Say which [`Language`](crate::Language) the sources are in.
+    /// Say which language the sources are in.
     Language,
+    /// Ask for the sets that the heuristics make minimal.
+    SubsetByHeuristic,
     /// Advice that is the same in every front end.
     Advice(&'static str),
 }
 
-impl Refusal {
+impl Remark {
     /// The cause and the remedies as one message, given how to `spell` the question or the option that a remedy names.
     pub fn worded(&self, spell: fn(Remedy) -> &'static str) -> String {
         let advice = |&remedy: &Remedy| match remedy {
@@ -47,6 +49,9 @@ impl Refusal {
             Remedy::IgnoreCosts => format!("use {} to take all answer sets", spell(remedy)),
             Remedy::Assume => format!("use {} to pick among them", spell(remedy)),
             Remedy::Language => format!("say which is meant with {}", spell(remedy)),
+            Remedy::SubsetByHeuristic => {
+                format!("use {} for the sets that clingo's domRec lists", spell(remedy))
+            }
             Remedy::Advice(text) => text.into(),
         };
         let remedies: Vec<String> = self.remedies.iter().map(advice).collect();
@@ -68,6 +73,7 @@ impl Remedy {
             Remedy::IgnoreCosts => "`Options::ignore_costs`",
             Remedy::Assume => "`Options::assumptions`",
             Remedy::Language => "`Reading::language`",
+            Remedy::SubsetByHeuristic => "`Subset::Heuristic`",
             Remedy::Advice(text) => text,
         }
     }

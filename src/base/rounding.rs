@@ -62,7 +62,7 @@ mod tests {
             let number = Ratio::new(BigInt::from(above), below.into()) * Ratio::from(BigInt::from(10)).pow(power);
             let sides = [Rounding::Down, Rounding::Up];
             let floats = sides.map(|side| side.float(&number).to_fraction());
-            let decimals = sides.map(|side| crate::Weights::parse_number(&side.decimal(&number, 3)).unwrap());
+            let decimals = sides.map(|side| crate::read::fraction(side.decimal(&number, 3).as_bytes()).unwrap());
             for ([lower, upper], parts) in [(floats, 1u64 << 52), (decimals, 100)] {
                 prop_assert!(lower <= number && number <= upper);
                 prop_assert_eq!(lower == number, upper == number);

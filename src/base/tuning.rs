@@ -5,8 +5,9 @@ use crate::base::instructions::Instructions;
 use crate::base::monitor::{Engine, Path};
 use crate::base::pass::Pass;
 
+/// The thresholds, and the engines and paths that are switched on.
 #[derive(Clone, Debug)]
-pub(crate) struct Tuning {
+pub struct Tuning {
     pub(crate) passes: Vec<Pass>,
     pub(crate) thorough_passes: Vec<Pass>,
     /// Whether defined atoms on which nothing depends are dropped before any engine starts.

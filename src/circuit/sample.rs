@@ -117,7 +117,7 @@ fn term_by_exact_ends(first_bits: u64, ends: &[BigUint], rng: &mut Rng) -> usize
 mod tests {
     use super::*;
     use crate::theory::Var;
-    use crate::{Error, Options};
+    use crate::{Error, Limits};
 
     /// The independent sets of a path.
     fn path(length: usize) -> Circuit {
@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn exact_counts_give_the_same_draws_as_approximations() {
-        let budget = Budget::new(&Options::default());
+        let budget = Budget::new(&Default::default());
         let circuit = path(150);
         // One literal is ruled out, and the others have weights of up to 150 bits.
         let weight = |literal: Lit| {
@@ -156,11 +156,11 @@ mod tests {
 
     #[test]
     fn only_a_draw_that_needs_exact_counts_looks_at_the_budget() {
-        let options = Options::default();
-        let budget = Budget::new(&options);
+        let limits = Limits::default();
+        let budget = Budget::new(&limits);
         let circuit = path(150);
         let mut sampler = Sampler::new(&circuit, |_| 1u8.into(), 3, &budget).unwrap().unwrap();
-        options.monitor.cancel();
+        limits.monitor.cancel();
         assert!(sampler.draw(&circuit, &budget).is_ok());
         sampler.margin = u64::MAX;
         assert!(matches!(sampler.draw(&circuit, &budget), Err(Error::Cancelled)));

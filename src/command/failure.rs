@@ -82,7 +82,7 @@ impl Failure {
 }
 
 /// What to type for a `remedy`.
-fn spelling(remedy: Remedy) -> &'static str {
+pub fn spelling(remedy: Remedy) -> &'static str {
     match remedy {
         Remedy::Weigh => "`aspcount weigh`",
         Remedy::Credal => "`weigh --credal`",
@@ -91,6 +91,7 @@ fn spelling(remedy: Remedy) -> &'static str {
         Remedy::IgnoreCosts => "--opt-mode ignore",
         Remedy::Assume => "--assume",
         Remedy::Language => "--language problog or --language gringo",
+        Remedy::SubsetByHeuristic => "`--subset heuristic`",
         Remedy::Advice(text) => text,
     }
 }

@@ -8,7 +8,7 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use crate::command::arguments::{Common, ProgramArguments};
-use crate::command::failure::{Failure, Outcome, note};
+use crate::command::failure::{Failure, Outcome, note, spelling};
 use crate::command::output::{self, Out};
 use crate::command::scratch::lock;
 use crate::command::status::Status;
@@ -39,11 +39,11 @@ impl Session {
             status.watch_engines();
         }
         let listener = Arc::clone(&status);
-        options.monitor = Monitor::with_listener(move |progress| listener.hear(progress));
+        options.limits.monitor = Monitor::with_listener(move |progress| listener.hear(progress));
         let room = machine::Room::of_process();
         let memory = room.memory_limit(common.memory);
-        options.threads = room.threads(common.threads, memory);
-        if let Some(fitting) = options.threads.filter(|&fitting| Some(fitting) < common.threads) {
+        options.limits.threads = room.threads(common.threads, memory);
+        if let Some(fitting) = options.limits.threads.filter(|&fitting| Some(fitting) < common.threads) {
             note(format_args!("--threads is lowered to {fitting}, since ulimit leaves room for no more"));
         }
         #[cfg(feature = "mimalloc")]
@@ -102,11 +102,11 @@ impl Session {
     fn share_memory(&mut self) {
         let taken =
             (2 * machine::resident_bytes().unwrap_or(0)).saturating_sub(self.first_bytes) + UNBOOKED_BYTES;
-        self.options.memory = Some(engines_share(self.memory, taken));
+        self.options.limits.memory = Some(engines_share(self.memory, taken));
     }
 
     pub fn count_json(&self, count: &Count) -> Value {
-        output::count_json(count, Some(self.options.seed), self.input_hash.as_deref())
+        output::count_json(count, Some(self.options.strategy.seed), self.input_hash.as_deref())
     }
 
     pub fn answer_count(&self, count: &Count) -> Outcome {
@@ -123,7 +123,7 @@ impl Session {
     /// Clears the way for a result, and passes on what the library has remarked.
     pub fn start_output(&self) {
         self.status.start_output();
-        self.options.monitor.take_notes().into_iter().for_each(note);
+        self.options.limits.monitor.take_notes().iter().for_each(|remark| note(remark.worded(spelling)));
     }
 
     /// Prints a result that is complete, and then the timings.

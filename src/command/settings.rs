@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 
 use aspcount::{
-    Assumption, Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes, Subset, TreeDecomposition,
+    Assumption, Configuration, Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes, Subset,
+    TreeDecomposition,
 };
 
 use crate::command::arguments::{
@@ -21,15 +22,16 @@ impl Common {
             return Err(Failure::Usage(format!("--threads can be at most {MAX_THREADS}")));
         }
         let mut options = Options::default();
-        options.threads = self.threads;
-        options.seed = self.seed;
-        options.method = match self.method {
+        options.limits.threads = self.threads;
+        options.strategy.seed = self.seed;
+        options.strategy.method = match self.method {
             None | Some(MethodName::Auto) => Method::Automatic,
             Some(MethodName::Tables) => Method::Tables,
             Some(MethodName::Search) => Method::Search,
             Some(MethodName::Orders) => Method::Orders,
         };
-        Ok(self.without.iter().try_fold(options, |options, name| options.without(name))?)
+        self.without.iter().try_for_each(|name| options.strategy.switch_off(name))?;
+        Ok(options)
     }
 }
 
@@ -67,22 +69,24 @@ impl Decomposing {
             Some(5) => (Some(SemiIncidence), Some(Full)),
             Some(_) => (Some(SemiIncidence), Some(Optimized)),
         };
-        options.counterwitnesses = match counterwitnesses {
+        let counterwitnesses = match counterwitnesses {
             None | Some(Optimized) => Counterwitnesses::Optimized,
             Some(Full) => Counterwitnesses::Full,
             Some(Inverse) => Counterwitnesses::Inverse,
         };
-        options.graph = match graph {
-            None if options.counterwitnesses == Counterwitnesses::Optimized => None,
+        let graph = match graph {
+            None if counterwitnesses == Counterwitnesses::Optimized => None,
             None | Some(Primal) => Some(GraphKind::Primal),
             Some(SemiIncidence) => Some(GraphKind::SemiIncidence),
             Some(Incidence) => Some(GraphKind::Incidence),
         };
-        options.heuristic = self.heuristic.map(|name| match name {
+        options.strategy.dynasp =
+            graph.map(|_| Configuration { graph, counterwitnesses, ..Configuration::default() });
+        options.strategy.heuristic = self.heuristic.map(|name| match name {
             HeuristicName::Mf => Heuristic::MinFill,
             HeuristicName::Mcs => Heuristic::MaximumCardinality,
         });
-        options.decomposition =
+        options.strategy.decomposition =
             self.td.as_deref().map(|path| files::read(path, TreeDecomposition::read)).transpose()?;
         Ok(())
     }
@@ -115,18 +119,22 @@ impl CountArguments {
     /// Applies DynASP's flags, and says which of them have nothing to change.
     pub fn apply(&self, options: &mut Options) -> Outcome {
         self.decomposing.apply(options)?;
-        let is_dynasp = options.graph.is_some();
-        options.passes = if self.passes == Some(PassesName::Three) { Passes::Three } else { Passes::One };
-        options.weak_normalization = is_dynasp && !self.no_weak_normalization;
-        options.max_children = self.max_children.unwrap_or(if is_dynasp { 3 } else { 0 });
-        options.whole_reducts = self.no_reduct_speedup;
+        let is_dynasp = options.strategy.dynasp.is_some();
+        let flags = Configuration {
+            passes: if self.passes == Some(PassesName::Three) { Passes::Three } else { Passes::One },
+            weak_normalization: is_dynasp && !self.no_weak_normalization,
+            max_children: self.max_children.unwrap_or(if is_dynasp { 3 } else { 0 }),
+            whole_reducts: self.no_reduct_speedup,
+            ..options.strategy.dynasp.unwrap_or_default()
+        };
+        options.strategy.dynasp = Some(flags).filter(|flags| *flags != Configuration::default());
 
-        let no_tables = match options.method {
+        let no_tables = match options.strategy.method {
             _ if self.decompose_only => Some("-d fills no tables"),
             Method::Search => Some("the search fills no tables"),
             _ => None,
         };
-        let no_reducts = match (options.counterwitnesses, options.passes) {
+        let no_reducts = match (flags.counterwitnesses, flags.passes) {
             (Counterwitnesses::Optimized, _) => Some("optimized counterwitnesses build no reduct"),
             (Counterwitnesses::Inverse, Passes::One) => {
                 Some("inverse counterwitnesses share nothing in one pass")
@@ -135,13 +143,13 @@ impl CountArguments {
         };
         let unnormalized =
             if is_dynasp { None } else { Some("only the decompositions of -c and --graph are normalized") };
-        let flags = [
+        let idle_flags = [
             ("-p", self.passes.is_some(), no_tables),
             ("-l", self.max_children.is_some(), no_tables),
             ("-n", self.no_weak_normalization, no_tables.or(unnormalized)),
             ("-r", self.no_reduct_speedup, no_tables.or(no_reducts)),
         ];
-        for (flag, is_given, why_idle) in flags {
+        for (flag, is_given, why_idle) in idle_flags {
             if is_given && let Some(why) = why_idle {
                 note(format_args!("{flag} has no effect here: {why}"));
             }

@@ -165,14 +165,13 @@ impl Heuristics {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Options;
     use crate::base::pause::finish;
     use crate::decompose::tests::{grid, width_of};
 
     #[test]
     fn each_attempt_of_the_schedule_keeps_a_valid_order_that_is_no_worse() {
         let graph = grid(7, 12);
-        let budget = Budget::new(&Options::default());
+        let budget = Budget::new(&Default::default());
         let mut heuristics = finish(Heuristics::new(&graph, 1, &budget)).unwrap();
         while heuristics.attempts <= 16 {
             if heuristics.attempts == 16 {

@@ -7,7 +7,6 @@ use fastrand::Rng;
 use super::adjacency::Adjacency;
 use super::core::Core;
 use super::{Decomposition, Heuristic, Heuristics, greedy, order_by, turns_of};
-use crate::Options;
 use crate::base::budget::Budget;
 use crate::base::pause::finish;
 use crate::graph::{Graph, Weight};
@@ -41,7 +40,7 @@ pub(super) fn width_of(graph: &Graph, order: &[u32]) -> usize {
 }
 
 fn first_width(graph: &Graph) -> usize {
-    width_of(graph, &finish(Heuristics::new(graph, 1, &Budget::new(&Options::default()))).unwrap().order())
+    width_of(graph, &finish(Heuristics::new(graph, 1, &Budget::new(&Default::default()))).unwrap().order())
 }
 
 #[cfg(feature = "goatd")]
@@ -89,7 +88,7 @@ fn a_huge_clique_is_set_aside_and_goes_last() {
     assert_eq!(Adjacency::new(&graph, vec![false; 600]).vertices().count(), 150);
     assert_eq!(first_width(&graph), 449);
     for heuristic in [Heuristic::MinFill, Heuristic::MaximumCardinality] {
-        let order = order_by(heuristic, &graph, 1, &Budget::new(&Options::default())).unwrap();
+        let order = order_by(heuristic, &graph, 1, &Budget::new(&Default::default())).unwrap();
         assert_eq!(width_of(&graph, &order), 449);
     }
 }
@@ -109,7 +108,7 @@ fn a_hub_is_set_aside_and_adds_one_to_the_width() {
 fn min_fill_completes_its_order_wherever_its_effort_ends() {
     let graph = grid(10, 10);
     let adjacency = Adjacency::new(&graph, vec![false; 100]);
-    let budget = Budget::new(&Options::default());
+    let budget = Budget::new(&Default::default());
     let run = |limit| {
         finish(greedy::min_fill(&adjacency, &[1; 100], 0.0, &mut Rng::with_seed(1), limit, &budget)).unwrap()
     };

@@ -1,16 +1,15 @@
 //! The graph that a run with given options decomposes, and what its vertices stand for.
 
 use crate::ask::Task;
-use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::base::pause::finish;
 use crate::decompose::Decomposition;
 use crate::graph::{Graph, Network, program_graph};
 use crate::simplify::{Reduced, Simplified, place_of};
-use crate::solve::{Problem, Question, View, decompose};
+use crate::solve::{Goal, Problem, Question, View, decompose};
 use crate::tables::STYLES;
 use crate::theory::Place;
-use crate::{Atom, Error, Limit, Literal, Options, Program, Result};
+use crate::{Atom, Error, Limit, Literal, Result};
 
 pub(super) struct Decomposed {
     pub(super) reduced: Reduced,
@@ -22,18 +21,14 @@ pub(super) struct Decomposed {
 }
 
 impl Decomposed {
-    pub(super) fn new(program: &Program, options: &Options, budget: &Budget) -> Result<Self> {
-        Decomposed::of_task(&Task::new(program, options)?, options, budget)
-    }
-
-    pub(super) fn of_task(task: &Task<'_>, options: &Options, budget: &Budget) -> Result<Self> {
+    pub(super) fn new(task: &Task<'_>) -> Result<Self> {
+        let (strategy, budget) = (&task.options.strategy, &task.budget);
         let program = task.constrained();
-        let question =
-            Question { literals: &task.literals, project: task.is_projected(), ..Question::default() };
-        let problem = Problem::new(&program, question, options, budget)?;
+        let question = Question { minimality: None, ..task.question(Goal::Count) };
+        let problem = Problem::new(&program, question, strategy, budget)?;
         let reduced = &problem.reduced;
         let open = reduced.program.atoms().filter(|atom| reduced.decided[atom.index()].is_none());
-        let (graph, atoms) = if let Some(kind) = options.named_graph() {
+        let (graph, atoms) = if let Some(kind) = strategy.named_graph() {
             let graph = program_graph(&reduced.program, kind);
             let atoms = Lists::grouped(graph.vertex_count(), open.map(|atom| (atom.index(), atom)));
             (graph, atoms)
@@ -43,7 +38,7 @@ impl Decomposed {
                 let message = "a recursive weight rule has too many partial sums for tables, so there is no graph; the search takes it as it is";
                 return Err(Error::limit(Limit::Size, message));
             }
-            let network = Network::new(theory.into(), STYLES[0], &options.tuning);
+            let network = Network::new(theory.into(), STYLES[0], &strategy.tuning);
             let theory = &network.theory;
             let (graph, vertices) = network.graph();
             let mut hosts = vec![None; places.len().max(theory.place_count)];
@@ -69,7 +64,7 @@ impl Decomposed {
         Ok(Decomposed { observed: problem.observed(), reduced: problem.reduced, graph, atoms })
     }
 
-    pub(super) fn decompose(&self, options: &Options, budget: &Budget) -> Result<Decomposition> {
-        decompose(&self.graph, options, budget)
+    pub(super) fn decompose(&self, task: &Task<'_>) -> Result<Decomposition> {
+        decompose(&self.graph, &task.options.strategy, &task.budget)
     }
 }

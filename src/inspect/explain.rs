@@ -5,11 +5,12 @@ use std::fmt;
 
 use super::decomposed::Decomposed;
 use super::words::{HIDDEN, names_of, predicate, rule_text};
+use crate::ask::Task;
 use crate::base::budget::Budget;
 use crate::decompose::Decomposition;
 use crate::program::Dependencies;
 use crate::search::gates_of;
-use crate::{Atom, Method, Options, Program, Result, Selection, Slicing};
+use crate::{Atom, Method, Program, Result, Slicing};
 
 /// How many bags, kinds of rule in a bag, and loops are reported.
 const BAGS: usize = 3;
@@ -76,18 +77,15 @@ pub struct LoopReport {
     pub predicates: Vec<(String, usize)>,
 }
 
-impl Program {
+impl Task<'_> {
     /// Simplifies and decomposes the program, and reports on it.
-    pub fn explain(&self, options: &Options) -> Result<Explanation> {
-        self.explain_selection(&Selection::only([""; 0]), options)
-    }
-
-    pub(crate) fn explain_selection(&self, selection: &Selection, options: &Options) -> Result<Explanation> {
-        let (budget, task) = (Budget::new(options), selection.task(self, options)?);
-        let decomposed = Decomposed::of_task(&task, options, &budget)?;
-        let tree = decomposed.decompose(options, &budget)?;
+    pub(crate) fn explain(&self) -> Result<Explanation> {
+        let (budget, decomposed) = (&self.budget, Decomposed::new(self)?);
+        let tree = decomposed.decompose(self)?;
+        let mut racing = self.options.clone();
+        racing.strategy.method = Method::Automatic;
         let program = &decomposed.reduced.program;
-        let names = names_of(self, program.atom_count());
+        let names = names_of(self.original, program.atom_count());
         let work = tree.work_on(&decomposed.graph);
         let total: f64 = work.iter().sum();
         let mut bags = Vec::new();
@@ -99,7 +97,7 @@ impl Program {
                 size: tree.bag(node).count(),
                 share: work[node] / total,
                 predicates: predicates(&atoms, &names),
-                rules: rule_kinds(program, &atoms, &names, &budget)?,
+                rules: rule_kinds(program, &atoms, &names, budget)?,
             });
         }
         budget.check()?;
@@ -108,23 +106,22 @@ impl Program {
             atoms: decomposed.reduced.decided.iter().filter(|value| value.is_none()).count(),
             rules: program.rule_count(),
             dropped_atoms: decomposed.reduced.dropped_atoms,
-            loose_choices: gates_of(&decomposed.reduced, &[], &decomposed.observed, &options.tuning)
-                .filter(|(gates, _)| gates.is_loose())
-                .map(|(gates, _)| gates.choice_count()),
+            loose_choices: gates_of(
+                &decomposed.reduced,
+                &[],
+                &decomposed.observed,
+                &self.options.strategy.tuning,
+            )
+            .filter(|(gates, _)| gates.is_loose())
+            .map(|(gates, _)| gates.choice_count()),
             vertices: decomposed.graph.vertex_count(),
             width: tree.width(),
             work: total,
             bags,
-            is_projected: task.is_projected(),
+            is_projected: self.is_projected(),
             loop_count: dependencies.loops.len(),
             loops: largest_loops(program, &dependencies, &names),
-            longest_slice: Slicing::new(
-                self,
-                SLICES,
-                &Options { method: Method::Automatic, ..options.clone() },
-                &budget,
-            )?
-            .longest_share(),
+            longest_slice: Slicing::new(self.original, SLICES, &racing, budget)?.longest_share(),
         })
     }
 }

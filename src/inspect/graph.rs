@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::decomposed::Decomposed;
 use super::words::names_of;
-use crate::base::budget::Budget;
-use crate::{Error, Limit, Options, Program, Result, TreeDecomposition};
+use crate::ask::Task;
+use crate::{Error, Limit, Result, TreeDecomposition};
 
 /// The most edges that are written. A rule of n atoms has n^2 / 2 in the primal graph.
 const MAX_EDGES: usize = 200_000_000;
@@ -17,14 +17,14 @@ pub struct ProgramGraph {
     edges: Vec<(u32, u32)>,
 }
 
-impl Program {
-    /// The graph that a run with these options decomposes.
-    pub fn graph(&self, options: &Options) -> Result<ProgramGraph> {
-        let Decomposed { reduced, graph, atoms, .. } = Decomposed::new(self, options, &Budget::new(options))?;
+impl Task<'_> {
+    /// The graph that its count decomposes.
+    pub(crate) fn graph(&self) -> Result<ProgramGraph> {
+        let Decomposed { reduced, graph, atoms, .. } = Decomposed::new(self)?;
         if graph.edge_bound() > MAX_EDGES {
             return Err(Error::limit(Limit::Size, format!("the graph has more than {MAX_EDGES} edges")));
         }
-        let names = names_of(self, reduced.program.atom_count());
+        let names = names_of(self.original, reduced.program.atom_count());
         let label = |atoms: &[crate::Atom]| {
             atoms.iter().map(|atom| &*names[atom.index()]).collect::<Vec<_>>().join(" ")
         };
@@ -34,22 +34,9 @@ impl Program {
         })
     }
 
-    /// A decomposition of that graph.
-    ///
-    /// ```
-    /// use aspcount::{GraphKind, Options, Program};
-    ///
-    /// // a ; b ; c.
-    /// let program = Program::read("asp 1 0 0\n1 0 3 1 2 3 0 0\n0\n".as_bytes())?;
-    /// let mut options = Options::default();
-    /// options.graph = Some(GraphKind::Primal);
-    /// assert_eq!(program.decompose(&options)?.width(), 2);
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
-    pub fn decompose(&self, options: &Options) -> Result<TreeDecomposition> {
-        let budget = Budget::new(options);
-        let tree = Decomposed::new(self, options, &budget)?.decompose(options, &budget)?;
-        Ok(TreeDecomposition::of(&tree))
+    /// A decomposition of its [graph](Self::graph).
+    pub(crate) fn decompose(&self) -> Result<TreeDecomposition> {
+        Ok(TreeDecomposition::of(&Decomposed::new(self)?.decompose(self)?))
     }
 }
 

@@ -8,7 +8,7 @@ use crate::ask::Task;
 use crate::base::budget::Budget;
 use crate::graph::rule_vertices;
 use crate::program::Levels;
-use crate::solve::{Problem, Question, solve};
+use crate::solve::{Goal, Problem, Question, solve};
 use crate::tables::{Names, NodeView, set_of};
 use crate::{Error, Limit, Method, Options, Program, Result};
 
@@ -26,52 +26,39 @@ pub struct TableTrace {
     levels: Levels,
 }
 
-impl Program {
-    /// Runs the tables and keeps the one that each node hands to its parent. No atom is simplified away but
-    /// those that are constant or equal to another, and assumptions act as constraints.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Limit`] for a program of more than 1000 rules or a width above 12.
-    pub fn trace(&self, options: &Options) -> Result<TableTrace> {
-        if !matches!(options.engine()?, Method::Automatic | Method::Tables)
-            || options.project
-            || self.is_always_projected
-        {
-            return Err(Error::Options(
-                "a trace shows the tables that count, without search or projection".into(),
-            ));
+impl TableTrace {
+    /// Runs the tables of `whole`, and keeps the one that each node hands to its parent.
+    pub(crate) fn of(whole: &Program, options: &Options, budget: &Budget) -> Result<TableTrace> {
+        if !matches!(options.strategy.implied_method()?, Method::Automatic | Method::Tables) {
+            return Err(Error::Options("a trace shows the tables that count, without search".into()));
         }
-        let mut options = Options { method: Method::Tables, ..options.clone() };
+        let mut options = options.clone();
+        options.strategy.method = Method::Tables;
         // A trace shows every atom.
-        options.tuning.drops_irrelevant = false;
-        let budget = Budget::new(&options);
-        self.admit(crate::ask::QuestionKind::Trace, &options)?;
-        let task = Task::new(self, &options)?;
-        let program = task.constrained();
-        let small = Problem::new(&program, Question::default(), &options, &budget)?.reduced.program;
-        if small.rule_count() > MAX_RULES
-            || Decomposed::new(self, &options, &budget)?.decompose(&options, &budget)?.width() > MAX_WIDTH
-        {
+        options.strategy.tuning.drops_irrelevant = false;
+        let (task, strategy) = (Task::new(whole, &options, budget)?, &options.strategy);
+        let (program, question) = (task.constrained(), task.question(Goal::Count));
+        let small = Problem::new(&program, question, strategy, budget)?.reduced.program;
+        if small.rule_count() > MAX_RULES || Decomposed::new(&task)?.decompose(&task)?.width() > MAX_WIDTH {
             let message = format!(
                 "a trace is for programs of up to {MAX_RULES} rules and width {MAX_WIDTH}; try `explain`"
             );
             return Err(Error::limit(Limit::Size, message));
         }
-        let atoms = names_of(self, small.atom_count());
-        let rule_count = if options.named_graph().is_some() { small.rule_count() } else { 0 };
+        let atoms = names_of(whole, small.atom_count());
+        let rule_count = if strategy.named_graph().is_some() { small.rule_count() } else { 0 };
         let names = |simplified: Option<&_>| match simplified {
             Some(simplified) => theory_names(atoms.clone(), rule_count, simplified),
             None => Names { atoms: atoms.clone(), ..Names::default() },
         };
         let literals: Vec<_> = small.atoms().map(|atom| atom.positive()).collect();
-        let question = Question { literals: &literals, describe: Some(&names), ..Question::default() };
-        let nodes = solve(&program, question, &options, &budget)?.nodes;
+        let question = Question { literals: &literals, describe: Some(&names), ..question };
+        let nodes = solve(&program, question, strategy, budget)?.nodes;
         let mut rules = Vec::new();
-        if options.named_graph().is_some_and(|kind| rule_vertices(kind) || !options.is_explicit()) {
+        if strategy.named_graph().is_some_and(|kind| rule_vertices(kind) || !strategy.is_explicit()) {
             rules.extend(small.rules().map(|rule| rule_text(rule, |atom| atoms[atom].clone())));
         }
-        let levels = if options.ignore_costs { Levels::default() } else { Levels::pack(self).0 };
+        let levels = if options.ignore_costs { Levels::default() } else { Levels::pack(whole).0 };
         Ok(TableTrace { rules, nodes: without_idle_nodes(nodes), levels })
     }
 }

@@ -1,10 +1,10 @@
 //! Propositional abduction: the sets of hypotheses that are consistent with a theory and, with it, entail the
 //! manifestations.
 
-use super::encoder::{Refutation, falsity, inner_falsity};
+use super::Formula;
+use super::encoder::{Encoder, Refutation, falsity, inner_falsity};
 use super::formula::marks;
-use super::{Formula, Translation};
-use crate::{Atom, Error, Result};
+use crate::{Atom, Error, Program, Result};
 
 /// What is to be explained, and by what.
 #[derive(Clone, Debug, Default)]
@@ -19,14 +19,8 @@ pub struct Abduction {
 }
 
 impl Formula {
-    /// The solutions of an abduction problem with this theory. Each shows its hypotheses, so the brave
-    /// consequences are the relevant hypotheses and the cautious ones the necessary.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`] for a variable that the theory does not have, a hypothesis that is listed twice, and
-    /// costs that are not one a hypothesis.
-    pub fn abduce(&self, problem: &Abduction) -> Result<Translation> {
+    /// The program whose answer sets are the solutions of an abduction `problem` with this theory.
+    pub(crate) fn abduction_program(&self, problem: &Abduction) -> Result<Program> {
         let Abduction { hypotheses, manifestations, costs } = problem;
         marks(manifestations, self.variables, "manifestation")?;
         let distinct =
@@ -43,7 +37,7 @@ impl Formula {
                 hypotheses.len()
             )));
         }
-        let mut target = Translation::about(&[self]);
+        let mut target = Encoder::default();
         let assumed: Vec<(u32, Atom)> =
             hypotheses.iter().copied().zip(target.guess(hypotheses.len())).collect();
         if self.is_horn() {
@@ -57,11 +51,11 @@ impl Formula {
             target.program.add_minimize(0, &terms);
         }
         target.show(assumed);
-        Ok(target)
+        Ok(target.program)
     }
 
     /// A Horn theory is consistent iff its least model is a model, and entails what is true there.
-    fn by_least_model(&self, assumed: &[(u32, Atom)], manifestations: &[u32], target: &mut Translation) {
+    fn by_least_model(&self, assumed: &[(u32, Atom)], manifestations: &[u32], target: &mut Encoder) {
         let atoms = target.atoms(self.variables);
         let atom = |variable: u32| atoms[variable as usize - 1];
         for clause in self.clauses.iter() {
@@ -78,8 +72,8 @@ impl Formula {
     }
 
     /// A hidden model shows consistency, and no model may lack a manifestation.
-    fn by_saturation(&self, assumed: &[(u32, Atom)], manifestations: &[u32], target: &mut Translation) {
-        target.projected = true;
+    fn by_saturation(&self, assumed: &[(u32, Atom)], manifestations: &[u32], target: &mut Encoder) {
+        target.project_on_shown();
         let model = target.guess_model(self, self.variables);
         for &(variable, chosen) in assumed {
             target.rule(&[], &[chosen.positive(), model[variable as usize - 1].negative()]);

@@ -10,12 +10,13 @@ use num_integer::Integer;
 
 use super::Csp;
 use super::csp::Function;
+use crate::ask::Task;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::base::value::Product;
 use crate::{Error, Options, Result};
 
-/// What [`Csp::estimate`] finds.
+/// What [`Subject::approximate`](crate::Subject::approximate) finds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -29,13 +30,7 @@ pub struct Estimate {
 
 impl Csp {
     /// Estimates the number of solutions.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Unsupported`] if some cost is neither 0 nor forbidden, and those of counting.
-    pub fn estimate(&self, options: &Options) -> Result<Estimate> {
-        self.admit(crate::ask::QuestionKind::CspEstimate, options)?;
-        let budget = Budget::new(options);
+    pub(crate) fn estimate(&self, options: &Options, budget: &Budget) -> Result<Estimate> {
         let mut costs =
             self.functions.iter().flat_map(|function| function.table.costs.iter().chain([&function.default]));
         if costs.any(|&cost| 0 < cost && cost < self.bound) {
@@ -52,10 +47,10 @@ impl Csp {
         let mut left: Vec<&Function> = self.functions.iter().collect();
         let mut counts = Vec::new();
         while !left.is_empty() || counts.is_empty() {
-            let part = take_chordal_part(self.domains.len(), &mut left, &budget)?;
+            let part = take_chordal_part(self.domains.len(), &mut left, budget)?;
             if self.bound > 0 {
-                let (target, _) = self.translate(part.into_iter(), &budget)?;
-                counts.push(target.count_within(options, &budget)?.number);
+                let (target, _) = self.translate(part.into_iter(), budget)?;
+                counts.push(Task::new(&target.program, options, budget)?.count()?.number);
             } else {
                 counts.push(BigUint::ZERO);
             }

@@ -1,11 +1,9 @@
 //! Minimal models.
 
-use std::ops::ControlFlow;
-
-use super::encoder::{Refutation, falsity, inner_falsity};
+use super::Formula;
+use super::encoder::{Encoder, Refutation, falsity, inner_falsity};
 use super::formula::marks;
-use super::{Formula, Translation};
-use crate::{Atom, Body, Error, Head, Listed, Options, Result, Subset};
+use crate::{Atom, Body, Error, Head, Program, Result};
 
 /// The variables that are not minimized. One model is smaller than another if they agree on the fixed variables
 /// and its true minimized variables are a proper subset, whatever the varying ones do.
@@ -42,35 +40,20 @@ impl Partition {
 }
 
 impl Formula {
-    /// The minimal models.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`] for a variable that the formula does not have, or that is both fixed and varying.
-    pub fn minimal_models(&self, partition: &Partition) -> Result<Translation> {
-        Ok(circumscribe(self, &partition.roles(self.variables)?).0)
+    /// The program whose answer sets are the minimal models.
+    pub(crate) fn circumscription(&self, partition: &Partition) -> Result<Program> {
+        Ok(circumscribe(self, &partition.roles(self.variables)?).0.program)
     }
 
-    /// Hands each of the [minimal models](Self::minimal_models) to `visit`, until that breaks. The first ones come as soon as they
-    /// are found, in an order that can differ from one run to the next.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`minimal_models`](Self::minimal_models) and of [`Program::enumerate`](crate::Program::enumerate).
-    pub fn list_minimal_models(
-        &self,
-        partition: &Partition,
-        options: &Options,
-        visit: impl FnMut(Listed<'_>) -> ControlFlow<()>,
-    ) -> Result<()> {
-        Translation::about(&[self]).admit(options)?;
+    /// A program whose subset-minimal projections are the minimal models. The solver lists those sooner than the answer sets
+    /// of the [`circumscription`](Self::circumscription). `None` if a variable varies, since each of its values makes a model of
+    /// its own, and a minimal set counts once.
+    pub(crate) fn to_be_minimized(&self, partition: &Partition) -> Result<Option<Program>> {
         let roles = partition.roles(self.variables)?;
-        // A minimal set counts once, but here each value of what varies makes a model of its own.
         if roles.contains(&Role::Varying) {
-            let (target, _) = circumscribe(self, &roles);
-            return target.program.enumerate(&target.adapt(options), visit);
+            return Ok(None);
         }
-        let mut target = Translation::default();
+        let mut target = Encoder::default();
         let atoms = target.guess_model(self, roles.len());
         target.show((1..).zip(atoms.iter().copied()));
         target.program.add_projection(&atoms);
@@ -79,13 +62,13 @@ impl Formula {
             let complement = target.program.define(Body::All(&[atom.negative()]));
             target.program.add_projection(&[complement]);
         }
-        target.program.enumerate(&options.clone().with_subset(Subset::Min), visit)
+        Ok(Some(target.program))
     }
 }
 
 /// The translation, and the atom of each variable.
-pub(super) fn circumscribe(formula: &Formula, roles: &[Role]) -> (Translation, Vec<Atom>) {
-    let mut target = Translation::about(&[formula]);
+pub(super) fn circumscribe(formula: &Formula, roles: &[Role]) -> (Encoder, Vec<Atom>) {
+    let mut target = Encoder::default();
     let atoms = if roles.contains(&Role::Varying) {
         by_saturation(formula, roles, &mut target)
     } else {
@@ -96,7 +79,7 @@ pub(super) fn circumscribe(formula: &Formula, roles: &[Role]) -> (Translation, V
 }
 
 /// With nothing varying, a clause is a disjunctive rule, and the minimality of answer sets does the rest.
-fn by_disjunction(formula: &Formula, roles: &[Role], target: &mut Translation) -> Vec<Atom> {
+fn by_disjunction(formula: &Formula, roles: &[Role], target: &mut Encoder) -> Vec<Atom> {
     let atoms = target.atoms(roles.len());
     for (&atom, &role) in atoms.iter().zip(roles) {
         if role == Role::Fixed {
@@ -113,7 +96,7 @@ fn by_disjunction(formula: &Formula, roles: &[Role], target: &mut Translation) -
 }
 
 /// Guesses a model, and refutes that there is a smaller one.
-fn by_saturation(formula: &Formula, roles: &[Role], target: &mut Translation) -> Vec<Atom> {
+fn by_saturation(formula: &Formula, roles: &[Role], target: &mut Encoder) -> Vec<Atom> {
     let atoms = target.guess_model(formula, roles.len());
     let mut smaller = Refutation::new(target);
     let inner = smaller.variables(roles.len());

@@ -3,10 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::circumscription::{Role, circumscribe};
-use super::{Formula, Partition, Translation};
-use crate::ask::QuestionKind;
+use super::encoder::Encoder;
+use super::{Formula, Partition};
+use crate::ask::Task;
 use crate::base::budget::Budget;
-use crate::{Atom, Error, Options, Result};
+use crate::{Error, Options, Program, Result};
 
 /// What a theory is closed with before a query is asked of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,58 +26,40 @@ pub enum ClosedWorld {
 }
 
 impl Formula {
-    /// Whether `query` holds in every model of this theory's closure. Variables that only the query has belong
-    /// to the theory too.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`minimal_models`](Self::minimal_models) and of counting, and [`Error::Options`] for a partition
-    /// with a semantics that has none.
-    pub fn entails(
+    /// The program whose answer sets are the models of this theory's closure, over its own variables and those of the `query`.
+    pub(crate) fn closure(
         &self,
-        query: &Formula,
         semantics: ClosedWorld,
         partition: &Partition,
+        query: &Formula,
         options: &Options,
-    ) -> Result<bool> {
-        Translation { question: QuestionKind::Entailment, ..Translation::about(&[self, query]) }
-            .admit(options)?;
-        let budget = Budget::new(options);
+        budget: &Budget,
+    ) -> Result<Program> {
         let roles = partition.roles(self.variables.max(query.variables))?;
         if !matches!(semantics, ClosedWorld::Ccwa | ClosedWorld::Ecwa)
             && roles.iter().any(|&role| role != Role::Minimized)
         {
             return Err(Error::Options("only CCWA and ECWA have fixed and varying variables".into()));
         }
-        let (mut closure, atoms) = match semantics {
-            ClosedWorld::Egcwa | ClosedWorld::Ecwa => circumscribe(self, &roles),
-            _ => {
-                let (mut closure, atoms) = self.all_models(roles.len());
-                // The names of the variables that the closure does not make false.
-                let spared = if semantics == ClosedWorld::Cwa {
-                    closure.program.consequences_within(options, &budget)?.map(|found| found.cautious)
-                } else {
-                    let (minimal, _) = circumscribe(self, &roles);
-                    minimal.program.consequences_within(options, &budget)?.map(|found| found.brave)
-                };
-                let spared: FxHashSet<Vec<u8>> = spared.unwrap_or_default().into_iter().collect();
-                for ((atom, role), variable) in atoms.iter().zip(roles).zip(1u32..) {
-                    if role == Role::Minimized && !spared.contains(variable.to_string().as_bytes()) {
-                        closure.rule(&[], &[atom.positive()]);
-                    }
-                }
-                (closure, atoms)
-            }
+        if matches!(semantics, ClosedWorld::Egcwa | ClosedWorld::Ecwa) {
+            return Ok(circumscribe(self, &roles).0.program);
+        }
+        let mut closure = Encoder::default();
+        let atoms = closure.guess_model(self, roles.len());
+        closure.show((1..).zip(atoms.iter().copied()));
+        // The names of the variables that the closure does not make false.
+        let spared = if semantics == ClosedWorld::Cwa {
+            Task::new(&closure.program, options, budget)?.cautious_consequences()?
+        } else {
+            let (minimal, _) = circumscribe(self, &roles);
+            Task::new(&minimal.program, options, budget)?.brave_consequences()?
         };
-        let violated = closure.violation(query, &atoms);
-        closure.rule(&[], &[violated.negative()]);
-        Ok(!closure.program.is_consistent_within(options, &budget)?)
-    }
-
-    fn all_models(&self, count: usize) -> (Translation, Vec<Atom>) {
-        let mut target = Translation::default();
-        let atoms = target.guess_model(self, count);
-        target.show((1..).zip(atoms.iter().copied()));
-        (target, atoms)
+        let spared: FxHashSet<Vec<u8>> = spared.unwrap_or_default().into_iter().collect();
+        for ((atom, role), variable) in atoms.iter().zip(roles).zip(1u32..) {
+            if role == Role::Minimized && !spared.contains(variable.to_string().as_bytes()) {
+                closure.rule(&[], &[atom.positive()]);
+            }
+        }
+        Ok(closure.program)
     }
 }

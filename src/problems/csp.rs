@@ -6,9 +6,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 
+use super::Formula;
+use super::encoder::Encoder;
 use super::formats::{Shortfall, read_csp};
-use super::{Formula, Translation};
-use crate::ask::QuestionKind;
+use crate::ask::Task;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::read::read_text;
@@ -20,10 +21,10 @@ const CLIQUE_STARTS: usize = 100;
 /// A weighted constraint problem. Its solutions are the assignments of least cost, if that is below its bound.
 ///
 /// ```
-/// use aspcount::{Csp, Options};
+/// use aspcount::{Csp, Options, Subject};
 ///
 /// let triangle = Csp::read("p edge 3 3\ne 1 2\ne 2 3\ne 1 3\n".as_bytes(), Some(4))?;
-/// assert_eq!(triangle.count(&Options::default())?.number, 24u8.into());
+/// assert_eq!(Subject::from(triangle).count(&Options::default())?.number, 24u8.into());
 /// # Ok::<(), aspcount::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -36,8 +37,9 @@ pub struct Csp {
     /// Whether this is a graph to be coloured, so that any permutation of the values keeps solutions.
     pub(super) colouring: bool,
     /// The formula that it was read from, which may have weights, a projection and a factor.
-    pub(super) formula: Option<Arc<Formula>>,
-    pub(super) notes: Vec<String>,
+    pub(crate) formula: Option<Arc<Formula>>,
+    /// What the reader has passed over or had to assume.
+    pub(crate) notes: Vec<String>,
 }
 
 /// A cost for each assignment of some variables.
@@ -68,15 +70,15 @@ impl Csp {
     /// A problem without constraints. Variables and values count from 0, and variable `x` has `domains[x]` values.
     ///
     /// ```
-    /// use aspcount::{Csp, Options};
+    /// use aspcount::{Csp, Options, Subject};
     ///
     /// let mut problem = Csp::new(&[3, 3]);
     /// problem.forbid(&[0, 1], [[0, 0], [1, 1], [2, 2]])?;
-    /// assert_eq!(problem.count(&Options::default())?.number, 6u8.into());
+    /// assert_eq!(Subject::from(problem.clone()).count(&Options::default())?.number, 6u8.into());
     ///
     /// // Each value of variable 0 costs 5, except that 2 costs 1.
     /// problem.add_costs(&[0], 5, [([2], 1)])?;
-    /// let count = problem.count(&Options::default())?;
+    /// let count = Subject::from(problem).count(&Options::default())?;
     /// assert_eq!((count.number, count.cost), (2u8.into(), Some(vec![1])));
     /// # Ok::<(), aspcount::Error>(())
     /// ```
@@ -181,11 +183,6 @@ impl Csp {
         read_csp(&read_text(input)?, colours, Shortfall::Accept)
     }
 
-    /// What the reader passed over or had to assume, for the user to see.
-    pub fn notes(&self) -> &[String] {
-        &self.notes
-    }
-
     pub(super) fn of_formula(formula: Formula) -> Self {
         let function = |clause: &[i32]| Function {
             scope: clause.iter().map(|literal| literal.unsigned_abs() - 1).collect(),
@@ -200,15 +197,9 @@ impl Csp {
         Csp { domains, functions, bound: 1, colouring: false, formula: Some(Arc::new(formula)), notes }
     }
 
-    pub(super) fn admit(&self, question: QuestionKind, options: &Options) -> Result<()> {
-        Translation { question, ..Translation::about(self.formula.as_deref().as_slice()) }.admit(options)
-    }
-
     /// Counts the solutions, and gives their cost as the one level.
-    pub fn count(&self, options: &Options) -> Result<Count> {
-        self.admit(QuestionKind::Csp, options)?;
-        let budget = Budget::new(options);
-        let (mut target, values) = self.translate(self.functions.iter(), &budget)?;
+    pub(crate) fn count(&self, options: &Options, budget: &Budget) -> Result<Count> {
+        let (mut target, values) = self.translate(self.functions.iter(), budget)?;
         if let Some(formula) = &self.formula {
             target.program.set_factor(formula.whole_factor());
             if let Some(shown) = &formula.projection {
@@ -220,7 +211,7 @@ impl Csp {
         // The vertices of a clique get different colours, and it does not matter which. So the first gets colour 0,
         // the next colour 1, and each solution stands for all the ways to pick that many colours in order.
         let mut permutations = BigUint::from(1u8);
-        let clique = if self.colouring { self.clique(&budget)? } else { Vec::new() };
+        let clique = if self.colouring { self.clique(budget)? } else { Vec::new() };
         for (colour, vertex) in clique.into_iter().enumerate() {
             let colours = &values[vertex as usize];
             permutations *= colours.len().saturating_sub(colour);
@@ -229,7 +220,7 @@ impl Csp {
                 None => target.rule(&[], &[]),
             }
         }
-        let mut count = target.count_within(options, &budget)?;
+        let mut count = Task::new(&target.program, options, budget)?.count()?;
         if count.cost.as_ref().is_some_and(|cost| cost.iter().sum::<i128>() < self.bound.into()) {
             count.number *= permutations;
         } else {
@@ -272,8 +263,8 @@ impl Csp {
         &self,
         functions: impl Iterator<Item = &'a Function>,
         budget: &Budget,
-    ) -> Result<(Translation, Lists<Literal>)> {
-        let mut target = Translation::default();
+    ) -> Result<(Encoder, Lists<Literal>)> {
+        let mut target = Encoder::default();
         let values: Lists<Literal> =
             self.domains.iter().map(|&size| target.program.add_one_of(size as usize)).collect();
         let always = target.program.define(Body::All(&[])).positive();

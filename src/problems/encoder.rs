@@ -1,88 +1,18 @@
 //! What the translations are made of.
 
-use num_bigint::BigUint;
-use num_traits::One;
-
 use super::Formula;
-use crate::ask::{Feature, QuestionKind};
-use crate::base::budget::Budget;
-use crate::{AnswerSets, Atom, Body, Count, Head, Literal, Method, Options, Program, Result, Selection};
+use crate::{Atom, Body, Head, Literal, Program};
 
-/// A program whose optimal answer sets, projected if need be, are the solutions of some problem.
-#[derive(Clone, Debug)]
-pub struct Translation {
+/// Writes a program whose optimal answer sets are the solutions of some problem.
+#[derive(Default)]
+pub(super) struct Encoder {
     pub(super) program: Program,
-    pub(super) projected: bool,
-    /// What it stands for, and what the formulas that it was made from say beside their clauses.
-    pub(super) question: QuestionKind,
-    pub(super) features: Vec<Feature>,
 }
 
-impl Default for Translation {
-    fn default() -> Self {
-        Translation {
-            program: Program::new(),
-            projected: false,
-            question: QuestionKind::Solutions,
-            features: Vec::new(),
-        }
-    }
-}
-
-/// The `features` of formulas, but for the weights if the `options` ignore those.
-pub(super) fn minded(features: &[Feature], options: &Options) -> Vec<Feature> {
-    let mut minded = features.to_vec();
-    if options.ignore_weights && features.contains(&Feature::Weights) {
-        minded.retain(|feature| {
-            !matches!(feature, Feature::Weights | Feature::ZeroWeight | Feature::NegativeWeight)
-        });
-        minded.extend(features.contains(&Feature::Factor).then_some(Feature::StaleFactor));
-    }
-    minded
-}
-
-impl Translation {
-    /// An empty one for a problem about these `formulas`.
-    pub(super) fn about(formulas: &[&Formula]) -> Self {
-        Translation {
-            features: formulas.iter().flat_map(|formula| formula.features()).collect(),
-            ..Translation::default()
-        }
-    }
-
-    pub(super) fn admit(&self, options: &Options) -> Result<()> {
-        self.question.admit(&minded(&self.features, options), options)
-    }
-
-    /// Counts the solutions.
-    pub fn count(&self, options: &Options) -> Result<Count> {
-        self.admit(options)?;
-        self.count_within(options, &Budget::new(options))
-    }
-
-    pub(super) fn count_within(&self, options: &Options, budget: &Budget) -> Result<Count> {
-        self.program.count_within(&self.adapt(options), budget)
-    }
-
-    /// Compiles the solutions, for listing, sampling, marginals and consequences.
-    pub fn compile(&self, options: &Options) -> Result<AnswerSets> {
-        self.admit(options)?;
-        let mut all =
-            self.program.compile_selection(&Selection::shown().repeatable(), &self.adapt(options))?;
-        // A formula's factor is among its weights.
-        all.factor = BigUint::one();
-        Ok(all)
-    }
-
-    /// Whether there is a solution.
-    pub fn is_consistent(&self, options: &Options) -> Result<bool> {
-        let method = if options.method == Method::Orders { Method::Automatic } else { options.method };
-        self.admit(&Options { method, ..options.clone() })?;
-        self.program.is_consistent(options)
-    }
-
-    pub(super) fn adapt(&self, options: &Options) -> Options {
-        Options { project: self.projected, ..options.clone() }
+impl Encoder {
+    /// Makes answer sets count once if they show the same variables.
+    pub(super) fn project_on_shown(&mut self) {
+        self.program.is_always_projected = true;
     }
 
     pub(super) fn rule(&mut self, head: &[Atom], body: &[Literal]) {
@@ -140,7 +70,7 @@ pub(super) fn falsity(clause: &[i32], atoms: &[Atom]) -> Vec<Literal> {
 /// computational cost of disjunctive logic programming", 1995). The one global atom costs no width: the
 /// simplifier fixes it.
 pub(super) struct Refutation<'a> {
-    target: &'a mut Translation,
+    target: &'a mut Encoder,
     failed: Atom,
 }
 
@@ -148,7 +78,7 @@ pub(super) struct Refutation<'a> {
 pub(super) type Inner = [Atom; 2];
 
 impl<'a> Refutation<'a> {
-    pub(super) fn new(target: &'a mut Translation) -> Self {
+    pub(super) fn new(target: &'a mut Encoder) -> Self {
         let failed = target.program.add_atom();
         target.rule(&[], &[failed.negative()]);
         Refutation { target, failed }

@@ -6,13 +6,12 @@ use std::io::Read;
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::Translation;
-use super::encoder::minded;
+use super::encoder::Encoder;
 use super::formats::{Shortfall, read_cnf};
-use crate::ask::{Balance, Feature, QuestionKind, present};
+use crate::ask::{Feature, Names, present};
 use crate::base::lists::Lists;
 use crate::read::read_text;
-use crate::{Assumption, Atom, Error, Float, Fraction, Options, Program, Result, Selection, Weights};
+use crate::{Assumption, Atom, Error, Fraction, Program, Result, Weights};
 
 pub(super) const LOST_WEIGHTS: &str = "the weights of variables outside the projection are ignored";
 
@@ -20,10 +19,11 @@ pub(super) const LOST_WEIGHTS: &str = "the weights of variables outside the proj
 /// one of those three refuses it.
 ///
 /// ```
-/// use aspcount::{Formula, Options};
+/// use aspcount::{Formula, Options, Subject};
 ///
-/// let formula = Formula::read("p cnf 3 1\n1 2 0\n".as_bytes())?;
-/// assert_eq!(formula.models().count(&Options::default())?.number, 6u8.into());
+/// let mut formula = Formula::new(3);
+/// formula.add_clause(&[1, -2])?;
+/// assert_eq!(Subject::from(formula).count(&Options::default())?.number, 6u8.into());
 /// # Ok::<(), aspcount::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -37,24 +37,12 @@ pub struct Formula {
     pub(super) factor: Option<Fraction>,
     /// The names that comments give to variables.
     pub(super) names: BTreeMap<u32, Vec<u8>>,
-    pub(super) notes: Vec<String>,
+    /// What the reader has passed over or had to assume.
+    pub(crate) notes: Vec<String>,
 }
 
 impl Formula {
     /// A formula without clauses over the variables from 1 to `variables`.
-    ///
-    /// ```
-    /// use aspcount::{Formula, Fraction, Options};
-    ///
-    /// let mut formula = Formula::new(2);
-    /// formula.add_clause(&[1, -2])?;
-    /// assert_eq!(formula.models().count(&Options::default())?.number, 3u8.into());
-    ///
-    /// let tenths = |count: i32| Fraction::new(count.into(), 10.into());
-    /// formula.set_weights(1, tenths(3), tenths(7))?;
-    /// assert_eq!(formula.weighted_count(&Options::default())?, Some(tenths(13)));
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
     ///
     /// # Panics
     ///
@@ -62,11 +50,6 @@ impl Formula {
     pub fn new(variables: usize) -> Self {
         assert!(i32::try_from(variables).is_ok(), "a formula has fewer than 2^31 variables");
         Formula { variables, ..Formula::default() }
-    }
-
-    /// The number of variables.
-    pub fn variable_count(&self) -> usize {
-        self.variables
     }
 
     /// Adds a clause. As in DIMACS, `v` is a variable and `-v` its negation.
@@ -117,46 +100,8 @@ impl Formula {
         read_cnf(&read_text(input)?, Shortfall::Accept)
     }
 
-    /// What the reader passed over or had to assume, for the user to see.
-    pub fn notes(&self) -> &[String] {
-        &self.notes
-    }
-
-    /// What a preprocessor has divided the count by, unless that is 1. Counts have it multiplied in again.
-    pub fn factor(&self) -> Option<&Fraction> {
-        self.factor.as_ref()
-    }
-
-    /// Whether the formula asks for a weighted count.
-    pub fn is_weighted(&self) -> bool {
+    pub(crate) fn is_weighted(&self) -> bool {
         self.weights.is_some()
-    }
-
-    /// Whether the formula asks for a projected count.
-    pub fn is_projected(&self) -> bool {
-        self.projection.is_some()
-    }
-
-    /// The models, projected if the formula says so.
-    ///
-    /// Their [count](Translation::count) includes the [factor](Self::factor), and a weighted formula needs
-    /// [`Options::ignore_weights`] for it. [Compiled](Translation::compile), they are just the models of the
-    /// clauses: those that the factor stands for are not in the file.
-    pub fn models(&self) -> Translation {
-        let mut target = self.translate(|variable| variable.to_string().into_bytes());
-        target.program.set_factor(self.whole_factor());
-        Translation { question: QuestionKind::Count, features: self.features(), ..target }
-    }
-
-    /// The models of the clauses, which show each projected variable by its `name`.
-    fn translate(&self, name: impl Fn(u32) -> Vec<u8>) -> Translation {
-        let mut target = Translation { projected: self.is_projected(), ..Translation::default() };
-        for (variable, atom) in (1..).zip(target.guess_model(self, self.variables)) {
-            if self.is_in_projection(variable) {
-                target.program.add_output(name(variable), &[atom.positive()]);
-            }
-        }
-        target
     }
 
     fn is_in_projection(&self, variable: u32) -> bool {
@@ -169,13 +114,9 @@ impl Formula {
         factor.map_or(1u8.into(), |factor| factor.numer().magnitude().clone())
     }
 
-    /// The same formula, projected on these variables in place of what it has said. Each text is a number, a name that a
-    /// comment such as `c 2 Timer` gives, or a list such as `1-40,52`.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Options`] for an unknown variable, and for a formula with a factor, which holds for its own projection.
-    pub fn projected_on(&self, variables: &[impl AsRef<[u8]>]) -> Result<Formula> {
+    /// This formula, projected on these variables in place of what it has said. Each text is a number, a name that a
+    /// comment such as `c 2 Timer` gives, or a list such as `1-40,52`. A factor holds for the formula's own projection only.
+    pub(crate) fn projected_on(&self, variables: &[impl AsRef<[u8]>]) -> Result<Formula> {
         let mut names = Program::new();
         (0..self.variables).for_each(|_| _ = names.add_atom());
         self.name_literals(&mut names);
@@ -183,47 +124,18 @@ impl Formula {
         let projection: BTreeSet<u32> = atoms.iter().map(|atom| atom.index() as u32 + 1).collect();
         let mut projected = Formula { projection: Some(projection), ..self.clone() };
         let is_same = (1..=self.variables as u32)
-            .all(|own| projected.is_in_projection(own) == self.is_in_projection(own));
+            .all(|variable| projected.is_in_projection(variable) == self.is_in_projection(variable));
         if self.factor.is_some() && !is_same {
             return Err(Error::Options(
                 "the formula's factor holds for its own projection only; project the original formula".into(),
             ));
         }
-        let is_lost = |(literal, weight): (&i32, &Fraction)| {
-            !weight.is_one() && !projected.is_in_projection(literal.unsigned_abs())
-        };
-        let loses_weights = self.weights.iter().flatten().any(is_lost);
         projected.notes.retain(|note| note != LOST_WEIGHTS);
-        projected.notes.extend(loses_weights.then(|| LOST_WEIGHTS.into()));
         Ok(projected)
     }
 
-    /// The exact sum over the models of the product of their literals' weights, or `None` if there is no model.
-    /// Under projection, only the projected variables have weights. The sum includes the factor.
-    pub fn weighted_count(&self, options: &Options) -> Result<Option<Fraction>> {
-        self.weigh(options, |balance| Ok(balance.exactly()?.map(|found| found.reduced().total)))
-    }
-
-    /// The same in floating point, which is faster when the exact numbers get long.
-    pub fn approximate_weighted_count(&self, options: &Options) -> Result<Option<Float>> {
-        self.weigh(options, |balance| Ok(balance.approximately()?.map(|found| found.total)))
-    }
-
-    fn weigh<N>(&self, options: &Options, solve: fn(&Balance<'_>) -> Result<N>) -> Result<N> {
-        let features = minded(&self.features(), options);
-        QuestionKind::Weigh.admit(&features, options)?;
-        // The factor is among the weights.
-        let models = self.translate(|variable| variable.to_string().into_bytes());
-        solve(&Balance::new(
-            &models.program,
-            &Selection::only([""; 0]),
-            &self.weights_of(|variable| self.is_in_projection(variable) && !options.ignore_weights),
-            &models.adapt(options),
-        )?)
-    }
-
     /// The weights of the variables by their numbers, under projection of the projected ones only, and the factor.
-    pub fn weights(&self) -> Weights {
+    pub(crate) fn weights(&self) -> Weights {
         self.weights_of(|variable| self.is_in_projection(variable))
     }
 
@@ -242,21 +154,19 @@ impl Formula {
         weights
     }
 
-    /// A program whose answer sets are the models of the clauses, so that it can be asked anything. It shows the
-    /// numbers of the true variables. If the formula [is projected](Self::is_projected), it shows those variables
-    /// only, and its questions need [`Options::project`]. Each variable `v` can be assumed as `v` and as `-v`.
-    /// It has no factor and no weights; a [`Subject`](crate::Subject) has all that the formula says.
-    pub fn to_program(&self) -> Program {
-        let mut program = self.translate(|variable| variable.to_string().into_bytes()).program;
-        self.name_literals(&mut program);
-        program
-    }
-
-    /// The same with the projection and a whole factor. If it `shows_names`, a variable that has one is shown by that.
-    pub(crate) fn to_whole_program(&self, shows_names: bool) -> Program {
-        let name = |variable: u32| self.names.get(&variable).filter(|_| shows_names).cloned();
-        let shown = |variable: u32| name(variable).unwrap_or_else(|| variable.to_string().into_bytes());
-        let mut program = self.translate(shown).program;
+    /// The program whose answer sets are the models, with the projection and a whole factor. It shows each projected variable by
+    /// its number, or if it `shows_names` by the name that a comment gives it. Each variable `v` can be assumed as `v` and as `-v`.
+    pub(crate) fn to_program(&self, shows_names: bool) -> Program {
+        let mut target = Encoder::default();
+        for (variable, atom) in (1..).zip(target.guess_model(self, self.variables)) {
+            if self.is_in_projection(variable) {
+                let name = self.names.get(&variable).filter(|_| shows_names).cloned();
+                target
+                    .program
+                    .add_output(name.unwrap_or_else(|| variable.to_string().into()), &[atom.positive()]);
+            }
+        }
+        let mut program = target.program;
         self.name_literals(&mut program);
         if let Some(projection) = &self.projection {
             program.project_on(projection.iter().map(|&variable| Atom::new(variable as usize - 1)).collect());
@@ -265,15 +175,17 @@ impl Formula {
         program
     }
 
-    /// What it says beside its clauses.
-    pub(super) fn features(&self) -> Vec<Feature> {
+    /// What it says beside its clauses, but for its weights if those are `ignored`.
+    pub(crate) fn features(&self, ignored: bool) -> Vec<Feature> {
+        let minds_weights = self.is_weighted() && !ignored;
         let mut features = present([
             (Feature::Formula, true),
-            (Feature::Weights, self.is_weighted()),
+            (Feature::Weights, minds_weights),
             (Feature::Projection, self.projection.as_ref().is_some_and(|shown| shown.len() < self.variables)),
             (Feature::Factor, self.factor.is_some()),
+            (Feature::StaleFactor, self.factor.is_some() && self.is_weighted() && ignored),
         ]);
-        features.extend(self.weights().features().into_iter().filter(|_| self.is_weighted()));
+        features.extend(self.weights().features().into_iter().filter(|_| minds_weights));
         features
     }
 

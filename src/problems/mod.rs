@@ -1,7 +1,7 @@
 //! Formulas and constraint problems, as front ends that build a [`Program`](crate::Program).
 //!
 //! Each program shows variable `v` of its formula under the name `v`, so it can be counted, enumerated or asked
-//! anything else like a logic program. A [`Translation`] says whether that takes projection. No translation joins
+//! anything else like a logic program. No translation joins
 //! more variables in a clique than a clause of the input does.
 
 mod abduction;
@@ -10,6 +10,7 @@ mod circumscription;
 mod closed_world;
 mod csp;
 mod encoder;
+mod entailment;
 mod formats;
 mod formula;
 mod revision;
@@ -21,6 +22,6 @@ pub use approximation::Estimate;
 pub use circumscription::Partition;
 pub use closed_world::ClosedWorld;
 pub use csp::Csp;
-pub use encoder::Translation;
+pub(crate) use entailment::has_model;
 pub use formula::Formula;
-pub use revision::{Operator, Revision};
+pub use revision::Operator;

@@ -6,8 +6,11 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use crate::tests::asking::Ask;
 use crate::tests::settings::any_engine;
-use crate::{Abduction, ClosedWorld, Csp, Formula, Fraction, Operator, Options, Partition, Translation};
+use crate::{
+    Abduction, ClosedWorld, Csp, Formula, Fraction, Operator, Options, Partition, Selection, Subject,
+};
 
 const VARIABLES: u32 = 5;
 const ALL: u32 = (1 << VARIABLES) - 1;
@@ -66,14 +69,17 @@ fn partitions() -> impl Strategy<Value = (u32, u32)> {
 }
 
 fn has_solutions(
-    translation: &Translation,
+    translation: &Subject,
     expected: &BTreeSet<u32>,
     options: &Options,
 ) -> Result<(), TestCaseError> {
     prop_assert_eq!(translation.count(options)?.number, expected.len().into());
     prop_assert_eq!(translation.is_consistent(options)?, !expected.is_empty());
     let set = |names: Vec<&[u8]>| names.iter().map(|name| 1 << (name[0] - b'1')).sum::<u32>();
-    prop_assert_eq!(&translation.compile(options)?.iter()?.map(set).collect::<BTreeSet<u32>>(), expected);
+    prop_assert_eq!(
+        &translation.compile(&Selection::shown(), options)?.iter()?.map(set).collect::<BTreeSet<u32>>(),
+        expected
+    );
     Ok(())
 }
 
@@ -116,7 +122,7 @@ fn wcsp(domains: &[u32], tables: &[Table], bound: i64) -> (String, Vec<i64>) {
 }
 
 fn estimate_is_sound(problem: &Csp, count: usize, options: &Options) -> Result<(), TestCaseError> {
-    let found = problem.estimate(options)?;
+    let found = problem.subject().approximate(options)?;
     prop_assert!(found.upper_bound >= count.into() && found.estimate <= found.upper_bound);
     prop_assert!(found.parts > 1 || found.estimate == count.into());
     prop_assert!(count == 0 || found.estimate.bits() > 0);
@@ -128,24 +134,26 @@ fn estimate_is_sound(problem: &Csp, count: usize, options: &Options) -> Result<(
 fn no_translation_widens_a_long_chain() {
     let clauses: String =
         (1..100).map(|link| format!("{} -{} {} 0\n", 3 * link - 2, 3 * link - 1, 3 * link + 1)).collect();
-    let chain = Formula::read(format!("p cnf 300 99\n{clauses}").as_bytes()).unwrap();
+    let chain = Subject::read(format!("p cnf 300 99\n{clauses}").as_bytes()).unwrap();
     let partition =
         Partition { fixed: (1..300).step_by(7).collect(), varying: (3..300).step_by(7).collect() };
     let problem = Abduction { hypotheses: (2..=300).collect(), manifestations: vec![1], costs: None };
     let options = Options::default();
-    let revised = [Operator::Satoh, Operator::Dalal]
-        .map(|operator| chain.revise(&chain, operator, &options).unwrap().models().clone());
+    let revised =
+        [Operator::Satoh, Operator::Dalal].map(|operator| chain.revise(&chain, operator, &options).unwrap());
     for translation in
-        [chain.minimal_models(&partition).unwrap(), chain.abduce(&problem).unwrap()].iter().chain(&revised)
+        [chain.minimal_models(&partition, &options).unwrap(), chain.abduce(&problem, &options).unwrap()]
+            .iter()
+            .chain(&revised)
     {
-        let width = translation.program.decompose(&translation.adapt(&options)).unwrap().width();
+        let width = translation.decompose(&options).unwrap().width();
         assert!(width <= 12, "{width}");
     }
 }
 
 #[test]
 fn a_graph_that_is_changed_loses_the_symmetry_of_its_colours() {
-    let count = |problem: &Csp| problem.count(&Options::default()).unwrap().number;
+    let count = |problem: &Csp| problem.subject().count(&Options::default()).unwrap().number;
     let triangle =
         |colours| Csp::read("p edge 3 3\ne 1 2\ne 2 3\ne 1 3\n".as_bytes(), Some(colours)).unwrap();
     let mut precoloured = triangle(3);
@@ -175,8 +183,8 @@ fn what_does_not_fit_a_formula_or_a_problem_is_refused_and_changes_nothing() {
     ] {
         assert!(matches!(outcome, Err(crate::Error::Options(_))), "{outcome:?}");
     }
-    assert_eq!(formula.models().count(&Options::default()).unwrap().number, 4u8.into());
-    assert_eq!(problem.count(&Options::default()).unwrap().number, 6u8.into());
+    assert_eq!(formula.subject().count(&Options::default()).unwrap().number, 4u8.into());
+    assert_eq!(problem.subject().count(&Options::default()).unwrap().number, 6u8.into());
 }
 
 proptest! {
@@ -200,20 +208,20 @@ proptest! {
         let shown = shown.unwrap_or(ALL);
         let expected: BTreeSet<u32> = models(&clauses).iter().map(|model| model & shown).collect();
         let unweighted = Options { ignore_weights: true, ..options.clone() };
-        has_solutions(&formula.models(), &expected, &unweighted)?;
+        has_solutions(&formula.subject(), &expected, &unweighted)?;
         let weight = |model: u32, v: u32| match weights[v as usize - 1] {
             (on, _) if model >> (v - 1) & 1 == 1 => Fraction::new(on.into(), 3.into()),
             (_, off) => Fraction::new(off.into(), 10.into()),
         };
-        let total = expected.iter().map(|&model| members(shown).iter().map(|&v| weight(model, v)).product::<Fraction>()).reduce(|a, b| a + b);
-        prop_assert_eq!(&formula.weighted_count(&options)?, &total);
-        has_solutions(&built.models(), &expected, &unweighted)?;
-        prop_assert_eq!(built.weighted_count(&options)?, total);
+        let total = expected.iter().map(|&model| members(shown).iter().map(|&v| weight(model, v)).product::<Fraction>()).sum::<Fraction>();
+        prop_assert_eq!(&formula.subject().weigh(&Selection::none(), &options)?.total, &total);
+        has_solutions(&built.subject(), &expected, &unweighted)?;
+        prop_assert_eq!(built.subject().weigh(&Selection::none(), &options)?.total, total);
     }
 
     #[test]
     fn minimal_models_are_those_without_a_smaller_one(clauses in clauses(9), (fixed, varying) in partitions(), options in any_engine()) {
-        let translation = formula(&clauses).minimal_models(&Partition { fixed: members(fixed), varying: members(varying) })?;
+        let translation = formula(&clauses).subject().minimal_models(&Partition { fixed: members(fixed), varying: members(varying) }, &options)?;
         has_solutions(&translation, &minimal(&models(&clauses), fixed, varying), &options)?;
     }
 
@@ -237,7 +245,7 @@ proptest! {
         let expected = (0..=ALL).filter(explains).filter(|set| Some(cost(set)) == least).collect();
         let costs = costs.as_ref().map(|costs| members(hypotheses).iter().map(|&v| costs[v as usize - 1]).collect());
         let problem = Abduction { hypotheses: members(hypotheses), manifestations: members(manifestations), costs };
-        has_solutions(&formula(&clauses).abduce(&problem)?, &expected, &options)?;
+        has_solutions(&formula(&clauses).subject().abduce(&problem, &options)?, &expected, &options)?;
     }
 
     #[test]
@@ -255,7 +263,7 @@ proptest! {
             _ => smallest,
         };
         let partition = Partition { fixed: members(fixed), varying: members(varying) };
-        prop_assert_eq!(formula(&theory).entails(&formula(&query), semantics, &partition, &options)?, closure.is_subset(&models(&query)));
+        prop_assert_eq!(formula(&theory).subject().closure_entails(&formula(&query).subject(), semantics, &partition, &options)?, closure.is_subset(&models(&query)));
     }
 
     #[test]
@@ -267,11 +275,12 @@ proptest! {
         let is_closest = |difference: u32| !differences.iter().any(|&other| is_closer(other, difference));
         let expected: BTreeSet<u32> = news.iter().copied().filter(|b| beliefs.is_empty() || beliefs.iter().any(|a| is_closest(a ^ b))).collect();
 
-        let options = Options { weak_normalization: false, ..options };
-        let revision = formula(&old).revise(&formula(&new), if satoh { Operator::Satoh } else { Operator::Dalal }, &options)?;
-        has_solutions(revision.models(), &expected, &options)?;
-        prop_assert_eq!(revision.allows(&formula(&query), &options)?, !expected.is_disjoint(&models(&query)));
-        prop_assert_eq!(revision.entails(&formula(&query), &options)?, expected.is_subset(&models(&query)));
+        let mut options = options;
+        options.strategy.dynasp = None;
+        let revision = formula(&old).subject().revise(&formula(&new).subject(), if satoh { Operator::Satoh } else { Operator::Dalal }, &options)?;
+        has_solutions(&revision, &expected, &options)?;
+        prop_assert_eq!(revision.allows(&formula(&query).subject(), &options)?, !expected.is_disjoint(&models(&query)));
+        prop_assert_eq!(revision.entails(&formula(&query).subject(), &options)?, expected.is_subset(&models(&query)));
     }
 
     #[test]
@@ -283,7 +292,7 @@ proptest! {
         let optimum = costs.iter().copied().min().filter(|&cost| cost < bound);
         let problem = Csp::read(text.as_bytes(), None)?;
         let number = costs.iter().filter(|&&cost| Some(cost) == optimum).count();
-        let count = problem.count(&options)?;
+        let count = problem.subject().count(&options)?;
         prop_assert_eq!((count.number, count.cost), (number.into(), optimum.map(|cost| vec![cost.into()])));
         if bound == 1 {
             estimate_is_sound(&problem, number, &options)?;
@@ -327,7 +336,7 @@ proptest! {
         }
         let (_, costs) = wcsp(&domains, &tables, FORBIDDEN);
         let optimum = costs.iter().copied().min().filter(|&cost| cost < bound.unwrap_or(FORBIDDEN));
-        let count = problem.count(&options)?;
+        let count = problem.subject().count(&options)?;
         prop_assert_eq!(count.number, costs.iter().filter(|&&cost| Some(cost) == optimum).count().into());
         prop_assert_eq!(count.cost, optimum.map(|cost| vec![cost.into()]));
     }
@@ -340,7 +349,7 @@ proptest! {
         let colourings = (0..colours.pow(6)).filter(|&code| edges.iter().all(|&(a, b)| colour(code, a) != colour(code, b))).count();
         let problems = [(Csp::read(text.as_bytes(), Some(colours))?, colourings), (Csp::read(dimacs(&clauses).as_bytes(), None)?, models(&clauses).len())];
         for (problem, number) in problems {
-            prop_assert_eq!(problem.count(&options)?.number, number.into());
+            prop_assert_eq!(problem.subject().count(&options)?.number, number.into());
             estimate_is_sound(&problem, number, &options)?;
         }
     }

@@ -11,7 +11,7 @@ use aspcount::{Error, Monitor, Options, Progress};
 use pyo3::prelude::*;
 
 use super::settings::Settings;
-use super::values::{InternalError, LimitError, OptionsError, exception};
+use super::values::{InternalError, LimitError, OptionsError, exception, spelling};
 
 /// How often a waiting caller looks for signals, and reports the progress.
 const PERIOD: Duration = Duration::from_millis(100);
@@ -42,11 +42,11 @@ impl<T: Send + 'static> Call<T> {
         let mut options = settings.into_options()?;
         if listener.is_some() {
             let latest = Arc::clone(&progress);
-            options.monitor = Monitor::with_listener(move |now| {
+            options.limits.monitor = Monitor::with_listener(move |now| {
                 *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(now)
             });
         }
-        let (monitor, (sender, results)) = (options.monitor.clone(), sync_channel(ahead));
+        let (monitor, (sender, results)) = (options.limits.monitor.clone(), sync_channel(ahead));
         let run = move || {
             let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(&options, &sender)));
             if let Err(error) = outcome.unwrap_or_else(|_| Err(Error::Internal("a panic".into()))) {
@@ -79,7 +79,7 @@ impl<T: Send + 'static> Call<T> {
             let outcome = python.detach(wait);
             if let Some(warn) = &self.warn {
                 for note in self.monitor.take_notes() {
-                    warn.call1(python, (note,))?;
+                    warn.call1(python, (note.worded(spelling),))?;
                 }
             }
             match outcome {

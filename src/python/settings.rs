@@ -68,7 +68,7 @@ impl Settings {
 
     pub(super) fn into_options(self) -> PyResult<Options> {
         let mut options = Options::default();
-        options.method = match &*self.method {
+        options.strategy.method = match &*self.method {
             "auto" | "" => Method::Automatic,
             "tables" => Method::Tables,
             "search" => Method::Search,
@@ -91,16 +91,16 @@ impl Settings {
             }
         };
         let timeout = self.timeout.map(Duration::try_from_secs_f64).transpose();
-        options.timeout =
+        options.limits.timeout =
             timeout.map_err(|_| OptionsError::new_err("the timeout must be a number of seconds"))?;
         let (memory, threads) = default_budget(self.memory, self.threads)
             .ok_or_else(|| LimitError::new_err("ulimit leaves no address space for the threads of a call"))?;
-        (options.memory, options.threads) = (Some(memory), threads);
+        (options.limits.memory, options.limits.threads) = (Some(memory), threads);
         options.assumptions = assumptions(self.assume);
         options.requirements = assumptions(self.require);
         (options.project, options.ignore_costs) = (self.project, self.ignore_costs);
         (options.ignore_weights, options.normalize) = (self.ignore_weights, self.normalize);
-        (options.max_cost, options.seed) = (self.max_cost, self.seed);
+        (options.max_cost, options.strategy.seed) = (self.max_cost, self.seed);
         Ok(options)
     }
 }

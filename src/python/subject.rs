@@ -85,7 +85,7 @@ impl Subject {
 
     #[getter]
     fn is_compiled(&self) -> bool {
-        self.0.program().is_none()
+        self.0.answer_sets().is_some()
     }
 
     fn showing_names(&self, python: Python<'_>) -> PyResult<Subject> {
@@ -101,7 +101,7 @@ impl Subject {
             let started = Instant::now();
             let count = subject.count(options)?;
             let mut rest = options.clone();
-            rest.timeout = options.timeout.map(|limit| limit.saturating_sub(started.elapsed()));
+            rest.limits.timeout = options.limits.timeout.map(|limit| limit.saturating_sub(started.elapsed()));
             let reason = match recounts.then(|| subject.recount(&count, &rest)).transpose()? {
                 Some(Recount::NotChecked(reason)) => Some(reason),
                 Some(Recount::Confirmed) | None => None,
@@ -274,8 +274,7 @@ impl Subject {
     /// The graph and a decomposition of it, in PACE's formats.
     fn decompose(&self, python: Python<'_>, settings: Settings) -> PyResult<(String, String)> {
         self.ask(python, settings, |subject, options| {
-            let program = subject.program_for("`decompose`")?;
-            Ok((program.graph(options)?.to_string(), program.decompose(options)?.to_string()))
+            Ok((subject.graph(options)?.to_string(), subject.decompose(options)?.to_string()))
         })
     }
 

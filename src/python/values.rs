@@ -59,7 +59,7 @@ pub(super) fn exception(error: Error) -> PyErr {
 }
 
 /// What to write for a `remedy`.
-fn spelling(remedy: Remedy) -> &'static str {
+pub(super) fn spelling(remedy: Remedy) -> &'static str {
     match remedy {
         Remedy::Weigh => "`weigh`",
         Remedy::Credal => "`credal`",
@@ -68,6 +68,7 @@ fn spelling(remedy: Remedy) -> &'static str {
         Remedy::IgnoreCosts => "`ignore_costs=True`",
         Remedy::Assume => "`assume`",
         Remedy::Language => "`language=\"problog\"` or `language=\"gringo\"`",
+        Remedy::SubsetByHeuristic => "`subset=\"heuristic\"`",
         Remedy::Advice(text) => text,
     }
 }

@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 
+use crate::tests::asking::Ask;
 use crate::tests::generate::programs;
 use crate::{Error, Limit, Options, Program};
 
@@ -80,8 +81,12 @@ fn smodels_names_that_stand_for_edges_and_heuristics_are_not_shown() {
     ] {
         let text = program(symbols);
         assert_eq!(count(&text).0, number, "{symbols}");
-        let found = Program::read(&lines(&text)[..]).unwrap().consequences(&Options::default()).unwrap();
-        assert_eq!(found.unwrap().brave.join(&b' '), shown.as_bytes(), "{symbols}");
+        let found = Program::read(&lines(&text)[..])
+            .unwrap()
+            .subject()
+            .brave_consequences(&Options::default())
+            .unwrap();
+        assert_eq!(found.unwrap().join(&b' '), shown.as_bytes(), "{symbols}");
     }
 }
 
@@ -96,8 +101,13 @@ fn a_fault_has_the_same_line_under_all_line_ends() {
 #[test]
 fn aspif_2_has_three_kinds_of_output() {
     let text = "asp 2 0 0 / 1 0 1 1 0 0 / 4 0 1 1 a / 4 1 7 3 b c / 4 2 7 1 -2 / 0";
-    let shown = Program::read(&lines(text)[..]).unwrap().consequences(&Options::default()).unwrap().unwrap();
-    assert_eq!(shown.cautious, [&b"a"[..], b"b c"]);
+    let shown = Program::read(&lines(text)[..])
+        .unwrap()
+        .subject()
+        .cautious_consequences(&Options::default())
+        .unwrap()
+        .unwrap();
+    assert_eq!(shown, [&b"a"[..], b"b c"]);
 }
 
 #[test]

@@ -145,7 +145,7 @@ mod tests {
     use crate::base::budget::Budget;
     use crate::base::pause::finish;
     use crate::simplify::{Placement, reduce, translate};
-    use crate::{Body, Head, Options, Program};
+    use crate::{Body, Head, Program};
 
     #[test]
     fn an_incumbent_that_another_solver_has_ruled_out_is_replaced() {
@@ -154,10 +154,10 @@ mod tests {
         program.add_rule(Head::Choice(&atoms), Body::All(&[]));
         let (theory, images) = translate(&reduce(&program), Placement::None);
         let terms: Vec<(Lit, u64)> = atoms.iter().map(|atom| (images[atom.index()], 1)).collect();
-        let options = Options::default();
-        let budget = Budget::new(&options);
+        let tuning = Default::default();
+        let budget = Budget::new(&Default::default());
         for strategy in [Strategy::Bounds, Strategy::Cores] {
-            let mut solver = Solver::new(&theory, &options.tuning, &budget).ok().unwrap();
+            let mut solver = Solver::new(&theory, &tuning, &budget).ok().unwrap();
             let (model, listener) = (vec![false; theory.var_count()], &mut |_| {});
             let mut best = Incumbent { model, theory: &theory, least: Cost::default(), shift: 0, listener };
             let dearest: Vec<Lit> = terms.iter().map(|&(literal, _)| literal).collect();

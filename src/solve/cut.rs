@@ -76,7 +76,7 @@ impl Cut {
                 Arc::clone(&theory),
                 0,
                 |_| Ok(None),
-                &problem.options.tuning,
+                &problem.strategy.tuning,
                 budget,
             ))?);
         }

@@ -5,21 +5,22 @@ mod cut;
 mod engines;
 mod free_bounds;
 mod named;
-mod options;
 mod part;
 mod prepare;
 mod race;
 mod statistics;
+mod strategy;
 mod walker;
 
 pub(crate) use cut::Cut;
-pub use options::{Method, Options, Subset};
 #[cfg(test)]
 pub(crate) use prepare::HAS_BEGUN;
 pub(crate) use prepare::{Problem, View, decompose, is_narrow};
 pub use statistics::Statistics;
+pub use strategy::{Configuration, Method, Strategy};
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use bitvec::vec::BitVec;
 
@@ -42,6 +43,8 @@ pub(crate) type Namer<'a> = &'a (dyn Fn(Option<&Simplified>) -> Names + Sync);
 pub(crate) struct Question<'a> {
     /// The literals that the circuit or the projection is about.
     pub(crate) literals: &'a [Literal],
+    /// Whether all answer sets count, whatever the minimize statements say.
+    pub(crate) ignore_costs: bool,
     /// Whether answer sets that agree on the literals count once.
     pub(crate) project: bool,
     /// If given, only the minimal ones of the projections count.
@@ -72,15 +75,13 @@ impl<'a> Question<'a> {
     /// Its minimality for a theory in which the literals at these positions are these.
     fn preference(&self, literals: impl Iterator<Item = (usize, Lit)> + Clone) -> Option<Preference> {
         let Minimality { minimized, picked } = self.minimality?;
-        let those = |is_among: &dyn Fn(usize) -> bool| {
-            let mut own: Vec<Lit> = literals.clone().filter(|own| is_among(own.0)).map(|own| own.1).collect();
-            own.sort_unstable();
-            own.dedup();
-            own
+        let at_positions = |is_wanted: &dyn Fn(usize) -> bool| {
+            let wanted = literals.clone().filter(|&(position, _)| is_wanted(position));
+            Vec::from_iter(BTreeSet::from_iter(wanted.map(|(_, literal)| literal)))
         };
         Some(Preference {
-            minimized: those(&|at| at < minimized),
-            picked: those(&|at| picked.binary_search(&at).is_ok()),
+            minimized: at_positions(&|position| position < minimized),
+            picked: at_positions(&|position| picked.binary_search(&position).is_ok()),
         })
     }
 
@@ -202,10 +203,10 @@ pub(crate) struct PartWeight {
 pub(crate) fn solve(
     program: &Program,
     question: Question<'_>,
-    options: &Options,
+    strategy: &Strategy,
     budget: &Budget,
 ) -> Result<Answer> {
-    solve_listing(program, question, &mut |_, _| Demand::Any, options, budget)
+    solve_listing(program, question, &mut |_, _| Demand::Any, strategy, budget)
 }
 
 /// Under [`Goal::List`], the answer has no circuit if `listener` has heard all answer sets, or enough.
@@ -213,41 +214,43 @@ pub(crate) fn solve_listing(
     program: &Program,
     mut question: Question<'_>,
     listener: Listener<'_>,
-    options: &Options,
+    strategy: &Strategy,
     budget: &Budget,
 ) -> Result<Answer> {
-    if options.is_explicit() && (question.project || question.goal.circuit().is_some()) {
+    if strategy.is_explicit() && (question.project || question.goal.circuit().is_some()) {
         return Err(Error::Options(
             "explicit counterwitnesses only count; projection and other questions need optimized ones".into(),
         ));
     }
     let mut program = Cow::Borrowed(program);
-    if options.named_graph().is_some() {
+    if strategy.named_graph().is_some() {
         // The graph is that of the rules, so it must have the cube too.
         for &literal in std::mem::take(&mut question.piece.cube) {
             program.to_mut().add_rule(Head::Disjunction(&[]), Body::All(&[!literal]));
         }
     }
-    let problem = Problem::new(&program, question, options, budget)?;
-    let mut answer =
-        if problem.method == Method::Orders || options.named_graph().is_some() || question.describe.is_some()
-        {
-            named::run(&problem, budget)?
-        } else {
-            race::run(&problem, budget, listener)?
-        };
+    let problem = Problem::new(&program, question, strategy, budget)?;
+    let mut answer = if problem.method == Method::Orders
+        || strategy.named_graph().is_some()
+        || question.describe.is_some()
+    {
+        named::run(&problem, budget)?
+    } else {
+        race::run(&problem, budget, listener)?
+    };
     budget.reporter().update(|_| {});
     answer.statistics.engines = budget.reporter().progress().engines;
     Ok(answer)
 }
 
-fn shape(options: &Options) -> Shape {
-    let max_children = match options.max_children {
-        0 | 1 if options.named_graph().is_some() => usize::MAX,
+fn shape(strategy: &Strategy) -> Shape {
+    let Configuration { max_children, weak_normalization, .. } = strategy.configuration();
+    let max_children = match max_children {
+        0 | 1 if strategy.named_graph().is_some() => usize::MAX,
         0 | 1 => Shape::FREE.max_children,
         limit => limit,
     };
-    Shape { max_children, weakly_normalized: options.weak_normalization }
+    Shape { max_children, weakly_normalized: weak_normalization }
 }
 
 impl Answer {

@@ -22,7 +22,7 @@ pub(super) fn run(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     budget.reporter().update(|progress| progress.engines.set_running(|engine| engine == Engine::Tables));
     let answer = if problem.method == Method::Orders {
         by_orders(problem, budget)
-    } else if problem.options.is_explicit() {
+    } else if problem.strategy.is_explicit() {
         explicitly(problem, budget)
     } else {
         on_theory(problem, budget)
@@ -37,36 +37,44 @@ pub(super) fn run(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
 }
 
 fn explicitly(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
-    let Problem { reduced, options, question, .. } = problem;
-    let kind = options.graph.unwrap_or(GraphKind::Primal);
+    let Problem { reduced, strategy, question, .. } = problem;
+    let kind = strategy.configuration().graph.unwrap_or(GraphKind::Primal);
     let graph = program_graph(&reduced.program, kind);
-    let tree = decompose(&graph, options, budget)?.shaped(shape(options));
+    let tree = decompose(&graph, strategy, budget)?.shaped(shape(strategy));
     tree.validate(graph.vertex_count(), graph.cliques.iter())?;
-    let context = Context::new(reduced, kind, &tree, problem.costs.clone(), options.whole_reducts)?;
+    let context =
+        Context::new(reduced, kind, &tree, problem.costs.clone(), strategy.configuration().whole_reducts)?;
     let names = question.describe.map(|namer| namer(None));
-    let settings = Settings { passes: options.passes, describe: names.as_ref(), ..Settings::default() };
-    let job = Job::plain_count(budget, &options.tuning);
+    let settings =
+        Settings { passes: strategy.configuration().passes, describe: names.as_ref(), ..Settings::default() };
+    let job = Job::plain_count(budget, &strategy.tuning);
     budget.enter(Phase::Pass(1));
-    let tabled = explicit::run(&context, options.counterwitnesses, &tree.work(&graph.weights), job, settings);
+    let tabled = explicit::run(
+        &context,
+        strategy.configuration().counterwitnesses,
+        &tree.work(&graph.weights),
+        job,
+        settings,
+    );
     Answer::of_tables(tabled.map_err(Halt::into_error)?, tree.width(), job)
 }
 
 /// The circuit of the answer is good for what is possible, and for no count.
 fn by_orders(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
-    let Problem { reduced, options, question, .. } = problem;
+    let Problem { reduced, strategy, question, .. } = problem;
     if reduced.program.rules().any(|rule| !rule.head.is_choice() && rule.head.atoms().len() > 1) {
         let why = "an order of derivation does not show that a model is minimal";
         return Err(Error::Unsupported(format!("the order-based method takes no disjunctive rule: {why}")));
     }
     let graph = program_graph(&reduced.program, GraphKind::Incidence);
-    let tree = decompose(&graph, options, budget)?.shaped(shape(options));
+    let tree = decompose(&graph, strategy, budget)?.shaped(shape(strategy));
     budget.enter(Phase::Pass(1));
     let tabled = orders::run(reduced, &tree, &tree.work(&graph.weights), problem.costs.clone(), budget);
     let wanted = vec![true; reduced.program.atom_count() + 1];
     let job = Job {
         wanted: Some(&wanted),
         circuit: Some(Form::Disjoint),
-        ..Job::plain_count(budget, &options.tuning)
+        ..Job::plain_count(budget, &strategy.tuning)
     };
     let mut answer = Answer::of_tables(tabled.map_err(Halt::into_error)?, tree.width(), job)?;
     answer.literals =
@@ -77,7 +85,7 @@ fn by_orders(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
 
 /// The optimized tables.
 fn on_theory(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
-    let options = problem.options;
+    let strategy = problem.strategy;
     let simplified = finish(problem.theory(View::Simplified, budget))?;
     let names = problem.question.describe.map(|namer| namer(Some(&simplified)));
     let theory = Arc::new(simplified.theory);
@@ -86,21 +94,22 @@ fn on_theory(problem: &Problem<'_>, budget: &Budget) -> Result<Answer> {
     let preference = problem.question.preference(simplified.kept.iter().copied().enumerate());
     let job =
         Job { weighing: weighing.as_ref(), preference: preference.as_ref(), ..problem.job(&wanted, budget) };
-    let settings = Settings { passes: options.passes, describe: names.as_ref(), ..Settings::default() };
-    let (tabled, width) = if let Some(kind) = options.named_graph() {
+    let settings =
+        Settings { passes: strategy.configuration().passes, describe: names.as_ref(), ..Settings::default() };
+    let (tabled, width) = if let Some(kind) = strategy.named_graph() {
         on_graph(problem, kind, Arc::clone(&theory), &simplified.places, job, settings)?
     } else {
         let mut planner = finish(Planner::new(
             Arc::clone(&theory),
-            options.seed,
-            |graph| order_of(graph, options, budget),
-            &options.tuning,
+            strategy.seed,
+            |graph| order_of(graph, strategy, budget),
+            &strategy.tuning,
             budget,
         ))?;
         finish(planner.improve(PLANNING_EFFORT, 1.0, budget))?;
         budget.enter(Phase::Pass(1));
         (
-            finish(planner.best().run(shape(options), job, settings)).map_err(Halt::into_error)?,
+            finish(planner.best().run(shape(strategy), job, settings)).map_err(Halt::into_error)?,
             planner.best().width,
         )
     };
@@ -118,8 +127,8 @@ fn on_graph(
     job: Job<'_>,
     settings: Settings<'_>,
 ) -> Result<(Tabled, usize)> {
-    let (program, options) = (&problem.reduced.program, problem.options);
-    let tree = decompose(&program_graph(program, kind), options, job.budget)?;
+    let (program, strategy) = (&problem.reduced.program, problem.strategy);
+    let tree = decompose(&program_graph(program, kind), strategy, job.budget)?;
     let mut vertex_turns: Vec<u32> = tree.homes().into_iter().map(|node| 2 * node + 1).collect();
     if !rule_vertices(kind) {
         // What the translation of a rule adds goes just before the first of the rule's atoms.
@@ -154,7 +163,7 @@ fn on_graph(
             turns[value as usize] = turns[tally.sum as usize];
         }
     }
-    let plan = Plan::new(&network, turns, shape(options), job.tuning)?;
+    let plan = Plan::new(&network, turns, shape(strategy), job.tuning)?;
     job.budget.enter(Phase::Pass(1));
     Ok((finish(optimized::run(&plan, job, settings)).map_err(Halt::into_error)?, tree.width()))
 }

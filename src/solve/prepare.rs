@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Method, Minimality, Options, Question};
+use super::{Method, Minimality, Question, Strategy};
 use crate::base::budget::Budget;
 use crate::base::pass::Pass;
 use crate::base::pause::finish;
@@ -39,7 +39,7 @@ pub(crate) struct Problem<'a> {
     pub(crate) reduced: Reduced,
     pub(super) costs: Vec<(Literal, Charge)>,
     pub(super) question: Question<'a>,
-    pub(super) options: &'a Options,
+    pub(super) strategy: &'a Strategy,
     pub(super) method: Method,
     /// The program as gates, which both counts of cones work on. The first of them to run builds it.
     pub(super) gates: OnceLock<Option<(Gates, Vec<Lit>)>>,
@@ -60,27 +60,27 @@ impl<'a> Problem<'a> {
     pub(crate) fn new(
         program: &Program,
         question: Question<'a>,
-        options: &'a Options,
+        strategy: &'a Strategy,
         budget: &Budget,
     ) -> Result<Self> {
-        let method = options.engine()?;
+        let method = strategy.implied_method()?;
         #[cfg(test)]
         HAS_BEGUN.set(true);
         budget.enter(Phase::Simplifying);
         budget.check()?;
-        let costs = if options.ignore_costs { Vec::new() } else { Levels::pack(program).1 };
+        let costs = if question.ignore_costs { Vec::new() } else { Levels::pack(program).1 };
         let mut problem = Problem {
             reduced: reduce(program),
             costs,
             question,
-            options,
+            strategy,
             method,
             gates: OnceLock::new(),
             rewritten: None,
         };
         // The graphs and the algorithms of the papers are those of the whole program.
-        let is_as_in_papers = options.named_graph().is_some() || method == Method::Orders;
-        if options.tuning.drops_irrelevant && !is_as_in_papers {
+        let is_as_in_papers = strategy.named_graph().is_some() || method == Method::Orders;
+        if strategy.tuning.drops_irrelevant && !is_as_in_papers {
             let asked = question.literals.iter().chain(question.piece.cube).copied();
             drop_irrelevant(
                 &mut problem.reduced,
@@ -89,17 +89,17 @@ impl<'a> Problem<'a> {
         }
         if let Some(Minimality { minimized, picked }) = question.minimality
             && problem.costs.is_empty()
-            && options.decomposition.is_none()
-            && options.tuning.paths.contains(&Path::MinimalModels)
+            && strategy.decomposition.is_none()
+            && strategy.tuning.paths.contains(&Path::MinimalModels)
             && let Some(mut program) = as_minimal_models(&problem.reduced, &question.literals[..minimized])
         {
             for &position in picked {
                 program.add_rule(Head::Disjunction(&[]), Body::All(&[!question.literals[position]]));
             }
             let plain = Question { minimality: None, project: false, ..question };
-            problem.rewritten = Some(Box::new(Problem::new(&program, plain, options, budget)?));
+            problem.rewritten = Some(Box::new(Problem::new(&program, plain, strategy, budget)?));
         }
-        if method == Method::Tables && !options.is_explicit() {
+        if method == Method::Tables && !strategy.is_explicit() {
             problem.reduced =
                 split_sums(&problem.reduced, MAX_PARTIAL_SUMS, budget)?.unwrap_or(problem.reduced);
         }
@@ -116,14 +116,14 @@ impl<'a> Problem<'a> {
         self.question.literals.iter().copied().chain(self.costs.iter().map(|&(literal, _)| literal)).collect()
     }
 
-    /// The same costs and options for another program over the same atoms, and a question about other `literals`.
+    /// The same costs and strategy for another program over the same atoms, and a question about other `literals`.
     pub(super) fn variant<'v>(&'v self, reduced: Reduced, literals: &'v [Literal]) -> Problem<'v> {
         let question = Question { literals, ..self.question };
         Problem {
             reduced,
             costs: self.costs.clone(),
             question,
-            options: self.options,
+            strategy: self.strategy,
             method: self.method,
             gates: OnceLock::new(),
             rewritten: None,
@@ -131,12 +131,12 @@ impl<'a> Problem<'a> {
     }
 
     pub(crate) async fn theory(&self, view: View, budget: &Budget) -> Result<Simplified> {
-        let options = self.options;
-        let mut passes = options.tuning.passes.clone();
+        let strategy = self.strategy;
+        let mut passes = strategy.tuning.passes.clone();
         let placement = if view == View::Plain {
             passes.retain(|pass| Pass::LIGHT.contains(pass));
             Placement::None
-        } else if options.named_graph().is_some() {
+        } else if strategy.named_graph().is_some() {
             passes.retain(|pass| Pass::GRAPH_PRESERVING.contains(pass));
             Placement::ByRule
         } else {
@@ -144,7 +144,7 @@ impl<'a> Problem<'a> {
         };
         let split = match view {
             View::Simplified if self.method != Method::Tables => {
-                split_sums(&self.reduced, options.tuning.partial_sums, budget)?
+                split_sums(&self.reduced, strategy.tuning.partial_sums, budget)?
             }
             _ => None,
         };
@@ -162,7 +162,7 @@ impl<'a> Problem<'a> {
         let keep: Vec<Lit> = self.question.literals.iter().chain(cube).copied().map(image).collect();
         let is_projection = self.question.project;
         let mut simplified =
-            simplify(theory, Keep { literals: &keep, is_projection }, &passes, &self.options.tuning, budget)
+            simplify(theory, Keep { literals: &keep, is_projection }, &passes, &self.strategy.tuning, budget)
                 .await?;
         if cube.is_empty() {
             return Ok(simplified);
@@ -175,7 +175,7 @@ impl<'a> Problem<'a> {
             simplified.theory,
             Keep { literals: &simplified.kept, is_projection },
             &passes,
-            &self.options.tuning,
+            &self.strategy.tuning,
             budget,
         )
         .await
@@ -190,7 +190,7 @@ impl<'a> Problem<'a> {
         let wanted = (project || circuit.is_some()).then_some(wanted);
         Job {
             budget,
-            tuning: &self.options.tuning,
+            tuning: &self.strategy.tuning,
             wanted,
             project,
             circuit,
@@ -205,8 +205,8 @@ impl<'a> Problem<'a> {
 }
 
 /// Whether tables are likely to get through `program`. The answer depends neither on the clock nor on the threads.
-pub(crate) fn is_narrow(program: &Program, options: &Options, budget: &Budget) -> Result<bool> {
-    let problem = Problem::new(program, Question::default(), options, budget)?;
+pub(crate) fn is_narrow(program: &Program, strategy: &Strategy, budget: &Budget) -> Result<bool> {
+    let problem = Problem::new(program, Question::default(), strategy, budget)?;
     if problem.method != Method::Automatic {
         return Ok(problem.method == Method::Tables);
     }
@@ -214,7 +214,7 @@ pub(crate) fn is_narrow(program: &Program, options: &Options, budget: &Budget) -
     if theory.has_recursive_sum() {
         return Ok(false);
     }
-    let mut planner = finish(Planner::new(theory.into(), 0, |_| Ok(None), &options.tuning, budget))?;
+    let mut planner = finish(Planner::new(theory.into(), 0, |_| Ok(None), &strategy.tuning, budget))?;
     if planner.best().work > NARROW_WORK {
         finish(planner.improve(PLANNING_EFFORT / 10, 1.0, budget))?;
     }
@@ -229,22 +229,22 @@ fn split_sums(reduced: &Reduced, most: usize, budget: &Budget) -> Result<Option<
     })
 }
 
-/// The order that the options prescribe for `graph`, if they do.
-pub(super) fn order_of(graph: &Graph, options: &Options, budget: &Budget) -> Result<Option<Vec<u32>>> {
-    match (&options.decomposition, options.heuristic) {
+/// The order that the strategy prescribes for `graph`, if they do.
+pub(super) fn order_of(graph: &Graph, strategy: &Strategy, budget: &Budget) -> Result<Option<Vec<u32>>> {
+    match (&strategy.decomposition, strategy.heuristic) {
         (Some(given), _) => given.order(graph).map(Some),
-        (None, Some(heuristic)) => order_by(heuristic, graph, options.seed, budget).map(Some),
+        (None, Some(heuristic)) => order_by(heuristic, graph, strategy.seed, budget).map(Some),
         (None, None) => Ok(None),
     }
 }
 
-/// A validated decomposition of `graph`, as the options ask for it.
-pub(crate) fn decompose(graph: &Graph, options: &Options, budget: &Budget) -> Result<Decomposition> {
+/// A validated decomposition of `graph`, as the strategy asks for it.
+pub(crate) fn decompose(graph: &Graph, strategy: &Strategy, budget: &Budget) -> Result<Decomposition> {
     budget.enter(Phase::Decomposing);
-    let order = match order_of(graph, options, budget)? {
+    let order = match order_of(graph, strategy, budget)? {
         Some(order) => order,
         None => {
-            let mut heuristics = finish(Heuristics::new(graph, options.seed, budget))?;
+            let mut heuristics = finish(Heuristics::new(graph, strategy.seed, budget))?;
             finish(heuristics.improve(PLANNING_EFFORT, 1.0, budget))?;
             heuristics.order()
         }

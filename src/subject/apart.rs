@@ -13,7 +13,7 @@ use super::Subject;
 use crate::ask::{Meaning, Queries};
 use crate::base::budget::Budget;
 use crate::solve::HeadStart;
-use crate::{Engines, Error, Limit, Options, Path, Result, Selection};
+use crate::{Engines, Error, Limit, Limits, Options, Path, Result, Selection};
 
 /// The share of the expected time of all queries that the joint solve gets for its second try.
 const SECOND_TRY: f64 = 1.0 / 3.0;
@@ -29,8 +29,8 @@ type Answered<N> = Result<(Figures<N>, Engines)>;
 
 /// A question with a figure for each reported name.
 pub(super) struct Sharing<'s, N> {
-    /// The figures of the names that a selection reports, and what the engines have done for them.
-    pub(super) ask: &'s (dyn Fn(Selection, &Options) -> Answered<N> + Sync),
+    /// The figures of the names that a selection reports.
+    pub(super) ask: &'s (dyn Fn(&Selection, &Budget) -> Result<Figures<N>> + Sync),
     /// The figure of a name that always holds, or never, given the total.
     pub(super) of_constant: fn(bool, &N) -> N,
 }
@@ -39,28 +39,27 @@ impl<N: Clone + Send> Sharing<'_, N> {
     pub(super) fn answer(
         &self,
         subject: &Subject,
-        selection: Selection,
+        selection: &Selection,
         options: &Options,
+        budget: &Budget,
     ) -> Result<Figures<N>> {
-        let program = subject
-            .program()
-            .filter(|_| subject.origin.is_none() && options.tuning.paths.contains(&Path::QueriesApart));
+        let program = subject.program().filter(|_| {
+            subject.origin.is_none() && options.strategy.tuning.paths.contains(&Path::QueriesApart)
+        });
         let queries =
-            program.map(|program| Queries::if_separable(program, &selection, options)).transpose()?;
+            program.map(|program| Queries::if_separable(program, selection, options, budget)).transpose()?;
         let (Some(program), Some(Some(queries))) = (program, queries) else {
-            return Ok((self.ask)(selection, options)?.0);
+            return (self.ask)(selection, budget);
         };
         let first_try =
-            options.tuning.together_seconds * (1.0 + SECONDS_PER_RULE * program.rule_count() as f64);
-        if let Some(figures) = self.together(&selection, first_try, options)? {
+            options.strategy.tuning.together_seconds * (1.0 + SECONDS_PER_RULE * program.rule_count() as f64);
+        if let Some(figures) = self.together(selection, first_try, budget)? {
             return Ok(figures);
         }
 
-        let (budget, started) = (Budget::new(options), Instant::now());
-        let alone = |name: &Vec<u8>, options: &Options| {
-            (self.ask)(selection.reporting_only(std::slice::from_ref(name)), options)
-        };
-        let ((total, first), engines) = alone(&queries.distinct[0], options)?;
+        let started = Instant::now();
+        let ((total, first), engines) =
+            self.alone(&queries.distinct[0], selection, &budget.for_step(budget.limits()))?;
         let (seconds, others) = (started.elapsed().as_secs_f64(), &queries.distinct[1..]);
         let Some((_, first)) = first.into_iter().next() else { return Ok((total, Vec::new())) };
         let pool = budget.pool(true).filter(|pool| others.len() >= pool.threads());
@@ -68,16 +67,19 @@ impl<N: Clone + Send> Sharing<'_, N> {
         let second_try = SECOND_TRY * seconds * (others.len() / lanes) as f64;
         if first_try > 0.0
             && second_try > 2.0 * first_try.max(seconds / 2.0)
-            && let Some(figures) = self.together(&selection, second_try, options)?
+            && let Some(figures) = self.together(selection, second_try, budget)?
         {
             return Ok(figures);
         }
 
-        let options = &Options { head_start: HeadStart::after(engines, seconds), ..options.clone() };
-        let shared = Options {
+        let mut selection = selection.clone();
+        selection.head_start = HeadStart::after(engines, seconds);
+        let alone = |name: &Vec<u8>, limits: &Limits| self.alone(name, &selection, &budget.for_step(limits));
+        let whole = budget.limits();
+        let shared = Limits {
             threads: Some(NonZeroUsize::MIN),
-            memory: options.memory.map(|all| all / lanes),
-            ..options.clone()
+            memory: whole.memory.map(|all| all / lanes),
+            ..whole.clone()
         };
         let side_by_side: Vec<_> = match pool {
             Some(pool) => pool
@@ -89,7 +91,7 @@ impl<N: Clone + Send> Sharing<'_, N> {
         let mut distinct = vec![first];
         for (name, outcome) in others.iter().zip(side_by_side) {
             // One that has failed with a share of the memory gets all of it. Any other error comes again at once.
-            let ((_, figures), engines) = outcome.map_or_else(|| alone(name, options), Ok)?;
+            let ((_, figures), engines) = outcome.map_or_else(|| alone(name, whole), Ok)?;
             distinct.extend(figures.into_iter().map(|(_, figure)| figure));
             budget.reporter().include(engines);
         }
@@ -101,14 +103,18 @@ impl<N: Clone + Send> Sharing<'_, N> {
         Ok((total, figures))
     }
 
+    fn alone(&self, name: &[u8], selection: &Selection, budget: &Budget) -> Answered<N> {
+        let figures = (self.ask)(&selection.reporting_only(&[name.to_vec()]), budget)?;
+        Ok((figures, budget.reporter().progress().engines))
+    }
+
     /// The figures from one solve, unless that takes more than so many `seconds`, or too much memory.
-    fn together(&self, selection: &Selection, seconds: f64, options: &Options) -> Result<Option<Figures<N>>> {
-        let end = options.started.map_or(Duration::ZERO, |started| started.elapsed())
-            + Duration::from_secs_f64(seconds);
+    fn together(&self, selection: &Selection, seconds: f64, budget: &Budget) -> Result<Option<Figures<N>>> {
+        let (whole, end) = (budget.limits(), budget.elapsed() + Duration::from_secs_f64(seconds));
         let brief =
-            Options { timeout: Some(options.timeout.map_or(end, |own| own.min(end))), ..options.clone() };
-        match (self.ask)(selection.clone(), &brief) {
-            Ok((figures, _)) => Ok(Some(figures)),
+            Limits { timeout: Some(whole.timeout.map_or(end, |limit| limit.min(end))), ..whole.clone() };
+        match (self.ask)(selection, &budget.for_step(&brief)) {
+            Ok(figures) => Ok(Some(figures)),
             Err(Error::Limit { limit: Limit::Time | Limit::Memory, .. }) => Ok(None),
             Err(error) => Err(error),
         }

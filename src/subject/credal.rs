@@ -8,7 +8,8 @@ use indexmap::IndexMap;
 use num_traits::{One, Zero};
 
 use super::Subject;
-use crate::ask::{Balance, QuestionKind};
+use crate::ask::{Balance, Names, QuestionKind};
+use crate::base::budget::Budget;
 use crate::base::lowest_terms::reduced;
 use crate::{
     Assumption, Atom, Body, Error, Fraction, Head, Literal, Options, Program, Remedy, Result, Selection,
@@ -32,6 +33,7 @@ struct Judge<'a> {
     program: Program,
     weights: &'a Weights,
     options: Options,
+    budget: &'a Budget,
 }
 
 impl Judge<'_> {
@@ -43,8 +45,14 @@ impl Judge<'_> {
             Head::Disjunction(&[]),
             Body::All(&[if holds { all.negative() } else { all.positive() }]),
         );
-        let found =
-            Balance::new(&program, &Selection::only([""; 0]), self.weights, &self.options)?.exactly()?;
+        let found = Balance::new(
+            &program,
+            &Selection::none(),
+            self.weights,
+            &self.options,
+            &self.budget.for_step(self.budget.limits()),
+        )?
+        .exactly()?;
         Ok(found.map_or_else(Fraction::zero, |found| reduced(&found.total)))
     }
 }
@@ -68,7 +76,7 @@ impl Subject {
     ///
     /// [`Error::Refused`] for costs, a projection and a negative weight, and [`Error::Options`] if no world with an answer set has any weight.
     pub fn credal(&self, selection: &Selection, options: &Options) -> Result<Vec<Credal>> {
-        let (subject, options) = &self.enter(QuestionKind::Credal, options)?;
+        let (subject, budget) = &self.enter(QuestionKind::Credal, options)?;
         let (subject, selection) = subject.asking(selection);
         let whole = subject.program_for("the credal meaning")?;
         let weights = &subject.weights().unwrap_or_default();
@@ -78,21 +86,21 @@ impl Subject {
         whole.names_for(Some(&named.map(<[u8]>::to_vec).collect::<Vec<_>>()))?;
 
         let mut program = subject.with_first_evidence(whole, 0);
-        let given = subject.evidence().iter().map(|own| &own.literal).chain(&options.assumptions);
-        let evidence = [program.literals_or_false(given), options.assumed_literals.clone()].concat();
+        let given = subject.evidence().iter().map(|evidence| &evidence.literal).chain(&options.assumptions);
+        let evidence = program.literals_or_false(given);
         let queries: Vec<Assumption> = names.iter().map(|name| Assumption::new(name, true)).collect();
         let queries = program.literals_or_false(queries.iter());
         let weighted: Vec<&[u8]> = weights.names().collect();
         let mut program = program.projected_on(&weighted)?;
         program.add_projection(&weights.atoms().collect::<Vec<_>>());
-        let own = Options { assumptions: Vec::new(), assumed_literals: Vec::new(), ..options.clone() };
-        let judge = Judge { program, weights, options: own };
+        let unassumed = Options { assumptions: Vec::new(), ..options.clone() };
+        let judge = Judge { program, weights, options: unassumed, budget };
 
         let all = judge.possible(&[], true)?;
         if all.is_zero() || !evidence.is_empty() && judge.possible(&evidence, true)?.is_zero() {
-            subject.check_evidence(options)?;
+            subject.check_evidence(options, budget)?;
             return Err(Error::Options("the weighted count is 0, so there are no probabilities".into()));
-        } else if !options.normalize && all < subject.weight_of_all_worlds(options)? {
+        } else if !options.normalize && all < subject.weight_of_all_worlds(options, budget)? {
             let cause = "some world has no answer set, so the program has no credal meaning";
             return Err(Error::refused(
                 cause,
@@ -100,7 +108,7 @@ impl Subject {
             ));
         }
         let bounds = |(name, query): (Vec<u8>, Literal)| {
-            let [with, without] = [query, !query].map(|own| [&evidence[..], &[own]].concat());
+            let [with, without] = [query, !query].map(|literal| [&evidence[..], &[literal]].concat());
             let (may_hold, may_fail) = (judge.possible(&with, true)?, judge.possible(&without, true)?);
             let (must_hold, must_fail) = match evidence.is_empty() {
                 true => (&all - &may_fail, &all - &may_hold),
@@ -117,7 +125,7 @@ impl Subject {
     }
 
     /// What the worlds would weigh if each had an answer set. A program's probabilities add up to 1, so only other weights matter.
-    fn weight_of_all_worlds(&self, options: &Options) -> Result<Fraction> {
+    fn weight_of_all_worlds(&self, options: &Options, budget: &Budget) -> Result<Fraction> {
         let weights = self.other_weights().cloned().unwrap_or_default();
         let whole = self.program_for("the credal meaning")?;
         let names: Vec<Assumption> = weights.names().map(|name| Assumption::new(name, true)).collect();
@@ -130,6 +138,6 @@ impl Subject {
         for (name, literal) in names.iter().zip(literals).collect::<IndexMap<_, _>>() {
             free.add_output(name.name(), &[literal]);
         }
-        Judge { program: free, weights: &weights, options: options.limits_only() }.possible(&[], true)
+        Judge { program: free, weights: &weights, options: options.plain(), budget }.possible(&[], true)
     }
 }

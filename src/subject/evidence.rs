@@ -6,7 +6,8 @@ use num_traits::Zero;
 
 use super::Subject;
 use super::worlds::Evidence;
-use crate::ask::{Balance, QuestionKind};
+use crate::ask::{Balance, Names, QuestionKind, Task};
+use crate::base::budget::Budget;
 use crate::probabilistic::Pattern;
 use crate::read::Signature;
 use crate::{Accuracy, Assumption, Bounds, Error, Float, Interval, Options, Program, Result, Selection};
@@ -54,18 +55,19 @@ impl Subject {
     /// `program`, which is its own, with only the first `count` pieces of evidence.
     pub(super) fn with_first_evidence(&self, program: &Program, count: usize) -> Program {
         let dropped = &self.evidence()[count..];
-        program.with_rules(|rule, _| dropped.binary_search_by_key(&rule, |own| own.rule).is_err())
+        program.with_rules(|rule, _| dropped.binary_search_by_key(&rule, |evidence| evidence.rule).is_err())
     }
 
     /// For a question that has come to nothing: the first evidence that has probability 0 given that before it, as an error.
-    pub(super) fn check_evidence(&self, options: &Options) -> Result<()> {
+    pub(super) fn check_evidence(&self, options: &Options, budget: &Budget) -> Result<()> {
         let (Some(program), evidence @ [_, ..]) = (self.program(), self.evidence()) else { return Ok(()) };
         let weights = &self.weights().unwrap_or_default();
-        let options = Options { assumptions: Vec::new(), decomposition: None, ..options.clone() };
+        let mut options = Options { assumptions: Vec::new(), ..options.clone() };
+        options.strategy.decomposition = None;
         let is_possible = |count: usize| -> Result<bool> {
             let program = self.with_first_evidence(program, count);
             let found =
-                Balance::new(&program, &Selection::only([""; 0]), weights, &options)?.approximately()?;
+                Balance::new(&program, &Selection::none(), weights, &options, budget)?.approximately()?;
             Ok(found.is_some_and(|found| !found.total.is_zero()))
         };
         let (mut possible, mut impossible) = (0, evidence.len());
@@ -100,7 +102,7 @@ impl Subject {
         options: &Options,
     ) -> Result<Interval> {
         accuracy.check()?;
-        let (subject, mut options) = self.enter(QuestionKind::Estimate, options)?;
+        let (subject, budget) = &self.enter(QuestionKind::Estimate, options)?;
         let (subject, selection) = subject.asking(&Selection::only([atom]));
         let [atom] = &subject.program_for("`estimate`")?.names_for(selection.reported())?[..] else {
             return Err(Error::Options(
@@ -112,35 +114,37 @@ impl Subject {
             delta: accuracy.delta / 2.0,
             ..accuracy
         };
-        let all = subject.estimate_total(half, &options)?;
+        let all = subject.estimate_total(half, options, budget)?;
         if all.bounds.upper.is_some_and(|upper| upper.is_zero()) {
             return Err(Error::Options("the weighted count is 0, so there are no probabilities".into()));
         }
+        let mut options = options.clone();
         options.assumptions.push(Assumption::new(atom, true));
         let accuracy = if all.exact.is_some() { accuracy } else { half };
-        let own =
-            subject.program_for("`estimate`")?.estimate(accuracy, subject.weights().as_deref(), &options)?;
+        let task =
+            Task::new(subject.program_for("`estimate`")?, &options, &budget.for_step(budget.limits()))?;
+        let with_atom = task.estimate(accuracy, subject.weights().as_deref())?;
 
         // A quotient of floats is off by less than the margin.
         let quotient = |above: Float, below: Float, margin: f64| {
             (!below.is_zero()).then(|| above / below * Float::of(1.0 + margin))
         };
         let at_most_one = |number: Float| if number < Float::of(1.0) { number } else { Float::of(1.0) };
-        let lower = all.bounds.upper.and_then(|upper| quotient(own.bounds.lower, upper, -1e-15));
-        let upper = own.bounds.upper.and_then(|upper| quotient(upper, all.bounds.lower, 1e-15));
+        let lower = all.bounds.upper.and_then(|upper| quotient(with_atom.bounds.lower, upper, -1e-15));
+        let upper = with_atom.bounds.upper.and_then(|upper| quotient(upper, all.bounds.lower, 1e-15));
         Ok(Interval {
             bounds: Bounds {
                 lower: lower.map_or(Float::zero(), at_most_one),
                 upper: Some(upper.map_or(Float::of(1.0), at_most_one)),
-                confidence: (own.bounds.confidence + all.bounds.confidence - 1.0).max(0.0),
+                confidence: (with_atom.bounds.confidence + all.bounds.confidence - 1.0).max(0.0),
             },
-            estimate: own
+            estimate: with_atom
                 .estimate
                 .zip(all.estimate)
-                .and_then(|(own, all)| quotient(own, all, 0.0))
+                .and_then(|(with_atom, all)| quotient(with_atom, all, 0.0))
                 .map(at_most_one),
-            exact: own.exact.zip(all.exact).map(|(own, all)| own / all),
-            stopped_by: all.stopped_by.or(own.stopped_by),
+            exact: with_atom.exact.zip(all.exact).map(|(with_atom, all)| with_atom / all),
+            stopped_by: all.stopped_by.or(with_atom.stopped_by),
             ..all
         })
     }

@@ -4,12 +4,15 @@
 //! asked to, and prints.
 
 mod apart;
+mod compiled;
 mod credal;
 mod entry;
 mod evidence;
 mod files;
 mod hidden;
+mod inspection;
 mod network;
+mod problems;
 mod problog;
 mod questions;
 mod recount;
@@ -25,14 +28,18 @@ pub use self::files::{Files, Loaded, Reading};
 pub use self::problog::Problog;
 pub use self::recount::Recount;
 pub use self::sources::{Handover, Sources};
-use crate::ask::needs_program;
-use crate::{AnswerSets, Error, External, Formula, Options, Program, Result, Weights};
+use crate::ask::{Names, needs_program};
+use crate::{AnswerSets, Csp, Error, External, Formula, Options, Program, Result, Weights};
 
-/// What questions are about: a ground program, a formula or compiled answer sets, with all that the input says beside
-/// them. That is its names, its weights, its factor and its projection.
+/// What questions are about: a ground program, a formula, a constraint problem or compiled answer sets, with all that the
+/// input says beside them. That is its names, its weights, its factor and its projection.
 ///
 /// It is plain data, and a clone takes no time to speak of. What a question has to remark goes to the
-/// [monitor](crate::Monitor::take_notes) of its options, and their time limit holds for the whole of it.
+/// [monitor](crate::Monitor::take_notes) of its options, and their limits hold for the whole of it.
+///
+/// Every question gives [`Error::Refused`] if the subject or the options say something that it would have to leave out, as
+/// the count would weights. It gives [`Error::Options`] if the options contradict each other or the subject, and
+/// [`Error::Limit`] or [`Error::Cancelled`] if it is stopped.
 ///
 /// ```
 /// use aspcount::{Options, Subject};
@@ -67,6 +74,7 @@ pub struct Subject {
 enum Contents {
     Program(Arc<Program>),
     Compiled(AnswerSets),
+    Csp(Arc<Csp>),
 }
 
 #[derive(Clone, Debug)]
@@ -85,6 +93,12 @@ impl From<Program> for Subject {
 impl From<Formula> for Subject {
     fn from(formula: Formula) -> Self {
         Subject::of_formula(Arc::new(formula), false, None)
+    }
+}
+
+impl From<Csp> for Subject {
+    fn from(problem: Csp) -> Self {
+        Subject::of_contents(Contents::Csp(Arc::new(problem)))
     }
 }
 
@@ -133,7 +147,7 @@ impl Subject {
     }
 
     fn of_formula(formula: Arc<Formula>, shows_names: bool, given_weights: Option<Arc<Weights>>) -> Self {
-        let contents = Contents::Program(Arc::new(formula.to_whole_program(shows_names)));
+        let contents = Contents::Program(Arc::new(formula.to_program(shows_names)));
         let stated_weights = formula.is_weighted().then(|| Arc::new(formula.weights()));
         Subject {
             origin: Some(Origin { formula, shows_names }),
@@ -149,28 +163,40 @@ impl Subject {
 
     /// What the reader passed over or had to assume, for the user to see.
     pub fn notes(&self) -> &[String] {
-        self.origin.as_ref().map_or(&[], |origin| origin.formula.notes())
-    }
-
-    /// The ground program, unless these are compiled answer sets. Its own questions mind the factor and the projection.
-    pub fn program(&self) -> Option<&Program> {
-        match &self.contents {
-            Contents::Program(program) => Some(program),
-            Contents::Compiled(_) => None,
+        match (&self.contents, &self.origin) {
+            (Contents::Csp(problem), _) => &problem.notes,
+            (_, Some(origin)) => &origin.formula.notes,
+            _ => &[],
         }
     }
 
-    /// The compiled answer sets, unless this is a program or a formula.
+    /// The ground program, unless these are compiled answer sets or a constraint problem.
+    pub(crate) fn program(&self) -> Option<&Program> {
+        let Contents::Program(program) = &self.contents else { return None };
+        Some(program)
+    }
+
+    /// The compiled answer sets, if that is what it is.
     pub fn answer_sets(&self) -> Option<&AnswerSets> {
-        match &self.contents {
-            Contents::Program(_) => None,
-            Contents::Compiled(all) => Some(all),
-        }
+        let Contents::Compiled(all) = &self.contents else { return None };
+        Some(all)
     }
 
     /// The ground program, or an error that says `what` cannot do without it.
-    pub fn program_for(&self, what: &str) -> Result<&Program> {
+    pub(crate) fn program_for(&self, what: &str) -> Result<&Program> {
         self.program().ok_or_else(|| needs_program(what))
+    }
+
+    /// Whether it is a ground program without any statement, which is what gringo 5.4 writes for a file that it cannot open.
+    pub fn is_empty(&self) -> bool {
+        // In smodels format that has one constraint, on the atom that stands for false.
+        let in_smodels = Program::read(&b"0\n0\nB+\n0\nB-\n1\n0\n1\n"[..]).unwrap_or_default();
+        self.program().is_some_and(|program| *program == Program::new() || *program == in_smodels)
+    }
+
+    /// Whether its answer sets count once if they agree on some atoms, whatever the options say.
+    pub fn is_projected(&self) -> bool {
+        self.program().is_some_and(|program| program.is_always_projected)
     }
 
     /// Whether a question with these `options` has anything to weigh by: it is a probabilistic program, or has weights.
@@ -182,13 +208,13 @@ impl Subject {
         self.given_weights.is_some() || has_own && !options.ignore_weights
     }
 
-    /// The same with these weights in place of its own. A probabilistic program keeps its probabilities beside them.
+    /// This subject with these weights in place of its own. A probabilistic program keeps its probabilities beside them.
     #[must_use]
     pub fn with_weights(&self, weights: Weights) -> Subject {
         Subject { given_weights: Some(Arc::new(weights)), ..self.clone() }
     }
 
-    /// The same, in which answer sets count once if they agree on these atoms, whatever the input says. Each text is
+    /// This subject, in which answer sets count once if they agree on these atoms, whatever the input says. Each text is
     /// an atom, a signature such as `p/1`, or for a formula a list such as `1-40,52`. The atoms are shown.
     ///
     /// # Errors
@@ -206,7 +232,7 @@ impl Subject {
         Ok(self.with_program(self.program_for("a projection")?.projected_on(&patterns)?))
     }
 
-    /// The same, in which these external atoms, or all of a signature, have these values.
+    /// This subject, in which these external atoms, or all of a signature, have these values.
     ///
     /// # Errors
     ///
@@ -216,7 +242,7 @@ impl Subject {
         Ok(self.with_program(self.program_for("a value for an external")?.with_external_values(&values)?))
     }
 
-    /// The same formula, which shows its variables by the names that comments such as `c 2 Timer` give them.
+    /// This formula, showing its variables by the names that comments such as `c 2 Timer` give them.
     ///
     /// # Errors
     ///

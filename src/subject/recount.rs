@@ -25,7 +25,7 @@ impl Subject {
         self.text.as_ref().map(|text| &text[..])
     }
 
-    /// The same without the memory that its [text](Self::text) takes, and so without a [recount](Self::recount).
+    /// This subject without the memory that its [text](Self::text) takes, and so without a [recount](Self::recount).
     #[must_use]
     pub fn without_text(self) -> Subject {
         Subject { text: None, ..self }
@@ -60,7 +60,7 @@ impl Subject {
                 "the recount takes a program only as it was read, without given externals".into(),
             ));
         };
-        let budget = Budget::new(options);
+        let budget = Budget::new(&options.limits);
         let must_stop = || budget.check().err().map(|_| "the time limit was reached".into());
         match aspcount_recount::recount(text, Limits { memory: budget.memory(), must_stop: &must_stop }) {
             Ok(second) if second.number == count.number && second.cost == count.cost => {

@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Subject;
 use super::worlds::Clause;
+use crate::ask::Names;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::program::Dependencies;
@@ -48,14 +49,19 @@ enum Variable {
 
 impl Subject {
     /// A subject with the same total and the same probabilities for `selection`, which has tables in place of clauses where it can.
-    pub(super) fn with_tables(&self, selection: &Selection, options: &Options) -> Result<Subject> {
+    pub(super) fn with_tables(
+        &self,
+        selection: &Selection,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Subject> {
         let (Some(program), Some(worlds), Some(probabilities)) =
             (self.program(), &self.worlds, &self.probabilities)
         else {
             return Ok(self.clone());
         };
         let is_projected = options.project || program.is_always_projected || options.subset.is_some();
-        if is_projected || !options.tuning.paths.contains(&Path::WeightTables) {
+        if is_projected || !options.strategy.tuning.paths.contains(&Path::WeightTables) {
             return Ok(self.clone());
         }
         let mut names = program.names_for(selection.reported())?;
@@ -64,12 +70,10 @@ impl Subject {
         );
         names.extend(self.other_weights().iter().flat_map(|weights| weights.names().map(<[u8]>::to_vec)));
         let mut asked = program.atoms_named(&names.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-        asked.extend(options.assumed_literals.iter().map(|literal| literal.atom()));
         asked.extend(self.other_weights().iter().flat_map(|weights| weights.atoms()));
         let Some((program, weights)) = tabulate(program, &worlds.clauses, probabilities, asked) else {
             return Ok(self.clone());
         };
-        let budget = Budget::new(options);
         budget.reporter().note_path(Path::WeightTables);
         budget.reporter().update(|_| {});
         Ok(Subject { probabilities: Some(Arc::new(weights)), ..self.with_program(program) })

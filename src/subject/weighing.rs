@@ -4,10 +4,11 @@ use num_traits::{One, Zero};
 
 use super::Subject;
 use super::apart::Sharing;
-use crate::ask::{Balance, QuestionKind};
+use crate::ask::{Balance, QuestionKind, Task};
+use crate::base::budget::Budget;
 use crate::{
-    Accuracy, AnswerSets, Float, Fraction, Interval, IntoSamples, Likeliest, Marginals, Options,
-    Probabilities, Result, Selection, Weights,
+    Accuracy, AnswerSets, Float, Fraction, Interval, Likeliest, Marginals, Options, Probabilities, Result,
+    Samples, Selection, Weights,
 };
 
 impl Subject {
@@ -24,8 +25,9 @@ impl Subject {
     /// ```
     pub fn weigh(&self, selection: &Selection, options: &Options) -> Result<Probabilities<Fraction>> {
         // All weights have the same denominator.
-        let divide =
-            |own: &Fraction, total: &Fraction| Fraction::new_raw(own.numer().clone(), total.numer().clone());
+        let divide = |share: &Fraction, total: &Fraction| {
+            Fraction::new_raw(share.numer().clone(), total.numer().clone())
+        };
         self.probabilities(
             selection,
             |balance| balance.exactly(),
@@ -35,7 +37,7 @@ impl Subject {
         )
     }
 
-    /// The same in floating point, which is faster when the exact numbers get long.
+    /// The probabilities of [`weigh`](Self::weigh) in floating point, which is faster when the exact numbers get long.
     pub fn weigh_approximately(
         &self,
         selection: &Selection,
@@ -45,7 +47,7 @@ impl Subject {
             selection,
             |balance| balance.approximately(),
             AnswerSets::approximate_marginals,
-            |&own, &total| own / total,
+            |&share, &total| share / total,
             options,
         )
     }
@@ -55,88 +57,103 @@ impl Subject {
         &self,
         selection: &Selection,
         solve: fn(&Balance<'_>) -> Result<Option<Probabilities<N>>>,
-        weigh: fn(&AnswerSets, &Weights) -> Result<Marginals<N>>,
+        weigh: fn(&AnswerSets, &Weights, &Budget) -> Result<Marginals<N>>,
         divide: fn(&N, &N) -> N,
         options: &Options,
     ) -> Result<Probabilities<N>> {
-        let (subject, options) = &self.enter(QuestionKind::Weigh, options)?;
+        let (subject, budget) = &self.enter(QuestionKind::Weigh, options)?;
         let weights = &subject.weights().unwrap_or_default();
         let (subject, selection) = &subject.asking(selection);
         if subject.program().is_none() {
             let Marginals { total, atoms } =
-                weigh(&subject.compile_weighted(selection.clone(), options)?, weights)?;
+                weigh(&subject.compile_weighted(selection.clone(), options, budget)?, weights, budget)?;
             let shares = atoms.into_iter().filter(|_| !total.is_zero());
             let atoms = shares.map(|(name, share)| (name, divide(&share, &total))).collect();
             return Ok(Probabilities { total, atoms });
         }
         let sharing = Sharing {
-            ask: &|selection, options| {
-                let tabled = subject.with_tables(&selection, options)?;
+            ask: &|selection, budget| {
+                let tabled = subject.with_tables(selection, options, budget)?;
                 let weights = tabled.weights().unwrap_or_default();
-                let balance = Balance::new(tabled.program_for("`weigh`")?, &selection, &weights, options)?;
-                let found =
-                    solve(&balance)?.map_or((N::zero(), Vec::new()), |found| (found.total, found.atoms));
-                Ok((found, balance.engines()))
+                let balance =
+                    Balance::new(tabled.program_for("`weigh`")?, selection, &weights, options, budget)?;
+                Ok(solve(&balance)?.map_or((N::zero(), Vec::new()), |found| (found.total, found.atoms)))
             },
             of_constant: |holds, _| if holds { N::one() } else { N::zero() },
         };
-        let (total, atoms) = sharing.answer(subject, selection.clone(), options)?;
+        let (total, atoms) = sharing.answer(subject, selection, options, budget)?;
         if total.is_zero() {
-            subject.check_evidence(options)?;
+            subject.check_evidence(options, budget)?;
         }
         Ok(Probabilities { total, atoms })
     }
 
-    /// As [`AnswerSets::into_weighted_samples`], with the seed of `options`. The time limit holds for all draws together.
-    pub fn samples(&self, options: &Options) -> Result<IntoSamples> {
-        let (subject, options) = &self.enter(QuestionKind::Sample, options)?;
+    /// Draws answer sets independently, each exactly in proportion to its weight. The same seed gives the same draws.
+    pub fn samples(&self, options: &Options) -> Result<Samples> {
+        let (subject, budget) = &self.enter(QuestionKind::Sample, options)?;
         let weights = &subject.weights().unwrap_or_default();
-        let all = subject.compile_weighted(Selection::shown().repeatable(), options)?;
-        if !subject.evidence().is_empty() && all.weighted_count(weights)?.is_zero() {
-            subject.check_evidence(options)?;
+        let all = subject.compile_weighted(Selection::shown().repeatable(), options, budget)?;
+        if !subject.evidence().is_empty() && all.total_weight(weights, budget)?.is_zero() {
+            subject.check_evidence(options, budget)?;
         }
-        all.into_weighted_samples(weights, options.seed)
+        all.draws(weights, options.strategy.seed, budget)
     }
 
-    /// As [`AnswerSets::likeliest`]. Under a projection that leaves out some atom with a weight, it gives the likeliest values
+    /// The heaviest answer sets, or `None` if there is none. Under a projection that leaves out some atom with a weight, it gives the likeliest values
     /// of the projected atoms, each of which weighs the sum of its answer sets.
     pub fn likeliest(&self, options: &Options) -> Result<Option<Likeliest>> {
-        let (subject, options) = &self.enter(QuestionKind::Likeliest, options)?;
+        let (subject, budget) = &self.enter(QuestionKind::Likeliest, options)?;
         let weights = &subject.weights().unwrap_or_default();
-        let found = match subject.program() {
-            Some(program) if program.hides_weights(weights, options)? => {
-                program.likeliest_values(weights, options)?
+        let task = subject.program().map(|program| Task::new(program, options, budget)).transpose()?;
+        let found = match task.filter(|task| task.hides_weights(weights)) {
+            Some(task) => task.likeliest_values(weights)?,
+            None => {
+                subject.compile_weighted(Selection::shown(), options, budget)?.likeliest(weights, budget)?
             }
-            _ => subject.compile_weighted(Selection::shown(), options)?.likeliest(weights)?,
         };
         if found.as_ref().is_none_or(|found| found.weight.is_zero()) {
-            subject.check_evidence(options)?;
+            subject.check_evidence(options, budget)?;
         }
         Ok(found)
     }
 
-    /// As [`Program::estimate`](crate::Program::estimate).
+    /// Bounds the number of optimal answer sets, or their weight. The same seed gives the same interval, unless a limit ends
+    /// the run. A limit or a cancellation is no error here: the result has the bounds so far.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Options`](crate::Error::Options) for an accuracy out of range, and for a strategy that allows only the tables.
     pub fn estimate(&self, accuracy: Accuracy, options: &Options) -> Result<Interval> {
-        let (subject, options) = &self.enter(QuestionKind::Estimate, options)?;
-        subject.estimate_total(accuracy, options)
+        let (subject, budget) = &self.enter(QuestionKind::Estimate, options)?;
+        subject.estimate_total(accuracy, options, budget)
     }
 
-    pub(super) fn estimate_total(&self, accuracy: Accuracy, options: &Options) -> Result<Interval> {
-        let interval =
-            self.program_for("`estimate`")?.estimate(accuracy, self.weights().as_deref(), options)?;
+    pub(super) fn estimate_total(
+        &self,
+        accuracy: Accuracy,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Interval> {
+        let task = Task::new(self.program_for("`estimate`")?, options, budget)?;
+        let interval = task.estimate(accuracy, self.weights().as_deref())?;
         if interval.bounds.upper.is_some_and(|upper| upper.is_zero()) {
-            self.check_evidence(options)?;
+            self.check_evidence(options, budget)?;
         }
         Ok(interval)
     }
 
     /// Compiles what `selection` has and all that has a weight. The result has the weights.
-    pub(super) fn compile_weighted(&self, selection: Selection, options: &Options) -> Result<AnswerSets> {
+    pub(super) fn compile_weighted(
+        &self,
+        selection: Selection,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<AnswerSets> {
         let selection = match (self.weights(), self.program()) {
             (Some(weights), Some(_)) => selection.with_weights(&weights),
             _ => selection,
         };
-        let mut all = self.compile_within_limits(&selection, options)?;
+        let mut all = self.compile_selection(&selection, options, budget)?;
         (all.probabilities, all.weights) = (self.probabilities.clone(), self.other_weights().cloned());
         all.are_worlds_checked |= options.normalize;
         Ok(all)

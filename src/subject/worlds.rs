@@ -11,7 +11,7 @@ use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sources::in_file;
-use crate::ask::Alternatives;
+use crate::ask::{Alternatives, Names};
 use crate::probabilistic::helpers::{self, arguments, atom_in, restored, unquoted};
 use crate::probabilistic::{check_probabilities, evaluate};
 use crate::read::Signature;

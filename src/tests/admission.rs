@@ -8,10 +8,11 @@ use std::ops::ControlFlow;
 use num_traits::{One, Signed, Zero};
 use strum::VariantArray;
 
+use super::asking::Ask;
 use super::nnf::Nnf;
 use crate::ask::{Feature, QuestionKind};
 use crate::{
-    Accuracy, Assumption, BigUint, ClosedWorld, Csp, Error, Formula, Fraction, Listed, Method, Options,
+    Accuracy, Assumption, BigUint, ClosedWorld, Configuration, Csp, Error, Fraction, Listed, Method, Options,
     Partition, Result, Selection, SliceCount, Subject, Subset, Weights,
 };
 
@@ -70,7 +71,7 @@ impl Case {
         let mut statements = String::new();
         for feature in &self.features {
             match feature {
-                Feature::Compiled | Feature::Preselected | Feature::Costs => {}
+                Feature::Compiled | Feature::Preselected | Feature::Costs | Feature::Constraints => {}
                 Feature::Formula => cnf += "c a formula\n",
                 Feature::Probabilities => (1..=ATOMS).for_each(|atom| {
                     show(
@@ -101,8 +102,10 @@ impl Case {
                 Feature::Subset => options.subset = Some(Subset::Max),
                 Feature::IgnoreWeights => options.ignore_weights = true,
                 Feature::Normalize => options.normalize = true,
-                Feature::Orders => options.method = Method::Orders,
-                Feature::Algorithm => options.max_children = 2,
+                Feature::Orders => options.strategy.method = Method::Orders,
+                Feature::Algorithm => {
+                    options = options.with_dynasp(Configuration { max_children: 2, ..Default::default() })
+                }
             }
         }
         if self.is_formula() {
@@ -279,6 +282,8 @@ impl Case {
             [QuestionKind::Solutions, QuestionKind::Entailment, QuestionKind::Csp, QuestionKind::CspEstimate];
         if needs_formula.contains(&question) && (is_compiled || !self.is_formula()) {
             return Ok(false);
+        } else if self.says(Feature::Constraints) && !is_compiled && self.is_formula() {
+            subject = Csp::read(text.as_bytes(), None)?.into();
         }
         match question {
             QuestionKind::Count => {
@@ -381,7 +386,7 @@ impl Case {
             }
             QuestionKind::Explain => assert!(subject.explain(&shown, options)?.width < 30),
             QuestionKind::Trace => {
-                assert!(!subject.program_for("a trace")?.trace(options)?.to_dot().is_empty())
+                assert!(!subject.trace(options)?.to_dot().is_empty())
             }
             QuestionKind::Weigh => {
                 let found = subject.weigh(&shown, options)?;
@@ -417,21 +422,20 @@ impl Case {
                 );
             }
             QuestionKind::Solutions => {
-                let found =
-                    Formula::read(text.as_bytes())?.minimal_models(&Partition::default())?.count(options)?;
+                let found = subject.minimal_models(&Partition::default(), options)?.count(options)?;
                 assert_eq!(whole(found.number), self.minimal().into_iter().map(|set| self.weight(set)).sum());
             }
             QuestionKind::Entailment => {
-                let (theory, query) =
-                    (Formula::read(text.as_bytes())?, Formula::read(&b"p cnf 2 1\n-1 -2 0\n"[..])?);
-                let found = theory.entails(&query, ClosedWorld::Egcwa, &Partition::default(), options)?;
+                let query = Subject::read(&b"p cnf 2 1\n-1 -2 0\n"[..])?;
+                let found =
+                    subject.closure_entails(&query, ClosedWorld::Egcwa, &Partition::default(), options)?;
                 assert_eq!(found, self.minimal().into_iter().all(|set| has(set, -1) || has(set, -2)));
             }
             QuestionKind::Csp => {
-                assert_eq!(whole(Csp::read(text.as_bytes(), None)?.count(options)?.number), count)
+                assert_eq!(whole(Csp::read(text.as_bytes(), None)?.subject().count(options)?.number), count)
             }
             QuestionKind::CspEstimate => {
-                let found = Csp::read(text.as_bytes(), None)?.estimate(options)?;
+                let found = Csp::read(text.as_bytes(), None)?.subject().approximate(options)?;
                 assert!(
                     whole(found.upper_bound) >= count && (found.parts > 1 || whole(found.estimate) == count)
                 );

@@ -7,6 +7,7 @@ use num_traits::{One, ToPrimitive, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::asking::{Ask, unlimited};
 use super::generate::programs;
 use super::nnf::Nnf;
 use super::reference::{answer_sets, cost, optimal_answer_sets};
@@ -102,12 +103,12 @@ proptest! {
         by_cost.values_mut().for_each(|sets| sets.retain(|&set| seen.insert(set)));
         by_cost.retain(|_, sets| !sets.is_empty());
 
-        let found: Vec<_> = program.costs(limit, &options)?.into_iter().map(|line| (line.cost, line.number)).collect();
+        let found: Vec<_> = program.subject().costs(limit, &options)?.into_iter().map(|line| (line.cost, line.number)).collect();
         let expected = by_cost.iter().map(|(cost, sets)| (cost.clone(), sets.len().into()));
         prop_assert_eq!(found, expected.take(limit.unwrap_or(usize::MAX)).collect::<Vec<_>>());
 
         let mut listed = Vec::new();
-        program.enumerate_by_cost(&options, |answer| {
+        program.subject().enumerate_by_cost(&options, |answer| {
             listed.push((answer.cost.to_vec(), set_of(&answer.names)));
             ControlFlow::Continue(())
         })?;
@@ -122,7 +123,7 @@ proptest! {
         let program = sketch.build();
         prop_assume!(!is_too_heavy(&program));
         let required: Vec<u32> = answer_sets(&program).into_iter().filter(|set| (set & 1 == 1) == holds).collect();
-        let options = options.with_requirements([Assumption::new("a0", holds)]);
+        let options = Options { requirements: vec![Assumption::new("a0", holds)], ..options };
         let optimum = required.iter().map(|&set| cost(&program, set)).min();
         let count = program.count(&options)?;
         prop_assert_eq!(count.number, required.iter().filter(|&&set| Some(cost(&program, set)) == optimum).count().into());
@@ -131,7 +132,7 @@ proptest! {
         bound.truncate(program.levels().count().max(1));
         let is_within = |set: &&u32| cost(&program, **set).into_iter().chain([0]).take(bound.len()).le(bound.iter().copied());
         let expected: Vec<u32> = required.iter().filter(is_within).copied().collect();
-        let options = options.with_max_cost(bound.clone());
+        let options = Options { max_cost: Some(bound.clone()), ..options };
         prop_assert_eq!(program.count(&options)?.number, expected.len().into());
         let mut listed: Vec<u32> = program.compile(&options)?.iter()?.map(|names| set_of(&names)).collect();
         listed.sort_unstable();
@@ -146,31 +147,31 @@ proptest! {
         let weighed: BTreeMap<u32, Fraction> = sets.iter().filter_map(|&set| Some((set, odds.weight(&program, set)?))).collect();
         let total = |mask: u32| weighed.iter().filter(|(set, _)| *set & mask == mask).fold(Fraction::zero(), |sum, (_, own)| sum + own);
 
-        let all = program.compile_selection(&Selection::shown().with_weights(&weights), &options)?;
+        let all = program.subject().compile(&Selection::shown().with_weights(&weights), &options)?;
         let greatest = weighed.values().max();
-        let found = all.likeliest(&weights)?;
+        let found = all.likeliest(&weights, &unlimited())?;
         prop_assert_eq!(found.as_ref().map(|found| &found.weight), greatest);
         if let Some(found) = found {
             prop_assert_eq!(found.number, weighed.values().filter(|&own| Some(own) == greatest).count().into());
             prop_assert_eq!(weighed.get(&set_of(&found.example)), greatest);
         }
-        let drawn = all.clone().into_weighted_samples(&weights, 1)?.take(5).collect::<Result<Vec<_>, _>>()?;
+        let drawn = all.clone().draws(&weights, 1, &unlimited())?.take(5).collect::<Result<Vec<_>, _>>()?;
         prop_assert!(drawn.iter().all(|names| !weighed[&set_of(names)].is_zero()) && drawn.is_empty() == total(0).is_zero());
 
         // Weights that come after the compilation are right, or refused if the alternatives rule an answer set out.
-        match program.compile(&options)?.weighted_count(&weights) {
+        match program.compile(&options)?.total_weight(&weights, &unlimited()) {
             Err(Error::Options(_)) => prop_assert!(weighed.len() < sets.len()),
             outcome => prop_assert_eq!(outcome?, total(0)),
         }
 
         program.hide_outputs(|name| Some(name.to_vec()));
         let selection = Selection::only([name(query)]).with_weights(&weights);
-        let marginals = program.compile_selection(&selection, &options)?.weighted_marginals(&weights)?;
+        let marginals = program.subject().compile(&selection, &options)?.weighted_marginals(&weights, &unlimited())?;
         prop_assert_eq!((marginals.total, marginals.atoms), (total(0), vec![(name(query).into_bytes(), total(1 << query))]));
     }
 
     #[test]
-    fn a_compilation_for_weighing_has_the_right_weights(sketch in programs(10), options in prop_oneof![any_engine(), cones()], odds in odds(), queries in vec(0..60usize, 1..4)) {
+    fn sums_with_differences_have_the_right_weights(sketch in programs(10), options in prop_oneof![any_engine(), cones()], odds in odds(), queries in vec(0..60usize, 1..4)) {
         let program = sketch.build();
         let queries: BTreeSet<usize> = queries.iter().map(|query| program.atom_count() - 1 - query % program.atom_count()).collect();
         let (weights, sets) = (odds.weights(&program), optimal_answer_sets(&program).0);
@@ -179,14 +180,13 @@ proptest! {
             weighed.fold(Fraction::zero(), |sum, own| sum + own)
         };
 
-        let selection = Selection::only(queries.iter().map(|&query| name(query))).with_weights(&weights);
-        let all = program.compile_selection(&selection.for_weighing(), &options)?;
-        let found = all.weighted_marginals(&weights)?;
-        let expected: Vec<_> = queries.iter().map(|&query| (name(query).into_bytes(), total(1 << query))).collect();
-        prop_assert_eq!((found.total, found.atoms), (total(0), expected));
-        let rounded = all.approximate_marginals(&weights)?.total.to_f64();
+        let selection = Selection::only(queries.iter().map(|&query| name(query)));
+        let (subject, options) = (program.subject().with_weights(weights), Options { normalize: true, ..options });
+        let found = subject.weigh(&selection, &options)?;
+        let probability = |&query: &usize| (!total(0).is_zero()).then(|| (name(query).into_bytes(), total(1 << query) / total(0)));
+        prop_assert_eq!((found.total, found.atoms), (total(0), queries.iter().filter_map(probability).collect()));
+        let rounded = subject.weigh_approximately(&selection, &options)?.total.to_f64();
         prop_assert!((rounded - Float::from(&total(0)).to_f64()).abs() <= 1e-12 * rounded);
-        prop_assert!(matches!(all.count(), Err(Error::Options(_))) && all.iter().is_err() && all.write(Vec::new()).is_err());
     }
 
     #[test]
@@ -195,7 +195,7 @@ proptest! {
         for atom in program.atoms().filter(|atom| shown >> atom.index() & 1 == 1 || atom.index() == 0) {
             program.add_output(name(atom.index()), &[atom.positive()]);
         }
-        let all = program.compile_selection(&Selection::shown().determining(), &options.with_project(project))?;
+        let all = program.subject().compile(&Selection::shown().determining(), &options.with_project(project))?;
         for compiled in [all.assuming(&[Assumption::parse("a0")])?, all] {
             let mut file = Vec::new();
             compiled.write(&mut file)?;
@@ -239,9 +239,9 @@ fn weighted_samples_come_in_proportion() {
     let total: f64 = weighed.values().sum();
     for method in [Method::Tables, Method::Search] {
         let selection = Selection::shown().with_weights(&weights).repeatable();
-        let all = program.compile_selection(&selection, &Options::default().with_method(method)).unwrap();
+        let all = program.subject().compile(&selection, &Options::default().with_method(method)).unwrap();
         let mut drawn: BTreeMap<u32, f64> = BTreeMap::new();
-        for names in all.into_weighted_samples(&weights, 5).unwrap().take(20_000) {
+        for names in all.draws(&weights, 5, &unlimited()).unwrap().take(20_000) {
             *drawn.entry(set_of(&names.unwrap())).or_default() += 1.0;
         }
         let deviation = |(set, weight): (&u32, &f64)| {

@@ -5,11 +5,15 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::asking::Ask;
 use super::generate::programs;
 use super::reference::{answer_sets, optimal_answer_sets};
-use super::settings::{all_passes, any_engine, dynasp_flags, options};
+use super::settings::{all_passes, any_engine, dynasp_flags, on_graph, options};
 use crate::base::pass::Pass;
-use crate::{Assumption, GraphKind, Method, Options, Passes, Program, SliceCount, TreeDecomposition};
+use crate::{
+    Assumption, Configuration, GraphKind, Method, Options, Passes, Program, Selection, SliceCount,
+    TreeDecomposition,
+};
 
 pub(super) fn agrees(program: &Program, options: &Options) -> Result<(), TestCaseError> {
     let (sets, cost) = optimal_answer_sets(program);
@@ -43,7 +47,7 @@ proptest! {
 
     #[test]
     fn little_memory_gives_the_count_or_none(sketch in programs(10), options in any_engine(), memory in 0..20_000usize) {
-        let (program, options) = (sketch.build(), Options { memory: Some(memory), ..options });
+        let (program, options) = (sketch.build(), options.with_memory(Some(memory)));
         match program.count(&options) {
             Err(crate::Error::Limit { limit: crate::Limit::Memory, .. }) => {}
             count => prop_assert_eq!(count?.number, optimal_answer_sets(&program).0.len().into()),
@@ -53,7 +57,7 @@ proptest! {
     #[test]
     fn each_simplification_keeps_the_count_by_itself(sketch in programs(9), pass in select(all_passes()), units in any::<bool>()) {
         let mut options = Options::default();
-        options.tuning.passes = [Pass::Units].into_iter().filter(|_| units).chain([pass]).collect();
+        options.strategy.tuning.passes = [Pass::Units].into_iter().filter(|_| units).chain([pass]).collect();
         agrees(&sketch.build(), &options)?;
     }
 
@@ -64,15 +68,16 @@ proptest! {
         graph in select(&[None, Some(GraphKind::Primal), Some(GraphKind::SemiIncidence), Some(GraphKind::Incidence)][..]),
         passes in select(&[Passes::One, Passes::Three][..]),
     ) {
-        agrees(&sketch.build(), &Options { graph, passes, ..options })?;
+        agrees(&sketch.build(), &options.clone().with_dynasp(Configuration { graph, passes, ..options.strategy.configuration() }))?;
     }
 
     #[test]
     fn every_combination_of_dynasps_flags_counts_right(sketch in programs(6), seed in 0..100u64, threads in 1..3usize) {
         let program = sketch.build();
         // A case takes one residue of the combinations, and the cases together take all of them many times.
-        for options in dynasp_flags().skip(seed as usize % 25).step_by(25) {
-            agrees(&program, &Options { seed, threads: threads.try_into().ok(), ..options })?;
+        for mut options in dynasp_flags().skip(seed as usize % 25).step_by(25) {
+            options.strategy.seed = seed;
+            agrees(&program, &options.with_threads(threads))?;
         }
     }
 
@@ -82,7 +87,9 @@ proptest! {
         program.add_projection(&program.atoms().step_by(2).collect::<Vec<_>>());
         let assumptions = [Assumption::new("a0", assumed == 0)].into_iter().filter(|_| assumed < 2).collect();
         let options = Options { project, assumptions, ..options };
-        let stored = |index: u32| SliceCount::read(program.count_slice(index, of, &options)?.to_string().as_bytes());
+        let subject = program.subject();
+        // Each slice is cut anew, as on a machine of its own.
+        let stored = |index: u32| SliceCount::read(subject.slicing(of, &options)?.count(index)?.to_string().as_bytes());
         let merged = SliceCount::merge(&(1..=of).rev().map(stored).collect::<Result<Vec<_>, _>>()?)?;
 
         let (mut sets, cost) = optimal_answer_sets(&program);
@@ -93,10 +100,10 @@ proptest! {
 
     #[test]
     fn a_written_decomposition_can_be_read_and_used(sketch in programs(8), graph in select(&[None, Some(GraphKind::Primal), Some(GraphKind::Incidence)][..])) {
-        let (program, options) = (sketch.build(), Options { graph, ..Options::default() });
-        let decomposition = TreeDecomposition::read(program.decompose(&options)?.to_string().as_bytes())?;
+        let (program, mut options) = (sketch.build(), on_graph(graph));
+        let decomposition = TreeDecomposition::read(program.subject().decompose(&options)?.to_string().as_bytes())?;
         let width = decomposition.width();
-        let options = Options { decomposition: Some(decomposition), ..options };
+        options.strategy.decomposition = Some(decomposition);
         agrees(&program, &options)?;
         prop_assert!(program.count(&options)?.statistics.width <= width);
     }
@@ -105,8 +112,8 @@ proptest! {
     fn traces_and_explanations_describe_any_program(sketch in programs(6), flags in 0..500usize) {
         let program = sketch.build();
         let options = dynasp_flags().chain([Options::default()].into_iter().cycle()).nth(flags).unwrap();
-        prop_assert_eq!(program.explain(&options)?.width, program.decompose(&options)?.width());
-        let trace = program.trace(&options)?;
+        prop_assert_eq!(program.subject().explain(&Selection::none(), &options)?.width, program.subject().decompose(&options)?.width());
+        let trace = program.subject().trace(&options)?;
         prop_assert_eq!(trace.to_string().matches(": bag ").count(), trace.to_dot().matches(": bag ").count());
     }
 

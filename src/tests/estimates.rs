@@ -10,6 +10,7 @@ use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
+use super::asking::Ask;
 use super::beyond::{Odds, is_too_heavy, odds};
 use super::generate::{Sketch, programs};
 use super::reference::{answer_sets, optimal_answer_sets};
@@ -98,13 +99,16 @@ impl Case {
 
         let assumptions = self.assumed.map(|holds| Assumption::new("a0", holds));
         let mut options = self.options.clone().with_project(self.project).with_assumptions(assumptions);
-        options.tuning.engines = route.map_or(Engine::ALL.to_vec(), |route| {
+        options.strategy.tuning.engines = route.map_or(Engine::ALL.to_vec(), |route| {
             super::settings::beside_the_counters(&[Engine::Solver, route])
         });
-        options.tuning.first_turn = 2000;
-        options.monitor = impatient(if route == Some(Engine::Probing) { 150 } else { 3000 });
+        options.strategy.tuning.first_turn = 2000;
+        options.limits.monitor = impatient(if route == Some(Engine::Probing) { 150 } else { 3000 });
         accuracy.excludes_exact = route.is_some();
-        let interval = program.estimate(accuracy, weights.as_ref(), &options).unwrap();
+        options.normalize = true;
+        let subject =
+            weights.into_iter().fold(program.subject(), |subject, weights| subject.with_weights(weights));
+        let interval = subject.estimate(accuracy, &options).unwrap();
         (
             interval,
             weighed.into_values().fold(Fraction::zero(), |sum, weight| sum + weight)
@@ -146,11 +150,11 @@ proptest! {
         }
         let meets = |set: &u32| rows.iter().all(|&(mask, is_odd)| ((set & mask).count_ones() % 2 == 1) == is_odd);
 
-        let budget = Budget::new(&options);
+        let budget = Budget::new(&options.limits);
         let mut found = 0;
-        if let Ok(mut solver) = Solver::new(&theory, &options.tuning, &budget) {
+        if let Ok(mut solver) = Solver::new(&theory, &options.strategy.tuning, &budget) {
             solver.set_parities(&parities)?;
-            let mut lister = Lister::new(solver, &theory, Job::plain_count(&budget, &options.tuning));
+            let mut lister = Lister::new(solver, &theory, Job::plain_count(&budget, &options.strategy.tuning));
             while finish(lister.advance())? {
                 found += 1;
             }
@@ -187,9 +191,10 @@ fn hashing_and_sampling_estimate_a_count_that_no_list_would_reach() {
     }
     for route in [Engine::Sampling, Engine::Hashing] {
         let mut options = Options::default();
-        options.tuning.engines = super::settings::beside_the_counters(&[Engine::Solver, route]);
+        options.strategy.tuning.engines = super::settings::beside_the_counters(&[Engine::Solver, route]);
         let interval = program
-            .estimate(Accuracy { excludes_exact: true, ..Accuracy::new(0.5, 0.1) }, None, &options)
+            .subject()
+            .estimate(Accuracy { excludes_exact: true, ..Accuracy::new(0.5, 0.1) }, &options)
             .unwrap();
         assert!(
             contains(&interval, &Fraction::from_integer(267_914_296.into())) && interval.estimate.is_some(),
@@ -203,11 +208,12 @@ fn hashing_and_sampling_estimate_a_count_that_no_list_would_reach() {
 fn sampling_has_a_relaxation_where_the_tables_cannot_take_the_rules() {
     let rules = "1 1 7 3 4 5 6 7 8 9 0 0\n1 0 1 1 0 1 -1\n1 0 2 2 1 1 2 3 -2 2 -1 1 1 1\n";
     let program = Program::read(format!("asp 1 0 0\n{rules}0\n").as_bytes()).unwrap();
-    let mut options = Options { monitor: impatient(3000), ..Options::default() };
-    options.tuning.engines = super::settings::beside_the_counters(&[Engine::Solver, Engine::Sampling]);
-    options.tuning.partial_sums = 0;
+    let mut options = Options::default().with_monitor(impatient(3000));
+    options.strategy.tuning.engines =
+        super::settings::beside_the_counters(&[Engine::Solver, Engine::Sampling]);
+    options.strategy.tuning.partial_sums = 0;
     let accuracy = Accuracy { excludes_exact: true, ..Accuracy::new(0.5, 1e-6) };
-    let interval = program.estimate(accuracy, None, &options).unwrap();
+    let interval = program.subject().estimate(accuracy, &options).unwrap();
     let count = Fraction::from_integer(128.into());
     assert!(contains(&interval, &count) && interval.estimate.is_some(), "{interval:?}");
 }

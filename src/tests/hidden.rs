@@ -37,7 +37,7 @@ fn clauses() -> impl Strategy<Value = Vec<Vec<i32>>> {
 }
 
 fn by_components(mut options: Options) -> Options {
-    (options.method, options.tuning.engines) = (Method::Search, beside_the_counters(&[]));
+    (options.strategy.method, options.strategy.tuning.engines) = (Method::Search, beside_the_counters(&[]));
     options
 }
 
@@ -78,7 +78,7 @@ const AT_MOST_FOUR: u32 = 1 + 16 + 120 + 560 + 1820;
 #[test]
 fn the_simplifier_forgets_hidden_variables() {
     let tables = Options::default().with_method(Method::Tables);
-    let [with, without] = [tables.clone(), tables.without("pass-forgetting").unwrap()]
+    let [with, without] = [tables.clone(), tables.without("pass-forgetting")]
         .map(|options| at_most_four().count(&options).unwrap());
     assert_eq!([with.number, without.number], [AT_MOST_FOUR.into(), AT_MOST_FOUR.into()]);
     assert!(with.statistics.variables < without.statistics.variables);

@@ -87,7 +87,8 @@ proptest! {
             require_one(&mut program, second.into_iter());
         }
         // One heuristic by itself can make this as wide as the groups are large.
-        let options = Options { heuristic: None, ..options };
+        let mut options = options;
+        options.strategy.heuristic = None;
         let values = size + usize::from(!is_exhaustive);
         prop_assert_eq!(program.count(&options)?.number, (values * values - size).into());
     }
@@ -129,8 +130,8 @@ proptest! {
             let sign = BigInt::from(-1).pow(missed.count_ones());
             expected += sign << sets.iter().filter(|&set| set & missed == 0).count();
         }
-        options.tuning.shortcut_rows = 1;
-        options.heuristic = None;
+        options.strategy.tuning.shortcut_rows = 1;
+        options.strategy.heuristic = None;
         prop_assert_eq!(BigInt::from(program.count(&options)?.number), expected);
     }
 }
@@ -149,7 +150,7 @@ fn each_simplification_keeps_the_count_of_long_rules() {
         let expected = ((BigUint::from(1u8) << length) - 1u8) * 6u8 + 4u8;
         for pass in all_passes() {
             let mut options = Options::default();
-            options.tuning.passes = vec![pass];
+            options.strategy.tuning.passes = vec![pass];
             assert_eq!(program.count(&options).unwrap().number, expected, "{pass:?} at length {length}");
         }
     }
@@ -159,6 +160,9 @@ fn each_simplification_keeps_the_count_of_long_rules() {
 fn explicit_tables_refuse_a_bag_wider_than_their_sets() {
     let mut program = Program::new();
     choose(&mut program, 129);
-    let outcome = program.count(&Options::default().with_counterwitnesses(Counterwitnesses::Full));
+    let outcome = program.count(&Options::default().with_dynasp(crate::Configuration {
+        counterwitnesses: Counterwitnesses::Full,
+        ..Default::default()
+    }));
     assert!(matches!(outcome, Err(Error::Limit { limit: Limit::Size, .. })), "{outcome:?}");
 }

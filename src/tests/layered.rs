@@ -3,6 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::asking::Ask;
 use super::generate::{Signed, Sketch, Statement, statement};
 use crate::Options;
 
@@ -113,7 +114,8 @@ fn a_guess_leaves_the_cones_loose_however_it_is_written() {
         statements.extend(one_of_two(0, 1, style));
         statements.extend(one_of_two(2, 3, style));
         let program = Sketch { atom_count: 6, free: 0, statements }.build();
-        let explanation = program.explain(&Options::default()).unwrap().to_string();
+        let explanation =
+            program.subject().explain(&crate::Selection::none(), &Options::default()).unwrap().to_string();
         assert!(explanation.contains("Cones:"), "style {style}: {explanation}");
     }
 }

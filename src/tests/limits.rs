@@ -1,9 +1,9 @@
 //! Time limits and cancellation through the public API. No test depends on how fast the machine is.
 
-use std::num::NonZeroUsize;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use super::asking::{Ask, unlimited};
 use crate::base::budget::Budget;
 use crate::base::pause::finish;
 use crate::search::Lister;
@@ -11,9 +11,9 @@ use crate::simplify::{Placement, reduce, translate};
 use crate::solver::Solver;
 use crate::theory::Job;
 use crate::{
-    AnswerSets, Assumption, Atom, Body, ClosedWorld, Counterwitnesses, Csp, Error, Formula, GraphKind, Head,
-    Heuristic, Limit, Method, Monitor, Operator, Options, Partition, Passes, Phase, Program, Result,
-    Revision, Weights,
+    AnswerSets, Assumption, Atom, Body, ClosedWorld, Configuration, Counterwitnesses, Csp, Error, GraphKind,
+    Head, Heuristic, Limit, Method, Monitor, Operator, Options, Partition, Passes, Phase, Program, Result,
+    Selection, Subject, Weights,
 };
 
 /// The independent sets of a square grid.
@@ -38,7 +38,8 @@ fn grid(side: usize) -> Program {
 
 /// Each decomposes with one heuristic, so that it soon gets to its own work.
 fn engines() -> Vec<Options> {
-    let usual = Options::default().with_heuristic(Heuristic::MinFill);
+    let mut usual = Options::default();
+    usual.strategy.heuristic = Some(Heuristic::MinFill);
     let mut engines = Vec::new();
     for method in [Method::Automatic, Method::Tables, Method::Search, Method::Orders] {
         engines.push(usual.clone().with_method(method));
@@ -52,9 +53,12 @@ fn engines() -> Vec<Options> {
         (GraphKind::SemiIncidence, Counterwitnesses::Optimized),
     ] {
         for passes in [Passes::One, Passes::Three] {
-            engines.push(
-                usual.clone().with_graph(graph).with_counterwitnesses(counterwitnesses).with_passes(passes),
-            );
+            engines.push(usual.clone().with_dynasp(Configuration {
+                graph: Some(graph),
+                counterwitnesses,
+                passes,
+                ..Configuration::default()
+            }));
         }
     }
     engines
@@ -63,8 +67,8 @@ fn engines() -> Vec<Options> {
 /// Takes every engine minutes at the least, and yet is not too wide for any to begin.
 fn solve_large_grid(options: &Options) -> Result<()> {
     let program = grid(30);
-    match options.method {
-        Method::Orders => program.consequences(options).map(drop),
+    match options.strategy.method {
+        Method::Orders => program.subject().brave_consequences(options).map(drop),
         _ => program.count(options).map(drop),
     }
 }
@@ -106,13 +110,13 @@ fn a_cancellation_ends_every_engine_that_has_begun() {
 
 type Call = fn(&Options) -> Result<()>;
 
-fn formula() -> Formula {
-    Formula::read("p cnf 3 2\nc p weight 1 0.3 0\n1 2 0\n-1 3 0\n".as_bytes()).unwrap()
+fn formula() -> Subject {
+    Subject::read("p cnf 3 2\n1 2 0\n-1 3 0\n".as_bytes()).unwrap()
 }
 
 /// A cycle of four has no chord, so an estimate counts it in two parts.
-fn square() -> Csp {
-    Csp::read("p edge 4 4\ne 1 2\ne 2 3\ne 3 4\ne 4 1\n".as_bytes(), Some(3)).unwrap()
+fn square() -> Subject {
+    Csp::read("p edge 4 4\ne 1 2\ne 2 3\ne 3 4\ne 4 1\n".as_bytes(), Some(3)).unwrap().into()
 }
 
 fn with_costs() -> Program {
@@ -126,34 +130,34 @@ fn assuming_a_cell(options: &Options) -> Options {
 }
 
 fn entails(semantics: ClosedWorld, options: &Options) -> Result<()> {
-    formula().entails(&formula(), semantics, &Partition::default(), options).map(drop)
+    formula().closure_entails(&formula(), semantics, &Partition::default(), options).map(drop)
 }
 
-fn revision() -> Revision {
+fn revision() -> Subject {
     formula().revise(&formula(), Operator::Dalal, &Options::default()).unwrap()
 }
 
 /// The calls that simplify two programs or more.
 const SEVERAL_SOLVES: [(&str, Call); 9] = [
     ("count", |options| with_costs().count(&assuming_a_cell(options)).map(drop)),
-    ("is_consistent", |options| with_costs().is_consistent(&assuming_a_cell(options)).map(drop)),
-    ("check", |options| with_costs().check(&["c1"], options).map(drop)),
-    ("trace", |options| grid(2).trace(options).map(drop)),
+    ("is_consistent", |options| with_costs().subject().is_consistent(&assuming_a_cell(options)).map(drop)),
+    ("check", |options| with_costs().subject().check(&["c1"], options).map(drop)),
+    ("trace", |options| grid(2).subject().trace(options).map(drop)),
     ("CWA", |options| entails(ClosedWorld::Cwa, options)),
     ("GCWA", |options| entails(ClosedWorld::Gcwa, options)),
     ("allows", |options| revision().allows(&formula(), options).map(drop)),
     ("entails", |options| revision().entails(&formula(), options).map(drop)),
-    ("estimate", |options| square().estimate(options).map(drop)),
+    ("estimate", |options| square().approximate(options).map(drop)),
 ];
 
 const ONE_SOLVE: [(&str, Call); 8] = [
     ("compile", |options| grid(2).compile(options).map(drop)),
-    ("consequences", |options| grid(2).consequences(options).map(drop)),
-    ("explain", |options| grid(2).explain(options).map(drop)),
-    ("graph", |options| grid(2).graph(options).map(drop)),
-    ("decompose", |options| grid(2).decompose(options).map(drop)),
+    ("consequences", |options| grid(2).subject().brave_consequences(options).map(drop)),
+    ("explain", |options| grid(2).subject().explain(&crate::Selection::none(), options).map(drop)),
+    ("graph", |options| grid(2).subject().graph(options).map(drop)),
+    ("decompose", |options| grid(2).subject().decompose(options).map(drop)),
     ("revise", |options| formula().revise(&formula(), Operator::Satoh, options).map(drop)),
-    ("weighted_count", |options| formula().weighted_count(options).map(drop)),
+    ("weigh", |options| formula().weigh(&Selection::none(), options).map(drop)),
     ("colourings", |options| square().count(options).map(drop)),
 ];
 
@@ -167,10 +171,7 @@ fn a_time_limit_holds_for_all_the_solves_of_a_call_together() {
                 std::thread::sleep(limit * 2 / 3);
             }
         };
-        Options::default()
-            .with_threads(NonZeroUsize::MIN)
-            .with_timeout(limit)
-            .with_monitor(Monitor::with_listener(listener))
+        Options::default().with_threads(1).with_timeout(limit).with_monitor(Monitor::with_listener(listener))
     };
     let mut limits = (0..6).map(|doublings| Duration::from_millis(150 << doublings));
     let limit =
@@ -185,7 +186,7 @@ fn a_time_limit_holds_for_all_the_solves_of_a_call_together() {
 fn every_call_ends_at_a_cancellation_and_at_the_time_limit() {
     for (name, call) in SEVERAL_SOLVES.into_iter().chain(ONE_SOLVE) {
         assert!(call(&Options::default()).is_ok(), "{name}");
-        let cancelled = call(&Options { monitor: cancelling_at(|_| true), ..Options::default() });
+        let cancelled = call(&Options::default().with_monitor(cancelling_at(|_| true)));
         assert!(matches!(cancelled, Err(Error::Cancelled)), "{name}: {cancelled:?}");
         let late = call(&Options::default().with_timeout(Duration::ZERO));
         assert!(is_out_of_time(&late), "{name}: {late:?}");
@@ -194,20 +195,17 @@ fn every_call_ends_at_a_cancellation_and_at_the_time_limit() {
 
 #[test]
 fn compiled_answer_sets_outlast_a_cancellation_and_a_time_limit() {
-    let questions: [fn(&AnswerSets) -> Result<()>; 8] = [
+    let questions: [fn(&AnswerSets) -> Result<()>; 5] = [
         |sets| sets.count().map(drop),
         |sets| sets.marginals().map(drop),
-        |sets| sets.consequences().map(drop),
         |sets| sets.iter().map(drop),
         |sets| sets.samples(0).map(drop),
         |sets| sets.weighted_count(&Weights::default()).map(drop),
-        |sets| sets.weighted_marginals(&Weights::default()).map(drop),
-        |sets| sets.approximate_marginals(&Weights::default()).map(drop),
     ];
     for method in [Method::Automatic, Method::Tables, Method::Search] {
-        let options = Options { method, ..Options::default() };
+        let options = Options::default().with_method(method);
         let compiled = grid(3).compile(&options).unwrap().assuming(&[Assumption::new("c4", true)]).unwrap();
-        options.monitor.cancel();
+        options.limits.monitor.cancel();
         let hurried = compiled.with_limits(&Options::default().with_timeout(Duration::ZERO));
         let resumed = compiled.with_limits(&Options::default());
         for question in questions {
@@ -221,11 +219,11 @@ fn compiled_answer_sets_outlast_a_cancellation_and_a_time_limit() {
 }
 
 #[test]
-fn owned_samples_end_with_the_error_of_a_cancellation() {
+fn samples_end_with_the_error_of_a_cancellation() {
     let options = Options::default();
-    let mut samples = grid(3).compile(&options).unwrap().into_samples(0).unwrap();
+    let mut samples = grid(3).compile(&options).unwrap().samples(0).unwrap();
     assert!(matches!(samples.next(), Some(Ok(_))));
-    options.monitor.cancel();
+    options.limits.monitor.cancel();
     assert!(matches!(samples.next(), Some(Err(Error::Cancelled))));
     assert!(samples.next().is_none());
 }
@@ -240,9 +238,9 @@ fn a_solver_that_never_has_to_search_still_looks_at_its_budget() {
     let (theory, _) = translate(&reduce(&program), Placement::None);
     let monitor = Monitor::default();
     let options = Options::default().with_monitor(monitor.clone());
-    let budget = Budget::new(&options);
-    let solver = Solver::new(&theory, &options.tuning, &budget).ok().unwrap();
-    let mut lister = Lister::new(solver, &theory, Job::plain_count(&budget, &options.tuning));
+    let budget = Budget::new(&options.limits);
+    let solver = Solver::new(&theory, &options.strategy.tuning, &budget).ok().unwrap();
+    let mut lister = Lister::new(solver, &theory, Job::plain_count(&budget, &options.strategy.tuning));
     assert!(finish(lister.advance()).unwrap());
     monitor.cancel();
     let end =
@@ -259,8 +257,8 @@ fn a_bound_on_many_levels_takes_memory_in_proportion() {
         program.add_rule(Head::Choice(&[atom]), Body::All(&[]));
         program.add_minimize(priority, &[(atom.positive(), 1)]);
     }
-    let options = Options::default().with_max_cost(vec![0; 2000]);
-    let task = crate::ask::Task::new(&program, &options).unwrap();
+    let options = Options { max_cost: Some(vec![0; 2000]), ..Options::default() };
+    let task = crate::ask::Task::new(&program, &options, &unlimited()).unwrap();
     let mut text = Vec::new();
     task.constrained().write_aspif(&mut text).unwrap();
     assert!(text.len() < 200 * 2000, "{}", text.len());

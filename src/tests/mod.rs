@@ -4,6 +4,7 @@
 //! shrunk and printed; it belongs in `regressions.rs` then.
 
 mod admission;
+pub(crate) mod asking;
 mod beyond;
 mod counting;
 mod estimates;
@@ -13,7 +14,6 @@ mod languages;
 mod large;
 mod layered;
 mod limits;
-mod literals;
 mod networks;
 mod nnf;
 mod pauses;

@@ -129,14 +129,12 @@ fn clauses_that_become_tables_keep_their_probabilities() {
                 .iter()
                 .map(|&literal| Assumption::new(format!("a{}", literal.abs()), literal > 0))
                 .collect(),
-            monitor: Monitor::with_listener(move |progress| {
-                heard.fetch_or(
-                    progress.engines.paths().any(|path| path == Path::WeightTables),
-                    Ordering::Relaxed,
-                );
-            }),
             ..Options::default()
-        };
+        }
+        .with_monitor(Monitor::with_listener(move |progress| {
+            heard
+                .fetch_or(progress.engines.paths().any(|path| path == Path::WeightTables), Ordering::Relaxed);
+        }));
         let found = ground(&clauses, atoms).weigh(&Selection::only([format!("a{query}")]), &options).unwrap();
         assert_eq!(found.total, weight_with(&clauses, &given), "seed {seed}");
         let with_query =

@@ -1,7 +1,6 @@
 //! No engine forgets to pause: on large programs of many shapes, no turn takes much more effort than it was given.
 
-use std::num::NonZeroUsize;
-
+use super::asking::Ask;
 use crate::base::tuning::Script;
 use crate::{Accuracy, Atom, Body, Engine, Error, Head, Limit, Literal, Options, Program};
 
@@ -104,16 +103,16 @@ fn no_turn_is_much_longer_than_it_should_be() {
         let size: usize = program.rules().map(|rule| rule.atoms().count()).sum();
         for question in ["count", "list", "estimate"] {
             let script = Script { seconds: 0.03, ..Script::new(1, 4, 0) };
-            let mut options = Options::default().with_threads(NonZeroUsize::MIN);
-            options.tuning.first_turn = 50_000;
-            (options.tuning.split_delay, options.tuning.split_solutions) = (0, 0);
-            options.tuning.script = Some(script.clone());
+            let mut options = Options::default().with_threads(1);
+            options.strategy.tuning.first_turn = 50_000;
+            (options.strategy.tuning.split_delay, options.strategy.tuning.split_solutions) = (0, 0);
+            options.strategy.tuning.script = Some(script.clone());
             // A lister by itself deserves all lanes, so it is split whatever the shares are.
             if question == "list" {
-                options.tuning.engines = vec![Engine::Solver, Engine::Splitter];
+                options.strategy.tuning.engines = vec![Engine::Solver, Engine::Splitter];
             }
             let outcome = match question {
-                "estimate" => program.estimate(Accuracy::new(0.01, 0.05), None, &options).map(drop),
+                "estimate" => program.subject().estimate(Accuracy::new(0.01, 0.05), &options).map(drop),
                 _ => program.count(&options).map(drop),
             };
             assert!(

@@ -1,6 +1,5 @@
 //! Many queries, which are asked one by one where each depends on a part of the program.
 
-use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -13,7 +12,7 @@ use super::wordings::{choose, derive, forbid};
 use crate::{Fraction, Monitor, Options, Path, Program, Selection, Subject, Weights};
 
 fn apart(mut options: Options) -> Options {
-    options.tuning.together_seconds = 0.0;
+    options.strategy.tuning.together_seconds = 0.0;
     options
 }
 
@@ -51,8 +50,7 @@ fn queries_apart_keep_the_weights_and_the_evidence() {
     }
     let subject =
         Subject::from(program).with_weights(Weights::read(&b"0.2::coin(0). 0.25::coin(1)."[..]).unwrap());
-    let together =
-        subject.weigh(&Selection::shown(), &Options::default().without("queries-apart").unwrap()).unwrap();
+    let together = subject.weigh(&Selection::shown(), &Options::default().without("queries-apart")).unwrap();
     assert!(together.atoms.contains(&(b"twin(0)".to_vec(), Fraction::new(1.into(), 12.into()))));
     for threads in [1, 2] {
         let is_apart = Arc::new(AtomicBool::new(false));
@@ -61,7 +59,7 @@ fn queries_apart_keep_the_weights_and_the_evidence() {
             heard
                 .fetch_or(progress.engines.paths().any(|path| path == Path::QueriesApart), Ordering::Relaxed);
         });
-        let options = Options { threads: NonZeroUsize::new(threads), monitor, ..Options::default() };
+        let options = Options::default().with_threads(threads).with_monitor(monitor);
         assert_eq!(subject.weigh(&Selection::shown(), &apart(options)).unwrap(), together);
         assert!(is_apart.load(Ordering::Relaxed));
     }

@@ -6,6 +6,7 @@ use num_traits::{One, ToPrimitive, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::asking::{Ask, unlimited};
 use super::generate::{Sketch, programs};
 use super::reference::{answer_sets, holds, optimal_answer_sets};
 use super::settings::any_engine;
@@ -112,15 +113,19 @@ fn owned(names: Vec<&[u8]>) -> Shown {
     names.into_iter().map(<[u8]>::to_vec).collect()
 }
 
+fn drawn(names: crate::Result<Vec<Vec<u8>>>) -> Shown {
+    names.unwrap().into_iter().collect()
+}
+
 /// The brave and the cautious consequences.
 fn consequences(sets: &[Shown]) -> Option<(Shown, Shown)> {
     Some((sets.iter().flatten().cloned().collect(), sets.iter().cloned().reduce(|a, b| &a & &b)?))
 }
 
 fn found_consequences(program: &Program, options: &Options) -> Result<Option<(Shown, Shown)>, TestCaseError> {
-    Ok(program
-        .consequences(options)?
-        .map(|found| (found.brave.into_iter().collect(), found.cautious.into_iter().collect())))
+    let subject = program.subject();
+    let [brave, cautious] = [subject.brave_consequences(options)?, subject.cautious_consequences(options)?];
+    Ok(brave.map(Shown::from_iter).zip(cautious.map(Shown::from_iter)))
 }
 
 proptest! {
@@ -132,14 +137,11 @@ proptest! {
         let sets = expected(&program, &assumptions, project);
         let options = options.with_assumptions(assumptions).with_project(project);
         prop_assert_eq!(program.count(&options)?.number, sets.len().into());
-        prop_assert_eq!(program.is_consistent(&options)?, !sets.is_empty());
+        prop_assert_eq!(program.subject().is_consistent(&options)?, !sets.is_empty());
         prop_assert_eq!(found_consequences(&program, &options)?, consequences(&sets));
 
-        let as_set = |names: Vec<Vec<u8>>| names.into_iter().collect::<Shown>();
-        let apart = program.brave_consequences(&options)?.map(as_set).zip(program.cautious_consequences(&options)?.map(as_set));
-        prop_assert_eq!(apart, consequences(&sets));
         let mut listed = Vec::new();
-        program.enumerate(&options, |answer| {
+        program.subject().enumerate(&options, |answer| {
             listed.push(owned(answer.names));
             std::ops::ControlFlow::Continue(())
         })?;
@@ -147,12 +149,9 @@ proptest! {
 
         let compiled = program.compile(&options)?;
         prop_assert_eq!(&sorted(compiled.iter()?.map(owned)), &sets);
-        let samples: Vec<Shown> = compiled.samples(1)?.take(5).map(owned).collect();
+        let samples: Vec<Shown> = compiled.samples(1)?.take(5).map(drawn).collect();
         prop_assert!(samples.iter().all(|sample| sets.contains(sample)) && samples.is_empty() == sets.is_empty());
-        prop_assert_eq!(samples, program.compile(&options)?.samples(1)?.take(5).map(owned).collect::<Vec<_>>());
-        prop_assert_eq!(&sorted(compiled.clone().into_list()?.map(Shown::from_iter)), &sets);
-        let drawn = compiled.clone().into_samples(1)?.take(5).collect::<Result<Vec<_>, _>>()?;
-        prop_assert_eq!(drawn, compiled.samples(1)?.take(5).collect::<Vec<_>>());
+        prop_assert_eq!(samples, program.compile(&options)?.samples(1)?.take(5).map(drawn).collect::<Vec<_>>());
         let marginals = compiled.marginals()?;
         prop_assert_eq!(marginals.total, sets.len().into());
         for (name, count) in marginals.atoms {
@@ -167,8 +166,8 @@ proptest! {
         let compiled = program.compile(&options)?.assuming(&assumptions)?;
         prop_assert_eq!(compiled.count()?, sets.len().into());
         prop_assert_eq!(compiled.marginals()?.total, sets.len().into());
-        prop_assert_eq!(compiled.consequences()?.is_some(), !sets.is_empty());
-        prop_assert!(compiled.samples(2)?.take(5).all(|sample| sets.contains(&owned(sample))));
+        prop_assert_eq!(compiled.consequences(&unlimited())?.is_some(), !sets.is_empty());
+        prop_assert!(compiled.samples(2)?.take(5).all(|sample| sets.contains(&drawn(sample))));
         prop_assert_eq!(sorted(compiled.iter()?.map(owned)), sets);
     }
 
@@ -191,8 +190,8 @@ proptest! {
 
         let compiled = program.compile(&options)?.assuming(&evidence)?;
         prop_assert_eq!(compiled.weighted_count(&weights)?, total(None));
-        let exact = compiled.weighted_marginals(&weights)?;
-        let approximate = compiled.approximate_marginals(&weights)?;
+        let exact = compiled.weighted_marginals(&weights, &unlimited())?;
+        let approximate = compiled.approximate_marginals(&weights, &unlimited())?;
         prop_assert_eq!(exact.total, total(None));
         for ((name, exact), (_, approximate)) in exact.atoms.iter().zip(approximate.atoms) {
             prop_assert_eq!(exact, &total(Some(name)));
@@ -214,15 +213,15 @@ proptest! {
         } else {
             Verdict::NoAnswerSet
         };
-        prop_assert_eq!(program.check(&names.into_iter().collect::<Vec<_>>(), &options)?, verdict);
+        prop_assert_eq!(program.subject().check(&names.into_iter().collect::<Vec<_>>(), &options)?, verdict);
     }
 
     #[test]
     fn orders_decide_programs_without_disjunction(case in cases(5)) {
         let (program, assumptions) = Case { sketch: case.sketch.without_disjunction(), ..case }.build();
         let sets = expected(&program, &assumptions, false);
-        let options = Options { assumptions, method: Method::Orders, ..Options::default() };
-        prop_assert_eq!(program.is_consistent(&options)?, !sets.is_empty());
+        let options = Options { assumptions, ..Options::default() }.with_method(Method::Orders);
+        prop_assert_eq!(program.subject().is_consistent(&options)?, !sets.is_empty());
         prop_assert_eq!(found_consequences(&program, &options)?, consequences(&sets));
     }
 }
@@ -245,9 +244,9 @@ fn samples_are_uniform() {
     for (method, padding) in
         [(Method::Tables, 0), (Method::Search, 0), (Method::Tables, 120), (Method::Search, 120)]
     {
-        let compiled = path(padding).compile(&Options { method, ..Options::default() }).unwrap();
-        let mut drawn: BTreeMap<Vec<&[u8]>, f64> = BTreeMap::new();
-        for mut sample in compiled.samples(7).unwrap().take(21_000) {
+        let compiled = path(padding).compile(&Options::default().with_method(method)).unwrap();
+        let mut drawn: BTreeMap<Vec<Vec<u8>>, f64> = BTreeMap::new();
+        for mut sample in compiled.samples(7).unwrap().take(21_000).map(Result::unwrap) {
             sample.retain(|name| name.len() == 2 && name[1] <= b'5');
             *drawn.entry(sample).or_default() += 1.0;
         }

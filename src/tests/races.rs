@@ -10,11 +10,11 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::TestRunner;
 
+use super::asking::{Ask, unlimited};
 use super::generate::{Sketch, programs};
 use super::layered::layered_programs;
 use super::reference::{holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
-use crate::base::budget::Budget;
 use crate::base::tuning::Script;
 use crate::solve::{HeadStart, Piece, Question, solve};
 use crate::{
@@ -100,7 +100,7 @@ fn check(
         }),
         Asked::List => {
             let mut listed = Vec::new();
-            let outcome = program.enumerate(options, |answer| {
+            let outcome = program.subject().enumerate(options, |answer| {
                 listed.push(set_of(&answer.names));
                 ControlFlow::Continue(())
             });
@@ -108,7 +108,7 @@ fn check(
             sets.sort_unstable();
             outcome.map(|()| listed == sets)
         }
-        Asked::Brave => program.brave_consequences(options).map(|found| {
+        Asked::Brave => program.subject().brave_consequences(options).map(|found| {
             found.map(|names| set_of(&names)) == sets.iter().copied().reduce(|all, set| all | set)
         }),
     };
@@ -156,13 +156,13 @@ fn seeded_races_give_the_answer_or_a_limit_that_was_injected() {
     let inputs =
         (products(), questions(), settings, any::<u64>(), lanes, select(&[0, 0, 1, 4][..]), any::<u16>());
     let seen = seen_in(3000, inputs, |(sketches, asked, mut options, seed, lanes, halts, off)| {
-        options.threads = Some(NonZeroUsize::MIN);
-        options.tuning.first_turn = 1 + seed % 30;
-        options.tuning.script = Some(Script::new(seed, lanes, halts));
+        options.limits.threads = Some(NonZeroUsize::MIN);
+        options.strategy.tuning.first_turn = 1 + seed % 30;
+        options.strategy.tuning.script = Some(Script::new(seed, lanes, halts));
         // A quarter of the races lack some engines. The solver can answer all.
         let is_on =
             |engine: Engine| seed % 4 > 0 || engine == Engine::Solver || off >> engine as u16 & 1 == 0;
-        options.tuning.engines = Engine::ALL.into_iter().filter(|&engine| is_on(engine)).collect();
+        options.strategy.tuning.engines = Engine::ALL.into_iter().filter(|&engine| is_on(engine)).collect();
         match check(side_by_side(&sketches), asked, &options)? {
             Err(Error::Limit { limit: Limit::Memory, .. }) if halts > 0 => Ok(None),
             outcome => Ok(Some(outcome?)),
@@ -189,9 +189,9 @@ fn cubes_of_each_search_add_up_to_its_answer() {
     for engines in engines {
         let inputs = (products(), questions(), options(Method::Search), any::<u64>(), 4..=64usize, 0..2usize);
         let seen = seen_in(400, inputs, |(sketches, asked, mut options, seed, lanes, halts)| {
-            options.tuning.first_turn = 1;
-            options.tuning.script = Some(Script::new(seed, lanes, halts));
-            options.tuning.engines = [engines, &[Engine::Splitter]].concat();
+            options.strategy.tuning.first_turn = 1;
+            options.strategy.tuning.script = Some(Script::new(seed, lanes, halts));
+            options.strategy.tuning.engines = [engines, &[Engine::Splitter]].concat();
             match check(side_by_side(&sketches), asked, &options)? {
                 Err(Error::Limit { limit: Limit::Memory, .. }) if halts > 0 => Ok(None),
                 outcome => Ok(Some(outcome?)),
@@ -217,7 +217,7 @@ fn each_engine_answers_alone() {
             700,
             (products(), questions(), options(Method::Automatic)),
             |(sketches, asked, mut options)| {
-                options.tuning.engines = [helpers, &[engine]].concat();
+                options.strategy.tuning.engines = [helpers, &[engine]].concat();
                 match check(side_by_side(&sketches), asked, &options)? {
                     // Some decline some programs.
                     Err(Error::Options(_)) if !matches!(engine, Engine::Solver | Engine::Search) => Ok(None),
@@ -252,9 +252,9 @@ proptest! {
     fn the_solver_runs_alone_during_a_head_start(sketch in programs(6), seed in any::<u64>()) {
         let program = sketch.build_unnamed();
         let mut options = Options::default();
-        options.tuning.script = Some(Script::new(seed, 1, 0));
+        options.strategy.tuning.script = Some(Script::new(seed, 1, 0));
         let question = Question { piece: Piece { cube: &[], head_start: Some(HeadStart { engine: Engine::Solver, seconds: f64::INFINITY }) }, ..Question::default() };
-        let answer = solve(&program, question, &options, &Budget::new(&options))?;
+        let answer = solve(&program, question, &options.strategy, &unlimited())?;
         prop_assert_eq!(answer.value.count, optimal_answer_sets(&program).0.len().into());
         prop_assert_eq!(answer.statistics.engines.winner(), Some(Engine::Solver));
     }

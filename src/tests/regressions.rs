@@ -1,5 +1,6 @@
 //! Programs that once showed a fault, and the examples of the DynASP report.
 
+use super::asking::Ask;
 use super::counting::agrees;
 use super::settings::dynasp_flags;
 use crate::base::tuning::{Script, Tuning};
@@ -9,10 +10,10 @@ use crate::{Assumption, Engine, Error, Method, Options, Program, SliceCount, Tre
 fn check(rules: &str) -> Program {
     let program =
         Program::read(format!("asp 1 0 0\n{}\n0\n", rules.replace(" / ", "\n")).as_bytes()).unwrap();
-    let methods = [Method::Tables, Method::Search].map(|method| Options { method, ..Options::default() });
+    let methods = [Method::Tables, Method::Search].map(|method| Options::default().with_method(method));
     for mut options in dynasp_flags().chain(methods) {
         agrees(&program, &options).unwrap();
-        options.tuning.passes.clear();
+        options.strategy.tuning.passes.clear();
         agrees(&program, &options).unwrap();
     }
     program
@@ -73,7 +74,7 @@ fn tables_that_do_not_fit_run_in_parts() {
     let choices: String = (1..=28).map(|atom| format!("1 1 1 {atom} 0 0\n")).collect();
     let program = Program::read(format!("asp 1 0 0\n{choices}{constraints}0\n").as_bytes()).unwrap();
     let count =
-        |memory| program.count(&Options { method: Method::Tables, memory, ..Options::default() }).unwrap();
+        |memory| program.count(&Options::default().with_method(Method::Tables).with_memory(memory)).unwrap();
     let (whole, parts) = (count(None), count(Some(400_000)));
     assert_eq!([whole.number, parts.number], [32_767u16.into(), 32_767u16.into()]);
     assert!(parts.statistics.largest_table < whole.statistics.largest_table);
@@ -87,8 +88,9 @@ fn a_bound_on_costs_can_be_lowered_past_a_heavy_term() {
     program.add_output("a", &[program.atoms().next().unwrap().positive()]);
     let mut options =
         Options::default().with_method(Method::Search).with_assumptions(vec![Assumption::parse("a")]);
-    options.tuning.passes.clear();
-    let slices: Vec<_> = (1..=5).map(|index| program.count_slice(index, 5, &options).unwrap()).collect();
+    options.strategy.tuning.passes.clear();
+    let slices: Vec<_> =
+        (1..=5).map(|index| program.subject().slicing(5, &options).unwrap().count(index).unwrap()).collect();
     assert_eq!(SliceCount::merge(&slices).unwrap().number, 1u8.into());
 }
 
@@ -96,11 +98,16 @@ fn a_bound_on_costs_can_be_lowered_past_a_heavy_term() {
 #[test]
 fn engines_do_not_wait_for_one_that_has_gone() {
     let program = check("1 1 4 1 2 3 4 0 0 / 1 0 2 5 1 1 2 3 -5 1 -1 1 -1 1 / 1 0 1 2 0 1 1");
-    let mut options = Options { memory: Some(0), threads: 1.try_into().ok(), ..Options::default() }
-        .with_method(Method::Search);
-    options.tuning =
-        Tuning { passes: Vec::new(), first_turn: 10, small_part: 1, learned_clauses: 1, ..options.tuning };
-    options.tuning.engines = super::settings::beside_the_counters(&[Engine::Solver, Engine::Partner]);
+    let mut options = Options::default().with_memory(Some(0)).with_threads(1).with_method(Method::Search);
+    options.strategy.tuning = Tuning {
+        passes: Vec::new(),
+        first_turn: 10,
+        small_part: 1,
+        learned_clauses: 1,
+        ..options.strategy.tuning
+    };
+    options.strategy.tuning.engines =
+        super::settings::beside_the_counters(&[Engine::Solver, Engine::Partner]);
     let outcome = program.count(&options);
     assert!(matches!(outcome, Ok(_) | Err(Error::Limit { .. })), "{outcome:?}");
 }
@@ -110,7 +117,7 @@ fn engines_do_not_wait_for_one_that_has_gone() {
 fn conjunctions_that_share_clauses_do_not_rest_on_each_other() {
     let program = check("1 0 2 1 2 0 0 / 1 0 2 2 3 0 0 / 1 0 2 1 3 0 0");
     let mut options = Options::default().with_method(Method::Tables);
-    options.tuning.nested_conjunctions = 1;
+    options.strategy.tuning.nested_conjunctions = 1;
     agrees(&program, &options).unwrap();
 }
 
@@ -119,9 +126,10 @@ fn no_search_wins_before_a_given_decomposition_is_checked() {
     let program = check("1 1 3 1 2 3 0 0 / 1 0 0 0 2 1 2 / 1 0 0 0 2 2 -3");
     let misfit = TreeDecomposition::read(&b"s td 1 1 1\nb 1 1\n"[..]).unwrap();
     for seed in 0..100 {
-        let mut options = Options::default().with_decomposition(misfit.clone());
-        options.tuning.passes.clear();
-        options.tuning.script = Some(Script::new(seed, 4, 0));
+        let mut options = Options::default();
+        options.strategy.decomposition = Some(misfit.clone());
+        options.strategy.tuning.passes.clear();
+        options.strategy.tuning.script = Some(Script::new(seed, 4, 0));
         let outcome = program.count(&options);
         assert!(outcome.is_err_and(|error| error.to_string().contains("fit")), "{seed}");
     }

@@ -177,7 +177,7 @@ proptest! {
         mut options in prop_oneof![4 => options(Method::Tables), 1 => any_engine()],
         projected in select(&["on", "in", "on(1"][..]),
     ) {
-        (options.tuning.thorough_pairs, options.tuning.chain_limbs) = (0, 16);
+        (options.strategy.tuning.thorough_pairs, options.strategy.tuning.chain_limbs) = (0, 16);
         let solutions = problem.solutions();
         for wording in WORDINGS {
             check(&problem.program(wording), &solutions, projected, &options)?;

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use num_bigint::BigUint;
 
+use super::asking::Ask;
 use crate::{Atom, Body, Head, Literal, Method, Monitor, Options, Program, SliceCount};
 
 fn choose(program: &mut Program, count: usize) -> Vec<Atom> {
@@ -102,7 +103,8 @@ fn a_weight_rule_on_a_loop_may_have_any_number_of_partial_sums() {
 fn the_slices_of_a_puzzle_are_about_even() {
     let (mut program, options) = (Program::new(), Options::default());
     add_queens(&mut program, 10);
-    let slicing = program.slicing(4, &options).unwrap();
+    let subject = program.subject();
+    let slicing = subject.slicing(4, &options).unwrap();
     let slices: Vec<SliceCount> = (1..=4).map(|index| slicing.count(index).unwrap()).collect();
     assert_eq!(SliceCount::merge(&slices).unwrap().number, 724u32.into());
     assert!(slicing.longest_share() < 0.45, "{}", slicing.longest_share());

@@ -1,14 +1,12 @@
 //! Random options, with thresholds so low that tiny programs take the paths meant for large ones.
 
-use std::num::NonZeroUsize;
-
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
 use crate::base::instructions::Instructions;
 use crate::base::pass::Pass;
 use crate::base::tuning::Tuning;
-use crate::{Counterwitnesses, Engine, GraphKind, Heuristic, Method, Options, Passes};
+use crate::{Configuration, Counterwitnesses, Engine, GraphKind, Heuristic, Method, Options, Passes};
 
 pub(crate) fn all_passes() -> Vec<Pass> {
     Pass::QUICK
@@ -111,15 +109,10 @@ pub(crate) fn options(method: Method) -> impl Strategy<Value = Options> {
     let heuristics = select(&[None, None, Some(Heuristic::MinFill), Some(Heuristic::MaximumCardinality)][..]);
     let threads = prop_oneof![7 => Just(1), 1 => 2..4usize];
     (tunings(), heuristics, 0..100u64, threads, 0..4usize, prop::bool::weighted(0.2)).prop_map(
-        move |(tuning, heuristic, seed, threads, max_children, weak_normalization)| Options {
-            threads: NonZeroUsize::new(threads),
-            method,
-            tuning,
-            heuristic,
-            seed,
-            max_children,
-            weak_normalization,
-            ..Options::default()
+        move |(tuning, heuristic, seed, threads, max_children, weak_normalization)| {
+            let dynasp = Some(Configuration { max_children, weak_normalization, ..Configuration::default() });
+            let strategy = crate::Strategy { method, heuristic, decomposition: None, dynasp, seed, tuning };
+            Options { strategy, ..Options::default() }.with_threads(threads)
         },
     )
 }
@@ -128,8 +121,8 @@ pub(crate) fn options(method: Method) -> impl Strategy<Value = Options> {
 pub(crate) fn any_engine() -> impl Strategy<Value = Options> {
     let searching = prop_oneof![2 => options(Method::Search), 1 => options(Method::Automatic)];
     let handover = (searching, 0..5usize).prop_map(|(mut options, depth)| {
-        options.tuning.handover_depth = Some(depth);
-        options.tuning.engines = beside_the_counters(&[]);
+        options.strategy.tuning.handover_depth = Some(depth);
+        options.strategy.tuning.engines = beside_the_counters(&[]);
         options
     });
     prop_oneof![
@@ -145,8 +138,8 @@ pub(crate) fn any_engine() -> impl Strategy<Value = Options> {
 pub(crate) fn cones() -> impl Strategy<Value = Options> {
     (options(Method::Search), select(&[Engine::Forward, Engine::Backward][..])).prop_map(
         |(mut options, engine)| {
-            options.tuning.engines = beside_the_counters(&[engine]);
-            options.tuning.first_turn = Tuning::default().first_turn;
+            options.strategy.tuning.engines = beside_the_counters(&[engine]);
+            options.strategy.tuning.first_turn = Tuning::default().first_turn;
             options
         },
     )
@@ -170,15 +163,21 @@ pub(crate) fn dynasp_flags() -> impl Iterator<Item = Options> {
             digit
         };
         let (graph, counterwitnesses) = configurations[digit(6)];
-        Options {
+        let mut options = Options::default().with_dynasp(Configuration {
             graph: Some(graph),
             counterwitnesses,
             passes: [Passes::One, Passes::Three][digit(2)],
             weak_normalization: digit(2) == 0,
             max_children: [3, 2, 0][digit(3)],
             whole_reducts: digit(2) == 1,
-            heuristic: [None, Some(Heuristic::MinFill), Some(Heuristic::MaximumCardinality)][digit(3)],
-            ..Options::default()
-        }
+        });
+        options.strategy.heuristic =
+            [None, Some(Heuristic::MinFill), Some(Heuristic::MaximumCardinality)][digit(3)];
+        options
     })
+}
+
+/// The default options on one of the report's graphs, or on none.
+pub(crate) fn on_graph(graph: Option<GraphKind>) -> Options {
+    Options::default().with_dynasp(Configuration { graph, ..Configuration::default() })
 }

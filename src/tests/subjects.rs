@@ -135,8 +135,7 @@ proptest! {
         let total = BigUint::from(models.len()) * factor;
         let with_first = BigUint::from(models.iter().filter(|&&model| has(model, 1)).count()) * factor;
 
-        let program = subject.program().unwrap();
-        let slices = [1, 2, 3].map(|index| program.count_slice(index, 3, &options).unwrap());
+        let slices = [1, 2, 3].map(|index| subject.slicing(3, &options).unwrap().count(index).unwrap());
         prop_assert_eq!(&SliceCount::merge(&slices).unwrap().number, &total);
         prop_assert_eq!(&subject.costs(None, &options).unwrap().into_iter().map(|line| line.number).sum::<BigUint>(), &total);
         let whole = Fraction::from_integer(total.clone().into());

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::asking::Ask;
 use super::generate::{Sketch, programs};
 use super::layered::layered_programs;
 use super::reference::{holds, optimal_answer_sets};
@@ -62,24 +63,29 @@ fn check(
     } else {
         Subset::Heuristic
     };
-    let options = options.with_subset(subset).with_assumed_literals(picked);
+    let mut options = Options { subset: Some(subset), ..options };
+    for (number, &literal) in picked.iter().enumerate() {
+        program.add_hidden_output(format!("picked{number}"), &[literal]);
+        options.assumptions.push(Assumption::new(format!("picked{number}"), true));
+    }
     prop_assert_eq!(program.count(&options)?.number, expected.len().into());
-    prop_assert_eq!(program.is_consistent(&options)?, !expected.is_empty());
+    prop_assert_eq!(program.subject().is_consistent(&options)?, !expected.is_empty());
     let mut listed = Vec::new();
-    program.enumerate(&options, |answer| {
+    program.subject().enumerate(&options, |answer| {
         listed.push(set_of(&answer.names));
         ControlFlow::Continue(())
     })?;
     listed.sort_unstable();
     prop_assert!(listed.iter().eq(&expected), "{listed:?} for {expected:?}");
-    let consequences =
-        program.consequences(&options)?.map(|found| (set_of(&found.brave), set_of(&found.cautious)));
+    let [brave, cautious] =
+        [program.subject().brave_consequences(&options)?, program.subject().cautious_consequences(&options)?];
+    let consequences = brave.zip(cautious).map(|(brave, cautious)| (set_of(&brave), set_of(&cautious)));
     prop_assert_eq!(
         consequences,
         expected.iter().map(|&set| (set, set)).reduce(|a, b| (a.0 | b.0, a.1 & b.1))
     );
     let compiled = program.compile(&options)?;
-    prop_assert!(compiled.samples(1)?.take(3).all(|sample| expected.contains(&set_of(&sample))));
+    prop_assert!(compiled.samples(1)?.take(3).all(|sample| expected.contains(&set_of(&sample.unwrap()))));
     for (name, number) in compiled.marginals()?.atoms {
         let own = set_of(&[&name]);
         prop_assert_eq!(&number, &expected.iter().filter(|&&set| set & own != 0).count().into());
@@ -94,8 +100,8 @@ fn check(
 fn engines() -> impl Strategy<Value = Options> {
     let alone = prop_oneof![options(Method::Tables), options(Method::Search), any_engine()];
     (alone, any::<bool>()).prop_map(|(mut options, rewrites)| {
-        options.tuning.engines.push(crate::Engine::Solver);
-        options.tuning.paths.retain(|&path| rewrites || path != Path::MinimalModels);
+        options.strategy.tuning.engines.push(crate::Engine::Solver);
+        options.strategy.tuning.paths.retain(|&path| rewrites || path != Path::MinimalModels);
         options
     })
 }

@@ -6,6 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::asking::Ask;
 use super::settings::{any_engine, options};
 use super::wordings::{Solution, check, choose, derive, forbid};
 use crate::{Atom, Body, Literal, Method, Options, Program};
@@ -349,9 +350,9 @@ proptest! {
         projected in select(&["c(1", "v0", "v1", "v"][..]),
     ) {
         // Some settings make the tables of these programs very wide.
-        (options.heuristic, options.weak_normalization) = (None, false);
-        options.tuning.chain_limbs = 16;
-        options.tuning.passes = Options::default().tuning.passes;
+        (options.strategy.heuristic, options.strategy.dynasp) = (None, None);
+        options.strategy.tuning.chain_limbs = 16;
+        options.strategy.tuning.passes = Options::default().strategy.tuning.passes;
         let solutions = problem.solutions();
         for wording in WORDINGS {
             check(&problem.program(wording), &solutions, projected, &options)?;
@@ -371,9 +372,9 @@ fn the_passes_for_values_narrow_each_wording() {
         for wording in WORDINGS {
             let (program, options) =
                 (problem.program(wording), Options::default().with_method(Method::Tables));
-            let width = program.decompose(&options).unwrap().width();
-            let plain = options.clone().without("pass-tabulation").unwrap().without("pass-nesting").unwrap();
-            let plain_width = program.decompose(&plain).unwrap().width();
+            let width = program.subject().decompose(&options).unwrap().width();
+            let plain = options.clone().without("pass-tabulation").without("pass-nesting");
+            let plain_width = program.subject().decompose(&plain).unwrap().width();
             assert!(width < plain_width, "{width} and {plain_width} for {wording:?} of {problem:?}");
             check(&program, &solutions, "v2", &options).unwrap();
         }

@@ -4,8 +4,10 @@ use num_traits::{One, Signed, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::asking::Ask;
 use super::questions::{Case, Shown, cases, expected, name};
 use super::settings::{any_engine, beside_the_counters, options};
+use crate::read::fraction;
 use crate::{
     Assumption, Error, Float, Formula, Fraction, Method, Monitor, Options, Path, Selection, Subject, Weights,
 };
@@ -70,7 +72,7 @@ pub(super) fn watched(options: Options) -> (Options, impl Fn(Path) -> bool) {
     let seen = paths.clone();
     let monitor =
         Monitor::with_listener(move |progress| seen.lock().unwrap().extend(progress.engines.paths()));
-    (Options { monitor, ..options }, move |path| paths.lock().unwrap().contains(&path))
+    (options.with_monitor(monitor), move |path| paths.lock().unwrap().contains(&path))
 }
 
 fn formula_of(variables: usize, clauses: &[Vec<i32>]) -> (Formula, Vec<Shown>) {
@@ -90,7 +92,7 @@ fn formula_of(variables: usize, clauses: &[Vec<i32>]) -> (Formula, Vec<Shown>) {
 
 fn on_arrays() -> impl Strategy<Value = Options> {
     options(Method::Tables).prop_map(|mut options| {
-        options.tuning.sparse_trial = 0.0;
+        options.strategy.tuning.sparse_trial = 0.0;
         options
     })
 }
@@ -177,26 +179,32 @@ fn magnet(spins: i32, agreement: &str) -> Formula {
         for clause in [[agree, a, b], [agree, -a, -b], [-agree, a, -b], [-agree, -a, b]] {
             formula.add_clause(&clause).unwrap();
         }
-        formula
-            .set_weights(agree as u32, Weights::parse_number(agreement).unwrap(), Fraction::one())
-            .unwrap();
+        formula.set_weights(agree as u32, fraction(agreement.as_bytes()).unwrap(), Fraction::one()).unwrap();
     }
     formula
 }
 
-/// Its weight, by the number of true spins.
+fn exact_weight(formula: &Formula, options: &Options) -> Fraction {
+    formula.subject().weigh(&Selection::none(), options).unwrap().total
+}
+
+fn rough_weight(formula: &Formula, options: &Options) -> Float {
+    formula.subject().weigh_approximately(&Selection::none(), options).unwrap().total
+}
+
+/// The weight of a magnet, by the number of true spins.
 fn weight_of_magnet(spins: i32, agreement: &str) -> Fraction {
     let agreeing = |up: i32| (up * (up - 1) + (spins - up) * (spins - up - 1)) / 2;
     let ways = |up: i32| Fraction::from_integer(num_integer::binomial(spins, up).into());
-    (0..=spins).map(|up| ways(up) * Weights::parse_number(agreement).unwrap().pow(agreeing(up))).sum()
+    (0..=spins).map(|up| ways(up) * fraction(agreement.as_bytes()).unwrap().pow(agreeing(up))).sum()
 }
 
 #[test]
 fn numbers_in_one_table_may_lie_thousands_of_bits_apart() {
     // Where spins repel each other, the cells that are rounded away matter in the end, and sparse tables take over.
     for (agreement, path) in [("1e-40", Path::Lanes), ("1e40", Path::DenseArrays), ("3", Path::DenseArrays)] {
-        let (options, has_taken) = watched(Options { method: Method::Tables, ..Options::default() });
-        let found = magnet(12, agreement).approximate_weighted_count(&options).unwrap().unwrap();
+        let (options, has_taken) = watched(Options::default().with_method(Method::Tables));
+        let found = rough_weight(&magnet(12, agreement), &options);
         assert!(is_near(found, &weight_of_magnet(12, agreement)) && has_taken(path), "{agreement}");
     }
 }
@@ -204,9 +212,10 @@ fn numbers_in_one_table_may_lie_thousands_of_bits_apart() {
 #[test]
 fn a_total_on_sparse_tables_or_by_search_records_nothing() {
     for method in [Method::Tables, Method::Search] {
-        let (mut options, has_taken) = watched(Options { method, ..Options::default() });
-        (options.tuning.engines, options.tuning.exact_trace_bytes) = (beside_the_counters(&[]), 0);
-        assert_eq!(magnet(7, "2/3").weighted_count(&options).unwrap(), Some(weight_of_magnet(7, "2/3")));
+        let (mut options, has_taken) = watched(Options::default().with_method(method));
+        (options.strategy.tuning.engines, options.strategy.tuning.exact_trace_bytes) =
+            (beside_the_counters(&[]), 0);
+        assert_eq!(exact_weight(&magnet(7, "2/3"), &options), weight_of_magnet(7, "2/3"));
         assert!(has_taken(Path::Lanes), "{method:?}");
     }
 }
@@ -215,12 +224,13 @@ fn a_total_on_sparse_tables_or_by_search_records_nothing() {
 fn weighted_tables_that_do_not_fit_run_in_cubes() {
     for is_exact in [false, true] {
         let memory = Some(if is_exact { 1 << 20 } else { 1 << 16 });
-        let (options, has_taken) = watched(Options { method: Method::Tables, memory, ..Options::default() });
+        let (options, has_taken) =
+            watched(Options::default().with_method(Method::Tables).with_memory(memory));
         let (formula, weight) = (magnet(15, "2"), weight_of_magnet(15, "2"));
         if is_exact {
-            assert_eq!(formula.weighted_count(&options).unwrap(), Some(weight));
+            assert_eq!(exact_weight(&formula, &options), weight);
         } else {
-            assert!(is_near(formula.approximate_weighted_count(&options).unwrap().unwrap(), &weight));
+            assert!(is_near(rough_weight(&formula, &options), &weight));
         }
         assert!(has_taken(Path::TableCubes) && has_taken(Path::DenseArrays) != is_exact);
     }
@@ -229,10 +239,15 @@ fn weighted_tables_that_do_not_fit_run_in_cubes() {
 #[test]
 fn solutions_that_weigh_nothing_are_still_solutions() {
     let mut formula = magnet(3, "0");
-    let options = Options { method: Method::Tables, ..Options::default() };
-    assert_eq!(formula.approximate_weighted_count(&options).unwrap(), Some(Float::zero()));
+    let options = Options::default().with_method(Method::Tables);
+    let unweighted = Options { ignore_weights: true, ..options.clone() };
+    assert!(
+        rough_weight(&formula, &options).is_zero() && formula.subject().is_consistent(&unweighted).unwrap()
+    );
     (4..=6).for_each(|agree| formula.add_clause(&[-agree]).unwrap());
-    assert_eq!(formula.approximate_weighted_count(&options).unwrap(), None);
+    assert!(
+        rough_weight(&formula, &options).is_zero() && !formula.subject().is_consistent(&unweighted).unwrap()
+    );
 }
 
 #[test]

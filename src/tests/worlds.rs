@@ -6,6 +6,7 @@ use num_traits::Zero;
 use proptest::collection::{btree_map, btree_set, vec};
 use proptest::prelude::*;
 
+use super::asking::unlimited;
 use super::generate::programs;
 use super::reference::{answer_sets, holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
@@ -68,7 +69,7 @@ proptest! {
         let (program, weights) = named_and_weighted(sketch.build_unnamed(), &mut chances);
         let worlds = grouped(&answer_sets(&program), chances.keys());
         let expected = worlds.values().any(|sets| sets.len() > 1 && !weight(sets[0], &chances).is_zero());
-        prop_assert_eq!(program.has_ambiguous_world(&weights, &options)?, expected);
+        prop_assert_eq!(crate::ask::has_ambiguous_world(&program, &weights, &options, &unlimited())?, expected);
     }
 
     /// Without constraints there is no evidence, so an atom that is accepted must get the probability that it was given.
@@ -79,7 +80,7 @@ proptest! {
     ) {
         let unconstrained = sketch.build_unnamed().with_rules(|_, rule| !rule.head.atoms().is_empty());
         let (program, weights) = named_and_weighted(unconstrained, &mut chances);
-        let is_accepted = Choices::of(&program).check(&weights, &crate::Options::default()).is_ok();
+        let is_accepted = Choices::of(&program).check(&weights, &crate::Options::default(), &unlimited()).is_ok();
         let has_rule = |atom: usize, is_free: bool| program.rules().any(|rule| {
             rule.head.atoms().contains(&Atom::new(atom)) && is_free == (rule.head.is_choice() && rule.body.literals().count() == 0 && rule.body.bound() == 0)
         });

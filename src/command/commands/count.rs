@@ -33,12 +33,10 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
     }
     session.wishes.keeps_text = arguments.recount;
     let subject = session.load(&arguments.source, &[])?;
-    if subject.program().is_none() && !arguments.is_about_solving() {
-        let count = subject.count(&session.options)?;
-        let result = result_text(&subject, &count, arguments.recount, session)?;
-        return session.answer(|out| Ok(writeln!(out, "{result}")?));
+    if subject.answer_sets().is_some() && arguments.is_about_solving() {
+        let why = "an option of the tables or of slices needs the program; a compiled file has only its answer sets";
+        return Err(Failure::Usage(why.into()));
     }
-    let program = subject.program_for("an option of the tables or of slices")?;
     if let Some(slice @ Slice { index, of }) = arguments.slice {
         let path =
             arguments.output.clone().unwrap_or_else(|| PathBuf::from(format!("slice-{index}-of-{of}.json")));
@@ -46,10 +44,10 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
     }
 
     if let Some(path) = &arguments.write_graph {
-        new_files::write_new(path, program.graph(&session.options)?, &session.status.scratch)?;
+        new_files::write_new(path, subject.graph(&session.options)?, &session.status.scratch)?;
     }
     if arguments.decompose_only || arguments.write_td.is_some() {
-        let decomposition = program.decompose(&session.options)?;
+        let decomposition = subject.decompose(&session.options)?;
         let width = decomposition.width();
         if let Some(path) = &arguments.write_td {
             new_files::write_new(path, &decomposition, &session.status.scratch)?;
@@ -59,12 +57,12 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
                 if session.json { format!("{{\"width\":{width}}}") } else { format!("TREEWIDTH: {width}") };
             return session.answer(|out| Ok(writeln!(out, "{line}")?));
         }
-        session.options.decomposition = Some(decomposition);
-        session.options.heuristic = None;
+        session.options.strategy.decomposition = Some(decomposition);
+        session.options.strategy.heuristic = None;
     }
     let mut printed_trace = None;
     if arguments.trace || arguments.dot.is_some() {
-        let trace = program.trace(&session.options)?;
+        let trace = subject.trace(&session.options)?;
         if let Some(path) = &arguments.dot {
             new_files::write_new(path, trace.to_dot(), &session.status.scratch)?;
         }
@@ -102,7 +100,7 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
 fn result_text(subject: &Subject, count: &Count, recounts: bool, session: &Session) -> Outcome<String> {
     let (mut verdict, mut reason) = (None, None);
     if recounts {
-        session.status.stop_gently(session.options.monitor.clone());
+        session.status.stop_gently(session.options.limits.monitor.clone());
         reason = match subject.recount(count, &session.options) {
             Ok(Recount::Confirmed) => None,
             Ok(Recount::NotChecked(reason)) => Some(reason),

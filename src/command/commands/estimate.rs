@@ -11,7 +11,7 @@ use crate::command::output::{DIGITS, bounds_text, cost_json, cost_text, count_or
 use crate::command::session::Session;
 
 pub fn run(subject: &Subject, query: Option<&OsStr>, accuracy: Accuracy, session: &Session) -> Outcome {
-    session.status.stop_gently(session.options.monitor.clone());
+    session.status.stop_gently(session.options.limits.monitor.clone());
     let interval = match query {
         Some(atom) => subject.estimate_probability(atom.as_encoded_bytes(), accuracy, &session.options)?,
         None => subject.estimate(accuracy, &session.options)?,

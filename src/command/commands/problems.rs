@@ -5,7 +5,7 @@ use std::path::Path;
 
 use aspcount::{
     Abduction, BigUint, ClosedWorld, Csp, Estimate, Float, Formula, Fraction, Operator, Options, Partition,
-    Translation,
+    Selection, Subject,
 };
 use num_traits::{Signed, Zero};
 use serde_json::json;
@@ -29,9 +29,9 @@ impl Roles {
 }
 
 impl Reading {
-    fn formula(&self, path: &Path, projected: &[&[u8]]) -> Outcome<Formula> {
-        let mut formula =
-            files::read(path, if self.trust_file { Formula::read_trusting } else { Formula::read })?;
+    fn formula(&self, path: &Path, projected: &[&[u8]]) -> Outcome<Subject> {
+        let read = if self.trust_file { Formula::read_trusting } else { Formula::read };
+        let mut formula = Subject::from(files::read(path, read)?);
         if !projected.is_empty() {
             formula = formula.projected_on(projected)?;
         }
@@ -39,9 +39,9 @@ impl Reading {
         Ok(formula)
     }
 
-    fn csp(&self, path: &Path, colours: Option<u32>) -> Outcome<Csp> {
+    fn csp(&self, path: &Path, colours: Option<u32>) -> Outcome<Subject> {
         let read = if self.trust_file { Csp::read_trusting } else { Csp::read };
-        let problem = files::read(path, |input| read(input, colours))?;
+        let problem = Subject::from(files::read(path, |input| read(input, colours))?);
         print_notes(path, problem.notes());
         Ok(problem)
     }
@@ -72,7 +72,7 @@ pub fn run(command: &ProblemCommand) -> Outcome {
             })
         }
         Minimal { roles, listing, .. } => {
-            count_or_list(&formula(file)?.minimal_models(&roles.partition())?, listing, &session)
+            count_or_list(&formula(file)?.minimal_models(&roles.partition(), options)?, listing, &session)
         }
         Abduce { task, .. } => abduce(&formula(file)?, task, &session),
         Cwa { semantics, query, roles, .. } => {
@@ -84,7 +84,7 @@ pub fn run(command: &ProblemCommand) -> Outcome {
                 Semantics::Ecwa => ClosedWorld::Ecwa,
             };
             let is_entailed =
-                formula(file)?.entails(&formula(query)?, semantics, &roles.partition(), options)?;
+                formula(file)?.closure_entails(&formula(query)?, semantics, &roles.partition(), options)?;
             print_verdict(&session, "ENTAILED", is_entailed)
         }
         Revise { new, operator, brave, cautious, listing, .. } => {
@@ -97,43 +97,48 @@ pub fn run(command: &ProblemCommand) -> Outcome {
                 (_, Some(query)) => {
                     print_verdict(&session, "ENTAILED", revision.entails(&formula(query)?, options)?)
                 }
-                _ => count_or_list(revision.models(), listing, &session),
+                _ => count_or_list(&revision, listing, &session),
             }
         }
         Csp { colours, approx, .. } => csp(&reading.csp(file, *colours)?, *approx, &session),
     }
 }
 
-fn count_or_list(solutions: &Translation, listing: &Listing, session: &Session) -> Outcome {
+fn count_or_list(solutions: &Subject, listing: &Listing, session: &Session) -> Outcome {
     if listing.list {
-        return list(&solutions.compile(&session.options)?, listing.limit, session);
+        return list(
+            &solutions.compile(&Selection::shown().repeatable(), &session.options)?,
+            listing.limit,
+            session,
+        );
     }
     let count = solutions.count(&session.options)?;
     session.answer_count(&count)
 }
 
-fn abduce(theory: &Formula, task: &AbduceArguments, session: &Session) -> Outcome {
+fn abduce(theory: &Subject, task: &AbduceArguments, session: &Session) -> Outcome {
     let mut problem = Abduction::default();
     problem.hypotheses = task.hypotheses.clone();
     problem.manifestations = task.manifestations.clone();
     problem.costs = if task.least { Some(vec![1; task.hypotheses.len()]) } else { task.weights.clone() };
-    let solutions = theory.abduce(&problem)?;
+    let solutions = theory.abduce(&problem, &session.options)?;
     if task.solvable {
         print_verdict(session, "SOLVABLE", solutions.is_consistent(&session.options)?)
-    } else if task.relevant || task.necessary {
-        let found = solutions.compile(&session.options)?.consequences()?;
-        print_names(session, found.map(|found| if task.relevant { found.brave } else { found.cautious }))
+    } else if task.relevant {
+        print_names(session, solutions.brave_consequences(&session.options)?)
+    } else if task.necessary {
+        print_names(session, solutions.cautious_consequences(&session.options)?)
     } else {
         count_or_list(&solutions, &task.listing, session)
     }
 }
 
-fn csp(problem: &Csp, approximate: bool, session: &Session) -> Outcome {
+fn csp(problem: &Subject, approximate: bool, session: &Session) -> Outcome {
     if !approximate {
         let count = problem.count(&session.options)?;
         return session.answer_count(&count);
     }
-    let Estimate { estimate, upper_bound, parts, .. } = problem.estimate(&session.options)?;
+    let Estimate { estimate, upper_bound, parts, .. } = problem.approximate(&session.options)?;
     let object =
         json!({"estimate": estimate.to_string(), "upper_bound": upper_bound.to_string(), "parts": parts});
     let lines = format!("ESTIMATE (NO GUARANTEE): {estimate}\nUPPER BOUND: {upper_bound}\nPARTS: {parts}");
@@ -148,37 +153,32 @@ struct Figure {
     rough: Float,
 }
 
-/// `None` if there is no model.
-fn figure_of(formula: &Formula, is_float: bool, options: &Options) -> Outcome<Option<Figure>> {
+fn figure_of(formula: &Subject, is_float: bool, options: &Options) -> Outcome<Figure> {
     Ok(if is_float {
-        let count = formula.approximate_weighted_count(options)?;
-        count.map(|rough| Figure { form: "double prec-sci", digits: rough.to_string(), rough })
-    } else if formula.is_weighted() && !options.ignore_weights {
-        formula.weighted_count(options)?.map(|count| match exact_decimal(&count) {
+        let rough = formula.weigh_approximately(&Selection::none(), options)?.total;
+        Figure { form: "double prec-sci", digits: rough.to_string(), rough }
+    } else if formula.is_weighted(options) {
+        let count = formula.weigh(&Selection::none(), options)?.reduced().total;
+        match exact_decimal(&count) {
             Some(digits) => Figure { form: "arb float", digits, rough: Float::from(&count) },
             None => Figure { form: "arb frac", digits: count.to_string(), rough: Float::from(&count) },
-        })
+        }
     } else {
-        let count = Some(formula.models().count(options)?.number).filter(|count| !count.is_zero());
-        count.map(|count| Figure { form: "arb int", digits: count.to_string(), rough: Float::from(&count) })
+        let count = formula.count(options)?.number;
+        Figure { form: "arb int", digits: count.to_string(), rough: Float::from(&count) }
     })
 }
 
-fn sat(formula: &Formula, is_float: bool, session: &Session) -> Outcome {
+fn sat(formula: &Subject, is_float: bool, session: &Session) -> Outcome {
     session.status.is_counting.store(true, std::sync::atomic::Ordering::Relaxed);
-    let is_weighted = formula.is_weighted() && !session.options.ignore_weights;
+    let is_weighted = formula.is_weighted(&session.options);
     let kind =
         format!("{}{}mc", if formula.is_projected() { "p" } else { "" }, if is_weighted { "w" } else { "" });
-    let figure = figure_of(formula, is_float, &session.options)?;
-    let satisfiable = figure.is_some();
-    let Figure { form, digits, rough } = figure.unwrap_or_else(|| {
-        let (form, digits) = match (is_float, is_weighted) {
-            (true, _) => ("double prec-sci", Float::zero().to_string()),
-            (false, true) => ("arb float", "0.0".into()),
-            (false, false) => ("arb int", "0".into()),
-        };
-        Figure { form, digits, rough: Float::zero() }
-    });
+    let Figure { form, digits, rough } = figure_of(formula, is_float, &session.options)?;
+    // Models can weigh nothing.
+    let satisfiable = !rough.is_zero()
+        || is_weighted
+            && formula.is_consistent(&Options { ignore_weights: true, ..session.options.clone() })?;
     session.answer(|out| {
         if session.json {
             return Ok(writeln!(

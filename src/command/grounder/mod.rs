@@ -8,7 +8,7 @@ mod process;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use aspcount::{Error, Files, Language, Loaded, Program, Reading, Sources, Subject};
+use aspcount::{Error, Files, Language, Loaded, Reading, Sources, Subject};
 
 pub use self::launchers::OWN_PYTHON;
 use crate::command::arguments::{LanguageName, ProgramArguments};
@@ -63,7 +63,7 @@ pub fn load(
         None => match files.load()? {
             Loaded::Sources(sources) => sources,
             Loaded::Subject(subject) => {
-                if subject.program().is_some_and(is_empty) {
+                if subject.is_empty() {
                     note("the program is empty; if a grounder made it, look at that grounder's messages");
                 }
                 return Ok((subject, None));
@@ -101,11 +101,4 @@ pub fn load(
 fn temporary_folder(scratch: &Scratch) -> io::Result<PathBuf> {
     let parent = std::path::absolute(std::env::temp_dir())?;
     scratch.folder_in(if parent.to_string_lossy().contains(',') { Path::new("/tmp") } else { &parent })
-}
-
-/// Whether this is what gringo 5.4 writes, with exit 0, for a file that it cannot open. In smodels format that has
-/// one constraint, on the atom that stands for false.
-fn is_empty(program: &Program) -> bool {
-    let smodels = Program::read(&b"0\n0\nB+\n0\nB-\n1\n0\n1\n"[..]);
-    *program == Program::new() || smodels.is_ok_and(|empty| *program == empty)
 }

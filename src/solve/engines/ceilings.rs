@@ -48,7 +48,7 @@ pub(super) async fn under_rising_ceilings(
         let layout = link.news().layout.expect("the tables start after the decomposer");
         let (gauge, before) = (Gauge::default(), job.budget.effort());
         let settings = Settings {
-            passes: problem.options.passes,
+            passes: problem.strategy.configuration().passes,
             ceiling: Some(&most),
             gauge: Some(&gauge),
             ..Settings::default()
@@ -62,7 +62,7 @@ pub(super) async fn under_rising_ceilings(
             last.as_ref()
                 .is_none_or(|last| (job.budget.effort() - before) as f64 > 2.0 * GROWTH * last.effort)
         };
-        let mut tables = pin!(layout.run(shape(problem.options), job, settings));
+        let mut tables = pin!(layout.run(shape(problem.strategy), job, settings));
         let tabled = loop {
             match resume(tables.as_mut()) {
                 Poll::Pending if is_overdue() && is_useless() => return Ok(None),

@@ -37,7 +37,7 @@ pub(in crate::solve) async fn run(
     }
     let observed = problem.observed();
     budget.spend(RULE_EFFORT * problem.reduced.program.rule_count() as u64)?;
-    let translate = || gates_of(&problem.reduced, question.piece.cube, &observed, &problem.options.tuning);
+    let translate = || gates_of(&problem.reduced, question.piece.cube, &observed, &problem.strategy.tuning);
     let Some((gates, images)) = problem.gates.get_or_init(translate) else {
         return Ok(Finding::Nothing);
     };

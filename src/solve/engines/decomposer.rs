@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Discovery, Finding, Link, Outlook};
 use crate::base::halt::Halt;
 use crate::base::pause::pause;
-use crate::solve::Options;
+use crate::solve::Strategy;
 use crate::solve::part::Part;
 use crate::solve::prepare::order_of;
 use crate::tables::Planner;
@@ -23,19 +23,19 @@ const FIRST_GAIN: u64 = 20_000_000;
 
 pub(in crate::solve) async fn run(
     part: Arc<Part>,
-    options: &Options,
+    strategy: &Strategy,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
     let budget = &link.budget;
     let mut planner = Planner::new(
         Arc::clone(&part.theory),
-        options.seed,
-        |graph| order_of(graph, options, budget),
-        &options.tuning,
+        strategy.seed,
+        |graph| order_of(graph, strategy, budget),
+        &strategy.tuning,
         budget,
     )
     .await?;
-    let first_turn = options.tuning.first_turn;
+    let first_turn = strategy.tuning.first_turn;
     let mut limit = first_turn + LINEAR_EFFORT * first_turn.min(part.theory.size() as u64);
     let mut is_first = true;
     let (mut halved_to, mut halved_at) = (f64::INFINITY, 0);

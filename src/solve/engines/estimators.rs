@@ -35,7 +35,7 @@ pub(in crate::solve) async fn run(
     let literals = determining_literals(&reduced, problem.question);
     let asked = problem.question.literals.len();
     // No two routes may toss the same coins.
-    let seed = fastrand::Rng::with_seed(problem.options.seed).u64(..).wrapping_add((engine as u64) << 32);
+    let seed = fastrand::Rng::with_seed(problem.strategy.seed).u64(..).wrapping_add((engine as u64) << 32);
     let view = if engine == Engine::Sampling { View::Plain } else { View::Simplified };
     let Simplified { theory, kept, .. } =
         problem.variant(reduced.clone(), &literals).theory(view, budget).await?;

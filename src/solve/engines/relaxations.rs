@@ -65,7 +65,7 @@ impl<'a> Relaxations<'a> {
         problem: &'a Problem<'a>,
     ) -> Self {
         let constraints = ranked_constraints(&reduced.program);
-        let first_turn = problem.options.tuning.first_turn;
+        let first_turn = problem.strategy.tuning.first_turn;
         Relaxations {
             bisection: 0..constraints.len() + 1,
             allowance: FIRST_TURNS * first_turn
@@ -132,7 +132,7 @@ impl<'a> Relaxations<'a> {
         let job =
             Job { wanted: Some(&wanted), circuit: Some(Form::Disjoint), ..self.problem.job(&wanted, budget) };
         let mut planner =
-            Planner::new(simplified.theory.into(), 0, |_| Ok(None), &self.problem.options.tuning, budget)
+            Planner::new(simplified.theory.into(), 0, |_| Ok(None), &self.problem.strategy.tuning, budget)
                 .await?;
         planner.improve(self.allowance / 8, 1.0, budget).await?;
         let (layout, gauge) = (planner.best(), Gauge::default());

@@ -15,11 +15,11 @@ pub(in crate::solve) async fn quickly(problem: &Problem<'_>, link: Arc<Link>) ->
     let simplified = problem.theory(View::Simplified, &link.budget).await?;
     // A given decomposition fits only the theory as it is.
     let whole = Part::whole(simplified);
-    let options = problem.options;
-    Ok(Finding::Parts(if options.decomposition.is_some() {
+    let strategy = problem.strategy;
+    Ok(Finding::Parts(if strategy.decomposition.is_some() {
         vec![whole]
     } else {
-        whole.split(options.tuning.small_part)
+        whole.split(strategy.tuning.small_part)
     }))
 }
 
@@ -28,7 +28,7 @@ pub(in crate::solve) async fn thoroughly(
     problem: &Problem<'_>,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
-    let (theory, tuning) = ((*part.theory).clone(), &problem.options.tuning);
+    let (theory, tuning) = ((*part.theory).clone(), &problem.strategy.tuning);
     let keep = Keep { literals: &part.literals(), is_projection: problem.question.project };
     let simplified = simplify(theory, keep, &tuning.thorough_passes, tuning, &link.budget).await?;
     if simplified.theory.size() as f64 > SHRINKAGE * part.theory.size() as f64 {

@@ -76,7 +76,7 @@ async fn load<'a>(
     link: &'a Link,
 ) -> Result<Solver<'a>, Halt> {
     link.budget.pause_if_due().await;
-    let mut solver = Solver::new(&part.theory, &problem.options.tuning, &link.budget)?;
+    let mut solver = Solver::new(&part.theory, &problem.strategy.tuning, &link.budget)?;
     if engine == Engine::Partner {
         solver.diversify();
     }

@@ -34,7 +34,7 @@ pub(in crate::solve) async fn run(
     problem: &Problem<'_>,
     link: Arc<Link>,
 ) -> Result<Finding, Halt> {
-    let (options, wanted) = (problem.options, part.wanted());
+    let (strategy, wanted) = (problem.strategy, part.wanted());
     let weighing = part.weighing(problem.question);
     let preference = part.preference(problem.question);
     let job = Job {
@@ -42,7 +42,7 @@ pub(in crate::solve) async fn run(
         preference: preference.as_ref(),
         ..problem.job(&wanted, &link.budget)
     };
-    let mut may_try_arrays = options.passes == Passes::One;
+    let mut may_try_arrays = strategy.configuration().passes == Passes::One;
     let mut cubes = Cubes::new(job);
     let mut density = Density::default();
     let mut may_try_ceilings = !part.theory.costs.is_empty()
@@ -54,12 +54,16 @@ pub(in crate::solve) async fn run(
         if !fixed.is_empty() {
             link.budget.reporter().note_path(Path::TableCubes);
         }
-        let settings =
-            Settings { passes: options.passes, fixed: &fixed, gauge: Some(&gauge), ..Settings::default() };
+        let settings = Settings {
+            passes: strategy.configuration().passes,
+            fixed: &fixed,
+            gauge: Some(&gauge),
+            ..Settings::default()
+        };
         let mut forecast = Forecast::new(&layout, density, link.budget.effort());
         let dense = may_try_arrays.then(|| layout.contraction(&[], job)).flatten();
         let dense_effort = dense.as_ref().map_or(f64::INFINITY, |dense| dense.effort(job));
-        let mut tables = Box::pin(layout.run(shape(options), job, settings));
+        let mut tables = Box::pin(layout.run(shape(strategy), job, settings));
         let outcome = loop {
             if dense.is_some() && forecast.is_slower_than(dense_effort, job.tuning.sparse_trial) {
                 drop(tables);

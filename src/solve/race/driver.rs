@@ -26,7 +26,7 @@ pub(in crate::solve) fn run<'a>(
 ) -> Result<Answer> {
     let runners = Runners::new(problem, budget)?;
     #[cfg(test)]
-    if let Some(script) = &problem.options.tuning.script {
+    if let Some(script) = &problem.strategy.tuning.script {
         return super::seeded::run(runners, script, listener);
     }
     match problem.question.steering {

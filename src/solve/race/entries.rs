@@ -163,7 +163,7 @@ impl Role {
     }
 }
 
-/// What the policy knows of the question and the options.
+/// What the policy knows of the question and the strategy.
 pub(super) struct Setup {
     pub(super) method: Method,
     pub(super) goal: Goal,
@@ -192,7 +192,7 @@ pub(super) struct Setup {
 
 impl Setup {
     pub(super) fn of(problem: &Problem<'_>) -> Self {
-        let (question, tuning) = (problem.question, &problem.options.tuning);
+        let (question, tuning) = (problem.question, &problem.strategy.tuning);
         let rules = problem.reduced.program.rule_count() as f64;
         let first_turn = tuning.first_turn as f64;
         Setup {
@@ -202,7 +202,7 @@ impl Setup {
             engines: tuning.engines.clone(),
             paths: tuning.paths.clone(),
             has_any_costs: !problem.costs.is_empty(),
-            has_decomposition: problem.options.decomposition.is_some(),
+            has_decomposition: problem.strategy.decomposition.is_some(),
             counts_exactly: question.accuracy().is_none_or(|accuracy| !accuracy.excludes_exact),
             wants_estimate: question.accuracy().is_some(),
             is_weighted: question.bracket.is_some_and(|bracket| bracket.is_weighted()),
@@ -212,7 +212,7 @@ impl Setup {
                 * n::EFFORT_SECONDS,
             split_delay: tuning.split_delay as f64 * n::EFFORT_SECONDS,
             split_solutions: tuning.split_solutions,
-            head_start: question.piece.head_start.or(problem.options.head_start),
+            head_start: question.piece.head_start,
             open_atoms: problem.open_atoms(),
         }
     }

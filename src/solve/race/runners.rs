@@ -330,7 +330,7 @@ fn work_of<'a>(commission: Commission, problem: &'a Problem<'a>, link: Arc<Link>
         match role {
             Role::Simplifier => simplifier::quickly(problem, link).await,
             Role::ThoroughSimplifier => simplifier::thoroughly(own(), problem, link).await,
-            Role::Decomposer => decomposer::run(own(), problem.options, link).await,
+            Role::Decomposer => decomposer::run(own(), problem.strategy, link).await,
             Role::Tables => tables::run(own(), problem, link).await,
             Role::Search | Role::BoundedSearch => search::run(own(), optimum, room, problem, link).await,
             Role::Solver | Role::Cores | Role::Partner if is_on_whole => {

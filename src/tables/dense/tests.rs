@@ -7,7 +7,6 @@ use proptest::sample::select;
 use super::array::{Axes, Axis, union, volume};
 use super::kernel::one_by_one;
 use super::workshop::Workshop;
-use crate::Options;
 use crate::base::budget::Budget;
 use crate::base::instructions::Instructions;
 use crate::base::pause::finish;
@@ -31,7 +30,7 @@ proptest! {
             own.map(|(&(size, _), id)| Axis { turn: 0, id, size }).collect()
         };
         let tuning = Tuning { instructions, block_cells, task_products, scalar_products: 0, ..Tuning::default() };
-        let budget = Budget::new(&Options::default());
+        let budget = Budget::new(&Default::default());
         let (mut workshop, mut rng) = (Workshop::new(Job::plain_count(&budget, &tuning)), fastrand::Rng::with_seed(seed));
         // Sums of small integers are exact in any order.
         let mut fill = |cells: &mut [f64]| cells.fill_with(|| rng.i8(..).into());

@@ -112,28 +112,53 @@ fn computed(rows: &[RowView], node: &Node<'_>, context: &Context<'_>, inverse: b
 }
 
 fn check(program: &Program, options: &Options) -> Result<(), TestCaseError> {
-    let budget = Budget::new(options);
+    let budget = Budget::new(&options.limits);
     let reduced = reduce(program);
-    let kind = options.graph.unwrap();
+    let kind = options.strategy.configuration().graph.unwrap();
     let graph = program_graph(&reduced.program, kind);
-    let max_children = if options.max_children < 2 { usize::MAX } else { options.max_children };
-    let tree = decompose(&graph, options, &budget)?
-        .shaped(Shape { max_children, weakly_normalized: options.weak_normalization });
+    let max_children = if options.strategy.configuration().max_children < 2 {
+        usize::MAX
+    } else {
+        options.strategy.configuration().max_children
+    };
+    let tree = decompose(&graph, &options.strategy, &budget)?.shaped(Shape {
+        max_children,
+        weakly_normalized: options.strategy.configuration().weak_normalization,
+    });
     prop_assert!(tree.children.iter().all(|children| children.len() <= max_children));
-    for (node, children) in
-        tree.children.iter().enumerate().filter(|(_, all)| all.len() > 1 && options.weak_normalization)
+    for (node, children) in tree
+        .children
+        .iter()
+        .enumerate()
+        .filter(|(_, all)| all.len() > 1 && options.strategy.configuration().weak_normalization)
     {
         prop_assert!(
             children.iter().all(|&child| tree.separators[child as usize].len() == tree.bag(node).count())
         );
     }
-    let context = Context::new(&reduced, kind, &tree, Levels::pack(program).1, options.whole_reducts)?;
+    let context = Context::new(
+        &reduced,
+        kind,
+        &tree,
+        Levels::pack(program).1,
+        options.strategy.configuration().whole_reducts,
+    )?;
     let names = Names::default();
-    let job = Job::plain_count(&budget, &options.tuning);
-    let settings = Settings { describe: Some(&names), passes: options.passes, ..Settings::default() };
-    let tables = run_passes(&context, options.counterwitnesses, &tree.work(&graph.weights), job, settings)
-        .map_err(Halt::into_error)?
-        .1;
+    let job = Job::plain_count(&budget, &options.strategy.tuning);
+    let settings = Settings {
+        describe: Some(&names),
+        passes: options.strategy.configuration().passes,
+        ..Settings::default()
+    };
+    let tables = run_passes(
+        &context,
+        options.strategy.configuration().counterwitnesses,
+        &tree.work(&graph.weights),
+        job,
+        settings,
+    )
+    .map_err(Halt::into_error)?
+    .1;
 
     let nodes = nodes(&context);
     let root = nodes.last().unwrap();
@@ -141,9 +166,14 @@ fn check(program: &Program, options: &Options) -> Result<(), TestCaseError> {
         .filter(|&m| root.rules.iter().all(|&rule| satisfies_reduct(rule, m, m)))
         .collect();
     for (node, rows) in nodes.iter().zip(&tables) {
-        let computed = computed(rows, node, &context, options.counterwitnesses == Counterwitnesses::Inverse);
+        let computed = computed(
+            rows,
+            node,
+            &context,
+            options.strategy.configuration().counterwitnesses == Counterwitnesses::Inverse,
+        );
         let defined = defined(node, &context);
-        if options.passes == Passes::One {
+        if options.strategy.configuration().passes == Passes::One {
             prop_assert_eq!(computed, defined);
             continue;
         }
@@ -165,7 +195,7 @@ proptest! {
     #[test]
     fn each_table_is_what_its_definition_says(sketch in programs(5), residue in 0..25usize) {
         let program = sketch.build();
-        for options in dynasp_flags().filter(Options::is_explicit).skip(residue).step_by(25) {
+        for options in dynasp_flags().filter(|options| options.strategy.is_explicit()).skip(residue).step_by(25) {
             check(&program, &options)?;
         }
     }

@@ -64,23 +64,23 @@ proptest! {
     #[test]
     fn each_purged_table_shows_the_optimal_answer_sets(sketch in programs(8), options in options(Method::Tables), style in 0..2usize) {
 let program = sketch.build();
-let budget = Budget::new(&options);
+let budget = Budget::new(&options.limits);
         let atoms: Vec<Literal> = program.atoms().map(|atom| atom.positive()).collect();
-        let problem = Problem::new(&program, Question { literals: &atoms, ..Question::default() }, &options, &budget)?;
+        let problem = Problem::new(&program, Question { literals: &atoms, ..Question::default() }, &options.strategy, &budget)?;
         let Simplified { theory, kept, .. } = finish(problem.theory(View::Simplified, &budget))?;
-        let network = Network::new(theory.clone().into(), STYLES[style], &options.tuning);
+        let network = Network::new(theory.clone().into(), STYLES[style], &options.strategy.tuning);
         // Any order must do, so this takes a random one.
         let (graph, vertices) = network.graph();
         let mut turns: Vec<u32> = (0..graph.vertex_count() as u32).collect();
-        fastrand::Rng::with_seed(options.seed).shuffle(&mut turns);
+        fastrand::Rng::with_seed(options.strategy.seed).shuffle(&mut turns);
         let turns = vertices.iter().map(|vertex| vertex.map_or(0, |vertex| turns[vertex as usize])).collect();
-        let shape = Shape { max_children: options.max_children.max(2), weakly_normalized: false };
-        let plan = Plan::new(&network, turns, shape, &options.tuning)?;
+        let shape = Shape { max_children: options.strategy.configuration().max_children.max(2), weakly_normalized: false };
+        let plan = Plan::new(&network, turns, shape, &options.strategy.tuning)?;
         if plan.tree.width() > 24 {
             return Ok(());
         }
 
-let job = Job::plain_count(&budget, &options.tuning);
+let job = Job::plain_count(&budget, &options.strategy.tuning);
 let wanted = vec![false; theory.var_count()];
         let run = Run::new(&plan, job, Settings::default(), Mode::Record { wanted: &wanted, weighing: None });
         let tables = NodeTables::<Vec<u64>, BigUint>::new(run, Witnesses::Collected(Mutex::default()));

@@ -153,7 +153,6 @@ mod tests {
     use num_bigint::BigUint;
 
     use super::*;
-    use crate::Options;
 
     /// The count of each of the four sets of two flags, the second of which is in the second word.
     fn transformed(counts: &[BigUint], direction: Direction) -> Vec<BigUint> {
@@ -161,7 +160,7 @@ mod tests {
         let keys = vec![[0, 0], [1, 0], [0, 1], [1, 1]];
         let rows =
             Rows::<[u64; 2], u64> { keys: keys.clone(), costs: None, counts: Counts::from_numbers(counts) };
-        let budget = Budget::new(&Options::default());
+        let budget = Budget::new(&Default::default());
         let result =
             transform_rows(&rows, &fields, 2, direction, &budget).map_err(Halt::into_error).unwrap().unwrap();
         assert_eq!(result.keys, keys);

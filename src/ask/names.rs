@@ -1,4 +1,4 @@
-//! What a question can set in a program by name: its projection, and the values of its external atoms.
+//! What a question looks up or sets in a program by name.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
@@ -8,9 +8,27 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::shown::{any_of, conditions, exact_position, named_conditions, positions};
 use crate::{Assumption, Atom, Body, Error, External, Literal, Program, Result};
 
-impl Program {
+/// The names of a program. A *pattern* is a name, a signature such as `p/1`, an atom with variables, or a list such as `1-40,52`.
+pub(crate) trait Names {
     /// The same program, projected on the names that `patterns` stand for. It shows those.
-    pub(crate) fn projected_on(&self, patterns: &[&[u8]]) -> Result<Program> {
+    fn projected_on(&self, patterns: &[&[u8]]) -> Result<Program>;
+
+    /// The literal of each of these, which may take a new atom. A name that the program lacks is added as one that never
+    /// holds.
+    fn literals_or_false<'a>(&mut self, wanted: impl Iterator<Item = &'a Assumption>) -> Vec<Literal>;
+
+    /// The names that `patterns` stand for, or without any all shown ones.
+    fn names_for(&self, patterns: Option<&[Vec<u8>]>) -> Result<Vec<Vec<u8>>>;
+
+    /// The same program, in which the external atoms that each pattern stands for have its value. The last one wins.
+    fn with_external_values(&self, values: &[(&[u8], External)]) -> Result<Program>;
+
+    /// The atoms behind the names that `patterns` stand for, each of which has one literal.
+    fn atoms_named(&self, patterns: &[&[u8]]) -> Result<Vec<Atom>>;
+}
+
+impl Names for Program {
+    fn projected_on(&self, patterns: &[&[u8]]) -> Result<Program> {
         let named = named_conditions(self);
         let mut chosen = BTreeSet::new();
         for pattern in patterns {
@@ -36,22 +54,17 @@ impl Program {
         Ok(program.into_owned())
     }
 
-    /// The literal of each of these, which may take a new atom. A name that the program lacks is added as one that never
-    /// holds.
-    pub(crate) fn literals_or_false<'a>(
-        &mut self,
-        wanted: impl Iterator<Item = &'a Assumption>,
-    ) -> Vec<Literal> {
+    fn literals_or_false<'a>(&mut self, wanted: impl Iterator<Item = &'a Assumption>) -> Vec<Literal> {
         let wanted: Vec<&Assumption> = wanted.collect();
         let mut conditions: FxHashMap<&[u8], Vec<Vec<Literal>>> = FxHashMap::default();
         let named = named_conditions(self);
-        for name in wanted.iter().map(|own| own.name()) {
+        for name in wanted.iter().map(|assumption| assumption.name()) {
             let known = exact_position(&named, name).map_or(&[][..], |index| &named[index]);
-            conditions.insert(name, known.iter().map(|own| own.to_vec()).collect());
+            conditions.insert(name, known.iter().map(|condition| condition.to_vec()).collect());
         }
         let mut program = Cow::Owned(std::mem::take(self));
         let mut literals: FxHashMap<&[u8], Literal> = FxHashMap::default();
-        for name in wanted.iter().map(|own| own.name()) {
+        for name in wanted.iter().map(|assumption| assumption.name()) {
             if let Some(conditions) = conditions.remove(name) {
                 let literal = any_of(&mut program, &conditions.iter().map(Vec::as_slice).collect::<Vec<_>>());
                 if conditions.is_empty() {
@@ -63,25 +76,23 @@ impl Program {
         *self = program.into_owned();
         wanted
             .iter()
-            .map(|own| if own.holds() { literals[own.name()] } else { !literals[own.name()] })
+            .map(|asked| if asked.holds() { literals[asked.name()] } else { !literals[asked.name()] })
             .collect()
     }
 
-    /// The names that `patterns` stand for, or without any all shown ones.
-    pub(crate) fn names_for(&self, patterns: Option<&[Vec<u8>]>) -> Result<Vec<Vec<u8>>> {
+    fn names_for(&self, patterns: Option<&[Vec<u8>]>) -> Result<Vec<Vec<u8>>> {
         let named = named_conditions(self);
         let mut indices = indexmap::IndexSet::<usize>::new();
         match patterns {
             None => indices.extend(0..conditions(self.outputs()).len()),
             Some(patterns) => patterns
                 .iter()
-                .try_for_each(|own| positions(&named, own).map(|found| indices.extend(found)))?,
+                .try_for_each(|pattern| positions(&named, pattern).map(|found| indices.extend(found)))?,
         }
         Ok(indices.into_iter().filter_map(|index| Some(named.get_index(index)?.0.clone())).collect())
     }
 
-    /// The same program, in which the external atoms that each pattern stands for have its value. The last one wins.
-    pub(crate) fn with_external_values(&self, values: &[(&[u8], External)]) -> Result<Program> {
+    fn with_external_values(&self, values: &[(&[u8], External)]) -> Result<Program> {
         let named = named_conditions(self);
         let mut by_atom: BTreeMap<Atom, External> = BTreeMap::new();
         for &(pattern, value) in values {
@@ -101,8 +112,7 @@ impl Program {
         Ok(self.with_externals(&by_atom))
     }
 
-    /// The atoms behind the names that `patterns` stand for, each of which has one literal.
-    pub(crate) fn atoms_named(&self, patterns: &[&[u8]]) -> Result<Vec<Atom>> {
+    fn atoms_named(&self, patterns: &[&[u8]]) -> Result<Vec<Atom>> {
         let (named, mut atoms) = (named_conditions(self), Vec::new());
         for pattern in patterns {
             let literals = positions(&named, pattern)?.into_iter().flat_map(|index| named[index].concat());
