@@ -8,8 +8,9 @@ use std::sync::Arc;
 use num_traits::Signed;
 
 use super::Subject;
+use crate::ask::Names;
 use crate::read::{Scanner, fraction, read_text};
-use crate::{Assumption, Atom, Body, Error, Fraction, Head, Limit, Literal, Program, Result, Weights};
+use crate::{Assumption, Body, Error, Fraction, Head, Limit, Literal, Program, Result, Weights};
 
 /// The variables may have this many more values than their file has bytes.
 const MOST_UNUSED_VALUES: usize = 1_000_000;
@@ -28,26 +29,6 @@ fn count(scanner: &mut Scanner<'_>, what: &str) -> Result<usize> {
     Ok(number)
 }
 
-/// For each value of a variable, the literals that spell it.
-type Domain = Vec<Vec<Literal>>;
-
-/// Guesses a value below `size` by its binary digits, which take less room in a bag than an atom for each value.
-fn add_variable(program: &mut Program, size: usize) -> Domain {
-    let digits: Vec<Atom> = (0..size.next_power_of_two().ilog2()).map(|_| program.add_atom()).collect();
-    digits.iter().for_each(|&digit| program.add_rule(Head::Choice(&[digit]), Body::All(&[])));
-    let spell = |value: usize| {
-        let literal = |(place, digit): (usize, &Atom)| match value >> place & 1 {
-            1 => digit.positive(),
-            _ => digit.negative(),
-        };
-        Vec::from_iter(digits.iter().enumerate().map(literal))
-    };
-    for unused in size..size.next_power_of_two() {
-        program.add_rule(Head::Disjunction(&[]), Body::All(&spell(unused)));
-    }
-    (0..size).map(spell).collect()
-}
-
 impl Subject {
     pub(super) fn of_network(text: &[u8]) -> Result<Subject> {
         let mut scanner = Scanner::new(text);
@@ -55,25 +36,24 @@ impl Subject {
             scanner.keyword("MARKOV")?;
         }
         let mut program = Program::new();
-        let (mut domains, mut value_count) = (Vec::new(), 0);
+        let mut domains: Vec<Vec<Literal>> = Vec::new();
         for variable in 0..count(&mut scanner, "the number of variables")? {
             let size = scanner.number(1..=i32::MAX.into(), "the number of a variable's values")? as usize;
-            value_count += size;
-            if value_count > text.len() + MOST_UNUSED_VALUES {
+            if program.atom_count() + size > text.len() + MOST_UNUSED_VALUES {
                 let message =
                     format!("the variables have over {MOST_UNUSED_VALUES} values that no table can have");
                 return Err(Error::limit(Limit::Size, message));
             }
-            domains.push(add_variable(&mut program, size));
-            for (value, digits) in domains[variable].iter().enumerate() {
-                program.add_output(name(variable, value), digits);
+            domains.push(program.add_one_of(size));
+            for (value, &literal) in domains[variable].iter().enumerate() {
+                program.add_output(name(variable, value), &[literal]);
             }
         }
-        let mut scopes: Vec<Vec<&Domain>> = Vec::new();
+        let mut scopes: Vec<Vec<&[Literal]>> = Vec::new();
         for _ in 0..count(&mut scanner, "the number of tables")? {
             let size = count(&mut scanner, "the number of a table's variables")?;
             let variable =
-                |_| Ok(&domains[scanner.number(0..=domains.len() as i64 - 1, "a variable")? as usize]);
+                |_| Ok(&domains[scanner.number(0..=domains.len() as i64 - 1, "a variable")? as usize][..]);
             scopes.push((0..size).map(variable).collect::<Result<_>>()?);
         }
         let mut weights = Weights::default();
@@ -86,7 +66,7 @@ impl Subject {
         Ok(Subject { probabilities: Some(Arc::new(weights)), is_network: true, ..program.into() })
     }
 
-    /// The same network, in which the variables have the values that an evidence file of UAI's gives them.
+    /// This network, in which the variables have the values that an evidence file of UAI's gives them.
     ///
     /// # Errors
     ///
@@ -122,7 +102,7 @@ impl Subject {
 }
 
 /// The entries of a table over the values in `scope`, whose last variable changes fastest.
-fn read_table(scanner: &mut Scanner<'_>, scope: &[&Domain]) -> Result<Vec<(Vec<Literal>, Fraction)>> {
+fn read_table(scanner: &mut Scanner<'_>, scope: &[&[Literal]]) -> Result<Vec<(Vec<Literal>, Fraction)>> {
     let before = *scanner;
     let size = count(scanner, "the number of a table's entries")?;
     let expected = scope.iter().fold(1usize, |product, values| product.saturating_mul(values.len()));
@@ -133,8 +113,8 @@ fn read_table(scanner: &mut Scanner<'_>, scope: &[&Domain]) -> Result<Vec<(Vec<L
         let before = *scanner;
         let weight = fraction(scanner.word()).filter(|weight| !weight.is_negative());
         let mut condition = Vec::new();
-        for values in scope.iter().rev() {
-            condition.extend(&values[index % values.len()]);
+        for values in scope.iter().rev().filter(|values| values.len() > 1) {
+            condition.push(values[index % values.len()]);
             index /= values.len();
         }
         Ok((
