@@ -17,7 +17,6 @@ pub(crate) enum Pass {
     Probing,
     Absorption,
     Strengthening,
-    Elimination,
 }
 
 impl Pass {
@@ -52,7 +51,6 @@ impl Pass {
         Pass::Loops,
         Pass::Subsumption,
         Pass::Definitions,
-        Pass::Elimination,
         Pass::Forgetting,
     ];
 

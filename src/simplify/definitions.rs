@@ -9,7 +9,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Outcome, Simplifier};
+use super::Simplifier;
 use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, Place, Theory, Var, normalize};
 
@@ -21,10 +21,6 @@ const LONG: usize = 64;
 
 /// Variables with more clauses than this on both sides are not tried.
 const FEW: usize = 6;
-
-/// In a thorough pass: the length of a resolvent, and the most pairs of clauses to resolve.
-const THOROUGH_LENGTH: usize = 8;
-const THOROUGH_PAIRS: usize = 400;
 
 type Clauses = SmallVec<[u32; 8]>;
 
@@ -44,9 +40,7 @@ impl Unfolding {
 }
 
 impl Simplifier<'_> {
-    /// With `thorough`, allows longer resolvents, and asks the oracle which variables are defined.
-    pub(super) async fn unfold_definitions(&mut self, thorough: bool) -> Outcome {
-        let mut oracle = if thorough { Some(self.oracle()?) } else { None };
+    pub(super) fn unfold_definitions(&mut self) {
         let mut blocked = self.read_beyond_clauses();
         let mut queue: Vec<Var> = self.theory.vars().filter(|var| !blocked[var.index()]).collect();
         let pairs = self.theory.clauses.pairs().filter(|(_, literal)| !blocked[literal.var().index()]);
@@ -68,13 +62,7 @@ impl Simplifier<'_> {
                     .filter(|&clause| !removed[clause as usize])
                     .collect()
             });
-            let Some(resolvents) = replacement(&self.theory, var, &sides, thorough) else { continue };
-            let clauses = sides.iter().flatten().map(|&clause| &self.theory.clauses[clause as usize]);
-            if let Some(oracle) = &mut oracle
-                && !oracle.defines(var, clauses).await?
-            {
-                continue;
-            }
+            let Some(resolvents) = replacement(&self.theory, var, &sides) else { continue };
             // The occurrence lists do not know the new clauses, so their variables wait for the next pass.
             for (clause, place) in resolvents {
                 for literal in &clause {
@@ -95,49 +83,35 @@ impl Simplifier<'_> {
             self.defined[var.index()] = true;
             self.changes += 1;
         }
-        oracle.into_iter().for_each(|oracle| self.pay_for(oracle));
         if self.changes > before {
             self.remove_clauses(&removed);
         }
-        Ok(())
     }
 }
 
-/// What replaces the clauses of `var`, if the exchange is a gain, and they define it. With `thorough`, the latter is left
-/// to the caller.
+/// What replaces the clauses of `var`, if they define it and the exchange is a gain.
 fn replacement(
     theory: &Theory,
     var: Var,
     sides @ [with, without]: &[Clauses; 2],
-    thorough: bool,
 ) -> Option<Vec<(Lits, Place)>> {
-    if with.is_empty() || without.is_empty() {
+    if !(1..=FEW).contains(&with.len().min(without.len())) {
         return None;
     }
-    if !thorough {
-        if with.len().min(without.len()) > FEW {
-            return None;
-        }
-        let unfolding = conjunction(theory, var.positive(), with, without)
-            .or_else(|| conjunction(theory, !var.positive(), without, with))
-            .or_else(|| small_definition(theory, var, with, without))?;
-        return resolvents(theory, sides, unfolding, SHORT);
-    }
-    if with.len() * without.len() > THOROUGH_PAIRS {
-        return None;
-    }
-    resolvents(theory, sides, Unfolding::of_all(var, with, without), THOROUGH_LENGTH)
+    let unfolding = conjunction(theory, var.positive(), with, without)
+        .or_else(|| conjunction(theory, !var.positive(), without, with))
+        .or_else(|| small_definition(theory, var, with, without))?;
+    resolvents(theory, sides, unfolding)
 }
 
-/// The resolvents, unless they outnumber their parents or more of them are longer than `short`.
+/// The resolvents, unless they outnumber their parents or more of them are longer than [`SHORT`].
 fn resolvents(
     theory: &Theory,
     [with, without]: &[Clauses; 2],
     Unfolding { pivot, pairs, contracts }: Unfolding,
-    short: usize,
 ) -> Option<Vec<(Lits, Place)>> {
     let long_parents =
-        with.iter().chain(without).filter(|&&clause| theory.clauses[clause as usize].len() > short).count();
+        with.iter().chain(without).filter(|&&clause| theory.clauses[clause as usize].len() > SHORT).count();
     let own = theory.places[pivot.var().index()];
     let mut resolvents: Vec<(Lits, Place)> = Vec::new();
     for pair in pairs {
@@ -158,9 +132,9 @@ fn resolvents(
             }
             resolvents.retain(|(known, _)| !subsumes(&clause, known));
             // A long clause may trade the variable for another, but neither grow nor multiply.
-            let long_ones = resolvents.iter().filter(|(known, _)| known.len() > short).count()
-                + usize::from(clause.len() > short);
-            if clause.len() > short.max(longest)
+            let long_ones = resolvents.iter().filter(|(known, _)| known.len() > SHORT).count()
+                + usize::from(clause.len() > SHORT);
+            if clause.len() > SHORT.max(longest)
                 || long_ones > long_parents
                 || resolvents.len() >= with.len() + without.len()
             {

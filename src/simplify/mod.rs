@@ -182,8 +182,7 @@ impl Simplifier<'_> {
             Pass::Loops => self.simplify_loops(),
             Pass::Equivalences => self.merge_equivalences()?,
             Pass::Subsumption => self.remove_subsumed(),
-            Pass::Definitions => self.unfold_definitions(false).await?,
-            Pass::Elimination => self.unfold_definitions(true).await?,
+            Pass::Definitions => self.unfold_definitions(),
             Pass::Strengthening => self.strengthen_clauses().await?,
             Pass::Guards => self.fold_guards(),
         }

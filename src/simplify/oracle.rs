@@ -1,5 +1,5 @@
-//! What the solver can find out about the clauses: literals that are needless, and variables that
-//! the others define (Lagniez and Marquis, "Preprocessing for propositional model counting", 2014).
+//! What the solver can find out about the clauses: which of their literals are needless
+//! (Lagniez and Marquis, "Preprocessing for propositional model counting", 2014).
 //!
 //! The oracle sees no counter and no loop. What follows from the clauses alone follows from the theory, so that
 //! only makes it miss things. The same goes for a question that it gives up on.
@@ -45,27 +45,6 @@ impl Oracle<'_> {
         let outcome =
             self.budget.within(self.question_effort, self.solver.solve(Scope::Whole, assumptions)).await;
         Ok(outcome.transpose()?.map(|outcome| matches!(outcome, solver::Outcome::Solution)))
-    }
-
-    /// Whether no model leaves `var` a choice. `clauses` must be all that have it, and follow from the oracle's.
-    pub(super) async fn defines(
-        &mut self,
-        var: Var,
-        clauses: impl Iterator<Item = &[Lit]>,
-    ) -> Result<bool, Halt> {
-        if self.is_spent() {
-            return Ok(false);
-        }
-        // The clauses without `var` count only for this question.
-        self.solver.backtrack(0);
-        let switch = self.solver.add_var();
-        for clause in clauses {
-            let others = clause.iter().copied().filter(|literal| literal.var() != var);
-            self.add(&others.chain([!switch]).collect::<Lits>())?;
-        }
-        let has_choice = self.allows(&[switch]).await?;
-        self.add(&[!switch])?;
-        Ok(has_choice == Some(false))
     }
 
     /// In the latest model, notes each literal that is the only true one of its clause.
