@@ -9,8 +9,8 @@ NOTICE = re.compile(r"(licen[sc]e|copying|notice|copyright)([-_.].*)?", re.IGNOR
 
 
 def cargo(*arguments: str) -> str:
-    """What cargo prints, with all features that a release has."""
-    return subprocess.check_output(["cargo", *arguments, "--locked", "--features", "python"], text=True)
+    """What cargo prints, for the locked versions."""
+    return subprocess.check_output(["cargo", *arguments, "--locked"], text=True)
 
 
 def notices(folder: Path) -> list[str]:
@@ -27,9 +27,7 @@ def notices(folder: Path) -> list[str]:
 
 def main() -> None:
     """Crates with the same notice share one copy of it."""
-    tree = cargo(
-        "tree", "--package", "aspcount", "--edges", "normal,no-proc-macro", "--target", "all", "--prefix", "none"
-    )
+    tree = cargo("tree", "--package=aspcount-python", "--edges=normal,no-proc-macro", "--target=all", "--prefix=none")
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()[1:]}
     crates: dict[str, set[str]] = {}
     for package in json.loads(cargo("metadata", "--format-version", "1"))["packages"]:

@@ -1,8 +1,7 @@
 //! An exact counter of the optimal answer sets of ground logic programs.
 //!
 //! [Read](Program::read) or [build](Program::add_rule) a [`Program`], then [count](Program::count) its answer
-//! sets, or [compile](Program::compile) them into [`AnswerSets`] to list, sample and weigh them. A [`Formula`] or
-//! a [`Csp`] gets the same engines.
+//! sets, or [compile](Program::compile) them into [`AnswerSets`] to list, sample and weigh them.
 //!
 //! ```
 //! use aspcount::{Options, Program};
@@ -14,42 +13,51 @@
 //! # Ok::<(), aspcount::Error>(())
 //! ```
 //!
-//! The library prints nothing, never exits, and keeps no state between calls. [`Options`] holds the limits on
-//! time, memory and threads, and a [`Monitor`] for progress and cancellation. A limit holds for one whole call, and
-//! [`AnswerSets::with_limits`] gives a question on compiled answer sets its own.
+//! # Every other question
+//!
+//! A [`Subject`] takes all questions: consequences, marginals, costs, probabilities, samples, estimates and more. Make one
+//! [from a file](Subject::read), or from a [`Program`], a [`Formula`], a [`Csp`] or [`AnswerSets`]. All of them get the same engines.
+//!
+//! ```
+//! use aspcount::{Assumption, Formula, Options, Selection, Subject, Weights};
+//!
+//! let mut formula = Formula::new(2);
+//! formula.add_clause(&[1, 2])?;
+//! let subject = Subject::from(formula);
+//!
+//! let mut options = Options::default();
+//! options.assumptions.push(Assumption::parse("not 1"));
+//! assert_eq!(subject.cautious_consequences(&options)?, Some(vec![b"2".to_vec()]));
+//!
+//! let coins = subject.with_weights(Weights::read("0.5::1. 0.5::2.".as_bytes())?);
+//! let found = coins.weigh(&Selection::only(["1"]), &Options::default())?.reduced();
+//! assert_eq!(found.atoms[0].1.to_string(), "2/3");
+//! # Ok::<(), aspcount::Error>(())
+//! ```
+//!
+//! `examples/configurator.rs` is a whole program that compiles a product's options and asks about them.
+//!
+//! # Options and limits
+//!
+//! [`Options`] says which answer sets are meant. Its [`Strategy`] says how they are found, and its [`Limits`] bound the time, the
+//! memory and the threads, with a [`Monitor`] for progress and cancellation. A limit holds for one whole call, and
+//! [`AnswerSets::with_limits`] gives a question on compiled answer sets its own. The library prints nothing, never exits, and keeps
+//! no state between calls.
 //!
 //! The default features `cli` and `mimalloc` are for the `aspcount` command alone. To leave their crates out, turn
 //! the default features off, and add `goatd` again for better decompositions if there is a C++20 compiler.
 
 // `docs/architecture.md` gives the order of these modules, in which each knows only those before it.
 mod ask;
-mod base;
-mod circuit;
-mod decompose;
-mod estimate;
-mod graph;
 mod inspect;
 mod probabilistic;
 mod problems;
 mod program;
-mod read;
-mod search;
-mod simplify;
-mod solve;
-mod solver;
 mod subject;
-mod tables;
-mod theory;
 
-// These two see the library as any other crate does.
-#[cfg(feature = "python")]
-extern crate self as aspcount;
-#[cfg(feature = "python")]
-#[allow(clippy::field_reassign_with_default, reason = "another crate has no other way")]
-mod command;
-#[cfg(feature = "python")]
-#[allow(clippy::field_reassign_with_default, reason = "another crate has no other way")]
-mod python;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
 
 #[cfg(test)]
 mod tests;
@@ -58,20 +66,16 @@ pub use ask::{
     AnswerSets, CostCount, Count, Interval, Likeliest, Listed, Marginals, Options, Probabilities, Samples,
     Selection, SliceCount, Slicing, Subset, Verdict, Weigher, Weights,
 };
-pub use base::budget::Limits;
-pub use base::error::{Error, Limit, Result};
-pub use base::float::Float;
-pub use base::monitor::{Bounds, Engine, Engines, Monitor, Path, Phase, Progress};
-pub use base::refusal::{Remark, Remedy};
-pub use decompose::{Heuristic, TreeDecomposition};
-pub use estimate::Accuracy;
-pub use graph::GraphKind;
+pub use engines::base::budget::Limits;
+pub use engines::read::name_as_text;
+pub use engines::{
+    Accuracy, Assumption, Atom, Body, Bounds, Configuration, Counterwitnesses, Engine, Engines, Error,
+    External, Float, Fraction, GraphKind, Head, Heuristic, Limit, Literal, Method, Monitor, Passes, Path,
+    Phase, Progress, Remark, Remedy, Result, Statistics, Strategy, TreeDecomposition,
+};
 pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace};
 pub use num_bigint::BigUint;
 pub use probabilistic::Language;
 pub use problems::{Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition};
-pub use program::{Assumption, Atom, Body, External, Head, Literal, Minimize, Output, Program, Rule};
-pub use read::{Fraction, Include, Input, name_as_text};
-pub use solve::{Configuration, Method, Statistics, Strategy};
+pub use program::Program;
 pub use subject::{Credal, Files, Handover, Loaded, Problog, Reading, Recount, Sources, Subject};
-pub use tables::{Counterwitnesses, Passes};

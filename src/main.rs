@@ -1,11 +1,8 @@
-//! The `aspcount` command. Its code stands apart, since the Python package runs it too.
+//! The `aspcount` command. Its code is in the library, since the Python package runs it too.
 
-#[path = "../command/mod.rs"]
-mod command;
+use aspcount::command;
 
-/// With the feature `python`, the library has the allocator.
-#[cfg_attr(not(feature = "python"), global_allocator)]
-#[cfg_attr(feature = "python", allow(dead_code))]
+#[global_allocator]
 static ALLOCATOR: command::Checked = command::Checked;
 
 fn main() -> std::process::ExitCode {

@@ -3,13 +3,14 @@
 //! Two copies of the program are made to agree on the world, and to differ in some other guessed atom. Those two have an answer
 //! set together exactly if one world has two. The copies share all that the world alone decides, which is most of a program.
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::lists::Lists;
 use num_traits::Zero;
 
 use super::shown::find;
 use super::{Task, Weights, is_consistent};
-use crate::base::budget::Budget;
-use crate::base::lists::Lists;
-use crate::{Atom, Body, Head, Literal, Options, Program, Result};
+use crate::{Atom, Body, Head, Literal, Options, Result};
 
 /// Whether two answer sets agree on all that has a weight, and weigh more than nothing. Requirements and a bound on the cost
 /// are part of the program here, and assumptions are not.

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
+use engines::base::budget::Budget;
+use engines::circuit::{Circuit, Number, Possible};
+use engines::solve::Goal;
+use engines::theory::{Form, Lit};
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
 use super::shown::{ByName, find};
 use super::{Choices, Feature, Ranking, Task, Weights, present};
-use crate::base::budget::Budget;
-use crate::circuit::{Circuit, Number, Possible};
-use crate::solve::Goal;
-use crate::theory::{Form, Lit};
 use crate::{Assumption, Error, Limits, Literal, Options, Result, Statistics};
 
 /// All optimal answer sets of a program, in a form that answers questions without solving it again.

@@ -3,13 +3,14 @@
 //! Constraints have no say in this, since they are evidence. The bounds of a choice rule do: `1 { a; b } 1.` leaves neither atom
 //! free. A grounder writes such a bound as a constraint, too, but one that shares a nameless body atom with the choice rule.
 
+use engines::base::budget::Budget;
+use engines::base::lists::Lists;
+use engines::{Program, Rule};
 use num_traits::One;
 
 use super::shown::{exact_position, named_conditions};
 use super::{Balance, Selection, Weights};
-use crate::base::budget::Budget;
-use crate::base::lists::Lists;
-use crate::{Atom, Body, Error, Head, Literal, Options, Program, Remedy, Result, Rule};
+use crate::{Atom, Body, Error, Head, Literal, Options, Remedy, Result};
 
 /// The rules of a program that say which values its guessed atoms can take. It shows the names of those atoms.
 #[derive(Clone, Debug)]

@@ -3,16 +3,16 @@
 use std::io::{Read, Write};
 use std::sync::Arc;
 
+use engines::base::budget::Budget;
+use engines::circuit::{Circuit, Possible};
+use engines::read::{COMPILED_MAGIC, read_text};
+use engines::theory::Lit;
 use num_bigint::BigUint;
 
 use super::answer_sets::Compiled;
 use super::shown::ByName;
 use super::words::{Words, Writer};
 use super::{AnswerSets, Ranking, Weights};
-use crate::base::budget::Budget;
-use crate::circuit::{Circuit, Possible};
-use crate::read::{COMPILED_MAGIC, read_text};
-use crate::theory::Lit;
 use crate::{Error, Method, Result, Statistics};
 
 /// Version 1 has no factor and no weights. Version 2 has the probabilities among the weights, and does not say how the

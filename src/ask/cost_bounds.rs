@@ -1,6 +1,8 @@
 //! Bounds on the cost as rules of the program.
 
-use crate::{Body, Error, Head, Literal, Program, Result};
+use engines::Program;
+
+use crate::{Body, Error, Head, Literal, Result};
 
 /// A literal that holds in the answer sets that cost more than `bound`, which has the most significant levels or all.
 /// A program without a minimize statement has one level, at which nothing costs anything.

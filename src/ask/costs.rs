@@ -3,16 +3,16 @@
 use std::ops::ControlFlow;
 
 use bitvec::vec::BitVec;
+use engines::base::value::Cost;
+use engines::circuit::Spectrum;
+use engines::program::Levels;
+use engines::solve::{Goal, is_narrow};
+use engines::theory::Form;
+use engines::theory::Lit;
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Listed, Task};
-use crate::base::value::Cost;
-use crate::circuit::Spectrum;
-use crate::program::Levels;
-use crate::solve::{Goal, is_narrow};
-use crate::theory::Form;
-use crate::theory::Lit;
 use crate::{Error, Limit, Result};
 
 /// The answer sets of one cost.

@@ -1,12 +1,12 @@
 //! Counting, and what it returns.
 
+use engines::base::budget::Budget;
+use engines::solve::Goal;
 use num_bigint::BigUint;
 use num_traits::One;
 
 use super::answer_sets::Compiled;
 use super::{AnswerSets, Task};
-use crate::base::budget::Budget;
-use crate::solve::Goal;
 use crate::{Result, Statistics};
 
 /// The number of optimal answer sets, and their cost.

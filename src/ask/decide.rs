@@ -1,12 +1,13 @@
 //! The questions with a yes or a no for an answer.
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::solve::Goal;
 use rustc_hash::FxHashSet;
 
 use super::shown::{conditions, find};
 use super::{AnswerSets, Ranking, Task};
-use crate::base::budget::Budget;
-use crate::solve::Goal;
-use crate::{Assumption, Error, Options, Program, Result};
+use crate::{Assumption, Error, Options, Result};
 
 /// What a set of names is to a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,14 +1,14 @@
 //! An interval with a guarantee, where the exact count is out of reach.
 
+use engines::base::rounding::Rounding;
+use engines::estimate::{Accuracy, Bracket};
+use engines::solve::{Answer, Goal, Piece, Question, Steering, solve};
+use engines::theory::Form;
+use engines::theory::Lit;
 use num_bigint::{BigInt, BigUint};
 use num_traits::One;
 
 use super::{Ranking, Task, Weights};
-use crate::base::rounding::Rounding;
-use crate::estimate::{Accuracy, Bracket};
-use crate::solve::{Answer, Goal, Piece, Question, Steering, solve};
-use crate::theory::Form;
-use crate::theory::Lit;
 use crate::{Bounds, Error, Float, Fraction, Method, Result};
 
 /// What is known of the number, or the weight, of the optimal answer sets.

@@ -1,10 +1,11 @@
 //! Whether compiled answer sets keep to the alternatives among their weights.
 
+use engines::base::budget::Budget;
+use engines::circuit::{Number, semiring};
+use engines::theory::Lit;
+
 use super::AnswerSets;
 use super::weights::Alternatives;
-use crate::base::budget::Budget;
-use crate::circuit::{Number, semiring};
-use crate::theory::Lit;
 use crate::{Error, Result};
 
 impl AnswerSets {

@@ -2,7 +2,9 @@
 //!
 //! Invariant: whatever could change an answer is one of these, so that [admission](super::admission) hears of it.
 
-use crate::{Method, Options, Program, Remedy, Strategy, Weights};
+use engines::Program;
+
+use crate::{Method, Options, Remedy, Strategy, Weights};
 
 /// One thing that an input or the options say. Where a question takes several amiss, it names the first in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -2,10 +2,11 @@
 
 use std::iter::FusedIterator;
 
+use engines::base::budget::Budget;
+use engines::circuit::{Enumerator, Possible, Sampler};
+
 use super::{AnswerSets, Weights};
 use crate::Result;
-use crate::base::budget::Budget;
-use crate::circuit::{Enumerator, Possible, Sampler};
 
 impl AnswerSets {
     /// What each answer set shows, with a delay that is linear in the circuit.

@@ -1,13 +1,13 @@
 //! The heaviest answer sets.
 
+use engines::base::budget::Budget;
+use engines::circuit::{Heaviest, Summed};
+use engines::theory::{Form, Lit, wanted_by};
 use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::iterators::owned;
 use super::{AnswerSets, Task, Weights};
-use crate::base::budget::Budget;
-use crate::circuit::{Heaviest, Summed};
-use crate::theory::{Form, Lit, wanted_by};
 use crate::{Engine, Error, Fraction, Method, Path, Result};
 
 /// The answer sets of the greatest weight.

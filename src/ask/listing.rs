@@ -3,13 +3,13 @@
 use std::ops::ControlFlow;
 
 use bitvec::vec::BitVec;
+use engines::base::value::Cost;
+use engines::circuit::{Enumerator, Possible};
+use engines::solve::{Demand, Goal, Piece, solve_listing};
 use rustc_hash::FxHashMap;
 
 use super::Task;
 use crate::Result;
-use crate::base::value::Cost;
-use crate::circuit::{Enumerator, Possible};
-use crate::solve::{Demand, Goal, Piece, solve_listing};
 
 /// An answer set as [`Subject::enumerate`](crate::Subject::enumerate) hands it out.
 #[derive(Debug)]

@@ -15,6 +15,8 @@ mod decide;
 mod estimate;
 mod exclusions;
 mod features;
+#[cfg(feature = "goatd")]
+mod flow_cutter;
 mod iterators;
 mod likeliest;
 mod listing;

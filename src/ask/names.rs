@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
+use engines::Program;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shown::{any_of, conditions, exact_position, named_conditions, positions};
-use crate::{Assumption, Atom, Body, Error, External, Literal, Program, Result};
+use crate::{Assumption, Atom, Body, Error, External, Literal, Result};
 
 /// The names of a program. A *pattern* is a name, a signature such as `p/1`, an atom with variables, or a list such as `1-40,52`.
 pub(crate) trait Names {

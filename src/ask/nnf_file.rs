@@ -2,9 +2,10 @@
 
 use std::io::{BufWriter, Write};
 
+use engines::circuit::Numbering;
+use engines::theory::Lit;
+
 use super::{AnswerSets, Feature, QuestionKind, present};
-use crate::circuit::Numbering;
-use crate::theory::Lit;
 use crate::{Error, Options, Result};
 
 impl AnswerSets {

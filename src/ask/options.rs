@@ -1,5 +1,7 @@
 //! What is asked, how it is solved, and within which limits.
 
+use engines::base::tuning::Tuning;
+
 use crate::{Assumption, Limits, Strategy};
 
 /// Which answer sets a question is about. Start from the default, and change what you need.
@@ -14,7 +16,7 @@ use crate::{Assumption, Limits, Strategy};
 /// options.strategy.method = Method::Search;
 /// options.limits.timeout = Some(Duration::from_secs(10));
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
     /// Whether all answer sets count, whatever the minimize statements say.
     pub ignore_costs: bool,
@@ -53,6 +55,27 @@ pub enum Subset {
     /// The sets that clingo's `domRec` lists: minimal in the atoms with a `false` heuristic, and maximal in those with a
     /// `true` one.
     Heuristic,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        #[cfg(feature = "goatd")]
+        let flow_cutter = Some(super::flow_cutter::DECOMPOSE);
+        #[cfg(not(feature = "goatd"))]
+        let flow_cutter = None;
+        Options {
+            ignore_costs: false,
+            assumptions: Vec::new(),
+            requirements: Vec::new(),
+            max_cost: None,
+            project: false,
+            subset: None,
+            ignore_weights: false,
+            normalize: false,
+            strategy: Strategy { tuning: Tuning { flow_cutter, ..Tuning::default() }, ..Strategy::default() },
+            limits: Limits::default(),
+        }
+    }
 }
 
 impl Options {

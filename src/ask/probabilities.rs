@@ -1,16 +1,17 @@
 //! Weighs a program once, without keeping a circuit.
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::lowest_terms::reduced;
+use engines::base::value::Product;
+use engines::solve::PartWeight;
+use engines::theory::{Lit, Numbers, Scale};
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
 use super::shown::positions;
 use super::{Selection, Task, Weights};
-use crate::base::budget::Budget;
-use crate::base::lowest_terms::reduced;
-use crate::base::value::Product;
-use crate::solve::PartWeight;
-use crate::theory::{Lit, Numbers, Scale};
-use crate::{Float, Fraction, Options, Program, Result};
+use crate::{Float, Fraction, Options, Result};
 
 /// The weighted count, and the part of it that falls to each name.
 #[derive(Clone, Debug, PartialEq)]

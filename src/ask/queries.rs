@@ -1,13 +1,14 @@
 //! Which of the names that a question reports are worth asking about one by one.
 
+use engines::base::budget::Budget;
+use engines::base::components::cyclic_components;
+use engines::simplify::{drop_irrelevant, reduce};
+use engines::{Program, Rule};
 use rustc_hash::FxHashMap;
 
 use super::Selection;
 use super::shown::positions;
-use crate::base::budget::Budget;
-use crate::base::components::cyclic_components;
-use crate::simplify::{drop_irrelevant, reduce};
-use crate::{Body, Head, Options, Program, Result, Rule};
+use crate::{Body, Head, Options, Result};
 
 /// The names that a question reports.
 pub(crate) struct Queries {

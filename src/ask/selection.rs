@@ -1,9 +1,11 @@
 //! What a compilation keeps track of. All else is simplified away, or dropped.
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::solve::{HeadStart, Steering};
+
 use super::{AnswerSets, Task, Weights};
-use crate::base::budget::Budget;
-use crate::solve::{HeadStart, Steering};
-use crate::{Options, Program, Result};
+use crate::{Options, Result};
 
 /// The names that a question reports, and what else compiled answer sets keep so that it can be assumed later.
 /// The less that is, the faster the answer.

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
+use engines::Program;
+use engines::program::Output;
+use engines::read::{Nesting, Signature, escaped};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::probabilistic::Pattern;
-use crate::program::Output;
-use crate::read::{Nesting, Signature, escaped};
-use crate::{Body, Error, Head, Literal, Program, Result};
+use crate::{Body, Error, Head, Literal, Result};
 
 /// Something for each name, in the order in which the program first shows them.
 pub(super) type ByName<T> = IndexMap<Vec<u8>, T, FxBuildHasher>;

@@ -100,7 +100,7 @@ impl SliceCount {
             line: line.max(1) as u64,
             message: format!("expected {what}"),
         };
-        let file: Value = serde_json::from_slice(&crate::read::read_text(input)?)
+        let file: Value = serde_json::from_slice(&engines::read::read_text(input)?)
             .map_err(|error| fault(error.line(), &format!("the result of a slice in JSON: {error}")))?;
         match (file["format"].as_str(), file["version"].as_u64()) {
             (Some(FORMAT), Some(VERSION)) => {}

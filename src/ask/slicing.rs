@@ -5,13 +5,14 @@
 
 use std::time::Instant;
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::solve::{Cut, Goal, HeadStart, Piece, Problem, Question};
 use sha2::{Digest, Sha256};
 
 use super::slice_count::MAX_SLICES;
 use super::{SliceCount, Task};
-use crate::base::budget::Budget;
-use crate::solve::{Cut, Goal, HeadStart, Piece, Problem, Question};
-use crate::{Error, Literal, Options, Program, Result, Strategy};
+use crate::{Error, Literal, Options, Result, Strategy};
 
 /// How a program is cut into slices. It is the same on every machine.
 ///

@@ -6,9 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::program::{Modifier, Steer};
-use crate::simplify::reduce;
-use crate::{Atom, Error, Literal, Program, Result};
+use engines::Program;
+use engines::program::{Modifier, Steer};
+use engines::simplify::reduce;
+
+use crate::{Atom, Error, Literal, Result};
 
 /// What the statements of the highest priority say, each as -1, 0 or 1.
 #[derive(Default)]

@@ -2,20 +2,22 @@
 
 use std::borrow::Cow;
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::value::Value;
+use engines::estimate::{Bracket, LiteralWeights};
+use engines::program::{Levels, Output};
+use engines::solve::{Answer, Goal, HeadStart, Minimality, Piece, Question, Steering, solve};
+use engines::theory::{Form, Scale};
+
 use super::Ranking;
 use super::cost_bounds::dearer_than;
 use super::shown::{ByName, any_of, conditions, find, named_conditions, positions};
 use super::subsets::{minimized_by_heuristics, prefers_subsets};
 use super::weights::{Alternatives, Weights};
-use crate::base::budget::Budget;
-use crate::base::value::Value;
-use crate::estimate::{Bracket, LiteralWeights};
-use crate::program::{Levels, Output};
-use crate::solve::{Answer, Goal, HeadStart, Minimality, Piece, Question, Steering, solve};
-use crate::theory::{Form, Scale};
 use crate::{
-    Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Program, Remedy, Result,
-    Strategy, Subset,
+    Assumption, Atom, Body, Error, External, Fraction, Head, Literal, Options, Remedy, Result, Strategy,
+    Subset,
 };
 
 #[derive(Clone)]

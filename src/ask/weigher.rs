@@ -6,16 +6,16 @@
 use std::f64::consts::LN_2;
 use std::sync::Arc;
 
+use engines::base::budget::Budget;
+use engines::base::lists::Lists;
+use engines::circuit::{Circuit, Node, Number, semiring};
+use engines::theory::{Lit, Var};
 use num_traits::{One, Signed, Zero};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::AnswerSets;
 use super::shown::normal_name;
-use crate::base::budget::Budget;
-use crate::base::lists::Lists;
-use crate::circuit::{Circuit, Node, Number, semiring};
-use crate::theory::{Lit, Var};
 use crate::{Assumption, Error, Float, Fraction, Limits, Options, Remedy, Result, Weights};
 
 /// The rows that go through the circuit together.

@@ -2,6 +2,13 @@
 
 use std::io::Read;
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::lowest_terms::reduced;
+use engines::base::value::Product;
+use engines::estimate::LiteralWeights;
+use engines::read::is_probability;
+use engines::theory::{Lit, Var};
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
@@ -10,13 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::shown::{find, normal_name};
 use super::weights_file::read_weights;
 use super::{AnswerSets, Marginals, Task};
-use crate::base::budget::Budget;
-use crate::base::lowest_terms::reduced;
-use crate::base::value::Product;
-use crate::estimate::LiteralWeights;
-use crate::read::is_probability;
-use crate::theory::{Lit, Var};
-use crate::{Assumption, Atom, Body, Error, Float, Fraction, Head, Literal, Program, Result};
+use crate::{Assumption, Atom, Body, Error, Float, Fraction, Head, Literal, Result};
 
 /// Weights of shown names and of their absence. What has none weighs 1.
 ///

@@ -5,8 +5,9 @@
 
 use std::io::Read;
 
+use engines::read::{Nesting, Scanner, blank_comments, fraction, read_text};
+
 use super::Weights;
-use crate::read::{Nesting, Scanner, blank_comments, fraction, read_text};
 use crate::{Assumption, Fraction, Result};
 
 pub(super) fn read_weights(input: impl Read) -> Result<Weights> {

@@ -1,10 +1,11 @@
 //! The parts of a compiled file, as words of 32 bits.
 
+use engines::Program;
 use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::{Choices, Weights};
-use crate::{Assumption, Atom, Body, Fraction, Head, Literal, Program};
+use crate::{Assumption, Atom, Body, Fraction, Head, Literal};
 
 /// The words that have been written.
 #[derive(Default)]

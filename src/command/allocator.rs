@@ -91,7 +91,6 @@ pub fn keep_to(limit: usize) {
 }
 
 /// The address space that the allocator has mapped in advance, which is 1 GiB where the limits have allowed that.
-#[cfg(feature = "python")]
 pub fn reserved_bytes() -> usize {
     #[cfg(feature = "mimalloc")]
     {

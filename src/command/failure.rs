@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use aspcount::{Error, Remedy};
+use crate::{Error, Remedy};
 
 pub const EXIT_LIMIT: u8 = 5;
 

@@ -33,7 +33,7 @@ pub fn open(path: &Path) -> Outcome<Box<dyn Read>> {
     }
 }
 
-pub fn read<T>(path: &Path, parse: impl FnOnce(Box<dyn Read>) -> aspcount::Result<T>) -> Outcome<T> {
+pub fn read<T>(path: &Path, parse: impl FnOnce(Box<dyn Read>) -> crate::Result<T>) -> Outcome<T> {
     parse(open(path)?).map_err(|error| Failure::Library { input: Some(name(path)), error })
 }
 

@@ -8,7 +8,6 @@ use std::time::Duration;
 const ASSUMED_FREE: usize = u32::MAX as usize;
 
 /// The stack of a thread, with a margin for its guard pages and its first small allocations.
-#[cfg(feature = "python")]
 const THREAD_STACK: usize = 20 << 20;
 
 /// The address space that a thread takes before it has done anything: its stack, a segment of 32M in our
@@ -51,7 +50,6 @@ impl Room {
     /// The room at this moment for a call from Python, whose process may have lowered its limits or mapped much for
     /// itself. Of what is mapped, the call can use only what our allocator has `reserved`. `None` if the call's own
     /// thread and one more would not fit.
-    #[cfg(feature = "python")]
     pub fn for_call(self, reserved: usize) -> Option<Self> {
         let (limit, unmapped) = address_space_below(Path::new("/"));
         let usable = limit.min(unmapped.saturating_add(reserved));

@@ -1,4 +1,5 @@
-//! The `aspcount` command. It uses the library's public API only.
+//! The `aspcount` command. It uses the library's public API only. The Python package runs it too, and shares its
+//! allocator, its limits and its way of writing files.
 //!
 //! The modules come in layers, and each knows only those in the layers above its own.
 
@@ -33,8 +34,6 @@ mod commands;
 use std::ffi::OsString;
 
 pub use self::allocator::Checked;
-#[cfg(feature = "python")]
-#[allow(unused_imports, reason = "the binary has this module too")]
 pub use self::{new_files::write_all_new, scratch::Scratch, session::default_budget};
 use crate::command::failure::{Failure, exit_at_once};
 
@@ -49,7 +48,7 @@ pub fn main(words: Vec<OsString>, own_python: Option<OsString>) -> u8 {
         if machine::Room::of_process().is_used_up() {
             allocator::run_out();
         }
-        exit_at_once(Failure::from(aspcount::Error::Internal(panic.to_string())).report());
+        exit_at_once(Failure::from(crate::Error::Internal(panic.to_string())).report());
     }));
     match habits::parse(words).and_then(commands::run) {
         Ok(()) => 0,

@@ -37,11 +37,11 @@ pub fn write_new(path: &Path, content: impl Display, scratch: &Scratch) -> Outco
 
 pub fn write_new_with(
     paths: &[&Path],
-    fill: impl FnOnce(&mut [BufWriter<File>]) -> aspcount::Result<()>,
+    fill: impl FnOnce(&mut [BufWriter<File>]) -> crate::Result<()>,
     scratch: &Scratch,
 ) -> Outcome {
     write_all_new(paths, fill, scratch).map_err(|error| match error {
-        aspcount::Error::Io(error) => {
+        crate::Error::Io(error) => {
             let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
             Failure::Access(format!("cannot write {}: {error}", names.join(" and ")))
         }
@@ -52,10 +52,10 @@ pub fn write_new_with(
 /// `fill` gets a file for each path. They get their names only when all are complete, and none takes the place of another.
 pub fn write_all_new(
     paths: &[&Path],
-    fill: impl FnOnce(&mut [BufWriter<File>]) -> aspcount::Result<()>,
+    fill: impl FnOnce(&mut [BufWriter<File>]) -> crate::Result<()>,
     scratch: &Scratch,
-) -> aspcount::Result<()> {
-    let write = || -> aspcount::Result<()> {
+) -> crate::Result<()> {
+    let write = || -> crate::Result<()> {
         let (mut drafts, mut files) = (Vec::new(), Vec::new());
         for path in paths {
             let draft = scratch.folder_in(folder_of(path))?.join("draft");

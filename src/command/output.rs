@@ -2,8 +2,8 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
-pub use aspcount::name_as_text as text;
-use aspcount::{Bounds, Count, Float, Method, Statistics};
+pub use crate::name_as_text as text;
+use crate::{Bounds, Count, Float, Method, Statistics};
 use serde_json::{Value, json};
 
 use crate::command::failure::{Outcome, note};

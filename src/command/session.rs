@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use aspcount::{Assumption, Count, Monitor, Options, Subject};
+use crate::{Assumption, Count, Monitor, Options, Subject};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
@@ -146,8 +146,6 @@ fn engines_share(memory: usize, taken: usize) -> usize {
 /// The memory and the threads that a command would give the engines under `--memory` and `--threads`, or without.
 /// `None` if the address space is used up. Only that is looked at each time, since the rest of the machine takes longer
 /// than a small question.
-#[cfg(feature = "python")]
-#[allow(dead_code, reason = "the binary has this module too")]
 pub fn default_budget(
     memory: Option<usize>,
     threads: Option<std::num::NonZeroUsize>,

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use aspcount::{
+use crate::{
     Assumption, Configuration, Counterwitnesses, GraphKind, Heuristic, Method, Options, Passes, Subset,
     TreeDecomposition,
 };

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use aspcount::{Engines, Monitor, Phase, Progress};
+use crate::{Engines, Monitor, Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::command::failure::note;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
-use aspcount::Phase;
+use crate::Phase;
 
 use crate::command::machine::{ProcessorTimes, processor_times};
 

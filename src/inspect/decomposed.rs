@@ -1,14 +1,15 @@
 //! The graph that a run with given options decomposes, and what its vertices stand for.
 
+use engines::base::lists::Lists;
+use engines::base::pause::finish;
+use engines::decompose::Decomposition;
+use engines::graph::{Graph, Network, program_graph};
+use engines::simplify::{Reduced, Simplified, place_of};
+use engines::solve::{Goal, Problem, Question, View, decompose};
+use engines::tables::STYLES;
+use engines::theory::Place;
+
 use crate::ask::Task;
-use crate::base::lists::Lists;
-use crate::base::pause::finish;
-use crate::decompose::Decomposition;
-use crate::graph::{Graph, Network, program_graph};
-use crate::simplify::{Reduced, Simplified, place_of};
-use crate::solve::{Goal, Problem, Question, View, decompose};
-use crate::tables::STYLES;
-use crate::theory::Place;
 use crate::{Atom, Error, Limit, Literal, Result};
 
 pub(super) struct Decomposed {

@@ -3,14 +3,16 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::decompose::Decomposition;
+use engines::program::Dependencies;
+use engines::search::gates_of;
+
 use super::decomposed::Decomposed;
 use super::words::{HIDDEN, names_of, predicate, rule_text};
 use crate::ask::Task;
-use crate::base::budget::Budget;
-use crate::decompose::Decomposition;
-use crate::program::Dependencies;
-use crate::search::gates_of;
-use crate::{Atom, Method, Program, Result, Slicing};
+use crate::{Atom, Method, Result, Slicing};
 
 /// How many bags, kinds of rule in a bag, and loops are reported.
 const BAGS: usize = 3;

@@ -2,15 +2,17 @@
 
 use std::fmt::{self, Write};
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::graph::rule_vertices;
+use engines::program::Levels;
+use engines::solve::{Goal, Problem, Question, solve};
+use engines::tables::{Names, NodeView, set_of};
+
 use super::decomposed::Decomposed;
 use super::words::{names_of, rule_text, theory_names};
 use crate::ask::Task;
-use crate::base::budget::Budget;
-use crate::graph::rule_vertices;
-use crate::program::Levels;
-use crate::solve::{Goal, Problem, Question, solve};
-use crate::tables::{Names, NodeView, set_of};
-use crate::{Error, Limit, Method, Options, Program, Result};
+use crate::{Error, Limit, Method, Options, Result};
 
 /// The most rules, and the widest decomposition, of a program whose tables are shown.
 const MAX_RULES: usize = 1000;

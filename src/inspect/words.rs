@@ -1,10 +1,12 @@
 //! Atoms and rules in clingo's syntax.
 
-use crate::program::{Output, Rule};
-use crate::simplify::{Simplified, place_of};
-use crate::tables::Names;
-use crate::theory::Place;
-use crate::{Body, Head, Literal, Program};
+use engines::Program;
+use engines::program::{Output, Rule};
+use engines::simplify::{Simplified, place_of};
+use engines::tables::Names;
+use engines::theory::Place;
+
+use crate::{Body, Head, Literal};
 
 /// What an atom without a name is called, before its number.
 pub(super) const HIDDEN: &str = "_aux";

@@ -1,11 +1,11 @@
 //! The exact value of what stands before `::`.
 
+use engines::read::fraction;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 
 use super::tokens::{Kind, Tree, source, split, trees};
 use super::{Fault, Outcome, malformed, unsupported};
 use crate::Fraction;
-use crate::read::fraction;
 
 /// The operators, those that bind least first.
 const LEVELS: [&[&str]; 3] = [&["+", "-"], &["*", "/", "//", "mod"], &["**", "^"]];

@@ -4,7 +4,7 @@
 //!
 //! A *clause* below is the tuple of a file's number, a line, and a number that no other clause has.
 
-use crate::read::split_terms;
+use engines::read::split_terms;
 
 /// All of their names start with this, and so does the disguise of hidden atoms.
 pub(crate) const PREFIX: &str = "_aspcount_";

@@ -5,11 +5,12 @@
 
 use std::path::Path;
 
+use engines::read::{block_comments, code_of};
+
 use super::plain::is_plain;
 use super::statement::{Statement, is_compound, query_or_evidence, variables};
 use super::tokens::{Kind, Tree, any, any_list, split, trees};
 use super::{Outcome, unsupported};
-use crate::read::{block_comments, code_of};
 use crate::{Error, Remedy, Result};
 
 /// The languages of probabilistic programs.

@@ -15,6 +15,7 @@ mod rewriter;
 mod statement;
 mod tokens;
 
+use engines::read::is_probability;
 use num_traits::One;
 
 pub(crate) use self::arithmetic::evaluate;
@@ -22,7 +23,6 @@ pub use self::language::Language;
 pub(crate) use self::language::{Route, Text, route};
 pub(crate) use self::pattern::Pattern;
 pub(crate) use self::rewriter::{Rewritten, dormant_preamble, rewrite};
-use crate::read::is_probability;
 use crate::{Error, Fraction};
 
 /// What is wrong with a statement. Its text has a character for each byte of the source.

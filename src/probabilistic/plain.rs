@@ -7,9 +7,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engines::base::components::cyclic_components;
+
 use super::statement::{Asking, Signature, Statement, atom, query_or_evidence, variables};
 use super::tokens::{Kind, Tree, any, split};
-use crate::base::components::cyclic_components;
 
 /// The names to which ProbLog 2.3 gives a meaning of its own.
 const RESERVED: &str = "all all_or_none arg atom atom_number atomic between call call_in_scope call_nc callable check_state \

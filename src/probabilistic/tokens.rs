@@ -2,7 +2,8 @@
 //!
 //! Their texts have one character for each byte, so that a string in any encoding comes out as it went in.
 
-use crate::read::block_comments;
+use engines::read::block_comments;
+
 use crate::{Error, Result};
 
 /// Brackets nest at most this deep, since all that reads them recurses.

@@ -1,10 +1,12 @@
 //! Propositional abduction: the sets of hypotheses that are consistent with a theory and, with it, entail the
 //! manifestations.
 
+use engines::Program;
+
 use super::Formula;
 use super::encoder::{Encoder, Refutation, falsity, inner_falsity};
 use super::formula::marks;
-use crate::{Atom, Error, Program, Result};
+use crate::{Atom, Error, Result};
 
 /// What is to be explained, and by what.
 #[derive(Clone, Debug, Default)]

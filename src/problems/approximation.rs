@@ -5,15 +5,15 @@
 
 use std::collections::BinaryHeap;
 
+use engines::base::budget::Budget;
+use engines::base::lists::Lists;
+use engines::base::value::Product;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::Csp;
 use super::csp::Function;
 use crate::ask::Task;
-use crate::base::budget::Budget;
-use crate::base::lists::Lists;
-use crate::base::value::Product;
 use crate::{Error, Options, Result};
 
 /// What [`Subject::approximate`](crate::Subject::approximate) finds.

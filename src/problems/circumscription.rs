@@ -1,9 +1,11 @@
 //! Minimal models.
 
+use engines::Program;
+
 use super::Formula;
 use super::encoder::{Encoder, Refutation, falsity, inner_falsity};
 use super::formula::marks;
-use crate::{Atom, Body, Error, Head, Program, Result};
+use crate::{Atom, Body, Error, Head, Result};
 
 /// The variables that are not minimized. One model is smaller than another if they agree on the fixed variables
 /// and its true minimized variables are a proper subset, whatever the varying ones do.

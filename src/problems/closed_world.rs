@@ -1,13 +1,14 @@
 //! Entailment under the closed world assumptions.
 
+use engines::Program;
+use engines::base::budget::Budget;
 use rustc_hash::FxHashSet;
 
 use super::circumscription::{Role, circumscribe};
 use super::encoder::Encoder;
 use super::{Formula, Partition};
 use crate::ask::Task;
-use crate::base::budget::Budget;
-use crate::{Error, Options, Program, Result};
+use crate::{Error, Options, Result};
 
 /// What a theory is closed with before a query is asked of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

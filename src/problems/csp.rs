@@ -3,6 +3,9 @@
 use std::io::Read;
 use std::sync::Arc;
 
+use engines::base::budget::Budget;
+use engines::base::lists::Lists;
+use engines::read::read_text;
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 
@@ -10,9 +13,6 @@ use super::Formula;
 use super::encoder::Encoder;
 use super::formats::{Shortfall, read_csp};
 use crate::ask::Task;
-use crate::base::budget::Budget;
-use crate::base::lists::Lists;
-use crate::read::read_text;
 use crate::{Body, Count, Error, Literal, Options, Result};
 
 /// The number of vertices from which a clique is grown.

@@ -1,7 +1,9 @@
 //! What the translations are made of.
 
+use engines::Program;
+
 use super::Formula;
-use crate::{Atom, Body, Head, Literal, Program};
+use crate::{Atom, Body, Head, Literal};
 
 /// Writes a program whose optimal answer sets are the solutions of some problem.
 #[derive(Default)]

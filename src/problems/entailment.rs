@@ -1,10 +1,12 @@
 //! Whether the answer sets of a translation satisfy a formula.
 
+use engines::Program;
+use engines::base::budget::Budget;
+
 use super::Formula;
 use super::encoder::Encoder;
 use crate::ask::is_consistent;
-use crate::base::budget::Budget;
-use crate::{Assumption, Atom, Error, Options, Program, Result};
+use crate::{Assumption, Atom, Error, Options, Result};
 
 /// The name under which the violation of a query is shown.
 const VIOLATED: &str = "_violated";

@@ -3,15 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 
+use engines::Program;
+use engines::base::lists::Lists;
+use engines::read::read_text;
 use num_bigint::BigUint;
 use num_traits::One;
 
 use super::encoder::Encoder;
 use super::formats::{Shortfall, read_cnf};
 use crate::ask::{Feature, Names, present};
-use crate::base::lists::Lists;
-use crate::read::read_text;
-use crate::{Assumption, Atom, Error, Fraction, Program, Result, Weights};
+use crate::{Assumption, Atom, Error, Fraction, Result, Weights};
 
 pub(super) const LOST_WEIGHTS: &str = "the weights of variables outside the projection are ignored";
 

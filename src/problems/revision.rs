@@ -1,10 +1,12 @@
 //! Belief revision: the models of the new information that are closest to the models of the old.
 
+use engines::Program;
+use engines::base::budget::Budget;
+
 use super::Formula;
 use super::encoder::{Encoder, Refutation, inner_falsity};
 use crate::ask::is_consistent;
-use crate::base::budget::Budget;
-use crate::{Atom, Options, Program, Result};
+use crate::{Atom, Options, Result};
 
 /// What "closest" means for the set of variables on which an old and a new model differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,12 +7,12 @@
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
+use engines::base::budget::Budget;
+use engines::solve::HeadStart;
 use rayon::prelude::*;
 
 use super::Subject;
 use crate::ask::{Meaning, Queries};
-use crate::base::budget::Budget;
-use crate::solve::HeadStart;
 use crate::{Engines, Error, Limit, Limits, Options, Path, Result, Selection};
 
 /// The share of the expected time of all queries that the joint solve gets for its second try.

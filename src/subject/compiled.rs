@@ -1,22 +1,10 @@
-//! The shortest ways from a program to its count, and from compiled answer sets to theirs. Each asks a [`Subject`].
+//! The commonest questions about compiled answer sets. Each asks a [`Subject`].
 
 use num_bigint::BigUint;
 
 use super::Subject;
 use crate::ask::QuestionKind;
-use crate::{AnswerSets, Count, Fraction, Marginals, Options, Program, Result, Samples, Selection, Weights};
-
-impl Program {
-    /// Counts the optimal answer sets. For any other question, make a [`Subject`] of the program.
-    pub fn count(&self, options: &Options) -> Result<Count> {
-        Subject::from(self.clone()).count(options)
-    }
-
-    /// Solves the program once, for many questions about its shown names.
-    pub fn compile(&self, options: &Options) -> Result<AnswerSets> {
-        Subject::from(self.clone()).compile(&Selection::shown().repeatable(), options)
-    }
-}
+use crate::{AnswerSets, Fraction, Marginals, Options, Result, Samples, Selection, Weights};
 
 impl AnswerSets {
     /// The number of answer sets.

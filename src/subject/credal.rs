@@ -4,16 +4,16 @@
 //! All rests on one question: the weight of the worlds in which *some* answer set meets a condition. That is a count projected
 //! on the weighted atoms. The worlds in which *all* do are the others of its negation.
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::lowest_terms::reduced;
 use indexmap::IndexMap;
 use num_traits::{One, Zero};
 
 use super::Subject;
 use crate::ask::{Balance, Names, QuestionKind};
-use crate::base::budget::Budget;
-use crate::base::lowest_terms::reduced;
 use crate::{
-    Assumption, Atom, Body, Error, Fraction, Head, Literal, Options, Program, Remedy, Result, Selection,
-    Weights,
+    Assumption, Atom, Body, Error, Fraction, Head, Literal, Options, Remedy, Result, Selection, Weights,
 };
 
 /// The least and the greatest probability that an atom can have, however each world shares its own among its answer sets.

@@ -4,11 +4,11 @@
 
 use std::sync::Arc;
 
+use engines::base::budget::Budget;
 use num_traits::One;
 
 use super::{Contents, Subject};
 use crate::ask::{Choices, Feature, Names, QuestionKind, has_ambiguous_world, present};
-use crate::base::budget::Budget;
 use crate::{Error, Fraction, Options, Remedy, Result, Weights};
 
 impl Subject {

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::read::Signature;
 use num_traits::Zero;
 
 use super::Subject;
 use super::worlds::Evidence;
 use crate::ask::{Balance, Names, QuestionKind, Task};
-use crate::base::budget::Budget;
 use crate::probabilistic::Pattern;
-use crate::read::Signature;
-use crate::{Accuracy, Assumption, Bounds, Error, Float, Interval, Options, Program, Result, Selection};
+use crate::{Accuracy, Assumption, Bounds, Error, Float, Interval, Options, Result, Selection};
 
 impl Subject {
     /// What `selection` comes to, and the subject to ask. A probabilistic program reports its queries in place of all that it

@@ -4,9 +4,11 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use engines::{Input, Program};
+
 use super::sources::{in_file, is_stdin, name_of};
 use super::{Sources, Subject};
-use crate::{AnswerSets, Error, Formula, Input, Language, Program, Result};
+use crate::{AnswerSets, Error, Formula, Language, Result};
 
 /// Collects the files of one input. Each may be compressed, and in any usual encoding.
 ///

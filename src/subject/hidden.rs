@@ -5,9 +5,10 @@
 
 use std::collections::BTreeSet;
 
+use engines::Program;
+use engines::read::Signature;
+
 use super::Sources;
-use crate::Program;
-use crate::read::Signature;
 
 /// What a disguised name starts with. Its predicate follows, then a quote, and its arguments.
 const DISGUISE: &str = "_aspcount_hidden(\"";

@@ -23,13 +23,15 @@ mod worlds;
 
 use std::sync::Arc;
 
+use engines::Program;
+
 pub use self::credal::Credal;
 pub use self::files::{Files, Loaded, Reading};
 pub use self::problog::Problog;
 pub use self::recount::Recount;
 pub use self::sources::{Handover, Sources};
 use crate::ask::{Names, needs_program};
-use crate::{AnswerSets, Csp, Error, External, Formula, Options, Program, Result, Weights};
+use crate::{AnswerSets, Csp, Error, External, Formula, Options, Result, Weights};
 
 /// What questions are about: a ground program, a formula, a constraint problem or compiled answer sets, with all that the
 /// input says beside them. That is its names, its weights, its factor and its projection.
@@ -83,6 +85,7 @@ struct Origin {
     shows_names: bool,
 }
 
+#[doc(hidden)]
 impl From<Program> for Subject {
     fn from(mut program: Program) -> Self {
         hidden::undisguise(&mut program);
@@ -113,7 +116,7 @@ impl Subject {
     /// Unlike `from`, this reads the probabilities, queries and evidence that [`Sources`] have left in the program.
     fn of_ground(mut program: Program) -> Result<Subject> {
         hidden::undisguise(&mut program);
-        crate::read::keep_names_apart(&mut program)?;
+        engines::read::keep_names_apart(&mut program)?;
         let reader = worlds::Reader::take_from(&mut program)?;
         let subject = Subject::from(program);
         match reader {

@@ -5,12 +5,13 @@
 use std::io::Read;
 use std::sync::Arc;
 
+use engines::Program;
+use engines::read::{Scanner, fraction, read_text};
 use num_traits::Signed;
 
 use super::Subject;
 use crate::ask::Names;
-use crate::read::{Scanner, fraction, read_text};
-use crate::{Assumption, Body, Error, Fraction, Head, Limit, Literal, Program, Result, Weights};
+use crate::{Assumption, Body, Error, Fraction, Head, Limit, Literal, Result, Weights};
 
 /// The variables may have this many more values than their file has bytes.
 const MOST_UNUSED_VALUES: usize = 1_000_000;

@@ -2,9 +2,10 @@
 
 use std::ops::ControlFlow;
 
+use engines::base::budget::Budget;
+
 use super::{Contents, Subject};
 use crate::ask::{self, QuestionKind, Task};
-use crate::base::budget::Budget;
 use crate::problems::has_model;
 use crate::{
     Abduction, ClosedWorld, Error, Estimate, Formula, Listed, Operator, Options, Partition, Result, Subset,

@@ -3,15 +3,15 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use engines::Program;
+use engines::base::budget::Budget;
 use num_bigint::BigUint;
 
 use super::apart::Sharing;
 use super::{Contents, Subject};
 use crate::ask::{self, Choices, Names, QuestionKind, Task};
-use crate::base::budget::Budget;
 use crate::{
-    AnswerSets, Assumption, CostCount, Count, Listed, Marginals, Options, Program, Result, Selection,
-    Slicing, Verdict,
+    AnswerSets, Assumption, CostCount, Count, Listed, Marginals, Options, Result, Selection, Slicing, Verdict,
 };
 
 /// What answers a question.

@@ -3,10 +3,10 @@
 //! Invariant: it gets the text that was read, and nothing that this crate has made of that.
 
 use aspcount_recount::Limits;
+use engines::base::budget::Budget;
 
 use super::Subject;
 use crate::ask::{Feature, QuestionKind};
-use crate::base::budget::Budget;
 use crate::{Count, Error, Options, Result};
 
 /// What an independent recount says, if it does not disagree.

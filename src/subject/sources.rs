@@ -9,12 +9,13 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use engines::Input;
+use engines::read::{Signature, check_constants, check_depth, check_extensions, code_of, scripts_in};
 use sha2::{Digest, Sha256};
 
 use super::Problog;
 use crate::probabilistic::{self, Language, Rewritten, Route, Text, helpers};
-use crate::read::{Signature, check_constants, check_depth, check_extensions, code_of, scripts_in};
-use crate::{Error, Input, Result};
+use crate::{Error, Result};
 
 /// The clean text of a program that must be ground, with all that it includes.
 #[derive(Debug, Default)]

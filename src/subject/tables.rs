@@ -8,6 +8,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::lists::Lists;
+use engines::program::Dependencies;
 use num_traits::{One, Zero};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,12 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Subject;
 use super::worlds::Clause;
 use crate::ask::Names;
-use crate::base::budget::Budget;
-use crate::base::lists::Lists;
-use crate::program::Dependencies;
-use crate::{
-    Assumption, Atom, Body, Fraction, Head, Literal, Options, Path, Program, Result, Selection, Weights,
-};
+use crate::{Assumption, Atom, Body, Fraction, Head, Literal, Options, Path, Result, Selection, Weights};
 
 /// What derives some heads if one body holds: a ground clause, or a plain rule.
 #[derive(Default)]

@@ -1,11 +1,11 @@
 //! The questions under weights. Without any, each answer set weighs 1.
 
+use engines::base::budget::Budget;
 use num_traits::{One, Zero};
 
 use super::Subject;
 use super::apart::Sharing;
 use crate::ask::{Balance, QuestionKind, Task};
-use crate::base::budget::Budget;
 use crate::{
     Accuracy, AnswerSets, Float, Fraction, Interval, Likeliest, Marginals, Options, Probabilities, Result,
     Samples, Selection, Weights,

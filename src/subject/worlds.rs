@@ -7,6 +7,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use engines::read::Signature;
+use engines::simplify::reduce;
+use engines::{Program, Rule};
 use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,9 +17,7 @@ use super::sources::in_file;
 use crate::ask::{Alternatives, Names};
 use crate::probabilistic::helpers::{self, arguments, atom_in, restored, unquoted};
 use crate::probabilistic::{check_probabilities, evaluate};
-use crate::read::Signature;
-use crate::simplify::reduce;
-use crate::{Assumption, Atom, Body, Error, Fraction, Head, Literal, Program, Result, Rule, Weights};
+use crate::{Assumption, Atom, Body, Error, Fraction, Head, Literal, Result, Weights};
 
 #[derive(Debug)]
 pub(super) struct Worlds {

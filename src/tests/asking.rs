@@ -3,16 +3,31 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use crate::base::budget::Budget;
-use crate::{Assumption, Configuration, Limits, Method, Monitor, Options, Subject};
+use engines::Program;
+use engines::base::budget::Budget;
+
+use crate::{
+    AnswerSets, Assumption, Configuration, Count, Csp, Formula, Limits, Method, Monitor, Options, Result,
+    Selection, Subject,
+};
 
 pub(crate) trait Ask: Clone + Into<Subject> {
     fn subject(&self) -> Subject {
         self.clone().into()
     }
+
+    fn count(&self, options: &Options) -> Result<Count> {
+        self.subject().count(options)
+    }
+
+    fn compile(&self, options: &Options) -> Result<AnswerSets> {
+        self.subject().compile(&Selection::shown().repeatable(), options)
+    }
 }
 
-impl<T: Clone + Into<Subject>> Ask for T {}
+impl Ask for Program {}
+impl Ask for Formula {}
+impl Ask for Csp {}
 
 pub(crate) fn unlimited() -> Budget {
     Budget::new(&Limits::default())

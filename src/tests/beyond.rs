@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
+use engines::Program;
 use num_traits::{One, ToPrimitive, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -13,7 +14,7 @@ use super::nnf::Nnf;
 use super::reference::{answer_sets, cost, optimal_answer_sets};
 use super::settings::{any_engine, cones};
 use crate::{
-    AnswerSets, Assumption, Body, Error, Float, Fraction, Head, Method, Options, Program, Selection, Weights,
+    AnswerSets, Assumption, Body, Error, Float, Fraction, Head, Method, Options, Selection, Weights,
 };
 
 fn name(atom: usize) -> String {

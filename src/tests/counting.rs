@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use engines::Program;
+use engines::base::pass::Pass;
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -9,10 +11,8 @@ use super::asking::Ask;
 use super::generate::programs;
 use super::reference::{answer_sets, optimal_answer_sets};
 use super::settings::{all_passes, any_engine, dynasp_flags, on_graph, options};
-use crate::base::pass::Pass;
 use crate::{
-    Assumption, Configuration, GraphKind, Method, Options, Passes, Program, Selection, SliceCount,
-    TreeDecomposition,
+    Assumption, Configuration, GraphKind, Method, Options, Passes, Selection, SliceCount, TreeDecomposition,
 };
 
 pub(super) fn agrees(program: &Program, options: &Options) -> Result<(), TestCaseError> {

@@ -3,6 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::pause::finish;
+use engines::search::Lister;
+use engines::simplify::{Placement, reduce, translate};
+use engines::solver::{Parity, Solver};
+use engines::theory::{Job, Lit};
 use num_traits::{One, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -15,15 +22,7 @@ use super::beyond::{Odds, is_too_heavy, odds};
 use super::generate::{Sketch, programs};
 use super::reference::{answer_sets, optimal_answer_sets};
 use super::settings::options;
-use crate::base::budget::Budget;
-use crate::base::pause::finish;
-use crate::search::Lister;
-use crate::simplify::{Placement, reduce, translate};
-use crate::solver::{Parity, Solver};
-use crate::theory::{Job, Lit};
-use crate::{
-    Accuracy, Assumption, Body, Engine, Float, Fraction, Head, Interval, Method, Monitor, Options, Program,
-};
+use crate::{Accuracy, Assumption, Body, Engine, Float, Fraction, Head, Interval, Method, Monitor, Options};
 
 /// The atoms that are projected on and may have weights.
 const FIRST_ATOMS: u32 = 0x3f;

@@ -2,24 +2,25 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::halt::Halt;
+use engines::base::value::Value;
+use engines::decompose::Shape;
+use engines::graph::program_graph;
+use engines::program::{Levels, Rule};
+use engines::simplify::reduce;
+use engines::solve::decompose;
+use engines::tables::explicit::bag::Interpretation;
+use engines::tables::explicit::{Context, RowView, run_passes};
+use engines::tables::{Names, Settings};
+use engines::theory::Job;
 use proptest::prelude::*;
 
-use super::bag::Interpretation;
-use super::{Context, RowView, run_passes};
-use crate::base::budget::Budget;
-use crate::base::halt::Halt;
-use crate::base::value::Value;
-use crate::decompose::Shape;
-use crate::graph::program_graph;
-use crate::program::{Levels, Rule};
-use crate::simplify::reduce;
-use crate::solve::decompose;
-use crate::tables::{Names, Settings};
-use crate::tests::generate::programs;
-use crate::tests::reference::{holds, satisfies_reduct, subsets};
-use crate::tests::settings::dynasp_flags;
-use crate::theory::Job;
-use crate::{Counterwitnesses, GraphKind, Options, Passes, Program};
+use super::generate::programs;
+use super::reference::{holds, satisfies_reduct, subsets};
+use super::settings::dynasp_flags;
+use crate::{Counterwitnesses, GraphKind, Options, Passes};
 
 /// Rows by the bag atoms of their witness and of their counterwitnesses, as sets of atoms. The states of rules
 /// only split such a row further, so the rows that differ in them are added up.
@@ -190,7 +191,7 @@ fn check(program: &Program, options: &Options) -> Result<(), TestCaseError> {
 }
 
 proptest! {
-    #![proptest_config(crate::tests::config(400))]
+    #![proptest_config(super::config(400))]
 
     #[test]
     fn each_table_is_what_its_definition_says(sketch in programs(5), residue in 0..25usize) {

@@ -3,11 +3,12 @@
 
 use std::fmt;
 
+use engines::Program;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::layered::layered_programs;
-use crate::{Atom, Body, Head, Literal, Program};
+use crate::{Atom, Body, Head, Literal};
 
 /// An atom's number, taken modulo the number of atoms, and its sign.
 pub(super) type Signed = (u8, bool);

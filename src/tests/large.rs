@@ -1,12 +1,14 @@
 //! Programs too large for brute force, which pass thresholds that cannot be lowered. Each is counted in another way.
 
+use engines::Program;
 use fastrand::Rng;
 use num_bigint::{BigInt, BigUint};
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::asking::Ask;
 use super::settings::{all_passes, options};
-use crate::{Atom, Body, Counterwitnesses, Error, Head, Limit, Literal, Method, Options, Program};
+use crate::{Atom, Body, Counterwitnesses, Error, Head, Limit, Literal, Method, Options};
 
 fn choose(program: &mut Program, count: usize) -> Vec<Atom> {
     let atoms: Vec<Atom> = (0..count).map(|_| program.add_atom()).collect();

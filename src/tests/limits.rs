@@ -3,17 +3,19 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use engines::Program;
+use engines::base::budget::Budget;
+use engines::base::pause::finish;
+use engines::search::Lister;
+use engines::simplify::{Placement, reduce, translate};
+use engines::solver::Solver;
+use engines::theory::Job;
+
 use super::asking::{Ask, unlimited};
-use crate::base::budget::Budget;
-use crate::base::pause::finish;
-use crate::search::Lister;
-use crate::simplify::{Placement, reduce, translate};
-use crate::solver::Solver;
-use crate::theory::Job;
 use crate::{
     AnswerSets, Assumption, Atom, Body, ClosedWorld, Configuration, Counterwitnesses, Csp, Error, GraphKind,
-    Head, Heuristic, Limit, Method, Monitor, Operator, Options, Partition, Passes, Phase, Program, Result,
-    Selection, Subject, Weights,
+    Head, Heuristic, Limit, Method, Monitor, Operator, Options, Partition, Passes, Phase, Result, Selection,
+    Subject, Weights,
 };
 
 /// The independent sets of a square grid.
@@ -167,7 +169,7 @@ const ONE_SOLVE: [(&str, Call); 8] = [
 fn a_time_limit_holds_for_all_the_solves_of_a_call_together() {
     let options = |limit: Duration| {
         let listener = move |_| {
-            if crate::solve::HAS_BEGUN.replace(false) {
+            if engines::solve::HAS_BEGUN.replace(false) {
                 std::thread::sleep(limit * 2 / 3);
             }
         };

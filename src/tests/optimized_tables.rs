@@ -4,28 +4,28 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+use engines::base::budget::Budget;
+use engines::base::halt::Halt;
+use engines::base::limbs::{add_product, to_number};
+use engines::base::pause::finish;
+use engines::circuit::Step;
+use engines::decompose::Shape;
+use engines::graph::Network;
+use engines::simplify::Simplified;
+use engines::solve::{Problem, Question, View};
+use engines::tables::optimized::counts::Counts;
+use engines::tables::optimized::node::NodeTables;
+use engines::tables::optimized::plan::Plan;
+use engines::tables::optimized::run::{Mode, Run};
+use engines::tables::optimized::witnesses::{NodeWitnesses, Witnesses};
+use engines::tables::{STYLES, Settings};
+use engines::theory::Job;
 use num_bigint::BigUint;
 use proptest::prelude::*;
 
-use super::counts::Counts;
-use super::node::NodeTables;
-use super::plan::Plan;
-use super::run::{Mode, Run};
-use super::witnesses::{NodeWitnesses, Witnesses};
-use crate::base::budget::Budget;
-use crate::base::halt::Halt;
-use crate::base::limbs::{add_product, to_number};
-use crate::base::pause::finish;
-use crate::circuit::Step;
-use crate::decompose::Shape;
-use crate::graph::Network;
-use crate::simplify::Simplified;
-use crate::solve::{Problem, Question, View};
-use crate::tables::{STYLES, Settings};
-use crate::tests::generate::programs;
-use crate::tests::reference::{holds, optimal_answer_sets};
-use crate::tests::settings::options;
-use crate::theory::Job;
+use super::generate::programs;
+use super::reference::{holds, optimal_answer_sets};
+use super::settings::options;
 use crate::{Literal, Method};
 
 /// For each row of each step, the number of derivations of the root that pass through it.
@@ -59,7 +59,7 @@ fn ways_through(steps: &[Step]) -> Vec<Vec<usize>> {
 }
 
 proptest! {
-    #![proptest_config(crate::tests::config(1500))]
+    #![proptest_config(super::config(1500))]
 
     #[test]
     fn each_purged_table_shows_the_optimal_answer_sets(sketch in programs(8), options in options(Method::Tables), style in 0..2usize) {

@@ -1,8 +1,10 @@
 //! No engine forgets to pause: on large programs of many shapes, no turn takes much more effort than it was given.
 
+use engines::Program;
+use engines::base::tuning::Script;
+
 use super::asking::Ask;
-use crate::base::tuning::Script;
-use crate::{Accuracy, Atom, Body, Engine, Error, Head, Limit, Literal, Options, Program};
+use crate::{Accuracy, Atom, Body, Engine, Error, Head, Limit, Literal, Options};
 
 /// A turn may be longer by this much effort for each literal of the program, which is a pass or two over it, and by
 /// about twenty milliseconds.

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use engines::Program;
 use proptest::prelude::*;
 
 use super::layered::layered_programs;
 use super::reference::{holds, optimal_answer_sets};
 use super::settings::any_engine;
 use super::wordings::{choose, derive, forbid};
-use crate::{Fraction, Monitor, Options, Path, Program, Selection, Subject, Weights};
+use crate::{Fraction, Monitor, Options, Path, Selection, Subject, Weights};
 
 fn apart(mut options: Options) -> Options {
     options.strategy.tuning.together_seconds = 0.0;

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engines::Program;
 use num_traits::{One, ToPrimitive, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -10,9 +11,7 @@ use super::asking::{Ask, unlimited};
 use super::generate::{Sketch, programs};
 use super::reference::{answer_sets, holds, optimal_answer_sets};
 use super::settings::any_engine;
-use crate::{
-    Assumption, Atom, Body, Float, Fraction, Head, Literal, Method, Options, Program, Verdict, Weights,
-};
+use crate::{Assumption, Atom, Body, Float, Fraction, Head, Literal, Method, Options, Verdict, Weights};
 
 pub(super) type Shown = BTreeSet<Vec<u8>>;
 

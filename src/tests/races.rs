@@ -5,6 +5,9 @@ use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
+use engines::Program;
+use engines::base::tuning::Script;
+use engines::solve::{HeadStart, Piece, Question, solve};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -15,11 +18,7 @@ use super::generate::{Sketch, programs};
 use super::layered::layered_programs;
 use super::reference::{holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
-use crate::base::tuning::Script;
-use crate::solve::{HeadStart, Piece, Question, solve};
-use crate::{
-    Atom, Body, Engine, Engines, Error, Head, Limit, Literal, Method, Monitor, Options, Path, Program,
-};
+use crate::{Atom, Body, Engine, Engines, Error, Head, Limit, Literal, Method, Monitor, Options, Path};
 
 #[derive(Clone, Copy, Debug)]
 enum Asked {

@@ -1,10 +1,11 @@
 //! What each statement means, by the count that it gives. ` / ` stands for a line break.
 
+use engines::Program;
 use proptest::prelude::*;
 
-use crate::tests::asking::Ask;
-use crate::tests::generate::programs;
-use crate::{Error, Limit, Options, Program};
+use super::asking::Ask;
+use super::generate::programs;
+use crate::{Error, Limit, Options};
 
 const SMODELS_END: &str = "0 / 0 / B+ / 0 / B- / 0 / 1";
 
@@ -142,15 +143,15 @@ fn the_limit_on_size_holds_after_decompression() {
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
     std::io::Write::write_all(&mut packed, &[b' '; 5000]).unwrap();
     let packed = packed.finish().unwrap();
-    assert_eq!(super::text::read_at_most(&packed[..], 5000, |_| false).unwrap().len(), 5000);
+    assert_eq!(engines::read::text::read_at_most(&packed[..], 5000, |_| false).unwrap().len(), 5000);
     assert!(matches!(
-        super::text::read_at_most(&packed[..], 4999, |_| false),
+        engines::read::text::read_at_most(&packed[..], 4999, |_| false),
         Err(Error::Limit { limit: Limit::Size, .. })
     ));
 }
 
 proptest! {
-    #![proptest_config(crate::tests::config(200))]
+    #![proptest_config(super::config(200))]
 
     #[test]
     fn no_beginning_of_an_aspif_program_passes_for_a_program(sketch in programs(8)) {

@@ -1,13 +1,14 @@
 //! The independent recount against brute force.
 
 use aspcount_recount::{Limits, recount};
+use engines::Program;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::generate::programs;
 use super::layered::layered_programs;
 use super::reference::optimal_answer_sets;
-use crate::{Body, Head, Literal, Program};
+use crate::{Body, Head, Literal};
 
 fn check(program: &Program) -> Result<(), TestCaseError> {
     let mut text = Vec::new();

@@ -1,8 +1,10 @@
 //! Answer sets by their definition: the models that are minimal among the models of their reduct.
 //! A set of atoms is the bits of a number. Nothing here is shared with the engines.
 
-use crate::program::Rule;
-use crate::{Body, Head, Literal, Program};
+use engines::Program;
+use engines::program::Rule;
+
+use crate::{Body, Head, Literal};
 
 pub(crate) fn holds(literal: Literal, set: u32) -> bool {
     (set >> literal.atom().index() & 1 == 1) == literal.is_positive()

@@ -1,10 +1,12 @@
 //! Programs that once showed a fault, and the examples of the DynASP report.
 
+use engines::Program;
+use engines::base::tuning::{Script, Tuning};
+
 use super::asking::Ask;
 use super::counting::agrees;
 use super::settings::dynasp_flags;
-use crate::base::tuning::{Script, Tuning};
-use crate::{Assumption, Engine, Error, Method, Options, Program, SliceCount, TreeDecomposition};
+use crate::{Assumption, Engine, Error, Method, Options, SliceCount, TreeDecomposition};
 
 /// Checks the rules, given as lines of aspif, against brute force in every configuration.
 fn check(rules: &str) -> Program {

@@ -1,12 +1,14 @@
 //! Problems about reachability with bounds on the degrees, in several [wordings](super::wordings).
 
+use engines::Program;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::asking::Ask;
 use super::settings::{any_engine, options};
 use super::wordings::{Solution, check, choose, derive, forbid};
-use crate::{Atom, Body, Literal, Method, Options, Path, Program};
+use crate::{Atom, Body, Literal, Method, Options, Path};
 
 /// Which of the chosen edges at a vertex a bound counts.
 #[derive(Clone, Copy, Debug)]

@@ -2,10 +2,11 @@
 
 use std::sync::{Arc, Mutex};
 
+use engines::Program;
 use num_bigint::BigUint;
 
 use super::asking::Ask;
-use crate::{Atom, Body, Head, Literal, Method, Monitor, Options, Program, SliceCount};
+use crate::{Atom, Body, Head, Literal, Method, Monitor, Options, SliceCount};
 
 fn choose(program: &mut Program, count: usize) -> Vec<Atom> {
     let atoms: Vec<Atom> = (0..count).map(|_| program.add_atom()).collect();

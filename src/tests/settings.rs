@@ -1,11 +1,11 @@
 //! Random options, with thresholds so low that tiny programs take the paths meant for large ones.
 
+use engines::base::instructions::Instructions;
+use engines::base::pass::Pass;
+use engines::base::tuning::Tuning;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
-use crate::base::instructions::Instructions;
-use crate::base::pass::Pass;
-use crate::base::tuning::Tuning;
 use crate::{Configuration, Counterwitnesses, Engine, GraphKind, Heuristic, Method, Options, Passes};
 
 pub(crate) fn all_passes() -> Vec<Pass> {
@@ -93,6 +93,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 split_solutions: 0,
                 paths: usual.paths,
                 thorough_passes: usual.thorough_passes,
+                flow_cutter: None,
                 script: None,
                 cache_bytes: either(rng, 300, usual.cache_bytes),
                 delivered_bytes: either(rng, 300, usual.delivered_bytes),

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use engines::Program;
+use engines::program::{Modifier, Steer};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -12,10 +14,7 @@ use super::layered::layered_programs;
 use super::reference::{holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
 use super::weighing::watched;
-use crate::program::{Modifier, Steer};
-use crate::{
-    Assumption, Atom, Body, Head, Literal, Method, Options, Path, Program, Selection, Subject, Subset,
-};
+use crate::{Assumption, Atom, Body, Head, Literal, Method, Options, Path, Selection, Subject, Subset};
 
 /// For each atom: not in the subset, minimized, or maximized.
 type Roles = Vec<Option<bool>>;

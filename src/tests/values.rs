@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engines::Program;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -9,7 +10,7 @@ use proptest::sample::select;
 use super::asking::Ask;
 use super::settings::{any_engine, options};
 use super::wordings::{Solution, check, choose, derive, forbid};
-use crate::{Atom, Body, Literal, Method, Options, Program};
+use crate::{Atom, Body, Literal, Method, Options};
 
 /// The value of `#min` over nothing.
 const SUPREMUM: i64 = 9;

@@ -1,5 +1,6 @@
 //! Weighted counts in every kind of number and on every engine, and gradients, against the list of answer sets.
 
+use engines::read::fraction;
 use num_traits::{One, Signed, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -7,7 +8,6 @@ use proptest::prelude::*;
 use super::asking::Ask;
 use super::questions::{Case, Shown, cases, expected, name};
 use super::settings::{any_engine, beside_the_counters, options};
-use crate::read::fraction;
 use crate::{
     Assumption, Error, Float, Formula, Fraction, Method, Monitor, Options, Path, Selection, Subject, Weights,
 };

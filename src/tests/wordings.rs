@@ -3,10 +3,12 @@
 
 use std::collections::BTreeSet;
 
+use engines::Program;
 use num_bigint::BigUint;
 use proptest::prelude::*;
 
-use crate::{Atom, Body, Head, Literal, Options, Program, Subject};
+use super::asking::Ask;
+use crate::{Atom, Body, Head, Literal, Options, Subject};
 
 /// An assignment of the choices that the problem allows.
 pub(super) struct Solution {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engines::Program;
 use num_traits::Zero;
 use proptest::collection::{btree_map, btree_set, vec};
 use proptest::prelude::*;
@@ -11,7 +12,7 @@ use super::generate::programs;
 use super::reference::{answer_sets, holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
 use crate::ask::Choices;
-use crate::{Assumption, Atom, Error, Fraction, Literal, Method, Program, Selection, Subject, Weights};
+use crate::{Assumption, Atom, Error, Fraction, Literal, Method, Selection, Subject, Weights};
 
 /// Tenths for some atoms, by their numbers.
 type Chances = BTreeMap<usize, i32>;

@@ -5,27 +5,10 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-/// The folders of the library, each of which may import from those before it.
-const FOLDERS: [&str; 18] = [
-    "base",
-    "program",
-    "read",
-    "probabilistic",
-    "theory",
-    "solver",
-    "simplify",
-    "graph",
-    "decompose",
-    "circuit",
-    "tables",
-    "search",
-    "estimate",
-    "solve",
-    "ask",
-    "inspect",
-    "problems",
-    "subject",
-];
+/// The folders of the engines and those of the questions. Each may import from those before it.
+const ENGINES: &str =
+    "base program read theory solver simplify graph decompose circuit tables search estimate solve";
+const QUESTIONS: &str = "probabilistic ask inspect problems subject program";
 
 /// The Rust code of a module, which is a file or a folder of files, without its tests and comment lines.
 fn text_of(module: &Path) -> String {
@@ -93,20 +76,25 @@ fn imports_are_found_within_nested_braces() {
 
 #[test]
 fn each_folder_of_the_library_imports_only_earlier_ones() {
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let lib = text_of(&source.join("lib"));
-    for module in lib.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')) {
-        assert!(
-            ["tests", "command", "python"].contains(&module) || FOLDERS.contains(&module),
-            "`{module}` has no layer"
-        );
-    }
-    let exports = exports(&lib);
-    for (layer, folder) in FOLDERS.iter().enumerate() {
-        let later = &FOLDERS[layer + 1..];
-        for import in imports(&text_of(&source.join(folder))) {
-            let origin = exports.get(import).unwrap_or(&import);
-            assert!(!later.contains(origin), "`{folder}` imports `{import}` from `{origin}`");
+    for (source, folders) in [("engines/src", ENGINES), ("src", QUESTIONS)] {
+        let (source, folders) =
+            (Path::new(env!("CARGO_MANIFEST_DIR")).join(source), Vec::from_iter(folders.split(' ')));
+        let lib = text_of(&source.join("lib"));
+        let modules = lib
+            .lines()
+            .filter_map(|line| line.trim_start_matches("pub ").strip_prefix("mod ")?.strip_suffix(';'));
+        for module in modules.filter(|module| !["tests", "command"].contains(module)) {
+            assert!(folders.contains(&module), "`{module}` has no layer");
+        }
+        let exports = exports(&lib);
+        for (layer, folder) in folders.iter().enumerate() {
+            for import in imports(&text_of(&source.join(folder))) {
+                let origin = exports.get(import).unwrap_or(&import);
+                assert!(
+                    !folders[layer + 1..].contains(origin),
+                    "`{folder}` imports `{import}` from `{origin}`"
+                );
+            }
         }
     }
 }
@@ -115,7 +103,9 @@ fn each_folder_of_the_library_imports_only_earlier_ones() {
 fn each_module_of_the_command_imports_only_earlier_layers() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/command");
     let main = text_of(&folder.join("mod"));
-    let mut earlier = Vec::new();
+    let lib = text_of(&folder.with_file_name("lib"));
+    // Of the library, it may use what any other crate could.
+    let mut earlier = Vec::from_iter(exports(&lib).into_keys());
     for paragraph in main.split("\n\n") {
         let layer: Vec<&str> =
             paragraph.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();

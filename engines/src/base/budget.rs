@@ -19,7 +19,7 @@ use super::pool::Pool;
 const CHECK_BITS: u32 = 18;
 
 #[derive(Clone)]
-pub(crate) struct Budget {
+pub struct Budget {
     call: Arc<Call>,
     account: Arc<Account>,
 }
@@ -64,7 +64,7 @@ pub(crate) enum Turn {
 }
 
 /// Memory that counts against the budget until this is dropped.
-pub(crate) struct Reservation<'a> {
+pub struct Reservation<'a> {
     budget: &'a Budget,
     bytes: usize,
 }
@@ -84,12 +84,12 @@ impl Account {
 
 impl Budget {
     /// The budget of a call that starts now. Its own turn never ends.
-    pub(crate) fn new(limits: &Limits) -> Self {
+    pub fn new(limits: &Limits) -> Self {
         Budget::since(Instant::now(), limits.clone())
     }
 
     /// The budget of a step of this call that reports its own progress, and may have tighter `limits`. The clock runs on.
-    pub(crate) fn for_step(&self, limits: &Limits) -> Self {
+    pub fn for_step(&self, limits: &Limits) -> Self {
         Budget::since(self.call.started, limits.clone())
     }
 
@@ -105,11 +105,11 @@ impl Budget {
         Budget { call: Arc::new(call), account: Account::new() }
     }
 
-    pub(crate) fn limits(&self) -> &Limits {
+    pub fn limits(&self) -> &Limits {
         &self.call.limits
     }
 
-    pub(crate) fn elapsed(&self) -> Duration {
+    pub fn elapsed(&self) -> Duration {
         self.call.started.elapsed()
     }
 
@@ -120,7 +120,7 @@ impl Budget {
 
     /// Fails once the call is cancelled or out of time, or the engine is dismissed. Long loops call this every few
     /// milliseconds.
-    pub(crate) fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         if self.call.reporter.is_cancelled() || self.account.is_dismissed.load(Relaxed) {
             return Err(Error::Cancelled);
         }
@@ -134,7 +134,7 @@ impl Budget {
 
     /// Books `effort`, and now and then [checks](Self::check) the limits.
     #[inline]
-    pub(crate) fn spend(&self, effort: u64) -> Result<()> {
+    pub fn spend(&self, effort: u64) -> Result<()> {
         let before = self.account.effort.fetch_add(effort, Relaxed);
         if (before + effort) >> CHECK_BITS == before >> CHECK_BITS { Ok(()) } else { self.check() }
     }
@@ -191,7 +191,7 @@ impl Budget {
     }
 
     /// What tells the caller's monitor of the progress.
-    pub(crate) fn reporter(&self) -> &Reporter {
+    pub fn reporter(&self) -> &Reporter {
         &self.call.reporter
     }
 
@@ -200,12 +200,12 @@ impl Budget {
     }
 
     /// The threads, if the work is `large` and there are several.
-    pub(crate) fn pool(&self, large: bool) -> Option<&Pool> {
+    pub fn pool(&self, large: bool) -> Option<&Pool> {
         (large && self.call.pool.threads() > 1).then_some(&self.call.pool)
     }
 
     /// The limit of the call.
-    pub(crate) fn memory(&self) -> usize {
+    pub fn memory(&self) -> usize {
         self.call.memory
     }
 
@@ -215,7 +215,7 @@ impl Budget {
     }
 
     /// An empty reservation.
-    pub(crate) fn reservation(&self) -> Reservation<'_> {
+    pub fn reservation(&self) -> Reservation<'_> {
         Reservation { budget: self, bytes: 0 }
     }
 }
@@ -223,7 +223,7 @@ impl Budget {
 impl Reservation<'_> {
     /// Makes this stand for `bytes`. `what` names the thing that does not fit, if so.
     #[inline]
-    pub(crate) fn resize(&mut self, bytes: usize, what: impl FnOnce() -> String) -> Result<()> {
+    pub fn resize(&mut self, bytes: usize, what: impl FnOnce() -> String) -> Result<()> {
         if bytes == self.bytes {
             return Ok(());
         }

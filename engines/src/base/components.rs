@@ -9,7 +9,7 @@ use super::lists::Lists;
 ///
 /// Nodes that no cycle can pass are peeled off first, which usually leaves little for petgraph. Its
 /// Kosaraju variant is the one that does not recurse.
-pub(crate) fn cyclic_components(node_count: usize, edges: &[(u32, u32)]) -> Vec<Vec<u32>> {
+pub fn cyclic_components(node_count: usize, edges: &[(u32, u32)]) -> Vec<Vec<u32>> {
     let successors = Lists::grouped(node_count, edges.iter().map(|&(from, to)| (from as usize, to)));
     let mut incoming = vec![0u32; node_count];
     for &(_, to) in edges {

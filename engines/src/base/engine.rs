@@ -113,7 +113,8 @@ pub struct Engines {
 }
 
 impl Engine {
-    pub(crate) const ALL: [Engine; 13] = [
+    #[doc(hidden)]
+    pub const ALL: [Engine; 13] = [
         Engine::Simplifier,
         Engine::Decomposer,
         Engine::Tables,

@@ -16,7 +16,6 @@ pub enum Error {
     Io(#[from] io::Error),
     /// The input breaks its format.
     #[error("line {line}: {message}")]
-    #[non_exhaustive]
     Malformed {
         /// The line of the fault, counted from 1.
         line: u64,
@@ -34,7 +33,6 @@ pub enum Error {
     Refused(Remark),
     /// A limit was reached.
     #[error("{message}")]
-    #[non_exhaustive]
     Limit {
         /// Which one.
         limit: Limit,
@@ -47,9 +45,8 @@ pub enum Error {
     /// A self-check failed. This is a bug in aspcount.
     #[error("internal fault, please report it: {0}")]
     Internal(String),
-    /// A fault in one of the [`Files`](crate::Files), or in a file that one of those includes.
+    /// A fault in one of the files, or in a file that one of those includes.
     #[error("{name}: {error}")]
-    #[non_exhaustive]
     InFile {
         /// What the user calls the file.
         name: String,
@@ -71,11 +68,13 @@ pub enum Limit {
 }
 
 impl Error {
-    pub(crate) fn refused(cause: impl Into<String>, remedies: &[Remedy]) -> Self {
+    #[doc(hidden)]
+    pub fn refused(cause: impl Into<String>, remedies: &[Remedy]) -> Self {
         Error::Refused(Remark { cause: cause.into(), remedies: remedies.to_vec() })
     }
 
-    pub(crate) fn limit(limit: Limit, message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn limit(limit: Limit, message: impl Into<String>) -> Self {
         Error::Limit { limit, message: message.into() }
     }
 }

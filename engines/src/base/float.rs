@@ -8,11 +8,6 @@ use num_rational::Ratio;
 use num_traits::{One, ToPrimitive, Zero};
 
 /// The 53 bits of an `f64` with an exponent of 64 bits. It displays itself in scientific notation.
-///
-/// ```
-/// let tiny = aspcount::Float::from(&aspcount::Fraction::new(1.into(), 10.into()).pow(4000));
-/// assert_eq!(format!("{:.3}", tiny * tiny), "1.000e-8000");
-/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Float {
     /// Zero, or from 1 up to 2 in magnitude.
@@ -43,7 +38,8 @@ impl Float {
     }
 
     /// `number` must be finite.
-    pub(crate) fn of(number: f64) -> Self {
+    #[doc(hidden)]
+    pub fn of(number: f64) -> Self {
         if number.is_subnormal() { Float::new(number * power_of_two(64), -64) } else { Float::new(number, 0) }
     }
 
@@ -62,7 +58,8 @@ impl Float {
         (!self.is_zero()).then_some(self.exponent)
     }
 
-    pub(crate) fn abs(self) -> Self {
+    #[doc(hidden)]
+    pub fn abs(self) -> Self {
         Float { mantissa: self.mantissa.abs(), ..self }
     }
 
@@ -75,12 +72,14 @@ impl Float {
 
     /// Whether this sum, whose terms add up to `gross` without their signs, still has nearly all its digits. Rounding errors
     /// are in proportion to `gross`, and a difference can be far smaller than that.
-    pub(crate) fn is_precise_beside(self, gross: Float) -> bool {
+    #[doc(hidden)]
+    pub fn is_precise_beside(self, gross: Float) -> bool {
         gross.is_zero() || gross.log10() - self.log10() <= MOST_LOST_DIGITS
     }
 
     /// Two to the power of `exponent`, which may be minus infinity.
-    pub(crate) fn exp2(exponent: f64) -> Self {
+    #[doc(hidden)]
+    pub fn exp2(exponent: f64) -> Self {
         if exponent.is_finite() {
             Float::new(exponent.fract().exp2(), exponent.trunc() as i64)
         } else {
@@ -88,7 +87,8 @@ impl Float {
         }
     }
 
-    pub(crate) fn log2(self) -> f64 {
+    #[doc(hidden)]
+    pub fn log2(self) -> f64 {
         self.mantissa.abs().log2() + self.exponent as f64
     }
 
@@ -108,7 +108,8 @@ impl Float {
     }
 
     /// The exact value. The fraction is not reduced.
-    pub(crate) fn to_fraction(self) -> Ratio<BigInt> {
+    #[doc(hidden)]
+    pub fn to_fraction(self) -> Ratio<BigInt> {
         let (whole, exponent) = (BigInt::from((self.mantissa * power_of_two(52)) as i64), self.exponent - 52);
         Ratio::new_raw(whole << exponent.max(0), BigInt::one() << (-exponent).max(0))
     }

@@ -3,7 +3,7 @@
 use super::error::{Error, Limit};
 
 #[derive(Debug)]
-pub(crate) enum Halt {
+pub enum Halt {
     /// There is no solution.
     Empty,
     /// Boxed, so that results stay small in the loops that pass them on.
@@ -19,7 +19,7 @@ impl From<Error> for Halt {
 
 impl Halt {
     /// The error behind the halt of an engine that reports an empty result otherwise.
-    pub(crate) fn into_error(self) -> Error {
+    pub fn into_error(self) -> Error {
         match self {
             Halt::Failed(error) => *error,
             Halt::Empty => Error::Internal("an engine has stopped without a cause".into()),

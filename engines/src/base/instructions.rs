@@ -5,7 +5,7 @@
 
 /// Invariant: a value other than the portable one exists only if the processor has those instructions.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Instructions(Set);
+pub struct Instructions(Set);
 
 #[derive(Clone, Copy, Debug)]
 enum Set {
@@ -18,7 +18,7 @@ enum Set {
 
 impl Instructions {
     /// The portable set, and then ever wider ones.
-    pub(crate) fn available() -> Vec<Self> {
+    pub fn available() -> Vec<Self> {
         #[cfg(not(target_arch = "x86_64"))]
         let sets = [(Set::Portable, true)];
         #[cfg(target_arch = "x86_64")]

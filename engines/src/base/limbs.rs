@@ -14,7 +14,7 @@ pub(crate) fn bit_length(number: &[u64]) -> usize {
     number.iter().rposition(|&limb| limb != 0).map_or(0, |top| 64 * top + bits::width(number[top]) as usize)
 }
 
-pub(crate) fn to_number(limbs: &[u64]) -> BigUint {
+pub fn to_number(limbs: &[u64]) -> BigUint {
     match *limbs {
         [only] => only.into(),
         _ => BigUint::new(limbs.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect()),
@@ -23,7 +23,7 @@ pub(crate) fn to_number(limbs: &[u64]) -> BigUint {
 
 /// `sum += x * y`.
 #[inline]
-pub(crate) fn add_product(sum: &mut [u64], x: &[u64], y: &[u64]) {
+pub fn add_product(sum: &mut [u64], x: &[u64], y: &[u64]) {
     match (&mut *sum, x, y) {
         ([only], [x], [y]) => {
             let carry;
@@ -156,7 +156,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::tests::config(2000))]
+        #![proptest_config(crate::seeded(2000))]
 
         #[test]
         fn a_sum_is_right_or_panics_as_it_does_not_fit(sum in numbers(), x in numbers(), y in numbers()) {

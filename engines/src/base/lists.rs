@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 /// A sequence of lists that grows at its end only.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Lists<T> {
+pub struct Lists<T> {
     /// List `i` is `items[starts[i]..starts[i + 1]]`.
     starts: Vec<usize>,
     items: Vec<T>,
@@ -19,12 +19,12 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T> Lists<T> {
-    pub(crate) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
     /// The items of all lists, one list after the other.
-    pub(crate) fn items(&self) -> &[T] {
+    pub fn items(&self) -> &[T] {
         &self.items
     }
 
@@ -39,7 +39,7 @@ impl<T> Lists<T> {
         &mut self.items[span]
     }
 
-    pub(crate) fn push(&mut self, list: impl IntoIterator<Item = T>) {
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
         self.items.extend(list);
         self.starts.push(self.items.len());
     }
@@ -49,14 +49,14 @@ impl<T> Lists<T> {
         self.iter().enumerate().flat_map(|(list, items)| items.iter().map(move |item| (list, item)))
     }
 
-    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + DoubleEndedIterator + Clone {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + DoubleEndedIterator + Clone {
         self.starts.windows(2).map(|ends| &self.items[ends[0]..ends[1]])
     }
 }
 
 impl<T: Copy + Ord> Lists<T> {
     /// Adds a list in ascending order and without repeats.
-    pub(crate) fn push_set(&mut self, list: impl IntoIterator<Item = T>) {
+    pub fn push_set(&mut self, list: impl IntoIterator<Item = T>) {
         let mut set: SmallVec<[T; 16]> = list.into_iter().collect();
         set.sort_unstable();
         set.dedup();
@@ -67,7 +67,7 @@ impl<T: Copy + Ord> Lists<T> {
 
 impl<T: Copy> Lists<T> {
     /// Sorts `(list, item)` pairs into `len` lists, keeping their order within each.
-    pub(crate) fn grouped(len: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+    pub fn grouped(len: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         // A counting sort. While the items are placed, `starts[list + 1]` is where the next of `list` goes, so it
         // ends as the start of the list after it. Callers pass nested iterators, which only `for_each` runs as
         // nested loops.

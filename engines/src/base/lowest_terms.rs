@@ -8,7 +8,7 @@ use num_rational::Ratio;
 use num_traits::{ToPrimitive, Zero};
 
 /// `fraction` must have a denominator other than zero.
-pub(crate) fn reduced(fraction: &Ratio<BigInt>) -> Ratio<BigInt> {
+pub fn reduced(fraction: &Ratio<BigInt>) -> Ratio<BigInt> {
     let divisor = gcd(fraction.numer().magnitude().clone(), fraction.denom().magnitude().clone());
     let divisor = BigInt::from_biguint(fraction.denom().sign(), divisor);
     Ratio::new_raw(fraction.numer() / &divisor, fraction.denom() / &divisor)

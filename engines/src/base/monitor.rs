@@ -10,14 +10,6 @@ use super::refusal::{Remark, Remedy};
 use super::rounding::Rounding;
 
 /// Cancels runs and hears of their progress. Clones share both, so keep one and put one into the options.
-///
-/// ```
-/// use aspcount::{Error, Options, Program};
-///
-/// let options = Options::default();
-/// options.limits.monitor.cancel(); // usually from another thread
-/// assert!(matches!(Program::new().count(&options), Err(Error::Cancelled)));
-/// ```
 #[derive(Clone, Default)]
 pub struct Monitor {
     cancelled: Arc<AtomicBool>,
@@ -27,7 +19,6 @@ pub struct Monitor {
 
 /// Where a run is.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Progress {
     /// What it is doing. A run that tries several ways enters a phase more than once.
     pub phase: Phase,
@@ -41,7 +32,6 @@ pub struct Progress {
 
 /// Bounds on a count.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Bounds {
     /// The count is this or more.
     pub lower: Float,
@@ -59,7 +49,8 @@ impl Bounds {
     }
 
     /// The number from which both are the same factor away.
-    pub(crate) fn middle(self) -> Option<Float> {
+    #[doc(hidden)]
+    pub fn middle(self) -> Option<Float> {
         self.upper.map(|upper| if upper == self.lower { upper } else { (self.lower * upper).sqrt() })
     }
 }
@@ -85,7 +76,8 @@ impl Monitor {
     }
 
     /// This monitor with another listener. The two are still cancelled together.
-    pub(crate) fn listening(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+    #[doc(hidden)]
+    pub fn listening(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Monitor { listener: Some(Arc::new(listener)), ..self }
     }
 
@@ -99,7 +91,8 @@ impl Monitor {
         std::mem::take(&mut self.notes.lock().expect("no panic under the lock"))
     }
 
-    pub(crate) fn note(&self, fact: impl Into<String>, remedies: &[Remedy]) {
+    #[doc(hidden)]
+    pub fn note(&self, fact: impl Into<String>, remedies: &[Remedy]) {
         let note = Remark { cause: fact.into(), remedies: remedies.to_vec() };
         let mut notes = self.notes.lock().expect("no panic under the lock");
         if !notes.contains(&note) {
@@ -113,7 +106,7 @@ impl Monitor {
 }
 
 /// The progress of one call, and the monitor that hears of it.
-pub(crate) struct Reporter {
+pub struct Reporter {
     monitor: Monitor,
     progress: Mutex<Progress>,
     /// As in [`Engines`]. They are noted in inner loops, so without a lock.
@@ -131,12 +124,12 @@ impl Reporter {
         self.monitor.is_cancelled()
     }
 
-    pub(crate) fn progress(&self) -> Progress {
+    pub fn progress(&self) -> Progress {
         *self.progress.lock().expect("no panic under the lock")
     }
 
     /// Changes the progress, and tells the listener.
-    pub(crate) fn update(&self, change: impl FnOnce(&mut Progress)) {
+    pub fn update(&self, change: impl FnOnce(&mut Progress)) {
         let mut progress = self.progress.lock().expect("no panic under the lock");
         progress.engines.paths = self.paths.load(Ordering::Relaxed);
         change(&mut progress);
@@ -146,12 +139,12 @@ impl Reporter {
     }
 
     /// The progress has it from its next change on.
-    pub(crate) fn note_path(&self, path: Path) {
+    pub fn note_path(&self, path: Path) {
         self.paths.fetch_or(1 << path as u32, Ordering::Relaxed);
     }
 
     /// Takes in what the engines have done in a call that is part of this one.
-    pub(crate) fn include(&self, engines: Engines) {
+    pub fn include(&self, engines: Engines) {
         self.paths.fetch_or(engines.paths, Ordering::Relaxed);
         self.update(|progress| {
             engines.spent().for_each(|(engine, time)| progress.engines.charge(engine, time));

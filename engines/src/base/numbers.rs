@@ -8,7 +8,7 @@ use num_traits::{One, Zero};
 
 use crate::base::float::Float;
 
-pub(crate) trait Number: Clone + Zero + One {
+pub trait Number: Clone + Zero + One {
     /// `self += x * y`.
     fn add_product(&mut self, x: &Self, y: &Self);
 
@@ -29,6 +29,7 @@ pub(crate) trait Number: Clone + Zero + One {
 }
 
 /// Gives a type the constants, the sum and the product that [`Number`] needs, the last two from its `add_product`.
+#[macro_export]
 macro_rules! semiring {
     ($name:ty, zero: $zero:expr, one: $one:expr, is_zero: |$own:ident| $is_zero:expr) => {
         impl num_traits::Zero for $name {
@@ -68,7 +69,7 @@ macro_rules! semiring {
         }
     };
 }
-pub(crate) use semiring;
+pub use semiring;
 
 impl Number for BigUint {
     fn add_product(&mut self, x: &Self, y: &Self) {
@@ -126,7 +127,7 @@ where
 
 /// Whether there is a solution at all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Possible(pub(crate) bool);
+pub struct Possible(pub bool);
 
 semiring!(Possible, zero: Possible(false), one: Possible(true), is_zero: |own| !own.0);
 

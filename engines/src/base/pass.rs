@@ -2,7 +2,7 @@
 
 /// One kind of simplification.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pass {
+pub enum Pass {
     Counters,
     Units,
     Exclusions,
@@ -26,7 +26,7 @@ impl Pass {
     }
 
     /// The passes that take about linear time.
-    pub(crate) const QUICK: &[Pass] = &[
+    pub const QUICK: &[Pass] = &[
         Pass::Counters,
         Pass::Units,
         Pass::Exclusions,
@@ -43,7 +43,7 @@ impl Pass {
     ];
 
     /// The passes for a theory that has turned out hard, with those that ask the solver.
-    pub(crate) const THOROUGH: &[Pass] = &[
+    pub const THOROUGH: &[Pass] = &[
         Pass::Counters,
         Pass::Units,
         Pass::Strengthening,

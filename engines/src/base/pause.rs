@@ -12,7 +12,7 @@ pub(crate) fn resume<F: Future + ?Sized>(work: Pin<&mut F>) -> Poll<F::Output> {
 }
 
 /// Runs `work` to its end, through all its pauses.
-pub(crate) fn finish<F: Future>(work: F) -> F::Output {
+pub fn finish<F: Future>(work: F) -> F::Output {
     let mut work = pin!(work);
     loop {
         if let Poll::Ready(result) = resume(work.as_mut()) {

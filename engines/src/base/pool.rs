@@ -19,7 +19,7 @@ const STACK_BYTES: usize = 16 << 20;
 const AWAKE: Duration = Duration::from_millis(1);
 
 /// Threads that are started only when there is work for them.
-pub(crate) struct Pool {
+pub struct Pool {
     /// Unless given, it is found out when it is first needed, which takes a tenth of a millisecond.
     threads: OnceLock<usize>,
     started: OnceLock<Result<ThreadPool, ThreadPoolBuildError>>,
@@ -30,12 +30,12 @@ impl Pool {
         Pool { threads: threads.map_or_else(OnceLock::new, OnceLock::from), started: OnceLock::new() }
     }
 
-    pub(crate) fn threads(&self) -> usize {
+    pub fn threads(&self) -> usize {
         *self.threads.get_or_init(|| std::thread::available_parallelism().map_or(1, Into::into))
     }
 
     /// Runs `work` on these threads, and waits.
-    pub(crate) fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Result<R> {
+    pub fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Result<R> {
         Ok(self.started()?.install(work))
     }
 

@@ -2,7 +2,6 @@
 
 /// A fact about a question, and what the caller can do about it: the cause of an [`Error::Refused`](crate::Error::Refused), or a note.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Remark {
     /// The fact, such as what the question cannot use.
     pub cause: String,

@@ -8,20 +8,20 @@ use num_traits::{Pow, Zero};
 use super::float::Float;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Rounding {
+pub enum Rounding {
     Down,
     Up,
 }
 
 impl Rounding {
     /// The nearest `Float` on this side of `number`, which is not negative.
-    pub(crate) fn float(self, number: &Ratio<BigInt>) -> Float {
+    pub fn float(self, number: &Ratio<BigInt>) -> Float {
         let (significand, exponent) = self.digits(number, 2, f64::MANTISSA_DIGITS);
         Float::from(&significand) * Float::exp2(exponent as f64)
     }
 
     /// The same in scientific notation with so many significant `digits`.
-    pub(crate) fn decimal(self, number: &Ratio<BigInt>, digits: u32) -> String {
+    pub fn decimal(self, number: &Ratio<BigInt>, digits: u32) -> String {
         let (significand, exponent) = self.digits(number, 10, digits);
         let text = format!("{significand:0>width$}", width = digits as usize);
         let exponent = if significand.is_zero() { 0 } else { exponent + text.len() as i64 - 1 };

@@ -1,109 +1,116 @@
 //! The thresholds between the ways of doing one thing. None of them affects a result; tests lower them so
 //! that tiny programs take the paths that are meant for large ones.
 
+use std::time::Duration;
+
 use crate::base::instructions::Instructions;
+use crate::base::lists::Lists;
 use crate::base::monitor::{Engine, Path};
 use crate::base::pass::Pass;
+
+/// Decomposes a graph, given the number of its vertices, its edges, a seed and a time. The result is the bags, and the edges
+/// between them. It is written in C++, so the crate that has a feature for that supplies it.
+pub type FlowCutter = fn(usize, Vec<(u32, u32)>, u64, Duration) -> Option<(Lists<u32>, Vec<(u32, u32)>)>;
 
 /// The thresholds, and the engines and paths that are switched on.
 #[derive(Clone, Debug)]
 pub struct Tuning {
-    pub(crate) passes: Vec<Pass>,
-    pub(crate) thorough_passes: Vec<Pass>,
+    pub passes: Vec<Pass>,
+    pub thorough_passes: Vec<Pass>,
     /// Whether defined atoms on which nothing depends are dropped before any engine starts.
-    pub(crate) drops_irrelevant: bool,
-    pub(crate) instructions: Instructions,
+    pub drops_irrelevant: bool,
+    pub instructions: Instructions,
     /// A field starts within this many low bits of its word, from 1 to 64. With 1, each has a word to itself.
-    pub(crate) field_starts: u32,
+    pub field_starts: u32,
     /// The lowest slot that a loop atom gets in the functions of its loop.
-    pub(crate) first_slot: u32,
+    pub first_slot: u32,
     /// The most members of a group that has a bit for each, from 2 to 64.
-    pub(crate) group_bits: usize,
+    pub group_bits: usize,
     /// From this many clauses over the same many-valued groups on, those are one relation. As many rules make a table of
     /// cases.
-    pub(crate) relation_clauses: usize,
+    pub relation_clauses: usize,
     /// So many conjunctions, each within the next, become a chain.
-    pub(crate) nested_conjunctions: usize,
+    pub nested_conjunctions: usize,
     /// A value with more outcomes than this is worked out as soon as its sum is complete.
-    pub(crate) small_value: usize,
+    pub small_value: usize,
     /// The most rows in a local table, unless a single factor needs more.
-    pub(crate) local_rows: usize,
+    pub local_rows: usize,
     /// A right side of up to this many rows is scanned rather than indexed.
-    pub(crate) scanned_rows: usize,
+    pub scanned_rows: usize,
     /// With at least this many rows on the left, and at most this many on the right, a join is flipped.
-    pub(crate) flipped_left_rows: usize,
-    pub(crate) flipped_right_rows: usize,
+    pub flipped_left_rows: usize,
+    pub flipped_right_rows: usize,
     /// A table with at most this many possible keys for each pair of its join is dense.
-    pub(crate) dense_keys: usize,
+    pub dense_keys: usize,
     /// From this product of the sides' rows on, a join looks for all that it could apply early.
-    pub(crate) thorough_pairs: usize,
+    pub thorough_pairs: usize,
     /// A partition should have about this many pairs, so that its rows stay in the second-level cache.
-    pub(crate) partition_rows: usize,
+    pub partition_rows: usize,
     /// Dominance and the transform are considered when both sides have this many rows,
-    pub(crate) shortcut_rows: usize,
+    pub shortcut_rows: usize,
     /// and used when there are this many pairs for each row.
-    pub(crate) shortcut_gain: usize,
+    pub shortcut_gain: usize,
     /// A join of this many pairs is split among the threads.
-    pub(crate) threaded_pairs: usize,
+    pub threaded_pairs: usize,
     /// A run with this much predicted work gives subtrees to the threads.
-    pub(crate) threaded_work: f64,
+    pub threaded_work: f64,
     /// The most loop atoms in a bag for a closure, which is at most 32, and for a truth table.
-    pub(crate) closure_slots: u32,
-    pub(crate) truth_table_slots: u32,
+    pub closure_slots: u32,
+    pub truth_table_slots: u32,
     /// Transfer matrices start when counts have this many limbs for each row; a lane has this many limbs.
-    pub(crate) chain_limbs: usize,
-    pub(crate) lane_limbs: usize,
+    pub chain_limbs: usize,
+    pub lane_limbs: usize,
     /// Up to so many queries are weighed beside the total, in one pass and without a record.
-    pub(crate) query_lanes: usize,
+    pub query_lanes: usize,
     /// Under exact weights, tables keep a trace of up to so many bytes before they sum those.
-    pub(crate) exact_trace_bytes: usize,
+    pub exact_trace_bytes: usize,
     /// Sparse tables get this share of the effort of dense arrays to show that they are faster.
-    pub(crate) sparse_trial: f64,
+    pub sparse_trial: f64,
     /// The cells of an array that the vector kernel takes at once, and the most products that are left to the scalar one.
-    pub(crate) block_cells: usize,
-    pub(crate) scalar_products: usize,
+    pub block_cells: usize,
+    pub scalar_products: usize,
     /// The products that a thread takes at once.
-    pub(crate) task_products: usize,
+    pub task_products: usize,
     /// Arrays that are kept for the pass back down get so many bytes, and so many times what the pass up takes. The others
     /// are worked out again.
-    pub(crate) kept_array_bytes: usize,
-    pub(crate) kept_peaks: f64,
+    pub kept_array_bytes: usize,
+    pub kept_peaks: f64,
     /// The effort of the shortest turn of an engine.
-    pub(crate) first_turn: u64,
+    pub first_turn: u64,
     /// Independent parts of up to this many variables are counted together.
-    pub(crate) small_part: usize,
+    pub small_part: usize,
     /// The most partial sums into which a weight rule on a loop is split, if the search could take it whole.
-    pub(crate) partial_sums: usize,
+    pub partial_sums: usize,
     /// The tables run in cubes that fix this many variables, even before they have run out of memory.
-    pub(crate) first_conditions: usize,
+    pub first_conditions: usize,
     /// The effort after which tables with costs try ceilings on those.
-    pub(crate) ceiling_delay: f64,
+    pub ceiling_delay: f64,
     /// If given, the search hands each component at this depth to the tables, and no other.
-    pub(crate) handover_depth: Option<usize>,
+    pub handover_depth: Option<usize>,
     /// The effort of the search after which it looks for an independent support.
-    pub(crate) support_delay: u64,
+    pub support_delay: u64,
     /// The most variables in the cone of a demand that does not guide the count of cones.
-    pub(crate) local_cone: usize,
+    pub local_cone: usize,
     /// A search gives way to cubes only after the time of this effort, since its work so far is lost, and a lister only
     /// after so many solutions, since one that finds few lives on what it has learned. Without these, two threads
     /// took two to three times as long on some puzzles of about a second.
-    pub(crate) split_delay: u64,
-    pub(crate) split_solutions: u64,
+    pub split_delay: u64,
+    pub split_solutions: u64,
     /// Many queries that could be asked apart first get this long for one circuit, or more on a large program.
-    pub(crate) together_seconds: f64,
+    pub together_seconds: f64,
     /// Those that are switched on.
-    pub(crate) engines: Vec<Engine>,
-    pub(crate) paths: Vec<Path>,
+    pub engines: Vec<Engine>,
+    pub paths: Vec<Path>,
+    pub flow_cutter: Option<FlowCutter>,
     /// If given, the seeded driver runs the race.
-    #[cfg(test)]
-    pub(crate) script: Option<Script>,
+    pub script: Option<Script>,
     /// The most bytes for remembering the answer sets that have been listed.
-    pub(crate) delivered_bytes: usize,
+    pub delivered_bytes: usize,
     /// The most bytes in the search's cache, if memory allows.
-    pub(crate) cache_bytes: usize,
+    pub cache_bytes: usize,
     /// The conflicts before the first restart, and before the first clean-up of the learned clauses.
-    pub(crate) restart_conflicts: u64,
-    pub(crate) learned_clauses: usize,
+    pub restart_conflicts: u64,
+    pub learned_clauses: usize,
 }
 
 impl Default for Tuning {
@@ -155,7 +162,7 @@ impl Default for Tuning {
             together_seconds: 0.25,
             engines: Engine::ALL.to_vec(),
             paths: Path::ALL.to_vec(),
-            #[cfg(test)]
+            flow_cutter: None,
             script: None,
             delivered_bytes: 32 << 20,
             cache_bytes: 2 << 30,
@@ -167,7 +174,7 @@ impl Default for Tuning {
 
 impl Tuning {
     /// Switches off the engine, the path or the pass of this name. Returns whether there is one.
-    pub(crate) fn switch_off(&mut self, name: &str) -> bool {
+    pub fn switch_off(&mut self, name: &str) -> bool {
         let name = if name == Path::SearchCubes.to_string() { &Engine::Splitter.to_string() } else { name };
         self.engines.retain(|engine| engine.to_string() != name);
         self.paths.retain(|path| path.to_string() != name);
@@ -176,7 +183,7 @@ impl Tuning {
         Tuning::switches().iter().any(|own| own == name)
     }
 
-    pub(crate) fn switches() -> Vec<String> {
+    pub fn switches() -> Vec<String> {
         let only_thorough = Pass::THOROUGH.iter().filter(|pass| !Pass::QUICK.contains(pass));
         let passes = Pass::QUICK.iter().chain(only_thorough).map(|pass| pass.name());
         Engine::ALL
@@ -189,26 +196,24 @@ impl Tuning {
 }
 
 /// How the seeded driver runs a race.
-#[cfg(test)]
 #[derive(Clone, Debug)]
-pub(crate) struct Script {
-    pub(crate) seed: u64,
-    pub(crate) lanes: usize,
+pub struct Script {
+    pub seed: u64,
+    pub lanes: usize,
     /// The most engines that it makes run out of memory.
-    pub(crate) halts: usize,
+    pub halts: usize,
     /// It gives up after the effort that stands for so many seconds.
-    pub(crate) seconds: f64,
+    pub seconds: f64,
     /// For each engine that has run, the most effort by which a turn was longer than it should be.
-    pub(crate) overruns: std::sync::Arc<std::sync::Mutex<[Option<f64>; Engine::ALL.len()]>>,
+    pub overruns: std::sync::Arc<std::sync::Mutex<[Option<f64>; Engine::ALL.len()]>>,
 }
 
-#[cfg(test)]
 impl Script {
-    pub(crate) fn new(seed: u64, lanes: usize, halts: usize) -> Self {
+    pub fn new(seed: u64, lanes: usize, halts: usize) -> Self {
         Script { seed, lanes, halts, seconds: f64::INFINITY, overruns: Default::default() }
     }
 
-    pub(crate) fn note_overrun(&self, engine: Engine, effort: f64) {
+    pub fn note_overrun(&self, engine: Engine, effort: f64) {
         let most = &mut self.overruns.lock().unwrap()[engine as usize];
         *most = Some(most.unwrap_or(0.0).max(effort));
     }

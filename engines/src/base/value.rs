@@ -9,18 +9,18 @@ use super::limbs;
 
 /// All minimize levels in one number: each has some of the bits, and the most significant level the highest.
 /// No sum of a level's weights outgrows its bits, so costs add up and compare as plain numbers.
-pub(crate) type Cost = BigUint;
+pub type Cost = BigUint;
 
 /// What a literal costs at one level. As a [`Cost`] of its own it would take room for all levels below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Charge {
+pub struct Charge {
     /// The lowest bit of the level, which also tells levels apart.
     pub(crate) shift: u64,
     pub(crate) amount: u64,
 }
 
 impl Charge {
-    pub(crate) fn cost(self) -> Cost {
+    pub fn cost(self) -> Cost {
         Cost::from(self.amount) << self.shift
     }
 
@@ -40,14 +40,14 @@ impl Charge {
 
 /// The default is the value of no solution. Its cost means nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Value {
-    pub(crate) cost: Cost,
-    pub(crate) count: BigUint,
+pub struct Value {
+    pub cost: Cost,
+    pub count: BigUint,
 }
 
 impl Value {
     /// The value of the one solution of nothing.
-    pub(crate) fn one() -> Self {
+    pub fn one() -> Self {
         Value { cost: Cost::ZERO, count: 1u8.into() }
     }
 
@@ -56,17 +56,17 @@ impl Value {
         Value { cost: &self.cost + &other.cost, count: &self.count * &other.count }
     }
 
-    pub(crate) fn is_zero(&self) -> bool {
+    pub fn is_zero(&self) -> bool {
         self.count.is_zero()
     }
 
     /// Whether this is better than, as good as, or worse than `other`. Having no solution is worst.
-    pub(crate) fn compare(&self, other: &Value) -> Ordering {
+    pub fn compare(&self, other: &Value) -> Ordering {
         (self.is_zero(), &self.cost).cmp(&(other.is_zero(), &other.cost))
     }
 
     /// Adds a disjoint set of solutions.
-    pub(crate) fn add(&mut self, other: Value) {
+    pub fn add(&mut self, other: Value) {
         match self.compare(&other) {
             Ordering::Less => {}
             Ordering::Equal => self.count += other.count,
@@ -77,20 +77,20 @@ impl Value {
 
 /// A product of many numbers, multiplied in a balanced tree so that it does not take quadratic time.
 #[derive(Default)]
-pub(crate) struct Product {
+pub struct Product {
     /// Each is longer than the next.
     partial: Vec<BigUint>,
 }
 
 impl Product {
-    pub(crate) fn push(&mut self, mut factor: BigUint) {
+    pub fn push(&mut self, mut factor: BigUint) {
         while let Some(last) = self.partial.pop_if(|last| last.bits() <= factor.bits().max(64)) {
             factor *= last;
         }
         self.partial.push(factor);
     }
 
-    pub(crate) fn of_integers(factors: impl IntoIterator<Item = BigInt>) -> BigInt {
+    pub fn of_integers(factors: impl IntoIterator<Item = BigInt>) -> BigInt {
         let (mut product, mut sign) = (Product::default(), Sign::Plus);
         for (own, magnitude) in factors.into_iter().map(BigInt::into_parts) {
             sign = sign * own;
@@ -99,7 +99,7 @@ impl Product {
         BigInt::from_biguint(sign, product.finish())
     }
 
-    pub(crate) fn finish(self) -> BigUint {
+    pub fn finish(self) -> BigUint {
         self.partial.into_iter().rev().product()
     }
 }

@@ -7,7 +7,7 @@ use crate::theory::{Lit, Var};
 impl Circuit {
     /// The circuit of the terms that are `possible`, as the totals of that kind say, over just the variables in them.
     /// With it comes the image of each variable, which is false for the others.
-    pub(crate) fn compact(&self, possible: &[Possible]) -> (Circuit, Vec<Lit>) {
+    pub fn compact(&self, possible: &[Possible]) -> (Circuit, Vec<Lit>) {
         let is_possible = |term: &&[Node; 2]| term.iter().all(|input| possible[input.index()].0);
         let sums = self.sums.iter().map(|terms| terms.iter().filter(is_possible).copied()).collect();
         let root = if possible[self.root.index()].0 { self.root } else { Node::ZERO };
@@ -31,12 +31,12 @@ impl Circuit {
     }
 
     /// The number of variables, the constant included.
-    pub(crate) fn var_count(&self) -> usize {
+    pub fn var_count(&self) -> usize {
         self.literal_count / 2
     }
 
     /// The number of variables, the root, and then for each sum the number of its terms and their inputs.
-    pub(crate) fn to_words(&self) -> impl Iterator<Item = u32> {
+    pub fn to_words(&self) -> impl Iterator<Item = u32> {
         let sums = self.sums.iter().flat_map(|terms| {
             std::iter::once(terms.len() as u32).chain(terms.iter().flatten().map(|input| input.0))
         });
@@ -47,7 +47,7 @@ impl Circuit {
     ///
     /// The factors of a term share no variable, so a solution passes each sum at most once. Words that break this could
     /// square a number again and again, so they are refused.
-    pub(crate) fn from_words(mut words: impl ExactSizeIterator<Item = u32>) -> Option<Circuit> {
+    pub fn from_words(mut words: impl ExactSizeIterator<Item = u32>) -> Option<Circuit> {
         let size = words.len();
         let (var_count, root) = (words.next()? as usize, Node(words.next()?));
         if !(1..=size).contains(&var_count) {

@@ -7,7 +7,7 @@ use crate::theory::Lit;
 
 /// Lists the solutions like an odometer, with a delay linear in the circuit.
 #[derive(Debug)]
-pub(crate) struct Enumerator {
+pub struct Enumerator {
     /// The choices of the next solution, in the order in which they are met; the missing ones are the first.
     /// `None` after the last solution.
     choices: Option<Vec<usize>>,
@@ -22,13 +22,13 @@ struct Alternative {
 }
 
 impl Enumerator {
-    pub(crate) fn new(circuit: &Circuit, possible: Vec<Possible>) -> Self {
+    pub fn new(circuit: &Circuit, possible: Vec<Possible>) -> Self {
         let choices = if possible[circuit.root.index()].0 { Some(Vec::new()) } else { None };
         Enumerator { choices, possible }
     }
 
     /// For each literal, whether the next solution has it.
-    pub(crate) fn next(&mut self, circuit: &Circuit) -> Option<Vec<bool>> {
+    pub fn next(&mut self, circuit: &Circuit) -> Option<Vec<bool>> {
         let mut choices = self.choices.take()?;
         let mut position = 0;
         let mut last_alternative = None;

@@ -46,12 +46,12 @@ impl<'a> Account<'a> {
 
 impl Circuit {
     /// The sum over all solutions of the product of the weights of their literals.
-    pub(crate) fn total<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<N> {
+    pub fn total<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<N> {
         Ok(self.evaluate(self.len(), weight, Retain::Needed, budget)?.swap_remove(self.root.index()))
     }
 
     /// The total of each node.
-    pub(crate) fn totals<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<Vec<N>> {
+    pub fn totals<N: Number>(&self, weight: &dyn Fn(Lit) -> N, budget: &Budget) -> Result<Vec<N>> {
         self.evaluate(self.len(), weight, Retain::All, budget)
     }
 
@@ -102,7 +102,7 @@ impl Circuit {
 
     /// For each literal, the total of the solutions that have it, given the [`totals`](Self::totals). That of
     /// the constant true is the total of all. Each is multiplied by `factor`.
-    pub(crate) fn shares<N: Number>(&self, totals: Vec<N>, factor: N, budget: &Budget) -> Result<Vec<N>> {
+    pub fn shares<N: Number>(&self, totals: Vec<N>, factor: N, budget: &Budget) -> Result<Vec<N>> {
         let all = totals[self.root.index()].clone() * factor.clone();
         let weights = totals[..self.literal_count].to_vec();
         let mut shares = self.derivatives(totals, factor, budget)?;
@@ -118,12 +118,7 @@ impl Circuit {
 
     /// For each literal but the constants, the derivative of `factor` times the total by its weight, given the
     /// [`totals`](Self::totals).
-    pub(crate) fn derivatives<N: Number>(
-        &self,
-        mut totals: Vec<N>,
-        factor: N,
-        budget: &Budget,
-    ) -> Result<Vec<N>> {
+    pub fn derivatives<N: Number>(&self, mut totals: Vec<N>, factor: N, budget: &Budget) -> Result<Vec<N>> {
         let held: usize = totals.iter().map(N::heap_bytes).sum();
         let mut account = Account::new(budget, self.bytes() + 2 * self.len() * size_of::<N>() + held)?;
         // The derivative of the root's total by that of each node. It is complete once all later nodes are done.

@@ -11,13 +11,13 @@ use super::{Circuit, Number};
 
 /// A solution of weight zero is taken for none: with it, any other factor would be as good as the heaviest.
 #[derive(Clone)]
-pub(crate) struct Heaviest {
-    pub(crate) weight: BigUint,
-    pub(crate) count: BigUint,
+pub struct Heaviest {
+    pub weight: BigUint,
+    pub count: BigUint,
 }
 
 impl Heaviest {
-    pub(crate) fn of_one(weight: BigUint) -> Self {
+    pub fn of_one(weight: BigUint) -> Self {
         Heaviest { count: u8::from(!weight.is_zero()).into(), weight }
     }
 }
@@ -42,17 +42,17 @@ impl Number for Heaviest {
 /// The same where only some variables are maximized over, and the others summed out. The circuit must decide the former first:
 /// then a sum that has one of them tells its terms apart by such a variable.
 #[derive(Clone)]
-pub(crate) struct Summed {
+pub struct Summed {
     heaviest: Heaviest,
     is_maximized: bool,
 }
 
 impl Summed {
-    pub(crate) fn of_one(weight: BigUint, is_maximized: bool) -> Self {
+    pub fn of_one(weight: BigUint, is_maximized: bool) -> Self {
         Summed { heaviest: Heaviest::of_one(weight), is_maximized }
     }
 
-    pub(crate) fn into_heaviest(self) -> Heaviest {
+    pub fn into_heaviest(self) -> Heaviest {
         self.heaviest
     }
 }
@@ -77,7 +77,7 @@ impl Number for Summed {
 impl Circuit {
     /// For each literal, whether one of the heaviest solutions has it, given the `totals` of the nodes. The root's must
     /// not be zero.
-    pub(crate) fn heaviest_solution(&self, totals: &[Heaviest]) -> Vec<bool> {
+    pub fn heaviest_solution(&self, totals: &[Heaviest]) -> Vec<bool> {
         let Ok(holds) = self.descend(|_, terms| {
             let weight = |&term: &usize| {
                 &totals[terms[term][0].index()].weight * &totals[terms[term][1].index()].weight

@@ -22,27 +22,28 @@ mod spectrum;
 mod trace;
 mod weigh;
 
-pub(crate) use enumerate::Enumerator;
-pub(crate) use heaviest::{Heaviest, Summed};
+pub use enumerate::Enumerator;
+pub use heaviest::{Heaviest, Summed};
 pub(crate) use ledger::{Entry, Ledger};
-pub(crate) use nnf::Numbering;
-pub(crate) use sample::Sampler;
-pub(crate) use spectrum::Spectrum;
-pub(crate) use trace::{Step, Trace};
+pub use nnf::Numbering;
+pub use sample::Sampler;
+pub use spectrum::Spectrum;
+pub use trace::Step;
+pub(crate) use trace::Trace;
 
 use crate::base::lists::Lists;
-pub(crate) use crate::base::numbers::{Number, Possible, semiring};
+pub use crate::base::numbers::{Number, Possible, semiring};
 use crate::theory::Lit;
 
 /// The first nodes are the literals, the constants among them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Node(u32);
+pub struct Node(u32);
 
 impl Node {
     pub(crate) const ONE: Node = Node(0);
-    pub(crate) const ZERO: Node = Node(1);
+    pub const ZERO: Node = Node(1);
 
-    pub(crate) fn of(literal: Lit) -> Node {
+    pub fn of(literal: Lit) -> Node {
         Node(literal.index() as u32)
     }
 
@@ -52,7 +53,7 @@ impl Node {
 }
 
 #[derive(Debug)]
-pub(crate) struct Circuit {
+pub struct Circuit {
     literal_count: usize,
     sums: Lists<[Node; 2]>,
     pub(crate) root: Node,
@@ -60,7 +61,7 @@ pub(crate) struct Circuit {
 
 impl Circuit {
     /// A circuit without solutions, over `var_count` variables with the constant.
-    pub(crate) fn new(var_count: usize) -> Self {
+    pub fn new(var_count: usize) -> Self {
         Circuit { literal_count: 2 * var_count, sums: Lists::default(), root: Node::ZERO }
     }
 
@@ -76,7 +77,7 @@ impl Circuit {
     }
 
     /// Multiplies in a balanced tree, so that the numbers on the way stay small.
-    pub(crate) fn product(&mut self, factors: impl IntoIterator<Item = Node>) -> Node {
+    pub fn product(&mut self, factors: impl IntoIterator<Item = Node>) -> Node {
         let mut factors: smallvec::SmallVec<[Node; 8]> = factors.into_iter().collect();
         while factors.len() > 1 {
             let pairs = factors
@@ -91,12 +92,12 @@ impl Circuit {
         self.literal_count + self.sums.len()
     }
 
-    pub(crate) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         8 * (self.sums.len() + self.sums.items().len())
     }
 
     /// The root's among the `totals` of all nodes.
-    pub(crate) fn of_root<'t, N>(&self, totals: &'t [N]) -> &'t N {
+    pub fn of_root<'t, N>(&self, totals: &'t [N]) -> &'t N {
         &totals[self.root.index()]
     }
 
@@ -106,7 +107,7 @@ impl Circuit {
     }
 
     /// This circuit within `other`, where each literal is the node that `image` makes there. Terms that come to nothing go.
-    pub(crate) fn substituted(
+    pub fn substituted(
         &self,
         mut other: Circuit,
         mut image: impl FnMut(Lit, &mut Circuit) -> Node,
@@ -126,7 +127,7 @@ impl Circuit {
     }
 
     /// The same circuit without the nodes that the root does not reach.
-    pub(crate) fn trimmed(self) -> Circuit {
+    pub fn trimmed(self) -> Circuit {
         let mut reached = vec![false; self.len()];
         reached[self.root.index()] = true;
         for (sum, terms) in self.sums.iter().enumerate().rev() {

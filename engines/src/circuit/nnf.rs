@@ -12,16 +12,16 @@ enum Line {
 }
 
 /// For each literal of a circuit, the literals of the file that it stands for. Those of the constant true always hold.
-pub(crate) struct Numbering(Vec<Vec<i64>>);
+pub struct Numbering(Vec<Vec<i64>>);
 
 impl Numbering {
     /// Each variable is its own number.
-    pub(crate) fn own(var_count: usize) -> Self {
+    pub fn own(var_count: usize) -> Self {
         Numbering::given(var_count, (1..var_count).map(|index| (index as i64, Var::new(index).positive())))
     }
 
     /// Each number holds when its literal does.
-    pub(crate) fn given(var_count: usize, numbers: impl Iterator<Item = (i64, Lit)>) -> Self {
+    pub fn given(var_count: usize, numbers: impl Iterator<Item = (i64, Lit)>) -> Self {
         let mut of_literal = vec![Vec::new(); 2 * var_count];
         for (number, literal) in numbers {
             of_literal[literal.index()].push(number);
@@ -30,7 +30,7 @@ impl Numbering {
         Numbering(of_literal)
     }
 
-    pub(crate) fn of(&self, literal: Lit) -> &[i64] {
+    pub fn of(&self, literal: Lit) -> &[i64] {
         &self.0[literal.index()]
     }
 }
@@ -56,7 +56,7 @@ impl Lines {
 
 impl Circuit {
     /// It must be [compact](Self::compact), and its variables must tell all its solutions apart.
-    pub(crate) fn write_nnf(&self, numbering: &Numbering, out: &mut impl Write) -> io::Result<()> {
+    pub fn write_nnf(&self, numbering: &Numbering, out: &mut impl Write) -> io::Result<()> {
         let lines = self.nnf_lines(numbering);
         let children = |line: &Line| if let Line::And(own) | Line::Or(own) = line { own.len() } else { 0 };
         let variables = numbering.0.iter().flatten().max().unwrap_or(&0);

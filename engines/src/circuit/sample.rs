@@ -17,7 +17,7 @@ use crate::base::budget::Budget;
 use crate::theory::Lit;
 
 #[derive(Debug)]
-pub(crate) struct Sampler {
+pub struct Sampler {
     /// That of each literal. A solution counts as often as the product of its literals' weights says.
     weights: Vec<BigUint>,
     /// For each term of each sum, where its interval ends, from 0 to [`WHOLE`].
@@ -29,7 +29,7 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     /// `None` if no solution weighs anything.
-    pub(crate) fn new(
+    pub fn new(
         circuit: &Circuit,
         weight: impl Fn(Lit) -> BigUint,
         seed: u64,
@@ -56,7 +56,7 @@ impl Sampler {
     }
 
     /// For each literal, whether the next draw has it. Only exact counts take long enough to need the budget.
-    pub(crate) fn draw(&mut self, circuit: &Circuit, budget: &Budget) -> Result<Vec<bool>> {
+    pub fn draw(&mut self, circuit: &Circuit, budget: &Budget) -> Result<Vec<bool>> {
         circuit.descend(|node, terms| {
             let ticket = self.rng.u64(..WHOLE);
             let ends = &self.ends[circuit.sums.span(node.index() - circuit.literal_count)];

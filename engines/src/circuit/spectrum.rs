@@ -10,16 +10,16 @@ use super::semiring;
 use crate::base::value::Cost;
 
 #[derive(Clone)]
-pub(crate) struct Spectrum {
+pub struct Spectrum {
     /// The number of solutions at each cost.
-    pub(crate) counts: BTreeMap<Cost, BigUint>,
+    pub counts: BTreeMap<Cost, BigUint>,
     /// The most costs that are kept.
     limit: usize,
 }
 
 impl Spectrum {
     /// That of one solution.
-    pub(crate) fn of_one(cost: Cost, limit: usize) -> Self {
+    pub fn of_one(cost: Cost, limit: usize) -> Self {
         Spectrum { counts: [(cost, 1u8.into())].into(), limit }
     }
 }

@@ -13,7 +13,7 @@ use crate::base::budget::Budget;
 use crate::base::lists::Lists;
 use crate::theory::Lit;
 
-pub(crate) enum Step {
+pub enum Step {
     /// The true literals of each row, of which the first `owned` are this leaf's own.
     Leaf { rows: Lists<Lit>, owned: usize },
     /// A link says that a left and a right row make a joined row, at that row's cost.
@@ -21,7 +21,7 @@ pub(crate) enum Step {
 }
 
 #[derive(Default)]
-pub(crate) struct Trace {
+pub struct Trace {
     pub(super) steps: Vec<Step>,
     bytes: usize,
 }
@@ -52,7 +52,7 @@ impl SimilarProducts {
 }
 
 impl Step {
-    pub(crate) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         match self {
             Step::Leaf { rows, .. } => rows.len(),
             Step::Join { rows, .. } => *rows,
@@ -71,8 +71,7 @@ impl Trace {
         self.steps.len() as u32 - 1
     }
 
-    #[cfg(test)]
-    pub(crate) fn steps(&self) -> &[Step] {
+    pub fn steps(&self) -> &[Step] {
         &self.steps
     }
 

@@ -1,12 +1,16 @@
 //! The portfolio of heuristics. It follows the [`schedule`], and keeps the order that predicts the least work.
 
+use std::time::Duration;
+
 use fastrand::Rng;
 
+use super::Bags;
 use super::core::Core;
 use super::schedule::{self, Attempt};
 use super::{Candidate, Decomposition, anneal, greedy, sweeps, turns_of};
 use crate::Result;
 use crate::base::budget::Budget;
+use crate::base::tuning::{FlowCutter, Tuning};
 use crate::graph::Graph;
 
 /// The first run of min-fill gives up after this effort, and so much more for each vertex of each clique.
@@ -20,11 +24,18 @@ const HOPELESS_SWEEP: f64 = 30.0;
 const SHARE: f64 = 0.25;
 const SHARE_WHEN_STUCK: f64 = 0.05;
 
+/// FlowCutter cannot be interrupted, so no call may take longer than a user would wait after Ctrl-C.
+const LONGEST_FLOW_CUTTER: Duration = Duration::from_millis(400);
+
+/// On a larger graph, FlowCutter uses up its time before its first good candidate.
+const FLOW_CUTTER_EDGES: usize = 100_000;
+
 /// A search for a good order that can be taken up again: cheap heuristics first, then ever longer ones.
 pub(crate) struct Heuristics {
     core: Core,
     sizes: Vec<i64>,
     rng: Rng,
+    flow_cutter: Option<FlowCutter>,
     best: Vec<u32>,
     /// An order that is wider than this cannot beat the best.
     widest: usize,
@@ -43,7 +54,7 @@ struct Gain {
 }
 
 impl Heuristics {
-    pub(crate) async fn new(graph: &Graph, seed: u64, budget: &Budget) -> Result<Self> {
+    pub(crate) async fn new(graph: &Graph, seed: u64, tuning: &Tuning, budget: &Budget) -> Result<Self> {
         let core = Core::of(graph);
         let sizes =
             core.graph.weights.iter().map(|weight| (weight.states * 4.0).round().max(1.0) as i64).collect();
@@ -52,6 +63,7 @@ impl Heuristics {
             core,
             sizes,
             rng,
+            flow_cutter: tuning.flow_cutter,
             best: Vec::new(),
             widest: usize::MAX,
             work: f64::INFINITY,
@@ -96,7 +108,7 @@ impl Heuristics {
         // Each long attempt adds a third to the effort so far.
         let long = (self.effort / 3).max(4 * pass);
         let rng = &mut self.rng;
-        Ok(match schedule::attempt(self.attempts, long) {
+        Ok(match schedule::attempt(self.attempts, long, self.flow_cutter.is_some()) {
             Attempt::MinFill => {
                 let limit = FIRST_EFFORT + FIRST_EFFORT_PER_ENTRY * graph.cliques.items().len() as u64;
                 greedy::min_fill(adjacency, &self.sizes, 0.0, rng, limit, budget).await?
@@ -118,12 +130,13 @@ impl Heuristics {
             Attempt::Anneal => {
                 Candidate { order: anneal::anneal(graph, &self.best, long, rng, budget).await?, effort: long }
             }
-            #[cfg(feature = "goatd")]
             Attempt::FlowCutter => {
-                use super::flow_cutter;
-
-                let time = std::time::Duration::from_nanos(4 * long).min(flow_cutter::LONGEST_CALL);
-                let start = flow_cutter::order(graph, rng.u64(..), time).unwrap_or_else(|| self.best.clone());
+                let time = Duration::from_nanos(4 * long).min(LONGEST_FLOW_CUTTER);
+                let flow_cutter = self.flow_cutter.filter(|_| graph.edge_bound() <= FLOW_CUTTER_EDGES);
+                let seed = rng.u64(..);
+                let found = flow_cutter.and_then(|cut| cut(graph.vertex_count(), graph.edges(), seed, time));
+                let order = found.and_then(|(bags, edges)| Bags { bags, edges }.order(graph).ok());
+                let start = order.unwrap_or_else(|| self.best.clone());
                 let order = anneal::anneal(graph, &start, long / 2, rng, budget).await?;
                 Candidate { order, effort: long / 2 + time.as_nanos() as u64 / 4 }
             }
@@ -172,13 +185,13 @@ mod tests {
     fn each_attempt_of_the_schedule_keeps_a_valid_order_that_is_no_worse() {
         let graph = grid(7, 12);
         let budget = Budget::new(&Default::default());
-        let mut heuristics = finish(Heuristics::new(&graph, 1, &budget)).unwrap();
+        let tuning = Tuning { flow_cutter: Some(|_, _, _, _| None), ..Tuning::default() };
+        let mut heuristics = finish(Heuristics::new(&graph, 1, &tuning, &budget)).unwrap();
         while heuristics.attempts <= 16 {
             if heuristics.attempts == 16 {
                 // So much effort makes the next attempt long enough for FlowCutter.
                 heuristics.effort = 61_000_000;
-                #[cfg(feature = "goatd")]
-                assert_eq!(schedule::attempt(16, heuristics.effort / 3), Attempt::FlowCutter);
+                assert_eq!(schedule::attempt(16, heuristics.effort / 3, true), Attempt::FlowCutter);
             }
             let before = heuristics.work;
             finish(heuristics.attempt(&budget)).unwrap();

@@ -7,8 +7,6 @@ mod anneal;
 mod bags;
 mod core;
 mod depths;
-#[cfg(feature = "goatd")]
-mod flow_cutter;
 mod greedy;
 mod heuristics;
 mod pace;
@@ -24,7 +22,8 @@ pub(crate) use bags::{Bags, Misfit};
 pub(crate) use depths::Descent;
 pub(crate) use heuristics::Heuristics;
 pub use pace::TreeDecomposition;
-pub(crate) use tree::{Decomposition, Shape, turns_of};
+pub(crate) use tree::turns_of;
+pub use tree::{Decomposition, Shape};
 
 use self::adjacency::Adjacency;
 use crate::Result;

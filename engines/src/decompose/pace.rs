@@ -31,7 +31,8 @@ impl TreeDecomposition {
         self.bags.bags.iter().map(<[u32]>::len).max().unwrap_or(0)
     }
 
-    pub(crate) fn of(tree: &Decomposition) -> Self {
+    #[doc(hidden)]
+    pub fn of(tree: &Decomposition) -> Self {
         let mut bags = Bags::default();
         for node in 0..tree.len() {
             bags.bags.push_set(tree.bag(node));

@@ -14,7 +14,6 @@ pub(super) enum Attempt {
     MaximumCardinality,
     Anneal,
     /// FlowCutter, and annealing from its order.
-    #[cfg(feature = "goatd")]
     FlowCutter,
 }
 
@@ -44,16 +43,14 @@ pub(super) const AFTER_FIRST_SWEEPS: usize = 4;
 pub(super) const QUICK_ATTEMPTS: usize = 6;
 
 /// With less effort, FlowCutter ends before its first good order.
-#[cfg(feature = "goatd")]
 const FLOW_CUTTER_EFFORT: u64 = 20_000_000;
 
-/// The attempt with this `number`, which may take `effort`. After the opening, every fourth one is for FlowCutter.
-#[cfg_attr(not(feature = "goatd"), expect(unused_variables))]
-pub(super) fn attempt(number: usize, effort: u64) -> Attempt {
+/// The attempt with this `number`, which may take `effort`. After the opening, every fourth one is for FlowCutter, if that
+/// `is_there`.
+pub(super) fn attempt(number: usize, effort: u64, is_there: bool) -> Attempt {
     match OPENING.get(number) {
         Some(&attempt) => attempt,
-        #[cfg(feature = "goatd")]
-        None if number.is_multiple_of(4) && effort > FLOW_CUTTER_EFFORT => Attempt::FlowCutter,
+        None if is_there && number.is_multiple_of(4) && effort > FLOW_CUTTER_EFFORT => Attempt::FlowCutter,
         None => Attempt::Anneal,
     }
 }

@@ -40,17 +40,12 @@ pub(super) fn width_of(graph: &Graph, order: &[u32]) -> usize {
 }
 
 fn first_width(graph: &Graph) -> usize {
-    width_of(graph, &finish(Heuristics::new(graph, 1, &Budget::new(&Default::default()))).unwrap().order())
-}
-
-#[cfg(feature = "goatd")]
-#[test]
-fn flow_cutter_decomposes_a_grid_and_declines_a_graph_with_too_many_edges() {
-    use super::flow_cutter::{LONGEST_CALL, order};
-
-    let graph = grid(6, 15);
-    assert!((6..=7).contains(&width_of(&graph, &order(&graph, 1, LONGEST_CALL / 4).unwrap())));
-    assert_eq!(order(&grid(250, 250), 1, LONGEST_CALL), None);
+    width_of(
+        graph,
+        &finish(Heuristics::new(graph, 1, &Default::default(), &Budget::new(&Default::default())))
+            .unwrap()
+            .order(),
+    )
 }
 
 #[test]

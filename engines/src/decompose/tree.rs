@@ -9,20 +9,20 @@ use crate::graph::{Graph, Weight};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Decomposition {
-    pub(crate) children: Lists<u32>,
+pub struct Decomposition {
+    pub children: Lists<u32>,
     /// Sorted, like the separators.
-    pub(crate) forgotten: Lists<u32>,
-    pub(crate) separators: Lists<u32>,
+    pub forgotten: Lists<u32>,
+    pub separators: Lists<u32>,
 }
 
 /// How the joins of a decomposition look.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
+pub struct Shape {
     /// At least 2.
-    pub(crate) max_children: usize,
+    pub max_children: usize,
     /// Whether the children of a join have the join's bag.
-    pub(crate) weakly_normalized: bool,
+    pub weakly_normalized: bool,
 }
 
 impl Shape {
@@ -131,7 +131,7 @@ impl Decomposition {
     }
 
     /// The same bags with joins of the given shape.
-    pub(crate) fn shaped(self, shape: Shape) -> Self {
+    pub fn shaped(self, shape: Shape) -> Self {
         if !shape.weakly_normalized
             && self.children.iter().all(|children| children.len() <= shape.max_children)
         {
@@ -173,7 +173,7 @@ impl Decomposition {
         self.add_node(children.iter().copied(), &[], &bag)
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.children.len()
     }
 
@@ -181,12 +181,12 @@ impl Decomposition {
         self.len() - 1
     }
 
-    pub(crate) fn bag(&self, node: usize) -> impl Iterator<Item = u32> + Clone {
+    pub fn bag(&self, node: usize) -> impl Iterator<Item = u32> + Clone {
         self.forgotten[node].iter().chain(&self.separators[node]).copied()
     }
 
     /// The size of the largest bag less one.
-    pub(crate) fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         let sizes = (0..self.len()).map(|node| self.forgotten[node].len() + self.separators[node].len());
         sizes.max().unwrap_or(0).saturating_sub(1)
     }
@@ -210,12 +210,12 @@ impl Decomposition {
     }
 
     /// For each node, about how many rows and pairs of rows its table takes.
-    pub(crate) fn work(&self, weights: &[Weight]) -> Vec<f64> {
+    pub fn work(&self, weights: &[Weight]) -> Vec<f64> {
         self.discounted_work(weights, &[])
     }
 
     /// The same for a decomposition of `graph`, with the discounts of its vertices.
-    pub(crate) fn work_on(&self, graph: &Graph) -> Vec<f64> {
+    pub fn work_on(&self, graph: &Graph) -> Vec<f64> {
         if !graph.has_discounts() {
             return self.work(&graph.weights);
         }

@@ -21,7 +21,6 @@ const WHOLE_NUMBERS: f64 = 1e15;
 
 /// How good an estimate must be.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Accuracy {
     /// Both bounds are to be within a factor of 1 + ε of the estimate. By default 0.1.
     pub epsilon: f64,
@@ -43,7 +42,8 @@ impl Accuracy {
         Accuracy { epsilon, delta, excludes_exact: false }
     }
 
-    pub(crate) fn check(self) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check(self) -> Result<()> {
         if !(1e-6..=1e6).contains(&self.epsilon) {
             Err(Error::Options(format!(
                 "epsilon must be from 0.000001 to a million, and {} is not",
@@ -63,7 +63,7 @@ impl Accuracy {
 }
 
 /// The weights of a question, as whole numbers.
-pub(crate) struct LiteralWeights {
+pub struct LiteralWeights {
     /// For each literal of the question: its own weight, and that of its complement.
     pub(crate) pairs: Vec<[BigUint; 2]>,
     /// What turns a count under those into the true one, rounded down and up.
@@ -71,13 +71,13 @@ pub(crate) struct LiteralWeights {
 }
 
 impl LiteralWeights {
-    pub(crate) fn new(pairs: Vec<[BigUint; 2]>, scale: &Fraction) -> Self {
+    pub fn new(pairs: Vec<[BigUint; 2]>, scale: &Fraction) -> Self {
         LiteralWeights { pairs, scale: [Rounding::Down.float(scale), Rounding::Up.float(scale)] }
     }
 }
 
 /// The engines narrow it, in any order, with bounds on the count under the whole-number weights.
-pub(crate) struct Bracket {
+pub struct Bracket {
     /// `None` for a count that is to be exact, which still hears of the bounds that come for free.
     pub(crate) accuracy: Option<Accuracy>,
     weights: Option<LiteralWeights>,
@@ -111,7 +111,7 @@ impl Span {
 }
 
 impl Bracket {
-    pub(crate) fn new(accuracy: Option<Accuracy>, weights: Option<LiteralWeights>) -> Self {
+    pub fn new(accuracy: Option<Accuracy>, weights: Option<LiteralWeights>) -> Self {
         let open = Span { lower: Float::zero(), upper: None };
         let known = Known { proven: open, likely: open, least_cost: Cost::ZERO, best_cost: None };
         Bracket { accuracy, weights, known: Mutex::new(known) }
@@ -125,14 +125,14 @@ impl Bracket {
         self.accuracy.expect("the routes run for estimates only")
     }
 
-    pub(crate) fn is_weighted(&self) -> bool {
+    pub fn is_weighted(&self) -> bool {
         self.weights
             .as_ref()
             .is_some_and(|weights| weights.pairs.iter().flatten().any(|weight| !weight.is_one()))
     }
 
     /// The weight of each literal of `var_count` variables, among which those of the question have these `images`.
-    pub(crate) fn weights_of(&self, images: &[Lit], var_count: usize) -> Vec<BigUint> {
+    pub fn weights_of(&self, images: &[Lit], var_count: usize) -> Vec<BigUint> {
         let mut all = vec![BigUint::one(); 2 * var_count];
         for (&image, [if_true, if_false]) in
             images.iter().zip(self.weights.iter().flat_map(|weights| &weights.pairs))
@@ -155,20 +155,20 @@ impl Bracket {
         self.known().likely.narrow(lower, upper);
     }
 
-    pub(crate) fn note_costs(&self, least: &Cost, best: &Cost) {
+    pub fn note_costs(&self, least: &Cost, best: &Cost) {
         let mut known = self.known();
         known.least_cost = least.max(&known.least_cost).clone();
         known.best_cost = Some(known.best_cost.as_ref().map_or(best, |known| known.min(best)).clone());
     }
 
     /// A cost that no solution is below, and that of the best solution so far.
-    pub(crate) fn costs(&self) -> (Cost, Option<Cost>) {
+    pub fn costs(&self) -> (Cost, Option<Cost>) {
         let known = self.known();
         (known.least_cost.clone(), known.best_cost.clone())
     }
 
     /// The bounds on the true count.
-    pub(crate) fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Bounds {
         let Known { proven, mut likely, .. } = *self.known();
         // Bounds that cross show that a route has been unlucky, which the risk allows for. They should still make sense.
         if let Some(upper) = likely.upper.filter(|&upper| upper < likely.lower) {

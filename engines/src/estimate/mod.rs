@@ -11,8 +11,7 @@ mod hashing;
 mod probing;
 mod sampling;
 
-pub use bracket::Accuracy;
-pub(crate) use bracket::{Bracket, LiteralWeights};
+pub use bracket::{Accuracy, Bracket, LiteralWeights};
 pub(crate) use hashing::estimate_by_hashing;
 pub(crate) use probing::bound_by_probing;
 pub(crate) use sampling::{Checkers, Relaxation};

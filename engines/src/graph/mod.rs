@@ -7,9 +7,9 @@ mod tally;
 mod values;
 mod variables;
 
-pub(crate) use network::{Factor, InnerClause, Item, Network, Style};
-pub use program::GraphKind;
-pub(crate) use program::{program_graph, rule_vertices};
+pub use network::Network;
+pub(crate) use network::{Factor, InnerClause, Item, Style};
+pub use program::{GraphKind, program_graph, rule_vertices};
 pub(crate) use relations::{Relation, Tuples};
 pub(crate) use tally::Tally;
 pub(crate) use variables::{Grouping, Membership};
@@ -18,15 +18,15 @@ use crate::base::lists::Lists;
 
 /// A graph given as cliques, with a guess at what each vertex costs a table.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Graph {
-    pub(crate) weights: Vec<Weight>,
+pub struct Graph {
+    pub weights: Vec<Weight>,
     /// Each is sorted and has no vertex twice.
     pub(crate) cliques: Lists<u32>,
 }
 
 /// Both numbers are logarithms to base 2, so those of a bag add up.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Weight {
+pub struct Weight {
     /// By how much the vertex multiplies the rows of a table.
     pub(crate) states: f32,
     /// By how much more it multiplies the pairs of a join whose two sides both have it. That is nothing for a
@@ -45,7 +45,7 @@ impl Weight {
 }
 
 impl Graph {
-    pub(crate) fn vertex_count(&self) -> usize {
+    pub fn vertex_count(&self) -> usize {
         self.weights.len()
     }
 
@@ -58,7 +58,7 @@ impl Graph {
     }
 
     /// Each edge once, with its smaller end first.
-    pub(crate) fn edges(&self) -> Vec<(u32, u32)> {
+    pub fn edges(&self) -> Vec<(u32, u32)> {
         let pairs = self.cliques.iter().flat_map(|clique| {
             clique.iter().enumerate().flat_map(move |(at, &a)| clique[at + 1..].iter().map(move |&b| (a, b)))
         });
@@ -69,7 +69,7 @@ impl Graph {
     }
 
     /// An upper bound on the number of edges.
-    pub(crate) fn edge_bound(&self) -> usize {
+    pub fn edge_bound(&self) -> usize {
         self.cliques.iter().map(|clique| clique.len() * clique.len().saturating_sub(1) / 2).sum()
     }
 }

@@ -19,7 +19,7 @@ use crate::theory::{Counter, Lit, Lits, LoopKind, LoopRule, Place, Theory};
 
 /// The choices that make different networks of one theory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Style {
+pub struct Style {
     pub(crate) grouping: Grouping,
     /// Whether an accumulator shares the vertex of its place.
     pub(crate) hosting: bool,
@@ -73,12 +73,12 @@ pub(crate) struct InnerClause {
     pub(crate) flag: Option<u32>,
 }
 
-pub(crate) struct Network {
-    pub(crate) theory: Arc<Theory>,
-    pub(crate) variables: Variables,
+pub struct Network {
+    pub theory: Arc<Theory>,
+    pub variables: Variables,
     pub(crate) items: Vec<Item>,
     pub(crate) weights: Vec<Weight>,
-    pub(crate) places: Vec<Place>,
+    pub places: Vec<Place>,
     pub(crate) tallies: Vec<Tally>,
     pub(crate) factors: Vec<Factor>,
     /// The items of each factor, sorted.
@@ -105,7 +105,7 @@ const FIRST_EDGE_DISCOUNT: f32 = 0.6;
 
 impl Network {
     /// The counters of `theory` must be in normal form, as simplification leaves them.
-    pub(crate) fn new(theory: Arc<Theory>, style: Style, tuning: &Tuning) -> Self {
+    pub fn new(theory: Arc<Theory>, style: Style, tuning: &Tuning) -> Self {
         let variables = Variables::of(&theory, style.grouping, tuning.group_bits);
         let mut network = Network {
             theory: Arc::clone(&theory),
@@ -393,7 +393,7 @@ impl Network {
     }
 
     /// The graph, and the vertex of each item. A function has none: it lives as long as its factors.
-    pub(crate) fn graph(&self) -> (Graph, Vec<Option<u32>>) {
+    pub fn graph(&self) -> (Graph, Vec<Option<u32>>) {
         let mut graph = Graph::default();
         let mut hosts: Vec<Option<u32>> = vec![None; self.theory.place_count];
         let mut vertices: Vec<Option<u32>> = vec![None; self.items.len()];

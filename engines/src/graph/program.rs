@@ -17,11 +17,11 @@ pub enum GraphKind {
 }
 
 /// Whether the rules have vertices in a graph of this kind.
-pub(crate) fn rule_vertices(kind: GraphKind) -> bool {
+pub fn rule_vertices(kind: GraphKind) -> bool {
     kind != GraphKind::Primal
 }
 
-pub(crate) fn program_graph(program: &Program, kind: GraphKind) -> Graph {
+pub fn program_graph(program: &Program, kind: GraphKind) -> Graph {
     let vertex = |atom: Atom| atom.index() as u32;
     let mut graph = Graph { weights: vec![Weight::BOOLEAN; program.atom_count()], ..Graph::default() };
     for rule in program.rules() {

@@ -24,10 +24,10 @@ pub(crate) enum Grouping {
 
 /// A partition of a theory's variables into groups. A variable by itself is a group of one.
 #[derive(Default)]
-pub(crate) struct Variables {
+pub struct Variables {
     /// The literals of each group. In one of bits, each has the outcome of its position, and a last outcome may be
     /// "none of them".
-    pub(crate) members: Lists<Lit>,
+    pub members: Lists<Lit>,
     sizes: Vec<u32>,
     /// For each value, the outcomes at which each member holds.
     value_sets: Lists<Outcomes>,
@@ -158,13 +158,13 @@ impl Variables {
         (group as usize) < self.value_sets.len()
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.members.len()
     }
 
     /// The group that holds the variable of `literal`.
     #[inline]
-    pub(crate) fn group(&self, literal: Lit) -> u32 {
+    pub fn group(&self, literal: Lit) -> u32 {
         self.locate(literal).group
     }
 

@@ -16,20 +16,6 @@ const MAX: u64 = i32::MAX as u64;
 impl Program {
     /// Writes the program as aspif, in which the atom of [index](Atom::index) `i` has the number `i + 1`.
     ///
-    /// ```
-    /// use aspcount::{Body, Head, Program};
-    ///
-    /// let mut program = Program::new();
-    /// let a = program.add_atom();
-    /// program.add_rule(Head::Choice(&[a]), Body::All(&[]));
-    /// program.add_output("a", &[a.positive()]);
-    ///
-    /// let mut text = Vec::new();
-    /// program.write_aspif(&mut text)?;
-    /// assert_eq!(text, b"asp 1 0 0\n1 1 1 1 0 0\n4 1 a 1 1\n0\n");
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
-    ///
     /// # Errors
     ///
     /// [`Error::Io`]. [`Error::Unsupported`], before anything is written, for a cost beyond the format's 32 bits,
@@ -50,7 +36,7 @@ impl Program {
     }
 
     /// Writes numbers that are beyond the format as they are.
-    pub(crate) fn write_aspif_unchecked(&self, output: impl Write) -> Result<()> {
+    pub fn write_aspif_unchecked(&self, output: impl Write) -> Result<()> {
         let mut out = BufWriter::new(output);
         writeln!(out, "asp 1 0 0")?;
         for rule in self.rules() {

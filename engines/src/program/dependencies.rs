@@ -6,9 +6,9 @@ use super::{Atom, Literal, Program, Rule};
 use crate::base::components::cyclic_components;
 
 /// The components of the positive dependency graph that have a cycle.
-pub(crate) struct Dependencies {
+pub struct Dependencies {
     /// The atoms of each, in ascending order.
-    pub(crate) loops: Vec<Vec<Atom>>,
+    pub loops: Vec<Vec<Atom>>,
     /// For each atom, if it is on a loop.
     positions: Vec<Option<Position>>,
 }
@@ -22,7 +22,7 @@ struct Position {
 }
 
 impl Dependencies {
-    pub(crate) fn of(program: &Program) -> Self {
+    pub fn of(program: &Program) -> Self {
         let atom_count = program.atom_count();
         let mut dependencies = Dependencies { loops: Vec::new(), positions: vec![None; atom_count] };
         for nodes in cycles(atom_count, program.rules(), Literal::is_positive) {
@@ -35,7 +35,7 @@ impl Dependencies {
         dependencies
     }
 
-    pub(crate) fn loop_of(&self, atom: Atom) -> Option<usize> {
+    pub fn loop_of(&self, atom: Atom) -> Option<usize> {
         self.positions[atom.index()].map(|position| position.component as usize)
     }
 
@@ -76,7 +76,7 @@ impl Dependencies {
 
 impl Program {
     /// Atoms whose values leave the others no choice, in ascending order: given those, the rules are stratified.
-    pub(crate) fn guessed_atoms(&self) -> Vec<Atom> {
+    pub fn guessed_atoms(&self) -> Vec<Atom> {
         let guesses = self.rules().filter(|rule| rule.head.is_choice() || rule.head.atoms().len() > 1);
         let mut atoms = negative_cycles(self.atom_count(), self.rules());
         atoms.extend(guesses.flat_map(|rule| rule.head.atoms()));

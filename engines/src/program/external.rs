@@ -18,7 +18,7 @@ pub enum External {
 
 impl Program {
     /// `atom` must have no rule that could derive it.
-    pub(crate) fn add_external(&mut self, atom: Atom, value: External) {
+    pub fn add_external(&mut self, atom: Atom, value: External) {
         self.externals.insert(atom, value);
         match value {
             External::False => {}
@@ -28,12 +28,12 @@ impl Program {
     }
 
     /// The value of `atom`, if it is external.
-    pub(crate) fn external(&self, atom: Atom) -> Option<External> {
+    pub fn external(&self, atom: Atom) -> Option<External> {
         self.externals.get(&atom).copied()
     }
 
     /// The same program, in which some of the external atoms have other `values`.
-    pub(crate) fn with_externals(&self, values: &BTreeMap<Atom, External>) -> Program {
+    pub fn with_externals(&self, values: &BTreeMap<Atom, External>) -> Program {
         // Such a rule of the user's would have ended the external, so it is the one that gives the old value.
         let gives_value = |rule: &Rule<'_>| matches!((rule.head.atoms(), rule.body), ([atom], Body::All([])) if values.contains_key(atom));
         let mut changed = self.with_rules(|_, _| false);

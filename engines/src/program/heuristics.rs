@@ -3,16 +3,16 @@
 use super::{Atom, Literal, Program};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Steer {
-    pub(crate) atom: Atom,
-    pub(crate) modifier: Modifier,
-    pub(crate) bias: i32,
-    pub(crate) priority: u32,
-    pub(crate) condition: Vec<Literal>,
+pub struct Steer {
+    pub atom: Atom,
+    pub modifier: Modifier,
+    pub bias: i32,
+    pub priority: u32,
+    pub condition: Vec<Literal>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Modifier {
+pub enum Modifier {
     Level,
     Sign,
     Factor,
@@ -29,11 +29,11 @@ impl Modifier {
 }
 
 impl Program {
-    pub(crate) fn add_heuristic(&mut self, statement: Steer) {
+    pub fn add_heuristic(&mut self, statement: Steer) {
         self.heuristics.push(statement);
     }
 
-    pub(crate) fn heuristics(&self) -> &[Steer] {
+    pub fn heuristics(&self) -> &[Steer] {
         &self.heuristics
     }
 }

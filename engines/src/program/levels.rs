@@ -6,7 +6,7 @@ use crate::base::value::{Charge, Cost};
 /// Negative weights move to the complement of their literal, so the bits of each level hold a sum of non-negative
 /// weights, and it has enough of them for all its weights together.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Levels {
+pub struct Levels {
     /// The least significant first.
     levels: Vec<Level>,
 }
@@ -20,7 +20,7 @@ struct Level {
 
 impl Levels {
     /// The code for the levels of `program`, and what each literal costs in it.
-    pub(crate) fn pack(program: &Program) -> (Self, Vec<(Literal, Charge)>) {
+    pub fn pack(program: &Program) -> (Self, Vec<(Literal, Charge)>) {
         let (mut levels, mut charges, mut shift) = (Vec::new(), Vec::new(), 0);
         for terms in program.levels().rev() {
             let (mut total, mut least) = (0u128, 0i128);
@@ -38,7 +38,7 @@ impl Levels {
     }
 
     /// The cost at each level, most significant first.
-    pub(crate) fn unpack(&self, packed: &Cost) -> Vec<i128> {
+    pub fn unpack(&self, packed: &Cost) -> Vec<i128> {
         let cost = |level: &Level| {
             let digit =
                 level.bits.clone().rev().fold(0, |digit, bit| digit << 1 | i128::from(packed.bit(bit)));

@@ -7,7 +7,8 @@ use std::ops::Not;
 pub struct Atom(u32);
 
 impl Atom {
-    pub(crate) fn new(index: usize) -> Self {
+    #[doc(hidden)]
+    pub fn new(index: usize) -> Self {
         assert!(index < 1 << 31, "a program holds fewer than 2^31 atoms");
         Atom(index as u32)
     }

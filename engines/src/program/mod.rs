@@ -18,10 +18,11 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 pub use assumption::Assumption;
-pub(crate) use dependencies::{Dependencies, negative_cycles};
+pub use dependencies::Dependencies;
+pub(crate) use dependencies::negative_cycles;
 pub use external::External;
-pub(crate) use heuristics::{Modifier, Steer};
-pub(crate) use levels::Levels;
+pub use heuristics::{Modifier, Steer};
+pub use levels::Levels;
 pub use literal::{Atom, Literal};
 pub use rule::{Body, Head, Rule};
 
@@ -46,7 +47,7 @@ pub struct Program {
     hidden_conditions: Lists<Literal>,
     projection: Option<Vec<Atom>>,
     /// Whether its questions are projected whatever their options say.
-    pub(crate) is_always_projected: bool,
+    pub is_always_projected: bool,
     /// How many solutions each answer set stands for, unless that is 1.
     factor: Option<BigUint>,
     /// The external atoms. A rule without a body gives each its value, unless that is false.
@@ -64,7 +65,6 @@ struct RuleHeader {
 
 /// A name that an answer set shows when all of the condition holds in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Output<'a> {
     /// Any bytes.
     pub name: &'a [u8],
@@ -74,7 +74,6 @@ pub struct Output<'a> {
 
 /// The minimize statements of one priority, taken together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Minimize<'a> {
     /// A larger one is more significant.
     pub priority: i32,
@@ -148,7 +147,7 @@ impl Program {
     }
 
     /// Gives each output statement the name that `rename` makes of it and of whether it is shown, or drops it.
-    pub(crate) fn rename_outputs(&mut self, mut rename: impl FnMut(Output<'_>, bool) -> Option<Vec<u8>>) {
+    pub fn rename_outputs(&mut self, mut rename: impl FnMut(Output<'_>, bool) -> Option<Vec<u8>>) {
         let lists = [
             (&mut self.output_names, &mut self.output_conditions, true),
             (&mut self.hidden_names, &mut self.hidden_conditions, false),
@@ -165,7 +164,7 @@ impl Program {
     }
 
     /// The same program with only the rules whose numbers `keep` accepts.
-    pub(crate) fn with_rules(&self, keep: impl Fn(usize, Rule<'_>) -> bool) -> Program {
+    pub fn with_rules(&self, keep: impl Fn(usize, Rule<'_>) -> bool) -> Program {
         let Program { headers, heads, conjunctions, sums, bounds, .. } = Program::default();
         let mut changed = Program { headers, heads, conjunctions, sums, bounds, ..self.clone() };
         for (_, rule) in self.rules().enumerate().filter(|&(number, rule)| keep(number, rule)) {
@@ -174,22 +173,22 @@ impl Program {
         changed
     }
 
-    pub(crate) fn hidden_outputs(&self) -> impl Iterator<Item = Output<'_>> {
+    pub fn hidden_outputs(&self) -> impl Iterator<Item = Output<'_>> {
         let pairs = self.hidden_names.iter().zip(self.hidden_conditions.iter());
         pairs.map(|(name, condition)| Output { name, condition })
     }
 
-    pub(crate) fn remove_minimize_statements(&mut self) {
+    pub fn remove_minimize_statements(&mut self) {
         self.levels.clear();
     }
 
     /// Projects every question on `atoms`, whatever has been said before.
-    pub(crate) fn project_on(&mut self, atoms: Vec<Atom>) {
+    pub fn project_on(&mut self, atoms: Vec<Atom>) {
         (self.projection, self.is_always_projected) = (Some(atoms), true);
     }
 
     /// Makes each answer set count `factor` times.
-    pub(crate) fn set_factor(&mut self, factor: BigUint) {
+    pub fn set_factor(&mut self, factor: BigUint) {
         if factor.is_zero() {
             self.add_rule(Head::Disjunction(&[]), Body::All(&[]));
         } else if !factor.is_one() {
@@ -197,7 +196,7 @@ impl Program {
         }
     }
 
-    pub(crate) fn factor(&self) -> Option<&BigUint> {
+    pub fn factor(&self) -> Option<&BigUint> {
         self.factor.as_ref()
     }
 
@@ -218,19 +217,19 @@ impl Program {
     }
 
     /// A program over the same atoms, without any statement.
-    pub(crate) fn blank(&self) -> Program {
+    pub fn blank(&self) -> Program {
         Program { atom_count: self.atom_count, ..Program::default() }
     }
 
     /// A new atom that holds exactly when `body` does.
-    pub(crate) fn define(&mut self, body: Body<'_>) -> Atom {
+    pub fn define(&mut self, body: Body<'_>) -> Atom {
         let atom = self.add_atom();
         self.add_rule(Head::Disjunction(&[atom]), body);
         atom
     }
 
     /// New literals of which exactly one holds, and any one can.
-    pub(crate) fn add_one_of(&mut self, size: usize) -> Vec<Literal> {
+    pub fn add_one_of(&mut self, size: usize) -> Vec<Literal> {
         let atoms: Vec<Atom> = (0..if size == 2 { 1 } else { size }).map(|_| self.add_atom()).collect();
         atoms.iter().for_each(|&atom| self.add_rule(Head::Choice(&[atom]), Body::All(&[])));
         if size == 2 {
@@ -249,7 +248,7 @@ impl Program {
     }
 
     #[inline(always)]
-    pub(crate) fn rule(&self, index: usize) -> Rule<'_> {
+    pub fn rule(&self, index: usize) -> Rule<'_> {
         let RuleHeader { body, weighted, choice } = self.headers[index];
         let atoms = &self.heads[index];
         let body = body as usize;
@@ -264,14 +263,6 @@ impl Program {
     }
 
     /// The rules, in the order in which they were added. Reading turns externals, assumptions and edges into rules.
-    ///
-    /// ```
-    /// // a ; b.  :- not a.
-    /// let program = aspcount::Program::read("asp 1 0 0\n1 0 2 1 2 0 0\n1 0 0 0 1 -1\n0\n".as_bytes())?;
-    /// let head_sizes: Vec<usize> = program.rules().map(|rule| rule.head.atoms().len()).collect();
-    /// assert_eq!(head_sizes, [2, 0]);
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
     pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + Clone {
         (0..self.rule_count()).map(
             #[inline(always)]
@@ -285,7 +276,7 @@ impl Program {
     }
 
     /// The minimize levels, most significant first.
-    pub(crate) fn levels(&self) -> impl DoubleEndedIterator<Item = &[(Literal, i64)]> {
+    pub fn levels(&self) -> impl DoubleEndedIterator<Item = &[(Literal, i64)]> {
         self.levels.values().rev().map(Vec::as_slice)
     }
 

@@ -4,7 +4,6 @@ use super::{Atom, Literal};
 
 /// The head of a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Head<'a> {
     /// At least one of the atoms, minimally. One atom makes a normal rule and none a constraint.
     Disjunction(&'a [Atom]),
@@ -14,7 +13,6 @@ pub enum Head<'a> {
 
 /// The body of a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Body<'a> {
     /// Holds when all the literals do.
     All(&'a [Literal]),
@@ -24,7 +22,6 @@ pub enum Body<'a> {
 
 /// The rule `head :- body`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Rule<'a> {
     /// What the rule derives.
     pub head: Head<'a>,
@@ -64,19 +61,21 @@ impl<'a> Body<'a> {
         }
     }
 
-    pub(crate) fn literals(self) -> impl Iterator<Item = Literal> + Clone + 'a {
+    #[doc(hidden)]
+    pub fn literals(self) -> impl Iterator<Item = Literal> + Clone + 'a {
         self.terms().map(|(literal, _)| literal)
     }
 
     /// The atoms that occur without negation: those on which the head depends.
-    pub(crate) fn positive_atoms(self) -> impl Iterator<Item = Atom> + Clone + 'a {
+    #[doc(hidden)]
+    pub fn positive_atoms(self) -> impl Iterator<Item = Atom> + Clone + 'a {
         self.literals().filter(|literal| literal.is_positive()).map(Literal::atom)
     }
 }
 
 impl<'a> Rule<'a> {
     /// The atoms of head and body, possibly with repeats.
-    pub(crate) fn atoms(self) -> impl Iterator<Item = Atom> + Clone + 'a {
+    pub fn atoms(self) -> impl Iterator<Item = Atom> + Clone + 'a {
         self.head.atoms().iter().copied().chain(self.body.literals().map(Literal::atom))
     }
 }

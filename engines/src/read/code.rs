@@ -100,7 +100,7 @@ fn too_deep(subject: &str) -> Error {
 }
 
 /// Refuses a source with a term that has too many levels.
-pub(crate) fn check_depth(source: &[u8]) -> Result<()> {
+pub fn check_depth(source: &[u8]) -> Result<()> {
     match levels_in(&code_of(source)) {
         Ok(_) => Ok(()),
         Err(position) => Err(too_deep(&format!("line {}: a term has", line_after(&source[..position])))),
@@ -109,7 +109,7 @@ pub(crate) fn check_depth(source: &[u8]) -> Result<()> {
 
 /// Refuses constants that have too many levels once they are put into each other. They are those of the `sources`,
 /// and the `given` ones, which have the form `name=value`.
-pub(crate) fn check_constants(sources: &[&[u8]], given: &[&[u8]]) -> Result<()> {
+pub fn check_constants(sources: &[&[u8]], given: &[&[u8]]) -> Result<()> {
     let mut definitions: Vec<Vec<u8>> = given.iter().map(|text| code_of(text)).collect();
     for source in sources.iter().filter(|source| source.windows(6).any(|word| word == b"#const")) {
         let code = code_of(source);
@@ -134,7 +134,7 @@ pub(crate) fn check_constants(sources: &[&[u8]], given: &[&[u8]]) -> Result<()> 
 }
 
 /// Refuses a source with a statement of asprin, or with a theory atom.
-pub(crate) fn check_extensions(source: &[u8]) -> Result<()> {
+pub fn check_extensions(source: &[u8]) -> Result<()> {
     let code = code_of(source);
     let mut before: [&[u8]; 3] = [b"."; 3];
     for (position, token) in tokens(&code) {

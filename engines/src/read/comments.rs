@@ -10,7 +10,7 @@ use super::terms::Nesting;
 use crate::{Error, Result};
 
 /// Overwrites the comments with blanks. Line breaks stay, and so do the numbers of the lines.
-pub(crate) fn blank_comments(text: &mut [u8]) -> Result<()> {
+pub fn blank_comments(text: &mut [u8]) -> Result<()> {
     let blocks = block_comments(text);
     let mut nesting = Nesting::default();
     let mut position = 0;
@@ -39,15 +39,15 @@ fn is_within_word(before: &[u8]) -> bool {
 }
 
 /// For the position of each `%*` that is closed, the position after its `*%`. Blocks nest.
-pub(crate) struct Blocks(FxHashMap<usize, usize>);
+pub struct Blocks(FxHashMap<usize, usize>);
 
 impl Blocks {
-    pub(crate) fn spans(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+    pub fn spans(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
         self.0.iter().map(|(&start, &end)| start..end)
     }
 
     /// The length of the comment that starts at this `position` of their `text`.
-    pub(crate) fn length_at(&self, text: &[u8], position: usize) -> Result<usize> {
+    pub fn length_at(&self, text: &[u8], position: usize) -> Result<usize> {
         match self.0.get(&position) {
             Some(&end) if is_ambiguous(&text[position..end]) => {
                 let message = "expected the `*%` that closes this comment on a line that does not start with \
@@ -60,7 +60,7 @@ impl Blocks {
     }
 }
 
-pub(crate) fn block_comments(text: &[u8]) -> Blocks {
+pub fn block_comments(text: &[u8]) -> Blocks {
     let mut ends = FxHashMap::default();
     let mut open = Vec::new();
     let mut position = 0;

@@ -6,7 +6,7 @@
 use super::source::{code_of, preamble_length};
 
 /// What a file of compiled answer sets starts with. Its version follows.
-pub(crate) const COMPILED_MAGIC: &str = "aspcount compiled ";
+pub const COMPILED_MAGIC: &str = "aspcount compiled ";
 
 /// The other formats show within this many bytes of their first word.
 const HEAD_BYTES: usize = 1 << 16;
@@ -57,7 +57,7 @@ pub(super) fn format(text: &[u8]) -> Format {
 }
 
 /// What may follow the `p` of a formula's header.
-pub(crate) const CNF_FORMATS: [&[u8]; 4] = [b"cnf", b"wcnf", b"pcnf", b"pwcnf"];
+pub const CNF_FORMATS: [&[u8]; 4] = [b"cnf", b"wcnf", b"pcnf", b"pwcnf"];
 
 /// Whether the first line that is no comment and no weight is the header of a formula. Those can be many.
 fn is_cnf(text: &[u8]) -> bool {

@@ -15,7 +15,7 @@ pub type Fraction = num_rational::Ratio<BigInt>;
 const MAX_DIGITS: usize = 10_000;
 
 /// A decimal, with or without an exponent, or a quotient of two integers.
-pub(crate) fn fraction(text: &[u8]) -> Option<Fraction> {
+pub fn fraction(text: &[u8]) -> Option<Fraction> {
     if text.len() > MAX_DIGITS {
         return None;
     }
@@ -30,7 +30,7 @@ pub(crate) fn fraction(text: &[u8]) -> Option<Fraction> {
     Some(if sign == Some('-') { -number } else { number })
 }
 
-pub(crate) fn is_probability(number: &Fraction) -> bool {
+pub fn is_probability(number: &Fraction) -> bool {
     !number.is_negative() && *number <= Fraction::one()
 }
 

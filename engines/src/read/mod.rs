@@ -19,37 +19,26 @@ mod source;
 mod spelling;
 mod symbols;
 mod terms;
-#[cfg(test)]
-mod tests;
-mod text;
+pub mod text;
 
 use std::io::Read;
 
-pub(crate) use code::{check_constants, check_depth, check_extensions};
-pub(crate) use comments::{blank_comments, block_comments};
-pub(crate) use diagnose::{CNF_FORMATS, COMPILED_MAGIC};
-pub use fraction::Fraction;
-pub(crate) use fraction::{fraction, is_probability};
-pub(crate) use scanner::Scanner;
-pub(crate) use signature::Signature;
-pub use source::Include;
-pub(crate) use source::{code_of, scripts_in};
-pub use spelling::name_as_text;
-pub(crate) use spelling::{escaped, keep_names_apart};
-pub(crate) use terms::{Nesting, split_terms};
-pub(crate) use text::read_text;
+pub use code::{check_constants, check_depth, check_extensions};
+pub use comments::{blank_comments, block_comments};
+pub use diagnose::{CNF_FORMATS, COMPILED_MAGIC};
+pub use fraction::{Fraction, fraction, is_probability};
+pub use scanner::Scanner;
+pub use signature::Signature;
+pub use source::{Include, code_of, scripts_in};
+pub use spelling::{escaped, keep_names_apart, name_as_text};
+pub use terms::{Nesting, split_terms};
+pub use text::read_text;
 
 use self::diagnose::Format;
 use crate::{Error, Program, Result};
 
 impl Program {
     /// Reads a ground program in smodels or aspif format, plain or compressed with gzip, bzip2 or xz.
-    ///
-    /// ```
-    /// let program = aspcount::Program::read("asp 1 0 0\n1 1 2 1 2 0 0\n0\n".as_bytes())?;
-    /// assert_eq!(program.atom_count(), 2);
-    /// # Ok::<(), aspcount::Error>(())
-    /// ```
     ///
     /// # Errors
     ///
@@ -62,7 +51,6 @@ impl Program {
 
 /// What a file holds, where that may be a program that is still to be ground.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Input {
     /// A ground program.
     Ground(Box<Program>),
@@ -83,12 +71,12 @@ impl Input {
     }
 
     /// As much of the text as says what it is.
-    pub(crate) fn read_text(input: impl Read) -> Result<Vec<u8>> {
+    pub fn read_text(input: impl Read) -> Result<Vec<u8>> {
         text::read_text_until(input, has_second_step)
     }
 
     /// The text of a ground program stays where it is, with blanks for the comments above it. Any other is taken.
-    pub(crate) fn of_text(text: &mut Vec<u8>) -> Result<Input> {
+    pub fn of_text(text: &mut Vec<u8>) -> Result<Input> {
         match diagnose::format(text) {
             Format::Source => source::for_grounder(std::mem::take(text)).map(Input::Source),
             Format::Cnf => Ok(Input::Cnf(std::mem::take(text))),

@@ -12,12 +12,12 @@ impl Assumption {
     /// `%* ... *%`. Literals are `a` or `not a`, and blanks, commas or full stops separate them.
     ///
     /// ```
-    /// use aspcount::Assumption;
+    /// use aspcount_engines::Assumption;
     ///
     /// let lists = Assumption::read_lists("p(1, 2), not q\nr(\"a b\").\n".as_bytes())?;
     /// assert_eq!(lists[0], [Assumption::new("p(1, 2)", true), Assumption::new("q", false)]);
     /// assert_eq!(lists[1], [Assumption::new("r(\"a b\")", true)]);
-    /// # Ok::<(), aspcount::Error>(())
+    /// # Ok::<(), aspcount_engines::Error>(())
     /// ```
     pub fn read_lists(input: impl Read) -> Result<Vec<Vec<Assumption>>> {
         let mut text = read_text(input)?;

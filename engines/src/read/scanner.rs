@@ -12,7 +12,7 @@ use nom::{IResult, Parser};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Scanner<'a> {
+pub struct Scanner<'a> {
     text: &'a [u8],
     rest: &'a [u8],
     /// Whether `text` was cut at the end of a line, and the input goes on.
@@ -46,22 +46,22 @@ fn short_number(text: &[u8]) -> Option<(&[u8], i64)> {
 }
 
 impl<'a> Scanner<'a> {
-    pub(crate) fn new(text: &'a [u8]) -> Self {
+    pub fn new(text: &'a [u8]) -> Self {
         Scanner { text, rest: text, is_line: false }
     }
 
     /// The current line. Takes time in proportion to the text before it, so it is for errors only.
-    pub(crate) fn line(&self) -> u64 {
+    pub fn line(&self) -> u64 {
         line_after(&self.text[..self.text.len() - self.rest.len()])
     }
 
-    pub(crate) fn fault(&self, message: impl Into<String>) -> Error {
+    pub fn fault(&self, message: impl Into<String>) -> Error {
         Error::Malformed { line: self.line(), message: message.into() }
     }
 
     /// An error that sets `what` beside the next field.
     #[cold]
-    pub(crate) fn expected(&self, what: impl Display) -> Error {
+    pub fn expected(&self, what: impl Display) -> Error {
         let mut ahead = *self;
         let word = ahead.word();
         if word.is_empty() && self.is_line {
@@ -73,7 +73,7 @@ impl<'a> Scanner<'a> {
         ahead.fault(format!("expected {what}, found `{}`", shown.escape_debug()))
     }
 
-    pub(crate) fn skip_space(&mut self) {
+    pub fn skip_space(&mut self) {
         self.rest = self.rest.trim_ascii_start();
     }
 
@@ -85,35 +85,35 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub(crate) fn at_end(&self) -> bool {
+    pub fn at_end(&self) -> bool {
         self.rest.trim_ascii_start().is_empty()
     }
 
     /// Whether only blanks are left on the current line.
-    pub(crate) fn at_line_end(&self) -> bool {
+    pub fn at_line_end(&self) -> bool {
         let mut bytes = self.rest.iter().copied();
         bytes.find(|&byte| is_line_break(byte) || !byte.is_ascii_whitespace()).is_none_or(is_line_break)
     }
 
     /// The first byte of the next field.
-    pub(crate) fn peek(&self) -> Option<u8> {
+    pub fn peek(&self) -> Option<u8> {
         self.rest.trim_ascii_start().first().copied()
     }
 
     /// The next field, which is empty at the end of the text.
-    pub(crate) fn word(&mut self) -> &'a [u8] {
+    pub fn word(&mut self) -> &'a [u8] {
         self.skip_space();
         self.parse(take_till(|byte: u8| byte.is_ascii_whitespace())).unwrap_or_default()
     }
 
     /// The next field, which is not consumed.
-    pub(crate) fn peek_word(&self) -> &'a [u8] {
+    pub fn peek_word(&self) -> &'a [u8] {
         let mut ahead = *self;
         ahead.word()
     }
 
     /// Consumes the next field if it is `keyword`.
-    pub(crate) fn accept(&mut self, keyword: &str) -> bool {
+    pub fn accept(&mut self, keyword: &str) -> bool {
         let mut ahead = *self;
         let found = ahead.word() == keyword.as_bytes();
         if found {
@@ -122,13 +122,13 @@ impl<'a> Scanner<'a> {
         found
     }
 
-    pub(crate) fn keyword(&mut self, keyword: &str) -> Result<()> {
+    pub fn keyword(&mut self, keyword: &str) -> Result<()> {
         if self.accept(keyword) { Ok(()) } else { Err(self.expected(format_args!("`{keyword}`"))) }
     }
 
     /// The next field as a number within `range`.
     #[inline(always)]
-    pub(crate) fn number(&mut self, range: RangeInclusive<i64>, what: &str) -> Result<i64> {
+    pub fn number(&mut self, range: RangeInclusive<i64>, what: &str) -> Result<i64> {
         let field = self.rest.trim_ascii_start();
         let parsed: IResult<&[u8], i64, ()> = short_number(field).map_or_else(|| integer(field), Ok);
         match parsed {
@@ -144,17 +144,17 @@ impl<'a> Scanner<'a> {
 
     /// The next field as a length or another number from 0 to 2^31 - 1.
     #[inline]
-    pub(crate) fn size(&mut self, what: &str) -> Result<usize> {
+    pub fn size(&mut self, what: &str) -> Result<usize> {
         Ok(self.number(0..=i32::MAX.into(), what)? as usize)
     }
 
     /// All that is not consumed yet.
-    pub(crate) fn remaining(&self) -> &'a [u8] {
+    pub fn remaining(&self) -> &'a [u8] {
         self.rest
     }
 
     /// The next `count` bytes, whatever they are.
-    pub(crate) fn bytes(&mut self, count: usize) -> Option<&'a [u8]> {
+    pub fn bytes(&mut self, count: usize) -> Option<&'a [u8]> {
         self.parse(take(count))
     }
 
@@ -164,7 +164,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Consumes the line from the next field on, and returns a scanner that cannot read beyond it.
-    pub(crate) fn take_line(&mut self) -> Scanner<'a> {
+    pub fn take_line(&mut self) -> Scanner<'a> {
         self.skip_space();
         let start = self.text.len() - self.rest.len();
         self.rest_of_line();
@@ -173,7 +173,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// A scanner of the text from here to where `later` is, which is a copy that has read on.
-    pub(crate) fn up_to(&self, later: &Scanner<'a>) -> Scanner<'a> {
+    pub fn up_to(&self, later: &Scanner<'a>) -> Scanner<'a> {
         let text = &self.text[..self.text.len() - later.rest.len()];
         Scanner { text, rest: &text[self.text.len() - self.rest.len()..], is_line: true }
     }

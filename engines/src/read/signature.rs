@@ -2,10 +2,10 @@
 
 /// What `p/2` says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Signature<'n> {
+pub struct Signature<'n> {
     /// An identifier, perhaps after a minus.
-    pub(crate) predicate: &'n str,
-    pub(crate) arity: usize,
+    pub predicate: &'n str,
+    pub arity: usize,
 }
 
 /// No grounder's atom has more arguments, and a source with so many variables is still short.
@@ -13,14 +13,14 @@ const MOST_ARGUMENTS: usize = 10_000;
 
 impl<'n> Signature<'n> {
     /// Reads `p/2`.
-    pub(crate) fn parse(text: &'n [u8]) -> Option<Self> {
+    pub fn parse(text: &'n [u8]) -> Option<Self> {
         let (predicate, arity) = std::str::from_utf8(text).ok()?.split_once('/')?;
         let arity = arity.trim().parse().ok().filter(|&arity| arity <= MOST_ARGUMENTS)?;
         Some(Signature { predicate: identifier(predicate)?, arity })
     }
 
     /// That of `name`, if it looks like an atom.
-    pub(crate) fn of(name: &'n [u8]) -> Option<Self> {
+    pub fn of(name: &'n [u8]) -> Option<Self> {
         let (predicate, arguments) =
             name.split_at(name.iter().position(|&byte| byte == b'(').unwrap_or(name.len()));
         let predicate = identifier(std::str::from_utf8(predicate).ok()?)?;
@@ -42,7 +42,7 @@ impl<'n> Signature<'n> {
 
     /// Those of all that could be an atom in `code`, which has no comment and no string: each word outside parentheses,
     /// with each alternative of its arguments.
-    pub(crate) fn all_in(code: &'n [u8]) -> Vec<Self> {
+    pub fn all_in(code: &'n [u8]) -> Vec<Self> {
         let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || b"_'#@&".contains(byte);
         let (mut found, mut depth, mut arity) = (Vec::new(), 0usize, 0);
         let mut predicate: Option<&str> = None;

@@ -9,7 +9,6 @@ use crate::{Error, Input, Result};
 
 /// An `#include "file".` directive of a source.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Include {
     /// Where the file's name stands in the text, with its quotes.
     pub span: Range<usize>,
@@ -28,12 +27,6 @@ impl Input {
     }
 
     /// The files that a source includes.
-    ///
-    /// ```
-    /// let includes = aspcount::Input::includes(b"#include \"a.lp\". % #include \"b.lp\".");
-    /// assert_eq!(includes.len(), 1);
-    /// assert_eq!(includes[0].path, b"a.lp");
-    /// ```
     pub fn includes(source: &[u8]) -> Vec<Include> {
         let mut includes = Vec::new();
         for target in include_targets(source) {
@@ -71,7 +64,7 @@ pub(super) fn for_grounder(mut text: Vec<u8>) -> Result<Vec<u8>> {
 }
 
 /// `text` with blanks in place of its comments, strings and scripts. Lines stay where they are.
-pub(crate) fn code_of(text: &[u8]) -> Vec<u8> {
+pub fn code_of(text: &[u8]) -> Vec<u8> {
     let mut code = text.to_vec();
     for piece in pieces(text).filter(|piece| piece.kind != Kind::Code) {
         for byte in &mut code[piece.span] {
@@ -84,7 +77,7 @@ pub(crate) fn code_of(text: &[u8]) -> Vec<u8> {
 }
 
 /// The language of each script in `text`, and whether the script has the word `main`.
-pub(crate) fn scripts_in(text: &[u8]) -> impl Iterator<Item = (String, bool)> {
+pub fn scripts_in(text: &[u8]) -> impl Iterator<Item = (String, bool)> {
     pieces(text).filter(|piece| piece.kind == Kind::Script).map(|piece| {
         let words = text[piece.span].split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_');
         let mut words = words.filter(|word| !word.is_empty());

@@ -8,17 +8,13 @@ use rustc_hash::FxHashSet;
 use crate::{Error, Program, Result};
 
 /// The text of a name: itself if it is UTF-8, and else its reading as Latin-1.
-///
-/// ```
-/// assert_eq!(aspcount::name_as_text(b"caf\xe9"), "café");
-/// ```
 pub fn name_as_text(name: &[u8]) -> String {
     String::from_utf8(name.to_vec()).unwrap_or_else(|_| name.iter().copied().map(char::from).collect())
 }
 
 /// `name` with an escape such as `<E9>` for each byte that is not UTF-8, or `None` if it has no such byte. Unlike
 /// `\xe9`, the escape is valid in a string of clingo's.
-pub(crate) fn escaped(name: &[u8]) -> Option<Vec<u8>> {
+pub fn escaped(name: &[u8]) -> Option<Vec<u8>> {
     std::str::from_utf8(name).err()?;
     let mut text = String::new();
     for chunk in name.utf8_chunks() {
@@ -29,7 +25,7 @@ pub(crate) fn escaped(name: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// Establishes the invariant.
-pub(crate) fn keep_names_apart(program: &mut Program) -> Result<()> {
+pub fn keep_names_apart(program: &mut Program) -> Result<()> {
     let names = || program.outputs().chain(program.hidden_outputs()).map(|output| output.name);
     let latin: FxHashSet<&[u8]> = names().filter(|name| std::str::from_utf8(name).is_err()).collect();
     if latin.is_empty() {

@@ -2,14 +2,14 @@
 
 /// Follows a name byte by byte.
 #[derive(Default)]
-pub(crate) struct Nesting {
+pub struct Nesting {
     depth: usize,
     in_string: bool,
     after_backslash: bool,
 }
 
 impl Nesting {
-    pub(crate) fn step(&mut self, byte: u8) {
+    pub fn step(&mut self, byte: u8) {
         if self.after_backslash {
             self.after_backslash = false;
         } else if self.in_string {
@@ -25,18 +25,18 @@ impl Nesting {
         }
     }
 
-    pub(crate) fn in_string(&self) -> bool {
+    pub fn in_string(&self) -> bool {
         self.in_string
     }
 
     /// Whether each bracket and string so far is closed.
-    pub(crate) fn is_closed(&self) -> bool {
+    pub fn is_closed(&self) -> bool {
         self.depth == 0 && !self.in_string
     }
 }
 
 /// Splits `text` at the separators outside brackets and strings. `None` if one of those stays open.
-pub(crate) fn split_terms(text: &[u8], is_separator: impl Fn(u8) -> bool) -> Option<Vec<&[u8]>> {
+pub fn split_terms(text: &[u8], is_separator: impl Fn(u8) -> bool) -> Option<Vec<&[u8]>> {
     let mut nesting = Nesting::default();
     let mut terms = Vec::new();
     let mut start = 0;

@@ -8,7 +8,7 @@ use crate::{Error, Limit, Result};
 const MAX_BYTES: u64 = 4 << 30;
 
 /// All of `input` as bytes in which ASCII stands for itself.
-pub(crate) fn read_text(input: impl Read) -> Result<Vec<u8>> {
+pub fn read_text(input: impl Read) -> Result<Vec<u8>> {
     read_text_until(input, |_| false)
 }
 
@@ -17,11 +17,7 @@ pub(super) fn read_text_until(input: impl Read, is_enough: fn(&[u8]) -> bool) ->
     read_at_most(input, MAX_BYTES, is_enough).and_then(to_narrow)
 }
 
-pub(super) fn read_at_most(
-    mut input: impl Read,
-    limit: u64,
-    is_enough: fn(&[u8]) -> bool,
-) -> Result<Vec<u8>> {
+pub fn read_at_most(mut input: impl Read, limit: u64, is_enough: fn(&[u8]) -> bool) -> Result<Vec<u8>> {
     let mut magic = Vec::new();
     input.by_ref().take(6).read_to_end(&mut magic)?;
     let mut source = WatchedInput { inner: Cursor::new(magic.clone()).chain(input), failed: false };

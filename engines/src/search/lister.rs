@@ -13,7 +13,7 @@ use crate::theory::{Job, Lit, Theory};
 /// Calls are short if there have been more than this many, with fewer than this many conflicts on average.
 const SHORT_CALL: u64 = 50;
 
-pub(crate) struct Lister<'a> {
+pub struct Lister<'a> {
     pub(crate) solver: Solver<'a>,
     job: Job<'a>,
     /// Under projection, the literals that tell solutions apart, those that propagate most first.
@@ -23,7 +23,7 @@ pub(crate) struct Lister<'a> {
     /// The solver's decisions.
     path: Vec<Step>,
     /// The leaves so far that had a solution, and those that had none.
-    pub(crate) solutions: u64,
+    pub solutions: u64,
     dead_ends: u64,
     /// Those of the solver before the listing.
     first_conflicts: u64,
@@ -38,7 +38,7 @@ struct Step {
 
 impl<'a> Lister<'a> {
     /// `solver` has `theory`, and no decision.
-    pub(crate) fn new(solver: Solver<'a>, theory: &Theory, job: Job<'a>) -> Self {
+    pub fn new(solver: Solver<'a>, theory: &Theory, job: Job<'a>) -> Self {
         let mut projected = Vec::new();
         if job.project {
             projected.extend(
@@ -62,7 +62,7 @@ impl<'a> Lister<'a> {
     }
 
     /// Goes on to the next solution, or returns false if there is none.
-    pub(crate) async fn advance(&mut self) -> Result<bool> {
+    pub async fn advance(&mut self) -> Result<bool> {
         if let Some(minimal) = &mut self.minimal {
             let has_next = minimal.advance(&mut self.solver).await?;
             self.solutions += u64::from(has_next);

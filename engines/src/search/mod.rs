@@ -16,10 +16,11 @@ mod possibilities;
 mod prices;
 mod support;
 
-pub(crate) use cones::{ConeCounter, Direction, Gates, gates_of};
+pub use cones::gates_of;
+pub(crate) use cones::{ConeCounter, Direction, Gates};
 pub(crate) use counter::ComponentCounter;
 pub(crate) use descent::Descent;
-pub(crate) use lister::Lister;
+pub use lister::Lister;
 pub(crate) use optimum::{Standing, Strategy, keep_optimal};
 pub(crate) use possibilities::possible_literals;
 pub(crate) use support::independent_support;

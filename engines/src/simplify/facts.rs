@@ -13,11 +13,11 @@ use crate::{Atom, Body, Head, Literal, Program};
 /// In its rules no atom repeats in a head and no literal in a body, and a weight body is neither a plain
 /// conjunction nor decided.
 #[derive(Clone)]
-pub(crate) struct Reduced {
-    pub(crate) program: Program,
-    pub(crate) decided: Vec<Option<bool>>,
+pub struct Reduced {
+    pub program: Program,
+    pub decided: Vec<Option<bool>>,
     /// How many of those are only taken to be false, since nothing depends on them.
-    pub(crate) dropped_atoms: usize,
+    pub dropped_atoms: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ struct Derivation<'a> {
     queue: Vec<Atom>,
 }
 
-pub(crate) fn reduce(program: &Program) -> Reduced {
+pub fn reduce(program: &Program) -> Reduced {
     let Derivation { rules, decided, .. } = derive(program);
     let mut reduced = program.blank();
     let mut heads = Vec::new();

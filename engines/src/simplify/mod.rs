@@ -28,11 +28,11 @@ mod tabulation;
 mod translate;
 mod units;
 
-pub(crate) use facts::{Reduced, reduce};
+pub use facts::{Reduced, reduce};
 pub(crate) use minimal::as_minimal_models;
 pub(crate) use recursive_sums::split_recursive_sums;
-pub(crate) use relevance::drop_irrelevant;
-pub(crate) use translate::{Placement, place_of, translate};
+pub use relevance::drop_irrelevant;
+pub use translate::{Placement, place_of, translate};
 
 use petgraph::unionfind::UnionFind;
 
@@ -87,12 +87,12 @@ pub(crate) struct Keep<'a> {
     pub(crate) is_projection: bool,
 }
 
-pub(crate) struct Simplified {
-    pub(crate) theory: Theory,
+pub struct Simplified {
+    pub theory: Theory,
     /// What each of the literals to keep has become.
-    pub(crate) kept: Vec<Lit>,
+    pub kept: Vec<Lit>,
     /// The place that each place has become.
-    pub(crate) places: Vec<Place>,
+    pub places: Vec<Place>,
     /// What each variable was before.
     pub(crate) origins: Vec<Var>,
 }

@@ -8,7 +8,7 @@ use super::{Outcome, Simplifier};
 use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::solver::{self, Scope, Solver};
-use crate::theory::{Lit, Lits, Theory, Var};
+use crate::theory::{Lit, Lits, Theory};
 
 /// A question may take this effort, and so much more for each literal of the theory.
 const QUESTION_EFFORT: u64 = 1_000_000;

@@ -14,7 +14,7 @@ use crate::{Atom, Head, Literal, Program, Rule};
 
 /// Drops what neither a constraint, a guess nor one of the `needed` literals depends on. The dropped atoms are made
 /// false, whatever they were.
-pub(crate) fn drop_irrelevant(reduced: &mut Reduced, needed: impl Iterator<Item = Literal>) {
+pub fn drop_irrelevant(reduced: &mut Reduced, needed: impl Iterator<Item = Literal>) {
     let program = &reduced.program;
     let mut cone = Cone::new(program);
     cone.extend(needed.map(Literal::atom));

@@ -22,7 +22,7 @@ const SPELLED_OUT_BODY: usize = 3;
 
 /// Where the translation of a rule is placed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Placement {
+pub enum Placement {
     /// Nowhere, for the solver. Each body gets a variable, which equal bodies share, so that it can be learned about.
     None,
     /// Wherever the decomposition finds best.
@@ -32,7 +32,7 @@ pub(crate) enum Placement {
 }
 
 /// The place of the vertex of a program's graph: the atoms, then the rules.
-pub(crate) fn place_of(vertex: usize) -> Place {
+pub fn place_of(vertex: usize) -> Place {
     Place(vertex as u32 + 1)
 }
 
@@ -51,7 +51,7 @@ struct Translation<'a> {
 }
 
 /// The theory of `reduced`, and the literal for each atom.
-pub(crate) fn translate(reduced: &Reduced, placement: Placement) -> (Theory, Vec<Lit>) {
+pub fn translate(reduced: &Reduced, placement: Placement) -> (Theory, Vec<Lit>) {
     let program = &reduced.program;
     let rule_places = if placement == Placement::ByRule { program.rule_count() } else { 0 };
     let mut theory = Theory::new(place_of(program.atom_count() + rule_places).index());

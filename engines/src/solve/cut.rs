@@ -39,27 +39,22 @@ const PLANNING_EFFORT: u64 = 10_000_000;
 /// A program is a long, thin chain if each layer of a breadth-first walk has less than one in this many of its atoms.
 const THIN: usize = 200;
 
-pub(crate) struct Cut {
+pub struct Cut {
     /// Disjoint, and together they have every assignment.
-    pub(crate) cubes: Vec<Cube>,
+    pub cubes: Vec<Cube>,
     /// The predicted share of the whole work that the longest slice has.
-    pub(crate) longest: f64,
+    pub longest: f64,
 }
 
-pub(crate) struct Cube {
-    pub(crate) literals: Vec<Literal>,
+pub struct Cube {
+    pub literals: Vec<Literal>,
     /// From 0.
-    pub(crate) slice: u32,
+    pub slice: u32,
 }
 
 impl Cut {
     /// Under projection it cuts at the question's literals only. `program` is that of `problem`.
-    pub(crate) fn new(
-        program: &Program,
-        problem: &Problem<'_>,
-        slices: u32,
-        budget: &Budget,
-    ) -> Result<Self> {
+    pub fn new(program: &Program, problem: &Problem<'_>, slices: u32, budget: &Budget) -> Result<Self> {
         let whole = Cut { cubes: vec![Cube { literals: Vec::new(), slice: 0 }], longest: 1.0 };
         if slices == 1 || is_thin(&problem.reduced.program) {
             return Ok(whole);
@@ -117,7 +112,7 @@ impl Cut {
     }
 
     /// The cubes that make up `slice`.
-    pub(crate) fn cubes_of(&self, slice: u32) -> impl Iterator<Item = &[Literal]> {
+    pub fn cubes_of(&self, slice: u32) -> impl Iterator<Item = &[Literal]> {
         self.cubes.iter().filter(move |cube| cube.slice == slice).map(|cube| &cube.literals[..])
     }
 }

@@ -12,10 +12,8 @@ mod statistics;
 mod strategy;
 mod walker;
 
-pub(crate) use cut::Cut;
-#[cfg(test)]
-pub(crate) use prepare::HAS_BEGUN;
-pub(crate) use prepare::{Problem, View, decompose, is_narrow};
+pub use cut::Cut;
+pub use prepare::{HAS_BEGUN, Problem, View, decompose, is_narrow};
 pub use statistics::Statistics;
 pub use strategy::{Configuration, Method, Strategy};
 
@@ -40,35 +38,35 @@ pub(crate) type Namer<'a> = &'a (dyn Fn(Option<&Simplified>) -> Names + Sync);
 
 /// What is wanted beside the optimum.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Question<'a> {
+pub struct Question<'a> {
     /// The literals that the circuit or the projection is about.
-    pub(crate) literals: &'a [Literal],
+    pub literals: &'a [Literal],
     /// Whether all answer sets count, whatever the minimize statements say.
-    pub(crate) ignore_costs: bool,
+    pub ignore_costs: bool,
     /// Whether answer sets that agree on the literals count once.
-    pub(crate) project: bool,
+    pub project: bool,
     /// If given, only the minimal ones of the projections count.
-    pub(crate) minimality: Option<Minimality<'a>>,
+    pub minimality: Option<Minimality<'a>>,
     /// The search by components decides so many of the literals, from the first on, before any other variable.
-    pub(crate) first: usize,
-    pub(crate) goal: Goal,
+    pub first: usize,
+    pub goal: Goal,
     /// If given, the circuit of the goal is wanted only for what it weighs, so the answer has those weights in its place.
-    pub(crate) scale: Option<&'a Scale>,
-    pub(crate) steering: Steering,
-    pub(crate) piece: Piece<'a>,
+    pub scale: Option<&'a Scale>,
+    pub steering: Steering,
+    pub piece: Piece<'a>,
     /// If given, it hears of bounds on the count and the cost. If it has an accuracy, the run ends once it is tight.
-    pub(crate) bracket: Option<&'a Bracket>,
+    pub bracket: Option<&'a Bracket>,
     /// If given, the tables are wanted in words.
-    pub(crate) describe: Option<Namer<'a>>,
+    pub describe: Option<Namer<'a>>,
 }
 
 /// What is minimized, by the positions of a question's literals.
 #[derive(Clone, Copy)]
-pub(crate) struct Minimality<'a> {
+pub struct Minimality<'a> {
     /// So many from the first on. The projection is on these.
-    pub(crate) minimized: usize,
+    pub minimized: usize,
     /// Of the minimal sets, only those count that come with all of these.
-    pub(crate) picked: &'a [usize],
+    pub picked: &'a [usize],
 }
 
 impl<'a> Question<'a> {
@@ -103,17 +101,17 @@ impl<'a> Question<'a> {
 
 /// The answer sets that a solve is confined to, by default all.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Piece<'a> {
+pub struct Piece<'a> {
     /// They have these literals.
-    pub(crate) cube: &'a [Literal],
-    pub(crate) head_start: Option<HeadStart>,
+    pub cube: &'a [Literal],
+    pub head_start: Option<HeadStart>,
 }
 
 /// An engine that runs alone for so many seconds, since it has won a solve like this one.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct HeadStart {
-    pub(crate) engine: Engine,
-    pub(crate) seconds: f64,
+pub struct HeadStart {
+    pub engine: Engine,
+    pub seconds: f64,
 }
 
 impl HeadStart {
@@ -122,7 +120,7 @@ impl HeadStart {
     const FACTOR: f64 = 2.0;
 
     /// That of the winner of a solve of so many `seconds`. An engine that needs the simplifier's work gets none.
-    pub(crate) fn after(engines: Engines, seconds: f64) -> Option<Self> {
+    pub fn after(engines: Engines, seconds: f64) -> Option<Self> {
         let engine = engines
             .winner()
             .filter(|own| matches!(own, Engine::Solver | Engine::Forward | Engine::Backward))?;
@@ -132,7 +130,7 @@ impl HeadStart {
 
 /// What an engine must find out. One that can do no less than count, or than record a circuit, does that.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Goal {
+pub enum Goal {
     /// Whether there is an answer set, and its cost. The count only says zero or not.
     Optimum,
     #[default]
@@ -155,7 +153,7 @@ impl Goal {
 
 /// What the engines pay for their turns with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Steering {
+pub enum Steering {
     #[default]
     Clock,
     /// The same engine then wins on every machine, so that samples and estimates repeat.
@@ -167,7 +165,7 @@ pub(crate) type Listener<'a> = &'a mut dyn FnMut(&Cost, Vec<BitVec>) -> Demand;
 
 /// What a [`Listener`] wants next.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Demand {
+pub enum Demand {
     /// More answer sets, or a circuit of all.
     Any,
     /// More answer sets, but no circuit: it could not tell which of that it has heard already.
@@ -176,31 +174,31 @@ pub(crate) enum Demand {
 }
 
 #[derive(Default)]
-pub(crate) struct Answer {
+pub struct Answer {
     /// Its cost is packed by [`Levels`](crate::program::Levels). With a circuit, its count only says zero or not.
-    pub(crate) value: Value,
+    pub value: Value,
     /// Present if it was asked for and there is an answer set.
-    pub(crate) circuit: Option<Circuit>,
+    pub circuit: Option<Circuit>,
     /// What each literal of the question is in the circuit.
-    pub(crate) literals: Vec<Lit>,
+    pub literals: Vec<Lit>,
     /// The literal that stands for -1 in the circuit, if that has differences.
-    pub(crate) minus: Option<Lit>,
+    pub minus: Option<Lit>,
     /// Under a scale, the weights of independent parts. That of all answer sets is their product.
-    pub(crate) weights: Vec<PartWeight>,
-    pub(crate) nodes: Vec<NodeView>,
+    pub weights: Vec<PartWeight>,
+    pub nodes: Vec<NodeView>,
     /// Whether there is nothing but what the question's bracket has.
-    pub(crate) is_estimate: bool,
-    pub(crate) statistics: Statistics,
+    pub is_estimate: bool,
+    pub statistics: Statistics,
 }
 
 /// The weight of some independent part, with the shares of the queries that lie in it.
-pub(crate) struct PartWeight {
+pub struct PartWeight {
     /// The positions of those in the question, in the order of the lanes.
-    pub(crate) queries: Vec<usize>,
-    pub(crate) weighed: Weighed,
+    pub queries: Vec<usize>,
+    pub weighed: Weighed,
 }
 
-pub(crate) fn solve(
+pub fn solve(
     program: &Program,
     question: Question<'_>,
     strategy: &Strategy,
@@ -210,7 +208,7 @@ pub(crate) fn solve(
 }
 
 /// Under [`Goal::List`], the answer has no circuit if `listener` has heard all answer sets, or enough.
-pub(crate) fn solve_listing(
+pub fn solve_listing(
     program: &Program,
     mut question: Question<'_>,
     listener: Listener<'_>,

@@ -6,6 +6,7 @@ use super::{Method, Minimality, Question, Strategy};
 use crate::base::budget::Budget;
 use crate::base::pass::Pass;
 use crate::base::pause::finish;
+use crate::base::tuning::Tuning;
 use crate::base::value::Charge;
 use crate::decompose::{Decomposition, Heuristics, order_by, turns_of};
 use crate::graph::{Graph, GraphKind, program_graph};
@@ -28,15 +29,14 @@ const NARROW_WORK: f64 = 1e11;
 /// The most partial sums into which the tables split a weight rule on a loop, when no other engine could take it.
 const MAX_PARTIAL_SUMS: usize = 5_000_000;
 
-#[cfg(test)]
 thread_local! {
     /// Set when a problem is begun on this thread, so that a test's listener can tell one solve from the next.
-    pub(crate) static HAS_BEGUN: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    pub static HAS_BEGUN: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 /// A question about a program without its facts.
-pub(crate) struct Problem<'a> {
-    pub(crate) reduced: Reduced,
+pub struct Problem<'a> {
+    pub reduced: Reduced,
     pub(super) costs: Vec<(Literal, Charge)>,
     pub(super) question: Question<'a>,
     pub(super) strategy: &'a Strategy,
@@ -49,7 +49,7 @@ pub(crate) struct Problem<'a> {
 
 /// Which theory of a program is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum View {
+pub enum View {
     /// The completion with a variable for each body, and weight rules as they are. It suits clause learning.
     Plain,
     /// As small as it gets quickly, which suits counting.
@@ -57,14 +57,13 @@ pub(crate) enum View {
 }
 
 impl<'a> Problem<'a> {
-    pub(crate) fn new(
+    pub fn new(
         program: &Program,
         question: Question<'a>,
         strategy: &'a Strategy,
         budget: &Budget,
     ) -> Result<Self> {
         let method = strategy.implied_method()?;
-        #[cfg(test)]
         HAS_BEGUN.set(true);
         budget.enter(Phase::Simplifying);
         budget.check()?;
@@ -112,7 +111,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The literals of the question, and then those that have a cost.
-    pub(crate) fn observed(&self) -> Vec<Literal> {
+    pub fn observed(&self) -> Vec<Literal> {
         self.question.literals.iter().copied().chain(self.costs.iter().map(|&(literal, _)| literal)).collect()
     }
 
@@ -130,7 +129,7 @@ impl<'a> Problem<'a> {
         }
     }
 
-    pub(crate) async fn theory(&self, view: View, budget: &Budget) -> Result<Simplified> {
+    pub async fn theory(&self, view: View, budget: &Budget) -> Result<Simplified> {
         let strategy = self.strategy;
         let mut passes = strategy.tuning.passes.clone();
         let placement = if view == View::Plain {
@@ -205,7 +204,7 @@ impl<'a> Problem<'a> {
 }
 
 /// Whether tables are likely to get through `program`. The answer depends neither on the clock nor on the threads.
-pub(crate) fn is_narrow(program: &Program, strategy: &Strategy, budget: &Budget) -> Result<bool> {
+pub fn is_narrow(program: &Program, strategy: &Strategy, budget: &Budget) -> Result<bool> {
     let problem = Problem::new(program, Question::default(), strategy, budget)?;
     if problem.method != Method::Automatic {
         return Ok(problem.method == Method::Tables);
@@ -224,7 +223,7 @@ pub(crate) fn is_narrow(program: &Program, strategy: &Strategy, budget: &Budget)
 fn split_sums(reduced: &Reduced, most: usize, budget: &Budget) -> Result<Option<Reduced>> {
     split_recursive_sums(reduced, most, |program| {
         let graph = program_graph(program, GraphKind::Incidence);
-        let order = finish(Heuristics::new(&graph, 0, budget))?.order();
+        let order = finish(Heuristics::new(&graph, 0, &Tuning::default(), budget))?.order();
         Ok(Decomposition::eliminate(graph.cliques.iter(), &turns_of(&order)).homes())
     })
 }
@@ -239,12 +238,12 @@ pub(super) fn order_of(graph: &Graph, strategy: &Strategy, budget: &Budget) -> R
 }
 
 /// A validated decomposition of `graph`, as the strategy asks for it.
-pub(crate) fn decompose(graph: &Graph, strategy: &Strategy, budget: &Budget) -> Result<Decomposition> {
+pub fn decompose(graph: &Graph, strategy: &Strategy, budget: &Budget) -> Result<Decomposition> {
     budget.enter(Phase::Decomposing);
     let order = match order_of(graph, strategy, budget)? {
         Some(order) => order,
         None => {
-            let mut heuristics = finish(Heuristics::new(graph, strategy.seed, budget))?;
+            let mut heuristics = finish(Heuristics::new(graph, strategy.seed, &strategy.tuning, budget))?;
             finish(heuristics.improve(PLANNING_EFFORT, 1.0, budget))?;
             heuristics.order()
         }

@@ -5,7 +5,6 @@ use crate::base::monitor::Engines;
 
 /// What a run did. These figures may change from one release to the next.
 #[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
 pub struct Statistics {
     /// The engine that finished: [`Method::Tables`] or [`Method::Search`].
     pub method: Method,

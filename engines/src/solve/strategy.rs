@@ -70,22 +70,26 @@ impl Strategy {
     }
 
     /// DynASP's flags, with the default for each that is not given.
-    pub(crate) fn configuration(&self) -> Configuration {
+    #[doc(hidden)]
+    pub fn configuration(&self) -> Configuration {
         self.dynasp.unwrap_or_default()
     }
 
     /// Whether the tables list counterwitnesses one by one, as in the DynASP report.
-    pub(crate) fn is_explicit(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_explicit(&self) -> bool {
         self.configuration().counterwitnesses != Counterwitnesses::Optimized
     }
 
     /// The graph of the program that is decomposed, if it is one of the report's.
-    pub(crate) fn named_graph(&self) -> Option<GraphKind> {
+    #[doc(hidden)]
+    pub fn named_graph(&self) -> Option<GraphKind> {
         self.configuration().graph.or(self.is_explicit().then_some(GraphKind::Primal))
     }
 
     /// The method, after what DynASP's flags imply.
-    pub(crate) fn implied_method(&self) -> Result<Method> {
+    #[doc(hidden)]
+    pub fn implied_method(&self) -> Result<Method> {
         let refuse = |why: &str| Err(Error::Options(why.into()));
         let Configuration { counterwitnesses, passes, .. } = self.configuration();
         let needs_tables = self.named_graph().is_some() || passes == Passes::Three;

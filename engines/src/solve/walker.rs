@@ -26,7 +26,7 @@ const WALK_EFFORT: u64 = 3_000_000;
 const WALK_EFFORT_PER_VARIABLE: u64 = 100;
 
 /// A cube with its share of the whole work.
-pub(super) struct Weighed {
+pub struct Weighed {
     pub(super) share: f64,
     pub(super) literals: Vec<Lit>,
 }

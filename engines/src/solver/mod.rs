@@ -19,7 +19,7 @@ mod vivification;
 
 pub(crate) use exchange::Mailbox;
 pub(crate) use loops::Loops;
-pub(crate) use parities::Parity;
+pub use parities::Parity;
 
 use self::analysis::Analysis;
 use self::exchange::Exchange;
@@ -41,7 +41,7 @@ const BOOKING_EFFORT: u64 = 1 << 13;
 /// About the effort of loading a theory, for each of its literals.
 const SETUP_EFFORT: u64 = 12;
 
-pub(crate) struct Solver<'a> {
+pub struct Solver<'a> {
     pub(crate) propagator: Propagator,
     pub(crate) loops: Loops,
     sources: Sources,
@@ -106,7 +106,7 @@ struct Call<'s> {
 
 impl<'a> Solver<'a> {
     /// Halts if propagation alone refutes `theory`.
-    pub(crate) fn new(theory: &Theory, tuning: &'a Tuning, budget: &'a Budget) -> Result<Self, Halt> {
+    pub fn new(theory: &Theory, tuning: &'a Tuning, budget: &'a Budget) -> Result<Self, Halt> {
         let loops = Loops::of(theory);
         let mut propagator = Propagator::new(theory)?;
         loops.add_supports(&mut propagator)?;
@@ -167,7 +167,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Constrains a new solver. It may only be asked about the whole theory then.
-    pub(crate) fn set_parities(&mut self, parities: &[Parity]) -> Result<()> {
+    pub fn set_parities(&mut self, parities: &[Parity]) -> Result<()> {
         self.parities = Parities::new(parities);
         self.budget.spend(4 * parities.iter().map(|parity| parity.vars.len() as u64).sum::<u64>())
     }

@@ -9,9 +9,9 @@ use crate::base::bits;
 use crate::theory::{Conflict, Lit, Propagator, Var};
 
 /// That an odd, or an even, number of some variables is true. None of them repeats.
-pub(crate) struct Parity {
-    pub(crate) vars: Vec<Var>,
-    pub(crate) is_odd: bool,
+pub struct Parity {
+    pub vars: Vec<Var>,
+    pub is_odd: bool,
 }
 
 struct Row {

@@ -23,7 +23,7 @@ impl Density {
 
 /// Positive floats are ordered as their bits are, so each field keeps a maximum without a lock.
 #[derive(Default)]
-pub(crate) struct Gauge {
+pub struct Gauge {
     /// The [`Density`] of the largest table so far, the real rows in the upper half.
     largest: AtomicU64,
     done: AtomicU64,

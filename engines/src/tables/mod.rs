@@ -1,10 +1,10 @@
 //! Dynamic programming on a tree decomposition.
 
 mod dense;
-pub(crate) mod explicit;
+pub mod explicit;
 mod gauge;
 mod layout;
-pub(crate) mod optimized;
+pub mod optimized;
 pub(crate) mod orders;
 mod planner;
 mod traversal;
@@ -14,8 +14,10 @@ mod view;
 pub(crate) use dense::{Contraction, Workshop};
 pub(crate) use gauge::{Density, Gauge};
 pub(crate) use layout::Layout;
-pub(crate) use planner::{Planner, STYLES};
-pub(crate) use view::{Names, NodeView, RowText, set_of};
+pub(crate) use planner::Planner;
+pub use planner::STYLES;
+pub(crate) use view::RowText;
+pub use view::{Names, NodeView, set_of};
 
 use crate::base::value::{Cost, Value};
 use crate::circuit::Trace;
@@ -47,24 +49,24 @@ pub enum Passes {
 
 /// How the tables go about a [`Job`](crate::theory::Job).
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Settings<'a> {
-    pub(crate) passes: Passes,
+pub struct Settings<'a> {
+    pub passes: Passes,
     /// Only the solutions with these literals count.
-    pub(crate) fixed: &'a [Lit],
+    pub fixed: &'a [Lit],
     /// If given, only the solutions that cost at most this much beyond the base cost count.
-    pub(crate) ceiling: Option<&'a Cost>,
+    pub ceiling: Option<&'a Cost>,
     /// If given, the table of each node is wanted in words.
-    pub(crate) describe: Option<&'a Names>,
+    pub describe: Option<&'a Names>,
     /// If given, this hears of their progress in place of the caller's monitor.
-    pub(crate) gauge: Option<&'a Gauge>,
+    pub gauge: Option<&'a Gauge>,
 }
 
 #[derive(Default)]
-pub(crate) struct Tabled {
+pub struct Tabled {
     /// Its count is 1 where the job has wanted variables: then the trace takes its place.
     pub(crate) value: Value,
     /// Purged. Missing if none was recorded, or there is no solution.
-    pub(crate) trace: Option<Trace>,
+    pub trace: Option<Trace>,
     /// It takes the place of the trace where the job weighs.
     pub(crate) weighed: Option<Weighed>,
     pub(crate) largest_table: usize,

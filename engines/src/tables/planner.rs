@@ -13,7 +13,7 @@ use crate::theory::Theory;
 /// The styles of network that are tried. The first suits programs that state one thing for each vertex of a
 /// graph, the second puzzles and formulas; the third leaves the decomposition all freedom, and is hardest to find
 /// one for.
-pub(crate) const STYLES: [Style; 3] = [
+pub const STYLES: [Style; 3] = [
     Style { grouping: Grouping::Disjoint, hosting: true, clique: 3 },
     Style { grouping: Grouping::Greedy, hosting: false, clique: 8 },
     Style { grouping: Grouping::None, hosting: false, clique: 3 },
@@ -71,7 +71,7 @@ impl Planner {
         let is_alike =
             |known: &Candidate| known.layout.drawing.graph.vertex_count() == drawing.graph.vertex_count();
         if !self.candidates.iter().any(is_alike) {
-            let heuristics = Heuristics::new(&drawing.graph, self.seed, budget).await?;
+            let heuristics = Heuristics::new(&drawing.graph, self.seed, &self.tuning, budget).await?;
             let layout = Layout::new(drawing, &heuristics.order());
             self.candidates.push(Candidate { layout, heuristics: Some(heuristics) });
         }

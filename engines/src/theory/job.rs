@@ -6,7 +6,7 @@ use crate::base::monitor::Path;
 use crate::base::tuning::Tuning;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Job<'a> {
+pub struct Job<'a> {
     pub(crate) budget: &'a Budget,
     pub(crate) tuning: &'a Tuning,
     /// For each variable, whether the question is about it. Missing for a plain count.
@@ -30,7 +30,7 @@ pub(crate) struct Preference {
 
 /// What a circuit is good for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Form {
+pub enum Form {
     /// Every question: its sums are disjoint, and each solution is in it once.
     #[default]
     Disjoint,
@@ -41,7 +41,7 @@ pub(crate) enum Form {
 }
 
 impl<'a> Job<'a> {
-    pub(crate) fn plain_count(budget: &'a Budget, tuning: &'a Tuning) -> Self {
+    pub fn plain_count(budget: &'a Budget, tuning: &'a Tuning) -> Self {
         Job { budget, tuning, wanted: None, project: false, circuit: None, weighing: None, preference: None }
     }
 
@@ -72,7 +72,7 @@ impl<'a> Job<'a> {
 }
 
 /// For each of `var_count` variables, whether it is that of one of `literals`.
-pub(crate) fn wanted_by(literals: impl Iterator<Item = Lit>, var_count: usize) -> Vec<bool> {
+pub fn wanted_by(literals: impl Iterator<Item = Lit>, var_count: usize) -> Vec<bool> {
     let mut wanted = vec![false; var_count];
     for literal in literals {
         wanted[literal.var().index()] = true;

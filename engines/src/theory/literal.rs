@@ -4,53 +4,53 @@ use std::ops::Not;
 
 /// A variable of a [`Theory`](super::Theory). Variable 0 is the constant true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Var(u32);
+pub struct Var(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Lit(u32);
+pub struct Lit(u32);
 
 impl Var {
-    pub(crate) fn new(index: usize) -> Self {
+    pub fn new(index: usize) -> Self {
         Var(index as u32)
     }
 
-    pub(crate) fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 
-    pub(crate) fn positive(self) -> Lit {
+    pub fn positive(self) -> Lit {
         Lit(self.0 << 1)
     }
 }
 
 impl Lit {
-    pub(crate) const TRUE: Lit = Lit(0);
-    pub(crate) const FALSE: Lit = Lit(1);
+    pub const TRUE: Lit = Lit(0);
+    pub const FALSE: Lit = Lit(1);
 
     /// The inverse of [`index`](Self::index).
-    pub(crate) fn new(index: usize) -> Self {
+    pub fn new(index: usize) -> Self {
         Lit(index as u32)
     }
 
     /// A number below twice the number of variables. A literal and its complement are neighbours.
-    pub(crate) fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 
-    pub(crate) fn var(self) -> Var {
+    pub fn var(self) -> Var {
         Var(self.0 >> 1)
     }
 
-    pub(crate) fn is_positive(self) -> bool {
+    pub fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
 
-    pub(crate) fn is_constant(self) -> bool {
+    pub fn is_constant(self) -> bool {
         self.0 < 2
     }
 
     /// This literal if `positive`, else its complement.
-    pub(crate) fn signed(self, positive: bool) -> Lit {
+    pub fn signed(self, positive: bool) -> Lit {
         Lit(self.0 ^ u32::from(!positive))
     }
 
@@ -60,7 +60,7 @@ impl Lit {
     }
 
     /// The image of this literal, given that of each variable.
-    pub(crate) fn through(self, images: &[Lit]) -> Lit {
+    pub fn through(self, images: &[Lit]) -> Lit {
         images[self.var().index()].signed(self.is_positive())
     }
 }

@@ -23,12 +23,15 @@ use smallvec::SmallVec;
 pub(crate) use comparisons::{Comparison, comparisons};
 pub(crate) use counter::{Counter, Interval, Range};
 pub(crate) use fixpoint::Fixpoint;
-pub(crate) use job::{Form, Job, Preference, wanted_by};
-pub(crate) use literal::{Lit, Var, normalize};
+pub(crate) use job::Preference;
+pub use job::{Form, Job, wanted_by};
+pub(crate) use literal::normalize;
+pub use literal::{Lit, Var};
 pub(crate) use loops::{Inner, Loop, LoopKind, LoopRule, LoopSum, Occurrence};
 pub(crate) use outcomes::Outcomes;
 pub(crate) use propagator::{Assignment, ClauseId, Conflict, Merit, Propagator, Reason};
-pub(crate) use weighing::{Numbers, Scale, Weighed, Weighing};
+pub use weighing::{Numbers, Scale};
+pub(crate) use weighing::{Weighed, Weighing};
 
 use crate::base::lists::Lists;
 use crate::base::value::{Charge, Cost};
@@ -37,22 +40,22 @@ pub(crate) type Lits = SmallVec<[Lit; 4]>;
 
 /// A hint for the decomposition: what shares a place belongs to one vertex. It never affects a count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Place(pub(crate) u32);
+pub struct Place(pub(crate) u32);
 
 impl Place {
-    pub(crate) const NONE: Place = Place(0);
+    pub const NONE: Place = Place(0);
 
-    pub(crate) fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Theory {
+pub struct Theory {
     /// The place of each variable.
-    pub(crate) places: Vec<Place>,
+    pub places: Vec<Place>,
     /// One more than the largest place.
-    pub(crate) place_count: usize,
+    pub place_count: usize,
     pub(crate) clauses: Lists<Lit>,
     pub(crate) clause_places: Vec<Place>,
     pub(crate) counters: Vec<Counter>,
@@ -79,7 +82,7 @@ impl Theory {
     }
 
     /// The number of variables, the constant included.
-    pub(crate) fn var_count(&self) -> usize {
+    pub fn var_count(&self) -> usize {
         self.places.len()
     }
 
@@ -156,7 +159,7 @@ impl Theory {
     }
 
     /// Whether a loop has a weight rule, which only the search can check.
-    pub(crate) fn has_recursive_sum(&self) -> bool {
+    pub fn has_recursive_sum(&self) -> bool {
         self.loops.iter().any(Loop::has_sum)
     }
 

@@ -13,15 +13,15 @@ use crate::base::value::Product;
 
 /// The weights and the queries of a question, by the positions of its literals.
 #[derive(Clone)]
-pub(crate) struct Scale {
+pub struct Scale {
     /// Those of each literal and of its complement.
-    pub(crate) weights: Vec<[BigInt; 2]>,
-    pub(crate) is_query: Vec<bool>,
-    pub(crate) is_exact: bool,
+    pub weights: Vec<[BigInt; 2]>,
+    pub is_query: Vec<bool>,
+    pub is_exact: bool,
 }
 
 /// The same for the literals of one theory.
-pub(crate) struct Weighing {
+pub struct Weighing {
     /// The weight of each literal. The constant's is a factor of the result, and no engine multiplies it in.
     pub(crate) integers: Vec<BigInt>,
     /// The same, unless the result must be exact.
@@ -99,13 +99,13 @@ fn products<'r, N: Number>(weights: &[N], queries: &[Lit], rows: impl Iterator<I
 /// that of its solutions in which one query is not false. Rows that have the variable of no query have one lane only,
 /// which stands for all.
 #[derive(Clone, Debug)]
-pub(crate) struct Weighed {
+pub struct Weighed {
     pub(crate) lanes: usize,
-    pub(crate) numbers: Numbers,
+    pub numbers: Numbers,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Numbers {
+pub enum Numbers {
     Floats(Vec<Float>),
     Integers(Vec<BigInt>),
 }

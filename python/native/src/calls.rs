@@ -10,8 +10,8 @@ use std::time::Duration;
 use aspcount::{Error, Monitor, Options, Progress};
 use pyo3::prelude::*;
 
-use super::settings::Settings;
-use super::values::{InternalError, LimitError, OptionsError, exception, spelling};
+use crate::settings::Settings;
+use crate::values::{InternalError, LimitError, OptionsError, exception, spelling};
 
 /// How often a waiting caller looks for signals, and reports the progress.
 const PERIOD: Duration = Duration::from_millis(100);
@@ -20,7 +20,7 @@ const PERIOD: Duration = Duration::from_millis(100);
 const STACK_BYTES: usize = 16 << 20;
 
 /// Work that is under way, and sends its results one by one. Dropping this cancels it.
-pub(super) struct Call<T> {
+pub(crate) struct Call<T> {
     results: Mutex<Receiver<aspcount::Result<T>>>,
     monitor: Monitor,
     progress: Arc<Mutex<Option<Progress>>>,
@@ -32,7 +32,7 @@ pub(super) struct Call<T> {
 
 impl<T: Send + 'static> Call<T> {
     /// `work` waits while `ahead` of its results have not been taken.
-    pub(super) fn start(
+    pub(crate) fn start(
         mut settings: Settings,
         ahead: usize,
         work: impl FnOnce(&Options, &SyncSender<aspcount::Result<T>>) -> aspcount::Result<()> + Send + 'static,
@@ -68,7 +68,7 @@ impl<T: Send + 'static> Call<T> {
     }
 
     /// Waits for the next result without the interpreter's lock. `None` after the last one.
-    pub(super) fn next(&self, python: Python<'_>) -> PyResult<Option<T>> {
+    pub(crate) fn next(&self, python: Python<'_>) -> PyResult<Option<T>> {
         if self.process != std::process::id() {
             return Err(OptionsError::new_err(
                 "an iterator over answer sets works only in the process that has made it",
@@ -92,7 +92,7 @@ impl<T: Send + 'static> Call<T> {
                 let engines: Vec<String> =
                     progress.engines.running().map(|engine| engine.to_string()).collect();
                 listener
-                    .call1(python, (progress.done, engines, progress.bounds.map(super::values::bounds)))?;
+                    .call1(python, (progress.done, engines, progress.bounds.map(crate::values::bounds)))?;
             }
         }
     }
@@ -105,7 +105,7 @@ impl<T> Drop for Call<T> {
 }
 
 /// The one result of `work`.
-pub(super) fn call<T: Send + 'static>(
+pub(crate) fn call<T: Send + 'static>(
     python: Python<'_>,
     settings: Settings,
     work: impl FnOnce(&Options) -> aspcount::Result<T> + Send + 'static,

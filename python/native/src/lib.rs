@@ -16,12 +16,12 @@ use std::ffi::OsString;
 use pyo3::prelude::*;
 
 #[global_allocator]
-static ALLOCATOR: crate::command::Checked = crate::command::Checked;
+static ALLOCATOR: aspcount::command::Checked = aspcount::command::Checked;
 
 /// Runs the command line, and returns its exit code. It grounds with the clingo of `interpreter`.
 #[pyfunction]
 fn command(python: Python<'_>, words: Vec<OsString>, interpreter: OsString) -> u8 {
-    python.detach(|| crate::command::main(words, Some(interpreter)))
+    python.detach(|| aspcount::command::main(words, Some(interpreter)))
 }
 
 #[pymodule]

@@ -6,16 +6,16 @@ use aspcount::{Files, Language, Loaded};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use super::calls::call;
-use super::settings::Settings;
-use super::subject::Subject;
-use super::values::{Name, OptionsError, exception};
-use crate::command::default_budget;
+use crate::calls::call;
+use crate::settings::Settings;
+use crate::subject::Subject;
+use crate::values::{Name, OptionsError, exception};
+use aspcount::command::default_budget;
 
 /// What `load` and `ground` are told about their input.
 #[pyclass(frozen, from_py_object, module = "aspcount._native")]
 #[derive(Clone)]
-pub(super) struct Reading(aspcount::Reading);
+pub(crate) struct Reading(aspcount::Reading);
 
 #[pymethods]
 impl Reading {
@@ -39,7 +39,7 @@ impl Reading {
 
 /// A program for ProbLog's grounder.
 #[pyclass(frozen, module = "aspcount._native")]
-pub(super) struct Problog(aspcount::Problog);
+pub(crate) struct Problog(aspcount::Problog);
 
 #[pymethods]
 impl Problog {
@@ -66,7 +66,7 @@ impl Problog {
 
 /// A subject or sources, from the paths and the contents of `files`. If they `must_be_sources`, it is those.
 #[pyfunction]
-pub(super) fn load(
+pub(crate) fn load(
     python: Python<'_>,
     files: Vec<(PathBuf, Vec<u8>)>,
     must_be_sources: bool,
@@ -87,17 +87,17 @@ pub(super) fn load(
 
 /// A ground program, a formula or a compiled file.
 #[pyfunction]
-pub(super) fn read(python: Python<'_>, bytes: Vec<u8>) -> PyResult<Subject> {
+pub(crate) fn read(python: Python<'_>, bytes: Vec<u8>) -> PyResult<Subject> {
     call(python, Settings::default(), move |_| aspcount::Subject::read(&bytes[..]).map(Subject))
 }
 
 #[pyfunction]
-pub(super) fn name_as_text(name: &[u8]) -> String {
+pub(crate) fn name_as_text(name: &[u8]) -> String {
     aspcount::name_as_text(name)
 }
 
 #[pyclass(frozen, module = "aspcount._native")]
-pub(super) struct Sources(aspcount::Sources);
+pub(crate) struct Sources(aspcount::Sources);
 
 #[pymethods]
 impl Sources {
@@ -138,7 +138,7 @@ impl Sources {
 }
 
 #[pyclass(frozen, module = "aspcount._native")]
-pub(super) struct Handover(aspcount::Handover);
+pub(crate) struct Handover(aspcount::Handover);
 
 #[pymethods]
 impl Handover {

@@ -6,12 +6,12 @@ use std::time::Duration;
 use aspcount::{Assumption, External, Method, Options, Subject, Subset};
 use pyo3::prelude::*;
 
-use super::values::{LimitError, Name, OptionsError, Weights};
-use crate::command::default_budget;
+use crate::values::{LimitError, Name, OptionsError, Weights};
+use aspcount::command::default_budget;
 
 /// The attributes of `aspcount._settings.Settings`, which has checked them.
 #[derive(Default, FromPyObject)]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     assume: Vec<(Name, bool)>,
     require: Vec<(Name, bool)>,
     project: bool,
@@ -29,18 +29,18 @@ pub(super) struct Settings {
     threads: Option<NonZeroUsize>,
     timeout: Option<f64>,
     memory: Option<usize>,
-    pub(super) progress: Option<Py<PyAny>>,
+    pub(crate) progress: Option<Py<PyAny>>,
     /// What hears of each note.
-    pub(super) warn: Option<Py<PyAny>>,
+    pub(crate) warn: Option<Py<PyAny>>,
 }
 
-pub(super) fn assumptions(literals: Vec<(Name, bool)>) -> Vec<Assumption> {
+pub(crate) fn assumptions(literals: Vec<(Name, bool)>) -> Vec<Assumption> {
     literals.into_iter().map(|(name, holds)| Assumption::new(name, holds)).collect()
 }
 
 impl Settings {
     /// What makes of `subject` the one that the question is about. That can take a while.
-    pub(super) fn variation(
+    pub(crate) fn variation(
         &mut self,
         subject: &Subject,
     ) -> impl FnOnce() -> aspcount::Result<Subject> + use<> {
@@ -66,7 +66,7 @@ impl Settings {
         }
     }
 
-    pub(super) fn into_options(self) -> PyResult<Options> {
+    pub(crate) fn into_options(self) -> PyResult<Options> {
         let mut options = Options::default();
         options.strategy.method = match &*self.method {
             "auto" | "" => Method::Automatic,

@@ -5,24 +5,24 @@ use std::ops::ControlFlow;
 use aspcount::Options;
 use pyo3::prelude::*;
 
-use super::calls::Call;
-use super::settings::Settings;
-use super::values::Name;
+use crate::calls::Call;
+use crate::settings::Settings;
+use crate::values::Name;
 
 /// The most answer sets that are found before they are asked for.
 const AHEAD: usize = 64;
 
 /// What an answer set shows, and its cost.
-pub(super) type Answer = (Vec<Name>, Vec<i128>);
+pub(crate) type Answer = (Vec<Name>, Vec<i128>);
 
 /// Takes an answer set, and says whether anybody wants another.
-pub(super) type Sink<'s> = &'s dyn Fn(Answer) -> ControlFlow<()>;
+pub(crate) type Sink<'s> = &'s dyn Fn(Answer) -> ControlFlow<()>;
 
 #[pyclass(frozen, module = "aspcount._native")]
-pub(super) struct Stream(Call<Answer>);
+pub(crate) struct Stream(Call<Answer>);
 
 impl Stream {
-    pub(super) fn start(
+    pub(crate) fn start(
         settings: Settings,
         find: impl FnOnce(&Options, Sink<'_>) -> aspcount::Result<()> + Send + 'static,
     ) -> PyResult<Self> {

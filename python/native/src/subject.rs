@@ -6,15 +6,15 @@ use std::time::Instant;
 use aspcount::{Accuracy, AnswerSets, Listed, Options, Probabilities, Recount, Selection};
 use pyo3::prelude::*;
 
-use super::calls::call;
-use super::settings::{Settings, assumptions};
-use super::stream::{Sink, Stream};
-use super::values::{DIGITS, Hex, Name, decimal, exception, hex, hex_fraction};
-use super::weigher::Weigher;
-use crate::command::{Scratch, write_all_new};
+use crate::calls::call;
+use crate::settings::{Settings, assumptions};
+use crate::stream::{Sink, Stream};
+use crate::values::{DIGITS, Hex, Name, decimal, exception, hex, hex_fraction};
+use crate::weigher::Weigher;
+use aspcount::command::{Scratch, write_all_new};
 
 #[pyclass(frozen, module = "aspcount._native")]
-pub(super) struct Subject(pub(super) aspcount::Subject);
+pub(crate) struct Subject(pub(crate) aspcount::Subject);
 
 /// The number, the cost, and why a recount has not checked them.
 type Counted = (Hex, Option<Vec<i128>>, Option<String>);

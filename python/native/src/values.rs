@@ -10,16 +10,16 @@ pyo3::import_exception!(aspcount._errors, LimitError);
 pyo3::import_exception!(aspcount._errors, OptionsError);
 pyo3::import_exception!(aspcount._errors, UnsupportedError);
 
-pub(super) type Name = Vec<u8>;
+pub(crate) type Name = Vec<u8>;
 
 /// A number in base 16, which takes linear time both ways, and of which Python takes any length.
-pub(super) type Hex = String;
+pub(crate) type Hex = String;
 
-pub(super) fn hex(number: &BigUint) -> Hex {
+pub(crate) fn hex(number: &BigUint) -> Hex {
     format!("{number:x}")
 }
 
-pub(super) fn hex_fraction(fraction: &Fraction) -> (Hex, Hex) {
+pub(crate) fn hex_fraction(fraction: &Fraction) -> (Hex, Hex) {
     (format!("{:x}", fraction.numer()), format!("{:x}", fraction.denom()))
 }
 
@@ -31,19 +31,19 @@ fn fraction((above, below): (Hex, Hex)) -> PyResult<Fraction> {
     Ok(Fraction::new(above, below))
 }
 
-pub(super) fn decimal(number: Float) -> String {
+pub(crate) fn decimal(number: Float) -> String {
     format!("{number:.*}", DIGITS as usize - 1)
 }
 
 /// Those of a decimal number. They are enough for each whole number below 10^15.
-pub(super) const DIGITS: u32 = 15;
+pub(crate) const DIGITS: u32 = 15;
 
-pub(super) fn bounds(bounds: Bounds) -> (String, Option<String>, f64) {
+pub(crate) fn bounds(bounds: Bounds) -> (String, Option<String>, f64) {
     let (lower, upper) = bounds.decimals(DIGITS);
     (lower, upper, bounds.confidence)
 }
 
-pub(super) fn exception(error: Error) -> PyErr {
+pub(crate) fn exception(error: Error) -> PyErr {
     let message = error.to_string();
     let cause = if let Error::InFile { error, .. } = error { *error } else { error };
     match cause {
@@ -59,7 +59,7 @@ pub(super) fn exception(error: Error) -> PyErr {
 }
 
 /// What to write for a `remedy`.
-pub(super) fn spelling(remedy: Remedy) -> &'static str {
+pub(crate) fn spelling(remedy: Remedy) -> &'static str {
     match remedy {
         Remedy::Weigh => "`weigh`",
         Remedy::Credal => "`credal`",
@@ -75,7 +75,7 @@ pub(super) fn spelling(remedy: Remedy) -> &'static str {
 
 #[pyclass(from_py_object, module = "aspcount._native")]
 #[derive(Clone, Default)]
-pub(super) struct Weights(pub(super) aspcount::Weights);
+pub(crate) struct Weights(pub(crate) aspcount::Weights);
 
 #[pymethods]
 impl Weights {

@@ -3,11 +3,11 @@
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use super::calls::call;
-use super::settings::Settings;
+use crate::calls::call;
+use crate::settings::Settings;
 
 #[pyclass(frozen, module = "aspcount._native")]
-pub(super) struct Weigher(pub(super) aspcount::Weigher);
+pub(crate) struct Weigher(pub(crate) aspcount::Weigher);
 
 #[pymethods]
 impl Weigher {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use aspcount::External;
+use crate::External;
 
 /// Part `index` of `of` parts, counted from 1.
 #[derive(Clone, Copy)]

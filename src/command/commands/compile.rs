@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use aspcount::{Selection, Subject};
+use crate::{Selection, Subject};
 use serde_json::json;
 
 use crate::command::failure::{Failure, Outcome};

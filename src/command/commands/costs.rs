@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use aspcount::{CostCount, Float};
+use crate::{CostCount, Float};
 use serde_json::{Value, json};
 
 use crate::command::failure::Outcome;

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use aspcount::{Count, Error, Recount, SliceCount, Subject};
+use crate::{Count, Error, Recount, SliceCount, Subject};
 use serde_json::Value;
 
 use crate::command::arguments::{CountArguments, Slice};

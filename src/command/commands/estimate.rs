@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::io::Write;
 
-use aspcount::{Accuracy, Error, Interval, Subject};
+use crate::{Accuracy, Error, Interval, Subject};
 use serde_json::json;
 
 use crate::command::failure::{Failure, Outcome};

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
-use aspcount::{AnswerSets, Listed, Subject};
+use crate::{AnswerSets, Listed, Subject};
 use serde_json::{Value, json};
 
 use crate::command::failure::Outcome;
@@ -90,7 +90,7 @@ impl AnswerPrinter<'_> {
     }
 
     /// Prints what `find` hands to its visitor, as it comes. A limit of 0 is none.
-    fn stream(mut self, limit: usize, find: impl FnOnce(Visitor<'_>) -> aspcount::Result<()>) -> Outcome {
+    fn stream(mut self, limit: usize, find: impl FnOnce(Visitor<'_>) -> crate::Result<()>) -> Outcome {
         crate::command::output::print(|out| {
             let mut written = Ok(());
             find(&mut |answer| {
@@ -114,7 +114,7 @@ type Visitor<'v> = &'v mut dyn FnMut(Listed<'_>) -> ControlFlow<()>;
 
 pub fn print_answers<N: Borrow<[u8]>>(
     session: &Session,
-    answers: impl Iterator<Item = aspcount::Result<Vec<N>>>,
+    answers: impl Iterator<Item = crate::Result<Vec<N>>>,
 ) -> Outcome {
     session.stream(|out| {
         let mut printer = AnswerPrinter { session, printed: 0, costs: None };
@@ -134,7 +134,7 @@ pub fn enumerate(subject: &Subject, limit: usize, session: &Session) -> Outcome 
 pub fn print_as_found(
     limit: usize,
     session: &Session,
-    find: impl FnOnce(Visitor<'_>) -> aspcount::Result<()>,
+    find: impl FnOnce(Visitor<'_>) -> crate::Result<()>,
 ) -> Outcome {
     AnswerPrinter { session, printed: 0, costs: None }.stream(limit, find)
 }

@@ -12,7 +12,7 @@ mod weighted;
 
 use std::io::Write;
 
-use aspcount::SliceCount;
+use crate::SliceCount;
 
 use crate::command::arguments::{Arguments, Command, definition};
 use crate::command::failure::Outcome;

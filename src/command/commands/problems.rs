@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use aspcount::{
+use crate::{
     Abduction, BigUint, ClosedWorld, Csp, Estimate, Float, Formula, Fraction, Operator, Options, Partition,
     Selection, Subject,
 };

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use aspcount::{Accuracy, Assumption, Explanation, Selection, Subject, Weights};
+use crate::{Accuracy, Assumption, Explanation, Selection, Subject, Weights};
 use serde_json::{Value, json};
 
 use super::compile::Targets;

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use aspcount::{Credal, Float, Fraction, Marginals, Probabilities, Selection, Subject};
+use crate::{Credal, Float, Fraction, Marginals, Probabilities, Selection, Subject};
 use num_traits::Zero;
 use serde_json::{Value, json};
 

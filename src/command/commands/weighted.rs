@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use aspcount::{Likeliest, Selection, Subject};
+use crate::{Likeliest, Selection, Subject};
 use serde_json::json;
 
 use super::lists::print_answers;

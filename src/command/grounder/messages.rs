@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 
-use aspcount::Handover;
+use crate::Handover;
 
 #[derive(Default)]
 pub struct Messages {

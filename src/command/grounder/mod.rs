@@ -8,7 +8,7 @@ mod process;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use aspcount::{Error, Files, Language, Loaded, Reading, Sources, Subject};
+use crate::{Error, Files, Language, Loaded, Reading, Sources, Subject};
 
 pub use self::launchers::OWN_PYTHON;
 use crate::command::arguments::{LanguageName, ProgramArguments};

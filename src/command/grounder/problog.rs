@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, Read, Write};
 use std::process::Command;
 
-use aspcount::{Problog, Subject};
+use crate::{Problog, Subject};
 
 use super::OWN_PYTHON;
 use super::launchers::Launcher;

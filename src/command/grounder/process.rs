@@ -8,7 +8,7 @@ use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader};
 use std::process::{Command, ExitStatus, Stdio};
 
-use aspcount::{Error, Handover, Subject};
+use crate::{Error, Handover, Subject};
 
 use super::launchers::{Dialect, Launcher, has_option};
 use super::messages::Messages;
@@ -23,7 +23,7 @@ const INSTALL: &str = "this input needs grounding, and there is no grounder: nei
 /// What one run of a grounder has left.
 struct Attempt {
     /// `None` if it has written nothing.
-    program: Option<aspcount::Result<Subject>>,
+    program: Option<crate::Result<Subject>>,
     status: ExitStatus,
     messages: Messages,
 }

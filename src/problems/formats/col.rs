@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use engines::read::{Scanner, fraction};
+
 use super::dimacs::{HeaderCount, Shortfall, at_comment, check_claim, comment, end_of_line};
 use super::notes::Notes;
 use crate::problems::csp::{CostTable, Function};
-use crate::read::{Scanner, fraction};
 use crate::{Csp, Result};
 
 /// The words after the `p` of a graph's header.

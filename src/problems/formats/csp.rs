@@ -3,11 +3,12 @@
 //! The first two have a `p` header after their comments. A `.wcsp` file starts with a name, which can be any word:
 //! also `p`, or one that looks like the start of a comment.
 
+use engines::read::Scanner;
+
 use super::col::{GRAPH_FORMATS, read_col};
 use super::dimacs::{Shortfall, at_comment};
 use super::read_cnf;
 use super::wcsp::read_wcsp;
-use crate::read::Scanner;
 use crate::{Csp, Error, Limit, Result};
 
 /// The most tuples that all functions together may list, counting each use of a shared table.

@@ -1,7 +1,8 @@
 //! What the DIMACS formats for formulas and graphs share: comments, and a header whose numbers need checking.
 
+use engines::read::Scanner;
+
 use super::notes::Notes;
-use crate::read::Scanner;
 use crate::{Error, Limit, Result};
 
 /// A header may declare this many more variables, vertices or values than its file has bytes.

@@ -1,6 +1,6 @@
 //! What a reader has passed over or had to assume. The caller decides whether to print it.
 
-use crate::read::Scanner;
+use engines::read::Scanner;
 
 #[derive(Default)]
 pub(super) struct Notes {

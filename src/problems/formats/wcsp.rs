@@ -1,10 +1,10 @@
 //! toulbar2's `.wcsp` format, with cost functions in extension.
 
+use engines::read::Scanner;
 use indexmap::IndexMap;
 
 use super::dimacs::check_claim;
 use crate::problems::csp::{CostTable, Function};
-use crate::read::Scanner;
 use crate::{Csp, Error, Result};
 
 /// Reads the problem whose name is the next field of `scanner`, a scanner over `text`.

@@ -22,7 +22,7 @@ pub(super) struct Wiring {
     pub(super) guesses: Vec<Var>,
 }
 
-pub(crate) struct Gates {
+pub struct Gates {
     pub(super) inputs: Lists<(Lit, u32)>,
     pub(super) bounds: Vec<u64>,
     pub(super) demands: Vec<Lit>,
@@ -98,13 +98,13 @@ impl Gates {
         self.traits[var.index()].is_local
     }
 
-    pub(crate) fn choice_count(&self) -> usize {
+    pub fn choice_count(&self) -> usize {
         self.vars().filter(|&var| self.is_choice(var)).count()
     }
 
     /// Whether there are two choices or more for each demand and each sum that is not local. With fewer, as in a puzzle, learning pays more
     /// than dropping what no demand depends on.
-    pub(crate) fn is_loose(&self) -> bool {
+    pub fn is_loose(&self) -> bool {
         let sums = self.traits.iter().filter(|traits| traits.is_sum && !traits.is_local).count();
         let demands = self.demands.iter().filter(|demand| !self.is_local(demand.var())).count();
         2 * (demands + sums) <= self.choice_count()

@@ -20,7 +20,7 @@ mod tally;
 mod translate;
 
 pub(crate) use gates::Gates;
-pub(crate) use translate::gates_of;
+pub use translate::gates_of;
 
 use self::component::Stack;
 use self::split::Splitter;

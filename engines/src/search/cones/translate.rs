@@ -31,7 +31,7 @@ struct Translation {
 
 /// The gates of `reduced` where `cube` must hold, and for each of the `observed` literals a literal of a choice or
 /// a constant. `None` if a disjunction has two heads on one loop, for then minimality is more than a fixpoint.
-pub(crate) fn gates_of(
+pub fn gates_of(
     reduced: &Reduced,
     cube: &[Literal],
     observed: &[Literal],

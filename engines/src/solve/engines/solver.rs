@@ -85,7 +85,7 @@ async fn load<'a>(
 }
 
 /// `bracket` hears of the costs, which makes sense for the whole only.
-async fn solve(
+pub async fn solve(
     mut solver: Solver<'_>,
     part: &Part,
     goal: Goal,

@@ -25,7 +25,6 @@ pub(in crate::solve) fn run<'a>(
     listener: Listener<'_>,
 ) -> Result<Answer> {
     let runners = Runners::new(problem, budget)?;
-    #[cfg(test)]
     if let Some(script) = &problem.strategy.tuning.script {
         return super::seeded::run(runners, script, listener);
     }

@@ -14,7 +14,6 @@ mod numbers;
 mod runners;
 mod scopes;
 mod scoreboard;
-#[cfg(test)]
 mod seeded;
 mod shares;
 mod state;

@@ -15,7 +15,7 @@ use super::workshop::{Stop, Workshop};
 use crate::base::float::Float;
 use crate::theory::{Job, Lit};
 
-pub(super) struct Pass<'p, 'a> {
+pub struct Pass<'p, 'a> {
     plan: &'p Contraction,
     weights: Option<&'p [Float]>,
     queries: &'p [Lit],

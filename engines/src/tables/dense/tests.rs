@@ -14,7 +14,7 @@ use crate::base::tuning::Tuning;
 use crate::theory::Job;
 
 proptest! {
-    #![proptest_config(crate::tests::config(1000))]
+    #![proptest_config(crate::seeded(1000))]
 
     /// Each axis has a size, and a bit each for being in the left side, the right one and the result.
     #[test]

@@ -20,9 +20,9 @@ pub(super) struct Bag {
 
 /// A set of atoms with the satisfaction state of each rule in the bag: ⟨M, σ⟩ or ⟨C, ρ⟩ in the report.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Interpretation {
+pub struct Interpretation {
     /// The true atoms and the satisfied rules.
-    pub(super) bits: Set,
+    pub bits: Set,
     /// On the incidence graph, what forgotten atoms have done to the other rules, in the order of their bits.
     pub(super) partial: SmallVec<[Partial; 1]>,
 }

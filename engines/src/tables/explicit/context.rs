@@ -15,10 +15,10 @@ pub(super) enum Meaning {
     Rule(usize),
 }
 
-pub(crate) struct Context<'a> {
-    pub(super) program: &'a Program,
-    pub(super) kind: GraphKind,
-    pub(super) tree: &'a Decomposition,
+pub struct Context<'a> {
+    pub program: &'a Program,
+    pub kind: GraphKind,
+    pub tree: &'a Decomposition,
     decided: &'a [Option<bool>],
     /// The bit of each vertex in a [`Set`]. No two in a bag have the same.
     slots: Vec<u8>,
@@ -27,13 +27,13 @@ pub(crate) struct Context<'a> {
     /// Whether counterwitnesses are told apart by each atom's value in their witness.
     in_reduct: Vec<bool>,
     /// What each atom costs when false and when true, and what the decided ones cost.
-    pub(super) costs: Vec<[Cost; 2]>,
+    pub costs: Vec<[Cost; 2]>,
     pub(super) base_cost: Cost,
 }
 
 impl<'a> Context<'a> {
     /// Unless `whole_reducts`, singles out the atoms on which the reduct depends: negated, or in choice heads.
-    pub(crate) fn new(
+    pub fn new(
         reduced: &'a Reduced,
         kind: GraphKind,
         tree: &'a Decomposition,
@@ -94,11 +94,11 @@ impl<'a> Context<'a> {
     }
 
     /// Decided atoms are vertices without an edge, and need no column.
-    pub(super) fn is_open(&self, vertex: u32) -> bool {
+    pub fn is_open(&self, vertex: u32) -> bool {
         self.decided.get(vertex as usize).is_none_or(Option::is_none)
     }
 
-    pub(super) fn bit(&self, vertex: u32) -> Set {
+    pub fn bit(&self, vertex: u32) -> Set {
         1 << self.slots[vertex as usize]
     }
 

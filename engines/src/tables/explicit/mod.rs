@@ -5,20 +5,18 @@
 //! The three graphs differ only in what a bag shows of a rule, which is the business of [`bag`]. A node takes the
 //! steps of a normalized decomposition: join the children, introduce what is missing, forget what ends here.
 
-mod bag;
+pub mod bag;
 mod context;
 mod full;
 mod inverse;
 mod purging;
 mod rows;
-#[cfg(test)]
-mod tests;
 mod view;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-pub(crate) use self::context::Context;
+pub use self::context::Context;
 
 use self::bag::{Bag, Forget, Interpretation, Join};
 use self::purging::Survivors;
@@ -80,10 +78,10 @@ impl<O: Operations> Algorithm for NodeSteps<'_, O> {
 
 /// A row with everything spelled out. With inverse counterwitnesses, the list holds those.
 #[derive(Clone, Debug)]
-struct RowView {
-    witness: Interpretation,
-    counterwitnesses: Vec<Interpretation>,
-    value: Value,
+pub struct RowView {
+    pub witness: Interpretation,
+    pub counterwitnesses: Vec<Interpretation>,
+    pub value: Value,
 }
 
 /// What all steps of one pass over the decomposition share.
@@ -126,7 +124,7 @@ pub(crate) fn run(
     Ok(tabled)
 }
 
-fn run_passes(
+pub fn run_passes(
     context: &Context<'_>,
     kind: Counterwitnesses,
     work: &[f64],

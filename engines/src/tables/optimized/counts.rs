@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use crate::base::limbs::{add, add_multiple, add_product, bit_length, to_number};
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Counts {
+pub struct Counts {
     /// Zero when a run does not count.
     pub(super) limbs: usize,
     /// No count has more bits.
@@ -31,7 +31,7 @@ impl Counts {
         Counts { words: vec![1; rows], ..Counts::new(1) }
     }
 
-    pub(super) fn from_numbers(numbers: &[BigUint]) -> Self {
+    pub fn from_numbers(numbers: &[BigUint]) -> Self {
         let mut counts =
             Counts::new(numbers.iter().map(|number| number.bits() as usize).max().unwrap_or(0).max(1));
         for number in numbers {
@@ -41,12 +41,12 @@ impl Counts {
     }
 
     #[inline]
-    pub(super) fn row(&self, row: usize) -> &[u64] {
+    pub fn row(&self, row: usize) -> &[u64] {
         &self.words[row * self.limbs..][..self.limbs]
     }
 
     #[inline]
-    pub(super) fn row_mut(&mut self, row: usize) -> &mut [u64] {
+    pub fn row_mut(&mut self, row: usize) -> &mut [u64] {
         &mut self.words[row * self.limbs..][..self.limbs]
     }
 
@@ -119,7 +119,7 @@ impl Counts {
     }
 
     /// Takes out of all counts what they plainly share, and narrows them. Returns that factor, unless it is 1.
-    pub(super) fn normalize(&mut self) -> Option<BigUint> {
+    pub fn normalize(&mut self) -> Option<BigUint> {
         if self.words.is_empty() {
             return None;
         }

@@ -5,7 +5,7 @@ use crate::base::bits;
 
 /// Where an item stands in a key. It never crosses a word.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Field {
+pub struct Field {
     pub(super) word: u32,
     pub(super) shift: u8,
     pub(super) width: u8,
@@ -24,9 +24,7 @@ impl Field {
 }
 
 /// A fixed number of words. Arrays make the loops below vanish; a vector serves bags of any width.
-pub(super) trait Key:
-    Clone + Eq + std::hash::Hash + Send + Sync + AsRef<[u64]> + AsMut<[u64]>
-{
+pub trait Key: Clone + Eq + std::hash::Hash + Send + Sync + AsRef<[u64]> + AsMut<[u64]> {
     fn zero(words: usize) -> Self;
 
     /// The word of `field`. For a key of one word this says so to the compiler, which can then keep it in a register.

@@ -6,7 +6,7 @@
 //! also forgets. [`run`](mod@run) keeps the books that they all share.
 
 mod chain;
-mod counts;
+pub mod counts;
 mod dominance;
 mod filter;
 mod functions;
@@ -19,17 +19,15 @@ mod limits;
 mod local;
 mod loop_worker;
 mod merger;
-mod node;
+pub mod node;
 mod passes;
-mod plan;
+pub mod plan;
 mod record;
-mod run;
+pub mod run;
 mod table;
-#[cfg(test)]
-mod tests;
 mod transform;
 mod view;
-mod witnesses;
+pub mod witnesses;
 mod worker;
 
 use num_bigint::BigUint;

@@ -24,7 +24,7 @@ use crate::tables::traversal::{Algorithm, Traversal};
 const CANDIDATES: usize = 8;
 
 /// Makes the table of each node.
-pub(super) struct NodeTables<'a, K, C> {
+pub struct NodeTables<'a, K, C> {
     run: Run<'a>,
     witnesses: Witnesses<K>,
     prices: PhantomData<C>,
@@ -105,16 +105,16 @@ impl<'a, K: Key, C: Price> Algorithm for NodeTables<'a, K, C> {
 }
 
 impl<'a, K: Key, C: Price> NodeTables<'a, K, C> {
-    pub(super) fn new(run: Run<'a>, witnesses: Witnesses<K>) -> Self {
+    pub fn new(run: Run<'a>, witnesses: Witnesses<K>) -> Self {
         NodeTables { run, witnesses, prices: PhantomData }
     }
 
-    pub(super) fn into_witnesses(self) -> Witnesses<K> {
+    pub fn into_witnesses(self) -> Witnesses<K> {
         self.witnesses
     }
 
     /// Makes all tables, from the leaves to the root.
-    pub(super) async fn traverse(&self) -> Result<Tabled, Halt> {
+    pub async fn traverse(&self) -> Result<Tabled, Halt> {
         let Run { plan, may_use_threads, budget, tuning, .. } = self.run;
         let effort = plan.work.iter().sum::<f64>() + 100.0 * plan.tree.len() as f64;
         let threaded = may_use_threads && effort >= tuning.threaded_work;

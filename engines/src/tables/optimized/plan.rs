@@ -14,10 +14,10 @@ use crate::graph::{Factor, Item, Membership, Network};
 use crate::theory::Lit;
 use crate::{Error, Limit, Path, Result};
 
-pub(crate) struct Plan<'a> {
+pub struct Plan<'a> {
     pub(super) network: &'a Network,
     /// A decomposition of the items.
-    pub(crate) tree: Decomposition,
+    pub tree: Decomposition,
     /// The predicted work of each node.
     pub(super) work: Vec<f64>,
 
@@ -57,12 +57,7 @@ pub(super) struct Location {
 
 impl<'a> Plan<'a> {
     /// `turns` says when each item is forgotten; those of the functions are worked out here.
-    pub(crate) fn new(
-        network: &'a Network,
-        mut turns: Vec<u32>,
-        shape: Shape,
-        tuning: &Tuning,
-    ) -> Result<Self> {
+    pub fn new(network: &'a Network, mut turns: Vec<u32>, shape: Shape, tuning: &Tuning) -> Result<Self> {
         let theory = &*network.theory;
         let variables = &network.variables;
         let groups =
@@ -176,7 +171,7 @@ impl<'a> Plan<'a> {
 
     /// Whether `literal` holds in a row that has its group.
     #[inline]
-    pub(super) fn holds(&self, literal: Lit, key: &impl Key) -> bool {
+    pub fn holds(&self, literal: Lit, key: &impl Key) -> bool {
         if literal.is_constant() {
             return literal == Lit::TRUE;
         }

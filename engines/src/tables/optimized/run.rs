@@ -38,7 +38,7 @@ const NO_PANIC: &str = "no panic under the lock";
 
 /// What a pass over the tree is for.
 #[derive(Clone, Copy)]
-pub(super) enum Mode<'a> {
+pub enum Mode<'a> {
     Count,
     /// Counts, and puts the table of each node in words. No factor is taken out, so the counts shown are true.
     Describe(&'a Names),
@@ -54,7 +54,7 @@ pub(super) enum Mode<'a> {
     },
 }
 
-pub(super) struct Run<'a> {
+pub struct Run<'a> {
     pub(super) plan: &'a Plan<'a>,
     pub(super) mode: Mode<'a>,
     pub(super) budget: &'a Budget,
@@ -80,7 +80,7 @@ pub(super) struct RootRow {
 }
 
 impl<'a> Run<'a> {
-    pub(super) fn new(plan: &'a Plan<'a>, job: Job<'a>, settings: Settings<'a>, mode: Mode<'a>) -> Self {
+    pub fn new(plan: &'a Plan<'a>, job: Job<'a>, settings: Settings<'a>, mode: Mode<'a>) -> Self {
         let weighing = if let Mode::Record { weighing, .. } = mode { weighing } else { None };
         Run {
             plan,

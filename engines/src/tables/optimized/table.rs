@@ -16,7 +16,7 @@ use crate::base::budget::Reservation;
 use crate::base::value::Charge;
 
 /// A cost: a word where all sums fit into one.
-pub(super) trait Price:
+pub trait Price:
     Clone + Ord + Default + Send + Sync + Into<BigUint> + TryFrom<BigUint> + std::ops::Sub<Output = Self>
 {
     fn of(charge: Charge) -> Self;
@@ -99,7 +99,7 @@ impl<K: Key, C: Price> Rows<K, C> {
     }
 }
 
-pub(super) struct Table<'a, K, C> {
+pub struct Table<'a, K, C> {
     pub(super) scope: Scope,
     pub(super) rows: Rows<K, C>,
     /// What the numbers in the field of each function item stand for.

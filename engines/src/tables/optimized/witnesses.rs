@@ -10,7 +10,7 @@ use super::table::{Price, Table};
 use crate::base::halt::Halt;
 
 /// What a pass does with the witnesses of each node's table.
-pub(super) enum Witnesses<K> {
+pub enum Witnesses<K> {
     Ignored,
     /// They are noted, in the order of the nodes.
     Collected(Mutex<Vec<NodeWitnesses<K>>>),
@@ -18,11 +18,11 @@ pub(super) enum Witnesses<K> {
     Allowed(Vec<FxHashSet<K>>),
 }
 
-pub(super) struct NodeWitnesses<K> {
+pub struct NodeWitnesses<K> {
     /// The step of the node's table in the trace.
-    pub(super) step: u32,
+    pub step: u32,
     /// The witness of each row.
-    pub(super) keys: Vec<K>,
+    pub keys: Vec<K>,
 }
 
 impl<K: Key> Witnesses<K> {
@@ -59,7 +59,7 @@ impl<K: Key> Witnesses<K> {
         Ok(())
     }
 
-    pub(super) fn into_collected(self) -> Vec<NodeWitnesses<K>> {
+    pub fn into_collected(self) -> Vec<NodeWitnesses<K>> {
         match self {
             Witnesses::Collected(nodes) => nodes.into_inner().expect("no panic under the lock"),
             Witnesses::Ignored | Witnesses::Allowed(_) => Vec::new(),

@@ -15,12 +15,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engines::read::{Scanner, fraction, is_probability};
 use num_bigint::BigInt;
 use num_traits::One;
 
 use crate::problems::formats::dimacs::{comment, end_of_line};
 use crate::problems::formats::notes::Notes;
-use crate::read::{Scanner, fraction, is_probability};
 use crate::{Error, Fraction, Result};
 
 /// The largest N of a factor `2**N`. A few bytes must not ask for a number that takes hours to print.

@@ -5,12 +5,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engines::read::is_probability;
 use num_traits::{One, Signed};
 
 use super::directives::{Directives, Stated};
 use crate::problems::formats::notes::Notes;
 use crate::problems::formula::LOST_WEIGHTS;
-use crate::read::is_probability;
 use crate::{Formula, Fraction, Result};
 
 impl Directives<'_> {

@@ -8,10 +8,11 @@ mod meaning;
 
 use std::collections::BTreeSet;
 
+use engines::read::{CNF_FORMATS, Scanner};
+
 use self::directives::Directives;
 use super::dimacs::{HeaderCount, Shortfall, at_comment, check_claim};
 use super::notes::Notes;
-use crate::read::{CNF_FORMATS, Scanner};
 use crate::{Formula, Result};
 
 struct Header {
