@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use aspcount::{
-    AnswerSets, Assumption, Csp, Files, Formula, Input, Method, Options, Program, Selection, SliceCount,
+    AnswerSets, Assumption, Csp, Files, Formula, Method, Options, Program, Selection, SliceCount,
     Sources, Subject, TreeDecomposition, Weights,
 };
 use aspcount_recount::Limits;
@@ -71,10 +71,10 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
             Program::read(PROGRAM)?.compile(&usual)?.weighted_count(&weights)?;
         }
         "source" => {
-            if let Input::Source(text) = Input::read(bytes)? {
-                assert!(Input::includes(&text).iter().all(|include| text[include.span.start] == b'"'));
-                Sources::naming(text.split(|&byte| byte == b'.'));
-            }
+            let mut files = Files::default();
+            files.add_text("fuzzed.lp", bytes)?;
+            let sources = files.into_sources()?;
+            _ = (sources.show_statements(), sources.scripts(), Sources::naming(sources.signatures()));
         }
         "probabilistic" => {
             let mut files = Files::default();

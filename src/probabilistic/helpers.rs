@@ -4,6 +4,7 @@
 //!
 //! A *clause* below is the tuple of a file's number, a line, and a number that no other clause has.
 
+pub(crate) use engines::read::lexer::unquoted;
 use engines::read::split_terms;
 
 /// All of their names start with this, and so does the disguise of hidden atoms.
@@ -47,21 +48,6 @@ pub(crate) fn arguments(term: &[u8]) -> Vec<&[u8]> {
         inside.and_then(|inside| split_terms(inside, |byte| byte == b',')).unwrap_or_default();
     arguments.retain(|argument| !argument.is_empty());
     arguments
-}
-
-/// The contents of the string with which `text` starts, and what follows it.
-pub(crate) fn unquoted(text: &[u8]) -> Option<(Vec<u8>, &[u8])> {
-    let (mut contents, mut rest) = (Vec::new(), text.strip_prefix(b"\"")?);
-    loop {
-        let (byte, after) = match rest {
-            [] => return None,
-            [b'"', after @ ..] => return Some((contents, after)),
-            [b'\\', b'n', after @ ..] => (b'\n', after),
-            [b'\\', byte, after @ ..] | [byte, after @ ..] => (*byte, after),
-        };
-        contents.push(byte);
-        rest = after;
-    }
 }
 
 /// `text` with its decimals, fractions and quoted names as the user has written them.

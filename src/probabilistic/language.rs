@@ -5,7 +5,8 @@
 
 use std::path::Path;
 
-use engines::read::{block_comments, code_of};
+use engines::read::block_comments;
+use engines::read::lexer::{Token, code_with};
 
 use super::plain::is_plain;
 use super::statement::{Statement, is_compound, query_or_evidence, variables};
@@ -83,29 +84,30 @@ struct Signs {
     /// A statement that starts with `query(` or `evidence(`, and either word anywhere else.
     asks: bool,
     reads_asking: bool,
-    /// `:- consult(`, `:- use_module(`, or a comment of Prolog's, in which a `%` may hide the other signs.
-    has_prolog: bool,
+    /// `:- consult(` or `:- use_module(`.
+    loads: bool,
+    /// A comment of Prolog's, in which a `%` may hide the other signs.
+    has_comment: bool,
 }
+
+/// A text without any of these has no sign.
+const TELLING: [&str; 7] = ["::", "\\+", "/*", "query", "evidence", "consult", "use_module"];
 
 impl Signs {
     fn of(texts: &[Text<'_>]) -> Signs {
         let mut signs = Signs::default();
-        for code in texts.iter().map(|text| code_of(text.bytes)) {
-            let has = |word: &[u8]| code.windows(word.len()).any(|window| window == word);
+        for text in texts {
+            let tokens: Vec<Token<'_>> = code_with(text.bytes, &TELLING).collect();
+            let has = |word: &str| tokens.iter().any(|token| token.is(word));
             // A theory may define any operator.
-            signs.has_operator |= (has(b"::") || has(b"\\+")) && !has(b"#theory");
-            signs.has_prolog |= has(b"/*");
-            if ![&b"query"[..], b"evidence", b"consult", b"use_module"].into_iter().any(has) {
-                continue;
-            }
-            for statement in code.split(|&byte| byte == b'.').map(<[u8]>::trim_ascii_start) {
-                let mut words = statement.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_');
-                let is_asking = |word: &[u8]| word == b"query" || word == b"evidence";
-                signs.asks |= words.next().is_some_and(is_asking) && statement.contains(&b'(');
-                signs.reads_asking |= words.any(is_asking);
-                let directive = statement.strip_prefix(b":-").unwrap_or_default().trim_ascii_start();
-                signs.has_prolog |=
-                    directive.starts_with(b"consult(") || directive.starts_with(b"use_module(");
+            signs.has_operator |= (has("::") || has("\\+")) && !has("#theory");
+            signs.has_comment |= tokens.windows(2).any(|pair| text.bytes[pair[0].start..].starts_with(b"/*"));
+            for statement in tokens.split(|token| token.is(".")) {
+                let is_asking = |token: &Token<'_>| token.is("query") || token.is("evidence");
+                let [first, second, ..] = statement else { continue };
+                signs.asks |= is_asking(first) && second.is("(");
+                signs.reads_asking |= statement[1..].iter().any(is_asking);
+                signs.loads |= first.is(":-") && (second.is("consult") || second.is("use_module"));
             }
         }
         signs
@@ -120,7 +122,7 @@ pub(crate) fn route(texts: &[Text<'_>], given: Option<Language>) -> Result<Route
     let is_named_problog = given.or(by_ending) == Some(Language::Problog);
     if !(signs.has_operator
         || signs.asks
-        || signs.has_prolog && is_named_problog
+        || (signs.loads || signs.has_comment) && is_named_problog
         || given == Some(Language::Problog))
     {
         return Ok(Route::Unchanged);
@@ -149,11 +151,10 @@ pub(crate) fn route(texts: &[Text<'_>], given: Option<Language>) -> Result<Route
     };
     let has_block_comment = texts.iter().any(Text::has_block_comment);
     let by_text = || {
-        let has_comment = |text: &Text<'_>| code_of(text.bytes).windows(2).any(|pair| pair == b"/*");
         if statements().any(is_only_gringos) {
             Some(Language::Gringo)
         } else {
-            (statements().any(is_only_problogs) || texts.iter().any(has_comment)).then_some(Language::Problog)
+            (statements().any(is_only_problogs) || signs.has_comment).then_some(Language::Problog)
         }
     };
     // A directive that only calls the program's own predicates does nothing, so without an ending it is a constraint.

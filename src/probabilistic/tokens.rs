@@ -3,17 +3,12 @@
 //! Their texts have one character for each byte, so that a string in any encoding comes out as it went in.
 
 use engines::read::block_comments;
+use engines::read::lexer::{TokenKind, first_token, quoted_length};
 
 use crate::{Error, Result};
 
 /// Brackets nest at most this deep, since all that reads them recurses.
 const DEEPEST: usize = 100;
-
-/// Those of several characters, each before any with which it starts.
-const SYMBOLS: [&str; 28] = [
-    "=\\=", "=:=", "\\==", "=..", "@=<", "@>=", "-->", "@<", "@>", ":-", ":~", "::", "->", "\\+", "\\=",
-    "=<", "==", "!=", "<>", "<=", ">=", "..", "**", "//", "?-", "<<", ">>", "/\\",
-];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -90,11 +85,11 @@ pub(super) fn source(trees: &[Tree]) -> String {
 }
 
 pub(super) fn latin1(bytes: &[u8]) -> String {
-    bytes.iter().copied().map(char::from).collect()
+    encoding_rs::mem::decode_latin1(bytes).into_owned()
 }
 
 pub(super) fn bytes(text: &str) -> Vec<u8> {
-    text.chars().map(|character| character as u8).collect()
+    encoding_rs::mem::encode_latin1_lossy(text).into_owned()
 }
 
 /// All of `text` but its comments.
@@ -109,7 +104,8 @@ pub(super) fn trees(text: &[u8]) -> Result<Vec<Tree>> {
             _ if first.is_ascii_whitespace() => 1,
             [b'%', ..] => blocks.length_at(text, position)?,
             [b'/', b'*', inside @ ..] => {
-                4 + find(inside, b"*/").ok_or_else(|| fault("expected the `*/` that closes this comment"))?
+                4 + memchr::memmem::find(inside, b"*/")
+                    .ok_or_else(|| fault("expected the `*/` that closes this comment"))?
             }
             [b'(' | b'[' | b'{', ..] if open.len() == DEEPEST => {
                 return Err(fault("expected fewer open brackets"));
@@ -156,63 +152,22 @@ fn closing(bracket: &str) -> char {
     }
 }
 
-fn find(text: &[u8], part: &[u8]) -> Option<usize> {
-    text.windows(part.len()).position(|window| window == part)
-}
-
 /// The kind and the length of the token with which `text` starts, unless that is a quote that its line does not close.
 fn token(text: &[u8]) -> Option<(Kind, usize)> {
-    let run = |from: usize, is_in: fn(&u8) -> bool| {
-        from + text[from..].iter().take_while(|byte| is_in(byte)).count()
-    };
-    let is_in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"_'".contains(byte) || !byte.is_ascii();
-    Some(match text[0] {
-        b'"' => (Kind::String, quoted_length(text)?),
-        b'\'' => (Kind::Quoted, quoted_length(text)?),
-        b'0'..=b'9' => {
-            let mut end = run(0, u8::is_ascii_digit);
-            let whole = end;
-            if let [b'.', b'0'..=b'9', ..] = text[end..] {
-                end = run(end + 1, u8::is_ascii_digit);
-            }
-            if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = text[end..]
-            {
-                end = run(end + 2, u8::is_ascii_digit);
-            }
-            if end > whole {
-                (Kind::Decimal, end)
-            } else {
-                (Kind::Integer, run(0, u8::is_ascii_alphanumeric))
-            }
-        }
-        b'#' if text.starts_with(b"#script") => {
-            (Kind::Keyword, find(text, b"#end").map_or(text.len(), |end| end + 4))
-        }
-        b'#' if text.starts_with(b"#sum+") => (Kind::Keyword, 5),
-        b'#' => (Kind::Keyword, run(1, u8::is_ascii_alphabetic)),
-        first if is_in_word(&first) => {
-            let letter = text.iter().find(|&&byte| byte != b'_');
-            let is_name = letter.is_some_and(|letter| letter.is_ascii_lowercase() || !letter.is_ascii());
-            (if is_name { Kind::Name } else { Kind::Variable }, run(0, is_in_word))
-        }
-        _ => (
-            Kind::Symbol,
-            SYMBOLS.iter().find(|symbol| text.starts_with(symbol.as_bytes())).map_or(1, |own| own.len()),
-        ),
-    })
-}
-
-fn quoted_length(text: &[u8]) -> Option<usize> {
-    let mut length = 1;
-    loop {
-        length += match text[length..] {
-            [] | [b'\n', ..] | [b'\\', b'\n', ..] => return None,
-            [b'\\', _, ..] => 2,
-            [b'\'', b'\'', ..] if text[0] == b'\'' => 2,
-            [quote, ..] if quote == text[0] => return Some(length + 1),
-            _ => 1,
-        };
+    if text[0] == b'\'' {
+        return Some((Kind::Quoted, quoted_length(text)?));
     }
+    let (kind, length) = first_token(text);
+    let kind = match kind {
+        TokenKind::Name => Kind::Name,
+        TokenKind::Variable => Kind::Variable,
+        TokenKind::Integer => Kind::Integer,
+        TokenKind::Decimal => Kind::Decimal,
+        TokenKind::String => Kind::String,
+        TokenKind::Keyword | TokenKind::Script => Kind::Keyword,
+        TokenKind::Symbol | TokenKind::Comment => Kind::Symbol,
+    };
+    (!text[..length].eq(b"\"")).then_some((kind, length))
 }
 
 fn word(kind: Kind, text: &[u8]) -> Tree {

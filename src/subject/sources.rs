@@ -10,7 +10,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use engines::Input;
-use engines::read::{Signature, check_constants, check_depth, check_extensions, code_of, scripts_in};
+use engines::read::lexer::{Token, directives};
+use engines::read::{Signature, check_constants, check_depth, check_extensions, includes, scripts_in};
 use sha2::{Digest, Sha256};
 
 use super::Problog;
@@ -121,8 +122,7 @@ impl Sources {
     /// Refuses the syntax of clingo's extensions. With a `#theory`, it is the ground program that shows whether any
     /// theory atom is left.
     fn refuse_extensions(&self) -> Result<()> {
-        let has = |file: &SourceFile, word: &[u8]| file.text.windows(word.len()).any(|window| window == word);
-        if self.files.iter().any(|file| has(file, b"#theory")) {
+        if self.files.iter().any(|file| directives(&file.text, "#theory").next().is_some()) {
             return Ok(());
         }
         self.files.iter().try_for_each(|file| file.check(check_extensions))
@@ -182,7 +182,7 @@ impl Sources {
             let included = |span: &Range<usize>| {
                 file.includes.iter().find(|(old, _)| file.text[old.clone()] == text[span.clone()])
             };
-            let spans = Input::includes(&text).into_iter().map(|include| include.span);
+            let spans = includes(&text).map(|(span, _)| span);
             file.includes =
                 spans.filter_map(|span| included(&span).map(|&(_, index)| (span, index))).collect();
             file.text = text;
@@ -196,11 +196,11 @@ impl Sources {
     fn add_includes(&mut self, mut next: usize) -> Result<()> {
         while next < self.files.len() {
             self.files[next].check(check_depth)?;
-            for include in Input::includes(&self.files[next].text) {
+            for (span, name) in Vec::from_iter(includes(&self.files[next].text)) {
                 // A file that is nowhere is left to the grounder, which says so with the line.
-                if let Some(path) = resolve(&path_of(include.path), self.files[next].path.as_deref()) {
+                if let Some(path) = resolve(&path_of(name), self.files[next].path.as_deref()) {
                     let included = self.index_of(&path, || read_included(&path))?;
-                    self.files[next].includes.push((include.span, included));
+                    self.files[next].includes.push((span, included));
                 }
             }
             next += 1;
@@ -224,24 +224,27 @@ impl Sources {
         self.files.iter().flat_map(|file| scripts_in(&file.text)).collect()
     }
 
-    /// The `#show` statements of all files, without their comments and strings.
+    /// The `#show` statements of all files, without their comments.
     pub fn show_statements(&self) -> Vec<String> {
-        let mut statements = Vec::new();
-        for file in self.files.iter().filter(|file| file.text.windows(5).any(|word| word == b"#show")) {
-            let code = String::from_utf8_lossy(&code_of(&file.text)).into_owned();
-            let rests = code.split("#show").skip(1).map(|rest| rest.split('.').next().unwrap_or_default());
-            let rests = rests.filter(|rest| !rest.trim_start().starts_with(helpers::PREFIX));
-            statements.extend(rests.map(|rest| format!("#show{rest}.")));
-        }
-        statements
+        let is_helper = |tokens: &[Token<'_>]| {
+            tokens.first().is_some_and(|first| first.text.starts_with(helpers::PREFIX.as_bytes()))
+        };
+        let spell = |tokens: Vec<Token<'_>>| {
+            let words: Vec<_> = tokens.iter().map(|token| String::from_utf8_lossy(token.text)).collect();
+            format!("#show {}.", words.join(" "))
+        };
+        let all = self.files.iter().flat_map(|file| directives(&file.text, "#show"));
+        all.filter(|tokens| !is_helper(tokens)).map(spell).collect()
     }
 
     /// Signatures such as `p/2`, among which are those of all atoms.
     pub fn signatures(&self) -> Vec<String> {
-        let codes: Vec<Vec<u8>> = self.files.iter().map(|file| code_of(&file.text)).collect();
-        let all: BTreeSet<Signature<'_>> = codes.iter().flat_map(|code| Signature::all_in(code)).collect();
+        let all: BTreeSet<Signature<'_>> =
+            self.files.iter().flat_map(|file| Signature::all_in(&file.text)).collect();
         all.into_iter()
-            .flat_map(|own| ["", "-"].map(|sign| format!("{sign}{}/{}", own.predicate, own.arity)))
+            .flat_map(|Signature { predicate, arity }| {
+                ["", "-"].map(|sign| format!("{sign}{predicate}/{arity}"))
+            })
             .collect()
     }
 

@@ -116,8 +116,9 @@ fn term_by_exact_ends(first_bits: u64, ends: &[BigUint], rng: &mut Rng) -> usize
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Error;
+    use crate::base::budget::Limits;
     use crate::theory::Var;
-    use crate::{Error, Limits};
 
     /// The independent sets of a path.
     fn path(length: usize) -> Circuit {

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::scanner::{is_line_break, line_after};
+use super::source::blank;
 use super::terms::Nesting;
 use crate::{Error, Result};
 
@@ -24,11 +25,7 @@ pub fn blank_comments(text: &mut [u8]) -> Result<()> {
             continue;
         }
         let end = position + blocks.length_at(text, position)?;
-        for byte in &mut text[position..end] {
-            if !is_line_break(*byte) {
-                *byte = b' ';
-            }
-        }
+        blank(&mut text[position..end]);
         position = end;
     }
     Ok(())

@@ -3,7 +3,8 @@
 //! A ground program starts with `asp` or a number, and goes on with a number. No source does that, for its grammar
 //! has no two terms side by side. Comments and strings can hold anything, so they never decide.
 
-use super::source::{code_of, preamble_length};
+use super::lexer::{TokenKind, tokens};
+use super::source::{blank, preamble_length};
 
 /// What a file of compiled answer sets starts with. Its version follows.
 pub const COMPILED_MAGIC: &str = "aspcount compiled ";
@@ -47,7 +48,7 @@ pub(super) fn format(text: &[u8]) -> Format {
         || first.first().is_some_and(u8::is_ascii_digit) && !may_be_source()
     {
         Format::Smodels
-    } else if let Some(found) = lines(&code_of(head)).find_map(foreign_format) {
+    } else if let Some(found) = lines(&bare_code(head)).find_map(foreign_format) {
         Format::Other(found)
     } else if may_be_source() {
         Format::Source
@@ -65,6 +66,17 @@ fn is_cnf(text: &[u8]) -> bool {
     let header = lines.find(|line| !matches!(line, [] | [b'c', ..] | [b'w', b' ' | b'\t', ..]));
     let mut words = header.unwrap_or_default().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
     words.next() == Some(b"p") && words.next().is_some_and(|format| CNF_FORMATS.contains(&format))
+}
+
+/// `source` with blanks in place of its comments, strings and scripts.
+fn bare_code(source: &[u8]) -> Vec<u8> {
+    let mut code = source.to_vec();
+    for token in tokens(source) {
+        if matches!(token.kind, TokenKind::Comment | TokenKind::String | TokenKind::Script) {
+            blank(&mut code[token.span()]);
+        }
+    }
+    code
 }
 
 fn is_number(word: &[u8]) -> bool {

@@ -6,10 +6,11 @@
 //! merely claims.
 
 mod aspif;
-mod code;
 mod comments;
 mod diagnose;
 mod fraction;
+mod hazards;
+pub mod lexer;
 mod loader;
 mod names;
 mod scanner;
@@ -23,13 +24,13 @@ pub mod text;
 
 use std::io::Read;
 
-pub use code::{check_constants, check_depth, check_extensions};
 pub use comments::{blank_comments, block_comments};
 pub use diagnose::{CNF_FORMATS, COMPILED_MAGIC};
 pub use fraction::{Fraction, fraction, is_probability};
+pub use hazards::{check_constants, check_depth, check_extensions};
 pub use scanner::Scanner;
 pub use signature::Signature;
-pub use source::{Include, code_of, scripts_in};
+pub use source::{includes, scripts_in};
 pub use spelling::{escaped, keep_names_apart, name_as_text};
 pub use terms::{Nesting, split_terms};
 pub use text::read_text;
@@ -89,7 +90,7 @@ impl Input {
 
 /// Whether the start of an input already has a second solving step. A grounder can write those without end.
 fn has_second_step(start: &[u8]) -> bool {
-    let has = |text: &[u8], part: &[u8]| text.windows(part.len()).any(|window| window == part);
+    let has = |text: &[u8], part: &[u8]| memchr::memmem::find(text, part).is_some();
     let is_suspect = if start.starts_with(b"asp") {
         has(&start[..start.len().min(40)], b"incremental") && has(start, b"\n0\n")
     } else {
@@ -102,8 +103,7 @@ fn parse(text: &mut [u8]) -> Result<Program> {
     let format = diagnose::format(text);
     // Comments above a ground program mean nothing. They become blanks, so that the lines keep their numbers.
     let preamble = source::preamble_length(text);
-    let blanks = source::code_of(&text[..preamble]);
-    text[..preamble].copy_from_slice(&blanks);
+    source::blank(&mut text[..preamble]);
 
     let mut scanner = Scanner::new(text);
     let found = match format {

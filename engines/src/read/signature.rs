@@ -1,5 +1,7 @@
 //! The predicate and the arity of an atom.
 
+use super::lexer::code;
+
 /// What `p/2` says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Signature<'n> {
@@ -40,15 +42,12 @@ impl<'n> Signature<'n> {
         Some(Signature { predicate, arity })
     }
 
-    /// Those of all that could be an atom in `code`, which has no comment and no string: each word outside parentheses,
+    /// Those of all that could be an atom in `source`: each word outside parentheses,
     /// with each alternative of its arguments.
-    pub fn all_in(code: &'n [u8]) -> Vec<Self> {
-        let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || b"_'#@&".contains(byte);
+    pub fn all_in(source: &'n [u8]) -> Vec<Self> {
         let (mut found, mut depth, mut arity) = (Vec::new(), 0usize, 0);
         let mut predicate: Option<&str> = None;
-        for token in
-            code.chunk_by(|a, b| is_letter(a) && is_letter(b)).filter(|token| !token[0].is_ascii_whitespace())
-        {
+        for token in code(source).map(|token| token.text) {
             match (token, depth) {
                 (b"(", 0) => (depth, arity) = (1, 1),
                 (b"(", _) => depth += 1,

@@ -6,44 +6,17 @@
 
 use std::collections::HashSet;
 
-use super::code_of;
+use super::lexer::{Token, TokenKind, code, code_with, directives};
 use super::scanner::line_after;
 use crate::{Error, Limit, Result};
 
 /// clingo 5.8 overflows a stack of 8 MiB between 10,000 and 20,000 levels, and one of 512 KiB between 1,000 and 2,000.
 const MOST_LEVELS: usize = 1000;
 
-/// The words and the signs of `code`, each with its position. A decimal number is one word.
-fn tokens(code: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
-    let mut end = 0;
-    std::iter::from_fn(move || {
-        let rest = code[end..].trim_ascii_start();
-        let is_decimal_point =
-            |at: usize| rest[0].is_ascii_digit() && matches!(rest[at..], [b'.', b'0'..=b'9', ..]);
-        let length = match rest {
-            [] => return None,
-            [b'.', b'.', ..]
-            | [b'*', b'*', ..]
-            | [b':', b'-' | b'~', ..]
-            | [b'<' | b'>' | b'!', b'=', ..] => 2,
-            _ if is_word(rest) || rest[0] == b'#' => (1..rest.len())
-                .find(|&at| !is_word(&rest[at..]) && !is_decimal_point(at))
-                .unwrap_or(rest.len()),
-            _ => 1,
-        };
-        let start = code.len() - rest.len();
-        end = start + length;
-        Some((start, &rest[..length]))
-    })
-}
-
-fn is_word(token: &[u8]) -> bool {
-    matches!(token, [b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'\'' | 128.., ..])
-}
-
 /// Whether a term can end with `token`, so that an operator after it has two operands.
-fn ends_term(token: &[u8]) -> bool {
-    is_word(token) && token != b"not" || matches!(token, b")" | b"#inf" | b"#sup")
+fn ends_term(token: Token<'_>) -> bool {
+    !matches!(token.kind, TokenKind::Symbol | TokenKind::Keyword) && !token.is("not")
+        || matches!(token.text, b")" | b"#inf" | b"#sup")
 }
 
 /// The terms within one pair of brackets, or outside all. A term's levels are its operators and the levels of its
@@ -60,11 +33,11 @@ struct Brackets {
     levels: usize,
 }
 
-/// The levels of the deepest term in `code`, or the position at which one gets too many.
-fn levels_in(code: &[u8]) -> Result<usize, usize> {
+/// The levels of the deepest term among these `tokens`, or the position at which one gets too many.
+fn levels_in<'t>(tokens: impl Iterator<Item = Token<'t>>) -> Result<usize, usize> {
     let (mut outer, mut current) = (Vec::new(), Brackets::default());
     let (mut most, mut follows_term) = (0, false);
-    for (position, token) in tokens(code) {
+    for whole @ Token { kind, start: position, text: token } in tokens {
         let is_closing_bar = token == b"|" && follows_term && current.are_bars;
         if matches!(token, b"(" | b"[" | b"{") || token == b"|" && !follows_term {
             outer.push(current);
@@ -78,10 +51,10 @@ fn levels_in(code: &[u8]) -> Result<usize, usize> {
             current = Brackets::default();
         } else if matches!(token, b"," | b";" | b"|" | b":" | b":-" | b":~") {
             (current.operators, current.inner_levels) = (0, 0);
-        } else if !is_word(token) && token[0] != b'#' {
+        } else if kind == TokenKind::Symbol {
             current.operators += 1;
         }
-        follows_term = ends_term(token) || is_closing_bar;
+        follows_term = ends_term(whole) || is_closing_bar;
         current.levels = current.levels.max(current.operators + current.inner_levels);
         most = most.max(outer.len() + current.levels);
         if most > MOST_LEVELS {
@@ -101,7 +74,7 @@ fn too_deep(subject: &str) -> Error {
 
 /// Refuses a source with a term that has too many levels.
 pub fn check_depth(source: &[u8]) -> Result<()> {
-    match levels_in(&code_of(source)) {
+    match levels_in(code(source)) {
         Ok(_) => Ok(()),
         Err(position) => Err(too_deep(&format!("line {}: a term has", line_after(&source[..position])))),
     }
@@ -110,20 +83,14 @@ pub fn check_depth(source: &[u8]) -> Result<()> {
 /// Refuses constants that have too many levels once they are put into each other. They are those of the `sources`,
 /// and the `given` ones, which have the form `name=value`.
 pub fn check_constants(sources: &[&[u8]], given: &[&[u8]]) -> Result<()> {
-    let mut definitions: Vec<Vec<u8>> = given.iter().map(|text| code_of(text)).collect();
-    for source in sources.iter().filter(|source| source.windows(6).any(|word| word == b"#const")) {
-        let code = code_of(source);
-        let mut tokens = tokens(&code);
-        while let Some((start, keyword)) = tokens.find(|&(_, token)| token == b"#const") {
-            let end = tokens.find(|&(_, token)| token == b".").map_or(code.len(), |(end, _)| end);
-            definitions.push(code[start + keyword.len()..end].to_vec());
-        }
-    }
-    let names: HashSet<&[u8]> = definitions.iter().filter_map(|code| Some(tokens(code).next()?.1)).collect();
+    let mut definitions: Vec<Vec<Token<'_>>> = given.iter().map(|text| code(text).collect()).collect();
+    definitions.extend(sources.iter().flat_map(|source| directives(source, "#const")));
+    let names: HashSet<&[u8]> = definitions.iter().filter_map(|tokens| Some(tokens.first()?.text)).collect();
     let mut chained_levels = 0;
-    for code in &definitions {
-        let levels = levels_in(code).map_err(|_| too_deep("the value of a constant has"))?;
-        if tokens(code).skip(1).any(|(_, token)| names.contains(token)) {
+    for tokens in &definitions {
+        let levels =
+            levels_in(tokens.iter().copied()).map_err(|_| too_deep("the value of a constant has"))?;
+        if tokens.iter().skip(1).any(|token| names.contains(token.text)) {
             chained_levels += levels;
         }
     }
@@ -135,18 +102,19 @@ pub fn check_constants(sources: &[&[u8]], given: &[&[u8]]) -> Result<()> {
 
 /// Refuses a source with a statement of asprin, or with a theory atom.
 pub fn check_extensions(source: &[u8]) -> Result<()> {
-    let code = code_of(source);
-    let mut before: [&[u8]; 3] = [b"."; 3];
-    for (position, token) in tokens(&code) {
-        let found = match (before, token) {
-            (_, b"#preference" | b"#optimize") => Some((token.escape_ascii().to_string(), "asprin")),
-            ([left, b"&", name], b"{" | b"(") if is_word(name) && !ends_term(left) && left != b"|" => {
-                Some((format!("&{}", name.escape_ascii()), extension_with(name)))
+    let mut before = [Token { kind: TokenKind::Symbol, start: 0, text: b"." }; 3];
+    for token in code_with(source, &["#preference", "#optimize", "&"]) {
+        let [left, sign, name] = before;
+        let starts_atom = sign.is("&") && name.kind == TokenKind::Name && !ends_term(left) && !left.is("|");
+        let found = match token.text {
+            b"#preference" | b"#optimize" => Some((token.text.escape_ascii().to_string(), "asprin")),
+            b"{" | b"(" if starts_atom => {
+                Some((format!("&{}", name.text.escape_ascii()), extension_with(name.text)))
             }
             _ => None,
         };
         if let Some((syntax, extension)) = found {
-            let line = line_after(&source[..position]);
+            let line = line_after(&source[..token.start]);
             return Err(Error::Unsupported(format!(
                 "line {line}: `{syntax}` belongs to {extension}, which is not supported; aspcount takes clingo's own \
                  language, without theory atoms"
@@ -175,7 +143,7 @@ mod tests {
 
     #[test]
     fn brackets_and_operators_are_levels_and_lists_are_not() {
-        for (code, levels) in [
+        for (source, levels) in [
             ("a :- b, not c; d.", 0),
             ("-a | -b | -c | -d.", 1),
             ("p(1; 2; 3, 4). q(5).", 1),
@@ -186,7 +154,7 @@ mod tests {
             ("p(|||1|||, |1| + |2|).", 4),
             ("p(0.5+0.5+0.5).", 3),
         ] {
-            assert_eq!(levels_in(code.as_bytes()), Ok(levels), "{code}");
+            assert_eq!(levels_in(code(source.as_bytes())), Ok(levels), "{source}");
         }
     }
 
