@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
+use encoding_rs::mem::{decode_latin1, encode_latin1_lossy, is_str_latin1};
 use engines::Program;
 use engines::program::Output;
 use engines::read::{Nesting, Signature, escaped};
@@ -156,7 +157,7 @@ fn compact(name: &[u8]) -> Vec<u8> {
 /// UTF-8 as Latin-1 if it has that form, and anything else, taken for Latin-1, as UTF-8.
 fn recoded(name: &[u8]) -> Option<Vec<u8>> {
     match std::str::from_utf8(name) {
-        Ok(text) => text.chars().map(|character| u8::try_from(character).ok()).collect(),
-        Err(_) => Some(name.iter().copied().map(char::from).collect::<String>().into_bytes()),
+        Ok(text) => is_str_latin1(text).then(|| encode_latin1_lossy(text).into_owned()),
+        Err(_) => Some(decode_latin1(name).into_owned().into()),
     }
 }

@@ -29,10 +29,16 @@ pub fn as_people_save(text: &str) -> Vec<Vec<u8>> {
         text.trim_end().into(),
         marked.clone(),
     ];
-    let wide =
-        [utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes), utf16(text, u16::to_le_bytes)];
+    let wide = [utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)];
     let packed = [compressed(text.as_bytes()), compressed(&wide[0])].concat();
     retyped.into_iter().map(String::into_bytes).chain(wide).chain(packed).collect()
+}
+
+#[test]
+fn utf_16_without_a_mark_is_refused_by_name() {
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        pipe(utf16(CHOICES, unit), "").fails(3, "UTF-16 without a byte-order mark");
+    }
 }
 
 /// The lines of the answer but for the width, which on a busy machine may be that of another engine.

@@ -5,7 +5,7 @@ use crate::sandbox::{COSTS, INCONSISTENT, Sandbox, constrained, pipe};
 #[test]
 fn a_recount_adds_one_line() {
     let smodels = "% by hand\n3 2 2 3 0 0\n0\n0\nB+\n0\nB-\n1\n0\n1\n";
-    let utf16: Vec<u8> = COSTS.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = format!("\u{feff}{COSTS}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for input in [COSTS.as_bytes(), INCONSISTENT.as_bytes(), smodels.as_bytes(), &utf16] {
         let run = pipe(input, "--recount");
         assert_eq!(

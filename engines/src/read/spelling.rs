@@ -9,7 +9,7 @@ use crate::{Error, Program, Result};
 
 /// The text of a name: itself if it is UTF-8, and else its reading as Latin-1.
 pub fn name_as_text(name: &[u8]) -> String {
-    String::from_utf8(name.to_vec()).unwrap_or_else(|_| name.iter().copied().map(char::from).collect())
+    String::from_utf8(name.to_vec()).unwrap_or_else(|_| encoding_rs::mem::decode_latin1(name).into_owned())
 }
 
 /// `name` with an escape such as `<E9>` for each byte that is not UTF-8, or `None` if it has no such byte. Unlike

@@ -2,6 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
+use encoding_rs::{Encoding, UTF_8};
+
 use crate::{Error, Limit, Result};
 
 /// The most text that one input may hold, after decompression.
@@ -12,7 +14,7 @@ pub fn read_text(input: impl Read) -> Result<Vec<u8>> {
     read_text_until(input, |_| false)
 }
 
-/// The same, but stops early once the text so far `is_enough`.
+/// Like [`read_text`], but stops early once the text so far `is_enough`.
 pub(super) fn read_text_until(input: impl Read, is_enough: fn(&[u8]) -> bool) -> Result<Vec<u8>> {
     read_at_most(input, MAX_BYTES, is_enough).and_then(to_narrow)
 }
@@ -71,29 +73,23 @@ impl<R: Read> Read for WatchedInput<R> {
     }
 }
 
-/// Strips a byte-order mark and turns UTF-16 into UTF-8. Every format starts with ASCII, so a zero among
-/// the first two bytes shows UTF-16 that has no mark.
+/// Strips a byte-order mark, and turns UTF-16 into UTF-8.
 fn to_narrow(mut text: Vec<u8>) -> Result<Vec<u8>> {
-    let (skip, unit): (usize, fn([u8; 2]) -> u16) = match text[..] {
-        [0xef, 0xbb, 0xbf, ..] => {
-            text.drain(..3);
-            return Ok(text);
+    match Encoding::for_bom(&text) {
+        Some((encoding, mark)) if encoding == UTF_8 => _ = text.drain(..mark),
+        Some((encoding, mark)) => {
+            let narrow = encoding.decode_without_bom_handling_and_without_replacement(&text[mark..]);
+            text =
+                narrow.ok_or_else(|| fault_after(b"", "expected valid UTF-16".into()))?.into_owned().into();
         }
-        [0xff, 0xfe, ..] => (2, u16::from_le_bytes),
-        [0xfe, 0xff, ..] => (2, u16::from_be_bytes),
-        [1..=127, 0, ..] => (0, u16::from_le_bytes),
-        [0, 1..=127, ..] => (0, u16::from_be_bytes),
-        _ => return Ok(text),
-    };
-    let (pairs, rest) = text[skip..].as_chunks::<2>();
-    let mut narrow = String::with_capacity(pairs.len());
-    for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        narrow.push(character.map_err(|_| fault_after(narrow.as_bytes(), "expected valid UTF-16".into()))?);
+        // Every format starts with ASCII.
+        None if text.iter().take(2).any(|&byte| byte == 0) => {
+            let message = "this is binary data, or UTF-16 without a byte-order mark; save it as UTF-8";
+            return Err(fault_after(b"", message.into()));
+        }
+        None => {}
     }
-    if !rest.is_empty() {
-        return Err(fault_after(narrow.as_bytes(), "expected the second byte of a UTF-16 character".into()));
-    }
-    Ok(narrow.into_bytes())
+    Ok(text)
 }
 
 fn fault_after(text: &[u8], message: String) -> Error {
