@@ -4,6 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::Duration;
 
+use procfs_core::process::{LimitValue, Limits, Status};
+use procfs_core::{FromRead, Meminfo, ProcessCGroups};
+
 /// The free memory that is assumed where it cannot be found out.
 const ASSUMED_FREE: usize = u32::MAX as usize;
 
@@ -32,16 +35,12 @@ pub struct Room {
 
 impl Room {
     pub fn of_process() -> Self {
-        Self::below(Path::new("/"))
-    }
-
-    /// Reads the `proc` and `sys` folders in `root`.
-    fn below(root: &Path) -> Self {
-        let free = number_in(&root.join("proc/meminfo"), "MemAvailable:");
-        let (address_space, unmapped) = address_space_below(root);
+        let free = Meminfo::from_file("/proc/meminfo").ok().and_then(|memory| memory.mem_available);
+        let groups = ProcessCGroups::from_file("/proc/self/cgroup");
+        let (address_space, unmapped) = address_space();
         Room {
-            free: free.map_or(ASSUMED_FREE, |kibibytes| kibibytes << 10),
-            group: room_in_groups(root),
+            free: free.map_or(ASSUMED_FREE, |bytes| bytes as usize),
+            group: groups.map_or(usize::MAX, |groups| room_in_groups(&groups, Path::new("/"))),
             address_space,
             unmapped,
         }
@@ -51,7 +50,7 @@ impl Room {
     /// itself. Of what is mapped, the call can use only what our allocator has `reserved`. `None` if the call's own
     /// thread and one more would not fit.
     pub fn for_call(self, reserved: usize) -> Option<Self> {
-        let (limit, unmapped) = address_space_below(Path::new("/"));
+        let (limit, unmapped) = address_space();
         let usable = limit.min(unmapped.saturating_add(reserved));
         let fits = unmapped >= 2 * THREAD_STACK && usable >= THREAD_ADDRESS_SPACE;
         fits.then_some(Room { address_space: usable, unmapped, ..self })
@@ -88,17 +87,23 @@ impl Room {
 }
 
 /// The lower of `ulimit -v` and `ulimit -d`, and what the two leave unmapped.
-fn address_space_below(root: &Path) -> (usize, usize) {
-    let limits = std::fs::read_to_string(root.join("proc/self/limits")).unwrap_or_default();
+fn address_space() -> (usize, usize) {
     let (mut lowest, mut unmapped) = (usize::MAX, usize::MAX);
-    for (limit_label, usage_label) in [("Max address space", "VmSize:"), ("Max data size", "VmData:")] {
-        if let Some(limit) = number_after(&limits, limit_label) {
-            let kibibytes = number_in(&root.join("proc/self/status"), usage_label).unwrap_or(0);
-            lowest = lowest.min(limit);
-            unmapped = unmapped.min(limit.saturating_sub(kibibytes << 10));
+    let Ok(limits) = Limits::from_file("/proc/self/limits") else { return (lowest, unmapped) };
+    let mut restrict = |limit: LimitValue, usage: fn(Status) -> Option<u64>| {
+        if let LimitValue::Value(bytes) = limit {
+            lowest = lowest.min(bytes as usize);
+            unmapped =
+                unmapped.min(bytes.saturating_sub(status().and_then(usage).unwrap_or(0) << 10) as usize);
         }
-    }
+    };
+    restrict(limits.max_address_space.soft_limit, |status| status.vmsize);
+    restrict(limits.max_data_size.soft_limit, |status| status.vmdata);
     (lowest, unmapped)
+}
+
+fn status() -> Option<Status> {
+    Status::from_file("/proc/self/status").ok()
 }
 
 /// The files of one version of control groups.
@@ -125,15 +130,15 @@ const VERSION_2: Hierarchy = Hierarchy {
 };
 
 /// Containers and schedulers limit the control group of the process, or one above it.
-fn room_in_groups(root: &Path) -> usize {
+fn room_in_groups(groups: &ProcessCGroups, root: &Path) -> usize {
     let mut room = usize::MAX;
-    for line in std::fs::read_to_string(root.join("proc/self/cgroup")).unwrap_or_default().lines() {
-        let (hierarchy, own) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", own] => (VERSION_2, own),
-            [_, controllers, own] if controllers.split(',').any(|name| name == "memory") => (VERSION_1, own),
+    for membership in groups {
+        let hierarchy = match membership.hierarchy {
+            0 => VERSION_2,
+            _ if membership.controllers.iter().any(|name| name == "memory") => VERSION_1,
             _ => continue,
         };
-        for group in Path::new(own.trim_start_matches('/')).ancestors() {
+        for group in Path::new(membership.pathname.trim_start_matches('/')).ancestors() {
             room =
                 room.min(hierarchy.room_in(&root.join(hierarchy.folder).join(group)).unwrap_or(usize::MAX));
         }
@@ -143,36 +148,28 @@ fn room_in_groups(root: &Path) -> usize {
 
 impl Hierarchy {
     fn room_in(&self, group: &Path) -> Option<usize> {
+        // The number on the line of a file that starts with a label.
+        let number_in = |file: &str, label: &str| -> Option<usize> {
+            let text = std::fs::read_to_string(group.join(file)).ok()?;
+            text.lines().find_map(|line| line.strip_prefix(label))?.trim().parse().ok()
+        };
         // Version 1 has a number near 2^63 for no limit.
-        let limit = number_in(&group.join(self.limit), "").filter(|limit| limit.leading_zeros() > 1)?;
-        let usage = number_in(&group.join(self.usage), "").unwrap_or(0);
-        let statistics = std::fs::read_to_string(group.join("memory.stat")).unwrap_or_default();
-        let cached: usize = self.cached.iter().filter_map(|label| number_after(&statistics, label)).sum();
+        let limit = number_in(self.limit, "").filter(|limit| limit.leading_zeros() > 1)?;
+        let usage = number_in(self.usage, "").unwrap_or(0);
+        let cached: usize = self.cached.iter().filter_map(|label| number_in("memory.stat", label)).sum();
         Some(limit.saturating_sub(usage.saturating_sub(cached)))
     }
-}
-
-/// The number on the line of `text` that starts with `label`.
-fn number_after(text: &str, label: &str) -> Option<usize> {
-    text.lines().find_map(|line| line.strip_prefix(label))?.split_ascii_whitespace().next()?.parse().ok()
-}
-
-fn number_in(file: &Path, label: &str) -> Option<usize> {
-    number_after(&std::fs::read_to_string(file).ok()?, label)
 }
 
 /// Whether this process ignores `signal`, or the system does not say.
 #[cfg(unix)]
 pub fn may_ignore(signal: i32) -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask =
-        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    mask.is_none_or(|mask| mask >> (signal - 1) & 1 == 1)
+    status().is_none_or(|status| status.sigign >> (signal - 1) & 1 == 1)
 }
 
 /// The bytes that this process has in memory.
 pub fn resident_bytes() -> Option<usize> {
-    number_in(Path::new("/proc/self/status"), "VmRSS:").map(|kibibytes| kibibytes << 10)
+    status()?.vmrss.map(|kibibytes| (kibibytes << 10) as usize)
 }
 
 /// The processor time of this process so far.
@@ -217,30 +214,40 @@ pub fn processor_limit_reached_by_children() -> Option<u64> {
 mod tests {
     use super::*;
 
-    fn room(files: &[(&str, &str)]) -> Room {
+    const ROOMY: Room =
+        Room { free: 4 << 30, group: usize::MAX, address_space: usize::MAX, unmapped: usize::MAX };
+
+    fn room(groups: &str, files: &[(&str, &str)]) -> Room {
         let root = tempfile::tempdir().unwrap();
-        for (name, content) in [("proc/meminfo", "MemAvailable: 4000000 kB\n")].iter().chain(files) {
+        for (name, content) in files {
             let path = root.path().join(name);
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, content).unwrap();
         }
-        Room::below(root.path())
+        Room {
+            group: room_in_groups(&ProcessCGroups::from_read(groups.as_bytes()).unwrap(), root.path()),
+            ..ROOMY
+        }
     }
 
     #[test]
     fn a_control_group_leaves_its_limit_less_what_it_uses_beside_cached_files() {
-        let new = room(&[
-            ("proc/self/cgroup", "0::/job/step\n"),
-            ("sys/fs/cgroup/job/step/memory.max", "max\n"),
-            ("sys/fs/cgroup/job/memory.max", "1000000000\n"),
-            ("sys/fs/cgroup/job/memory.current", "900000000\n"),
-            ("sys/fs/cgroup/job/memory.stat", "inactive_file 200000000\nactive_file 100000000\n"),
-        ]);
-        let old = room(&[
-            ("proc/self/cgroup", "5:cpu:/\n4:memory:/outside/the/container\n"),
-            ("sys/fs/cgroup/memory/memory.limit_in_bytes", "1000000000\n"),
-            ("sys/fs/cgroup/memory/memory.usage_in_bytes", "600000000\n"),
-        ]);
+        let new = room(
+            "0::/job/step\n",
+            &[
+                ("sys/fs/cgroup/job/step/memory.max", "max\n"),
+                ("sys/fs/cgroup/job/memory.max", "1000000000\n"),
+                ("sys/fs/cgroup/job/memory.current", "900000000\n"),
+                ("sys/fs/cgroup/job/memory.stat", "inactive_file 200000000\nactive_file 100000000\n"),
+            ],
+        );
+        let old = room(
+            "5:cpu:/\n4:memory:/outside/the/container\n",
+            &[
+                ("sys/fs/cgroup/memory/memory.limit_in_bytes", "1000000000\n"),
+                ("sys/fs/cgroup/memory/memory.usage_in_bytes", "600000000\n"),
+            ],
+        );
         assert_eq!(new, old);
         assert_eq!(new.memory_limit(None), 300_000_000);
         assert_eq!(new.memory_limit(Some(1 << 40)), 300_000_000);
@@ -248,20 +255,15 @@ mod tests {
 
     #[test]
     fn a_tight_limit_on_data_or_address_space_leaves_one_thread() {
-        for label in ["Max data size", "Max address space"] {
-            let room = room(&[("proc/self/limits", &format!("{label}   400000000   unlimited   bytes\n"))]);
-            assert_eq!(room.memory_limit(None), 150_000_000);
-            assert_eq!(room.threads(None, 150_000_000), Some(NonZeroUsize::MIN));
-        }
+        let room = Room { address_space: 400_000_000, unmapped: 400_000_000, ..ROOMY };
+        assert_eq!(room.memory_limit(None), 150_000_000);
+        assert_eq!(room.threads(None, 150_000_000), Some(NonZeroUsize::MIN));
     }
 
     #[test]
     fn wanted_threads_must_fit_beside_what_is_mapped() {
-        let threads = |kibibytes: usize| {
-            let limits = ("proc/self/limits", "Max address space   4294967296   unlimited   bytes\n");
-            let room = room(&[limits, ("proc/self/status", &format!("VmSize: {kibibytes} kB\n"))]);
-            room.threads(NonZeroUsize::new(16), usize::MAX).unwrap().get()
-        };
-        assert_eq!([0, 3 << 20, 5 << 20].map(threads), [16, 4, 1]);
+        let threads =
+            |unmapped| Room { unmapped, ..ROOMY }.threads(NonZeroUsize::new(16), usize::MAX).unwrap().get();
+        assert_eq!([4 << 30, 1 << 30, 0].map(threads), [16, 4, 1]);
     }
 }

@@ -2,10 +2,10 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStderr, ChildStdout, Command, ExitStatus, Stdio};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::process::{ChildStderr, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use shared_child::SharedChild;
 use tempfile::TempDir;
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -17,7 +17,7 @@ pub struct Scratch(Mutex<Contents>);
 
 #[derive(Default)]
 struct Contents {
-    child: Option<Child>,
+    child: Option<Arc<SharedChild>>,
     folders: Vec<TempDir>,
 }
 
@@ -37,27 +37,21 @@ impl Scratch {
     /// Starts a command, and returns its two outputs.
     pub fn spawn(&self, command: &mut Command) -> io::Result<(ChildStdout, ChildStderr)> {
         let mut contents = lock(&self.0);
-        let child = contents.child.insert(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?);
-        child.stdout.take().zip(child.stderr.take()).ok_or_else(|| io::Error::other("no output"))
+        let child = contents
+            .child
+            .insert(SharedChild::spawn(command.stdout(Stdio::piped()).stderr(Stdio::piped()))?.into());
+        child.take_stdout().zip(child.take_stderr()).ok_or_else(|| io::Error::other("no output"))
     }
 
     /// Waits for that command, without keeping the watchdog from it.
     pub fn wait(&self) -> io::Result<ExitStatus> {
-        loop {
-            let status = match &mut lock(&self.0).child {
-                Some(child) => child.try_wait()?,
-                None => return Err(io::Error::other("no process")),
-            };
-            match status {
-                Some(status) => return Ok(status),
-                None => std::thread::sleep(Duration::from_micros(200)),
-            }
-        }
+        let child = lock(&self.0).child.clone();
+        child.ok_or_else(|| io::Error::other("no process"))?.wait()
     }
 
     /// Ends that command.
     pub fn kill(&self) {
-        if let Some(child) = &mut lock(&self.0).child {
+        if let Some(child) = &lock(&self.0).child {
             _ = child.kill();
         }
     }
@@ -65,7 +59,7 @@ impl Scratch {
     /// Ends the command and removes the folders. No new ones can come while the result is held.
     pub fn clear(&self) -> impl Sized {
         let mut contents = lock(&self.0);
-        if let Some(mut child) = contents.child.take() {
+        if let Some(child) = contents.child.take() {
             _ = child.kill().and_then(|()| child.wait());
         }
         contents.folders.clear();

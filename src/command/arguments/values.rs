@@ -23,18 +23,8 @@ pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// A number with K, M, G or T, which are powers of 1024, or a number of bytes.
 pub fn parse_size(text: &str) -> Result<usize, &'static str> {
-    let text = text.to_ascii_uppercase();
-    let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
-    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
-    if let Some(power) = ["", "K", "M", "G", "T"].iter().position(|known| *known == unit)
-        && let Ok(number) = number.trim().parse::<f64>()
-    {
-        let bytes = number * 1024f64.powi(power as i32);
-        if bytes >= 1.0 {
-            return Ok(bytes as usize);
-        }
-    }
-    Err("expected a size such as 500M or 4G")
+    let bytes = parse_size::Config::new().with_binary().parse_size(text).ok().filter(|&bytes| bytes > 0);
+    bytes.map(|bytes| bytes.try_into().unwrap_or(usize::MAX)).ok_or("expected a size such as 500M or 4G")
 }
 
 pub fn parse_slice(text: &str) -> Result<Slice, &'static str> {
