@@ -5,7 +5,8 @@ use std::io::Read;
 
 use num_bigint::BigUint;
 use num_traits::Zero;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::Ranking;
 use crate::{Count, Error, Result, Statistics};
@@ -28,6 +29,39 @@ pub struct SliceCount {
     is_optimal: bool,
     number: BigUint,
     width: usize,
+}
+
+/// The file of a slice. Costs and counts are strings, since they can be too long for the numbers of JSON.
+#[derive(Serialize, Deserialize)]
+struct SliceFile {
+    format: String,
+    version: u64,
+    slice: u32,
+    of: u32,
+    fingerprint: String,
+    #[serde(deserialize_with = "Option::deserialize")]
+    cost: Option<Vec<String>>,
+    /// Releases up to 0.3.0 have not written this.
+    optimal: Option<bool>,
+    count: String,
+    width: usize,
+}
+
+impl SliceFile {
+    fn to_result(&self) -> Option<SliceCount> {
+        let cost = self.cost.as_ref().map(|levels| levels.iter().map(|level| level.parse()).collect());
+        let result = SliceCount {
+            index: self.slice,
+            of: self.of,
+            fingerprint: self.fingerprint.clone(),
+            cost: cost.transpose().ok()?,
+            is_optimal: self.optimal.unwrap_or(true),
+            number: self.count.parse().ok()?,
+            width: self.width,
+        };
+        let is_slice = (1..=self.of).contains(&self.slice) && self.of <= MAX_SLICES;
+        (is_slice && (result.cost.is_some() || result.number.is_zero())).then_some(result)
+    }
 }
 
 impl SliceCount {
@@ -111,40 +145,24 @@ impl SliceCount {
             }
             _ => return Err(fault(1, "the result of a slice, with its format and version")),
         }
-        let fields = || {
-            let small = |name: &str| file[name].as_u64().and_then(|number| u32::try_from(number).ok());
-            let levels = || {
-                file["cost"]
-                    .as_array()?
-                    .iter()
-                    .map(|level| level.as_str()?.parse::<i128>().ok())
-                    .collect::<Option<_>>()
-            };
-            let slice = SliceCount {
-                index: small("slice")?,
-                of: small("of")?,
-                fingerprint: file["fingerprint"].as_str()?.into(),
-                cost: if file.get("cost")?.is_null() { None } else { Some(levels()?) },
-                is_optimal: file.get("optimal").map_or(Some(true), Value::as_bool)?,
-                number: file["count"].as_str()?.parse::<BigUint>().ok()?,
-                width: small("width")? as usize,
-            };
-            let is_sound =
-                (1..=slice.of).contains(&slice.index) && (slice.cost.is_some() || slice.number.is_zero());
-            (is_sound && slice.of <= MAX_SLICES).then_some(slice)
-        };
-        fields().ok_or_else(|| fault(1, "valid fields slice, of, fingerprint, cost, count and width"))
+        let result = SliceFile::deserialize(file).ok().and_then(|file| file.to_result());
+        result.ok_or_else(|| fault(1, "valid fields slice, of, fingerprint, cost, count and width"))
     }
 }
 
 impl fmt::Display for SliceCount {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let cost: Option<Vec<String>> =
-            self.cost.as_ref().map(|levels| levels.iter().map(i128::to_string).collect());
-        let file = json!({
-            "format": FORMAT, "version": VERSION, "slice": self.index, "of": self.of, "fingerprint": self.fingerprint,
-            "cost": cost, "optimal": self.is_optimal, "count": self.number.to_string(), "width": self.width,
-        });
-        writeln!(out, "{file}")
+        let file = SliceFile {
+            format: FORMAT.into(),
+            version: VERSION,
+            slice: self.index,
+            of: self.of,
+            fingerprint: self.fingerprint.clone(),
+            cost: self.cost.as_ref().map(|levels| levels.iter().map(i128::to_string).collect()),
+            optimal: Some(self.is_optimal),
+            count: self.number.to_string(),
+            width: self.width,
+        };
+        writeln!(out, "{}", serde_json::to_value(file).map_err(|_| fmt::Error)?)
     }
 }
