@@ -7,10 +7,12 @@ use engines::base::pass::Pass;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use strum::VariantArray;
+
 use super::asking::Ask;
 use super::generate::programs;
 use super::reference::{answer_sets, optimal_answer_sets};
-use super::settings::{all_passes, any_engine, dynasp_flags, on_graph, options};
+use super::settings::{any_engine, dynasp_flags, on_graph, options};
 use crate::{
     Assumption, Configuration, GraphKind, Method, Options, Passes, Selection, SliceCount, TreeDecomposition,
 };
@@ -55,7 +57,7 @@ proptest! {
     }
 
     #[test]
-    fn each_simplification_keeps_the_count_by_itself(sketch in programs(9), pass in select(all_passes()), units in any::<bool>()) {
+    fn each_simplification_keeps_the_count_by_itself(sketch in programs(9), pass in select(Pass::VARIANTS), units in any::<bool>()) {
         let mut options = Options::default();
         options.strategy.tuning.passes = [Pass::Units].into_iter().filter(|_| units).chain([pass]).collect();
         agrees(&sketch.build(), &options)?;

@@ -17,6 +17,8 @@ use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
+use strum::VariantArray;
+
 use super::asking::Ask;
 use super::beyond::{Odds, is_too_heavy, odds};
 use super::generate::{Sketch, programs};
@@ -98,7 +100,7 @@ impl Case {
 
         let assumptions = self.assumed.map(|holds| Assumption::new("a0", holds));
         let mut options = self.options.clone().with_project(self.project).with_assumptions(assumptions);
-        options.strategy.tuning.engines = route.map_or(Engine::ALL.to_vec(), |route| {
+        options.strategy.tuning.engines = route.map_or(Engine::VARIANTS.to_vec(), |route| {
             super::settings::beside_the_counters(&[Engine::Solver, route])
         });
         options.strategy.tuning.first_turn = 2000;

@@ -3,6 +3,8 @@
 use engines::Program;
 use engines::base::tuning::Script;
 
+use strum::VariantArray;
+
 use super::asking::Ask;
 use crate::{Accuracy, Atom, Body, Engine, Error, Head, Limit, Literal, Options};
 
@@ -100,7 +102,7 @@ fn no_turn_is_much_longer_than_it_should_be() {
         ("a chain", grid(3, 6000)),
         ("a square", grid(26, 26)),
     ];
-    let (mut has_run, mut too_long) = ([false; Engine::ALL.len()], Vec::new());
+    let (mut has_run, mut too_long) = ([false; Engine::VARIANTS.len()], Vec::new());
     for (name, program) in shapes {
         let size: usize = program.rules().map(|rule| rule.atoms().count()).sum();
         for question in ["count", "list", "estimate"] {
@@ -121,7 +123,7 @@ fn no_turn_is_much_longer_than_it_should_be() {
                 matches!(outcome, Ok(()) | Err(Error::Limit { limit: Limit::Time, .. })),
                 "{name}: {outcome:?}"
             );
-            for (engine, overrun) in Engine::ALL.into_iter().zip(*script.overruns.lock().unwrap()) {
+            for (engine, overrun) in Engine::VARIANTS.iter().copied().zip(*script.overruns.lock().unwrap()) {
                 has_run[engine as usize] |= overrun.is_some();
                 if overrun.is_some_and(|effort| effort > SLACK_EFFORT + LINEAR_EFFORT * size as f64) {
                     too_long
@@ -131,5 +133,5 @@ fn no_turn_is_much_longer_than_it_should_be() {
         }
     }
     assert!(too_long.is_empty(), "{too_long:#?}");
-    assert_eq!(has_run, [true; Engine::ALL.len()]);
+    assert_eq!(has_run, [true; Engine::VARIANTS.len()]);
 }

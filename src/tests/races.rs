@@ -13,6 +13,8 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::TestRunner;
 
+use strum::VariantArray;
+
 use super::asking::{Ask, unlimited};
 use super::generate::{Sketch, programs};
 use super::layered::layered_programs;
@@ -161,7 +163,8 @@ fn seeded_races_give_the_answer_or_a_limit_that_was_injected() {
         // A quarter of the races lack some engines. The solver can answer all.
         let is_on =
             |engine: Engine| seed % 4 > 0 || engine == Engine::Solver || off >> engine as u16 & 1 == 0;
-        options.strategy.tuning.engines = Engine::ALL.into_iter().filter(|&engine| is_on(engine)).collect();
+        options.strategy.tuning.engines =
+            Engine::VARIANTS.iter().copied().filter(|&engine| is_on(engine)).collect();
         match check(side_by_side(&sketches), asked, &options)? {
             Err(Error::Limit { limit: Limit::Memory, .. }) if halts > 0 => Ok(None),
             outcome => Ok(Some(outcome?)),

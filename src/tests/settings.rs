@@ -6,15 +6,9 @@ use engines::base::tuning::Tuning;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
-use crate::{Configuration, Counterwitnesses, Engine, GraphKind, Heuristic, Method, Options, Passes};
+use strum::VariantArray;
 
-pub(crate) fn all_passes() -> Vec<Pass> {
-    Pass::QUICK
-        .iter()
-        .chain(Pass::THOROUGH.iter().filter(|pass| !Pass::QUICK.contains(pass)))
-        .copied()
-        .collect()
-}
+use crate::{Configuration, Counterwitnesses, Engine, GraphKind, Heuristic, Method, Options, Passes};
 
 /// The `usual` value of a threshold or, as often, a `low` one.
 fn either<T>(rng: &mut fastrand::Rng, low: T, usual: T) -> T {
@@ -28,11 +22,16 @@ fn one_of<T: Clone>(rng: &mut fastrand::Rng, values: &[T]) -> T {
 /// The tables and the search with what they need, and some `others`.
 pub(crate) fn beside_the_counters(others: &[Engine]) -> Vec<Engine> {
     let counters = [Engine::Simplifier, Engine::Decomposer, Engine::Tables, Engine::Search];
-    Engine::ALL.into_iter().filter(|engine| counters.contains(engine) || others.contains(engine)).collect()
+    Engine::VARIANTS
+        .iter()
+        .copied()
+        .filter(|engine| counters.contains(engine) || others.contains(engine))
+        .collect()
 }
 
 fn tunings() -> impl Strategy<Value = Tuning> {
-    let passes = prop_oneof![Just(Pass::QUICK.to_vec()), subsequence(all_passes(), 0..16)];
+    let passes =
+        prop_oneof![Just(Pass::QUICK.to_vec()), subsequence(Pass::VARIANTS, 0..=Pass::VARIANTS.len())];
     (passes, select(Instructions::available()), any::<u64>().no_shrink()).prop_map(
         |(passes, instructions, seed)| {
             let usual = Tuning::default();
@@ -85,7 +84,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                         &[Engine::Cores],
                         &[Engine::Forward],
                         &[Engine::Backward],
-                        &Engine::ALL,
+                        Engine::VARIANTS,
                     ],
                 )),
                 together_seconds: either(rng, 0.0, usual.together_seconds),

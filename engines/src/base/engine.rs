@@ -1,10 +1,12 @@
 //! The engines, their special paths, and what a run has made of them.
 
-use std::fmt;
 use std::time::Duration;
 
+use strum::{Display, VariantArray};
+
 /// What can have a turn while a question is being answered.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Engine {
     /// Makes the program smaller.
@@ -36,7 +38,8 @@ pub enum Engine {
 }
 
 /// A way of working that only some runs take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Path {
     /// Tables have run in cubes, to fit into memory.
@@ -71,81 +74,25 @@ pub enum Path {
     MinimalModels,
 }
 
-impl Path {
-    pub(crate) const ALL: [Path; 15] = [
-        Path::TableCubes,
-        Path::SearchCubes,
-        Path::SideBySide,
-        Path::Ceilings,
-        Path::Dominance,
-        Path::HandOver,
-        Path::BoundedSearch,
-        Path::Thorough,
-        Path::Sealing,
-        Path::QueriesApart,
-        Path::WeightTables,
-        Path::PureLiterals,
-        Path::DenseArrays,
-        Path::Lanes,
-        Path::MinimalModels,
-    ];
-}
-
-/// In lower case, with hyphens: `hand-over`.
-impl fmt::Display for Path {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (position, letter) in format!("{self:?}").char_indices() {
-            let hyphen = if position > 0 && letter.is_uppercase() { "-" } else { "" };
-            write!(formatter, "{hyphen}{}", letter.to_ascii_lowercase())?;
-        }
-        Ok(())
-    }
-}
-
 /// The engines of a call.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Engines {
-    spent: [Duration; Engine::ALL.len()],
-    running: [bool; Engine::ALL.len()],
+    spent: [Duration; Engine::VARIANTS.len()],
+    running: [bool; Engine::VARIANTS.len()],
     winner: Option<Engine>,
     /// A bit for each path.
     pub(super) paths: u32,
 }
 
-impl Engine {
-    #[doc(hidden)]
-    pub const ALL: [Engine; 13] = [
-        Engine::Simplifier,
-        Engine::Decomposer,
-        Engine::Tables,
-        Engine::Search,
-        Engine::Solver,
-        Engine::Cores,
-        Engine::Partner,
-        Engine::Forward,
-        Engine::Backward,
-        Engine::Sampling,
-        Engine::Hashing,
-        Engine::Probing,
-        Engine::Splitter,
-    ];
-}
-
-impl fmt::Display for Engine {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
-
 impl Engines {
     /// Each engine that has had a turn, with the length of all its turns. Turns overlap if there are threads for that.
     pub fn spent(self) -> impl Iterator<Item = (Engine, Duration)> {
-        Engine::ALL.into_iter().zip(self.spent).filter(|(_, time)| !time.is_zero())
+        Engine::VARIANTS.iter().copied().zip(self.spent).filter(|(_, time)| !time.is_zero())
     }
 
     /// The engines that are taking turns.
     pub fn running(self) -> impl Iterator<Item = Engine> {
-        Engine::ALL.into_iter().filter(move |&engine| self.running[engine as usize])
+        Engine::VARIANTS.iter().copied().filter(move |&engine| self.running[engine as usize])
     }
 
     /// The engine that has finished the whole, or else its largest part. Of several solves, in the last one.
@@ -155,7 +102,7 @@ impl Engines {
 
     /// The special paths that have been taken.
     pub fn paths(self) -> impl Iterator<Item = Path> {
-        Path::ALL.into_iter().filter(move |&path| self.paths >> path as u32 & 1 == 1)
+        Path::VARIANTS.iter().copied().filter(move |&path| self.paths >> path as u32 & 1 == 1)
     }
 
     pub(crate) fn set_winner(&mut self, engine: Engine) {
@@ -167,6 +114,6 @@ impl Engines {
     }
 
     pub(crate) fn set_running(&mut self, is_running: impl Fn(Engine) -> bool) {
-        self.running = Engine::ALL.map(is_running);
+        self.running = std::array::from_fn(|index| is_running(Engine::VARIANTS[index]));
     }
 }

@@ -1,7 +1,8 @@
 //! The names of the simplification passes, and the lists in which they run. `simplify` has the passes themselves.
 
 /// One kind of simplification.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case", prefix = "pass-")]
 pub enum Pass {
     Counters,
     Units,
@@ -20,11 +21,6 @@ pub enum Pass {
 }
 
 impl Pass {
-    /// As its switch has it: `pass-units`.
-    pub(crate) fn name(self) -> String {
-        format!("pass-{self:?}").to_lowercase()
-    }
-
     /// The passes that take about linear time.
     pub const QUICK: &[Pass] = &[
         Pass::Counters,

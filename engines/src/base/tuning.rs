@@ -3,6 +3,8 @@
 
 use std::time::Duration;
 
+use strum::VariantArray;
+
 use crate::base::instructions::Instructions;
 use crate::base::lists::Lists;
 use crate::base::monitor::{Engine, Path};
@@ -160,8 +162,8 @@ impl Default for Tuning {
             split_delay: 120_000_000,
             split_solutions: 1000,
             together_seconds: 0.25,
-            engines: Engine::ALL.to_vec(),
-            paths: Path::ALL.to_vec(),
+            engines: Engine::VARIANTS.to_vec(),
+            paths: Path::VARIANTS.to_vec(),
             flow_cutter: None,
             script: None,
             delivered_bytes: 32 << 20,
@@ -178,20 +180,15 @@ impl Tuning {
         let name = if name == Path::SearchCubes.to_string() { &Engine::Splitter.to_string() } else { name };
         self.engines.retain(|engine| engine.to_string() != name);
         self.paths.retain(|path| path.to_string() != name);
-        self.passes.retain(|pass| pass.name() != name);
-        self.thorough_passes.retain(|pass| pass.name() != name);
-        Tuning::switches().iter().any(|own| own == name)
+        self.passes.retain(|pass| pass.to_string() != name);
+        self.thorough_passes.retain(|pass| pass.to_string() != name);
+        Tuning::switches().iter().any(|switch| switch == name)
     }
 
     pub fn switches() -> Vec<String> {
-        let only_thorough = Pass::THOROUGH.iter().filter(|pass| !Pass::QUICK.contains(pass));
-        let passes = Pass::QUICK.iter().chain(only_thorough).map(|pass| pass.name());
-        Engine::ALL
-            .iter()
-            .map(Engine::to_string)
-            .chain(Path::ALL.iter().map(Path::to_string))
-            .chain(passes)
-            .collect()
+        let engines = Engine::VARIANTS.iter().map(Engine::to_string);
+        let paths = Path::VARIANTS.iter().map(Path::to_string);
+        engines.chain(paths).chain(Pass::VARIANTS.iter().map(Pass::to_string)).collect()
     }
 }
 
@@ -205,7 +202,7 @@ pub struct Script {
     /// It gives up after the effort that stands for so many seconds.
     pub seconds: f64,
     /// For each engine that has run, the most effort by which a turn was longer than it should be.
-    pub overruns: std::sync::Arc<std::sync::Mutex<[Option<f64>; Engine::ALL.len()]>>,
+    pub overruns: std::sync::Arc<std::sync::Mutex<[Option<f64>; Engine::VARIANTS.len()]>>,
 }
 
 impl Script {

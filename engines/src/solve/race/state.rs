@@ -6,6 +6,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use strum::VariantArray;
+
 use super::entries::{Role, Setup, Threads};
 use super::events::{Action, Commission, Event, Message, Progress, RunnerId};
 use super::numbers as n;
@@ -346,11 +348,12 @@ impl State {
         let may_go_on =
             |runner: &Runner| can_finish(runner) || (self.too_large.is_none() && is_hopeless(runner));
         if !self.runners.values().any(may_go_on) {
-            let reason =
-                self.too_large.take().unwrap_or_else(|| match self.setup.engines.len() < Engine::ALL.len() {
+            let reason = self.too_large.take().unwrap_or_else(|| {
+                match self.setup.engines.len() < Engine::VARIANTS.len() {
                     true => Error::Options("the engines that are switched on cannot answer this".into()),
                     false => Error::Internal("no engine is left".into()),
-                });
+                }
+            });
             return self.finish(Err(reason));
         }
         self.deal_shares();
