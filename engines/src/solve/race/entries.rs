@@ -158,6 +158,14 @@ impl Role {
         matches!(self, Role::Solver | Role::Cores | Role::Partner)
     }
 
+    pub(super) fn counts_cones(self) -> bool {
+        matches!(self, Role::Forward | Role::Backward)
+    }
+
+    pub(super) fn counts_components(self) -> bool {
+        matches!(self, Role::Search | Role::BoundedSearch)
+    }
+
     pub(super) fn all() -> impl Iterator<Item = Role> {
         ENTRIES.iter().map(|entry| entry.role)
     }

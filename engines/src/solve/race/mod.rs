@@ -6,11 +6,13 @@
 //! - [`runners`] owns the engines, carries out the actions, and deals turns by [`credit`].
 //! - [`driver`] has the threads and the clock. In tests, `seeded` takes its place.
 
+mod contest;
 mod credit;
 mod driver;
 mod entries;
 mod events;
 mod numbers;
+mod policy;
 mod runners;
 mod scopes;
 mod scoreboard;
