@@ -1,20 +1,25 @@
 //! Every way of counting gives the number and the cost of the optimal answer sets.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use engines::Program;
 use engines::base::pass::Pass;
+use engines::base::pause::finish;
+use engines::solve::{Problem, Question, View};
 use proptest::prelude::*;
 use proptest::sample::select;
+use proptest::test_runner::TestRunner;
 
 use strum::VariantArray;
 
-use super::asking::Ask;
+use super::asking::{Ask, unlimited};
 use super::generate::programs;
 use super::reference::{answer_sets, optimal_answer_sets};
 use super::settings::{any_engine, dynasp_flags, on_graph, options};
 use crate::{
-    Assumption, Configuration, GraphKind, Method, Options, Passes, Selection, SliceCount, TreeDecomposition,
+    Assumption, Configuration, Error, GraphKind, Limit, Method, Options, Passes, Selection, SliceCount,
+    TreeDecomposition,
 };
 
 pub(super) fn agrees(program: &Program, options: &Options) -> Result<(), TestCaseError> {
@@ -44,22 +49,6 @@ proptest! {
 
     #[test]
     fn the_engines_count_right_together(sketch in programs(10), options in any_engine()) {
-        agrees(&sketch.build(), &options)?;
-    }
-
-    #[test]
-    fn little_memory_gives_the_count_or_none(sketch in programs(10), options in any_engine(), memory in 0..20_000usize) {
-        let (program, options) = (sketch.build(), options.with_memory(Some(memory)));
-        match program.count(&options) {
-            Err(crate::Error::Limit { limit: crate::Limit::Memory, .. }) => {}
-            count => prop_assert_eq!(count?.number, optimal_answer_sets(&program).0.len().into()),
-        }
-    }
-
-    #[test]
-    fn each_simplification_keeps_the_count_by_itself(sketch in programs(9), pass in select(Pass::VARIANTS), units in any::<bool>()) {
-        let mut options = Options::default();
-        options.strategy.tuning.passes = [Pass::Units].into_iter().filter(|_| units).chain([pass]).collect();
         agrees(&sketch.build(), &options)?;
     }
 
@@ -124,5 +113,56 @@ proptest! {
         let program = sketch.build();
         let count = program.count(&Options { ignore_costs: true, ..options })?;
         prop_assert_eq!(count.number, answer_sets(&program).len().into());
+    }
+}
+
+/// Runs a property that says whether its case has met what it is about, and returns the share of those that have.
+fn share_met<S: Strategy>(
+    cases: u32,
+    inputs: S,
+    test: impl Fn(S::Value) -> Result<bool, TestCaseError>,
+) -> f64 {
+    let (config, met) = (super::config(cases), Cell::new(0));
+    let cases = config.cases;
+    let outcome = TestRunner::new(config)
+        .run(&inputs, |input| test(input).map(|is_met| met.set(met.get() + u32::from(is_met))));
+    outcome.unwrap_or_else(|failure| panic!("{failure}"));
+    f64::from(met.get()) / f64::from(cases)
+}
+
+#[test]
+fn little_memory_gives_the_count_or_none() {
+    let counted =
+        share_met(2000, (programs(10), any_engine(), 0..20_000usize), |(sketch, options, memory)| {
+            let program = sketch.build();
+            match program.count(&options.with_memory(memory)) {
+                Err(Error::Limit { limit: Limit::Memory, .. }) => return Ok(false),
+                count => prop_assert_eq!(count?.number, optimal_answer_sets(&program).0.len().into()),
+            }
+            Ok(true)
+        });
+    assert!(0.5 < counted && counted < 1.0, "{counted} of the runs have fitted");
+}
+
+/// The passes for values, routes and hidden variables rarely change these programs. They have generators of their own.
+#[test]
+fn each_simplification_keeps_the_count_by_itself() {
+    for &pass in Pass::VARIANTS {
+        let changed = share_met(400, (programs(9), any::<bool>()), |(sketch, units)| {
+            let (program, mut options) = (sketch.build(), Options::default());
+            let theory = |options: &Options| {
+                let problem = Problem::new(&program, Question::default(), &options.strategy, &unlimited())?;
+                finish(problem.theory(View::Simplified, &unlimited()))
+                    .map(|found| format!("{:?}", found.theory))
+            };
+            options.strategy.tuning.passes = Vec::from_iter(units.then_some(Pass::Units));
+            let without = theory(&options)?;
+            options.strategy.tuning.passes.push(pass);
+            agrees(&program, &options.clone().with_method(Method::Tables))?;
+            Ok(theory(&options)? != without)
+        });
+        let has_own_generator =
+            matches!(pass, Pass::Nesting | Pass::Tabulation | Pass::Absorption | Pass::Forgetting);
+        assert!(changed > 0.0 || has_own_generator, "{pass} has changed no program");
     }
 }

@@ -166,7 +166,7 @@ proptest! {
 
 #[test]
 fn each_route_misses_no_more_often_than_its_risk_and_proven_bounds_never() {
-    const DELTA: f64 = 0.9;
+    const DELTA: f64 = 0.1;
     for (route, share) in [(Engine::Sampling, 0.3), (Engine::Hashing, 0.65), (Engine::Probing, 0.05)] {
         let (mut runner, mut uncertain, mut missed) = (TestRunner::deterministic(), 0, 0);
         for _ in 0..200 {

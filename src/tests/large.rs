@@ -153,7 +153,7 @@ fn each_simplification_keeps_the_count_of_long_rules() {
         forbid(&mut program, &[all.positive(), others[0].positive()]);
         forbid(&mut program, &[all.negative(), others[1].positive(), others[2].positive()]);
         let expected = ((BigUint::from(1u8) << length) - 1u8) * 6u8 + 4u8;
-        for pass in Pass::VARIANTS {
+        for &pass in Pass::VARIANTS {
             let mut options = Options::default();
             options.strategy.tuning.passes = vec![pass];
             assert_eq!(program.count(&options).unwrap().number, expected, "{pass:?} at length {length}");

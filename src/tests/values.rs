@@ -362,22 +362,30 @@ proptest! {
 }
 
 #[test]
-fn the_passes_for_values_narrow_each_wording() {
+fn each_pass_for_values_narrows_each_wording() {
     let terms = |first: usize| {
         (first..first + 12).map(|choice| (choice, true, choice as i64 - 8)).collect::<Vec<_>>()
     };
+    let options = Options::default().with_method(Method::Tables);
     for aggregate in [Value::Sum, Value::Min, Value::Max] {
         let values = vec![aggregate(terms(0)), aggregate(terms(4)), Value::Apply(Operation::Subtract, 0, 1)];
         let problem = Problem { choices: 16, values, uses: vec![Use::Cost(2, 1), Use::EvenIf(2, 3)] };
-        let solutions = problem.solutions();
         for wording in WORDINGS {
-            let (program, options) =
-                (problem.program(wording), Options::default().with_method(Method::Tables));
-            let width = program.subject().decompose(&options).unwrap().width();
-            let plain = options.clone().without("pass-tabulation").without("pass-nesting");
-            let plain_width = program.subject().decompose(&plain).unwrap().width();
-            assert!(width < plain_width, "{width} and {plain_width} for {wording:?} of {problem:?}");
-            check(&program, &solutions, "v2", &options).unwrap();
+            let program = problem.program(wording);
+            let width = |options: &Options| program.subject().decompose(options).unwrap().width();
+            let mut passes = vec!["pass-tabulation"];
+            // Only a grounder writes an extreme as conjunctions, each within the next.
+            if matches!(wording, Wording::Grounder) && !matches!(problem.values[0], Value::Sum(_)) {
+                passes.push("pass-nesting");
+            }
+            for pass in passes {
+                let (with, without) = (width(&options), width(&options.clone().without(pass)));
+                assert!(
+                    with < without,
+                    "{with} and {without} without {pass}, for {wording:?} of {problem:?}"
+                );
+            }
+            check(&program, &problem.solutions(), "v2", &options).unwrap();
         }
     }
 }
