@@ -8,6 +8,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import clingo
 import numpy
@@ -154,3 +155,12 @@ def test_notes_are_warnings_at_the_line_of_the_call():
     with pytest.warns(UserWarning, match="external atom that is false") as heard:
         assert aspcount.ground("#external e.").count(require="e") == 0
     assert heard[0].filename == __file__
+
+
+def test_the_pickles_of_release_0_3_0_still_open():
+    # That release has written this file. Never write it again.
+    old = pickle.loads((Path(__file__).parent / "data" / "release-0.3.0.pickle").read_bytes())
+    assert old["program"].count() == old["answer sets"].count() == 6
+    assert old["program"].weigh(old["weights"])["a"] == Fraction(1, 7)
+    expected = {"p(0.25)": Fraction(3, 20), "q('New York')": Fraction(1, 2)}
+    assert {name: old["probabilistic"].weigh()[name] for name in expected} == expected
