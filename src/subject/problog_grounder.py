@@ -171,7 +171,9 @@ class Grounder:
             self.show(f"_aspcount_query({self.clause(name.location, number)},{string(name)},true)")
         for number, (name, _, value) in enumerate(evidence):
             if value:
-                self.show(f"_aspcount_evidence({self.clause(name.location, number)},{string(name)},{str(value > 0).lower()})")
+                self.show(
+                    f"_aspcount_evidence({self.clause(name.location, number)},{string(name)},{str(value > 0).lower()})"
+                )
         self.file_numbers.setdefault(REQUEST["files"][0]["name"], len(self.file_numbers))
         for name, number in self.file_numbers.items():
             self.show(f"_aspcount_file({number},{string(name)})")
