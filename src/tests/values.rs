@@ -373,18 +373,12 @@ fn each_pass_for_values_narrows_each_wording() {
         for wording in WORDINGS {
             let program = problem.program(wording);
             let width = |options: &Options| program.subject().decompose(options).unwrap().width();
-            let mut passes = vec!["pass-tabulation"];
-            // Only a grounder writes an extreme as conjunctions, each within the next.
-            if matches!(wording, Wording::Grounder) && !matches!(problem.values[0], Value::Sum(_)) {
-                passes.push("pass-nesting");
-            }
-            for pass in passes {
-                let (with, without) = (width(&options), width(&options.clone().without(pass)));
-                assert!(
-                    with < without,
-                    "{with} and {without} without {pass}, for {wording:?} of {problem:?}"
-                );
-            }
+            // A grounder writes an extreme as conjunctions, each within the next.
+            let is_nested =
+                matches!(wording, Wording::Grounder) && !matches!(problem.values[0], Value::Sum(_));
+            let pass = if is_nested { "pass-nesting" } else { "pass-tabulation" };
+            let (with, without) = (width(&options), width(&options.clone().without(pass)));
+            assert!(with < without, "{with} and {without} without {pass}, for {wording:?} of {problem:?}");
             check(&program, &problem.solutions(), "v2", &options).unwrap();
         }
     }

@@ -17,7 +17,8 @@ fn the_result_is_three_lines_in_dynasps_words() {
 #[test]
 fn the_weight_has_a_signed_number_a_level_and_none_without_an_answer_set() {
     assert!(pipe(COSTS, "").answer().ends_with("OPTIMAL WEIGHT: 0 -2\nSOLUTION COUNT: 1\n"));
-    assert!(pipe(COSTS, "--opt-mode ignore").answer().ends_with("OPTIMAL WEIGHT: 0\nSOLUTION COUNT: 4\n"));
+    let ignoring = pipe(COSTS, "--opt-mode ignore");
+    assert!(ignoring.count() == "4" && !ignoring.answer().contains("WEIGHT"), "{ignoring:?}");
     assert!(pipe(INCONSISTENT, "").answer().ends_with("OPTIMAL WEIGHT: N/A\nSOLUTION COUNT: 0\n"));
 }
 

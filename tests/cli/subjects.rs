@@ -35,8 +35,7 @@ fn a_projection_can_be_given_with_the_question() {
     assert_eq!(pipe(&projected, "sat --project-on Timer --project-on 3 --json").json()["count"], "3");
     pipe(&projected, "--project-on 3-9").fails(1, "`5`");
     pipe(format!("{projected}c MUST MULTIPLY BY 2\n"), "sat --project-on 2").fails(1, "its own projection");
-    let run = pipe(format!("{FEATURES}c p weight 2 0.25 0\n"), "sat --project-on 4");
-    assert!(run.answer().ends_with("float 2.0\n") && run.err.contains("outside the projection"), "{run:?}");
+    pipe(format!("{FEATURES}c p weight 2 0.25 0\n"), "sat --project-on 4").fails(1, "do not determine `2`");
 }
 
 #[test]
