@@ -6,8 +6,8 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use aspcount::{
-    AnswerSets, Assumption, Csp, Files, Formula, Method, Options, Program, Selection, SliceCount,
-    Sources, Subject, TreeDecomposition, Weights,
+    AnswerSets, Assumption, Csp, Files, Formula, Method, Options, Program, Selection, SliceCount, Sources,
+    Subject, TreeDecomposition, Weights,
 };
 use aspcount_recount::Limits;
 

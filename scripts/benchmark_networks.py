@@ -19,7 +19,8 @@ def network(size: int, values: int, parents: int, window: int) -> tuple[str, str
     families = [sorted(rng.sample(range(max(0, child - window), child), min(child, parents))) for child in range(size)]
     leaves = set(range(size)).difference(*families)
     clauses = [f"evidence(value({leaf},0))." for leaf in sorted(leaves)]
-    scopes, tables = [], []
+    scopes: list[list[float]] = []
+    tables: list[list[float]] = []
     for child, family in enumerate(families):
         entries = []
         for row in itertools.product(range(values), repeat=len(family)):
@@ -32,9 +33,9 @@ def network(size: int, values: int, parents: int, window: int) -> tuple[str, str
         scopes.append([len(family) + 1, *family, child])
         tables.append([len(entries), *entries])
     scopes += [[1, leaf] for leaf in leaves]
-    tables += [[values, 1] + [0] * (values - 1) for _ in leaves]
-    lines = [["MARKOV"], [size], [values] * size, [len(scopes)], *scopes, *tables]
-    return "\n".join(clauses), "\n".join(" ".join(map(str, line)) for line in lines)  # type: ignore[call-overload]
+    tables += [[values, 1, *[0] * (values - 1)] for _ in leaves]
+    lines: list[list[float]] = [[size], [values] * size, [len(scopes)], *scopes, *tables]
+    return "\n".join(clauses), "MARKOV\n" + "\n".join(" ".join(map(str, line)) for line in lines)
 
 
 def main() -> None:

@@ -3,6 +3,9 @@
 //! The crate `aspcount` is the way to use them. What is public here is what that crate and its tests need, and may change in any
 //! release. `docs/architecture.md` gives the order of the modules, in which each knows only those before it.
 
+// Nothing here asks whether a decomposition or a table's step is empty.
+#![allow(clippy::len_without_is_empty)]
+
 pub mod base;
 pub mod circuit;
 pub mod decompose;
