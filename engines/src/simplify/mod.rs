@@ -13,6 +13,7 @@ mod definers;
 mod definitions;
 mod equivalences;
 mod exclusions;
+mod factoring;
 mod facts;
 mod forgetting;
 mod gates;
@@ -28,6 +29,7 @@ mod tabulation;
 mod translate;
 mod units;
 
+pub(crate) use factoring::factor_bodies;
 pub use facts::{Reduced, reduce};
 pub(crate) use minimal::as_minimal_models;
 pub(crate) use recursive_sums::split_recursive_sums;
