@@ -17,6 +17,7 @@ pub mod search;
 pub mod simplify;
 pub mod solve;
 pub mod solver;
+mod states;
 pub mod tables;
 pub mod theory;
 

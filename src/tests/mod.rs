@@ -29,6 +29,7 @@ mod regressions;
 mod routes;
 mod scaling;
 pub(crate) mod settings;
+mod states;
 mod subjects;
 mod subsets;
 mod values;

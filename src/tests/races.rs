@@ -128,7 +128,7 @@ fn products() -> impl Strategy<Value = Vec<Sketch>> {
 }
 
 /// Runs a property that says which paths and winners it has seen, and returns the names of all those.
-fn seen_in<S: Strategy>(
+pub(super) fn seen_in<S: Strategy>(
     cases: u32,
     inputs: S,
     test: impl Fn(S::Value) -> Result<Option<Engines>, TestCaseError>,
@@ -180,6 +180,7 @@ fn seeded_races_give_the_answer_or_a_limit_that_was_injected() {
         "partner",
         "forward",
         "backward",
+        "states",
     ] {
         assert!(seen.contains(expected), "{expected} is not among {seen:?}");
     }
@@ -213,6 +214,7 @@ fn each_engine_answers_alone() {
         (Engine::Partner, &[]),
         (Engine::Forward, &[]),
         (Engine::Backward, &[]),
+        (Engine::States, &[]),
     ] {
         let answered = std::cell::Cell::new(0);
         let seen = seen_in(

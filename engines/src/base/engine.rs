@@ -27,6 +27,8 @@ pub enum Engine {
     Forward,
     /// The same, from the constraints backward.
     Backward,
+    /// Decides the choices in order, and merges the branches that have the same rest.
+    States,
     /// Estimates by draws from a relaxation.
     Sampling,
     /// Estimates by random parity constraints.
@@ -72,6 +74,12 @@ pub enum Path {
     Lanes,
     /// Minimal sets have been counted as the answer sets of a disjunctive program.
     MinimalModels,
+    /// A sweep through the states has ended.
+    Sweep,
+    /// States have been merged that differ only in interchangeable things.
+    Symmetry,
+    /// Some of those things have become interchangeable only on the way.
+    LateSymmetry,
 }
 
 /// The engines of a call.

@@ -100,6 +100,8 @@ pub struct Tuning {
     pub split_solutions: u64,
     /// Many queries that could be asked apart first get this long for one circuit, or more on a large program.
     pub together_seconds: f64,
+    /// A sweep first looks for symmetries in its rest after this effort for each literal of the theory.
+    pub look_effort: u64,
     /// Those that are switched on.
     pub engines: Vec<Engine>,
     pub paths: Vec<Path>,
@@ -162,6 +164,7 @@ impl Default for Tuning {
             split_delay: 120_000_000,
             split_solutions: 1000,
             together_seconds: 0.25,
+            look_effort: 500,
             engines: Engine::VARIANTS.to_vec(),
             paths: Path::VARIANTS.to_vec(),
             flow_cutter: None,

@@ -23,4 +23,5 @@ pub(crate) use descent::Descent;
 pub use lister::Lister;
 pub(crate) use optimum::{Standing, Strategy, keep_optimal};
 pub(crate) use possibilities::possible_literals;
+pub(crate) use prices::Prices;
 pub(crate) use support::independent_support;

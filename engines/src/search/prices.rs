@@ -4,12 +4,12 @@ use crate::base::lists::Lists;
 use crate::base::value::{Charge, Cost};
 use crate::theory::{Lit, Var};
 
-pub(super) struct Prices {
+pub(crate) struct Prices {
     charges: Lists<Charge>,
 }
 
 impl Prices {
-    pub(super) fn new(var_count: usize, costs: &[(Lit, Charge)]) -> Self {
+    pub(crate) fn new(var_count: usize, costs: &[(Lit, Charge)]) -> Self {
         let charges = costs.iter().map(|&(literal, charge)| (literal.index(), charge));
         Prices { charges: Lists::grouped(2 * var_count, charges) }
     }
@@ -24,7 +24,7 @@ impl Prices {
         !self.charges.items().is_empty() && (is_charged(var.positive()) || is_charged(!var.positive()))
     }
 
-    pub(super) fn cost_of(&self, literals: impl IntoIterator<Item = Lit>) -> Cost {
+    pub(crate) fn cost_of(&self, literals: impl IntoIterator<Item = Lit>) -> Cost {
         Charge::total(literals.into_iter().flat_map(|literal| self.charges(literal)).copied())
     }
 

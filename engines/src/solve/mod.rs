@@ -13,6 +13,7 @@ mod strategy;
 mod walker;
 
 pub use cut::Cut;
+pub use engines::states::Interchangeable;
 pub use prepare::{HAS_BEGUN, Problem, View, decompose, is_narrow};
 pub use statistics::Statistics;
 pub use strategy::{Configuration, Method, Strategy};
@@ -121,9 +122,9 @@ impl HeadStart {
 
     /// That of the winner of a solve of so many `seconds`. An engine that needs the simplifier's work gets none.
     pub fn after(engines: Engines, seconds: f64) -> Option<Self> {
-        let engine = engines
-            .winner()
-            .filter(|own| matches!(own, Engine::Solver | Engine::Forward | Engine::Backward))?;
+        let engine = engines.winner().filter(|own| {
+            matches!(own, Engine::Solver | Engine::Forward | Engine::Backward | Engine::States)
+        })?;
         Some(HeadStart { engine, seconds: Self::FACTOR * seconds })
     }
 }

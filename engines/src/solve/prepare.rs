@@ -13,8 +13,8 @@ use crate::graph::{Graph, GraphKind, program_graph};
 use crate::program::Levels;
 use crate::search::Gates;
 use crate::simplify::{
-    Keep, Placement, Reduced, Simplified, as_minimal_models, drop_irrelevant, reduce, simplify,
-    split_recursive_sums, translate,
+    Keep, Placement, Reduced, Simplified, as_minimal_models, drop_irrelevant, factor_bodies, reduce,
+    simplify, split_recursive_sums, translate,
 };
 use crate::tables::Planner;
 use crate::theory::{Job, Lit, Place};
@@ -52,6 +52,8 @@ pub struct Problem<'a> {
 pub enum View {
     /// The completion with a variable for each body, and weight rules as they are. It suits clause learning.
     Plain,
+    /// With few changes, which treat interchangeable things alike. It keeps the guessed atoms after the question's literals.
+    AsWritten,
     /// As small as it gets quickly, which suits counting.
     Simplified,
 }
@@ -135,6 +137,9 @@ impl<'a> Problem<'a> {
         let placement = if view == View::Plain {
             passes.retain(|pass| Pass::LIGHT.contains(pass));
             Placement::None
+        } else if view == View::AsWritten {
+            passes.retain(|pass| Pass::LIGHT.contains(pass) || *pass == Pass::Loops);
+            Placement::Free
         } else if strategy.named_graph().is_some() {
             passes.retain(|pass| Pass::GRAPH_PRESERVING.contains(pass));
             Placement::ByRule
@@ -145,6 +150,7 @@ impl<'a> Problem<'a> {
             View::Simplified if self.method != Method::Tables => {
                 split_sums(&self.reduced, strategy.tuning.partial_sums, budget)?
             }
+            View::AsWritten => Some(factor_bodies(&self.reduced)),
             _ => None,
         };
         let (mut theory, atoms) = translate(split.as_ref().unwrap_or(&self.reduced), placement);
@@ -158,7 +164,10 @@ impl<'a> Problem<'a> {
         let image = |literal: Literal| atoms[literal.atom().index()].signed(literal.is_positive());
         theory.costs = self.costs.iter().map(|&(literal, charge)| (image(literal), charge)).collect();
         let cube = self.question.piece.cube;
-        let keep: Vec<Lit> = self.question.literals.iter().chain(cube).copied().map(image).collect();
+        let guessed = if view == View::AsWritten { self.reduced.program.guessed_atoms() } else { Vec::new() };
+        let lasting =
+            self.question.literals.iter().copied().chain(guessed.iter().map(|atom| atom.positive()));
+        let keep: Vec<Lit> = lasting.chain(cube.iter().copied()).map(image).collect();
         let is_projection = self.question.project;
         let mut simplified =
             simplify(theory, Keep { literals: &keep, is_projection }, &passes, &self.strategy.tuning, budget)
@@ -167,7 +176,7 @@ impl<'a> Problem<'a> {
             return Ok(simplified);
         }
         // The cube comes after a first simplification, since it can hide the patterns that some passes look for.
-        for literal in simplified.kept.split_off(self.question.literals.len()) {
+        for literal in simplified.kept.split_off(keep.len() - cube.len()) {
             simplified.theory.add_clause([literal], Place::NONE);
         }
         simplify(

@@ -12,6 +12,7 @@ pub(super) mod search;
 pub(super) mod simplifier;
 pub(super) mod solver;
 pub(super) mod splitter;
+pub(super) mod states;
 pub(super) mod tables;
 
 use std::sync::{Arc, Mutex};
@@ -71,7 +72,7 @@ pub(super) struct Report {
     pub(super) has_layout: bool,
     /// The [scale](News::scale) at which more turns are of no use to the decomposer.
     pub(super) idle_at: Option<f64>,
-    /// The effort that the tables expect to have left.
+    /// The effort that the tables or a sweep expect to have left.
     pub(super) effort_left: f64,
     /// The optimal solutions that it has listed.
     pub(super) listed: u64,

@@ -27,6 +27,11 @@ impl Rival {
         self.report.outlook == outlook
     }
 
+    /// The time that it expects to need.
+    pub(super) fn seconds_needed(&self) -> f64 {
+        self.report.effort_left * super::numbers::EFFORT_SECONDS
+    }
+
     pub(super) fn can_win_alone(&self, engine: Engine) -> bool {
         self.role.entry().engine == engine && self.is_on_whole && self.can_finish
     }
@@ -138,7 +143,8 @@ impl<'c> Contest<'c> {
             is_planned,
             has_solution: whole.has_solution || open.has_solution || !has(Role::is_solver),
             has_optimum: whole.optimum.is_some() || open.optimum.is_some() || !has(Role::is_solver),
-            has_promising_search: promising().any(|rival| rival.role != Role::Sampling),
+            has_promising_search: promising()
+                .any(|rival| !matches!(rival.role, Role::Sampling | Role::States)),
             leader: promising()
                 .filter(|rival| rival.role.is_solver())
                 .max_by(|a, b| a.report.done.total_cmp(&b.report.done)),
@@ -176,6 +182,11 @@ impl<'c> Contest<'c> {
                 policy::DIVISIONS.iter().find(|row| self.distance <= row.distance).map(pick)
             }
         }
+    }
+
+    /// The time that `rival` expects to need, over the time so far.
+    pub(super) fn distance_of(&self, rival: &Rival) -> f64 {
+        rival.seconds_needed() / self.elapsed.max(self.set_up)
     }
 
     /// Whether the solvers have looked for a first solution for longer than most take.

@@ -22,6 +22,7 @@ pub(super) enum Role {
     Partner,
     Forward,
     Backward,
+    States,
     Sampling,
     Hashing,
     Probing,
@@ -47,7 +48,7 @@ pub(super) struct Entry {
 }
 
 /// They start in this order, which is that of their first turns among equals.
-const ENTRIES: [Entry; 15] = [
+const ENTRIES: [Entry; 16] = [
     Entry {
         role: Role::Simplifier,
         engine: Engine::Simplifier,
@@ -118,14 +119,15 @@ const ENTRIES: [Entry; 15] = [
         role: Role::Forward,
         engine: Engine::Forward,
         threads: Threads::One,
-        is_due: Setup::counts_cones,
+        is_due: Setup::counts_whole,
     },
     Entry {
         role: Role::Backward,
         engine: Engine::Backward,
         threads: Threads::One,
-        is_due: Setup::counts_cones,
+        is_due: Setup::counts_whole,
     },
+    Entry { role: Role::States, engine: Engine::States, threads: Threads::Many, is_due: Setup::counts_whole },
     Entry {
         role: Role::ThoroughSimplifier,
         engine: Engine::Simplifier,
@@ -267,7 +269,7 @@ impl Setup {
         scope.part.is_some() || !self.engines.contains(&Engine::Solver)
     }
 
-    fn counts_cones(&self, scope: &Open) -> bool {
+    fn counts_whole(&self, scope: &Open) -> bool {
         self.searches(scope) && scope.level == Level::Whole && self.counts_exactly
     }
 

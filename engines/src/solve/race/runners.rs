@@ -19,7 +19,7 @@ use crate::base::monitor::{Engine, Path, Phase};
 use crate::base::pause::resume;
 use crate::search::Direction;
 use crate::solve::engines::{
-    Finding, Link, cones, decomposer, estimators, search, simplifier, solver, splitter, tables,
+    Finding, Link, cones, decomposer, estimators, search, simplifier, solver, splitter, states, tables,
 };
 use crate::solve::free_bounds::FreeBounds;
 use crate::solve::prepare::Problem;
@@ -339,6 +339,7 @@ fn work_of<'a>(commission: Commission, problem: &'a Problem<'a>, link: Arc<Link>
             Role::Solver | Role::Cores | Role::Partner => solver::on_part(own(), engine, problem, link).await,
             Role::Forward => cones::run(Direction::Forward, problem, link).await,
             Role::Backward => cones::run(Direction::Backward, problem, link).await,
+            Role::States => states::run(problem, link).await,
             Role::Sampling | Role::Hashing | Role::Probing => {
                 let (optimum, bracket) =
                     optimum.zip(problem.question.bracket).expect("it has waited for the optimum");

@@ -1,0 +1,81 @@
+//! The count by states as an engine. It works on the whole program as it is written, since simplification can hide a symmetry.
+
+use std::sync::Arc;
+
+use super::{Finding, Link, Outlook};
+use crate::base::budget::Budget;
+use crate::base::halt::Halt;
+use crate::base::pause::finish;
+use crate::circuit::Ledger;
+use crate::simplify::Simplified;
+use crate::solve::Answer;
+use crate::solve::prepare::{Problem, View};
+use crate::states::{self, Model, Standing};
+use crate::theory::{Job, wanted_by};
+use crate::{Atom, Path, Result};
+
+/// A sweep gets on if it decides this share more of the choices while its effort doubles. Where the states multiply with each
+/// step, it gains ever less.
+const LEAST_GAIN: f64 = 0.12;
+
+pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Result<Finding, Halt> {
+    let Simplified { theory, mut kept, .. } = problem.theory(View::AsWritten, &link.budget).await?;
+    let (guessed, var_count) = (kept.split_off(problem.question.literals.len()), theory.var_count());
+    let wanted = wanted_by(kept.iter().copied(), var_count);
+    let weighing = problem.question.weighing(kept.iter().copied().enumerate(), var_count);
+    let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, &link.budget) };
+    link.budget.spend(10 * theory.size() as u64)?;
+    let Some(model) = Model::new(theory, &guessed, job) else { return Ok(Finding::Nothing) };
+    link.budget.pause_if_due().await;
+
+    // The effort after each step that has got further than any before it, and how far that was.
+    let mut records = vec![(0, 0.0)];
+    let listener = |Standing { done, effort_left, .. }| {
+        let effort = link.budget.effort();
+        let farthest = done.max(records[records.len() - 1].1);
+        records.push((effort, farthest));
+        let at_half = records[records.partition_point(|&(then, _)| then <= effort / 2) - 1].1;
+        link.update(|report| {
+            (report.done, report.effort_left) = (farthest, effort_left);
+            report.outlook =
+                if farthest >= (1.0 + LEAST_GAIN) * at_half { Outlook::Promising } else { Outlook::Doubtful };
+        });
+    };
+    let mut ledger = Ledger::new(job, var_count);
+    let (value, whole) = states::count(&model, &mut ledger, listener).await?;
+    link.budget.reporter().note_path(Path::Sweep);
+    Ok(Finding::Answer(Box::new(Answer { literals: kept, ..Answer::of_ledger(value, ledger, whole, job)? })))
+}
+
+/// Things of which any two can be swapped in all of a program.
+pub struct Interchangeable {
+    pub count: usize,
+    /// The choices that change places when two of the things do.
+    pub swapped: Vec<[Atom; 2]>,
+}
+
+impl Problem<'_> {
+    /// What a count by states finds interchangeable before its first step.
+    pub fn interchangeable(&self, budget: &Budget) -> Result<Vec<Interchangeable>> {
+        let Simplified { theory, mut kept, .. } = finish(self.theory(View::AsWritten, budget))?;
+        let guessed = kept.split_off(self.question.literals.len());
+        let mut atom_of = vec![None; theory.var_count()];
+        for (atom, literal) in self.reduced.program.guessed_atoms().into_iter().zip(&guessed) {
+            atom_of[literal.var().index()].get_or_insert(atom);
+        }
+        let wanted = wanted_by(kept.into_iter(), theory.var_count());
+        let Some(model) = Model::new(theory, &guessed, self.job(&wanted, budget)) else {
+            return Ok(Vec::new());
+        };
+        let describe = |(count, images): (usize, Vec<crate::theory::Var>)| {
+            let pair = |(atom, image): (&Option<Atom>, crate::theory::Var)| {
+                Some([(*atom)?, (*atom_of.get(image.index())?)?])
+            };
+            Interchangeable {
+                count,
+                swapped: atom_of.iter().zip(images).filter_map(pair).filter(|[a, b]| a < b).collect(),
+            }
+        };
+        Ok(finish(model.interchangeable())?.into_iter().map(describe).collect())
+    }
+}

@@ -1,0 +1,152 @@
+//! Counts by states, for programs that have few of them in a wide graph: plans, permutations, rosters.
+//!
+//! A [sweep](sweep) decides the choices in some [order](order), and propagates. A *state* is the rest of the theory after
+//! those decisions, and branches with the same rest are merged. So a sweep that starts where the program is known, such as at
+//! the first step of a plan, meets only the states that can be reached. States that differ only by [interchangeable](sorts)
+//! things are merged too.
+//!
+//! The order decides everything, and nothing predicts it. So several sweeps start, and the one with the least work ahead goes on.
+
+mod inequalities;
+mod layer;
+mod order;
+mod rest;
+mod sorts;
+mod swaps;
+mod sweep;
+mod unrolling;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use self::inequalities::Inequalities;
+use self::order::Order;
+use self::sorts::Sort;
+use self::sweep::Sweep;
+use crate::Result;
+use crate::base::halt::Halt;
+use crate::base::value::Value;
+use crate::circuit::{Entry, Ledger};
+use crate::search::Prices;
+use crate::theory::{Job, Lit, Theory, Var};
+
+/// A sweep gives way to one that has so many times less work ahead. One that is behind always looks cheaper.
+const OVERTAKING: f64 = 4.0;
+
+/// A theory as the sweeps see it.
+pub(crate) struct Model<'a> {
+    theory: Theory,
+    inequalities: Inequalities,
+    /// For each variable, whether it is a choice. The choices determine all others.
+    is_guessed: Vec<bool>,
+    prices: Prices,
+    job: Job<'a>,
+}
+
+impl<'a> Model<'a> {
+    /// `None` if the sweeps cannot take `theory`, or `job`.
+    pub(crate) fn new(mut theory: Theory, guessed: &[Lit], job: Job<'a>) -> Option<Self> {
+        // Solutions that differ do so in a choice. So if all choices are projected on, each solution counts.
+        if !guessed.iter().all(|literal| literal.is_constant() || job.counts(literal.var())) {
+            return None;
+        }
+        unrolling::unroll_loops(&mut theory)?;
+        let mut is_guessed = crate::theory::wanted_by(guessed.iter().copied(), theory.var_count());
+        is_guessed[0] = false;
+        Some(Model {
+            inequalities: Inequalities::of(&theory)?,
+            prices: Prices::new(theory.var_count(), &theory.costs),
+            theory,
+            is_guessed,
+            job,
+        })
+    }
+
+    /// For each literal, a number that it shares with those that the question does not tell from it. `None` if the question tells
+    /// all apart, as a circuit does.
+    fn colours(&self) -> Option<Vec<u32>> {
+        let weighing = self.job.weighing_in_lanes();
+        if self.job.is_recording() && weighing.is_none()
+            || !self.job.tuning.paths.contains(&crate::Path::Symmetry)
+        {
+            return None;
+        }
+        let mut numbers = FxHashMap::default();
+        let colour = |literal: Lit| {
+            let cost = self.prices.cost_of([literal]);
+            let weight = weighing.and_then(|weighing| weighing.integers.get(literal.index()));
+            let is_query = weighing
+                .is_some_and(|weighing| weighing.queries.iter().any(|query| query.var() == literal.var()));
+            let next = numbers.len() as u32;
+            let all = (cost, weight, is_query.then_some(literal), self.is_guessed[literal.var().index()]);
+            *numbers.entry(all).or_insert(next)
+        };
+        Some((0..2 * self.theory.var_count()).map(Lit::new).map(colour).collect())
+    }
+
+    /// The sorts of the theory that is left without the variables that are `past`.
+    async fn sorts(&self, is_past: &[bool]) -> Result<Vec<Arc<Sort>>> {
+        let Some(colours) = self.colours() else { return Ok(Vec::new()) };
+        let found = swaps::find(&self.inequalities, &colours, is_past, self.job.budget).await?;
+        Ok(found.into_iter().map(|swaps| Arc::new(Sort::new(swaps))).collect())
+    }
+
+    /// For each sort of the whole theory: how many things it has, and for each variable its image if the first two are swapped.
+    pub(crate) async fn interchangeable(&self) -> Result<Vec<(usize, Vec<Var>)>> {
+        let describe = |sort: Arc<Sort>| {
+            let images =
+                (0..self.theory.var_count() as u32).map(|slot| Var::new(sort.swapped(0, 1, slot) as usize));
+            (sort.size(), images.collect())
+        };
+        Ok(self.sorts(&self.only_constant()).await?.into_iter().map(describe).collect())
+    }
+
+    fn only_constant(&self) -> Vec<bool> {
+        (0..self.theory.var_count()).map(|index| index == 0).collect()
+    }
+}
+
+/// How the best sweep stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Standing {
+    /// The share of the choices that it has decided.
+    pub(crate) done: f64,
+    /// The effort that it would still take if its states stayed as many.
+    pub(crate) effort_left: f64,
+}
+
+/// The value of the model's theory, and its entry in `ledger`. `listener` hears of each step.
+pub(crate) async fn count(
+    model: &Model<'_>,
+    ledger: &mut Ledger<'_>,
+    mut listener: impl FnMut(Standing),
+) -> Result<(Value, Entry), Halt> {
+    let sorts = model.sorts(&model.only_constant()).await?;
+    let mut sweeps = Vec::new();
+    for order in Order::candidates(model) {
+        sweeps.push(Sweep::new(model, order, &sorts, ledger)?);
+        model.job.budget.pause_if_due().await;
+    }
+    let mut current = 0;
+    loop {
+        let effort_left = |index: &usize| sweeps[*index].standing().effort_left;
+        let cheapest =
+            (0..sweeps.len()).min_by(|a, b| effort_left(a).total_cmp(&effort_left(b))).unwrap_or(0);
+        listener(sweeps[current].standing());
+        if OVERTAKING * effort_left(&cheapest) < effort_left(&current) {
+            current = cheapest;
+        }
+        match sweeps[current].advance(ledger).await {
+            Ok(Some((value, entry))) => {
+                return Ok((Value { cost: value.cost + &model.theory.base_cost, ..value }, entry));
+            }
+            Ok(None) => {}
+            Err(halt) if halt.is_too_large() && sweeps.len() > 1 => {
+                sweeps.remove(current);
+                current = 0;
+            }
+            Err(halt) => return Err(halt),
+        }
+    }
+}
