@@ -47,6 +47,8 @@ pub struct Explanation {
     /// If there are few constraints for the choices, so that a search can count just what each depends on: the number
     /// of choices. Its time grows with those, and not with the width.
     pub loose_choices: Option<usize>,
+    /// The things that a count by states does not tell apart, such as "10 interchangeable values of the first argument of work/3".
+    pub interchangeable: Vec<String>,
     /// About the share of the work that the longest of eight slices would have.
     pub longest_slice: f64,
     /// Whether answer sets that agree on some atoms count once.
@@ -116,6 +118,7 @@ impl Task<'_> {
             )
             .filter(|(gates, _)| gates.is_loose())
             .map(|(gates, _)| gates.choice_count()),
+            interchangeable: self.interchangeable(&names)?,
             vertices: decomposed.graph.vertex_count(),
             width: tree.width(),
             work: total,
@@ -241,6 +244,9 @@ impl fmt::Display for Explanation {
                 out,
                 "Cones: {choices} choices and few constraints, so the search drops what no open constraint depends on, at any width"
             )?;
+        }
+        for things in &self.interchangeable {
+            writeln!(out, "States: {things}")?;
         }
         let verdict = if self.longest_slice > 0.6 { ", so a cluster will hardly help" } else { "" };
         writeln!(

@@ -3,6 +3,7 @@
 mod decomposed;
 mod explain;
 mod graph;
+mod interchangeable;
 mod trace;
 mod words;
 

@@ -35,23 +35,30 @@ fn atom_names(program: &Program) -> Vec<Option<String>> {
 
 /// `name/arity`.
 pub(super) fn predicate(name: &str) -> String {
-    let Some((symbol, arguments)) = name.split_once('(') else {
-        return if name.starts_with(HIDDEN) { HIDDEN.into() } else { format!("{name}/0") };
-    };
-    let mut depth = 0i64;
-    let mut in_string = false;
-    let mut arity = 1;
-    for character in arguments.replace("\\\\", "").replace("\\\"", "").chars() {
+    match name.split_once('(') {
+        None if name.starts_with(HIDDEN) => HIDDEN.into(),
+        None => format!("{name}/0"),
+        Some((symbol, _)) => format!("{symbol}/{}", arguments(name).len()),
+    }
+}
+
+pub(super) fn arguments(name: &str) -> Vec<&str> {
+    let Some((_, rest)) = name.split_once('(') else { return Vec::new() };
+    let (mut depth, mut in_string, mut is_escaped) = (0i64, false, false);
+    let separates = |character: char| {
         match character {
+            _ if is_escaped => is_escaped = false,
+            '\\' => is_escaped = true,
             '"' => in_string = !in_string,
             _ if in_string => {}
             '(' => depth += 1,
             ')' => depth -= 1,
-            ',' if depth == 0 => arity += 1,
+            ',' => return depth == 0,
             _ => {}
         }
-    }
-    format!("{symbol}/{arity}")
+        false
+    };
+    rest.strip_suffix(')').unwrap_or(rest).split(separates).collect()
 }
 
 fn list(mut items: Vec<String>, separator: &str) -> String {

@@ -124,6 +124,18 @@ fn an_unknown_name_gets_suggestions() {
 }
 
 #[test]
+fn explain_names_what_is_interchangeable() {
+    // Of three nurses, at most one works.
+    let names =
+        ["ann", "bob", "eve"].iter().zip(1..).map(|(name, atom)| format!("4 11 work(1,{name}) 1 {atom}\n"));
+    let program =
+        format!("asp 1 0 0\n1 1 3 1 2 3 0 0\n1 0 0 1 2 3 1 1 2 1 3 1\n{}0\n", names.collect::<String>());
+    let words = "3 interchangeable values of the second argument of work/2";
+    assert!(pipe(&program, "explain").answer().contains(&format!("States: {words}\n")));
+    assert_eq!(pipe(&program, "explain --json").json()["interchangeable"][0], words);
+}
+
+#[test]
 fn explain_names_predicates_and_loops() {
     let program = include_bytes!("../../instances/rail-steiner.aspif");
     let run = pipe(program, "explain");
