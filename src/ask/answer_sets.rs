@@ -244,7 +244,9 @@ impl AnswerSets {
     /// For each name, the number of answer sets that show it.
     pub(crate) fn counted_marginals(&self, budget: &Budget) -> Result<Marginals<BigUint>> {
         let weight = |literal: Lit| if literal == Lit::TRUE { self.factor.clone() } else { BigUint::one() };
-        self.weigh(&weight, budget)
+        let mut shares = self.shares(&weight, budget)?;
+        self.circuit().undo_swaps(&mut shares);
+        Ok(self.marginals_of(&shares))
     }
 
     /// The brave and cautious consequences, or `None` if there is no answer set.
@@ -323,9 +325,12 @@ impl AnswerSets {
         weight: &dyn Fn(Lit) -> N,
         budget: &Budget,
     ) -> Result<Marginals<N>> {
-        let shares = self.shares(weight, budget)?;
+        Ok(self.marginals_of(&self.shares(weight, budget)?))
+    }
+
+    pub(super) fn marginals_of<N: Number>(&self, shares: &[N]) -> Marginals<N> {
         let atoms =
             self.reported_names().map(|(name, literal)| (name.to_vec(), shares[literal.index()].clone()));
-        Ok(Marginals { total: shares[Lit::TRUE.index()].clone(), atoms: atoms.collect() })
+        Marginals { total: shares[Lit::TRUE.index()].clone(), atoms: atoms.collect() }
     }
 }

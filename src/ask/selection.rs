@@ -17,6 +17,8 @@ pub struct Selection {
     weights: Weights,
     is_determining: bool,
     steering: Steering,
+    /// Whether the answer sets are only for unweighted draws or marginals, and are dropped after those.
+    pub(crate) may_rename: bool,
     pub(crate) head_start: Option<HeadStart>,
 }
 
@@ -90,6 +92,7 @@ impl Selection {
             task.is_determining = true;
         }
         (task.steering, task.head_start) = (self.steering, self.head_start);
+        task.may_rename = self.may_rename && options.subset.is_none();
         Ok(task)
     }
 }

@@ -38,6 +38,7 @@ pub(crate) struct Task<'a> {
     /// Whether they tell all answer sets apart that count apart.
     pub(super) is_determining: bool,
     pub(super) steering: Steering,
+    pub(super) may_rename: bool,
     /// The index of each name's literal. The first `shown` names are the shown ones.
     pub(super) names: ByName<usize>,
     pub(super) shown: usize,
@@ -84,6 +85,7 @@ impl<'a> Task<'a> {
             first: 0,
             is_determining: is_projected,
             steering: Steering::Clock,
+            may_rename: false,
             names: ByName::default(),
             shown: 0,
             alternatives: Vec::new(),
@@ -339,6 +341,7 @@ impl<'a> Task<'a> {
             first: self.first,
             goal,
             steering: self.steering,
+            may_rename: self.may_rename,
             ..Question::default()
         }
     }

@@ -122,7 +122,9 @@ impl Subject {
         let (_, budget) = &self.enter(QuestionKind::Marginals, options)?;
         let sharing = Sharing {
             ask: &|selection, budget| {
-                let all = self.compile_selection(selection, options, budget)?;
+                let mut selection = selection.clone();
+                selection.may_rename = true;
+                let all = self.compile_selection(&selection, options, budget)?;
                 all.counted_marginals(budget).map(|found| (found.total, found.atoms))
             },
             of_constant: |holds, total| if holds { total.clone() } else { BigUint::ZERO },

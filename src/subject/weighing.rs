@@ -92,7 +92,9 @@ impl Subject {
     pub fn samples(&self, options: &Options) -> Result<Samples> {
         let (subject, budget) = &self.enter(QuestionKind::Sample, options)?;
         let weights = &subject.weights().unwrap_or_default();
-        let all = subject.compile_weighted(Selection::shown().repeatable(), options, budget)?;
+        let mut selection = Selection::shown().repeatable();
+        selection.may_rename = subject.weights().is_none();
+        let all = subject.compile_weighted(selection, options, budget)?;
         if !subject.evidence().is_empty() && all.total_weight(weights, budget)?.is_zero() {
             subject.check_evidence(options, budget)?;
         }

@@ -1,6 +1,7 @@
 //! The count by states, on programs that are symmetric or nearly so. A false merge would give a wrong number here.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
 
 use engines::Program;
 use num_bigint::BigUint;
@@ -12,7 +13,10 @@ use super::asking::Ask;
 use super::races::seen_in;
 use super::reference::{holds, optimal_answer_sets};
 use super::wordings::{choose, derive, forbid};
-use crate::{Assumption, Atom, Body, Engine, Fraction, Head, Literal, Options, Path, Selection, Weights};
+use crate::{
+    Assumption, Atom, Body, Engine, Engines, Fraction, Head, Literal, Monitor, Options, Path, Selection,
+    Weights,
+};
 
 /// What sets one cell, row or pair of a matrix apart from the others.
 #[derive(Clone, Copy, Debug)]
@@ -143,6 +147,34 @@ fn larger_matrices_have_the_count_of_the_other_engines() {
     }));
 }
 
+#[test]
+fn marginals_and_draws_undo_the_renaming() {
+    let seen = seen_in(600, matrices((2..4usize, 3..5usize)), |matrix| {
+        let program = matrix.program();
+        let sets = optimal_answer_sets(&program).0;
+        let last = Arc::new(Mutex::new(Engines::default()));
+        let heard = last.clone();
+        let options = by_states(0)
+            .with_monitor(Monitor::with_listener(move |now| *heard.lock().unwrap() = now.engines));
+        for ((_, count), atom) in
+            program.subject().marginals(&options)?.atoms.into_iter().zip(program.atoms())
+        {
+            prop_assert_eq!(count, sets.iter().filter(|&&set| holds(atom.positive(), set)).count().into());
+        }
+        // With 40 draws for each, it is all but certain that each comes, and none three times as often as it should.
+        let mut times: BTreeMap<u32, usize> = BTreeMap::new();
+        for names in program.subject().samples(&options)?.take(40 * sets.len().min(60)) {
+            let cell =
+                |name: &Vec<u8>| String::from_utf8_lossy(&name[2..name.len() - 1]).parse::<u32>().unwrap();
+            *times.entry(names?.iter().map(|name| 1 << cell(name)).sum()).or_default() += 1;
+        }
+        prop_assert!(times.iter().all(|(set, &times)| sets.contains(set) && times < 120), "{times:?}");
+        prop_assert!(sets.len() > 60 || times.len() == sets.len(), "{times:?}");
+        Ok(Some(*last.lock().unwrap()))
+    });
+    assert!(seen.contains(&Path::Symmetry.to_string()), "{seen:?}");
+}
+
 proptest! {
     #![proptest_config(super::config(400))]
 
@@ -160,11 +192,6 @@ proptest! {
         let total: i64 = sets.iter().map(weight_of).sum();
         let with: i64 = sets.iter().filter(|&&set| holds(atoms[asked].positive(), set)).map(weight_of).sum();
         prop_assert_eq!(&found.atoms[0].1, &Fraction::new(with.into(), total.into()));
-
-        let marginals = program.subject().marginals(&by_states(0))?;
-        for ((_, count), atom) in marginals.atoms.into_iter().zip(atoms) {
-            prop_assert_eq!(count, sets.iter().filter(|&&set| holds(atom.positive(), set)).count().into());
-        }
     }
 }
 

@@ -11,7 +11,7 @@ impl Circuit {
         let is_possible = |term: &&[Node; 2]| term.iter().all(|input| possible[input.index()].0);
         let sums = self.sums.iter().map(|terms| terms.iter().filter(is_possible).copied()).collect();
         let root = if possible[self.root.index()].0 { self.root } else { Node::ZERO };
-        let trimmed = Circuit { sums, root, ..*self }.trimmed();
+        let trimmed = Circuit { sums, root, ..Circuit::new(self.literal_count / 2) }.trimmed();
 
         let mut images = vec![Lit::FALSE; self.literal_count / 2];
         images[0] = Lit::TRUE;
@@ -27,7 +27,7 @@ impl Circuit {
             None => Node::of(Lit::new(node.index()).through(&images)),
         };
         let sums = trimmed.sums.iter().map(|terms| terms.iter().map(|term| term.map(rename))).collect();
-        (Circuit { literal_count: 2 * var_count, sums, root: rename(trimmed.root) }, images)
+        (Circuit { sums, root: rename(trimmed.root), ..Circuit::new(var_count) }, images)
     }
 
     /// The number of variables, the constant included.
@@ -77,7 +77,7 @@ impl Circuit {
         // The test above is against the number of sums, so sums that no solution passes would loosen it. A compact
         // circuit has none: no term has the factor zero, and the root reaches every sum.
         let has_zero_factor = sums.items().as_flattened().contains(&Node::ZERO);
-        let reached = Circuit { literal_count: 2 * var_count, sums, root }.trimmed();
+        let reached = Circuit { sums, root, ..Circuit::new(var_count) }.trimmed();
         (!has_zero_factor && reached.len() == node_count).then_some(reached)
     }
 }

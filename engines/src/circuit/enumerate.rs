@@ -58,7 +58,8 @@ impl Enumerator {
 }
 
 impl Circuit {
-    /// Follows the term that `choose` picks wherever there are several, and marks the literals that it reaches.
+    /// Follows the term that `choose` picks wherever there are several, and marks the literals that it reaches, from the last
+    /// factor to the first.
     pub(super) fn descend<E>(
         &self,
         mut choose: impl FnMut(Node, &[[Node; 2]]) -> Result<usize, E>,
@@ -68,7 +69,7 @@ impl Circuit {
         let mut stack = vec![self.root];
         while let Some(node) = stack.pop() {
             match self.terms(node) {
-                None => holds[node.index()] = true,
+                None => self.mark(node.index(), &mut holds),
                 Some([only]) => stack.extend(only),
                 Some(terms) => stack.extend(terms[choose(node, terms)?]),
             }

@@ -4,8 +4,9 @@
 //! same variables; the two factors of a term have no variable in common. So this is a smooth d-DNNF (Darwiche
 //! and Marquis, "A knowledge compilation map", 2002), and each question takes a pass or two over it.
 //!
-//! The one exception is a circuit that is made for weighing only. It may have *differences*: terms with a literal that
-//! weighs -1, which take back solutions of the other terms. Sums of weights and their derivatives are still right.
+//! There are two exceptions. A circuit for draws or marginals may have [swaps](swaps). One that is made for weighing only may
+//! have *differences*: terms with a literal that weighs -1, which take back solutions of the other terms. Sums of weights and
+//! their derivatives are still right.
 
 mod approximation;
 mod compact;
@@ -19,6 +20,7 @@ mod product;
 mod projection;
 mod sample;
 mod spectrum;
+mod swaps;
 mod trace;
 mod weigh;
 
@@ -28,6 +30,7 @@ pub(crate) use ledger::{Entry, Ledger};
 pub use nnf::Numbering;
 pub use sample::Sampler;
 pub use spectrum::Spectrum;
+pub(crate) use swaps::Swap;
 pub use trace::Step;
 pub(crate) use trace::Trace;
 
@@ -57,12 +60,13 @@ pub struct Circuit {
     literal_count: usize,
     sums: Lists<[Node; 2]>,
     pub(crate) root: Node,
+    swaps: Vec<Swap>,
 }
 
 impl Circuit {
     /// A circuit without solutions, over `var_count` variables with the constant.
     pub fn new(var_count: usize) -> Self {
-        Circuit { literal_count: 2 * var_count, sums: Lists::default(), root: Node::ZERO }
+        Circuit { literal_count: 2 * var_count, sums: Lists::default(), root: Node::ZERO, swaps: Vec::new() }
     }
 
     pub(crate) fn sum(&mut self, terms: &[[Node; 2]]) -> Node {
@@ -145,6 +149,6 @@ impl Circuit {
             }
             numbers.push(Node(trimmed.len() as u32 - 1));
         }
-        Circuit { root: numbers[self.root.index()], ..trimmed }
+        Circuit { root: numbers[self.root.index()], swaps: self.swaps, ..trimmed }
     }
 }

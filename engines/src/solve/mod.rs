@@ -51,6 +51,8 @@ pub struct Question<'a> {
     /// The search by components decides so many of the literals, from the first on, before any other variable.
     pub first: usize,
     pub goal: Goal,
+    /// Whether its circuit is only for unweighted draws or marginals, so that it may have swaps.
+    pub may_rename: bool,
     /// If given, the circuit of the goal is wanted only for what it weighs, so the answer has those weights in its place.
     pub scale: Option<&'a Scale>,
     pub steering: Steering,

@@ -28,7 +28,7 @@ pub(super) struct Layer {
 #[derive(Default)]
 pub(super) struct Transitions {
     keys: Lists<Cell>,
-    /// The literals that each makes true, as far as the ledger keeps them.
+    /// The literals that each makes true and then its swaps, as far as the ledger keeps them.
     recorded: Lists<Lit>,
     details: Vec<Transition>,
     pub(super) effort: u64,
@@ -80,7 +80,7 @@ impl Layer {
             let cost = cost + &source.cost;
             let entry = |ledger: &mut Ledger<'_>| {
                 let literals = transitions.recorded[number].iter().copied().map(Entry::of);
-                ledger.product(literals.chain([before.entries[from].clone()]))
+                ledger.product([before.entries[from].clone()].into_iter().chain(literals))
             };
             let is_same =
                 |&(other_hash, state): &(u64, u32)| other_hash == hash && self.keys[state as usize] == *key;

@@ -22,12 +22,12 @@ use rustc_hash::FxHashMap;
 
 use self::inequalities::Inequalities;
 use self::order::Order;
-use self::sorts::Sort;
+use self::sorts::{Sort, Swap};
 use self::sweep::Sweep;
 use crate::Result;
 use crate::base::halt::Halt;
 use crate::base::value::Value;
-use crate::circuit::{Entry, Ledger};
+use crate::circuit::{Circuit, Entry, Ledger};
 use crate::search::Prices;
 use crate::theory::{Job, Lit, Theory, Var};
 
@@ -42,6 +42,8 @@ pub(crate) struct Model<'a> {
     is_guessed: Vec<bool>,
     prices: Prices,
     job: Job<'a>,
+    /// Whether a circuit may have swaps.
+    pub(crate) may_rename: bool,
 }
 
 impl<'a> Model<'a> {
@@ -60,14 +62,19 @@ impl<'a> Model<'a> {
             theory,
             is_guessed,
             job,
+            may_rename: false,
         })
     }
 
+    fn records_circuit(&self) -> bool {
+        self.job.is_recording() && self.job.weighing_in_lanes().is_none()
+    }
+
     /// For each literal, a number that it shares with those that the question does not tell from it. `None` if the question tells
-    /// all apart, as a circuit does.
+    /// all apart, as a circuit for later questions does.
     fn colours(&self) -> Option<Vec<u32>> {
         let weighing = self.job.weighing_in_lanes();
-        if self.job.is_recording() && weighing.is_none()
+        if self.records_circuit() && !self.may_rename
             || !self.job.tuning.paths.contains(&crate::Path::Symmetry)
         {
             return None;
@@ -79,7 +86,8 @@ impl<'a> Model<'a> {
             let is_query = weighing
                 .is_some_and(|weighing| weighing.queries.iter().any(|query| query.var() == literal.var()));
             let next = numbers.len() as u32;
-            let all = (cost, weight, is_query.then_some(literal), self.is_guessed[literal.var().index()]);
+            let role = (self.is_guessed[literal.var().index()], self.job.records(literal.var()));
+            let all = (cost, weight, is_query.then_some(literal), role);
             *numbers.entry(all).or_insert(next)
         };
         Some((0..2 * self.theory.var_count()).map(Lit::new).map(colour).collect())
@@ -89,7 +97,13 @@ impl<'a> Model<'a> {
     async fn sorts(&self, is_past: &[bool]) -> Result<Vec<Arc<Sort>>> {
         let Some(colours) = self.colours() else { return Ok(Vec::new()) };
         let found = swaps::find(&self.inequalities, &colours, is_past, self.job.budget).await?;
-        Ok(found.into_iter().map(|swaps| Arc::new(Sort::new(swaps))).collect())
+        let mut next_var = self.theory.var_count();
+        let sort = |swaps: Vec<Swap>| {
+            let first_var = next_var;
+            next_var += swaps.len();
+            Arc::new(Sort::new(swaps, first_var))
+        };
+        Ok(found.into_iter().map(sort).collect())
     }
 
     /// For each sort of the whole theory: how many things it has, and for each variable its image if the first two are swapped.
@@ -116,16 +130,20 @@ pub(crate) struct Standing {
     pub(crate) effort_left: f64,
 }
 
-/// The value of the model's theory, and its entry in `ledger`. `listener` hears of each step.
-pub(crate) async fn count(
-    model: &Model<'_>,
-    ledger: &mut Ledger<'_>,
+/// The value of the model's theory, a ledger, and its entry there. `listener` hears of each step.
+pub(crate) async fn count<'a>(
+    model: &Model<'a>,
     mut listener: impl FnMut(Standing),
-) -> Result<(Value, Entry), Halt> {
-    let sorts = model.sorts(&model.only_constant()).await?;
+) -> Result<(Value, Ledger<'a>, Entry), Halt> {
+    let (sorts, var_count) = (model.sorts(&model.only_constant()).await?, model.theory.var_count());
+    let mut ledger = Ledger::new(model.job, var_count);
+    if let Ledger::Circuit(circuit) = &mut ledger {
+        let swaps = sorts.iter().flat_map(|sort| &sort.swaps).map(|swap| swap.literals.clone());
+        *circuit = Circuit::with_swaps(var_count, swaps.collect());
+    }
     let mut sweeps = Vec::new();
     for order in Order::candidates(model) {
-        sweeps.push(Sweep::new(model, order, &sorts, ledger)?);
+        sweeps.push(Sweep::new(model, order, &sorts, &mut ledger)?);
         model.job.budget.pause_if_due().await;
     }
     let mut current = 0;
@@ -137,9 +155,9 @@ pub(crate) async fn count(
         if OVERTAKING * effort_left(&cheapest) < effort_left(&current) {
             current = cheapest;
         }
-        match sweeps[current].advance(ledger).await {
+        match sweeps[current].advance(&mut ledger).await {
             Ok(Some((value, entry))) => {
-                return Ok((Value { cost: value.cost + &model.theory.base_cost, ..value }, entry));
+                return Ok((Value { cost: value.cost + &model.theory.base_cost, ..value }, ledger, entry));
             }
             Ok(None) => {}
             Err(halt) if halt.is_too_large() && sweeps.len() > 1 => {

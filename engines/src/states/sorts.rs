@@ -10,14 +10,24 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::rest::Cell;
-use crate::theory::Var;
+use crate::circuit;
+use crate::theory::{Lit, Var};
 
 /// The most things of one sort, which is a bit for each.
 pub(super) const MOST_THINGS: usize = u128::BITS as usize;
 
+/// What happens if two things change places.
+pub(super) struct Swap {
+    /// The image of each slot.
+    pub(super) slots: Vec<u32>,
+    pub(super) literals: circuit::Swap,
+}
+
 pub(super) struct Sort {
-    /// For each thing after the first, the image of each slot if it is swapped with the first.
-    swaps: Vec<Vec<u32>>,
+    /// That of the first thing with each other one.
+    pub(super) swaps: Vec<Swap>,
+    /// The variable that stands for the first of them in a circuit.
+    first_var: usize,
     /// For each slot, the things that it is about.
     things: Vec<u128>,
     /// For each slot, a hash that it shares with those that say the same about other things.
@@ -30,9 +40,9 @@ pub(super) fn mix(number: u64) -> u64 {
 }
 
 impl Sort {
-    pub(super) fn new(swaps: Vec<Vec<u32>>) -> Sort {
-        let slot_count = swaps[0].len();
-        let mut sort = Sort { swaps, things: vec![0; slot_count], kinds: vec![0; slot_count] };
+    pub(super) fn new(swaps: Vec<Swap>, first_var: usize) -> Sort {
+        let slot_count = swaps[0].slots.len();
+        let mut sort = Sort { swaps, first_var, things: vec![0; slot_count], kinds: vec![0; slot_count] };
         // A slot that is not about the first thing is moved by just the swaps of those that it is about. Of each kind, such a slot
         // is moved by the fewest. The swaps carry its things over to the others of its kind.
         let mut moved: Vec<(u128, usize)> =
@@ -44,11 +54,14 @@ impl Sort {
             while let Some((slot, things)) = waiting.pop() {
                 if sort.things[slot] == 0 {
                     (sort.things[slot], sort.kinds[slot]) = (things, mix(first as u64));
-                    for (swap, thing) in
-                        sort.swaps.iter().zip(1..).filter(|(swap, _)| sort.things[swap[slot] as usize] == 0)
+                    for (swap, thing) in sort
+                        .swaps
+                        .iter()
+                        .zip(1..)
+                        .filter(|(swap, _)| sort.things[swap.slots[slot] as usize] == 0)
                     {
                         let differs = (things ^ things >> thing) & 1;
-                        waiting.push((swap[slot] as usize, things ^ differs ^ differs << thing));
+                        waiting.push((swap.slots[slot] as usize, things ^ differs ^ differs << thing));
                     }
                 }
             }
@@ -62,17 +75,27 @@ impl Sort {
 
     /// The things whose swap with the first moves `slot`.
     fn movers(&self, slot: u32) -> u128 {
-        self.swaps.iter().zip(1..).map(|(swap, thing)| u128::from(swap[slot as usize] != slot) << thing).sum()
+        self.swaps
+            .iter()
+            .zip(1..)
+            .map(|(swap, thing)| u128::from(swap.slots[slot as usize] != slot) << thing)
+            .sum()
     }
 
     /// The image of `slot` if the things `low` and `high` are swapped.
     pub(super) fn swapped(&self, low: usize, high: usize, slot: u32) -> u32 {
-        let with_first = |thing: usize, slot: u32| self.swaps[thing - 1][slot as usize];
+        let with_first = |thing: usize, slot: u32| self.swaps[thing - 1].slots[slot as usize];
         if low == 0 {
             with_first(high, slot)
         } else {
             with_first(low, with_first(high, with_first(low, slot)))
         }
+    }
+
+    /// The swap of `low` and `high`, as a circuit records it.
+    fn recorded(&self, low: usize, high: usize) -> impl Iterator<Item = Lit> {
+        let others = [low, high, low].into_iter().filter(|&thing| thing > 0);
+        others.map(|thing| Var::new(self.first_var + thing - 1).positive())
     }
 }
 
@@ -122,10 +145,10 @@ impl Classes {
         self.classes.retain(|class| class.len() > 1);
     }
 
-    /// Swaps things until those of each class are in the order of what the `cells` say about them. Returns whether it has swapped.
-    pub(super) fn rename(&self, cells: &mut [Cell], effort: &mut u64) -> bool {
+    /// Swaps things until those of each class are in the order of what the `cells` say about them. Adds to the `swaps`.
+    pub(super) fn rename(&self, cells: &mut [Cell], swaps: &mut Vec<Lit>, effort: &mut u64) {
         if self.classes.is_empty() {
-            return false;
+            return;
         }
         let mut signatures: SmallVec<[u64; 32]> = smallvec![0; self.sort.size()];
         for cell in cells.iter() {
@@ -154,10 +177,10 @@ impl Classes {
                 cells
                     .iter_mut()
                     .for_each(|cell| *cell = cell.moved_to(self.sort.swapped(low, high, cell.slot())));
+                swaps.extend(self.sort.recorded(low, high));
                 swap_count += 1;
             }
         }
         *effort += (1 + swap_count) * cells.len() as u64;
-        swap_count > 0
     }
 }

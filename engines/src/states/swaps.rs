@@ -10,7 +10,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::inequalities::Inequalities;
-use super::sorts::{MOST_THINGS, mix};
+use super::sorts::{MOST_THINGS, Swap, mix};
 use crate::Result;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
@@ -122,13 +122,13 @@ impl Graph {
     }
 }
 
-/// For each sort, the swap of its first thing with each other one, as the image of each slot. `colours` has one for each literal.
+/// For each sort, the swap of its first thing with each other one. `colours` has one for each literal.
 pub(super) async fn find(
     inequalities: &Inequalities,
     colours: &[u32],
     is_past: &[bool],
     budget: &Budget,
-) -> Result<Vec<Vec<Vec<u32>>>> {
+) -> Result<Vec<Vec<Swap>>> {
     let graph = Graph::new(inequalities, colours, is_past);
     let (node_count, slot_count) = (graph.colours.len(), inequalities.slot_count());
     budget.spend(10 * (graph.edges.items().len() + node_count) as u64)?;
@@ -150,7 +150,7 @@ pub(super) async fn find(
         moved: Vec::new(),
         effort: 0,
     };
-    let (mut orbits, mut sorts) = (UnionFind::<u32>::new(node_count), Vec::<Vec<Vec<u32>>>::new());
+    let (mut orbits, mut sorts) = (UnionFind::<u32>::new(node_count), Vec::<Vec<Swap>>::new());
     let mut allowance = FREE_EFFORT + FAILING_EFFORT * graph.edges.items().len() as u64;
     for class in classes {
         let mut anchors: Vec<u32> = Vec::new();
@@ -299,18 +299,21 @@ impl Search<'_> {
     }
 
     /// Adds the swap of an anchor and its `partner` to the `sorts`. Those from `first_own` on have that anchor in their first thing.
-    fn add_to(&mut self, sorts: &mut Vec<Vec<Vec<u32>>>, first_own: usize, partner: u32, slot_count: usize) {
+    fn add_to(&mut self, sorts: &mut Vec<Vec<Swap>>, first_own: usize, partner: u32, slot_count: usize) {
         let mut swap: Vec<u32> = (0..slot_count as u32).collect();
         self.moved.iter().for_each(|&node| {
             swap[self.graph.slot(node) as usize] = self.graph.slot(self.images[node as usize])
         });
         self.effort += slot_count as u64;
         let moves_variable = (0..self.graph.literal_count / 2).any(|slot| swap[slot] != slot as u32);
+        let pairs = self.moved.chunks(2).filter(|pair| (pair[0] as usize) < self.graph.literal_count);
+        let literals = pairs.map(|pair| [pair[0], pair[1]].map(|node| Lit::new(node as usize))).collect();
+        let swap = Swap { slots: swap, literals };
         // A swap of two other nurses leaves this one alone, and a swap of two days does not.
         let partner = self.graph.slot(partner);
         match sorts[first_own..]
             .iter_mut()
-            .find(|sort| sort[0][partner as usize] == partner && sort.len() + 1 < MOST_THINGS)
+            .find(|sort| sort[0].slots[partner as usize] == partner && sort.len() + 1 < MOST_THINGS)
         {
             _ if !moves_variable => {}
             Some(sort) => sort.push(swap),

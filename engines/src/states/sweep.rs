@@ -37,6 +37,7 @@ struct Workspace<'a> {
     rest: Rest<'a>,
     sorter: Sorter,
     cells: Vec<Cell>,
+    swaps: Vec<Lit>,
 }
 
 /// What a step does to each state.
@@ -104,7 +105,8 @@ impl<'a> Sweep<'a> {
 
     /// Takes one step. After the last, returns the value of all solutions and their entry in `ledger`.
     pub(super) async fn advance(&mut self, ledger: &mut Ledger<'_>) -> Result<Option<(Value, Entry)>, Halt> {
-        if self.effort >= self.next_look && self.layer.len() > 1 {
+        // A circuit can undo only the symmetries of the whole theory.
+        if self.effort >= self.next_look && self.layer.len() > 1 && !self.model.records_circuit() {
             self.look_for_sorts(ledger).await?;
             self.next_look = LOOKING_FACTOR * self.effort;
         }
@@ -186,25 +188,24 @@ impl<'a> Sweep<'a> {
             rest: Rest::new(inequalities),
             sorter: Sorter::new(inequalities.slot_count()),
             cells: Vec::new(),
+            swaps: Vec::new(),
         });
-        let (Workspace { rest, sorter, cells }, mut transitions) = (&mut workspace, Transitions::default());
+        let (Workspace { rest, sorter, cells, swaps }, mut transitions) =
+            (&mut workspace, Transitions::default());
         for state in states {
             let mut conclude = |rest: &mut Rest<'_>| {
                 if rest.propagate() {
                     rest.describe(&self.is_past, cells);
-                    self.classes.iter().for_each(|classes| {
-                        transitions.has_renamed |= classes.rename(cells, &mut rest.effort)
-                    });
+                    swaps.clear();
+                    self.classes.iter().for_each(|classes| classes.rename(cells, swaps, &mut rest.effort));
+                    transitions.has_renamed |= !swaps.is_empty();
                     sorter.sort(cells);
                     let made_true = rest.trail.iter().copied();
                     let cost =
                         if theory.costs.is_empty() { Cost::ZERO } else { prices.cost_of(made_true.clone()) };
-                    transitions.push(
-                        state,
-                        cells,
-                        cost,
-                        made_true.filter(|literal| job.records(literal.var())),
-                    );
+                    let recorded = made_true.filter(|literal| job.records(literal.var()));
+                    let swaps = if self.model.records_circuit() { &swaps[..] } else { &[] };
+                    transitions.push(state, cells, cost, recorded.chain(swaps.iter().copied()));
                 }
                 rest.retract();
             };

@@ -6,7 +6,6 @@ use super::{Finding, Link, Outlook};
 use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::base::pause::finish;
-use crate::circuit::Ledger;
 use crate::simplify::Simplified;
 use crate::solve::Answer;
 use crate::solve::prepare::{Problem, View};
@@ -25,7 +24,8 @@ pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Res
     let weighing = problem.question.weighing(kept.iter().copied().enumerate(), var_count);
     let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, &link.budget) };
     link.budget.spend(10 * theory.size() as u64)?;
-    let Some(model) = Model::new(theory, &guessed, job) else { return Ok(Finding::Nothing) };
+    let Some(mut model) = Model::new(theory, &guessed, job) else { return Ok(Finding::Nothing) };
+    model.may_rename = problem.question.may_rename;
     link.budget.pause_if_due().await;
 
     // The effort after each step that has got further than any before it, and how far that was.
@@ -41,8 +41,7 @@ pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Res
                 if farthest >= (1.0 + LEAST_GAIN) * at_half { Outlook::Promising } else { Outlook::Doubtful };
         });
     };
-    let mut ledger = Ledger::new(job, var_count);
-    let (value, whole) = states::count(&model, &mut ledger, listener).await?;
+    let (value, ledger, whole) = states::count(&model, listener).await?;
     link.budget.reporter().note_path(Path::Sweep);
     Ok(Finding::Answer(Box::new(Answer { literals: kept, ..Answer::of_ledger(value, ledger, whole, job)? })))
 }
