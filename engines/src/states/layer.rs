@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::rest::Cell;
 use crate::base::lists::Lists;
@@ -22,6 +22,8 @@ pub(super) struct Layer {
     pub(super) entries: Vec<Entry>,
     /// The hash and the number of each state. Keys are compared in full.
     index: HashTable<(u64, u32)>,
+    /// The entry of each list of literals that a transition has recorded. Most transitions have the list of another.
+    labels: FxHashMap<Vec<Lit>, Entry>,
 }
 
 /// The ways from some states to those of the next layer. A thread finds them by itself.
@@ -61,7 +63,7 @@ impl Layer {
     /// The one state before any decision.
     pub(super) fn first() -> Layer {
         let keys = [[]].into_iter().collect();
-        Layer { keys, values: vec![Value::one()], entries: vec![Entry::ONE], index: HashTable::new() }
+        Layer { keys, values: vec![Value::one()], entries: vec![Entry::ONE], ..Layer::default() }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -70,7 +72,9 @@ impl Layer {
 
     pub(super) fn bytes(&self) -> usize {
         let count_bytes = self.values.first().map_or(0, |value| value.count.bits() as usize / 8);
-        2 * size_of_val(self.keys.items()) + (STATE_BYTES + count_bytes) * self.len()
+        let entry_bytes = self.entries.first().map_or(0, Entry::heap_bytes);
+        2 * size_of_val(self.keys.items())
+            + (STATE_BYTES + count_bytes + entry_bytes) * (self.len() + self.labels.len())
     }
 
     /// Takes in `transitions` from the layer `before`.
@@ -78,9 +82,17 @@ impl Layer {
         for (number, Transition { from, hash, cost }) in transitions.details.into_iter().enumerate() {
             let (key, source) = (&transitions.keys[number], &before.values[from]);
             let cost = cost + &source.cost;
-            let entry = |ledger: &mut Ledger<'_>| {
-                let literals = transitions.recorded[number].iter().copied().map(Entry::of);
-                ledger.product([before.entries[from].clone()].into_iter().chain(literals))
+            let mut entry = |ledger: &mut Ledger<'_>| {
+                let literals = &transitions.recorded[number];
+                if literals.is_empty() {
+                    return before.entries[from].clone();
+                }
+                let label = self.labels.get(literals).cloned().unwrap_or_else(|| {
+                    let label = ledger.product(literals.iter().copied().map(Entry::of));
+                    self.labels.insert(literals.to_vec(), label.clone());
+                    label
+                });
+                ledger.product([before.entries[from].clone(), label])
             };
             let is_same =
                 |&(other_hash, state): &(u64, u32)| other_hash == hash && self.keys[state as usize] == *key;
