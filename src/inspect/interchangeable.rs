@@ -1,6 +1,6 @@
 //! Says in a modeller's words which things of a program are interchangeable.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use engines::solve::{Goal, Interchangeable, Problem, Question};
 use indexmap::IndexSet;
@@ -25,25 +25,28 @@ impl Task<'_> {
 
 /// Such as "10 interchangeable values of the first argument of work/3". It names the predicate of which a swap moves most atoms.
 fn describe(things: &Interchangeable, names: &[String]) -> String {
-    // For each predicate, its pairs of swapped atoms, and the positions at which a pair differs.
-    let mut moved: BTreeMap<String, (usize, Vec<usize>)> = BTreeMap::new();
+    let mut by_predicate: BTreeMap<String, Vec<[&str; 2]>> = BTreeMap::new();
     for pair in &things.swapped {
-        let [first, second] = pair.map(|atom| &names[atom.index()]);
+        let [first, second] = pair.map(|atom| names[atom.index()].as_str());
         if predicate(first) == predicate(second) && predicate(first) != HIDDEN {
-            let (pairs, positions) = moved.entry(predicate(first)).or_default();
-            let both = arguments(first).into_iter().zip(arguments(second)).enumerate();
-            positions.extend(both.filter(|(_, (a, b))| a != b).map(|(position, _)| position));
-            *pairs += 1;
+            by_predicate.entry(predicate(first)).or_default().push([first, second]);
         }
     }
     let count = things.count;
-    let Some((predicate, (_, mut positions))) = moved.into_iter().max_by_key(|(_, (pairs, _))| *pairs) else {
+    let Some((predicate, pairs)) = by_predicate.into_iter().max_by_key(|(_, pairs)| pairs.len()) else {
         return format!("{count} interchangeable groups of choices");
     };
-    positions.sort_unstable();
-    positions.dedup();
+    let (mut positions, mut values) = (BTreeSet::new(), BTreeSet::new());
+    for [first, second] in pairs {
+        for (position, (a, b)) in arguments(first).into_iter().zip(arguments(second)).enumerate() {
+            if a != b {
+                positions.insert(position);
+                values.extend([a, b]);
+            }
+        }
+    }
     match positions.iter().map(|&position| ORDINALS.get(position).copied()).collect::<Option<Vec<_>>>() {
-        Some(ordinals) if !ordinals.is_empty() => {
+        Some(ordinals) if values.len() == 2 => {
             format!(
                 "{count} interchangeable values of the {} argument of {predicate}",
                 ordinals.join(" and ")
