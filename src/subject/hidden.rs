@@ -6,7 +6,9 @@
 use std::collections::BTreeSet;
 
 use engines::Program;
+use engines::program::Output;
 use engines::read::Signature;
+use rustc_hash::FxHashSet;
 
 use super::Sources;
 
@@ -44,6 +46,11 @@ impl Sources {
 /// Turns the disguised outputs into hidden names.
 pub(super) fn undisguise(program: &mut Program) {
     if program.outputs().any(|output| output.name.starts_with(DISGUISE.as_bytes())) {
+        // clingo answers a second statement for the same atom with a further condition, which never holds.
+        let mut seen = FxHashSet::default();
+        program.rename_outputs(|Output { name, .. }, _| {
+            (!name.starts_with(DISGUISE.as_bytes()) || seen.insert(name.to_vec())).then(|| name.to_vec())
+        });
         program.hide_outputs(atom_behind);
     }
 }
