@@ -17,6 +17,8 @@ pub(super) struct Rival {
     pub(super) is_on_whole: bool,
     pub(super) report: Report,
     can_finish: bool,
+    /// The length of all its turns. Cubes have none together.
+    pub(super) seconds: f64,
     /// For cubes of which some are finished, the time that the others will take at that rate.
     seconds_left: Option<f64>,
     pub(super) runners: Vec<RunnerId>,
@@ -48,6 +50,7 @@ pub(super) fn rivals(state: &State, part: Option<ScopeId>) -> Vec<Rival> {
                 is_on_whole,
                 report,
                 can_finish: can_finish(runner),
+                seconds: runner.progress.seconds,
                 seconds_left: None,
                 runners: vec![id],
             });
@@ -76,6 +79,7 @@ pub(super) fn rivals(state: &State, part: Option<ScopeId>) -> Vec<Rival> {
                 is_on_whole,
                 report,
                 can_finish: true,
+                seconds: 0.0,
                 seconds_left,
                 runners,
             });
@@ -88,7 +92,7 @@ pub(super) struct Contest<'c> {
     pub(super) rivals: &'c [Rival],
     pub(super) lanes: usize,
     /// The seconds since the start of the race, those since the start of the part, and those that the searches have had on it.
-    elapsed: f64,
+    pub(super) elapsed: f64,
     pub(super) on_part: f64,
     pub(super) searched: f64,
     /// The seconds that it takes to set up a search, and how many times those the race has taken.
@@ -187,6 +191,12 @@ impl<'c> Contest<'c> {
     /// The time that `rival` expects to need, over the time so far.
     pub(super) fn distance_of(&self, rival: &Rival) -> f64 {
         rival.seconds_needed() / self.elapsed.max(self.set_up)
+    }
+
+    /// Whether there are optimal solutions to count, and neither the tables nor a search look as if they would end.
+    pub(super) fn is_count_out_of_reach(&self) -> bool {
+        let has_count = self.needs_count && self.has_solution && self.has_optimum;
+        has_count && !self.has_promising_search && self.distance > policy::NEAR
     }
 
     /// Whether the solvers have looked for a first solution for longer than most take.

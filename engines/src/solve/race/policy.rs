@@ -87,20 +87,22 @@ pub(super) const OWN_SHARES: &[Row] = &[
         |_, rival| rival.role == Decomposer && rival.is(Doubtful),
     ),
     by_distance(|division| division.decomposer, |_, rival| rival.role == Decomposer),
-    // The sweeps wait while a narrow program might still end, and a few calls of the solver answer what needs no count.
-    fixed(0.0, |contest, rival| rival.role == States && contest.set_ups < 3.0),
-    fixed(0.02, |contest, rival| rival.role == States && !contest.needs_count),
+    // The sweeps wait while a narrow program might still end, and longer while there may be nothing to count.
+    fixed(0.0, |contest, rival| {
+        rival.role == States && contest.set_ups < if contest.has_solution { 3.0 } else { 100.0 }
+    }),
     // They lead while their states are few enough for an end that is near, and before that of the tables.
     fixed(3.0, |contest, rival| {
+        let reach = if contest.is_count_out_of_reach() { NEAR } else { 2.0 };
         let is_first = rival.seconds_needed() < contest.tables_need;
-        rival.role == States && rival.is(Promising) && contest.distance_of(rival) < NEAR && is_first
+        rival.role == States && rival.is(Promising) && contest.distance_of(rival) < reach && is_first
     }),
-    // Until they have taken a step, nothing is known. Later, states that multiply put the end out of reach within milliseconds.
-    fixed(0.05, |contest, rival| rival.role == States && contest.distance < 2.0),
-    fixed(0.3, |contest, rival| {
-        rival.role == States && contest.distance_of(rival) < if rival.is(Doubtful) { 10.0 } else { 300.0 }
+    // Otherwise they catch up with their least part of one thread. States that multiply soon put the end too far for the larger one.
+    fixed(3.0, |contest, rival| {
+        let is_hopeful = contest.is_count_out_of_reach() && contest.distance_of(rival) < 300.0;
+        rival.role == States && rival.seconds < if is_hopeful { 0.25 } else { 0.04 } * contest.elapsed
     }),
-    fixed(0.02, |_, rival| rival.role == States),
+    fixed(0.0, |_, rival| rival.role == States),
     // An exact count that is quick should not have to wait for the estimators. Later, the one that can end the run leads.
     fixed(0.0, |contest, rival| matches!(rival.role, Sampling | Hashing | Probing) && contest.set_ups < 1.0),
     fixed(6.0, |_, rival| rival.role == Sampling && rival.is(Promising)),

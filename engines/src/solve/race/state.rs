@@ -103,7 +103,7 @@ impl State {
         runner.progress = progress;
         if !matches!(
             runner.role,
-            Role::Tables | Role::Decomposer | Role::Simplifier | Role::ThoroughSimplifier
+            Role::Tables | Role::Decomposer | Role::Simplifier | Role::ThoroughSimplifier | Role::States
         ) {
             let owner = self.scopes.owner(runner.scope);
             for scope in [WHOLE].into_iter().chain(self.scopes.open_parts()) {
