@@ -61,7 +61,8 @@ const LONG_RUN: f64 = 0.3;
 pub(super) const OWN_SHARES: &[Row] = &[
     // Simplifying takes about linear time, and no table can start before it ends. So it keeps up with urgent searches. With a
     // twelfth of the time, a Steiner tree that the tables count in 0.4 s took 3.2 s, since the solver found no solution.
-    fixed(2.0, |contest, rival| rival.role == Simplifier && contest.is_solution_overdue()),
+    // The solvers of a large planning problem, which end within some set-ups, are not held up for it.
+    fixed(2.0, |contest, rival| rival.role == Simplifier && !contest.has_solution && contest.set_ups > 15.0),
     fixed(0.8, |_, rival| rival.role == Simplifier),
     // A thorough simplification comes to an end too, and can leave next to nothing. It pays if the tables need over 2 s.
     fixed(0.8, |contest, rival| {
