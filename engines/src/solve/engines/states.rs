@@ -13,9 +13,10 @@ use crate::states::{self, Model, Standing};
 use crate::theory::{Job, wanted_by};
 use crate::{Atom, Path, Result};
 
-/// A sweep gets on if it decides this share more of the choices while its effort doubles. Where the states multiply with each
-/// step, it gains ever less.
-const LEAST_GAIN: f64 = 0.12;
+/// While its effort doubles, a sweep decides some share more of the choices. Where the states multiply with each step, it gains
+/// ever less. It is promising from the first of these gains on, and doubtful below the second.
+const GOOD_GAIN: f64 = 0.15;
+const POOR_GAIN: f64 = 0.1;
 
 pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Result<Finding, Halt> {
     let Simplified { theory, mut kept, .. } = problem.theory(View::AsWritten, &link.budget).await?;
@@ -37,8 +38,13 @@ pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Res
         let at_half = records[records.partition_point(|&(then, _)| then <= effort / 2) - 1].1;
         link.update(|report| {
             (report.done, report.effort_left) = (farthest, effort_left);
-            report.outlook =
-                if farthest >= (1.0 + LEAST_GAIN) * at_half { Outlook::Promising } else { Outlook::Doubtful };
+            report.outlook = if farthest >= (1.0 + GOOD_GAIN) * at_half {
+                Outlook::Promising
+            } else if farthest >= (1.0 + POOR_GAIN) * at_half {
+                Outlook::Unknown
+            } else {
+                Outlook::Doubtful
+            };
         });
     };
     let (value, ledger, whole) = states::count(&model, listener).await?;

@@ -93,15 +93,16 @@ pub(super) const OWN_SHARES: &[Row] = &[
         rival.role == States && contest.set_ups < if contest.has_solution { 3.0 } else { 100.0 }
     }),
     // They lead while their states are few enough for an end that is near, and before that of the tables.
-    fixed(3.0, |contest, rival| {
+    fixed(10.0, |contest, rival| {
         let reach = if contest.is_count_out_of_reach() { NEAR } else { 2.0 };
         let is_first = rival.seconds_needed() < contest.tables_need;
         rival.role == States && rival.is(Promising) && contest.distance_of(rival) < reach && is_first
     }),
     // Otherwise they catch up with their least part of one thread. States that multiply soon put the end too far for the larger one.
     fixed(3.0, |contest, rival| {
-        let is_hopeful = contest.is_count_out_of_reach() && contest.distance_of(rival) < 300.0;
-        rival.role == States && rival.seconds < if is_hopeful { 0.25 } else { 0.04 } * contest.elapsed
+        let reach = if rival.is(Doubtful) { 3.0 } else { 300.0 };
+        let is_hopeful = contest.is_count_out_of_reach() && contest.distance_of(rival) < reach;
+        rival.role == States && rival.seconds < if is_hopeful { 0.25 } else { 0.03 } * contest.elapsed
     }),
     fixed(0.0, |_, rival| rival.role == States),
     // An exact count that is quick should not have to wait for the estimators. Later, the one that can end the run leads.
