@@ -7,8 +7,8 @@ use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::base::pause::finish;
 use crate::simplify::Simplified;
-use crate::solve::Answer;
 use crate::solve::prepare::{Problem, View};
+use crate::solve::{Answer, Method};
 use crate::states::{self, Model, Standing};
 use crate::theory::{Job, wanted_by};
 use crate::{Atom, Path, Result};
@@ -60,8 +60,11 @@ pub struct Interchangeable {
 }
 
 impl Problem<'_> {
-    /// What a count by states finds interchangeable before its first step.
+    /// What a count by states finds interchangeable before its first step. It does not run if only tables may.
     pub fn interchangeable(&self, budget: &Budget) -> Result<Vec<Interchangeable>> {
+        if self.method == Method::Tables {
+            return Ok(Vec::new());
+        }
         let Simplified { theory, mut kept, .. } = finish(self.theory(View::AsWritten, budget))?;
         let guessed = kept.split_off(self.question.literals.len());
         let mut atom_of = vec![None; theory.var_count()];
