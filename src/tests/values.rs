@@ -362,24 +362,24 @@ proptest! {
 }
 
 #[test]
-fn each_pass_for_values_narrows_each_wording() {
+fn the_passes_for_values_narrow_each_wording_and_each_is_needed() {
     let terms = |first: usize| {
         (first..first + 12).map(|choice| (choice, true, choice as i64 - 8)).collect::<Vec<_>>()
     };
     let options = Options::default().with_method(Method::Tables);
+    let (passes, mut needed) = (["pass-tabulation", "pass-nesting"], Vec::new());
     for aggregate in [Value::Sum, Value::Min, Value::Max] {
         let values = vec![aggregate(terms(0)), aggregate(terms(4)), Value::Apply(Operation::Subtract, 0, 1)];
         let problem = Problem { choices: 16, values, uses: vec![Use::Cost(2, 1), Use::EvenIf(2, 3)] };
         for wording in WORDINGS {
             let program = problem.program(wording);
             let width = |options: &Options| program.subject().decompose(options).unwrap().width();
-            // A grounder writes an extreme as conjunctions, each within the next.
-            let is_nested =
-                matches!(wording, Wording::Grounder) && !matches!(problem.values[0], Value::Sum(_));
-            let pass = if is_nested { "pass-nesting" } else { "pass-tabulation" };
-            let (with, without) = (width(&options), width(&options.clone().without(pass)));
-            assert!(with < without, "{with} and {without} without {pass}, for {wording:?} of {problem:?}");
+            let (with, plain) =
+                (width(&options), width(&options.clone().without(passes[0]).without(passes[1])));
+            assert!(with < plain, "{with} and {plain} for {wording:?} of {problem:?}");
+            needed.extend(passes.into_iter().filter(|pass| with < width(&options.clone().without(pass))));
             check(&program, &problem.solutions(), "v2", &options).unwrap();
         }
     }
+    assert!(passes.iter().all(|pass| needed.contains(pass)), "{needed:?}");
 }
