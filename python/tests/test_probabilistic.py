@@ -139,7 +139,8 @@ def test_a_language_that_stays_open_is_refused():
 def test_queries_and_evidence_without_probabilities_are_facts_until_they_are_weighed(saved):
     text = "{ a; b }. c :- a. c :- b. query(a). evidence(c). #show a/0. % 0.5::a."
     assert aspcount.ground(text).count() == 4
-    assert aspcount.ground(text).weigh({"a": 0.5, "b": 0.5}) == {"a": Fraction(2, 3)}
+    weighed = aspcount.ground(text).weigh({"a": 0.5, "b": 0.5})
+    assert {name(atom): own for atom, own in weighed.items()} == {"a": Fraction(2, 3)}
     path, weights = saved(text, "plain.lp"), saved("0.5::a. 0.5::b.", "weights")
     assert command(path, "--recount").stdout.endswith("SOLUTION COUNT: 4\nRECOUNT: confirmed\n")
     assert "a\t2/3" in command("weigh", path, "--weights", weights).stdout
