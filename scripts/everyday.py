@@ -1,4 +1,4 @@
-"""Everyday problems with few states in a wide graph. Each has a plain encoding, and a count that owes nothing to ASP."""
+"""Everyday problems with few states in a wide graph. Each has a plain encoding, and a count without ASP."""
 
 import itertools
 import math

@@ -21,10 +21,7 @@ use crate::command::session::Session;
 
 impl Roles {
     fn partition(&self) -> Partition {
-        let mut partition = Partition::default();
-        partition.fixed = self.fixed.clone();
-        partition.varying = self.varying.clone();
-        partition
+        Partition { fixed: self.fixed.clone(), varying: self.varying.clone() }
     }
 }
 
@@ -117,10 +114,11 @@ fn count_or_list(solutions: &Subject, listing: &Listing, session: &Session) -> O
 }
 
 fn abduce(theory: &Subject, task: &AbduceArguments, session: &Session) -> Outcome {
-    let mut problem = Abduction::default();
-    problem.hypotheses = task.hypotheses.clone();
-    problem.manifestations = task.manifestations.clone();
-    problem.costs = if task.least { Some(vec![1; task.hypotheses.len()]) } else { task.weights.clone() };
+    let problem = Abduction {
+        hypotheses: task.hypotheses.clone(),
+        manifestations: task.manifestations.clone(),
+        costs: if task.least { Some(vec![1; task.hypotheses.len()]) } else { task.weights.clone() },
+    };
     let solutions = theory.abduce(&problem, &session.options)?;
     if task.solvable {
         print_verdict(session, "SOLVABLE", solutions.is_consistent(&session.options)?)
