@@ -179,7 +179,7 @@ PROBLEMS = [
     Problem("secret Santa", 15, secret_santa, SECRET_SANTA),
     Problem("pairings", 40, pairings, PAIRINGS),
     Problem("cubic graphs", 20, lambda nodes: graphs_with((3,) * nodes), CUBIC_GRAPHS),
-    Problem("tied leagues", 13, lambda teams: tournaments_with((teams // 2,) * teams), TIED_LEAGUES),
+    Problem("tied leagues", 15, lambda teams: tournaments_with((teams // 2,) * teams), TIED_LEAGUES),
     Problem("card deals", 12, deals, DEALS),
     Problem("workloads", 40, workloads, WORKLOADS),
     Problem("Latin rectangles", 12, latin_rectangles, LATIN_RECTANGLES),
