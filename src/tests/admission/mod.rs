@@ -1,6 +1,10 @@
 //! Every question, for every kind of thing that an input or an option can say: each is refused, or agrees with brute force.
 //!
-//! Both `match`es name each variant, so a new question or feature does not compile until it has its place here.
+//! The `match` on questions here, and that on features in `case`, name each variant, so a new one does not compile until it
+//! has its place.
+
+mod case;
+mod meaning;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
@@ -8,20 +12,15 @@ use std::ops::ControlFlow;
 use num_traits::{One, Signed, Zero};
 use strum::VariantArray;
 
+use self::case::{ATOMS, Case};
+use self::meaning::{has, ratio};
 use super::asking::Ask;
 use super::nnf::Nnf;
 use crate::ask::{Feature, QuestionKind};
 use crate::{
-    Accuracy, Assumption, BigUint, ClosedWorld, Configuration, Csp, Error, Fraction, Listed, Method, Options,
-    Partition, Result, Selection, SliceCount, Subject, Subset, Weights,
+    Accuracy, Assumption, BigUint, ClosedWorld, Csp, Error, Fraction, Listed, Options, Partition, Result,
+    Selection, SliceCount, Subject, Weights,
 };
-
-/// The atoms are called 1 to 4, and a set of them is the bits of a number.
-const ATOMS: i32 = 4;
-
-fn has(set: u32, literal: i32) -> bool {
-    (set >> (literal.abs() - 1) & 1 == 1) == (literal > 0)
-}
 
 fn set_of(names: &[impl AsRef<[u8]>]) -> u32 {
     names.iter().map(|name| 1 << (name.as_ref()[0] - b'1')).sum()
@@ -31,238 +30,11 @@ fn names_of(set: u32) -> Vec<String> {
     (1..=ATOMS).filter(|&atom| has(set, atom)).map(|atom| atom.to_string()).collect()
 }
 
-fn ratio(above: i32, below: i32) -> Fraction {
-    Fraction::new(above.into(), below.into())
-}
-
 fn whole(number: BigUint) -> Fraction {
     Fraction::from_integer(number.into())
 }
 
-/// Clauses over free atoms, and what is said beside them.
-struct Case {
-    clauses: Vec<Vec<i32>>,
-    features: Vec<Feature>,
-}
-
 impl Case {
-    fn says(&self, feature: Feature) -> bool {
-        self.features.contains(&feature)
-    }
-
-    fn says_any(&self, features: &[Feature]) -> bool {
-        features.iter().any(|&feature| self.says(feature))
-    }
-
-    fn is_formula(&self) -> bool {
-        !self.says_any(&[Feature::Probabilities, Feature::Evidence, Feature::Queries, Feature::Heuristics])
-            && !self.has_costs()
-    }
-
-    fn has_costs(&self) -> bool {
-        self.says_any(&[Feature::Costs, Feature::Preselected, Feature::IgnoreCosts, Feature::MaxCost])
-    }
-
-    /// The input, and the options. `None` if one input cannot say all the features.
-    fn written(&self) -> Option<(String, Options)> {
-        let (mut cnf, mut aspif, mut options) = (String::new(), String::new(), Options::default());
-        let mut show =
-            |name: String, condition: &str| aspif += &format!("4 {} {name} {condition}\n", name.len());
-        let mut statements = String::new();
-        for feature in &self.features {
-            match feature {
-                Feature::Compiled | Feature::Preselected | Feature::Costs | Feature::Constraints => {}
-                Feature::Formula => cnf += "c a formula\n",
-                Feature::Probabilities => (1..=ATOMS).for_each(|atom| {
-                    show(
-                        format!("_aspcount_choice(t(0,1,{atom}),t,0,t(\"0.{atom}\"),{atom})"),
-                        &format!("1 {atom}"),
-                    )
-                }),
-                Feature::Weights => cnf += "c p weight 1 2 0\nc p weight -1 1/3 0\n",
-                Feature::ZeroWeight => cnf += "c p weight 2 0 0\n",
-                Feature::NegativeWeight => cnf += "c p weight 3 -2 0\nc p weight -3 1 0\n",
-                Feature::Evidence => show("_aspcount_evidence(t(0,1,9),4,false)".into(), "0"),
-                Feature::Queries => {
-                    show("_aspcount_asks".into(), "0");
-                    show("_aspcount_query(t(0,1,8),1,true)".into(), "0");
-                }
-                Feature::Factor => cnf += "c MUST MULTIPLY BY 3 0\n",
-                Feature::StaleFactor => {
-                    cnf += "c MUST MULTIPLY BY 1/2 0\n";
-                    options.ignore_weights = true;
-                }
-                Feature::Projection => cnf += "c p show 1 2 3 0\n",
-                Feature::Heuristics => statements += "7 5 1 1 0 0\n",
-                Feature::IgnoreCosts => options.ignore_costs = true,
-                Feature::MaxCost => options.max_cost = Some(vec![2]),
-                Feature::Assumptions => options.assumptions.push(Assumption::parse("not 2")),
-                Feature::Requirements => options.requirements.push(Assumption::parse("3")),
-                Feature::Project => options.project = true,
-                Feature::Subset => options.subset = Some(Subset::Max),
-                Feature::IgnoreWeights => options.ignore_weights = true,
-                Feature::Normalize => options.normalize = true,
-                Feature::Orders => options.strategy.method = Method::Orders,
-                Feature::Algorithm => {
-                    options = options.with_dynasp(Configuration { max_children: 2, ..Default::default() })
-                }
-            }
-        }
-        if self.is_formula() {
-            let line = |clause: &Vec<i32>| {
-                clause.iter().map(|literal| format!("{literal} ")).collect::<String>() + "0\n"
-            };
-            let clauses: String = self.clauses.iter().map(line).collect();
-            let has_two_factors = self.says(Feature::Factor) && self.says(Feature::StaleFactor);
-            return (!has_two_factors)
-                .then(|| (format!("p cnf {ATOMS} {}\n{cnf}{clauses}", self.clauses.len()), options));
-        }
-        if self.says_any(&[Feature::Probabilities, Feature::Evidence, Feature::Queries]) {
-            show("_aspcount_file(0,\"f\")".into(), "0");
-        }
-        (1..=ATOMS).for_each(|atom| show(atom.to_string(), &format!("1 {atom}")));
-        for clause in &self.clauses {
-            let body: String = clause.iter().map(|literal| format!(" {}", -literal)).collect();
-            statements += &format!("1 0 0 0 {}{body}\n", clause.len());
-        }
-        if self.has_costs() {
-            statements += "2 0 2 1 1 3 2\n";
-        }
-        cnf.is_empty().then(|| (format!("asp 1 0 0\n1 1 4 1 2 3 4 0 0\n{statements}{aspif}0\n"), options))
-    }
-
-    fn cost(&self, set: u32) -> i128 {
-        i128::from(self.has_costs()) * (i128::from(has(set, 1)) + 2 * i128::from(has(set, 3)))
-    }
-
-    /// The atoms that tell sets apart.
-    fn mask(&self) -> u32 {
-        if self.says(Feature::Projection) { 0b111 } else { 0b1111 }
-    }
-
-    fn factor(&self) -> Fraction {
-        match (self.says(Feature::Factor), self.says(Feature::StaleFactor)) {
-            (true, _) => ratio(3, 1),
-            (_, true) => ratio(1, 2),
-            _ => Fraction::one(),
-        }
-    }
-
-    /// How much `set` stands for.
-    fn weight(&self, set: u32) -> Fraction {
-        let pick = |atom: i32, weights: [Fraction; 2]| weights[usize::from(has(set, atom))].clone();
-        let own = |feature: &Feature| match feature {
-            _ if self.says_any(&[Feature::IgnoreWeights, Feature::StaleFactor]) => Fraction::one(),
-            Feature::Probabilities => {
-                (1..=ATOMS).map(|atom| pick(atom, [ratio(10 - atom, 10), ratio(atom, 10)])).product()
-            }
-            Feature::Weights => pick(1, [ratio(1, 3), ratio(2, 1)]),
-            Feature::ZeroWeight => pick(2, [ratio(1, 1), ratio(0, 1)]),
-            Feature::NegativeWeight => pick(3, [ratio(1, 1), ratio(-2, 1)]),
-            _ => Fraction::one(),
-        };
-        self.features.iter().map(own).product::<Fraction>() * self.factor()
-    }
-
-    /// The answer sets, whatever they cost and whatever is assumed.
-    fn answer_sets(&self) -> Vec<u32> {
-        let is_answer_set = |&set: &u32| {
-            self.clauses.iter().all(|clause| clause.iter().any(|&literal| has(set, literal)))
-                && (!self.says(Feature::Evidence) || has(set, -4))
-                && (!self.says(Feature::Requirements) || has(set, 3))
-        };
-        (0..1 << ATOMS).filter(is_answer_set).collect()
-    }
-
-    fn is_assumed(&self, set: u32) -> bool {
-        !self.says(Feature::Assumptions) || has(set, -2)
-    }
-
-    fn is_within_bound(&self, set: u32) -> bool {
-        !self.says(Feature::MaxCost) || self.cost(set) <= 2
-    }
-
-    fn is_about_optimum(&self) -> bool {
-        !self.says_any(&[Feature::IgnoreCosts, Feature::MaxCost])
-    }
-
-    /// The sets that a question is about.
-    fn meant(&self) -> BTreeSet<u32> {
-        let mut sets = self.answer_sets();
-        let optimum = sets.iter().map(|&set| self.cost(set)).min();
-        sets.retain(|&set| {
-            self.is_within_bound(set) && (!self.is_about_optimum() || Some(self.cost(set)) == optimum)
-        });
-        let all: BTreeSet<u32> = sets.into_iter().map(|set| set & self.mask()).collect();
-        let is_maximal = |set: u32| !all.iter().any(|&other| other != set && other & set == set);
-        all.iter()
-            .copied()
-            .filter(|&set| self.is_assumed(set) && (!self.says(Feature::Subset) || is_maximal(set)))
-            .collect()
-    }
-
-    fn possible(&self) -> Vec<u32> {
-        self.meant().into_iter().filter(|&set| !self.weight(set).is_zero()).collect()
-    }
-
-    fn total(&self, with: Option<i32>) -> Fraction {
-        self.meant()
-            .into_iter()
-            .filter(|&set| with.is_none_or(|atom| has(set, atom)))
-            .map(|set| self.weight(set))
-            .sum()
-    }
-
-    /// The sets that a ranking has, with their costs.
-    fn ranked(&self) -> BTreeSet<(i128, u32)> {
-        let sets =
-            self.answer_sets().into_iter().filter(|&set| self.is_assumed(set) && self.is_within_bound(set));
-        sets.map(|set| (self.cost(set), set & self.mask())).collect()
-    }
-
-    /// The minimal models, if the clauses are all that counts.
-    fn minimal(&self) -> Vec<u32> {
-        let sets: Vec<u32> = self
-            .answer_sets()
-            .into_iter()
-            .filter(|&set| !self.weight(set).is_zero())
-            .map(|set| set & self.mask())
-            .collect();
-        let is_minimal = |&set: &u32| {
-            !sets.iter().any(|&other| other != set && other & set == other) && self.is_assumed(set)
-        };
-        sets.iter().copied().filter(is_minimal).collect()
-    }
-
-    /// The probability of atom 1, for each way in which every world gives all its weight to one of its answer sets.
-    fn possible_probabilities(&self) -> BTreeSet<Fraction> {
-        let atoms_of = |feature: &Feature| match feature {
-            _ if self.says(Feature::IgnoreWeights) => 0,
-            Feature::Probabilities => 0b1111,
-            Feature::Weights => 0b1,
-            Feature::ZeroWeight => 0b10,
-            _ => 0,
-        };
-        let weighted: u32 = self.features.iter().map(atoms_of).fold(0, |all, atoms| all | atoms);
-        let features =
-            self.features.iter().copied().filter(|&feature| feature != Feature::Evidence).collect();
-        let mut worlds: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-        for set in (Case { clauses: self.clauses.clone(), features }).answer_sets() {
-            worlds.entry(set & weighted).or_default().extend(self.is_within_bound(set).then_some(set));
-        }
-        // The weight of atom 1 with the evidence, and of the evidence.
-        let mut sums = BTreeSet::from([(Fraction::zero(), Fraction::zero())]);
-        for sets in worlds.values().filter(|sets| !sets.is_empty()) {
-            let add = |(with, all): &(Fraction, Fraction), set: u32| {
-                let is_given = self.is_assumed(set) && self.answer_sets().contains(&set);
-                let share = |holds: bool| if holds { self.weight(set) } else { Fraction::zero() };
-                (with + share(is_given && has(set, 1)), all + share(is_given))
-            };
-            sums = sums.iter().flat_map(|sum| sets.iter().map(move |&set| add(sum, set))).collect();
-        }
-        sums.into_iter().filter(|(_, all)| !all.is_zero()).map(|(with, all)| with / all).collect()
-    }
-
     /// Asks, and asserts that the answer is right. `Ok(false)` if the question is not for such an input.
     fn ask(&self, question: QuestionKind, text: &str, options: &Options) -> Result<bool> {
         let mut subject = Subject::read(text.as_bytes())?;
