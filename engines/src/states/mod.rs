@@ -27,9 +27,9 @@ use self::sweep::Sweep;
 use crate::Result;
 use crate::base::halt::Halt;
 use crate::base::value::Value;
-use crate::circuit::{Circuit, Entry, Ledger};
+use crate::circuit::{self, Circuit, Entry, Ledger};
 use crate::search::Prices;
-use crate::theory::{Job, Lit, Theory, Var};
+use crate::theory::{Job, Lit, Theory};
 
 /// A sweep gives way to one that has so many times less work ahead. One that is behind always looks cheaper.
 const OVERTAKING: f64 = 4.0;
@@ -43,12 +43,12 @@ pub(crate) struct Model<'a> {
     prices: Prices,
     job: Job<'a>,
     /// Whether a circuit may have swaps.
-    pub(crate) may_rename: bool,
+    may_rename: bool,
 }
 
 impl<'a> Model<'a> {
     /// `None` if the sweeps cannot take `theory`, or `job`.
-    pub(crate) fn new(mut theory: Theory, guessed: &[Lit], job: Job<'a>) -> Option<Self> {
+    pub(crate) fn new(mut theory: Theory, guessed: &[Lit], job: Job<'a>, may_rename: bool) -> Option<Self> {
         // Solutions that differ do so in a choice. So if all choices are projected on, each solution counts.
         if !guessed.iter().all(|literal| literal.is_constant() || job.counts(literal.var())) {
             return None;
@@ -62,7 +62,7 @@ impl<'a> Model<'a> {
             theory,
             is_guessed,
             job,
-            may_rename: false,
+            may_rename,
         })
     }
 
@@ -106,14 +106,10 @@ impl<'a> Model<'a> {
         Ok(found.into_iter().map(sort).collect())
     }
 
-    /// For each sort of the whole theory: how many things it has, and for each variable its image if the first two are swapped.
-    pub(crate) async fn interchangeable(&self) -> Result<Vec<(usize, Vec<Var>)>> {
-        let describe = |sort: Arc<Sort>| {
-            let images =
-                (0..self.theory.var_count() as u32).map(|slot| Var::new(sort.swapped(0, 1, slot) as usize));
-            (sort.size(), images.collect())
-        };
-        Ok(self.sorts(&self.only_constant()).await?.into_iter().map(describe).collect())
+    /// For each sort of the whole theory, how many things it has, and the swap of the first two.
+    pub(crate) async fn interchangeable(&self) -> Result<Vec<(usize, circuit::Swap)>> {
+        let sorts = self.sorts(&self.only_constant()).await?;
+        Ok(sorts.iter().map(|sort| (sort.size(), sort.swaps[0].literals.clone())).collect())
     }
 
     fn only_constant(&self) -> Vec<bool> {

@@ -83,7 +83,7 @@ impl Sort {
     }
 
     /// The image of `slot` if the things `low` and `high` are swapped.
-    pub(super) fn swapped(&self, low: usize, high: usize, slot: u32) -> u32 {
+    fn swapped(&self, low: usize, high: usize, slot: u32) -> u32 {
         let with_first = |thing: usize, slot: u32| self.swaps[thing - 1].slots[slot as usize];
         if low == 0 {
             with_first(high, slot)

@@ -6,17 +6,46 @@ use super::{Finding, Link, Outlook};
 use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::base::pause::finish;
+use crate::circuit::Swap;
 use crate::simplify::Simplified;
 use crate::solve::prepare::{Problem, View};
 use crate::solve::{Answer, Method};
 use crate::states::{self, Model, Standing};
-use crate::theory::{Job, wanted_by};
+use crate::theory::{Job, Lit, wanted_by};
 use crate::{Atom, Path, Result};
 
 /// While its effort doubles, a sweep decides some share more of the choices. Where the states multiply with each step, it gains
 /// ever less. It is promising from the first of these gains on, and doubtful below the second.
 const GOOD_GAIN: f64 = 0.15;
 const POOR_GAIN: f64 = 0.1;
+
+/// The farthest that any sweep had got at each effort, as a share of the choices.
+struct History(Vec<(u64, f64)>);
+
+impl History {
+    fn new() -> Self {
+        History(vec![(0, 0.0)])
+    }
+
+    fn farthest_at(&self, effort: u64) -> f64 {
+        self.0[self.0.partition_point(|&(then, _)| then <= effort) - 1].1
+    }
+
+    fn add(&mut self, effort: u64, done: f64) {
+        self.0.push((effort, done.max(self.farthest_at(effort))));
+    }
+
+    fn outlook_at(&self, effort: u64) -> Outlook {
+        let (now, at_half) = (self.farthest_at(effort), self.farthest_at(effort / 2));
+        if now >= (1.0 + GOOD_GAIN) * at_half {
+            Outlook::Promising
+        } else if now >= (1.0 + POOR_GAIN) * at_half {
+            Outlook::Unknown
+        } else {
+            Outlook::Doubtful
+        }
+    }
+}
 
 pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Result<Finding, Halt> {
     let Simplified { theory, mut kept, .. } = problem.theory(View::AsWritten, &link.budget).await?;
@@ -25,26 +54,19 @@ pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Res
     let weighing = problem.question.weighing(kept.iter().copied().enumerate(), var_count);
     let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, &link.budget) };
     link.budget.spend(10 * theory.size() as u64)?;
-    let Some(mut model) = Model::new(theory, &guessed, job) else { return Ok(Finding::Nothing) };
-    model.may_rename = problem.question.may_rename;
+    let Some(model) = Model::new(theory, &guessed, job, problem.question.may_rename) else {
+        return Ok(Finding::Nothing);
+    };
     link.budget.pause_if_due().await;
 
-    // The effort after each step that has got further than any before it, and how far that was.
-    let mut records = vec![(0, 0.0)];
-    let listener = |Standing { done, effort_left, .. }| {
+    let mut history = History::new();
+    let listener = |Standing { done, effort_left }| {
         let effort = link.budget.effort();
-        let farthest = done.max(records[records.len() - 1].1);
-        records.push((effort, farthest));
-        let at_half = records[records.partition_point(|&(then, _)| then <= effort / 2) - 1].1;
+        history.add(effort, done);
         link.update(|report| {
-            (report.done, report.effort_left) = (farthest, effort_left);
-            report.outlook = if farthest >= (1.0 + GOOD_GAIN) * at_half {
-                Outlook::Promising
-            } else if farthest >= (1.0 + POOR_GAIN) * at_half {
-                Outlook::Unknown
-            } else {
-                Outlook::Doubtful
-            };
+            report.done = history.farthest_at(effort);
+            report.effort_left = effort_left;
+            report.outlook = history.outlook_at(effort);
         });
     };
     let (value, ledger, whole) = states::count(&model, listener).await?;
@@ -55,7 +77,7 @@ pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Res
 /// Things of which any two can be swapped in all of a program.
 pub struct Interchangeable {
     pub count: usize,
-    /// The choices that change places when two of the things do.
+    /// The choices that change places when two of the things do. A pair can come twice, once for each sign.
     pub swapped: Vec<[Atom; 2]>,
 }
 
@@ -72,17 +94,13 @@ impl Problem<'_> {
             atom_of[literal.var().index()].get_or_insert(atom);
         }
         let wanted = wanted_by(kept.into_iter(), theory.var_count());
-        let Some(model) = Model::new(theory, &guessed, self.job(&wanted, budget)) else {
+        let Some(model) = Model::new(theory, &guessed, self.job(&wanted, budget), false) else {
             return Ok(Vec::new());
         };
-        let describe = |(count, images): (usize, Vec<crate::theory::Var>)| {
-            let pair = |(atom, image): (&Option<Atom>, crate::theory::Var)| {
-                Some([(*atom)?, (*atom_of.get(image.index())?)?])
-            };
-            Interchangeable {
-                count,
-                swapped: atom_of.iter().zip(images).filter_map(pair).filter(|[a, b]| a < b).collect(),
-            }
+        let atoms_of = |[a, b]: [Lit; 2]| Some([atom_of[a.var().index()]?, atom_of[b.var().index()]?]);
+        let describe = |(count, swap): (usize, Swap)| Interchangeable {
+            count,
+            swapped: swap.into_iter().filter_map(atoms_of).collect(),
         };
         Ok(finish(model.interchangeable())?.into_iter().map(describe).collect())
     }
