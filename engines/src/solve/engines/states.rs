@@ -97,7 +97,9 @@ impl Problem<'_> {
         let Some(model) = Model::new(theory, &guessed, self.job(&wanted, budget), false) else {
             return Ok(Vec::new());
         };
-        let atoms_of = |[a, b]: [Lit; 2]| Some([atom_of[a.var().index()]?, atom_of[b.var().index()]?]);
+        // The model has more variables than the theory where it has unrolled a loop.
+        let atom = |literal: Lit| atom_of.get(literal.var().index()).copied().flatten();
+        let atoms_of = |[a, b]: [Lit; 2]| Some([atom(a)?, atom(b)?]);
         let describe = |(count, swap): (usize, Swap)| Interchangeable {
             count,
             swapped: swap.into_iter().filter_map(atoms_of).collect(),
