@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cases
+import everyday
 import graphs
 from cases import Case
 
@@ -61,6 +62,7 @@ def home_grounds() -> Iterator[Case]:
         yield Case(f"{name}, random {size}/{edges}", cases.ground(text + graphs.scattered(size, edges, 1).to_facts()))
     yield from (Case(name, cases.ground(text)) for name, text in WITH_VALUES.items())
     yield Case("queens 12", cases.ground(cases.encoding("queens"), "n=12"))
+    yield from (Case(own.name, cases.ground(own.encoding, f"n={own.size}")) for own in everyday.PROBLEMS)
 
 
 def measure(command: list[str], case: Case, limit: float) -> Run:
