@@ -88,9 +88,16 @@ pub(super) const OWN_SHARES: &[Row] = &[
         |_, rival| rival.role == Decomposer && rival.is(Doubtful),
     ),
     by_distance(|division| division.decomposer, |_, rival| rival.role == Decomposer),
-    // The sweeps wait while a narrow program might still end, and longer while there may be nothing to count.
+    // The sweeps cannot pause while they are set up, which made narrow programs take 1.2 times as long. So they wait until that
+    // is a small part of the time, unless the tables are known to be far. They wait longest while there may be nothing to count.
     fixed(0.0, |contest, rival| {
-        rival.role == States && contest.set_ups < if contest.has_solution { 3.0 } else { 100.0 }
+        let is_needed = contest.is_planned && contest.is_count_out_of_reach();
+        let wait = match (is_needed, contest.has_solution) {
+            (true, _) => 3.0,
+            (false, true) => 40.0,
+            (false, false) => 100.0,
+        };
+        rival.role == States && contest.set_ups < wait
     }),
     // They lead while their states are few enough for an end that is near, and before that of the tables.
     fixed(10.0, |contest, rival| {
