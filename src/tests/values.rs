@@ -367,7 +367,8 @@ fn the_passes_for_values_narrow_each_wording_and_each_is_needed() {
         (first..first + 12).map(|choice| (choice, true, choice as i64 - 8)).collect::<Vec<_>>()
     };
     let options = Options::default().with_method(Method::Tables);
-    let (passes, mut needed) = (["pass-tabulation", "pass-nesting"], Vec::new());
+    let passes = ["pass-tabulation", "pass-nesting"];
+    let mut unneeded = passes.to_vec();
     for aggregate in [Value::Sum, Value::Min, Value::Max] {
         let values = vec![aggregate(terms(0)), aggregate(terms(4)), Value::Apply(Operation::Subtract, 0, 1)];
         let problem = Problem { choices: 16, values, uses: vec![Use::Cost(2, 1), Use::EvenIf(2, 3)] };
@@ -377,9 +378,9 @@ fn the_passes_for_values_narrow_each_wording_and_each_is_needed() {
             let (with, plain) =
                 (width(&options), width(&options.clone().without(passes[0]).without(passes[1])));
             assert!(with < plain, "{with} and {plain} for {wording:?} of {problem:?}");
-            needed.extend(passes.into_iter().filter(|pass| with < width(&options.clone().without(pass))));
+            unneeded.retain(|pass| width(&options.clone().without(pass)) <= with);
             check(&program, &problem.solutions(), "v2", &options).unwrap();
         }
     }
-    assert!(passes.iter().all(|pass| needed.contains(pass)), "{needed:?}");
+    assert!(unneeded.is_empty(), "{unneeded:?}");
 }
