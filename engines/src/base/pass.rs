@@ -6,6 +6,7 @@
 pub enum Pass {
     Counters,
     Units,
+    Cliques,
     Exclusions,
     Nesting,
     Tabulation,
@@ -25,6 +26,7 @@ impl Pass {
     pub const QUICK: &[Pass] = &[
         Pass::Counters,
         Pass::Units,
+        Pass::Cliques,
         Pass::Exclusions,
         Pass::Nesting,
         Pass::Equivalences,

@@ -8,6 +8,7 @@
 
 mod absorption;
 mod binaries;
+mod cliques;
 mod counters;
 mod definers;
 mod definitions;
@@ -67,7 +68,7 @@ impl Pass {
 
     /// Whether the pass reads patterns of the translation, which the other passes soon blur.
     fn runs_once(self) -> bool {
-        matches!(self, Pass::Exclusions | Pass::Nesting | Pass::Tabulation)
+        matches!(self, Pass::Cliques | Pass::Exclusions | Pass::Nesting | Pass::Tabulation)
     }
 
     /// Whether the pass waits until the others have little left to do.
@@ -176,6 +177,7 @@ impl Simplifier<'_> {
             Pass::Counters => self.tidy_counters(),
             Pass::Units => self.propagate_units(false)?,
             Pass::Probing => self.propagate_units(true)?,
+            Pass::Cliques => self.gather_cliques(),
             Pass::Exclusions => self.use_exclusions(),
             Pass::Nesting => self.nest_conjunctions(),
             Pass::Tabulation => self.tabulate_definitions(),

@@ -1,0 +1,155 @@
+//! Turns a constraint for each pair into one at-most-one.
+//!
+//! `:- take(U,V), take(U,W), V < W.` makes the arcs at `U` a clique of the graph, and all of them must share a bag. As a counter
+//! they meet one item in turn. A constraint may also have a *guard* that the pair implies, such as `at(U)`, which says nothing.
+//!
+//! The theory implies each pair's exclusion, and so the counter. The counter implies each clause that is removed.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Simplifier;
+use super::binaries::Binaries;
+use crate::base::lists::Lists;
+use crate::theory::{Counter, Lit, Lits, LoopKind, Place, Range, Theory};
+
+/// A clause with more literals is not searched for guards.
+const LONGEST_GUARDED: usize = 5;
+
+/// The search looks at so many pairs for each pair that there is, and so many more.
+const LOOKS_PER_PAIR: usize = 30;
+const FREE_LOOKS: usize = 100_000;
+
+/// The graph of the literals that exclude each other. Both of a pair have one sign: with mixed signs, the clause is an
+/// implication and most likely part of a definition, which other passes unfold.
+struct Pairs {
+    /// For each literal, in ascending order.
+    neighbours: Lists<Lit>,
+    /// The clauses of each pair that is in no clique yet. The smaller literal comes first.
+    uncovered: FxHashMap<[Lit; 2], Vec<usize>>,
+    looks_left: usize,
+}
+
+impl Simplifier<'_> {
+    pub(super) fn gather_cliques(&mut self) {
+        // A counter would keep hidden variables from being forgotten.
+        if self.is_projection {
+            return;
+        }
+        let mut pairs = Pairs::of(&self.theory);
+        let mut removed = vec![false; self.theory.clauses.len()];
+        let mut cliques: FxHashMap<Lits, usize> = FxHashMap::default();
+        for first in (0..pairs.neighbours.len()).map(Lit::new) {
+            for at in 0..pairs.neighbours[first.index()].len() {
+                let clique = pairs.clique_with(first, pairs.neighbours[first.index()][at]);
+                if clique.len() > 2 {
+                    pairs.cover(&clique, &mut removed);
+                    let terms = clique.iter().map(|&literal| (literal, 1)).collect();
+                    cliques.insert(clique, self.theory.counters.len());
+                    let ranges = vec![Range::at_most(Lit::TRUE, 1)];
+                    self.theory.counters.push(Counter { terms, ranges, place: Place::NONE });
+                }
+            }
+        }
+        if cliques.is_empty() {
+            return;
+        }
+        // With a clause over just its literals, a clique has exactly one.
+        for (clause, is_removed) in self.theory.clauses.iter().zip(&mut removed) {
+            if let Some(&counter) = cliques.get(clause) {
+                self.theory.counters[counter].ranges[0].min = 1;
+                *is_removed = true;
+            }
+        }
+        self.changes += cliques.len();
+        self.remove_clauses(&removed);
+        self.tidy_counters();
+    }
+}
+
+impl Pairs {
+    fn of(theory: &Theory) -> Self {
+        let (binaries, needs) = (Binaries::of(theory), needs_of_loop_atoms(theory));
+        let implies = |a: Lit, b: Lit| binaries.clause_against(a, !b).is_some() || needs.contains(&[a, b]);
+        let mut uncovered: FxHashMap<[Lit; 2], Vec<usize>> = FxHashMap::default();
+        for (index, clause) in theory.clauses.iter().enumerate() {
+            if clause.len() > LONGEST_GUARDED {
+                continue;
+            }
+            let mut forbidden: Lits = clause.iter().map(|&literal| !literal).collect();
+            for at in (0..forbidden.len()).rev() {
+                let guard = forbidden[at];
+                if forbidden.len() > 2 && forbidden.iter().any(|&own| own != guard && implies(own, guard)) {
+                    forbidden.remove(at);
+                }
+            }
+            if let [a, b] = forbidden[..]
+                && a.is_positive() == b.is_positive()
+            {
+                uncovered.entry([a, b]).or_default().push(index);
+            }
+        }
+        let both_ways = uncovered.keys().flat_map(|&[a, b]| [(a.index(), b), (b.index(), a)]);
+        let mut neighbours = Lists::grouped(2 * theory.var_count(), both_ways);
+        for literal in 0..neighbours.len() {
+            neighbours.list_mut(literal).sort_unstable();
+        }
+        Pairs { neighbours, looks_left: FREE_LOOKS + LOOKS_PER_PAIR * uncovered.len(), uncovered }
+    }
+
+    fn is_uncovered(&self, a: Lit, b: Lit) -> bool {
+        self.uncovered.contains_key(&[a.min(b), a.max(b)])
+    }
+
+    /// A large clique of uncovered pairs with `a` and `b`, in ascending order. It is empty if those two are no such pair.
+    fn clique_with(&mut self, a: Lit, b: Lit) -> Lits {
+        if a > b || self.looks_left == 0 || !self.is_uncovered(a, b) {
+            return Lits::new();
+        }
+        let [of_a, of_b] = [a, b].map(|literal| &self.neighbours[literal.index()]);
+        let fewer = if of_a.len() < of_b.len() { of_a } else { of_b };
+        let is_common = |&other: &Lit| self.is_uncovered(a, other) && self.is_uncovered(b, other);
+        let common: Vec<Lit> = fewer.iter().copied().filter(is_common).collect();
+        // On a chessboard, two squares of a row also form triangles with squares outside it. Those have fewer neighbours here.
+        let mut ranked = common.clone();
+        ranked.sort_by_cached_key(|&own| {
+            std::cmp::Reverse(common.iter().filter(|&&other| self.is_uncovered(own, other)).count())
+        });
+        let looks = fewer.len() + common.len() * common.len();
+        let mut clique = Lits::from_slice(&[a, b]);
+        for candidate in ranked {
+            if clique.iter().all(|&member| self.is_uncovered(member, candidate)) {
+                clique.push(candidate);
+            }
+        }
+        self.looks_left = self.looks_left.saturating_sub(looks);
+        clique.sort_unstable();
+        clique
+    }
+
+    /// Marks the clauses of the pairs in `clique` as `removed`.
+    fn cover(&mut self, clique: &[Lit], removed: &mut [bool]) {
+        for (at, &second) in clique.iter().enumerate() {
+            for &first in &clique[..at] {
+                for clause in self.uncovered.remove(&[first, second]).unwrap_or_default() {
+                    removed[clause] = true;
+                }
+            }
+        }
+    }
+}
+
+/// The truth of each loop atom, with each literal that all its rules need. No clause says so.
+fn needs_of_loop_atoms(theory: &Theory) -> FxHashSet<[Lit; 2]> {
+    let mut needs = FxHashSet::default();
+    for check in theory.loops.iter().filter(|check| check.kind == LoopKind::Unfounded) {
+        for (atom, rules) in check.atoms.iter().zip(check.in_heads().iter()) {
+            let mut conditions = rules.iter().map(|&rule| &check.rules[rule as usize].condition);
+            let mut common = conditions.next().cloned().unwrap_or_default();
+            for condition in conditions {
+                common.retain(|literal| condition.contains(literal));
+            }
+            needs.extend(common.into_iter().map(|literal| [atom.truth, literal]));
+        }
+    }
+    needs
+}
