@@ -3,6 +3,7 @@
 //! Invariant: every atom in a statement was returned by [`Program::add_atom`] of the same program. Nothing
 //! else is promised: literals may repeat, and a body may hold an atom beside its negation.
 
+mod acyclicity;
 mod aspif;
 mod assumption;
 mod dependencies;
@@ -17,6 +18,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
+pub(crate) use acyclicity::Acyclicity;
 pub use assumption::Assumption;
 pub use dependencies::Dependencies;
 pub(crate) use dependencies::negative_cycles;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::program::Rule;
+use crate::program::{Acyclicity, Rule};
 use crate::{Atom, Body, External, Head, Literal, Program};
 
 #[derive(Default)]
@@ -15,15 +15,7 @@ pub(super) struct Loader {
     far: FxHashMap<usize, Atom>,
     /// `None` for those that have been released.
     externals: BTreeMap<Atom, Option<External>>,
-    nodes: BTreeMap<usize, EdgeNode>,
-}
-
-/// A node of the edge statements.
-struct EdgeNode {
-    /// Holds if no cycle leads to the node.
-    clear: Atom,
-    /// For each edge into the node, that it is off or leaves a clear node.
-    incoming: Vec<Literal>,
+    edges: Acyclicity,
 }
 
 impl Loader {
@@ -61,29 +53,12 @@ impl Loader {
         self.program.add_rule(Head::Disjunction(&[]), Body::All(&[!literal]));
     }
 
-    /// Acyclicity is foundedness: a node is *clear* once each edge into it is off or leaves a clear node,
-    /// and every node must be clear. The new atoms are functions of the old, so they add no answer set.
     pub(super) fn edge(&mut self, from: usize, to: usize, condition: &[Literal]) {
-        let harmless = self.program.add_atom();
-        let present = self.program.define(Body::All(condition));
-        let source = self.node(from).clear;
-        for reason in [present.negative(), source.positive()] {
-            self.program.add_rule(Head::Disjunction(&[harmless]), Body::All(&[reason]));
-        }
-        self.node(to).incoming.push(harmless.positive());
-    }
-
-    fn node(&mut self, node: usize) -> &mut EdgeNode {
-        self.nodes
-            .entry(node)
-            .or_insert_with(|| EdgeNode { clear: self.program.add_atom(), incoming: Vec::new() })
+        self.edges.add_edge(&mut self.program, [from, to], condition);
     }
 
     pub(super) fn finish(mut self) -> Program {
-        for EdgeNode { clear, incoming } in std::mem::take(&mut self.nodes).into_values() {
-            self.program.add_rule(Head::Disjunction(&[clear]), Body::All(&incoming));
-            self.assume(clear.positive());
-        }
+        self.edges.finish(&mut self.program);
         if !self.externals.is_empty() {
             for rule in self.program.rules() {
                 if rule.head.atoms().iter().any(|atom| self.externals.contains_key(atom)) {
