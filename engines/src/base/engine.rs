@@ -80,6 +80,8 @@ pub enum Path {
     Symmetry,
     /// Some of those things have become interchangeable only on the way.
     LateSymmetry,
+    /// One check has replaced the constraints on a transitive closure.
+    Closures,
 }
 
 /// The engines of a call.

@@ -9,6 +9,7 @@
 mod absorption;
 mod binaries;
 mod cliques;
+mod closures;
 mod counters;
 mod definers;
 mod definitions;
@@ -30,6 +31,7 @@ mod tabulation;
 mod translate;
 mod units;
 
+pub(crate) use closures::replace_closures;
 pub(crate) use factoring::factor_bodies;
 pub use facts::{Reduced, reduce};
 pub(crate) use minimal::as_minimal_models;

@@ -14,7 +14,7 @@ use crate::program::Levels;
 use crate::search::Gates;
 use crate::simplify::{
     Keep, Placement, Reduced, Simplified, as_minimal_models, drop_irrelevant, factor_bodies, reduce,
-    simplify, split_recursive_sums, translate,
+    replace_closures, simplify, split_recursive_sums, translate,
 };
 use crate::tables::Planner;
 use crate::theory::{Job, Lit, Place};
@@ -82,11 +82,7 @@ impl<'a> Problem<'a> {
         // The graphs and the algorithms of the papers are those of the whole program.
         let is_as_in_papers = strategy.named_graph().is_some() || method == Method::Orders;
         if strategy.tuning.drops_irrelevant && !is_as_in_papers {
-            let asked = question.literals.iter().chain(question.piece.cube).copied();
-            drop_irrelevant(
-                &mut problem.reduced,
-                asked.chain(problem.costs.iter().map(|&(literal, _)| literal)),
-            );
+            problem.keep_relevant(program, budget);
         }
         if let Some(Minimality { minimized, picked }) = question.minimality
             && problem.costs.is_empty()
@@ -105,6 +101,21 @@ impl<'a> Problem<'a> {
                 split_sums(&problem.reduced, MAX_PARTIAL_SUMS, budget)?.unwrap_or(problem.reduced);
         }
         budget.check().map(|()| problem)
+    }
+
+    /// Drops the atoms on which nothing depends, and a closure too if one check can take its place.
+    fn keep_relevant(&mut self, program: &Program, budget: &Budget) {
+        let needed = [&self.observed(), self.question.piece.cube].concat();
+        let may_replace = self.strategy.tuning.paths.contains(&Path::Closures);
+        let replaced = may_replace.then(|| replace_closures(program, &self.reduced.decided)).flatten();
+        drop_irrelevant(&mut self.reduced, needed.iter().copied());
+        if let Some(mut replaced) = replaced.as_ref().map(reduce) {
+            drop_irrelevant(&mut replaced, needed.into_iter());
+            if replaced.program.rule_count() < self.reduced.program.rule_count() {
+                budget.reporter().note_path(Path::Closures);
+                self.reduced = replaced;
+            }
+        }
     }
 
     /// The one that the simplifier takes, and so all engines on its parts.
