@@ -11,6 +11,9 @@
 //! The tables then have one column for the family, and one [relation](crate::graph::Relation) to its inputs. A family can be
 //! an input of the next, as in a sum that is added up step by step.
 //!
+//! A *wrapper* such as `defined(lamps) :- lamps(_).` holds when any member of a set does. If one always does, the wrapper is a
+//! constant, and leaves the bodies that read it. Otherwise its complement is one more member of the set.
+//!
 //! Soundness rests on the exclusions among the inputs. Those come from counters, and from clauses over comparisons alone,
 //! none of which is removed. A family that is used as an input gets a counter too.
 
@@ -41,6 +44,8 @@ struct ExclusiveSet {
     is_exhaustive: bool,
     /// Whether the theory says so without the definitions of the members.
     is_stated: bool,
+    /// The member that holds when no other does, if a wrapper has given it one.
+    none: Option<Lit>,
 }
 
 #[derive(Default)]
@@ -48,6 +53,8 @@ struct Sets {
     all: Vec<ExclusiveSet>,
     /// The set of each literal, and the member that it equals.
     positions: FxHashMap<Lit, (usize, Lit)>,
+    /// The literals that hold in every solution.
+    certain: FxHashSet<Lit>,
 }
 
 /// Definitions over the same columns that have no tuple in common.
@@ -68,7 +75,11 @@ impl Simplifier<'_> {
         };
         let all = definitions(&self.theory, given, &self.read_beyond_clauses());
         let mut removed = vec![false; self.theory.clauses.len()];
-        for layer in in_layers(all, self.theory.var_count()) {
+        for mut layer in in_layers(all, self.theory.var_count()) {
+            layer.retain_mut(|readings| {
+                readings.iter_mut().for_each(|definition| sets.drop_constants(definition));
+                !sets.take_wrapper(&readings[0])
+            });
             for (columns, families) in sets.families(layer) {
                 for family in families {
                     self.tabulate(family, &columns, &mut sets, &mut removed);
@@ -79,6 +90,10 @@ impl Simplifier<'_> {
             self.remove_clauses(&removed);
             self.admit_new_variables();
             self.tidy_counters();
+        }
+        self.changes += sets.certain.len();
+        for literal in sets.certain {
+            self.theory.add_clause([literal], Place::NONE);
         }
     }
 
@@ -120,7 +135,7 @@ impl Simplifier<'_> {
             }
         }
         if heads.len() > 1 {
-            sets.add(ExclusiveSet { members: heads, is_exhaustive, is_stated: is_large });
+            sets.add(ExclusiveSet { members: heads, is_exhaustive, is_stated: is_large, none: None });
         }
     }
 }
@@ -172,7 +187,9 @@ impl Sets {
         for (var, Comparison { counter, outcomes }) in compared {
             for is_positive in [true, false] {
                 let own = outcomes.signed(is_positive, sizes[*counter]);
-                if own.len() == 1 {
+                if own.len() == sizes[*counter] as usize {
+                    sets.certain.insert(var.positive().signed(is_positive));
+                } else if own.len() == 1 {
                     equations.extend(
                         own.iter().map(|outcome| (*counter, outcome, var.positive().signed(is_positive))),
                     );
@@ -187,12 +204,12 @@ impl Sets {
                 sets.positions.extend(same.iter().map(|equation| (equation.2, (sets.all.len(), same[0].2))));
             }
             let is_exhaustive = members.len() == sizes[of_counter[0].0] as usize;
-            sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true });
+            sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true, none: None });
         }
         for counter in &theory.counters {
             if let Some(is_exhaustive) = counter.at_most_one() {
                 let members = counter.terms.iter().map(|term| term.0).collect();
-                sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true });
+                sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true, none: None });
             }
         }
         sets
@@ -204,6 +221,43 @@ impl Sets {
             self.positions.entry(member).or_insert((self.all.len(), member));
         }
         self.all.push(set);
+    }
+
+    fn drop_constants(&self, definition: &mut Definition) {
+        definition.bodies.retain(|body| !body.iter().any(|&literal| self.certain.contains(&!literal)));
+        for body in &mut definition.bodies {
+            body.retain(|literal| !self.certain.contains(literal));
+        }
+    }
+
+    /// Takes in `definition` if it is a constant or a wrapper, and says whether it is. Its clauses then stay as they are.
+    fn take_wrapper(&mut self, Definition { head, bodies, .. }: &Definition) -> bool {
+        if bodies.is_empty() || bodies.iter().any(|body| body.is_empty()) {
+            self.certain.insert(head.signed(!bodies.is_empty()));
+            return true;
+        }
+        let Some(index) = self.wrapped_by(bodies) else { return false };
+        let set = &mut self.all[index];
+        if set.is_exhaustive && set.none.is_none() {
+            self.certain.insert(*head);
+            return true;
+        } else if set.none.is_none() {
+            set.members.push(!*head);
+            (set.none, set.is_exhaustive, set.is_stated) = (Some(!*head), true, false);
+        }
+        self.positions.extend(set.none.map(|none| (!*head, (index, none))));
+        true
+    }
+
+    /// The set whose members are just these `bodies`, but for its "none".
+    fn wrapped_by(&self, bodies: &[Lits]) -> Option<usize> {
+        let position = |body: &Lits| self.positions.get(body.first().filter(|_| body.len() == 1)?).copied();
+        let positions: FxHashSet<(usize, Lit)> = bodies.iter().map(position).collect::<Option<_>>()?;
+        let index = position(&bodies[0])?.0;
+        let ExclusiveSet { members, none, .. } = &self.all[index];
+        let is_member = |&(set, member): &(usize, Lit)| set == index && Some(member) != *none;
+        let has_all = positions.len() + usize::from(none.is_some()) == members.len();
+        (has_all && positions.iter().all(is_member)).then_some(index)
     }
 
     /// The columns of `definition`, and its bodies in their order, if each has one literal of each.
