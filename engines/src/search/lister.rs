@@ -38,7 +38,7 @@ struct Step {
 
 impl<'a> Lister<'a> {
     /// `solver` has `theory`, and no decision.
-    pub fn new(solver: Solver<'a>, theory: &Theory, job: Job<'a>) -> Self {
+    pub fn new(mut solver: Solver<'a>, theory: &Theory, job: Job<'a>) -> Self {
         let mut projected = Vec::new();
         if job.project {
             projected.extend(
@@ -51,10 +51,10 @@ impl<'a> Lister<'a> {
         }
         Lister {
             first_conflicts: solver.conflicts,
+            minimal: job.preference.map(|own| MinimalSets::new(own, &mut solver, theory.var_count())),
             solver,
             job,
             projected,
-            minimal: job.preference.map(|preference| MinimalSets::new(preference, theory.var_count())),
             path: Vec::new(),
             solutions: 0,
             dead_ends: 0,

@@ -1,7 +1,7 @@
-//! Lists the minimal sets one by one.
+//! Lists the minimal sets one by one, as clingo's `domRec` does.
 //!
-//! Once there is a solution, no other that has all its minimized literals can be a new minimal one, so a clause rules those out.
-//! The solver is then asked for a solution below it. The last one of such a descent is minimal.
+//! The solver decides that minimized literals are absent before it decides anything else. Each one that its solution has is then
+//! forced by absences alone, so no solution has fewer. A clause rules out all that have as many, and the solver starts again.
 
 use crate::Result;
 use crate::solver::{Outcome, Scope, Solver};
@@ -9,8 +9,6 @@ use crate::theory::{Lit, Preference};
 
 pub(super) struct MinimalSets<'a> {
     preference: &'a Preference,
-    /// The complements of the minimized literals, which the solver tries first.
-    absences: Vec<Lit>,
     /// The last solution.
     model: Vec<bool>,
     /// Whether the last clause has left no solution.
@@ -18,10 +16,10 @@ pub(super) struct MinimalSets<'a> {
 }
 
 impl<'a> MinimalSets<'a> {
-    pub(super) fn new(preference: &'a Preference, var_count: usize) -> Self {
+    pub(super) fn new(preference: &'a Preference, solver: &mut Solver<'_>, var_count: usize) -> Self {
+        solver.lead_with(&Vec::from_iter(preference.minimized.iter().map(|&literal| !literal)));
         MinimalSets {
             preference,
-            absences: preference.minimized.iter().filter(|own| !own.is_constant()).map(|&own| !own).collect(),
             model: vec![false; var_count],
             is_done: preference.picked.contains(&Lit::FALSE),
         }
@@ -34,21 +32,14 @@ impl<'a> MinimalSets<'a> {
     /// Goes on to the next one that has the picked literals, or returns false if there is none.
     pub(super) async fn advance(&mut self, solver: &mut Solver<'_>) -> Result<bool> {
         let Preference { minimized, picked } = self.preference;
-        while self.find(solver, &[]).await? {
-            let mut is_picked;
-            loop {
-                let values: Vec<Lit> = minimized.iter().map(|&own| own.signed(self.holds(own))).collect();
-                // The clause will rule out all solutions with these values, so this is the last chance to ask about them.
-                is_picked = picked.iter().all(|&own| self.holds(own))
-                    || self.find(solver, &[&values[..], picked].concat()).await?;
-                let (had, lacked): (Vec<Lit>, Vec<Lit>) = minimized.iter().partition(|&&own| self.holds(own));
-                let [some_dropped, none_added] =
-                    [had, lacked].map(|own| own.into_iter().map(|literal| !literal).collect::<Vec<_>>());
-                self.is_done = solver.propagator.add_clause(&some_dropped).is_err();
-                if !self.find(solver, &none_added).await? {
-                    break;
-                }
-            }
+        while !self.is_done && self.find(solver, &[]).await? {
+            let values: Vec<Lit> = minimized.iter().map(|&own| own.signed(self.holds(own))).collect();
+            // The clause will rule out all solutions with these values, so this is the last chance to ask about them.
+            let is_picked = picked.iter().all(|&own| self.holds(own))
+                || self.find(solver, &[&values[..], picked].concat()).await?;
+            let some_absent =
+                Vec::from_iter(minimized.iter().filter(|&&own| self.holds(own)).map(|&own| !own));
+            self.is_done = solver.propagator.add_clause(&some_absent).is_err();
             if is_picked {
                 return Ok(true);
             }
@@ -58,10 +49,6 @@ impl<'a> MinimalSets<'a> {
 
     /// Makes a solution with these `assumptions` the model, if there is one.
     async fn find(&mut self, solver: &mut Solver<'_>, assumptions: &[Lit]) -> Result<bool> {
-        if self.is_done {
-            return Ok(false);
-        }
-        solver.prefer(&self.absences);
         let is_found = matches!(solver.solve(Scope::Whole, assumptions).await?, Outcome::Solution);
         if is_found {
             solver.copy_solution(&mut self.model);

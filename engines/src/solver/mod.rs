@@ -193,6 +193,11 @@ impl<'a> Solver<'a> {
         self.propagator.effort += literals.len() as u64;
     }
 
+    /// From now on, a call decides `literals` before any other variable, and never the other way round.
+    pub(crate) fn lead_with(&mut self, literals: &[Lit]) {
+        self.order.lead_with(literals);
+    }
+
     pub(crate) fn decide(&mut self, literal: Lit) {
         self.propagator.assignment.decide(literal);
     }
@@ -304,6 +309,9 @@ impl<'a> Solver<'a> {
 
     fn next_decision(&mut self, call: &mut Call<'_>) -> Option<Lit> {
         let assignment = &self.propagator.assignment;
+        if let Some(leader) = self.order.open_leader(assignment, &mut self.propagator.effort) {
+            return Some(leader);
+        }
         let var = match &mut call.unranked {
             Some(vars) => {
                 vars.map(|&var| Var::new(var as usize)).find(|var| assignment.is_open(var.positive()))

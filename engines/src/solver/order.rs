@@ -11,6 +11,7 @@ const LONG_RECENCY: f64 = 1.0 / 0.95;
 const OUTSIDE: u32 = u32::MAX;
 const BARRED: u32 = u32::MAX - 1;
 
+#[derive(Clone)]
 pub(super) struct Order {
     activities: Vec<f64>,
     /// What the latest conflict adds to an activity.
@@ -26,6 +27,16 @@ pub(super) struct Order {
     /// phases", 2020).
     targets: Vec<Option<bool>>,
     target_length: usize,
+    leaders: Option<Box<Leaders>>,
+}
+
+/// Literals that are decided before any other variable, and never the other way round.
+#[derive(Clone)]
+struct Leaders {
+    /// Among their variables.
+    order: Order,
+    /// For each of those, the sign of its literal.
+    signs: Vec<bool>,
 }
 
 impl Order {
@@ -41,6 +52,7 @@ impl Order {
             phases: vec![false; var_count],
             targets: vec![None; var_count],
             target_length: 0,
+            leaders: None,
         };
         for &(literal, charge) in &theory.costs {
             let activity = 1e-15 * (charge.shift + 1) as f64;
@@ -90,6 +102,24 @@ impl Order {
         self.candidates = Some(candidates);
     }
 
+    /// From now on, no other variable is decided while one of `literals` is open. No variable may be added after this.
+    pub(super) fn lead_with(&mut self, literals: &[Lit]) {
+        let mut leaders = Leaders { order: self.clone(), signs: vec![false; self.phases.len()] };
+        let mut vars: Vec<u32> = literals.iter().map(|literal| literal.var().index() as u32).collect();
+        vars.sort_unstable();
+        vars.dedup();
+        leaders.order.choose_among(&vars);
+        literals.iter().for_each(|literal| leaders.signs[literal.var().index()] = literal.is_positive());
+        self.leaders = Some(Box::new(leaders));
+    }
+
+    /// The most active of the [leading](Self::lead_with) literals that are open.
+    pub(super) fn open_leader(&mut self, assignment: &Assignment, effort: &mut u64) -> Option<Lit> {
+        let leaders = self.leaders.as_mut()?;
+        let var = leaders.order.most_active(assignment, effort)?;
+        Some(var.positive().signed(leaders.signs[var.index()]))
+    }
+
     pub(super) fn relative_activity(&self, var: Var) -> f64 {
         self.activities[var.index()] / self.bump
     }
@@ -100,6 +130,9 @@ impl Order {
         let position = self.positions[var.index()];
         if position < BARRED {
             self.sift_up(var, position as usize);
+        }
+        if let Some(leaders) = &mut self.leaders {
+            leaders.order.bump(var);
         }
     }
 
@@ -112,6 +145,9 @@ impl Order {
                 *activity *= 1e-100;
             }
         }
+        if let Some(leaders) = &mut self.leaders {
+            leaders.order.decay();
+        }
     }
 
     /// Takes in literals that are about to be undone.
@@ -121,6 +157,9 @@ impl Order {
             if self.positions[literal.var().index()] == OUTSIDE {
                 self.insert(literal.var());
             }
+        }
+        if let Some(leaders) = &mut self.leaders {
+            leaders.order.take_back(literals);
         }
     }
 
