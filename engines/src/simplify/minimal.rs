@@ -9,9 +9,7 @@
 //! the gate implies its definition. So each model of the clauses has one least extension to the gates, and a smaller model has
 //! a smaller extension.
 
-use super::Reduced;
-use crate::base::components::cyclic_components;
-use crate::base::lists::Lists;
+use super::{Determined, Reduced, rivals_absent};
 use crate::{Atom, Body, Head, Literal, Program, Rule};
 
 /// What a literal of the old program is in the new one.
@@ -50,28 +48,8 @@ struct Rewriting {
 /// A program over the same atoms and more, whose answer sets are one for each minimal set of the `minimized` literals. `None`
 /// unless those determine all atoms, without a positive loop, and all that a rule tests is monotone.
 pub(crate) fn as_minimal_models(reduced: &Reduced, minimized: &[Literal]) -> Option<Program> {
-    let old = &reduced.program;
-    let mut signs: Vec<Option<bool>> = vec![None; old.atom_count()];
-    for literal in minimized.iter().filter(|own| reduced.decided[own.atom().index()].is_none()) {
-        if signs[literal.atom().index()].replace(literal.is_positive()) == Some(!literal.is_positive()) {
-            return None;
-        }
-    }
-    let is_guessed = |atom: &Atom| signs[atom.index()].is_some();
-    let defines = |rule: &Rule<'_>| matches!(rule.head, Head::Disjunction([only]) if !is_guessed(only));
-    let mut is_free = vec![false; old.atom_count()];
-    for rule in old.rules().filter(|rule| !defines(rule)) {
-        for atom in rule.head.atoms() {
-            signs[atom.index()]?;
-            is_free[atom.index()] |= rule.head.is_choice() && rule.body.bound() == 0;
-        }
-    }
-    if has_loop(old, &is_free) {
-        return None;
-    }
-    let heads = old.rules().flat_map(|rule| rule.head.atoms().iter().map(move |atom| (atom.index(), rule)));
-    let rules_of = Lists::grouped(old.atom_count(), heads);
-
+    let (old, determined) = (&reduced.program, Determined::by(minimized, reduced)?);
+    let Determined { signs, rules_of, defined, supported, .. } = &determined;
     let mut new = Rewriting {
         program: old.blank(),
         signals: vec![None; old.atom_count()],
@@ -95,67 +73,28 @@ pub(crate) fn as_minimal_models(reduced: &Reduced, minimized: &[Literal]) -> Opt
             (None, None) => None,
         };
     }
-    let is_defined = |atom: Atom| reduced.decided[atom.index()].is_none() && !is_guessed(&atom);
-    for atom in inputs_first(old, &is_defined)? {
+    for atom in defined {
         let bodies: Option<Vec<_>> =
             rules_of[atom.index()].iter().map(|rule| Some((new.body(rule.body, &[])?, 1))).collect();
         new.signals[atom.index()] = bodies.and_then(|bodies| new.threshold(1, bodies));
     }
     for rule in old.rules() {
-        if defines(&rule) {
+        if determined.defines(rule) {
             // The question may be about it.
             new.program.add_rule(rule.head, rule.body);
         } else if !rule.head.is_choice() {
             new.add_rule(rule)?;
         }
     }
-    for atom in old.atoms().filter(|atom| is_guessed(atom) && !is_free[atom.index()]) {
+    for &atom in supported {
         let mut clause = vec![new.signal(atom.negative())?];
-        for rule in &rules_of[atom.index()] {
-            let rivals = rule.head.atoms().iter().filter(|&&other| other != atom && !rule.head.is_choice());
-            clause.push(new.body(rule.body, &rivals.map(|other| other.negative()).collect::<Vec<_>>())?);
+        for &rule in &rules_of[atom.index()] {
+            clause.push(new.body(rule.body, &rivals_absent(atom, rule))?);
         }
         new.add_clause(clause);
     }
     new.imply_definitions()?;
     Some(new.program)
-}
-
-/// Whether some atom depends positively on itself. One that is free never needs another's support.
-fn has_loop(program: &Program, is_free: &[bool]) -> bool {
-    let mut edges = Vec::new();
-    for rule in program.rules() {
-        for head in rule.head.atoms().iter().filter(|head| !is_free[head.index()]) {
-            edges.extend(rule.body.positive_atoms().map(|atom| (atom.index() as u32, head.index() as u32)));
-        }
-    }
-    edges.iter().any(|(from, to)| from == to) || !cyclic_components(program.atom_count(), &edges).is_empty()
-}
-
-/// The defined atoms, each after those in its bodies, unless they form a cycle.
-fn inputs_first(program: &Program, is_defined: &dyn Fn(Atom) -> bool) -> Option<Vec<Atom>> {
-    let mut edges = Vec::new();
-    let mut waiting = vec![0usize; program.atom_count()];
-    for rule in program.rules() {
-        for &head in rule.head.atoms().iter().filter(|&&head| is_defined(head)) {
-            for atom in rule.body.literals().map(Literal::atom).filter(|&atom| is_defined(atom)) {
-                edges.push((atom.index(), head));
-                waiting[head.index()] += 1;
-            }
-        }
-    }
-    let readers = Lists::grouped(program.atom_count(), edges.into_iter());
-    let mut order: Vec<Atom> =
-        program.atoms().filter(|&atom| is_defined(atom) && waiting[atom.index()] == 0).collect();
-    let mut done = 0;
-    while let Some(&atom) = order.get(done) {
-        for &reader in &readers[atom.index()] {
-            waiting[reader.index()] -= 1;
-            order.extend((waiting[reader.index()] == 0).then_some(reader));
-        }
-        done += 1;
-    }
-    waiting.iter().all(|&count| count == 0).then_some(order)
 }
 
 impl Rewriting {

@@ -13,6 +13,7 @@ mod closures;
 mod counters;
 mod definers;
 mod definitions;
+mod determined;
 mod equivalences;
 mod exclusions;
 mod factoring;
@@ -32,6 +33,7 @@ mod translate;
 mod units;
 
 pub(crate) use closures::replace_closures;
+pub(crate) use determined::{Determined, rivals_absent};
 pub(crate) use factoring::factor_bodies;
 pub use facts::{Reduced, reduce};
 pub(crate) use minimal::as_minimal_models;
