@@ -58,15 +58,8 @@ impl Inequalities {
                 _ => all.add(clause.iter().map(|&literal| (literal, 1)), 1)?,
             }
         }
-        for counter in &theory.counters {
-            let (true_terms, total) = (counter.terms.iter().copied(), counter.total());
-            let false_terms = true_terms.clone().map(|(literal, weight)| (!literal, weight));
-            // A false guard meets the need by itself.
-            for range in &counter.ranges {
-                let (least_true, least_false) = (range.min, total.saturating_sub(range.max));
-                all.add(true_terms.clone().chain([(!range.guard, least_true)]), least_true)?;
-                all.add(false_terms.clone().chain([(!range.guard, least_false)]), least_false)?;
-            }
+        for (terms, need) in theory.counters.iter().flat_map(|counter| counter.inequalities()) {
+            all.add(terms.into_iter(), need)?;
         }
         (all.slot_count() < 1 << SLOT_BITS).then_some(())?;
         all.implied = Lists::grouped(2 * all.var_count, implications.into_iter());

@@ -73,6 +73,18 @@ impl Counter {
         cuts.windows(2).map(|ends| Interval { min: ends[0], max: ends[1] - 1 }).collect()
     }
 
+    /// The same as lists of terms, each with the weight that its true ones need. A false guard meets that need by itself.
+    pub(crate) fn inequalities(&self) -> impl Iterator<Item = (Vec<(Lit, u64)>, u64)> {
+        let total = self.total();
+        let ends = self.ranges.iter().flat_map(move |range| {
+            [(range.guard, true, range.min), (range.guard, false, total.saturating_sub(range.max))]
+        });
+        ends.filter(|&(_, _, need)| need > 0).map(|(guard, is_positive, need)| {
+            let terms = self.terms.iter().map(|&(literal, weight)| (literal.signed(is_positive), weight));
+            (terms.chain([(!guard, need)]).collect(), need)
+        })
+    }
+
     /// Replaces each variable by its image.
     pub(crate) fn rename(&mut self, images: &[Lit]) {
         for (literal, _) in &mut self.terms {
