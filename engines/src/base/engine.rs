@@ -37,6 +37,8 @@ pub enum Engine {
     Probing,
     /// Cuts what a search works on into cubes, so that it can use more threads.
     Splitter,
+    /// Counts by growing what a loop derives from its root, and looks only as far as a bound allows.
+    Growth,
 }
 
 /// A way of working that only some runs take.

@@ -6,6 +6,7 @@ mod ceilings;
 pub(super) mod cones;
 pub(super) mod decomposer;
 pub(super) mod estimators;
+pub(super) mod growth;
 mod pace;
 mod relaxations;
 pub(super) mod search;

@@ -4,6 +4,7 @@
 use super::numbers as n;
 use super::scopes::{Level, Open};
 use crate::base::monitor::{Engine, Path};
+use crate::search::Growth;
 use crate::solve::prepare::Problem;
 use crate::solve::{Goal, HeadStart, Method, Steering};
 
@@ -23,6 +24,7 @@ pub(super) enum Role {
     Forward,
     Backward,
     States,
+    Growth,
     Sampling,
     Hashing,
     Probing,
@@ -48,7 +50,7 @@ pub(super) struct Entry {
 }
 
 /// They start in this order, which is that of their first turns among equals.
-const ENTRIES: [Entry; 16] = [
+const ENTRIES: [Entry; 17] = [
     Entry {
         role: Role::Simplifier,
         engine: Engine::Simplifier,
@@ -128,6 +130,16 @@ const ENTRIES: [Entry; 16] = [
         is_due: Setup::counts_whole,
     },
     Entry { role: Role::States, engine: Engine::States, threads: Threads::Many, is_due: Setup::counts_whole },
+    Entry {
+        role: Role::Growth,
+        engine: Engine::Growth,
+        threads: Threads::One,
+        is_due: |setup, scope| {
+            let is_on_part = setup.searches(scope) && scope.level == Level::Part;
+            let is_suited = scope.part.as_ref().is_some_and(|part| Growth::may_take(&part.theory));
+            is_on_part && is_suited && (scope.optimum.is_some() || !setup.has_costs(scope))
+        },
+    },
     Entry {
         role: Role::ThoroughSimplifier,
         engine: Engine::Simplifier,

@@ -1,0 +1,233 @@
+//! A theory with linear loops as a network: each rule is an arc, and a sum may bound the length of a chain of arcs.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::halt::Halt;
+use crate::base::lists::Lists;
+use crate::theory::{Lit, Lits, Place, Propagator, Range, Reason, Theory, Var};
+
+/// The growth is tried if a sum allows chains of at most so many arcs, or if there are at most so many loop atoms.
+const LONGEST_CHAIN: u64 = 32;
+const FEW_ATOMS: usize = 20;
+
+/// A counter with very many bounds has its terms in each. They may be so many times the size of the theory.
+const MOST_GROWTH: usize = 20;
+
+/// A rule. It founds its head if its tail is founded and both its literals hold.
+#[derive(Clone, Copy)]
+pub(super) struct Arc {
+    pub(super) tail: usize,
+    pub(super) head: usize,
+    /// Its condition and the truth of its head, each with what a chain through this arc spends on it at least.
+    pub(super) literals: [(Lit, u64); 2],
+}
+
+/// A term of an inequality, as its variable sees it.
+#[derive(Clone, Copy)]
+pub(super) struct Occurrence {
+    pub(super) inequality: usize,
+    /// What the inequality gains when the variable gives up its idle value.
+    pub(super) gain: i64,
+}
+
+pub(super) struct Network {
+    /// That of each loop atom.
+    pub(super) truths: Vec<Lit>,
+    /// By their tails. The last list is that of the *root*, for the rules without a loop atom in their body.
+    pub(super) arcs: Lists<Arc>,
+    /// For each variable, its *idle* literal, and its *anchors*: the loop atoms that make it idle by being false.
+    pub(super) idle: Vec<Lit>,
+    pub(super) anchors: Lists<u32>,
+    /// All clauses and counters. The true terms of each must weigh its need.
+    pub(super) terms: Lists<(Lit, u64)>,
+    pub(super) needs: Vec<u64>,
+    pub(super) occurrences: Lists<Occurrence>,
+    /// The inequality that chains spend. All its terms are idle, so it only loses weight.
+    pub(super) bound: Option<usize>,
+}
+
+/// Terms that may weigh so much at most.
+struct Allowance {
+    terms: Vec<(Lit, u64)>,
+    most: u64,
+}
+
+impl Network {
+    /// The network, and a propagator for all but the loops and the bound. `None` if the growth does not suit `theory`.
+    pub(super) fn of(mut theory: Theory) -> Result<Option<(Self, Propagator)>, Halt> {
+        let spelled_out: usize = theory.counters.iter().map(|own| own.terms.len() * own.ranges.len()).sum();
+        let is_light = theory.counters.iter().all(|counter| counter.total() < 1 << 61);
+        if spelled_out > MOST_GROWTH * theory.size() || !is_light {
+            return Ok(None);
+        }
+        let (truths, mut arcs) = take_arcs(&mut theory);
+        let allowance = take_allowance(&mut theory, &mut arcs);
+        if allowance.is_none() && truths.len() > FEW_ATOMS {
+            return Ok(None);
+        }
+        let mut propagator = Propagator::new(&theory)?;
+        let (idle, anchors) = find_anchors(&truths, &mut propagator)?;
+        let is_open = |literal: Lit| propagator.assignment.is_open(literal);
+        let starts_false = |literal: Lit| !is_open(literal) || idle[literal.var().index()] == !literal;
+        let spent = allowance.iter().flat_map(|own| &own.terms).map(|&(literal, _)| literal);
+        if !truths.iter().copied().chain(spent).all(starts_false) {
+            return Ok(None);
+        }
+
+        let clauses =
+            theory.clauses.iter().map(|clause| (clause.iter().map(|&literal| (literal, 1)).collect(), 1));
+        let mut inequalities: Vec<(Vec<(Lit, u64)>, u64)> =
+            clauses.chain(theory.counters.iter().flat_map(|counter| counter.inequalities())).collect();
+        let bound = allowance.map(|Allowance { terms, most }| {
+            let total: u64 = terms.iter().map(|&(_, weight)| weight).sum();
+            inequalities.push((
+                terms.into_iter().map(|(literal, weight)| (!literal, weight)).collect(),
+                total - most,
+            ));
+            inequalities.len() - 1
+        });
+        let needs = inequalities.iter().map(|&(_, need)| need).collect();
+        let terms: Lists<(Lit, u64)> = inequalities.into_iter().map(|(terms, _)| terms).collect();
+        let occurrences = terms.pairs().map(|(inequality, &(literal, weight))| {
+            let gain = if idle[literal.var().index()] == literal { -(weight as i64) } else { weight as i64 };
+            (literal.var().index(), Occurrence { inequality, gain })
+        });
+        let occurrences = Lists::grouped(idle.len(), occurrences);
+        let arcs = Lists::grouped(truths.len() + 1, arcs.iter().map(|&arc| (arc.tail, arc)));
+        Ok(Some((Network { truths, arcs, idle, anchors, terms, needs, occurrences, bound }, propagator)))
+    }
+
+    pub(super) fn root(&self) -> usize {
+        self.truths.len()
+    }
+
+    #[inline]
+    pub(super) fn is_idle(&self, literal: Lit) -> bool {
+        self.idle[literal.var().index()] == literal
+    }
+}
+
+/// Takes the loops out of `theory`, and returns the truths of their atoms and their arcs.
+fn take_arcs(theory: &mut Theory) -> (Vec<Lit>, Vec<Arc>) {
+    let loops = std::mem::take(&mut theory.loops);
+    let truths: Vec<Lit> = loops.iter().flat_map(|check| &check.atoms).map(|atom| atom.truth).collect();
+    let (mut arcs, mut first) = (Vec::new(), 0);
+    for check in &loops {
+        for rule in &check.rules {
+            let head = first + rule.heads[0] as usize;
+            let tail = rule.body.first().map_or(truths.len(), |&atom| first + atom as usize);
+            // A founded tail is true.
+            let is_new = |literal: &Lit| *literal != truths[head] && Some(literal) != truths.get(tail);
+            let condition: Lits = rule.condition.iter().copied().filter(is_new).collect();
+            let condition = theory.conjunction(&condition, Place::NONE);
+            arcs.push(Arc { tail, head, literals: [(condition, 0), (truths[head], 0)] });
+        }
+        first += check.atoms.len();
+    }
+    (truths, arcs)
+}
+
+/// Takes the bound out of `theory` that allows the shortest chains, if those are short, and writes its weights on the `arcs`.
+/// Once it is used up, a propagator would go through all of its terms, which is the very work that the growth avoids.
+fn take_allowance(theory: &mut Theory, arcs: &mut [Arc]) -> Option<Allowance> {
+    let prices = Prices::of(arcs);
+    let mut candidates = Vec::new();
+    for (index, counter) in theory.counters.iter().enumerate() {
+        let Some(&Range { guard: Lit::TRUE, min, max }) = counter.ranges.first() else { continue };
+        for (is_positive, most) in [(true, max), (false, counter.total().saturating_sub(min))] {
+            let terms = counter.terms.iter().map(|&(literal, weight)| (literal.signed(is_positive), weight));
+            let on_all_arcs: u128 = terms.clone().map(|term| prices.on_all_arcs(term)).sum();
+            let priced_arcs: usize = terms.map(|(literal, _)| prices.arcs_with(literal)).sum();
+            if most < counter.total() && 2 * priced_arcs >= arcs.len() && on_all_arcs > 0 {
+                candidates.push((
+                    u128::from(most) * arcs.len() as u128 / on_all_arcs,
+                    index,
+                    is_positive,
+                    most,
+                ));
+            }
+        }
+    }
+    let (_, index, is_positive, most) =
+        candidates.into_iter().min().filter(|own| own.0 <= LONGEST_CHAIN.into())?;
+    let counter = &mut theory.counters[index];
+    if is_positive {
+        counter.ranges[0].max = counter.total();
+    } else {
+        counter.ranges[0].min = 0;
+    }
+    let terms =
+        Vec::from_iter(counter.terms.iter().map(|&(literal, weight)| (literal.signed(is_positive), weight)));
+    let weights: FxHashMap<Lit, u64> = terms.iter().copied().collect();
+    for (literal, price) in arcs.iter_mut().flat_map(|arc| &mut arc.literals) {
+        *price = weights.get(literal).map_or(0, |&weight| prices.on_one_arc((*literal, weight)));
+    }
+    Some(Allowance { terms, most })
+}
+
+/// A literal is paid for once, however many arcs of a chain have it. So each of those is charged only a share of its weight.
+struct Prices {
+    /// For each literal, the number of its arcs, and the most of those that one chain can have.
+    uses: FxHashMap<Lit, (usize, u64)>,
+}
+
+impl Prices {
+    fn of(arcs: &[Arc]) -> Self {
+        let mut by_literal: FxHashMap<Lit, Vec<&Arc>> = FxHashMap::default();
+        for arc in arcs {
+            arc.literals.iter().for_each(|&(literal, _)| by_literal.entry(literal).or_default().push(arc));
+        }
+        // A shortest chain enters no atom twice, and does not go there and back between two.
+        let uses = |own: Vec<&Arc>| {
+            let heads = FxHashSet::from_iter(own.iter().map(|arc| arc.head));
+            let links =
+                FxHashSet::from_iter(own.iter().map(|arc| (arc.tail.min(arc.head), arc.tail.max(arc.head))));
+            (own.len(), heads.len().min(links.len()) as u64)
+        };
+        Prices { uses: by_literal.into_iter().map(|(literal, own)| (literal, uses(own))).collect() }
+    }
+
+    fn arcs_with(&self, literal: Lit) -> usize {
+        self.uses.get(&literal).map_or(0, |&(arcs, _)| arcs)
+    }
+
+    fn on_one_arc(&self, (literal, weight): (Lit, u64)) -> u64 {
+        self.uses.get(&literal).map_or(0, |&(_, in_one_chain)| weight / in_one_chain)
+    }
+
+    fn on_all_arcs(&self, term: (Lit, u64)) -> u128 {
+        u128::from(self.on_one_arc(term)) * self.arcs_with(term.0) as u128
+    }
+}
+
+/// The idle literal and the anchors of each variable. An atom that cannot be false is made true.
+fn find_anchors(truths: &[Lit], propagator: &mut Propagator) -> Result<(Vec<Lit>, Lists<u32>), Halt> {
+    let mut forced: Vec<(Lit, u32)> = Vec::new();
+    for (&truth, atom) in truths.iter().zip(0..) {
+        if !propagator.assignment.is_open(truth) {
+            continue;
+        }
+        let known = propagator.assignment.trail().len();
+        propagator.assignment.decide(!truth);
+        let may_be_false = propagator.propagate().is_ok();
+        if may_be_false {
+            forced.extend(propagator.assignment.trail()[known..].iter().map(|&literal| (literal, atom)));
+        }
+        propagator.backtrack(0);
+        if !may_be_false {
+            propagator.imply(truth, Reason::None)?;
+            propagator.propagate()?;
+        }
+    }
+    let var_count = propagator.assignment.var_count();
+    let mut idle: Vec<Lit> = (0..var_count).map(|index| !Var::new(index).positive()).collect();
+    // Of these, the later ones count.
+    let absences = truths.iter().map(|&truth| !truth);
+    let fixed = propagator.assignment.trail().iter().copied();
+    for literal in forced.iter().map(|&(literal, _)| literal).chain(absences).chain(fixed) {
+        idle[literal.var().index()] = literal;
+    }
+    let anchored = forced.iter().filter(|&&(literal, _)| idle[literal.var().index()] == literal);
+    let anchors = Lists::grouped(var_count, anchored.map(|&(literal, atom)| (literal.var().index(), atom)));
+    Ok((idle, anchors))
+}
