@@ -9,6 +9,7 @@
 pub mod base;
 pub mod circuit;
 pub mod decompose;
+mod diagram;
 pub mod estimate;
 pub mod graph;
 pub mod program;

@@ -6,8 +6,7 @@ use std::fs;
 use std::path::Path;
 
 /// The folders of the engines and those of the questions. Each may import from those before it.
-const ENGINES: &str =
-    "base program read theory solver simplify graph decompose circuit tables search states estimate solve";
+const ENGINES: &str = "base program read theory solver simplify graph decompose circuit tables search states diagram estimate solve";
 const QUESTIONS: &str = "probabilistic ask inspect problems subject program";
 
 /// The Rust code of a module, which is a file or a folder of files, without its tests and comment lines.

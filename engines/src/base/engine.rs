@@ -39,6 +39,8 @@ pub enum Engine {
     Splitter,
     /// Counts by growing what a loop derives from its root, and looks only as far as a bound allows.
     Growth,
+    /// Finds minimal sets by a binary decision diagram.
+    Diagram,
 }
 
 /// A way of working that only some runs take.

@@ -5,6 +5,7 @@ mod arrays;
 mod ceilings;
 pub(super) mod cones;
 pub(super) mod decomposer;
+pub(super) mod diagram;
 pub(super) mod estimators;
 pub(super) mod growth;
 mod pace;

@@ -25,6 +25,7 @@ pub(super) enum Role {
     Backward,
     States,
     Growth,
+    Diagram,
     Sampling,
     Hashing,
     Probing,
@@ -50,7 +51,7 @@ pub(super) struct Entry {
 }
 
 /// They start in this order, which is that of their first turns among equals.
-const ENTRIES: [Entry; 17] = [
+const ENTRIES: [Entry; 18] = [
     Entry {
         role: Role::Simplifier,
         engine: Engine::Simplifier,
@@ -139,6 +140,12 @@ const ENTRIES: [Entry; 17] = [
             let is_suited = scope.part.as_ref().is_some_and(|part| Growth::may_take(&part.theory));
             is_on_part && is_suited && (scope.optimum.is_some() || !setup.has_costs(scope))
         },
+    },
+    Entry {
+        role: Role::Diagram,
+        engine: Engine::Diagram,
+        threads: Threads::One,
+        is_due: |setup, scope| setup.counts_whole(scope) && setup.minimizes[0],
     },
     Entry {
         role: Role::ThoroughSimplifier,
@@ -250,11 +257,15 @@ impl Setup {
         ENTRIES.iter().filter(is_due).map(|entry| entry.role).collect()
     }
 
-    /// Only the tables and the lister compare solutions with each other. One that is minimal in a cube need not be so in all.
+    /// Only the tables, the lister and the diagram compare solutions with each other. One that is minimal in a cube need not be so in all.
     pub(super) fn allows(&self, role: Role, scope: &Open) -> bool {
         use Role::*;
         let minimizes = self.minimizes[usize::from(scope.level != Level::Whole)];
-        !minimizes || matches!(role, Simplifier | ThoroughSimplifier | Decomposer | Tables | Solver | Cores)
+        !minimizes
+            || matches!(
+                role,
+                Simplifier | ThoroughSimplifier | Decomposer | Tables | Solver | Cores | Diagram
+            )
     }
 
     fn searches(&self, scope: &Open) -> bool {

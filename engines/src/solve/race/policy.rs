@@ -181,10 +181,10 @@ pub(super) const WEIGHTS: &[Row] = &[
         rival.role.is_solver() && is_open && (rival.is_on_whole || contest.is_product)
     }),
     fixed(0.25, |_, rival| rival.role.is_solver()),
-    // The growth takes only programs of its kind, and is then far faster than any other search.
-    fixed(8.0, |_, rival| rival.role == Growth && rival.is(Promising)),
-    fixed(2.0, |_, rival| rival.role == Growth && rival.is(Unknown)),
-    fixed(0.1, |_, rival| rival.role == Growth),
+    // The growth and the diagram take only programs of their kind, and are then far faster than any other search.
+    fixed(8.0, |_, rival| matches!(rival.role, Growth | Diagram) && rival.is(Promising)),
+    fixed(2.0, |_, rival| matches!(rival.role, Growth | Diagram) && rival.is(Unknown)),
+    fixed(0.1, |_, rival| matches!(rival.role, Growth | Diagram)),
     // The counts of cones, and the search by components, are for counting. The solver is better at deciding.
     fixed(0.1, |contest, rival| rival.role.counts_cones() && !contest.needs_count),
     fixed(6.0, |_, rival| rival.role.counts_cones() && rival.is(Promising)),

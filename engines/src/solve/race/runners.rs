@@ -19,8 +19,8 @@ use crate::base::monitor::{Engine, Path, Phase};
 use crate::base::pause::resume;
 use crate::search::Direction;
 use crate::solve::engines::{
-    Finding, Link, cones, decomposer, estimators, growth, search, simplifier, solver, splitter, states,
-    tables,
+    Finding, Link, cones, decomposer, diagram, estimators, growth, search, simplifier, solver, splitter,
+    states, tables,
 };
 use crate::solve::free_bounds::FreeBounds;
 use crate::solve::prepare::Problem;
@@ -342,6 +342,7 @@ fn work_of<'a>(commission: Commission, problem: &'a Problem<'a>, link: Arc<Link>
             Role::Backward => cones::run(Direction::Backward, problem, link).await,
             Role::States => states::run(problem, link).await,
             Role::Growth => growth::run(own(), optimum, problem, link).await,
+            Role::Diagram => diagram::run(problem, link).await,
             Role::Sampling | Role::Hashing | Role::Probing => {
                 let (optimum, bracket) =
                     optimum.zip(problem.question.bracket).expect("it has waited for the optimum");
