@@ -6,13 +6,13 @@
 
 mod network;
 mod rest;
-mod subset;
+mod sets;
 
 use num_bigint::BigUint;
 use num_traits::Zero;
 
 use self::network::Network;
-use self::rest::{Mark, Rest};
+use self::rest::Rest;
 use super::cache::{Cache, Cached, digit_bytes};
 use crate::Result;
 use crate::base::budget::Reservation;
@@ -44,7 +44,6 @@ impl Cached for Solutions {
 
 /// A rest on the present branch, with the literal by which it is split.
 struct Fork {
-    mark: Mark,
     decision: Lit,
     /// Those with the decision, once they are counted.
     first: Option<Solutions>,
@@ -54,8 +53,6 @@ struct Fork {
 
 pub(crate) struct Growth<'a> {
     rest: Rest,
-    /// That of the whole theory.
-    start: Mark,
     forks: Vec<Fork>,
     /// Those of the forks, one after the other.
     keys: Vec<u8>,
@@ -78,7 +75,6 @@ impl<'a> Growth<'a> {
         let Some((network, propagator)) = Network::of(theory)? else { return Ok(None) };
         let rest = Rest::new(network, propagator);
         Ok(Some(Growth {
-            start: rest.mark(),
             forks: Vec::new(),
             keys: Vec::new(),
             cache: Cache::new(cache_bytes.min(job.tuning.cache_bytes)),
@@ -115,12 +111,12 @@ impl<'a> Growth<'a> {
 
     /// Takes the next branch of the last fork. Returns its solutions if they are known at once, and else adds a fork.
     fn descend(&mut self) -> Option<Solutions> {
-        let (mark, literal, is_first) = match self.forks.last() {
-            Some(fork) => (&fork.mark, fork.decision.signed(fork.first.is_none()), fork.first.is_none()),
-            None => (&self.start, Lit::TRUE, false),
+        let (literal, is_first) = match self.forks.last() {
+            Some(fork) => (fork.decision.signed(fork.first.is_none()), fork.first.is_none()),
+            None => (Lit::TRUE, false),
         };
         self.decisions += 1;
-        if !self.rest.assume(literal, mark) {
+        if !self.rest.assume(literal) {
             return Some(Solutions::new(0));
         }
         let Some(decision) = self.rest.decision() else { return Some(Solutions::new(1)) };
@@ -133,19 +129,18 @@ impl<'a> Growth<'a> {
                 return Some(known.clone());
             }
         }
-        self.forks.push(Fork { mark: self.rest.mark(), decision, first: None, key_start });
+        self.forks.push(Fork { decision, first: None, key_start });
         None
     }
 
     /// Leaves a branch with these `solutions`, and returns them with the literals that the branch has settled.
     fn ascend(&mut self, mut solutions: Solutions) -> Solutions {
-        let mark = self.forks.last().map_or(&self.start, |fork| &fork.mark);
         if self.job.is_recording() && !solutions.count.is_zero() {
-            let settled = self.rest.settled_since(mark).filter(|literal| self.job.records(literal.var()));
+            let settled = self.rest.settled().filter(|literal| self.job.records(literal.var()));
             let recorded = settled.filter(|literal| !literal.is_constant()).map(Entry::of);
             solutions.entry = self.ledger.product(recorded.chain([solutions.entry]));
         }
-        self.rest.retract(mark);
+        self.rest.retract();
         solutions
     }
 

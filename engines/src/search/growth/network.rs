@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::sets::{Literals, Mask};
 use crate::base::halt::Halt;
 use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, Place, Propagator, Range, Reason, Theory, Var};
@@ -35,9 +36,12 @@ pub(super) struct Network {
     pub(super) truths: Vec<Lit>,
     /// By their tails. The last list is that of the *root*, for the rules without a loop atom in their body.
     pub(super) arcs: Lists<Arc>,
-    /// For each variable, its *idle* literal, and its *anchors*: the loop atoms that make it idle by being false.
+    /// For each variable, its *idle* literal. The loop atoms that force that literal by being false are its *anchors*.
     pub(super) idle: Vec<Lit>,
-    pub(super) anchors: Lists<u32>,
+    /// For each loop atom, the complements of the idle literals that it anchors.
+    pub(super) ruled_out: Lists<Mask>,
+    /// For each variable, the heads of the arcs that have it.
+    pub(super) switched: Lists<usize>,
     /// All clauses and counters. The true terms of each must weigh its need.
     pub(super) terms: Lists<(Lit, u64)>,
     pub(super) needs: Vec<u64>,
@@ -60,19 +64,26 @@ impl Network {
         if spelled_out > MOST_GROWTH * theory.size() || !is_light {
             return Ok(None);
         }
-        let (truths, mut arcs) = take_arcs(&mut theory);
+        let (mut truths, mut arcs) = take_arcs(&mut theory);
         let allowance = take_allowance(&mut theory, &mut arcs);
         if allowance.is_none() && truths.len() > FEW_ATOMS {
             return Ok(None);
         }
-        let mut propagator = Propagator::new(&theory)?;
-        let (idle, anchors) = find_anchors(&truths, &mut propagator)?;
-        let is_open = |literal: Lit| propagator.assignment.is_open(literal);
-        let starts_false = |literal: Lit| !is_open(literal) || idle[literal.var().index()] == !literal;
+        // All that a chain makes true must be false while it is idle. So an atom that is the complement of such a literal gets a
+        // variable of its own.
         let spent = allowance.iter().flat_map(|own| &own.terms).map(|&(literal, _)| literal);
-        if !truths.iter().copied().chain(spent).all(starts_false) {
-            return Ok(None);
+        let mut false_when_idle = FxHashSet::from_iter(spent);
+        for truth in truths.iter_mut().filter(|truth| !truth.is_constant()) {
+            if false_when_idle.contains(&!*truth) {
+                let copy = theory.add_var(Place::NONE);
+                theory.add_clause([copy, !*truth], Place::NONE);
+                theory.add_clause([!copy, *truth], Place::NONE);
+                *truth = copy;
+            }
+            false_when_idle.insert(*truth);
         }
+        let mut propagator = Propagator::new(&theory)?;
+        let (idle, ruled_out) = find_anchors(&truths, &false_when_idle, &mut propagator)?;
 
         let clauses =
             theory.clauses.iter().map(|clause| (clause.iter().map(|&literal| (literal, 1)).collect(), 1));
@@ -93,8 +104,15 @@ impl Network {
             (literal.var().index(), Occurrence { inequality, gain })
         });
         let occurrences = Lists::grouped(idle.len(), occurrences);
+        let switches =
+            arcs.iter().flat_map(|arc| arc.literals.map(|(literal, _)| (literal.var().index(), arc.head)));
+        let truths_too = truths.iter().enumerate().map(|(atom, truth)| (truth.var().index(), atom));
+        let switched = Lists::grouped(idle.len(), switches.chain(truths_too));
         let arcs = Lists::grouped(truths.len() + 1, arcs.iter().map(|&arc| (arc.tail, arc)));
-        Ok(Some((Network { truths, arcs, idle, anchors, terms, needs, occurrences, bound }, propagator)))
+        Ok(Some((
+            Network { truths, arcs, idle, ruled_out, switched, terms, needs, occurrences, bound },
+            propagator,
+        )))
     }
 
     pub(super) fn root(&self) -> usize {
@@ -200,9 +218,13 @@ impl Prices {
     }
 }
 
-/// The idle literal and the anchors of each variable. An atom that cannot be false is made true.
-fn find_anchors(truths: &[Lit], propagator: &mut Propagator) -> Result<(Vec<Lit>, Lists<u32>), Halt> {
-    let mut forced: Vec<(Lit, u32)> = Vec::new();
+/// The idle literal of each variable, and what each atom rules out by being false. An atom that cannot be false is made true.
+fn find_anchors(
+    truths: &[Lit],
+    false_when_idle: &FxHashSet<Lit>,
+    propagator: &mut Propagator,
+) -> Result<(Vec<Lit>, Lists<Mask>), Halt> {
+    let mut forced: Vec<(Lit, usize)> = Vec::new();
     for (&truth, atom) in truths.iter().zip(0..) {
         if !propagator.assignment.is_open(truth) {
             continue;
@@ -222,12 +244,13 @@ fn find_anchors(truths: &[Lit], propagator: &mut Propagator) -> Result<(Vec<Lit>
     let var_count = propagator.assignment.var_count();
     let mut idle: Vec<Lit> = (0..var_count).map(|index| !Var::new(index).positive()).collect();
     // Of these, the later ones count.
-    let absences = truths.iter().map(|&truth| !truth);
+    let absences = false_when_idle.iter().map(|&literal| !literal);
     let fixed = propagator.assignment.trail().iter().copied();
     for literal in forced.iter().map(|&(literal, _)| literal).chain(absences).chain(fixed) {
         idle[literal.var().index()] = literal;
     }
     let anchored = forced.iter().filter(|&&(literal, _)| idle[literal.var().index()] == literal);
-    let anchors = Lists::grouped(var_count, anchored.map(|&(literal, atom)| (literal.var().index(), atom)));
-    Ok((idle, anchors))
+    let by_atom = Lists::grouped(truths.len(), anchored.map(|&(literal, atom)| (atom, !literal)));
+    let ruled_out = by_atom.iter().map(|literals| Literals::masks(literals.to_vec())).collect();
+    Ok((idle, ruled_out))
 }
