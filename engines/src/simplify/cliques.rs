@@ -5,12 +5,12 @@
 //!
 //! The theory implies each pair's exclusion, and so the counter. The counter implies each clause that is removed.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Simplifier;
 use super::binaries::Binaries;
 use crate::base::lists::Lists;
-use crate::theory::{Counter, Lit, Lits, LoopKind, Place, Range, Theory};
+use crate::theory::{Counter, Lit, Lits, Place, Range, Theory};
 
 /// A clause with more literals is not searched for guards.
 const LONGEST_GUARDED: usize = 5;
@@ -31,6 +31,7 @@ struct Pairs {
 
 impl Simplifier<'_> {
     pub(super) fn gather_cliques(&mut self) {
+        self.state_needs_of_loop_atoms();
         // A counter would keep hidden variables from being forgotten.
         if self.is_projection {
             return;
@@ -68,8 +69,8 @@ impl Simplifier<'_> {
 
 impl Pairs {
     fn of(theory: &Theory) -> Self {
-        let (binaries, needs) = (Binaries::of(theory), needs_of_loop_atoms(theory));
-        let implies = |a: Lit, b: Lit| binaries.clause_against(a, !b).is_some() || needs.contains(&[a, b]);
+        let binaries = Binaries::of(theory);
+        let implies = |a: Lit, b: Lit| binaries.clause_against(a, !b).is_some();
         let mut uncovered: FxHashMap<[Lit; 2], Vec<usize>> = FxHashMap::default();
         for (index, clause) in theory.clauses.iter().enumerate() {
             if clause.len() > LONGEST_GUARDED {
@@ -136,20 +137,4 @@ impl Pairs {
             }
         }
     }
-}
-
-/// The truth of each loop atom, with each literal that all its rules need. No clause says so.
-fn needs_of_loop_atoms(theory: &Theory) -> FxHashSet<[Lit; 2]> {
-    let mut needs = FxHashSet::default();
-    for check in theory.loops.iter().filter(|check| check.kind == LoopKind::Unfounded) {
-        for (atom, rules) in check.atoms.iter().zip(check.in_heads().iter()) {
-            let mut conditions = rules.iter().map(|&rule| &check.rules[rule as usize].condition);
-            let mut common = conditions.next().cloned().unwrap_or_default();
-            for condition in conditions {
-                common.retain(|literal| condition.contains(literal));
-            }
-            needs.extend(common.into_iter().map(|literal| [atom.truth, literal]));
-        }
-    }
-    needs
 }

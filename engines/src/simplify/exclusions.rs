@@ -1,8 +1,8 @@
 //! Reasons about sets of literals of which at most one is true.
 //!
-//! *Double counting*: if k disjoint sets each need a true literal, and k exclusive sets cover them, then each of
-//! those needs one too. So where each vertex needs an arc in and may have one out, it has one out. Tables cannot
-//! see this by themselves, and would carry every dead end to the root.
+//! *Double counting*: if k disjoint sets each need a true literal, and k exclusive sets cover them, then each set of either kind
+//! has exactly one. So where each vertex needs an arc in and may have one out, it has one in and one out. Tables cannot see this by
+//! themselves, and would carry every dead end to the root.
 
 use petgraph::unionfind::UnionFind;
 
@@ -50,8 +50,14 @@ impl Simplifier<'_> {
             return;
         }
         let exclusions = Exclusions::of(&self.theory);
-        let needed = needed_sets(&self.theory, &exclusions);
-        let tight = double_count(&needed, &self.theory, &exclusions);
+        // More needed sets can also spoil a count, so those that are not exclusive themselves get a count of their own.
+        let count = |is_strict: bool| {
+            double_count(&needed_sets(&self.theory, &exclusions, is_strict), &self.theory, &exclusions)
+        };
+        let mut tight = count(true);
+        if !self.theory.loops.is_empty() {
+            tight.extend(count(false));
+        }
         // The sets of loop atoms have their absence as a member, so the counters should too.
         self.absorb_demands(&exclusions.binaries);
         // As counters, they merge with those over the same terms, and become clauses otherwise.
@@ -59,7 +65,7 @@ impl Simplifier<'_> {
             let terms = set.into_iter().map(|literal| (literal, 1)).collect();
             self.theory.counters.push(Counter {
                 terms,
-                ranges: vec![Range::at_least(Lit::TRUE, 1)],
+                ranges: vec![Range { guard: Lit::TRUE, min: 1, max: 1 }],
                 place: Place::NONE,
             });
         }
@@ -68,8 +74,9 @@ impl Simplifier<'_> {
     }
 }
 
-/// Disjoint exclusive sets that need a true literal: counters, supports of loop atoms, and clauses.
-fn needed_sets(theory: &Theory, exclusions: &Exclusions) -> Vec<Lits> {
+/// Disjoint sets that need a true literal: counters, supports of loop atoms, and clauses. If it `is_strict`, each is exclusive
+/// and has several literals.
+fn needed_sets(theory: &Theory, exclusions: &Exclusions, is_strict: bool) -> Vec<Lits> {
     let exact = theory.counters.iter().filter(|counter| counter.at_most_one() == Some(true));
     let mut sets: Vec<Lits> =
         exact.map(|counter| counter.terms.iter().map(|term| term.0).collect()).collect();
@@ -86,8 +93,9 @@ fn needed_sets(theory: &Theory, exclusions: &Exclusions) -> Vec<Lits> {
                 support.take().zip(needed).map(|(set, &literal)| set.into_iter().chain([literal]).collect());
         }
         for mut set in supports.into_iter().flatten() {
+            let has_several_rules = set.len() > 2;
             let is_open = crate::theory::normalize(&mut set, Lit::FALSE);
-            if is_open && exclusions.is_exclusive(&set) {
+            if is_open && (!is_strict && has_several_rules || exclusions.is_exclusive(&set)) {
                 sets.push(set);
             }
         }
@@ -95,7 +103,7 @@ fn needed_sets(theory: &Theory, exclusions: &Exclusions) -> Vec<Lits> {
     sets.extend(theory.clauses.iter().filter(|clause| exclusions.is_exclusive(clause)).map(Lits::from_slice));
     let mut taken = vec![false; 2 * theory.var_count()];
     sets.retain(|set| {
-        let is_free = set.len() > 1 && set.iter().all(|literal| !taken[literal.index()]);
+        let is_free = set.len() > usize::from(is_strict) && set.iter().all(|literal| !taken[literal.index()]);
         if is_free {
             for literal in set {
                 taken[literal.index()] = true;
@@ -126,7 +134,11 @@ fn double_count(needed: &[Lits], theory: &Theory, exclusions: &Exclusions) -> Ve
     let mut counters: Vec<&Counter> =
         theory.counters.iter().filter(|c| c.at_most_one() == Some(false)).collect();
     counters.sort_by_key(|counter| std::cmp::Reverse(counter.terms.len()));
-    let seeds = counters.iter().map(|counter| counter.terms.iter().map(|term| term.0).collect());
+    let is_needed: Vec<bool> = owners.iter().map(Option::is_some).collect();
+    let needed_terms = |counter: &&Counter| {
+        Lits::from_iter(counter.terms.iter().map(|term| term.0).filter(|own| is_needed[own.index()]))
+    };
+    let seeds = counters.iter().map(needed_terms).filter(|seed| seed.len() > 1);
 
     let mut parts = UnionFind::<usize>::new(needed.len());
     let mut covers = Vec::new();

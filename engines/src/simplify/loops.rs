@@ -32,6 +32,24 @@ impl Simplifier<'_> {
         }
     }
 
+    /// Adds that a loop atom implies each literal that all its rules need. The passes that read binary clauses then see that too.
+    pub(super) fn state_needs_of_loop_atoms(&mut self) {
+        let loops = std::mem::take(&mut self.theory.loops);
+        for check in loops.iter().filter(|check| check.kind == LoopKind::Unfounded) {
+            for (atom, rules) in check.atoms.iter().zip(check.in_heads().iter()) {
+                let mut conditions = rules.iter().map(|&rule| &check.rules[rule as usize].condition);
+                let mut common = conditions.next().cloned().unwrap_or_default();
+                for condition in conditions {
+                    common.retain(|literal| condition.contains(literal));
+                }
+                for literal in common {
+                    self.theory.add_clause([!atom.truth, literal], atom.place);
+                }
+            }
+        }
+        self.theory.loops = loops;
+    }
+
     /// Replaces `check` by its components, or gives it back if it is just one.
     fn split(&mut self, check: Loop) -> Option<Loop> {
         let atom_count = check.atoms.len();
@@ -92,7 +110,7 @@ impl Simplifier<'_> {
             }
         }
         self.theory.loops.extend(parts);
-        self.changes += 1;
+        self.changes += positions.iter().filter(|position| position.is_none()).count().max(1);
         None
     }
 
