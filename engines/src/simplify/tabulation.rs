@@ -46,6 +46,8 @@ struct ExclusiveSet {
     is_stated: bool,
     /// The member that holds when no other does, if a wrapper has given it one.
     none: Option<Lit>,
+    /// The at-most-one that it comes from, if it does.
+    counter: Option<usize>,
 }
 
 #[derive(Default)]
@@ -113,7 +115,11 @@ impl Simplifier<'_> {
                 if let Column::Set(set) = *column
                     && !std::mem::replace(&mut sets.all[set].is_stated, true)
                 {
-                    theory.counters.push(one_of(&sets.all[set].members, sets.all[set].is_exhaustive));
+                    let stated = one_of(&sets.all[set].members, sets.all[set].is_exhaustive);
+                    match sets.all[set].counter {
+                        Some(weaker) => theory.counters[weaker] = stated,
+                        None => theory.counters.push(stated),
+                    }
                 }
             }
             let none = match heads[..] {
@@ -135,7 +141,13 @@ impl Simplifier<'_> {
             }
         }
         if heads.len() > 1 {
-            sets.add(ExclusiveSet { members: heads, is_exhaustive, is_stated: is_large, none: None });
+            sets.add(ExclusiveSet {
+                members: heads,
+                is_exhaustive,
+                is_stated: is_large,
+                none: None,
+                counter: None,
+            });
         }
     }
 }
@@ -204,12 +216,18 @@ impl Sets {
                 sets.positions.extend(same.iter().map(|equation| (equation.2, (sets.all.len(), same[0].2))));
             }
             let is_exhaustive = members.len() == sizes[of_counter[0].0] as usize;
-            sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true, none: None });
+            sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true, none: None, counter: None });
         }
-        for counter in &theory.counters {
+        for (index, counter) in theory.counters.iter().enumerate() {
             if let Some(is_exhaustive) = counter.at_most_one() {
                 let members = counter.terms.iter().map(|term| term.0).collect();
-                sets.add(ExclusiveSet { members, is_exhaustive, is_stated: true, none: None });
+                sets.add(ExclusiveSet {
+                    members,
+                    is_exhaustive,
+                    is_stated: true,
+                    none: None,
+                    counter: Some(index),
+                });
             }
         }
         sets
