@@ -13,7 +13,7 @@ use crate::solve::{Answer, Minimality};
 use crate::theory::{Job, Lit, wanted_by};
 
 /// A diagram is promising with at least so many defined atoms for each constraint.
-const DEFINED_PER_CLAUSE: usize = 4;
+const DEFINED_PER_CLAUSE: usize = 25;
 
 pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Result<Finding, Halt> {
     let question = problem.question;
