@@ -6,10 +6,12 @@
 mod admission;
 pub(crate) mod asking;
 mod beyond;
+mod closures;
 mod counting;
 mod estimates;
 mod explicit_tables;
 pub(crate) mod generate;
+mod growth;
 mod hidden;
 mod languages;
 mod large;

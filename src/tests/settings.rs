@@ -85,6 +85,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                         &[Engine::Forward],
                         &[Engine::Backward],
                         &[Engine::States],
+                        &[Engine::Growth, Engine::Solver],
                         Engine::VARIANTS,
                     ],
                 )),

@@ -99,7 +99,11 @@ fn check(
 fn engines() -> impl Strategy<Value = Options> {
     let alone = prop_oneof![options(Method::Tables), options(Method::Search), any_engine()];
     (alone, any::<bool>()).prop_map(|(mut options, rewrites)| {
-        options.strategy.tuning.engines.push(crate::Engine::Solver);
+        options
+            .strategy
+            .tuning
+            .engines
+            .extend([crate::Engine::Solver, crate::Engine::Diagram].iter().take(1 + usize::from(rewrites)));
         options.strategy.tuning.paths.retain(|&path| rewrites || path != Path::MinimalModels);
         options
     })
@@ -165,5 +169,20 @@ proptest! {
         let (options, has_taken) = watched(options);
         check(monotone(&definitions, &rules, &mut roles), &roles, &picked, options)?;
         prop_assert!(has_taken(Path::MinimalModels));
+    }
+
+    #[test]
+    fn the_diagram_alone_finds_the_minimal_sets(
+        definitions in vec((vec(0..60usize, 1..4), 1..3u64, any::<bool>()), 0..5),
+        rules in vec((vec(0..6usize, 0..3), vec((0..60usize, any::<bool>()), 1..4)), 1..8),
+        mut roles in roles(),
+        flipped in 0..12usize,
+        mut options in options(Method::Search),
+    ) {
+        options.strategy.tuning.engines = vec![crate::Engine::Diagram];
+        let program = monotone(&definitions, &rules, &mut roles);
+        // Its definitions need not be monotone.
+        roles[flipped] = roles[flipped].map(|role| !role).filter(|_| flipped < 6);
+        check(program, &roles, &[], options)?;
     }
 }

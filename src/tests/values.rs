@@ -27,6 +27,8 @@ enum Value {
     Which(usize),
     /// Of two earlier values.
     Apply(Operation, usize, usize),
+    /// Their sum, in which one that is undefined counts for nothing. Its rules ask a wrapper whether each is defined.
+    Total(usize, usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +49,8 @@ enum Use {
     Tie(usize, usize, i64),
     /// The value is even if the choice is made.
     EvenIf(usize, usize),
+    /// If both are defined, the first is at least the second.
+    NoLess(usize, usize),
     /// The value is this.
     Demand(usize, usize),
     Cost(usize, i64),
@@ -111,6 +115,9 @@ impl Problem {
                     let [a, b] = [a, b].map(|own| results[own % results.len()]);
                     a.zip(b).and_then(|(a, b)| operation.of(a, b))
                 }
+                Value::Total(a, b) => {
+                    [a, b].into_iter().filter_map(|own| results[own % results.len()]).reduce(|a, b| a + b)
+                }
             });
         }
         let result = |value: usize| results[value % results.len()];
@@ -122,6 +129,7 @@ impl Problem {
                 Use::EvenIf(value, choice) => {
                     !is_made(choice) || result(value).is_none_or(|own| own % 2 == 0)
                 }
+                Use::NoLess(a, b) => result(a).zip(result(b)).is_none_or(|(a, b)| a >= b),
                 Use::Demand(value, wanted) => result(value) == Some(wanted as i64),
                 Use::Loop(value, choice) => is_made(choice) || result(value).is_some_and(|own| own > 0),
                 Use::Cost(value, price) => {
@@ -196,6 +204,15 @@ impl Writer {
                 let several = self.program.define(Body::AtLeast(2, &terms));
                 forbid(&mut self.program, &[several.positive()]);
             }
+            (&Value::Total(a, b), _) => {
+                atoms = self.value(&Value::Apply(Operation::Add, a, b), earlier);
+                for (own, other) in [(a, b), (b, a)] {
+                    let other_is_defined = self.wrapper(&earlier[other % earlier.len()]);
+                    for (&result, atom) in &earlier[own % earlier.len()] {
+                        self.add_case(&mut atoms, result, &[atom.positive(), !other_is_defined]);
+                    }
+                }
+            }
             (Value::Apply(operation, a, b), _) => {
                 for (&a, first) in &earlier[a % earlier.len()] {
                     for (&b, second) in &earlier[b % earlier.len()] {
@@ -207,6 +224,12 @@ impl Writer {
             }
         }
         atoms
+    }
+
+    fn wrapper(&mut self, value: &Atoms) -> Literal {
+        let is_defined = self.program.add_atom();
+        value.values().for_each(|atom| derive(&mut self.program, is_defined, &[atom.positive()]));
+        is_defined.positive()
     }
 
     fn fold(&mut self, terms: &[Term], start: i64, step: fn(i64, i64) -> i64) -> Atoms {
@@ -283,6 +306,16 @@ impl Writer {
                     .filter(|case| case.0 % 2 != 0)
                     .for_each(|case| forbid(&mut self.program, &[case.1, made]));
             }
+            Use::NoLess(a, b) => {
+                let defined = [a, b].map(|value| self.wrapper(&values[value % values.len()]));
+                let (both, is_met) = (self.program.define(Body::All(&defined)), self.program.add_atom());
+                for first in cases(a) {
+                    for second in cases(b).filter(|second| first.0 >= second.0) {
+                        derive(&mut self.program, is_met, &[first.1, second.1]);
+                    }
+                }
+                forbid(&mut self.program, &[both.positive(), is_met.negative()]);
+            }
             Use::Demand(value, wanted) => {
                 let unmet = cases(value).filter(|case| case.0 == wanted as i64).map(|case| !case.1);
                 forbid(&mut self.program, &unmet.collect::<Vec<_>>());
@@ -322,11 +355,16 @@ fn problems() -> impl Strategy<Value = Problem> {
         ]
     };
     let applied = (select(&[Add, Subtract, Less, Halve, Same][..]), index(), index());
-    let later = prop_oneof![aggregate(), applied.prop_map(|(operation, a, b)| Value::Apply(operation, a, b))];
+    let later = prop_oneof![
+        aggregate(),
+        applied.prop_map(|(operation, a, b)| Value::Apply(operation, a, b)),
+        (index(), index()).prop_map(|(a, b)| Value::Total(a, b)),
+    ];
     let a_use = prop_oneof![
         (index(), 0..8i64).prop_map(|(value, most)| Use::AtMost(value, most)),
         (index(), index(), 0..6i64).prop_map(|(a, b, most)| Use::Tie(a, b, most)),
         (index(), index()).prop_map(|(value, choice)| Use::EvenIf(value, choice)),
+        (index(), index()).prop_map(|(a, b)| Use::NoLess(a, b)),
         (index(), 0..3usize).prop_map(|(value, wanted)| Use::Demand(value, wanted)),
         (index(), -1..3i64).prop_map(|(value, price)| Use::Cost(value, price)),
         (index(), index()).prop_map(|(value, choice)| Use::Loop(value, choice)),
@@ -383,4 +421,20 @@ fn the_passes_for_values_narrow_each_wording_and_each_is_needed() {
         }
     }
     assert!(unneeded.is_empty(), "{unneeded:?}");
+}
+
+#[test]
+fn arithmetic_under_wrappers_stays_narrow() {
+    let sum = |first: usize| {
+        Value::Sum((first..first + 6).map(|choice| (choice, true, choice as i64 % 3 + 1)).collect())
+    };
+    for first in [sum(0), Value::Which(6)] {
+        let values = vec![first, sum(6), Value::Total(0, 1), Value::Total(2, 0)];
+        let problem = Problem { choices: 12, values, uses: vec![Use::NoLess(3, 1), Use::EvenIf(3, 7)] };
+        let (program, options) =
+            (problem.program(Wording::Grounder), Options::default().with_method(Method::Tables));
+        let width = program.subject().decompose(&options).unwrap().width();
+        assert!(width <= 6, "{width} for {problem:?}");
+        check(&program, &problem.solutions(), "v2", &options).unwrap();
+    }
 }
