@@ -10,6 +10,7 @@ use engines::program::Dependencies;
 use engines::search::gates_of;
 
 use super::decomposed::Decomposed;
+use super::rewrites::rewrites;
 use super::words::{HIDDEN, names_of, predicate, rule_text};
 use crate::ask::Task;
 use crate::{Atom, Method, Result, Slicing};
@@ -49,6 +50,8 @@ pub struct Explanation {
     pub loose_choices: Option<usize>,
     /// The things that a count by states does not tell apart, such as "10 interchangeable values of the first argument of work/3".
     pub interchangeable: Vec<String>,
+    /// A sentence for each part of the encoding that would count faster if it were written another way.
+    pub rewrites: Vec<String>,
     /// About the share of the work that the longest of eight slices would have.
     pub longest_slice: f64,
     /// Whether answer sets that agree on some atoms count once.
@@ -119,6 +122,7 @@ impl Task<'_> {
             .filter(|(gates, _)| gates.is_loose())
             .map(|(gates, _)| gates.choice_count()),
             interchangeable: self.interchangeable(&names)?,
+            rewrites: rewrites(program, &dependencies, &names, tree.width()),
             vertices: decomposed.graph.vertex_count(),
             width: tree.width(),
             work: total,
@@ -247,6 +251,9 @@ impl fmt::Display for Explanation {
         }
         for things in &self.interchangeable {
             writeln!(out, "States: {things}")?;
+        }
+        for advice in &self.rewrites {
+            writeln!(out, "Rewrite: {advice}")?;
         }
         let verdict = if self.longest_slice > 0.6 { ", so a cluster will hardly help" } else { "" };
         writeln!(

@@ -4,6 +4,7 @@ mod decomposed;
 mod explain;
 mod graph;
 mod interchangeable;
+mod rewrites;
 mod trace;
 mod words;
 

@@ -130,7 +130,7 @@ fn explain(explanation: &Explanation, session: &Session) -> Outcome {
     let object = json!({
         "width": width, "atoms": atoms, "rules": rules, "vertices": vertices, "work": work,
         "bags": bags.collect::<Value>(), "dropped_atoms": explanation.dropped_atoms, "loose_choices": explanation.loose_choices,
-        "interchangeable": explanation.interchangeable,
+        "interchangeable": explanation.interchangeable, "rewrites": explanation.rewrites,
         "longest_slice": explanation.longest_slice, "loop_count": loop_count, "loops": loops.collect::<Value>(),
     });
     session.answer(|out| {
