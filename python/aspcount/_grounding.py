@@ -13,7 +13,7 @@ import clingo
 from clingo.control import BackendType
 
 from . import _native
-from ._errors import InputError, InternalError, UnsupportedError, warn
+from ._errors import InputError, InternalError, UnsupportedError
 
 # The part of the program that gives names to hidden atoms.
 NAMING = "_aspcount_naming"
@@ -22,8 +22,11 @@ NAMING = "_aspcount_naming"
 NEVER = 2**28
 
 
-def ground_sources(sources: _native.Sources, definitions: list[str], context: object) -> bytes:
-    """The ground program in aspif, with a name for every atom. Each of the `definitions` is `name=value`."""
+def ground_sources(sources: _native.Sources, definitions: list[str], context: object) -> tuple[bytes, list[str]]:
+    """The ground program in aspif, with a name for every atom, and clingo's remarks.
+
+    Each of the `definitions` is `name=value`.
+    """
     options = [f"--const={definition}" for definition in definitions]
     errors: list[str] = []
     remarks: list[str] = []
@@ -41,7 +44,7 @@ def ground_sources(sources: _native.Sources, definitions: list[str], context: ob
             if any("\0" in option for option in options):
                 raise InputError("constants has a NUL character")
             hides = bool(sources.show_statements())
-            control = _Grounder(options, listen, context, hides)
+            control = _Grounder(options, listen, context, hides, files.is_incremental())
             control.register_backend(BackendType.Aspif, str(output), replace=True)
             main = _load(control, files.paths(), sources.scripts())
             if main is None:
@@ -61,18 +64,24 @@ def ground_sources(sources: _native.Sources, definitions: list[str], context: ob
         raise InputError("\n".join(errors))
     if reason := files.distrust_after(len(remarks)):
         raise InputError("\n".join([*remarks, reason]))
-    for remark in remarks:
-        warn(remark)
-    return text
+    return text, remarks
 
 
 class _Grounder(clingo.Control):
-    """A Control that writes one step and solves nothing. A script's `main` sees of it what it would see of gringo."""
+    """A Control that writes a program and solves nothing. A script's `main` sees of it what it would see of gringo.
 
-    def __init__(self, options: list[str], logger: clingo.Logger, context: object, hides: bool) -> None:
+    Only incremental sources may take several steps. Those name their hidden atoms themselves.
+    """
+
+    def __init__(
+        self, options: list[str], logger: clingo.Logger, context: object, hides: bool, is_incremental: bool
+    ) -> None:
         super().__init__(options, logger)
+        # The solver has no program, so it must not take out the atoms that it holds to be false.
+        self.enable_cleanup = False
         self._given_context = context
-        self._hides = hides
+        self._hides = hides and not is_incremental
+        self._is_incremental = is_incremental
         self.has_solved = False
 
     def ground(
@@ -95,7 +104,7 @@ class _Grounder(clingo.Control):
         raise UnsupportedError("the script's `main` registers a propagator, which is not supported")
 
     def _refuse_second_step(self) -> None:
-        if self.has_solved:
+        if self.has_solved and not self._is_incremental:
             raise UnsupportedError("the script's `main` goes on after `solve`, and multi-shot solving is not supported")
 
 

@@ -9,12 +9,13 @@ from typing import Literal
 import clingo
 
 from . import _native
-from ._arguments import flag, path_of
-from ._errors import InputError, OptionsError, warn
+from ._arguments import flag, path_of, whole
+from ._errors import InputError, LimitError, OptionsError, warn
 from ._follower import Follower
 from ._grounding import ground_sources
 from ._problog import ProblogSource
 from ._program import Ground, Program
+from ._settings import Settings
 
 
 def ground(
@@ -23,19 +24,25 @@ def ground(
     constants: Mapping[str, object] | None = None,
     context: object = None,
     language: Literal["problog", "gringo"] | None = None,
+    steps: int | None = None,
+    timeout: float | None = None,
 ) -> Program:
     """Grounds a program with clingo. `constants` override its `#const`s, and `context` has its `@` functions.
 
     A program in ProbLog's language goes to ProbLog. `language` says which it is, whatever it looks like.
+
+    `steps` is the last step of an incremental program. Without it, one with `#include <incmode>` ends where clingo
+    would stop, and `timeout` limits the search for that step.
     """
     if not isinstance(text, str):
         raise TypeError(f"text must be a str, and is {text!r:.60}; `aspcount.load` reads files")
-    definitions = _definitions(constants)
+    definitions, limits = _definitions(constants), Settings({"timeout": timeout})
+    reading = _reading(False, language, definitions, steps)
     try:
-        sources = _native.Sources.of_text(text.encode(errors="surrogateescape"), _reading(False, language, definitions))
+        sources = _native.Sources.of_text(text.encode(errors="surrogateescape"), reading)
     except UnicodeEncodeError as error:
         raise InputError(str(error)) from None
-    return _ground(sources, definitions, context)
+    return _ground(sources, definitions, context, limits)
 
 
 def load(
@@ -43,6 +50,8 @@ def load(
     constants: Mapping[str, object] | None = None,
     context: object = None,
     language: Literal["problog", "gringo"] | None = None,
+    steps: int | None = None,
+    timeout: float | None = None,
     names: bool = False,
     trust_file: bool = False,
     evidence: str | os.PathLike[str] | None = None,
@@ -56,14 +65,18 @@ def load(
         raise OptionsError("there is no file to load")
     files = [(path, path.read_bytes()) for path in (path_of("each of paths", path) for path in paths)]
     definitions, names = _definitions(constants), flag("names", names)
-    must_be_sources = bool(definitions) or context is not None or language is not None
-    loaded = _native.load(files, must_be_sources, _reading(flag("trust_file", trust_file), language, definitions))
+    limits, reading = (
+        Settings({"timeout": timeout}),
+        _reading(flag("trust_file", trust_file), language, definitions, steps),
+    )
+    must_be_sources = bool(definitions) or any(given is not None for given in (context, language, steps))
+    loaded = _native.load(files, must_be_sources, reading)
     if isinstance(loaded, _native.Sources):
         if names or evidence is not None:
             raise OptionsError(
                 "names takes a CNF with lines such as `c 2 Timer`, and evidence a network in UAI's format"
             )
-        return _ground(loaded, definitions, context)
+        return _ground(loaded, definitions, context, limits)
     path, text = files[0]
     if loaded.is_compiled:
         raise OptionsError(f"{path} is compiled; `aspcount.AnswerSets.load` reads it")
@@ -80,19 +93,42 @@ def _definitions(constants: Mapping[str, object] | None) -> list[str]:
     return [f"{name}={value}" for name, value in (constants or {}).items()]
 
 
-def _reading(trust_file: bool, language: str | None, definitions: list[str]) -> _native.Reading:
+def _reading(trust_file: bool, language: str | None, definitions: list[str], steps: int | None) -> _native.Reading:
     if not isinstance(language, (str, type(None))):
         raise TypeError(f"language must be problog or gringo, and is {language!r}")
-    return _native.Reading(trust_file, language, [definition.encode(errors="replace") for definition in definitions])
+    constants = [definition.encode(errors="replace") for definition in definitions]
+    return _native.Reading(
+        trust_file, language, constants, None if steps is None else whole("steps", steps, most=2**31)
+    )
 
 
-def _ground(sources: _native.Sources, definitions: list[str], context: object) -> Program:
-    files = sources.for_problog()
-    if files is None:
-        return Program(Ground(ground_sources(sources, definitions, context)))
-    if context is not None:
-        raise OptionsError("a context is for clingo's `@` functions, and this program is in ProbLog's language")
-    return Program(ProblogSource(files).try_grounding())
+def _ground(sources: _native.Sources, definitions: list[str], context: object, limits: Settings) -> Program:
+    if (files := sources.for_problog()) is not None:
+        if context is not None:
+            raise OptionsError("a context is for clingo's `@` functions, and this program is in ProbLog's language")
+        return Program(ProblogSource(files).try_grounding())
+    if note := sources.note():
+        warn(note)
+    while True:
+        text, remarks = ground_sources(sources, definitions, context)
+        subject = _native.read(text)
+        if (following := _next_step(sources, subject, limits)) is None:
+            break
+        sources = following
+    for remark in remarks:
+        warn(remark)
+    return Program(Ground(text, subject=subject), subject.steps())
+
+
+def _next_step(sources: _native.Sources, ground: _native.Subject, limits: Settings) -> _native.Sources | None:
+    if (step := sources.open_step()) is None:
+        return None
+    limits.count_time_so_far()
+    try:
+        return sources.next_step(ground, limits)
+    except LimitError as error:
+        cause = "the time limit was reached" if "time limit" in str(error) else error
+        raise LimitError(f"{cause} while trying step {step}; at no earlier step would clingo stop") from None
 
 
 def attach(control: clingo.Control) -> Program:

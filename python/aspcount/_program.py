@@ -79,10 +79,13 @@ class Program:
 
     Each question takes the keywords of `Options`, and is about the optimal answer sets unless those say otherwise. It
     solves the program anew, so for many questions, `compile` once. A weighted formula's own weights are the default.
+
+    `steps` is the step at which a program with `#include <incmode>` has stopped, and None for any other.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, steps: int | None = None) -> None:
         self._source = source
+        self.steps = steps
 
     def _subject(self, settings: Settings, names: Iterable[bytes] = (), reports_shown: bool = True) -> _native.Subject:
         return self._source.subject([*settings.names(), *names], reports_shown, settings)
@@ -285,6 +288,6 @@ class Program:
 def _unpickle(version: int, text: bytes, shows_names: bool, evidence: bytes | None = None) -> Program:
     check_version(version)
     # It was read once, so it is whole, whatever a header says.
-    subject = _native.load([(Path("a pickle"), text)], False, _native.Reading(True, None, []))
+    subject = _native.load([(Path("a pickle"), text)], False, _native.Reading(True, None, [], None))
     assert isinstance(subject, _native.Subject)
-    return Program(Ground(text, shows_names, subject, evidence))
+    return Program(Ground(text, shows_names, subject, evidence), subject.steps())

@@ -157,7 +157,7 @@ def test_the_command_and_python_agree(kind, saving, tmp_path):
         ("{ café }.", 2, aspcount.InputError),
         ("p(\u201cx\u201d).", 2, aspcount.InputError),
         ("{ a }.\0{ b }.", 3, aspcount.InputError),
-        ("#include <incmode>. { a }.", 4, aspcount.UnsupportedError),
+        ("#include <incmode>. #program step(t). 0.5::a(t). :- a(t).", 4, aspcount.UnsupportedError),
         ('#include "nowhere.lp".', 2, aspcount.InputError),
     ],
 )

@@ -25,6 +25,8 @@ pub struct Session {
     pub status: Arc<Status>,
     /// Under `--json`, the SHA-256 of the input, once that is loaded.
     input_hash: Option<String>,
+    /// The step at which an incremental program has stopped.
+    pub steps: Option<u32>,
     memory: usize,
     /// What the process held before it read anything.
     first_bytes: usize,
@@ -57,6 +59,7 @@ impl Session {
             wishes: grounder::Wishes::default(),
             status,
             input_hash: None,
+            steps: None,
             memory,
             first_bytes: machine::resident_bytes().unwrap_or(0),
         };
@@ -73,7 +76,11 @@ impl Session {
         let mut names: Vec<&[u8]> = assumed.chain(names.iter().copied()).collect();
         names.extend(projected.iter().chain(externals.iter().map(|(name, _)| name)));
         let (mut subject, hash_of_sources) =
-            grounder::load(source, &names, self.wishes, self.memory, &self.status.scratch)?;
+            grounder::load(source, &names, self.wishes, self.memory, &self.options.limits, &self.status)?;
+        self.steps = subject.steps();
+        if let Some(steps) = self.steps.filter(|_| !self.json) {
+            output::print(|out| Ok(writeln!(out, "STEPS: {steps}")?))?;
+        }
         if self.json {
             let hash = hash_of_sources.or_else(|| subject.text().map(|text| Sha256::digest(text).into()));
             self.input_hash = hash.map(|hash| hash.iter().map(|byte| format!("{byte:02x}")).collect());
@@ -106,7 +113,23 @@ impl Session {
     }
 
     pub fn count_json(&self, count: &Count) -> Value {
-        output::count_json(count, Some(self.options.strategy.seed), self.input_hash.as_deref())
+        self.with_steps(output::count_json(
+            count,
+            Some(self.options.strategy.seed),
+            self.input_hash.as_deref(),
+        ))
+    }
+
+    fn with_steps(&self, mut object: Value) -> Value {
+        if let Some(steps) = self.steps {
+            object["steps"] = steps.into();
+        }
+        object
+    }
+
+    /// Writes the one object of a result.
+    pub fn write_json(&self, out: &mut Out, object: Value) -> Outcome {
+        Ok(writeln!(out, "{}", self.with_steps(object))?)
     }
 
     pub fn answer_count(&self, count: &Count) -> Outcome {

@@ -28,6 +28,8 @@ pub struct Status {
     gentle_stop: Mutex<Option<(Monitor, Option<String>)>>,
     /// Whether the bounds in the progress are those of the count that the user has asked for.
     pub is_counting: AtomicBool,
+    /// The step that is being tried, while it is open at which an incremental program ends.
+    pub step: Mutex<Option<u32>>,
     timings: Option<Mutex<Timings>>,
     /// Only on a terminal.
     bar: Option<ProgressBar>,
@@ -46,6 +48,7 @@ impl Status {
             engines: None.into(),
             gentle_stop: None.into(),
             is_counting: false.into(),
+            step: None.into(),
             timings,
             bar,
             started: Instant::now(),
@@ -138,6 +141,9 @@ impl Status {
     }
 
     pub fn activity(&self) -> String {
+        if let Some(step) = *lock(&self.step) {
+            return format!("trying step {step}; at no earlier step would clingo stop");
+        }
         let Some(progress) = *lock(&self.progress) else { return "reading or writing".into() };
         match progress.phase {
             Phase::Simplifying => "simplifying the program".into(),

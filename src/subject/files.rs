@@ -41,6 +41,8 @@ pub struct Reading {
     pub language: Option<Language>,
     /// The constants that the grounder will get, each as `name=value`.
     pub constants: Vec<Vec<u8>>,
+    /// The last step of an incremental program. Without it, one with `#include <incmode>` ends where clingo would stop.
+    pub steps: Option<u32>,
 }
 
 /// What [`Files`] have turned out to be.
@@ -123,10 +125,10 @@ impl Files {
     pub fn into_sources(mut self) -> Result<Sources> {
         if let Some((name, _)) = self.ground {
             return Err(Error::Options(format!(
-                "{name} is ground already, so it takes no other files, no constants and no language"
+                "{name} is ground already, so it takes no other files, no constants, no steps and no language"
             )));
         }
-        self.sources.prepare(self.reading.language, self.reading.constants)?;
+        self.sources.prepare(self.reading)?;
         Ok(self.sources)
     }
 }

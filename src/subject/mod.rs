@@ -17,6 +17,7 @@ mod problog;
 mod questions;
 mod recount;
 mod sources;
+mod steps;
 mod tables;
 mod weighing;
 mod worlds;
@@ -68,6 +69,8 @@ pub struct Subject {
     stated_weights: Option<Arc<Weights>>,
     /// These take the place of the stated ones, and multiply with the probabilities.
     given_weights: Option<Arc<Weights>>,
+    /// Where the search for the last step of an incremental program has stood.
+    search: Option<steps::Search>,
     /// What it was read from, unless the contents have been changed since.
     text: Option<Arc<Vec<u8>>>,
 }
@@ -118,7 +121,8 @@ impl Subject {
         hidden::undisguise(&mut program);
         engines::read::keep_names_apart(&mut program)?;
         let reader = worlds::Reader::take_from(&mut program)?;
-        let subject = Subject::from(program);
+        let search = steps::Search::take_from(&mut program);
+        let subject = Subject { search, ..Subject::from(program) };
         match reader {
             Some(reader) if reader.is_dormant() => Ok(Subject { dormant: Some(Arc::new(reader)), ..subject }),
             Some(reader) => subject.with_worlds(&reader),
@@ -145,6 +149,7 @@ impl Subject {
             probabilities: None,
             stated_weights: None,
             given_weights: None,
+            search: None,
             text: None,
         }
     }

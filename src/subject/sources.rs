@@ -11,15 +11,19 @@ use std::path::{Path, PathBuf};
 
 use engines::Input;
 use engines::read::lexer::{Token, directives};
-use engines::read::{Signature, check_constants, check_depth, check_extensions, includes, scripts_in};
+use engines::read::{
+    Part, Signature, check_constants, check_depth, check_extensions, includes, parts_in, scripts_in,
+    take_incmode,
+};
 use sha2::{Digest, Sha256};
 
-use super::Problog;
+use super::steps::{Horizon, LAST_PART, note_on_parts};
+use super::{Problog, Reading};
 use crate::probabilistic::{self, Language, Rewritten, Route, Text, helpers};
-use crate::{Error, Result};
+use crate::{Error, Remark, Result};
 
 /// The clean text of a program that must be ground, with all that it includes.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
     /// The indices of those that the user has named.
@@ -31,9 +35,13 @@ pub struct Sources {
     constants: Vec<Vec<u8>>,
     /// Has read the texts as the user gave them.
     hasher: Sha256,
+    /// For an incremental program, its last step and the index of the file that is its driver.
+    steps: Option<(Horizon, usize)>,
+    /// So many of the files, from the first on, are the user's.
+    given: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct SourceFile {
     /// What messages call it.
     name: String,
@@ -57,12 +65,18 @@ pub struct Handover {
     /// The path of each copy, and what the user calls the original.
     copies: Vec<(PathBuf, String)>,
     is_rewritten: bool,
+    is_incremental: bool,
 }
 
 impl Handover {
     /// The files to ground. None can pass for an option.
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths
+    }
+
+    /// Whether a script in Python takes the grounder through several steps.
+    pub fn is_incremental(&self) -> bool {
+        self.is_incremental
     }
 
     /// Whether some remarks of the grounder are errors here, so that they must not be switched off.
@@ -106,8 +120,8 @@ impl Sources {
         self.add_includes(first_new)
     }
 
-    /// Adds a clean `text` that is in no file, such as that of [`naming`](Self::naming).
-    pub fn add_text(&mut self, name: &str, text: Vec<u8>) -> Result<()> {
+    /// Adds a clean `text` that is in no file.
+    pub(super) fn add_text(&mut self, name: &str, text: Vec<u8>) -> Result<()> {
         self.roots.push(self.files.len());
         self.files.push(SourceFile { name: name.into(), path: None, text, includes: Vec::new() });
         self.add_includes(self.files.len() - 1)
@@ -136,17 +150,24 @@ impl Sources {
     }
 
     /// Takes the texts so far for all that the user has given, and makes them ready for their grounder.
-    pub(super) fn prepare(&mut self, language: Option<Language>, constants: Vec<Vec<u8>>) -> Result<()> {
+    pub(super) fn prepare(&mut self, Reading { language, constants, steps, .. }: Reading) -> Result<()> {
+        self.given = self.files.len();
         let given: Vec<&[u8]> =
             self.files.iter().map(|file| &file.text).chain(&constants).map(Vec::as_slice).collect();
         self.hasher.update(given.join(&0));
+        self.hasher.update(steps.map_or(String::new(), |steps| format!("\0{steps}")));
         check_constants(&given[..self.files.len()], &given[self.files.len()..])?;
         // Only gringo has constants.
         let language = language.or((!constants.is_empty()).then_some(Language::Gringo));
         self.constants = constants;
+        let has_incmode =
+            self.files.iter_mut().map(|file| take_incmode(&mut file.text)).filter(|&has| has).count() > 0;
         self.route = probabilistic::route(&self.texts(), language)?;
         if self.route != Route::Problog {
             self.refuse_extensions()?;
+        }
+        if let Some(horizon) = Horizon::of(steps, has_incmode, &self.parts())? {
+            return self.add_driver(horizon);
         }
         let preamble = match self.route {
             Route::Problog if !self.constants.is_empty() => {
@@ -157,16 +178,81 @@ impl Sources {
             Route::Rewritten | Route::Plain => self.rewrite()?,
         };
         self.add_text("aspcount's helpers", preamble)?;
-        // Any atom can be asked about, even if it is hidden.
-        if !self.show_statements().is_empty() {
-            let is_users =
-                |signature: &String| !signature.trim_start_matches('-').starts_with(helpers::PREFIX);
-            self.add_text(
-                "aspcount's names",
-                Sources::naming(self.signatures().into_iter().filter(is_users)).into(),
-            )?;
+        self.name_all_atoms()
+    }
+
+    fn add_driver(&mut self, horizon: Horizon) -> Result<()> {
+        if !matches!(self.route, Route::Unchanged | Route::Dormant) {
+            return Err(Error::Unsupported(
+                "a probabilistic program cannot be incremental; give the probabilities in a file of weights"
+                    .into(),
+            ));
+        } else if self.has_main() {
+            return Err(Error::Options(
+                "a script of this program has a `main`, which decides what is ground; leave that out to have the steps ground".into(),
+            ));
         }
-        Ok(())
+        // In an incremental program, `query(t)` asks for no probability.
+        (self.route, self.steps) = (Route::Unchanged, Some((horizon, self.files.len())));
+        self.add_text("aspcount's steps", horizon.driver().into())?;
+        self.name_all_atoms()
+    }
+
+    pub(super) fn with_horizon(&self, horizon: Horizon) -> Sources {
+        let mut changed = self.clone();
+        if let Some((own, driver)) = &mut changed.steps {
+            *own = horizon;
+            changed.files[*driver].text = horizon.driver().into();
+        }
+        changed
+    }
+
+    /// The step that these sources try as their last, if they have `#include <incmode>` and no given number of steps.
+    pub fn open_step(&self) -> Option<u32> {
+        self.steps.filter(|(horizon, _)| horizon.is_open).map(|(horizon, _)| horizon.step)
+    }
+
+    pub(super) fn parts(&self) -> Vec<Part> {
+        let mut parts = Vec::new();
+        for part in self.files[..self.given].iter().flat_map(|file| parts_in(&file.text)) {
+            if !parts.contains(&part) {
+                parts.push(part);
+            }
+        }
+        parts
+    }
+
+    fn has_main(&self) -> bool {
+        self.files[..self.given].iter().flat_map(|file| scripts_in(&file.text)).any(|(_, has_main)| has_main)
+    }
+
+    /// What the user should hear before any answer: that some `#program` parts are not ground.
+    pub fn note(&self) -> Option<Remark> {
+        note_on_parts(&self.parts(), self.steps.is_some()).filter(|_| !self.has_main())
+    }
+
+    /// Makes these atoms, or all of these signatures, known to the questions even if `#show` hides them.
+    pub fn name_atoms(&mut self, names: &[&[u8]]) -> Result<()> {
+        // A script's `main` can ground atoms after the statements that name them. A single atom is then unknown, which is
+        // an error, but a signature would silently stand for only some of its atoms.
+        let (has_main, is_signature) =
+            (self.has_main(), |name: &[u8]| name.contains(&b'/') && !name.contains(&b'('));
+        let naming = Sources::naming(names.iter().filter(|name| !(has_main && is_signature(name))));
+        if naming.is_empty() {
+            return Ok(());
+        }
+        let part = if self.steps.is_some() { LAST_PART } else { "" };
+        self.add_text("aspcount's names", format!("{part}{naming}").into())
+    }
+
+    /// The same for every atom.
+    pub fn name_all_atoms(&mut self) -> Result<()> {
+        if self.show_statements().is_empty() {
+            return Ok(());
+        }
+        let mut signatures = self.signatures();
+        signatures.retain(|signature| !signature.trim_start_matches('-').starts_with(helpers::PREFIX));
+        self.name_atoms(&Vec::from_iter(signatures.iter().map(String::as_bytes)))
     }
 
     /// The program, if it is for ProbLog's grounder. Any other is for gringo or clingo, by [`hand_over`](Self::hand_over).
@@ -238,7 +324,7 @@ impl Sources {
     }
 
     /// Signatures such as `p/2`, among which are those of all atoms.
-    pub fn signatures(&self) -> Vec<String> {
+    fn signatures(&self) -> Vec<String> {
         let all: BTreeSet<Signature<'_>> =
             self.files.iter().flat_map(|file| Signature::all_in(&file.text)).collect();
         all.into_iter()
@@ -274,6 +360,7 @@ impl Sources {
             paths: self.roots.iter().map(|&root| path_of(root)).collect(),
             copies,
             is_rewritten: matches!(self.route, Route::Rewritten | Route::Plain),
+            is_incremental: self.steps.is_some(),
         })
     }
 }

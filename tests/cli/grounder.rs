@@ -152,8 +152,8 @@ fn steps_without_end_are_refused_as_multi_shot_solving() {
     let endless = "echo 'asp 1 0 0 incremental'; while :; do printf '1 1 1 1 0 0\n0\n'; done";
     let sandbox = with_grounder("gringo", endless);
     sandbox.run("a.lp").fails(4, "multi-shot");
-    sandbox.write("steps.lp", "a.\n#include < incmode >.\n");
-    sandbox.run("steps.lp").fails(4, "steps.lp: line 2: `#include <incmode>` asks for multi-shot");
+    sandbox.write("steps.lp", "0.5::a.\n#include < incmode >.\n:- a.");
+    sandbox.run("steps.lp").fails(4, "a probabilistic program cannot be incremental");
 }
 
 #[test]

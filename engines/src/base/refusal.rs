@@ -29,6 +29,8 @@ pub enum Remedy {
     Language,
     /// Ask for the sets that the heuristics make minimal.
     SubsetByHeuristic,
+    /// Say how many steps of an incremental program are to be ground.
+    Steps,
     /// Advice that is the same in every front end.
     Advice(&'static str),
 }
@@ -51,6 +53,7 @@ impl Remark {
             Remedy::SubsetByHeuristic => {
                 format!("use {} for the sets that clingo's domRec lists", spell(remedy))
             }
+            Remedy::Steps => format!("use {} to ground the steps from 0 to N", spell(remedy)),
             Remedy::Advice(text) => text.into(),
         };
         let remedies: Vec<String> = self.remedies.iter().map(advice).collect();
@@ -73,6 +76,7 @@ impl Remedy {
             Remedy::Assume => "`Options::assumptions`",
             Remedy::Language => "`Reading::language`",
             Remedy::SubsetByHeuristic => "`Subset::Heuristic`",
+            Remedy::Steps => "`Reading::steps`",
             Remedy::Advice(text) => text,
         }
     }

@@ -11,6 +11,10 @@ use crate::{Atom, Body, Error, External, Head, Literal, Program, Result};
 const MIN: i64 = i32::MIN as i64;
 const MAX: i64 = i32::MAX as i64;
 
+/// A step that shows a term with this beginning is followed by another, and together they are one program. Any other program with
+/// a second step is refused, since only its author knows what was to happen between the two.
+pub const MORE_STEPS: &str = "_aspcount_more_steps(";
+
 #[derive(Default)]
 struct Buffers {
     atoms: Vec<Atom>,
@@ -24,6 +28,8 @@ struct Reader<'a> {
     buffers: Buffers,
     /// The terms that version 2 declares before it shows them.
     shown_terms: FxHashMap<usize, &'a [u8]>,
+    /// Whether this step has said that there are [more](MORE_STEPS).
+    has_more_steps: bool,
 }
 
 pub(super) fn read(mut scanner: Scanner<'_>) -> Result<Program> {
@@ -41,8 +47,16 @@ pub(super) fn read(mut scanner: Scanner<'_>) -> Result<Program> {
         loader: Loader::default(),
         buffers: Buffers::default(),
         shown_terms: FxHashMap::default(),
+        has_more_steps: false,
     };
     while reader.statement(version)? {}
+    if reader.has_more_steps {
+        reader.loader.end_step()?;
+    }
+    while std::mem::take(&mut reader.has_more_steps) {
+        while reader.statement(version)? {}
+        reader.loader.end_step()?;
+    }
     let Reader { mut scanner, loader, .. } = reader;
     if scanner.at_end() {
         Ok(loader.finish())
@@ -152,7 +166,11 @@ impl<'a> Reader<'a> {
             line_end.rest_of_line().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).count();
         let outcome = self.literals();
         if outcome.is_ok() && fields == self.buffers.literals.len() + 1 {
-            self.loader.program.add_output(name, &self.buffers.literals);
+            if name.starts_with(MORE_STEPS.as_bytes()) {
+                self.has_more_steps = true;
+            } else {
+                self.loader.program.add_output(name, &self.buffers.literals);
+            }
             return Ok(());
         }
         match outcome {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::program::{Acyclicity, Rule};
-use crate::{Atom, Body, External, Head, Literal, Program};
+use crate::{Atom, Body, Error, External, Head, Literal, Program, Result};
 
 #[derive(Default)]
 pub(super) struct Loader {
@@ -16,6 +16,9 @@ pub(super) struct Loader {
     /// `None` for those that have been released.
     externals: BTreeMap<Atom, Option<External>>,
     edges: Acyclicity,
+    /// In a program of several steps: for each atom, whether an earlier step has a rule for it, and the rules of those steps.
+    is_closed: Vec<bool>,
+    earlier_rules: usize,
 }
 
 impl Loader {
@@ -55,6 +58,31 @@ impl Loader {
 
     pub(super) fn edge(&mut self, from: usize, to: usize, condition: &[Literal]) {
         self.edges.add_edge(&mut self.program, [from, to], condition);
+    }
+
+    /// As in clingo, no later step can define an atom again. One that has no rule and is not external is false for good, so a later
+    /// step means a new atom by its number.
+    pub(super) fn end_step(&mut self) -> Result<()> {
+        let program = &self.program;
+        self.is_closed.resize(program.atom_count(), false);
+        let heads =
+            (self.earlier_rules..program.rule_count()).flat_map(|number| program.rule(number).head.atoms());
+        if let Some(atom) = heads.clone().find(|atom| self.is_closed[atom.index()]) {
+            let output = program.outputs().find(|output| output.condition == [atom.positive()]);
+            let name = output
+                .map_or("a hidden atom".into(), |own| format!("`{}`", String::from_utf8_lossy(own.name)));
+            return Err(Error::Unsupported(format!(
+                "two steps have rules for {name}, which clingo does not allow; give it the step as an argument"
+            )));
+        }
+        heads.for_each(|atom| self.is_closed[atom.index()] = true);
+        self.earlier_rules = program.rule_count();
+        let lasts = |atom: Atom| {
+            self.is_closed[atom.index()] || self.externals.get(&atom).is_some_and(Option::is_some)
+        };
+        self.near.iter_mut().for_each(|known| *known = known.filter(|&atom| lasts(atom)));
+        self.far.retain(|_, &mut atom| lasts(atom));
+        Ok(())
     }
 
     pub(super) fn finish(mut self) -> Program {

@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use super::lexer::{TokenKind, code, code_with, directives, tokens, unquoted};
 use super::read_text;
-use super::scanner::line_after;
-use crate::{Error, Input, Result};
+use crate::{Input, Result};
 
 impl Input {
     /// Reads text for a grounder, whatever it looks like. [`Input::Source`] says what is done to it.
@@ -35,15 +34,35 @@ pub(super) fn for_grounder(mut text: Vec<u8>) -> Result<Vec<u8>> {
             }
         }
     }
-    // Grounders differ on this one: they fail, or write steps without end, or ground the first step alone.
-    if let Some(name) = directives(&text, "#include").flatten().find(|token| token.is("incmode")) {
-        return Err(Error::Unsupported(format!(
-            "line {}: `#include <incmode>` asks for multi-shot solving, which is not supported; \
-             give the steps as a range, such as `step(1..n)`",
-            line_after(&text[..name.start])
-        )));
-    }
     Ok(text)
+}
+
+/// Overwrites each `#include <incmode>.` with blanks, and says whether there was one. Grounders differ on it: they fail, or write
+/// steps without end, or ground the first step alone.
+pub fn take_incmode(text: &mut [u8]) -> bool {
+    let tokens = Vec::from_iter(code_with(text, &["incmode"]));
+    let statement = ["#include", "<", "incmode", ">", "."];
+    let found = tokens
+        .windows(statement.len())
+        .filter(|own| own.iter().zip(statement).all(|(token, word)| token.is(word)));
+    let spans: Vec<Range<usize>> = found.flatten().map(|token| token.span()).collect();
+    spans.iter().for_each(|span| blank(&mut text[span.clone()]));
+    !spans.is_empty()
+}
+
+/// What a `#program` statement begins.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub name: String,
+    pub parameters: usize,
+}
+
+pub fn parts_in(text: &[u8]) -> impl Iterator<Item = Part> {
+    directives(text, "#program").filter_map(|tokens| {
+        let (name, rest) = tokens.split_first()?;
+        let parameters = rest.iter().filter(|token| token.kind == TokenKind::Name).count();
+        Some(Part { name: String::from_utf8_lossy(name.text).into_owned(), parameters })
+    })
 }
 
 /// The language of each script in `text`, and whether the script has the word `main`.

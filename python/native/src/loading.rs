@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use crate::calls::call;
 use crate::settings::Settings;
 use crate::subject::Subject;
-use crate::values::{Name, OptionsError, exception};
+use crate::values::{Name, OptionsError, exception, spelling};
 use aspcount::command::default_budget;
 
 /// What `load` and `ground` are told about their input.
@@ -20,9 +20,14 @@ pub(crate) struct Reading(aspcount::Reading);
 #[pymethods]
 impl Reading {
     #[new]
-    fn new(trust_file: bool, language: Option<&str>, constants: Vec<Vec<u8>>) -> PyResult<Self> {
+    fn new(
+        trust_file: bool,
+        language: Option<&str>,
+        constants: Vec<Vec<u8>>,
+        steps: Option<u32>,
+    ) -> PyResult<Self> {
         let mut reading = aspcount::Reading::default();
-        (reading.trust_file, reading.constants) = (trust_file, constants);
+        (reading.trust_file, reading.constants, reading.steps) = (trust_file, constants, steps);
         reading.language = match language {
             None => None,
             Some("problog") => Some(Language::Problog),
@@ -124,6 +129,24 @@ impl Sources {
         self.0.for_problog().map(|program| program.to_string())
     }
 
+    fn note(&self) -> Option<String> {
+        self.0.note().map(|remark| remark.worded(spelling))
+    }
+
+    fn open_step(&self) -> Option<u32> {
+        self.0.open_step()
+    }
+
+    fn next_step(
+        &self,
+        python: Python<'_>,
+        ground: &Subject,
+        settings: Settings,
+    ) -> PyResult<Option<Sources>> {
+        let (sources, ground) = (self.0.clone(), ground.0.clone());
+        call(python, settings, move |options| Ok(sources.next_step(&ground, &options.limits)?.map(Sources)))
+    }
+
     fn scripts(&self) -> Vec<(String, bool)> {
         self.0.scripts()
     }
@@ -144,6 +167,10 @@ pub(crate) struct Handover(aspcount::Handover);
 impl Handover {
     fn paths(&self) -> Vec<PathBuf> {
         self.0.paths().to_vec()
+    }
+
+    fn is_incremental(&self) -> bool {
+        self.0.is_incremental()
     }
 
     fn distrust_after(&self, remarks: usize) -> Option<String> {

@@ -125,6 +125,10 @@ impl Subject {
         })
     }
 
+    fn steps(&self) -> Option<u32> {
+        self.0.steps()
+    }
+
     fn is_consistent(&self, python: Python<'_>, settings: Settings) -> PyResult<bool> {
         self.ask(python, settings, aspcount::Subject::is_consistent)
     }

@@ -69,6 +69,7 @@ pub(crate) fn spelling(remedy: Remedy) -> &'static str {
         Remedy::Assume => "`assume`",
         Remedy::Language => "`language=\"problog\"` or `language=\"gringo\"`",
         Remedy::SubsetByHeuristic => "`subset=\"heuristic\"`",
+        Remedy::Steps => "`steps=N`",
         Remedy::Advice(text) => text,
     }
 }

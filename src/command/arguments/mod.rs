@@ -117,6 +117,11 @@ pub struct ProgramArguments {
     /// Set a constant for the grounder
     #[arg(long = "const", value_name = "NAME=VALUE")]
     pub constants: Vec<OsString>,
+    /// Ground the parts `step(t)` and `check(t)` of an incremental program up to step N
+    ///
+    /// Without it, a program with `#include <incmode>` ends at the step at which clingo would stop.
+    #[arg(long, value_name = "N", hide_short_help = true)]
+    pub steps: Option<u32>,
     /// Ground with this program, such as `clingo` or `'python -m clingo'`
     #[arg(long, value_name = "COMMAND", hide_short_help = true)]
     pub grounder: Option<OsString>,

@@ -1,7 +1,7 @@
 //! Writes compiled answer sets into files.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use crate::{Selection, Subject};
@@ -51,7 +51,7 @@ pub fn run(subject: &Subject, targets: &Targets<'_>, session: &Session) -> Outco
     session.answer(|out| {
         if session.json {
             let files: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
-            writeln!(out, "{}", json!({"files": files}))?;
+            session.write_json(out, json!({"files": files}))?;
         }
         Ok(())
     })

@@ -16,7 +16,7 @@ pub fn print(costs: &[CostCount], session: &Session) -> Outcome {
         if session.json {
             let entry =
                 |line: &CostCount| json!({"cost": cost_json(&line.cost), "count": line.number.to_string()});
-            return Ok(writeln!(out, "{}", json!({"costs": costs.iter().map(entry).collect::<Value>()}))?);
+            return session.write_json(out, json!({"costs": costs.iter().map(entry).collect::<Value>()}));
         }
         note_if_none(costs.is_empty());
         let lines: Vec<(String, String)> =

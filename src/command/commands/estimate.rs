@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::io::Write;
 
 use crate::{Accuracy, Error, Interval, Subject};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::command::failure::{Failure, Outcome};
 use crate::command::output::{DIGITS, bounds_text, cost_json, cost_text, count_or_decimal};
@@ -17,7 +17,11 @@ pub fn run(subject: &Subject, query: Option<&OsStr>, accuracy: Accuracy, session
         None => subject.estimate(accuracy, &session.options)?,
     };
     session.answer(|out| {
-        Ok(write!(out, "{}", if session.json { as_json(&interval) } else { as_lines(&interval) })?)
+        if session.json {
+            session.write_json(out, as_json(&interval))
+        } else {
+            Ok(write!(out, "{}", as_lines(&interval))?)
+        }
     })?;
     let cause = match interval.stopped_by {
         None => return Ok(()),
@@ -65,9 +69,9 @@ fn as_lines(interval: &Interval) -> String {
     lines + &format!("CONFIDENCE: {}\n", confidence(interval))
 }
 
-fn as_json(interval: &Interval) -> String {
+fn as_json(interval: &Interval) -> Value {
     let [estimate, lower, upper] = figures(interval);
-    let object = json!({
+    json!({
         "estimate": estimate,
         "lower_bound": lower,
         "upper_bound": upper,
@@ -75,6 +79,5 @@ fn as_json(interval: &Interval) -> String {
         "exact": interval.exact.as_ref().map(ToString::to_string),
         "cost_lower_bound": interval.is_optimal.then(|| cost_json(&interval.least_cost)),
         "cost_upper_bound": interval.best_cost.as_deref().map(cost_json),
-    });
-    format!("{object}\n")
+    })
 }

@@ -21,7 +21,7 @@ pub fn print_verdicts(session: &Session, verdicts: &[(&str, Option<bool>)]) -> O
         if session.json {
             let fields =
                 verdicts.iter().map(|&(label, holds)| (label.to_lowercase().replace(' ', "_"), holds.into()));
-            return Ok(writeln!(out, "{}", Value::Object(fields.collect()))?);
+            return session.write_json(out, Value::Object(fields.collect()));
         }
         for &(label, holds) in verdicts {
             if let Some(holds) = holds {
@@ -37,7 +37,7 @@ pub fn print_names(session: &Session, names: Option<Vec<Vec<u8>>>) -> Outcome {
     session.answer(|out| {
         if session.json {
             let atoms: Vec<String> = names.iter().flatten().map(|name| text(name)).collect();
-            return Ok(writeln!(out, "{}", json!({"consistent": names.is_some(), "atoms": atoms}))?);
+            return session.write_json(out, json!({"consistent": names.is_some(), "atoms": atoms}));
         }
         note_if_none(names.is_none());
         for name in names.iter().flatten() {
@@ -82,7 +82,8 @@ impl AnswerPrinter<'_> {
         self.session.start_output();
         if self.session.json {
             let costs = self.costs.map_or(String::new(), |costs| format!(",\"costs\":{}", json!(costs)));
-            writeln!(out, "{}]{costs}}}", if self.printed == 0 { "{\"answers\":[" } else { "" })?;
+            let steps = self.session.steps.map_or(String::new(), |steps| format!(",\"steps\":{steps}"));
+            writeln!(out, "{}]{costs}{steps}}}", if self.printed == 0 { "{\"answers\":[" } else { "" })?;
         } else {
             note_if_none(self.printed == 0);
         }

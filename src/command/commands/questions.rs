@@ -109,7 +109,7 @@ fn query(subject: &Subject, queries: &[Vec<Assumption>], session: &Session) -> O
         subject.count_under_each(queries, &session.options)?.iter().map(ToString::to_string).collect();
     session.answer(|out| {
         if session.json {
-            return Ok(writeln!(out, "{}", json!({"counts": counts}))?);
+            return session.write_json(out, json!({"counts": counts}));
         }
         for count in &counts {
             writeln!(out, "{count}")?;
@@ -134,6 +134,6 @@ fn explain(explanation: &Explanation, session: &Session) -> Outcome {
         "longest_slice": explanation.longest_slice, "loop_count": loop_count, "loops": loops.collect::<Value>(),
     });
     session.answer(|out| {
-        Ok(if session.json { writeln!(out, "{object}") } else { write!(out, "{explanation}") }?)
+        if session.json { session.write_json(out, object) } else { Ok(write!(out, "{explanation}")?) }
     })
 }

@@ -36,7 +36,7 @@ fn print_shares(session: &Session, layout: Layout, shares: impl Iterator<Item = 
                 json!({"name": text(&share.name), exact_label: share.exact, share_label: number(share.of_total)})
             };
             object["atoms"] = shares.map(entry).collect();
-            return Ok(writeln!(out, "{object}")?);
+            return session.write_json(out, object);
         }
         write!(out, "{heading}")?;
         for share in shares {
@@ -101,7 +101,7 @@ pub fn weigh_credally(
                     "exact_upper": prints_exact.then(|| upper.to_string()),
                 })
             };
-            return Ok(writeln!(out, "{}", json!({"atoms": all.iter().map(entry).collect::<Value>()}))?);
+            return session.write_json(out, json!({"atoms": all.iter().map(entry).collect::<Value>()}));
         }
         for Credal { name, lower, upper, .. } in &all {
             out.write_all(name)?;

@@ -55,7 +55,7 @@ pub fn likeliest(subject: &Subject, session: &Session) -> Outcome {
         };
         if session.json {
             let answer = example.map(|names| names.iter().map(|name| text(name)).collect::<Vec<_>>());
-            return Ok(writeln!(out, "{}", json!({"weight": weight, "count": number, "answer": answer}))?);
+            return session.write_json(out, json!({"weight": weight, "count": number, "answer": answer}));
         }
         note_if_none(example.is_none());
         writeln!(out, "WEIGHT: {weight}\nSOLUTION COUNT: {number}")?;

@@ -8,6 +8,8 @@ use crate::Handover;
 pub struct Messages {
     pub has_error: bool,
     pub is_out_of_memory: bool,
+    /// Whether the grounder has been built without Python.
+    pub lacks_python: bool,
     /// Whether any was about a place in the input, which shows that the grounder has accepted its options.
     pub is_about_input: bool,
     /// The number of its infos and warnings.
@@ -18,7 +20,7 @@ pub struct Messages {
 
 impl Messages {
     /// Reads `stream` to its end. A grounder that is `on_trial` may be the wrong one to ask, so what it says is
-    /// held back until it speaks of the input.
+    /// held back until it speaks of the input. An incremental program may be ground many times, so all about that is held back.
     pub fn relay(stream: impl Read, files: &Handover, on_trial: bool) -> Self {
         let mut messages = Messages::default();
         for line in BufReader::new(stream).split(b'\n').map_while(Result::ok) {
@@ -26,7 +28,7 @@ impl Messages {
             messages.read(&line);
             messages.held += &line;
             messages.held.push('\n');
-            if messages.is_about_input || !on_trial {
+            if (messages.is_about_input || !on_trial) && !files.is_incremental() {
                 messages.pass_on();
             }
         }
@@ -41,6 +43,7 @@ impl Messages {
         let is_fatal = line.starts_with("*** ERROR");
         let severity = severity(line);
         self.has_error |= is_fatal || severity == Some("error");
+        self.lacks_python |= line.contains("python support not available");
         self.is_about_input |= severity.is_some();
         self.remarks += usize::from(matches!(severity, Some("info" | "warning")));
         self.is_out_of_memory |= is_fatal && (line.contains("bad_alloc") || line.contains("MemoryError"));

@@ -8,13 +8,14 @@ mod process;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Files, Language, Loaded, Reading, Sources, Subject};
+use crate::{Error, Files, Language, Limits, Loaded, Monitor, Reading, Subject};
 
 pub use self::launchers::OWN_PYTHON;
 use crate::command::arguments::{LanguageName, ProgramArguments};
-use crate::command::failure::{Failure, Outcome, note};
+use crate::command::failure::{Failure, Outcome, note, spelling};
 use crate::command::files;
-use crate::command::scratch::Scratch;
+use crate::command::scratch::{Scratch, lock};
+use crate::command::status::Status;
 
 /// What a command wants of its input.
 #[derive(Clone, Copy, Default)]
@@ -32,11 +33,14 @@ pub fn load(
     names: &[&[u8]],
     wishes: Wishes,
     memory: usize,
-    scratch: &Scratch,
+    limits: &Limits,
+    status: &Status,
 ) -> Outcome<(Subject, Option<[u8; 32]>)> {
+    let scratch = &status.scratch;
     let stdin = [PathBuf::from("-")];
     let paths = if source.files.is_empty() { &stdin[..] } else { &source.files };
     let mut reading = Reading::default();
+    reading.steps = source.steps;
     reading.trust_file = source.reading.trust_file;
     reading.constants = source.constants.iter().map(|text| text.as_encoded_bytes().to_vec()).collect();
     reading.language = source.language.map(|name| match name {
@@ -49,6 +53,7 @@ pub fn load(
     }
     let flags = [
         ("--const", !source.constants.is_empty()),
+        ("--steps", source.steps.is_some()),
         ("--grounder", source.grounder.is_some()),
         ("--language", source.language.is_some()),
     ];
@@ -75,26 +80,33 @@ pub fn load(
         scratch.clear();
         return Ok((subject?, Some(sources.sha256())));
     }
-    let signatures = if wishes.names_all_atoms && !sources.show_statements().is_empty() {
-        sources.signatures()
-    } else {
-        Vec::new()
-    };
-    // A script's `main` can ground atoms after the statements that name them. A single atom is then unknown, which is
-    // an error, but a signature would silently stand for only some of its atoms.
-    let has_main = sources.scripts().iter().any(|&(_, has_main)| has_main);
-    let is_signature = |name: &[u8]| name.contains(&b'/') && !name.contains(&b'(');
-    let names = names.iter().copied().filter(|name| !(has_main && is_signature(name)));
-    let naming = Sources::naming(names.chain(signatures.iter().map(String::as_bytes)));
-    if !naming.is_empty() {
-        sources.add_text("aspcount's names", naming.into())?;
+    sources.note().into_iter().for_each(|remark| note(remark.worded(spelling)));
+    if wishes.names_all_atoms {
+        sources.name_all_atoms()?;
     }
-    let handover = sources
-        .hand_over(|| temporary_folder(scratch))
-        .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
-    let subject = process::ground(&handover, source, scratch);
-    scratch.clear();
-    Ok((subject?, Some(sources.sha256())))
+    sources.name_atoms(names)?;
+    // The progress of these questions is not that of the user's.
+    let mut limits = limits.clone();
+    limits.monitor = Monitor::default();
+    loop {
+        *lock(&status.step) = sources.open_step();
+        let handover = sources
+            .hand_over(|| temporary_folder(scratch))
+            .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
+        let ground = process::ground(&handover, source, scratch);
+        scratch.clear();
+        let (subject, mut messages) = ground?;
+        let at_step = |error| match error {
+            Error::Limit { .. } => Failure::Limit(format!("{error}, while {}", status.activity())),
+            error => error.into(),
+        };
+        let Some(next) = sources.next_step(&subject, &limits).map_err(at_step)? else {
+            *lock(&status.step) = None;
+            messages.pass_on();
+            return Ok((subject, Some(sources.sha256())));
+        };
+        sources = next;
+    }
 }
 
 /// One that gringo can read from, which splits its arguments at commas.

@@ -20,6 +20,9 @@ use crate::command::scratch::Scratch;
 const INSTALL: &str = "this input needs grounding, and there is no grounder: neither gringo nor clingo is on PATH, \
     and Python has no module clingo; install one, for example with `pip install clingo` or `apt install gringo`";
 
+const NEEDS_PYTHON: &str = "the steps of an incremental program need a grounder that runs scripts in Python, which this one \
+    does not; clingo 5 from `pip install clingo` does, with --grounder 'python3 -m clingo'";
+
 /// What one run of a grounder has left.
 struct Attempt {
     /// `None` if it has written nothing.
@@ -28,12 +31,18 @@ struct Attempt {
     messages: Messages,
 }
 
-pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) -> Outcome<Subject> {
+/// The subject, and the messages that have not been passed on yet.
+pub fn ground(
+    files: &Handover,
+    source: &ProgramArguments,
+    scratch: &Scratch,
+) -> Outcome<(Subject, Messages)> {
     let given = source.grounder.as_deref().map(Launcher::given).transpose()?;
     let is_given = given.is_some();
     let launchers = given.map_or_else(Launcher::usual, |launcher| vec![launcher]);
     // The first run of an installed clingo that came to nothing. It is the user's best clue if no other one works.
     let mut refusal: Option<(&Launcher, &Dialect, Attempt)> = None;
+    let mut none_found = INSTALL;
     for launcher in &launchers {
         for dialect in launcher.dialects {
             let mut command = launcher.command(dialect, &source.constants, files);
@@ -43,7 +52,10 @@ pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) ->
                 Err(error) if error.kind() == io::ErrorKind::NotFound && !is_given => break,
                 Err(error) => return Err(launcher.cannot_run(&error)),
             };
-            if !(on_trial && attempt.has_not_begun()) {
+            if files.is_incremental() && attempt.messages.lacks_python {
+                none_found = NEEDS_PYTHON;
+                break;
+            } else if !(on_trial && attempt.has_not_begun()) {
                 return attempt.judge(launcher, dialect, files);
             }
             let is_installed = is_given || launcher.arguments.is_empty() || attempt.messages.has_error;
@@ -54,7 +66,7 @@ pub fn ground(files: &Handover, source: &ProgramArguments, scratch: &Scratch) ->
     }
     match refusal {
         Some((launcher, dialect, attempt)) => attempt.judge(launcher, dialect, files),
-        None => Err(Failure::Access(INSTALL.into())),
+        None => Err(Failure::Access(none_found.into())),
     }
 }
 
@@ -111,8 +123,17 @@ impl Attempt {
             && !self.messages.is_out_of_memory
     }
 
-    fn judge(mut self, launcher: &Launcher, dialect: &Dialect, files: &Handover) -> Outcome<Subject> {
-        self.messages.pass_on();
+    fn judge(
+        mut self,
+        launcher: &Launcher,
+        dialect: &Dialect,
+        files: &Handover,
+    ) -> Outcome<(Subject, Messages)> {
+        let subject = self.subject(launcher, dialect, files).inspect_err(|_| self.messages.pass_on())?;
+        Ok((subject, self.messages))
+    }
+
+    fn subject(&mut self, launcher: &Launcher, dialect: &Dialect, files: &Handover) -> Outcome<Subject> {
         let name = launcher.name();
         let failed = |what: String| Err(Failure::Access(format!("{name} {what}")));
         let has_success_code = self.status.code().is_some_and(|code| dialect.success_codes.contains(&code));
@@ -123,7 +144,7 @@ impl Attempt {
                 format!("{name} has reached the limit of {seconds} s of processor time (ulimit -t)");
             return Err(Failure::Limit(message));
         }
-        match self.program {
+        match self.program.take() {
             Some(Err(error @ (Error::Limit { .. } | Error::Unsupported(_)))) => {
                 Err(Failure::Library { input: Some(format!("the output of {name}")), error })
             }
