@@ -73,9 +73,11 @@ pub use engines::{
     External, Float, Fraction, GraphKind, Head, Heuristic, Limit, Literal, Method, Monitor, Passes, Path,
     Phase, Progress, Remark, Remedy, Result, Statistics, Strategy, TreeDecomposition,
 };
-pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, TableTrace};
+pub use inspect::{BagReport, Explanation, LoopReport, ProgramGraph, RuleReport, TableTrace};
 pub use num_bigint::BigUint;
 pub use probabilistic::Language;
 pub use problems::{Abduction, ClosedWorld, Csp, Estimate, Formula, Operator, Partition};
 pub use program::Program;
-pub use subject::{Credal, Files, Handover, Loaded, Problog, Reading, Recount, Sources, Subject};
+pub use subject::{
+    Credal, Files, Handover, Loaded, Problog, Reading, Reason, ReasonKind, Recount, Sources, Subject,
+};

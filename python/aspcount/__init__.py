@@ -26,6 +26,7 @@ from ._results import (
     Optimum,
     Probabilities,
     Ranked,
+    Reason,
     Verdict,
 )
 from ._settings import Limits, Options, WeightOptions
@@ -57,6 +58,7 @@ __all__ = [
     "Program",
     "Progress",
     "Ranked",
+    "Reason",
     "UnsupportedError",
     "Verdict",
     "Weigher",

@@ -117,7 +117,12 @@ def _ground(sources: _native.Sources, definitions: list[str], context: object, l
         sources = following
     for remark in remarks:
         warn(remark)
-    return Program(Ground(text, subject=subject), subject.steps())
+
+    def ground_with_lines() -> _native.Subject:
+        tagged = sources.with_lines()
+        return tagged.locate(_native.read(ground_sources(tagged, definitions, context)[0]))
+
+    return Program(Ground(text, subject=subject), subject.steps(), ground_with_lines)
 
 
 def _next_step(sources: _native.Sources, ground: _native.Subject, limits: Settings) -> _native.Sources | None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import typing
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -28,6 +29,7 @@ from ._results import (
     Optimum,
     Probabilities,
     Ranked,
+    Reason,
     Verdict,
 )
 from ._settings import Options, Settings
@@ -83,12 +85,23 @@ class Program:
     `steps` is the step at which a program with `#include <incmode>` has stopped, and None for any other.
     """
 
-    def __init__(self, source: Source, steps: int | None = None) -> None:
+    def __init__(
+        self, source: Source, steps: int | None = None, ground_with_lines: Callable[[], _native.Subject] | None = None
+    ) -> None:
         self._source = source
+        self._ground_with_lines = ground_with_lines and functools.cache(ground_with_lines)
         self.steps = steps
 
     def _subject(self, settings: Settings, names: Iterable[bytes] = (), reports_shown: bool = True) -> _native.Subject:
         return self._source.subject([*settings.names(), *names], reports_shown, settings)
+
+    def _subject_with_lines(self, settings: Settings, names: Iterable[bytes] = ()) -> _native.Subject:
+        """Sources are ground once more for this, so that the other questions do not pay for the lines."""
+        if self._ground_with_lines is None:
+            return self._subject(settings, names, reports_shown=False)
+        subject = self._ground_with_lines()
+        settings.count_time_so_far()
+        return subject
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._source.pickled()
@@ -153,6 +166,12 @@ class Program:
         """Whether there is an answer set."""
         with Settings(options) as settings:
             return self._subject(settings, reports_shown=False).is_consistent(settings)
+
+    def why(self, **options: Unpack[Options]) -> list[Reason] | None:
+        """A minimal set of constraints, requirements and values of externals that leave no answer set, or None."""
+        with Settings(options) as settings:
+            reasons = self._subject_with_lines(settings).why(settings)
+        return None if reasons is None else [Reason(*reason) for reason in reasons]
 
     def check(self, atoms: Iterable[Atom], **options: Unpack[Options]) -> Verdict:
         """Whether an answer set shows exactly these atoms, and whether an optimal one does."""
@@ -277,7 +296,7 @@ class Program:
         """What makes the count expensive, or with a `query` the question about that, without solving it."""
         names = names_of(query, "query")
         with Settings(options, weights=weights) as settings:
-            return Explanation(*self._subject(settings, names, reports_shown=False).explain(names, settings))
+            return Explanation(*self._subject_with_lines(settings, names).explain(names, settings))
 
     def decompose(self, **options: Unpack[Options]) -> Decomposition:
         """A tree decomposition of the simplified program."""

@@ -219,3 +219,12 @@ class Explanation:
 
     def __repr__(self) -> str:
         return self.report
+
+
+class Reason(NamedTuple):
+    """One part of why there is no answer set. Its `kind` is constraint, requirement, external or cycle."""
+
+    file: str | None
+    line: int | None
+    text: str
+    kind: str

@@ -21,6 +21,8 @@ pub(crate) enum QuestionKind {
     /// Whether there is an answer set, and the brave and cautious consequences.
     Consequences,
     Check,
+    /// The reason why there is no answer set.
+    Why,
     Slice,
     Recount,
     Compile,
@@ -121,6 +123,12 @@ impl QuestionKind {
             Self::Check => {
                 declare("`check`", &[SELECTION, OPTIMUM, PROJECTION, COMPILED, &[Orders]], POSSIBILITY)
             }
+            // There is an optimal, a minimal and a projected answer set just if there is any.
+            Self::Why => declare(
+                "`why`",
+                &[&[Formula, Requirements, Algorithm, Subset], OPTIMUM, PROJECTION],
+                POSSIBILITY,
+            ),
             Self::Slice => declare("a slice", &[SELECTION, OPTIMUM, PROJECTION, &[Factor]], &[]),
             Self::Recount => declare("the recount", &[&[Costs]], &[Algorithm]),
             Self::Compile => declare(

@@ -1,6 +1,6 @@
 //! Says what makes a program expensive for the tables, without solving it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use engines::Program;
@@ -10,14 +10,16 @@ use engines::program::Dependencies;
 use engines::search::gates_of;
 
 use super::decomposed::Decomposed;
+use super::origins::{Origins, Wording};
 use super::rewrites::rewrites;
 use super::words::{HIDDEN, names_of, predicate, rule_text};
 use crate::ask::Task;
 use crate::{Atom, Method, Result, Slicing};
 
-/// How many bags, kinds of rule in a bag, and loops are reported.
+/// How many bags, kinds of rule in a bag, sources of a kind, and loops are reported.
 const BAGS: usize = 3;
 const RULES: usize = 5;
+const SOURCES: usize = 3;
 const LOOPS: usize = 5;
 
 /// The slices for which the gain is predicted.
@@ -68,8 +70,20 @@ pub struct BagReport {
     pub share: f64,
     /// How many of its atoms each predicate has, the most first.
     pub predicates: Vec<(String, usize)>,
-    /// The kinds of rule that hold its atoms: how many there are of each, and an example.
-    pub rules: Vec<(String, usize)>,
+    /// The kinds of rule that hold its atoms, the most frequent first.
+    pub rules: Vec<RuleReport>,
+}
+
+/// Ground rules that are alike.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RuleReport {
+    /// How many there are.
+    pub count: usize,
+    /// One of them.
+    pub example: String,
+    /// Such as `queens.lp:3`, for each rule of the sources from which they may come.
+    pub sources: Vec<String>,
 }
 
 /// One component of the positive dependency graph.
@@ -86,13 +100,14 @@ pub struct LoopReport {
 
 impl Task<'_> {
     /// Simplifies and decomposes the program, and reports on it.
-    pub(crate) fn explain(&self) -> Result<Explanation> {
+    pub(crate) fn explain(&self, origins: &Origins) -> Result<Explanation> {
         let (budget, decomposed) = (&self.budget, Decomposed::new(self)?);
         let tree = decomposed.decompose(self)?;
         let mut racing = self.options.clone();
         racing.strategy.method = Method::Automatic;
         let program = &decomposed.reduced.program;
         let names = names_of(self.original, program.atom_count());
+        let wording = Wording::new(self.original, origins);
         let work = tree.work_on(&decomposed.graph);
         let total: f64 = work.iter().sum();
         let mut bags = Vec::new();
@@ -104,7 +119,7 @@ impl Task<'_> {
                 size: tree.bag(node).count(),
                 share: work[node] / total,
                 predicates: predicates(&atoms, &names),
-                rules: rule_kinds(program, &atoms, &names, budget)?,
+                rules: rule_kinds(self.original, &decomposed.reduced.decided, &atoms, &wording, budget)?,
             });
         }
         budget.check()?;
@@ -178,7 +193,7 @@ fn dearest_bags(tree: &Decomposition, work: &[f64]) -> Vec<usize> {
     chosen
 }
 
-fn most_first(counts: impl Iterator<Item = (String, usize)>) -> Vec<(String, usize)> {
+fn most_first<T>(counts: impl Iterator<Item = (T, usize)>) -> Vec<(T, usize)> {
     let mut counts: Vec<_> = counts.collect();
     counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
     counts
@@ -192,25 +207,39 @@ fn predicates(atoms: &[Atom], names: &[String]) -> Vec<(String, usize)> {
     most_first(counts.into_iter())
 }
 
-/// The rules that tie one of `atoms` to another atom, by the predicates in them.
+/// The rules that tie one of `atoms` to another atom that is not `decided`, by their statements and the predicates in them.
 fn rule_kinds(
     program: &Program,
+    decided: &[Option<bool>],
     atoms: &[Atom],
-    names: &[String],
+    wording: &Wording<'_>,
     budget: &Budget,
-) -> Result<Vec<(String, usize)>> {
-    let mut kinds: BTreeMap<String, (String, usize)> = BTreeMap::new();
-    for rule in program.rules() {
-        let has_two_atoms = rule.atoms().nth(1).is_some();
-        if has_two_atoms && rule.atoms().any(|atom| atoms.binary_search(&atom).is_ok()) {
-            budget.check()?;
-            let kind = rule_text(rule, |atom| predicate(&names[atom]));
-            let (_example, count) =
-                kinds.entry(kind).or_insert_with(|| (rule_text(rule, |atom| names[atom].clone()), 0));
-            *count += 1;
+) -> Result<Vec<RuleReport>> {
+    let is_open = |atom: &Atom| decided[atom.index()].is_none();
+    let mut owners = BTreeSet::new();
+    for (number, rule) in program.rules().enumerate() {
+        let matters = rule.head.atoms().is_empty() || rule.head.atoms().iter().any(is_open);
+        let has_two_atoms = rule.atoms().filter(is_open).nth(1).is_some();
+        if matters && has_two_atoms && rule.atoms().any(|atom| atoms.binary_search(&atom).is_ok()) {
+            owners.insert(wording.owner(number));
         }
     }
-    Ok(most_first(kinds.into_values()).into_iter().take(RULES).collect())
+    // The first rule of each kind, and how many there are.
+    let mut kinds: BTreeMap<(Option<usize>, String), (usize, usize)> = BTreeMap::new();
+    for number in owners {
+        budget.check()?;
+        let rule = program.rule(number);
+        let kind = (wording.tag(rule), rule_text(rule, |atom| predicate(&wording.names[atom])));
+        kinds.entry(kind).or_insert((number, 0)).1 += 1;
+    }
+    let report = |(number, count): (usize, usize)| {
+        let statements = wording.statements(program.rule(number));
+        let mut sources: Vec<String> =
+            statements.iter().take(SOURCES).map(|own| format!("{}:{}", own.file, own.line)).collect();
+        sources.dedup();
+        RuleReport { count, example: wording.rule(program.rule(number)), sources }
+    };
+    Ok(most_first(kinds.into_values()).into_iter().take(RULES).map(report).collect())
 }
 
 impl fmt::Display for Explanation {
@@ -268,8 +297,10 @@ impl fmt::Display for Explanation {
             } else {
                 writeln!(out, "  atoms: {}", list(&bag.predicates))?;
             }
-            for (example, count) in &bag.rules {
-                writeln!(out, "  {count} like  {example}")?;
+            for RuleReport { count, example, sources } in &bag.rules {
+                let place =
+                    if sources.is_empty() { String::new() } else { format!("  % {}", sources.join(" or ")) };
+                writeln!(out, "  {count} like  {example}{place}")?;
             }
         }
         if self.bags.iter().flat_map(|bag| &bag.predicates).any(|(name, _)| name == HIDDEN) {

@@ -12,7 +12,7 @@ use crate::{Body, Head, Literal};
 pub(super) const HIDDEN: &str = "_aux";
 
 /// Longer lists are cut short.
-const LISTED: usize = 8;
+pub(super) const LISTED: usize = 8;
 
 /// A name for each of the first `count` atoms.
 pub(super) fn names_of(program: &Program, count: usize) -> Vec<String> {

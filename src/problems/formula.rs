@@ -190,6 +190,21 @@ impl Formula {
         features
     }
 
+    /// The clause at `index`, with the names of its variables where they have some. Beyond the clauses, it is a factor of 0.
+    pub(crate) fn clause_text(&self, index: usize) -> String {
+        let literal = |literal: &i32| {
+            let variable = literal.unsigned_abs();
+            let name =
+                self.names.get(&variable).map_or(variable.to_string(), |name| crate::name_as_text(name));
+            if *literal > 0 { name } else { format!("not {name}") }
+        };
+        match self.clauses.iter().nth(index) {
+            None => "the factor 0".into(),
+            Some([]) => "the empty clause".into(),
+            Some(clause) => Vec::from_iter(clause.iter().map(literal)).join(" or "),
+        }
+    }
+
     pub(crate) fn has_names(&self) -> bool {
         !self.names.is_empty()
     }

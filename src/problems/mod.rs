@@ -23,5 +23,6 @@ pub use circumscription::Partition;
 pub use closed_world::ClosedWorld;
 pub use csp::Csp;
 pub(crate) use entailment::has_model;
+pub(crate) use formats::clause_lines;
 pub use formula::Formula;
 pub use revision::Operator;

@@ -80,6 +80,7 @@ impl Files {
             input => {
                 let subject = Subject::of_input(input, text, self.reading.trust_file)
                     .map_err(|error| in_file(&name, error))?;
+                let subject = Subject { file: Some(name.as_str().into()), ..subject };
                 self.ground.get_or_insert((name, subject));
                 Ok(())
             }

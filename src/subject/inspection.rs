@@ -17,7 +17,7 @@ impl Subject {
         let subject = subject.with_tables(&selection, options, budget)?;
         let weights = subject.weights().filter(|_| self.origin.is_none() || self.given_weights.is_some());
         let selection = selection.with_weights(&weights.unwrap_or_default());
-        selection.task(subject.program_for("`explain`")?, options, budget)?.explain()
+        selection.task(subject.program_for("`explain`")?, options, budget)?.explain(&self.origins)
     }
 
     /// The graph that a count with these options decomposes.

@@ -19,7 +19,9 @@ mod recount;
 mod sources;
 mod steps;
 mod tables;
+mod tags;
 mod weighing;
+mod why;
 mod worlds;
 
 use std::sync::Arc;
@@ -31,7 +33,9 @@ pub use self::files::{Files, Loaded, Reading};
 pub use self::problog::Problog;
 pub use self::recount::Recount;
 pub use self::sources::{Handover, Sources};
+pub use self::why::{Reason, ReasonKind};
 use crate::ask::{Names, needs_program};
+use crate::inspect::Origins;
 use crate::{AnswerSets, Csp, Error, External, Formula, Options, Result, Weights};
 
 /// What questions are about: a ground program, a formula, a constraint problem or compiled answer sets, with all that the
@@ -69,6 +73,10 @@ pub struct Subject {
     stated_weights: Option<Arc<Weights>>,
     /// These take the place of the stated ones, and multiply with the probabilities.
     given_weights: Option<Arc<Weights>>,
+    /// The lines of its rules, as far as they are known.
+    origins: Arc<Origins>,
+    /// The name of its file, unless it was ground from sources.
+    file: Option<Arc<str>>,
     /// Where the search for the last step of an incremental program has stood.
     search: Option<steps::Search>,
     /// What it was read from, unless the contents have been changed since.
@@ -149,6 +157,8 @@ impl Subject {
             probabilities: None,
             stated_weights: None,
             given_weights: None,
+            origins: Arc::default(),
+            file: None,
             search: None,
             text: None,
         }
@@ -260,6 +270,6 @@ impl Subject {
             return Err(Error::Options("showing names takes a CNF with lines such as `c 2 Timer`".into()));
         };
         let showing = Subject::of_formula(Arc::clone(&origin.formula), true, self.given_weights.clone());
-        Ok(Subject { stated_weights: self.stated_weights.clone(), ..showing })
+        Ok(Subject { contents: showing.contents, origin: showing.origin, ..self.clone() })
     }
 }

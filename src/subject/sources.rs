@@ -8,6 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use engines::Input;
 use engines::read::lexer::{Token, directives};
@@ -18,7 +19,8 @@ use engines::read::{
 use sha2::{Digest, Sha256};
 
 use super::steps::{Horizon, LAST_PART, note_on_parts};
-use super::{Problog, Reading};
+use super::{Problog, Reading, tags};
+use crate::inspect::Statement;
 use crate::probabilistic::{self, Language, Rewritten, Route, Text, helpers};
 use crate::{Error, Remark, Result};
 
@@ -39,6 +41,8 @@ pub struct Sources {
     steps: Option<(Horizon, usize)>,
     /// So many of the files, from the first on, are the user's.
     given: usize,
+    /// Their rules, once those have [tags](super::tags).
+    statements: Option<Arc<[Statement]>>,
 }
 
 #[derive(Clone, Debug)]
@@ -255,6 +259,24 @@ impl Sources {
         self.name_atoms(&Vec::from_iter(signatures.iter().map(String::as_bytes)))
     }
 
+    /// These sources, changed so that `why` and `explain` can give the line of a ground rule. What they are ground to must go
+    /// through [`locate`](Self::locate). A probabilistic program stays as it is, and so does one with a `main`.
+    pub fn with_lines(&self) -> Result<Sources> {
+        let (mut tagged, mut statements) = (self.clone(), Vec::new());
+        if matches!(self.route, Route::Unchanged | Route::Dormant) && !self.has_main() {
+            for file in &mut tagged.files[..self.given] {
+                file.replace_text(tags::tagged(&file.text, &file.name, &mut statements));
+            }
+            tagged.add_text("aspcount's tags", tags::declarations(statements.len()).into())?;
+            tagged.statements = Some(statements.into());
+        }
+        Ok(tagged)
+    }
+
+    pub(super) fn statements(&self) -> Option<Arc<[Statement]>> {
+        self.statements.clone()
+    }
+
     /// The program, if it is for ProbLog's grounder. Any other is for gringo or clingo, by [`hand_over`](Self::hand_over).
     pub fn for_problog(&self) -> Option<Problog> {
         (self.route == Route::Problog).then(|| Problog::of(&self.texts()))
@@ -265,13 +287,7 @@ impl Sources {
         let Rewritten { texts, preamble } =
             probabilistic::rewrite(&self.texts(), self.route, &self.constants)?;
         for (file, text) in self.files.iter_mut().zip(texts) {
-            let included = |span: &Range<usize>| {
-                file.includes.iter().find(|(old, _)| file.text[old.clone()] == text[span.clone()])
-            };
-            let spans = includes(&text).map(|(span, _)| span);
-            file.includes =
-                spans.filter_map(|span| included(&span).map(|&(_, index)| (span, index))).collect();
-            file.text = text;
+            file.replace_text(text);
             // Rewriting can add levels.
             file.check(check_depth)?;
         }
@@ -366,6 +382,16 @@ impl Sources {
 }
 
 impl SourceFile {
+    /// The new `text` must name the same includes.
+    fn replace_text(&mut self, text: Vec<u8>) {
+        let included = |span: &Range<usize>| {
+            self.includes.iter().find(|(old, _)| self.text[old.clone()] == text[span.clone()])
+        };
+        let spans = includes(&text).map(|(span, _)| span);
+        self.includes = spans.filter_map(|span| included(&span).map(|&(_, index)| (span, index))).collect();
+        self.text = text;
+    }
+
     fn check(&self, check: fn(&[u8]) -> Result<()>) -> Result<()> {
         check(&self.text).map_err(|error| in_file(&self.name, error))
     }

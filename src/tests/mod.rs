@@ -25,6 +25,7 @@ mod queries;
 mod questions;
 mod races;
 mod reading;
+mod reasons;
 mod recount;
 pub(crate) mod reference;
 mod regressions;

@@ -18,6 +18,14 @@ fn with_grounder(name: &str, behaviour: &str) -> Sandbox {
     sandbox
 }
 
+#[test]
+fn a_grounder_without_python_is_told_from_one_that_can_take_steps() {
+    let sandbox =
+        with_grounder("gringo", "echo 'steps:1:1-9:6: error: python support not available' >&2; exit 1");
+    sandbox.write("a.lp", "#program step(t). { a(t) }.");
+    sandbox.run("a.lp --steps 2").fails(2, "`pip install clingo` does");
+}
+
 /// Returns whether there is such a process.
 fn signal(name: &str, process: &str) -> bool {
     Command::new("/bin/sh")

@@ -29,7 +29,7 @@ pub use comments::{blank_comments, block_comments};
 pub use diagnose::{CNF_FORMATS, COMPILED_MAGIC};
 pub use fraction::{Fraction, fraction, is_probability};
 pub use hazards::{check_constants, check_depth, check_extensions};
-pub use scanner::Scanner;
+pub use scanner::{Scanner, lines_at};
 pub use signature::Signature;
 pub use source::{Part, includes, parts_in, scripts_in, take_incmode};
 pub use spelling::{escaped, keep_names_apart, name_as_text};

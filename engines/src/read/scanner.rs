@@ -26,6 +26,16 @@ pub(super) fn line_after(text: &[u8]) -> u64 {
     (1 + breaks - pairs) as u64
 }
 
+/// The line of each of the ascending `positions` in `text`. None may lie within a line's end.
+pub fn lines_at(text: &[u8], positions: impl Iterator<Item = usize>) -> Vec<u64> {
+    let (mut line, mut done) = (1, 0);
+    let line_at = |position: usize| {
+        line += line_after(&text[std::mem::replace(&mut done, position)..position]) - 1;
+        line
+    };
+    positions.map(line_at).collect()
+}
+
 pub(super) fn is_line_break(byte: u8) -> bool {
     matches!(byte, b'\r' | b'\n')
 }
@@ -52,7 +62,12 @@ impl<'a> Scanner<'a> {
 
     /// The current line. Takes time in proportion to the text before it, so it is for errors only.
     pub fn line(&self) -> u64 {
-        line_after(&self.text[..self.text.len() - self.rest.len()])
+        line_after(&self.text[..self.position()])
+    }
+
+    /// The number of bytes that it has read.
+    pub fn position(&self) -> usize {
+        self.text.len() - self.rest.len()
     }
 
     pub fn fault(&self, message: impl Into<String>) -> Error {

@@ -1,5 +1,6 @@
 //! Takes a program through the stages: simplify, decompose, then tables or search.
 
+mod conflict;
 mod cubes;
 mod cut;
 mod engines;
@@ -12,6 +13,7 @@ mod statistics;
 mod strategy;
 mod walker;
 
+pub use conflict::minimal_conflict;
 pub use cut::Cut;
 pub use engines::states::Interchangeable;
 pub use prepare::{HAS_BEGUN, Problem, View, decompose, is_narrow};

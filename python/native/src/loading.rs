@@ -133,6 +133,14 @@ impl Sources {
         self.0.note().map(|remark| remark.worded(spelling))
     }
 
+    fn with_lines(&self) -> PyResult<Sources> {
+        self.0.with_lines().map(Sources).map_err(exception)
+    }
+
+    fn locate(&self, ground: &Subject) -> Subject {
+        Subject(self.0.locate(ground.0.clone()))
+    }
+
     fn open_step(&self) -> Option<u32> {
         self.0.open_step()
     }

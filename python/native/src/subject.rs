@@ -28,6 +28,9 @@ type Shares<N> = (N, Vec<(Name, N)>);
 /// A name with its lower and its upper probability.
 type Credal = (Name, [(Hex, Hex); 2]);
 
+/// The file, the line, the text and the kind.
+type Reason = (Option<String>, Option<u64>, String, String);
+
 /// The weight, the number and an example.
 type Likeliest = ((Hex, Hex), Hex, Vec<Name>);
 
@@ -131,6 +134,12 @@ impl Subject {
 
     fn is_consistent(&self, python: Python<'_>, settings: Settings) -> PyResult<bool> {
         self.ask(python, settings, aspcount::Subject::is_consistent)
+    }
+
+    fn why(&self, python: Python<'_>, settings: Settings) -> PyResult<Option<Vec<Reason>>> {
+        let reasons = self.ask(python, settings, aspcount::Subject::why)?;
+        let fields = |own: aspcount::Reason| (own.file, own.line, own.text, own.kind.to_string());
+        Ok(reasons.map(|reasons| reasons.into_iter().map(fields).collect()))
     }
 
     fn brave(&self, python: Python<'_>, settings: Settings) -> PyResult<Option<Vec<Name>>> {

@@ -51,7 +51,7 @@ pub enum Command {
     /// Count the optimal answer sets, as without a command
     Count(Box<CountArguments>),
     #[command(flatten)]
-    Question(QuestionCommand),
+    Question(Box<QuestionCommand>),
     /// Combine the result files of all slices into the count
     Merge {
         /// The files that --slice has written
@@ -342,7 +342,7 @@ pub enum PassesName {
 /// The commands in groups. A test sees that none is missing.
 const GROUPS: [(&str, &[&str]); 5] = [
     ("Count", &["count", "estimate", "costs", "marginals", "query", "merge"]),
-    ("Look", &["enumerate", "sample", "brave", "cautious", "consistent", "check"]),
+    ("Look", &["enumerate", "sample", "brave", "cautious", "consistent", "why", "check"]),
     ("Weigh", &["weigh", "likeliest"]),
     ("Formulas", &["sat", "minimal", "abduce", "cwa", "revise", "csp"]),
     ("Tools", &["compile", "explain", "completions", "man"]),

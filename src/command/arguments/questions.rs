@@ -81,6 +81,8 @@ pub enum QuestionCommand {
     Cautious(QuestionArguments),
     /// Whether there is an answer set
     Consistent(QuestionArguments),
+    /// Say which constraints leave no answer set; with --require, why an option is dead
+    Why(QuestionArguments),
     /// Whether the listed atoms are an answer set, and an optimal one
     Check {
         /// The shown atoms of the set, as clingo prints them or as facts
@@ -158,6 +160,7 @@ impl QuestionCommand {
         | Brave(arguments)
         | Cautious(arguments)
         | Consistent(arguments)
+        | Why(arguments)
         | Check { arguments, .. }
         | Query { arguments, .. }
         | Weigh { arguments, .. }

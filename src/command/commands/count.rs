@@ -1,10 +1,11 @@
 //! The main command.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 use crate::{Count, Error, Recount, SliceCount, Subject};
+use num_traits::Zero;
 use serde_json::Value;
 
 use crate::command::arguments::{CountArguments, Slice};
@@ -93,7 +94,15 @@ fn count(arguments: &CountArguments, session: &mut Session) -> Outcome {
             }
         }
         Ok(writeln!(out, "{result}")?)
-    })
+    })?;
+    let has_reason = subject.answer_sets().is_none() && session.options.max_cost.is_none();
+    if count.number.is_zero() && has_reason && std::io::stdout().is_terminal() {
+        let change = if session.options.assumptions.is_empty() { "" } else { ", and --require for --assume" };
+        note(format_args!(
+            "to see what leaves no answer set, run `aspcount why` with the same input{change}"
+        ));
+    }
+    Ok(())
 }
 
 /// What to print of `count`, after a recount if one is wanted. A limit or an interrupt ends only that.

@@ -9,6 +9,7 @@ mod problems;
 mod questions;
 mod shares;
 mod weighted;
+mod why;
 
 use std::io::Write;
 

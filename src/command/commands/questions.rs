@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::compile::Targets;
 use super::lists::{enumerate, enumerate_best, print_names, print_verdict, print_verdicts};
 use super::shares::{self, marginals};
-use super::{compile, costs, estimate, weighted};
+use super::{compile, costs, estimate, weighted, why};
 use crate::command::arguments::QuestionCommand::{self, *};
 use crate::command::failure::{Failure, Outcome};
 use crate::command::files;
@@ -35,7 +35,8 @@ pub fn run(command: &QuestionCommand) -> Outcome {
     if let Estimate { query, .. } = command {
         names.extend(query.iter().map(|name| name.as_encoded_bytes()));
     }
-    session.wishes.names_all_atoms = matches!(command, Explain { .. });
+    session.wishes.tracks_rules = matches!(command, Explain { .. } | Why(_));
+    session.wishes.keeps_text = matches!(command, Why(_));
     let mut subject = session.load(&command.arguments().source, &names)?;
     if let Some(weights) = weights {
         subject = subject.with_weights(weights);
@@ -66,6 +67,7 @@ fn answer(
         Brave(_) => print_names(session, subject.brave_consequences(options)?),
         Cautious(_) => print_names(session, subject.cautious_consequences(options)?),
         Consistent(_) => print_verdict(session, "CONSISTENT", subject.is_consistent(options)?),
+        Why(_) => why::print(subject.why(options)?.as_deref(), session),
         Check { set, .. } => check(subject, set, session),
         Query { .. } => query(subject, lists, session),
         Weigh { query, credal: true, float, .. } => {
@@ -119,14 +121,15 @@ fn query(subject: &Subject, queries: &[Vec<Assumption>], session: &Session) -> O
 }
 
 fn explain(explanation: &Explanation, session: &Session) -> Outcome {
-    let counts = |label: &str, counts: &[(String, usize)]| -> Value {
-        counts.iter().map(|(name, count)| json!({label: name, "count": count})).collect()
+    let counts = |counts: &[(String, usize)]| -> Value {
+        counts.iter().map(|(name, count)| json!({"name": name, "count": count})).collect()
     };
     let Explanation { atoms, rules, vertices, width, work, bags, loop_count, loops, .. } = explanation;
     let bags = bags.iter().map(|bag| {
-        json!({"size": bag.size, "share": bag.share, "predicates": counts("name", &bag.predicates), "rules": counts("example", &bag.rules)})
+        let rules = bag.rules.iter().map(|kind| json!({"example": kind.example, "count": kind.count, "sources": kind.sources}));
+        json!({"size": bag.size, "share": bag.share, "predicates": counts(&bag.predicates), "rules": rules.collect::<Value>()})
     });
-    let loops = loops.iter().map(|found| json!({"size": found.size, "head_cycle": found.head_cycle, "predicates": counts("name", &found.predicates)}));
+    let loops = loops.iter().map(|found| json!({"size": found.size, "head_cycle": found.head_cycle, "predicates": counts(&found.predicates)}));
     let object = json!({
         "width": width, "atoms": atoms, "rules": rules, "vertices": vertices, "work": work,
         "bags": bags.collect::<Value>(), "dropped_atoms": explanation.dropped_atoms, "loose_choices": explanation.loose_choices,

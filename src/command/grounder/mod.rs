@@ -8,9 +8,10 @@ mod process;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Files, Language, Limits, Loaded, Monitor, Reading, Subject};
+use crate::{Error, Files, Language, Limits, Loaded, Monitor, Reading, Sources, Subject};
 
 pub use self::launchers::OWN_PYTHON;
+use self::messages::Messages;
 use crate::command::arguments::{LanguageName, ProgramArguments};
 use crate::command::failure::{Failure, Outcome, note, spelling};
 use crate::command::files;
@@ -20,9 +21,9 @@ use crate::command::status::Status;
 /// What a command wants of its input.
 #[derive(Clone, Copy, Default)]
 pub struct Wishes {
-    /// Names for all atoms that `#show` hides, and not just for those that are asked for.
-    pub names_all_atoms: bool,
-    /// That the subject keep its text, for a recount.
+    /// The line of each rule, and names for all atoms that `#show` hides, not just for those that are asked for.
+    pub tracks_rules: bool,
+    /// That the subject keep its text, for a recount or for the lines of a formula.
     pub keeps_text: bool,
 }
 
@@ -81,21 +82,25 @@ pub fn load(
         return Ok((subject?, Some(sources.sha256())));
     }
     sources.note().into_iter().for_each(|remark| note(remark.worded(spelling)));
-    if wishes.names_all_atoms {
+    if wishes.tracks_rules {
         sources.name_all_atoms()?;
+        sources = sources.with_lines()?;
     }
     sources.name_atoms(names)?;
     // The progress of these questions is not that of the user's.
     let mut limits = limits.clone();
     limits.monitor = Monitor::default();
-    loop {
-        *lock(&status.step) = sources.open_step();
+    let ground = |sources: &Sources| -> Outcome<(Subject, Messages)> {
         let handover = sources
             .hand_over(|| temporary_folder(scratch))
             .map_err(|error| Failure::Access(format!("cannot copy the sources for the grounder: {error}")))?;
-        let ground = process::ground(&handover, source, scratch);
+        let outcome = process::ground(&handover, source, scratch);
         scratch.clear();
-        let (subject, mut messages) = ground?;
+        outcome.map(|(subject, messages)| (sources.locate(subject), messages))
+    };
+    loop {
+        *lock(&status.step) = sources.open_step();
+        let (subject, mut messages) = ground(&sources)?;
         let at_step = |error| match error {
             Error::Limit { .. } => Failure::Limit(format!("{error}, while {}", status.activity())),
             error => error.into(),

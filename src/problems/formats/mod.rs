@@ -9,6 +9,6 @@ mod notes;
 mod tests;
 mod wcsp;
 
-pub(super) use cnf::read_cnf;
+pub(crate) use cnf::{clause_lines, read_cnf};
 pub(super) use csp::read_csp;
 pub(super) use dimacs::Shortfall;

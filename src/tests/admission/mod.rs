@@ -131,6 +131,7 @@ impl Case {
                     );
                 }
             }
+            QuestionKind::Why => assert_eq!(subject.why(options)?.is_none(), !self.possible().is_empty()),
             QuestionKind::Slice => {
                 let slicing = subject.slicing(2, options)?;
                 let saved = |index| SliceCount::read(slicing.count(index)?.to_string().as_bytes());

@@ -8,7 +8,7 @@ mod meaning;
 
 use std::collections::BTreeSet;
 
-use engines::read::{CNF_FORMATS, Scanner};
+use engines::read::{CNF_FORMATS, Scanner, lines_at};
 
 use self::directives::Directives;
 use super::dimacs::{HeaderCount, Shortfall, at_comment, check_claim};
@@ -27,6 +27,25 @@ struct Header {
 const MAXSAT: &str = "expected `w LITERAL WEIGHT 0` lines after `p wcnf`; clauses with weights are MaxSAT's";
 
 pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
+    read_noting_clauses(text, shortfall, |_| {})
+}
+
+/// The line in which each clause of a formula's `text` starts.
+pub(crate) fn clause_lines(text: &[u8]) -> Vec<u64> {
+    let mut starts = Vec::new();
+    _ = read_noting_clauses(text, Shortfall::Accept, |mut scanner| {
+        scanner.skip_space();
+        starts.push(scanner.position());
+    });
+    lines_at(text, starts.into_iter())
+}
+
+/// `note_start` gets the scanner as it stands before each clause.
+fn read_noting_clauses(
+    text: &[u8],
+    shortfall: Shortfall,
+    mut note_start: impl FnMut(Scanner<'_>),
+) -> Result<Formula> {
     let mut scanner = Scanner::new(text);
     let mut directives = Directives::default();
     let mut notes = Notes::default();
@@ -77,17 +96,22 @@ pub(crate) fn read_cnf(text: &[u8], shortfall: Shortfall) -> Result<Formula> {
                     "expected no clause after the `%` that ends the file in line {line}; a comment starts with `c`"
                 )));
             }
-            Some(_) => match scanner.number(literals.clone(), "a literal or 0")? {
-                // As a clause, a stray 0 would leave no model.
-                0 if clause.is_empty() && formula.clauses.len() >= header.clauses => {
-                    return Err(scanner.fault(format!(
-                        "expected the end of the file after the header's {} clauses, found a lone 0",
-                        header.clauses
-                    )));
+            Some(_) => {
+                if clause.is_empty() {
+                    note_start(scanner);
                 }
-                0 => formula.clauses.push(clause.drain(..)),
-                literal => clause.push(literal as i32),
-            },
+                match scanner.number(literals.clone(), "a literal or 0")? {
+                    // As a clause, a stray 0 would leave no model.
+                    0 if clause.is_empty() && formula.clauses.len() >= header.clauses => {
+                        return Err(scanner.fault(format!(
+                            "expected the end of the file after the header's {} clauses, found a lone 0",
+                            header.clauses
+                        )));
+                    }
+                    0 => formula.clauses.push(clause.drain(..)),
+                    literal => clause.push(literal as i32),
+                }
+            }
         }
     }
     if !clause.is_empty() {
