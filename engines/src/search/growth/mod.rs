@@ -111,18 +111,15 @@ impl<'a> Growth<'a> {
 
     /// Takes the next branch of the last fork. Returns its solutions if they are known at once, and else adds a fork.
     fn descend(&mut self) -> Option<Solutions> {
-        let (literal, is_first) = match self.forks.last() {
-            Some(fork) => (fork.decision.signed(fork.first.is_none()), fork.first.is_none()),
-            None => (Lit::TRUE, false),
-        };
+        let literal = self.forks.last().map_or(Lit::TRUE, |fork| fork.decision.signed(fork.first.is_none()));
         self.decisions += 1;
         if !self.rest.assume(literal) {
             return Some(Solutions::new(0));
         }
         let Some(decision) = self.rest.decision() else { return Some(Solutions::new(1)) };
-        // A second branch has only lost an arc, and is hardly ever met again.
+        // A rest that has only lost an arc is hardly ever met again.
         let key_start = self.keys.len();
-        if is_first {
+        if self.rest.has_grown {
             self.rest.write_key(&mut self.keys);
             if let Some(known) = self.cache.get(&self.keys[key_start..]) {
                 self.keys.truncate(key_start);

@@ -45,6 +45,8 @@ pub(super) struct Rest {
     distances: Vec<u64>,
     beginnings: Vec<usize>,
     queue: VecDeque<usize>,
+    /// Whether the last decision has founded an atom.
+    pub(super) has_grown: bool,
     pub(super) effort: u64,
 }
 
@@ -71,6 +73,7 @@ impl Rest {
             distances: vec![0; atom_count],
             beginnings: vec![0; atom_count],
             queue: VecDeque::new(),
+            has_grown: false,
             effort: 0,
             network,
             propagator,
@@ -92,6 +95,7 @@ impl Rest {
         next.trail = self.now.trail;
         self.earlier.push(std::mem::replace(&mut self.now, next));
 
+        self.has_grown = false;
         self.propagator.assignment.decide(literal);
         let is_consistent = self.propagator.propagate().is_ok();
         self.effort += 50 + self.var_count() as u64 / 64 + std::mem::take(&mut self.propagator.effort);
@@ -157,6 +161,7 @@ impl Rest {
                 now.frontier.push(index);
             } else {
                 now.pending.remove(arc.head);
+                self.has_grown = true;
                 self.queue.extend(arcs.span(arc.head));
             }
         }
