@@ -5,6 +5,7 @@
 //!
 //! The theory implies each pair's exclusion, and so the counter. The counter implies each clause that is removed.
 
+use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::Simplifier;
@@ -14,6 +15,9 @@ use crate::theory::{Counter, Lit, Lits, Place, Range, Theory};
 
 /// A clause with more literals is not searched for guards.
 const LONGEST_GUARDED: usize = 5;
+
+/// A clique of this size is worth a counter wherever it is.
+const LARGE: usize = 8;
 
 /// The search looks at so many pairs for each pair that there is, and so many more.
 const LOOKS_PER_PAIR: usize = 30;
@@ -29,6 +33,13 @@ struct Pairs {
     looks_left: usize,
 }
 
+struct Clique {
+    /// In ascending order.
+    literals: Lits,
+    /// Those of its pairs.
+    clauses: Vec<usize>,
+}
+
 impl Simplifier<'_> {
     pub(super) fn gather_cliques(&mut self) {
         self.state_needs_of_loop_atoms();
@@ -36,20 +47,14 @@ impl Simplifier<'_> {
         if self.is_projection {
             return;
         }
-        let mut pairs = Pairs::of(&self.theory);
         let mut removed = vec![false; self.theory.clauses.len()];
         let mut cliques: FxHashMap<Lits, usize> = FxHashMap::default();
-        for first in (0..pairs.neighbours.len()).map(Lit::new) {
-            for at in 0..pairs.neighbours[first.index()].len() {
-                let clique = pairs.clique_with(first, pairs.neighbours[first.index()][at]);
-                if clique.len() > 2 {
-                    pairs.cover(&clique, &mut removed);
-                    let terms = clique.iter().map(|&literal| (literal, 1)).collect();
-                    cliques.insert(clique, self.theory.counters.len());
-                    let ranges = vec![Range::at_most(Lit::TRUE, 1)];
-                    self.theory.counters.push(Counter { terms, ranges, place: Place::NONE });
-                }
-            }
+        for Clique { literals, clauses } in Pairs::of(&self.theory).worthwhile_cliques() {
+            clauses.into_iter().for_each(|clause| removed[clause] = true);
+            let terms = literals.iter().map(|&literal| (literal, 1)).collect();
+            cliques.insert(literals, self.theory.counters.len());
+            let ranges = vec![Range::at_most(Lit::TRUE, 1)];
+            self.theory.counters.push(Counter { terms, ranges, place: Place::NONE });
         }
         if cliques.is_empty() {
             return;
@@ -97,6 +102,36 @@ impl Pairs {
         Pairs { neighbours, looks_left: FREE_LOOKS + LOOKS_PER_PAIR * uncovered.len(), uncovered }
     }
 
+    /// A network has triangles here and there, and counters for those made its vertex covers up to three times slower. So a small
+    /// clique counts only where cliques have most pairs of its component. A pair with a leaf could be in none.
+    fn worthwhile_cliques(mut self) -> Vec<Clique> {
+        let (mut cliques, mut components) = (Vec::new(), UnionFind::<usize>::new(self.neighbours.len()));
+        for first in (0..self.neighbours.len()).map(Lit::new) {
+            for at in 0..self.neighbours[first.index()].len() {
+                let second = self.neighbours[first.index()][at];
+                components.union(first.index(), second.index());
+                let literals = self.clique_with(first, second);
+                if literals.len() > 2 {
+                    cliques.push(self.cover(literals));
+                }
+            }
+        }
+        // For each component, its covered pairs less the others.
+        let mut leads: FxHashMap<usize, i64> = FxHashMap::default();
+        for Clique { literals, clauses } in &cliques {
+            *leads.entry(components.find_mut(literals[0].index())).or_default() += clauses.len() as i64;
+        }
+        for pair in
+            self.uncovered.keys().filter(|pair| pair.iter().all(|own| self.neighbours[own.index()].len() > 1))
+        {
+            *leads.entry(components.find_mut(pair[0].index())).or_default() -= 1;
+        }
+        cliques.retain(|own| {
+            own.literals.len() >= LARGE || leads[&components.find(own.literals[0].index())] > 0
+        });
+        cliques
+    }
+
     fn is_uncovered(&self, a: Lit, b: Lit) -> bool {
         self.uncovered.contains_key(&[a.min(b), a.max(b)])
     }
@@ -127,14 +162,12 @@ impl Pairs {
         clique
     }
 
-    /// Marks the clauses of the pairs in `clique` as `removed`.
-    fn cover(&mut self, clique: &[Lit], removed: &mut [bool]) {
-        for (at, &second) in clique.iter().enumerate() {
-            for &first in &clique[..at] {
-                for clause in self.uncovered.remove(&[first, second]).unwrap_or_default() {
-                    removed[clause] = true;
-                }
-            }
+    fn cover(&mut self, literals: Lits) -> Clique {
+        let pairs =
+            literals.iter().enumerate().flat_map(|(at, &b)| literals[..at].iter().map(move |&a| [a, b]));
+        Clique {
+            clauses: pairs.filter_map(|pair| self.uncovered.remove(&pair)).flatten().collect(),
+            literals,
         }
     }
 }
