@@ -34,6 +34,11 @@ pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = u32> + Clone {
     })
 }
 
+/// The positions of the set bits of several `words`, the lowest word first.
+pub(crate) fn positions(words: impl Iterator<Item = u64> + Clone) -> impl Iterator<Item = usize> + Clone {
+    words.enumerate().flat_map(|(index, word)| ones(word).map(move |bit| 64 * index + bit as usize))
+}
+
 /// The number with the given limbs, shifted right by `dropped` bits. That must fit in a word.
 pub(crate) fn leading(limbs: impl Iterator<Item = u64>, dropped: u64) -> u64 {
     let mut digits = limbs.skip((dropped / 64) as usize).map(u128::from);

@@ -1,5 +1,6 @@
 //! Sets of atoms and of literals as plain words, since each decision copies them and takes out many members at once.
 
+use crate::base::bits::positions;
 use crate::search::cache::push_number;
 use crate::theory::{Lit, Var};
 
@@ -90,7 +91,7 @@ impl Literals {
     }
 
     /// The bit of the positive literal of each free variable.
-    fn free_words(&self) -> impl Iterator<Item = u64> {
+    fn free_words(&self) -> impl Iterator<Item = u64> + Clone {
         self.0.words.iter().map(|word| word & word >> 1 & 0x5555_5555_5555_5555)
     }
 
@@ -101,12 +102,6 @@ impl Literals {
     pub(super) fn write_free_vars(&self, key: &mut Vec<u8>) {
         write_words(self.free_words(), key);
     }
-}
-
-fn positions(words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
-    words
-        .enumerate()
-        .flat_map(|(index, word)| crate::base::bits::ones(word).map(move |bit| 64 * index + bit as usize))
 }
 
 /// Each word that is not empty follows its number, and a zero ends them.

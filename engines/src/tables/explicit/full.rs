@@ -9,6 +9,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use super::bag::{Bag, Forget, Interpretation, Join, Set};
 use super::rows::{Bits, RowMap, Weighty};
@@ -29,17 +30,20 @@ pub(super) struct Row {
 }
 
 /// The interpretation of the right side that one of the left joins, and the result.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Link {
-    right: usize,
-    joined: usize,
+    right: u32,
+    joined: u32,
 }
+
+/// Those of one interpretation. Where a vertex is introduced, it has at most two.
+type Links = SmallVec<[Link; 2]>;
 
 type Interpretations = IndexSet<Interpretation, FxBuildHasher>;
 
 impl Weighty for Row {
     fn bits(&self) -> usize {
-        self.counterwitnesses.len()
+        self.counterwitnesses.size()
     }
 }
 
@@ -94,7 +98,7 @@ impl<'a> Full<'a> {
                 images[row.witness].zip(value(&table.reducts[row.reduct][row.witness], old_value))
             {
                 let counterwitnesses =
-                    row.counterwitnesses.iter_ones().filter_map(|index| images[index]).collect();
+                    row.counterwitnesses.members().filter_map(|index| images[index]).collect();
                 result.rows.add(Row { reduct: *reduct, witness, counterwitnesses }, value)?;
             }
         }
@@ -119,7 +123,7 @@ impl<'a> Operations for Full<'a> {
             let witness = table.intern(reduct, Interpretation { bits, ..Interpretation::default() });
             let mut counterwitnesses = Bits::default();
             if bits != 0 {
-                counterwitnesses.extend([table.intern(reduct, Interpretation::default())]);
+                counterwitnesses.insert(table.intern(reduct, Interpretation::default()));
             }
             table.rows.add(Row { reduct, witness, counterwitnesses }, Value::one())?;
         }
@@ -134,7 +138,7 @@ impl<'a> Operations for Full<'a> {
             partners.entry(right.witness(row).bits & join.shared_atoms).or_default().push((row, value));
         }
         // For two reducts and an interpretation on the left: those on the right that it joins, and the results.
-        let mut links: FxHashMap<(usize, usize), Vec<Option<Vec<Link>>>> = FxHashMap::default();
+        let mut links: FxHashMap<(usize, usize), Vec<Option<Links>>> = FxHashMap::default();
         for (mine, my_value) in left.rows.iter() {
             let witness = left.witness(mine).bits;
             for &(theirs, their_value) in partners.get(&(witness & join.shared_atoms)).into_iter().flatten() {
@@ -146,30 +150,39 @@ impl<'a> Operations for Full<'a> {
                     links.entry((mine.reduct, theirs.reduct)).or_insert_with(|| vec![None; lefts.len()]);
                 let mut find_links = |index: usize| {
                     let own = &lefts[index];
-                    let mut found = Vec::new();
+                    let mut found = Links::new();
                     for (right, other) in rights.iter().enumerate() {
                         if (own.bits ^ other.bits) & join.shared_atoms == 0
                             && let Some(joined) = join.apply(atoms, own, other)
                         {
-                            found.push(Link { right, joined: table.intern(reduct, joined) });
+                            found.push(Link {
+                                right: right as u32,
+                                joined: table.intern(reduct, joined) as u32,
+                            });
                         }
                     }
                     found
                 };
                 let own_links = links[mine.witness].get_or_insert_with(|| find_links(mine.witness));
-                let Some(&Link { joined: witness, .. }) =
-                    own_links.iter().find(|link| link.right == theirs.witness)
+                let is_witness = |link: &Link| link.right as usize == theirs.witness;
+                let is_theirs = |link: &Link| theirs.counterwitnesses.contains(link.right as usize);
+                let Some(witness) =
+                    own_links.iter().find(|link| is_witness(link)).map(|link| link.joined as usize)
                 else {
                     continue;
                 };
-                let is_theirs = |link: &&Link| theirs.counterwitnesses.contains(link.right);
-                let mut counterwitnesses: Bits =
-                    own_links.iter().filter(is_theirs).map(|link| link.joined).collect();
-                for index in mine.counterwitnesses.iter_ones() {
-                    let links = links[index].get_or_insert_with(|| find_links(index)).iter();
-                    let usable = links.filter(|link| link.right == theirs.witness || is_theirs(link));
-                    counterwitnesses.extend(usable.map(|link| link.joined));
-                }
+                let mut counterwitnesses: Bits = own_links
+                    .iter()
+                    .filter(|link| is_theirs(link))
+                    .map(|link| link.joined as usize)
+                    .collect();
+                mine.counterwitnesses.members().for_each(|index| {
+                    for link in links[index].get_or_insert_with(|| find_links(index)).iter() {
+                        if is_witness(link) || is_theirs(link) {
+                            counterwitnesses.insert(link.joined as usize);
+                        }
+                    }
+                });
                 table.rows.add(Row { reduct, witness, counterwitnesses }, my_value.times(their_value))?;
             }
         }
@@ -196,7 +209,7 @@ impl<'a> Operations for Full<'a> {
         }
         self.environment.observe(node, table.rows.len(), || {
             let view = |(row, value): (&Row, &Value)| {
-                let ones = row.counterwitnesses.iter_ones();
+                let ones = row.counterwitnesses.members();
                 let counterwitnesses = ones.map(|index| table.reducts[row.reduct][index].clone()).collect();
                 RowView { witness: table.witness(row).clone(), counterwitnesses, value: value.clone() }
             };
@@ -210,6 +223,6 @@ impl<'a> Operations for Full<'a> {
 pub(super) fn answer(root: Table<'_>) -> Value {
     root.rows
         .into_iter()
-        .find(|(row, _)| row.counterwitnesses.not_any())
+        .find(|(row, _)| row.counterwitnesses.is_empty())
         .map_or_else(Value::default, |row| row.1)
 }

@@ -27,7 +27,7 @@ pub(super) struct Row {
 
 impl Weighty for Row {
     fn bits(&self) -> usize {
-        self.excluded.len()
+        self.excluded.size()
     }
 }
 

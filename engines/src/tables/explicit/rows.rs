@@ -1,67 +1,55 @@
 //! The rows of an explicit table with their values.
 
-use std::hash::{Hash, Hasher};
-use std::ops::Deref;
+use std::hash::Hash;
 
-use bitvec::prelude::*;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::Environment;
+use crate::base::bits;
 use crate::base::budget::{Budget, Reservation};
 use crate::base::halt::Halt;
 use crate::base::value::Value;
 
-/// A set of small numbers, hashed and compared word by word. Its last word is never zero.
-#[derive(Clone, Default)]
-pub(super) struct Bits(BitVec);
+/// A set of small numbers. Its last word is never zero, so equal sets have equal words.
+///
+/// With a `BitVec`, going through the members and adding to them took half the time of a join.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Bits(SmallVec<[u64; 2]>);
 
 impl Bits {
+    #[inline]
     pub(super) fn contains(&self, index: usize) -> bool {
-        self.0.get(index).is_some_and(|bit| *bit)
+        self.0.get(index / 64).is_some_and(|word| word >> (index % 64) & 1 == 1)
     }
-}
 
-impl Deref for Bits {
-    type Target = BitSlice;
-
-    fn deref(&self) -> &BitSlice {
-        &self.0
-    }
-}
-
-impl PartialEq for Bits {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.as_raw_slice() == other.0.as_raw_slice()
-    }
-}
-
-impl Eq for Bits {}
-
-impl Hash for Bits {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.as_raw_slice().hash(state);
-    }
-}
-
-impl Extend<usize> for Bits {
-    /// Sets the given bits, and grows no further than the word of the last.
-    fn extend<I: IntoIterator<Item = usize>>(&mut self, indices: I) {
-        let mut words = std::mem::take(&mut self.0).into_vec();
-        for index in indices {
-            let word = index / usize::BITS as usize;
-            let bit = index % usize::BITS as usize;
-            words.resize(words.len().max(word + 1), 0);
-            words[word] |= 1 << bit;
+    #[inline]
+    pub(super) fn insert(&mut self, index: usize) {
+        if self.0.len() <= index / 64 {
+            self.0.resize(index / 64 + 1, 0);
         }
-        self.0 = BitVec::from_vec(words);
+        self.0[index / 64] |= 1 << (index % 64);
+    }
+
+    pub(super) fn members(&self) -> impl Iterator<Item = usize> + Clone {
+        bits::positions(self.0.iter().copied())
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The number of bits that it takes.
+    pub(super) fn size(&self) -> usize {
+        64 * self.0.len()
     }
 }
 
 impl FromIterator<usize> for Bits {
     fn from_iter<I: IntoIterator<Item = usize>>(indices: I) -> Self {
         let mut bits = Bits::default();
-        bits.extend(indices);
+        indices.into_iter().for_each(|index| bits.insert(index));
         bits
     }
 }
