@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::binaries::{Binaries, Conjunction};
+use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, Theory, Var};
 
 /// The `head` holds exactly when one of the `bodies` does.
@@ -86,4 +87,46 @@ fn disjunction(
         definition.private.push(option.var());
     }
     definition
+}
+
+/// Hands out each definition once all that it reads are finished. Those on a cycle, or behind one, never come.
+pub(super) struct Agenda {
+    all: Vec<Readings>,
+    /// For each variable that is a head, the definitions that read it.
+    readers: Lists<usize>,
+    /// For each definition, how many of its literals are heads that are not finished.
+    unfinished: Vec<usize>,
+    ready: Vec<usize>,
+}
+
+impl Agenda {
+    pub(super) fn new(all: Vec<Readings>, var_count: usize) -> Self {
+        let mut is_head = vec![false; var_count];
+        for readings in &all {
+            is_head[readings[0].head.var().index()] = !readings[0].head.is_constant();
+        }
+        let reads = all.iter().enumerate().flat_map(|(index, readings)| {
+            readings[0].bodies.iter().flatten().map(move |literal| (literal.var().index(), index))
+        });
+        let readers = Lists::grouped(var_count, reads.filter(|&(var, _)| is_head[var]));
+        let mut unfinished = vec![0; all.len()];
+        for &reader in readers.items() {
+            unfinished[reader] += 1;
+        }
+        let ready = (0..all.len()).filter(|&index| unfinished[index] == 0).collect();
+        Agenda { all, readers, unfinished, ready }
+    }
+
+    pub(super) fn next_ready(&mut self) -> Option<Readings> {
+        self.ready.pop().map(|index| std::mem::take(&mut self.all[index]))
+    }
+
+    pub(super) fn finish(&mut self, head: Lit) {
+        for &reader in &self.readers[head.var().index()] {
+            self.unfinished[reader] -= 1;
+            if self.unfinished[reader] == 0 {
+                self.ready.push(reader);
+            }
+        }
+    }
 }

@@ -22,8 +22,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Simplifier;
-use super::definers::{Definition, Readings, definitions};
-use crate::base::lists::Lists;
+use super::definers::{Agenda, Definition, Readings, definitions};
 use crate::theory::{Comparison, Counter, Lit, Lits, Place, Range, Theory, Var, comparisons};
 
 /// A definition is tried in this many of the last families with its columns.
@@ -77,11 +76,23 @@ impl Simplifier<'_> {
         };
         let all = definitions(&self.theory, given, &self.read_beyond_clauses());
         let mut removed = vec![false; self.theory.clauses.len()];
-        for mut layer in in_layers(all, self.theory.var_count()) {
-            layer.retain_mut(|readings| {
+        let mut agenda = Agenda::new(all, self.theory.var_count());
+        loop {
+            // Wrappers go first, or the definitions that read one would miss the layer of their family.
+            let mut layer = Vec::new();
+            while let Some(mut readings) = agenda.next_ready() {
                 readings.iter_mut().for_each(|definition| sets.drop_constants(definition));
-                !sets.take_wrapper(&readings[0])
-            });
+                if sets.take_wrapper(&readings[0]) {
+                    agenda.finish(readings[0].head);
+                } else {
+                    layer.push(readings);
+                }
+            }
+            if layer.is_empty() {
+                break;
+            }
+            layer.sort_by_key(|readings| readings[0].head.var());
+            layer.iter().for_each(|readings| agenda.finish(readings[0].head));
             for (columns, families) in sets.families(layer) {
                 for family in families {
                     self.tabulate(family, &columns, &mut sets, &mut removed);
@@ -158,36 +169,6 @@ fn one_of(literals: &[Lit], is_required: bool) -> Counter {
         ranges: vec![Range { guard: Lit::TRUE, min: is_required.into(), max: 1 }],
         place: Place::NONE,
     }
-}
-
-/// Each definition comes in the layer after the last one that it reads. Those on a cycle, or behind one, are left out.
-fn in_layers(all: Vec<Readings>, var_count: usize) -> Vec<Vec<Readings>> {
-    let mut is_head = vec![false; var_count];
-    for readings in &all {
-        is_head[readings[0].head.var().index()] = !readings[0].head.is_constant();
-    }
-    let reads = all.iter().enumerate().flat_map(|(index, readings)| {
-        readings[0].bodies.iter().flatten().map(move |literal| (literal.var().index(), index))
-    });
-    let readers = Lists::grouped(var_count, reads.filter(|&(var, _)| is_head[var]));
-    let mut unknown = vec![0; all.len()];
-    for &reader in readers.items() {
-        unknown[reader] += 1;
-    }
-    let mut ready: Vec<usize> = (0..all.len()).filter(|&index| unknown[index] == 0).collect();
-    let (mut all, mut layers) = (all, Vec::new());
-    while !ready.is_empty() {
-        ready.sort_unstable_by_key(|&index| all[index][0].head.var());
-        let layer: Vec<Readings> = ready.drain(..).map(|index| std::mem::take(&mut all[index])).collect();
-        for &reader in layer.iter().flat_map(|readings| &readers[readings[0].head.var().index()]) {
-            unknown[reader] -= 1;
-            if unknown[reader] == 0 {
-                ready.push(reader);
-            }
-        }
-        layers.push(layer);
-    }
-    layers
 }
 
 impl Sets {
