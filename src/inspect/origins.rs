@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use engines::Program;
 use engines::base::lists::Lists;
-use engines::program::Rule;
+use engines::program::{Dependencies, Rule};
 use rustc_hash::FxHashMap;
 
 use super::words::{HIDDEN, LISTED, names_of, predicate};
 use crate::{Atom, Body, Head, Literal};
 
-/// Atoms without a name give way to their definitions, down to this depth.
+/// Atoms without a name give way to their definitions, down to this depth, unless that takes more bytes than this.
 const DEPTH: usize = 4;
+const LONGEST: usize = 400;
 
 /// A rule of a source.
 #[derive(Debug)]
@@ -38,6 +39,7 @@ pub(crate) struct Wording<'p> {
     /// For each atom, the numbers of the rules that have it in their head, and that of the first that reads it.
     rules_of: Lists<usize>,
     readers: Vec<Option<usize>>,
+    dependencies: Dependencies,
 }
 
 impl<'p> Wording<'p> {
@@ -54,19 +56,19 @@ impl<'p> Wording<'p> {
         }
         let (names, rules_of) =
             (names_of(program, program.atom_count()), Lists::grouped(program.atom_count(), heads));
-        Wording { program, origins, names, rules_of, readers }
+        Wording { program, origins, names, rules_of, readers, dependencies: Dependencies::of(program) }
     }
 
     pub(crate) fn is_named(&self, atom: Atom) -> bool {
         predicate(&self.names[atom.index()]) != HIDDEN
     }
 
-    /// The numbers of the rules of `atom`, if it has no name and they are all normal.
+    /// The numbers of the rules of `atom`, if it has no name, is on no loop, and they are all normal.
     pub(crate) fn definition(&self, atom: Atom) -> Option<&[usize]> {
         let rules = &self.rules_of[atom.index()];
         let is_normal = |&number: &usize| matches!(self.program.rule(number).head, Head::Disjunction([_]));
-        (!self.is_named(atom) && self.program.external(atom).is_none() && rules.iter().all(is_normal))
-            .then_some(rules)
+        let is_plain = self.program.external(atom).is_none() && self.dependencies.loop_of(atom).is_none();
+        (!self.is_named(atom) && is_plain && rules.iter().all(is_normal)).then_some(rules)
     }
 
     /// The rule for whose sake the grounder has written the one of this `number`.
@@ -131,9 +133,10 @@ impl<'p> Wording<'p> {
     }
 
     fn literal(&self, literal: Literal, depth: usize) -> Vec<String> {
-        let holds = match self.definition(literal.atom()).filter(|_| depth > 0) {
+        let name = || vec![self.names[literal.atom().index()].clone()];
+        let mut holds = match self.definition(literal.atom()).filter(|_| depth > 0) {
             _ if self.origins.tags.contains_key(&literal.atom()) => Vec::new(),
-            None => vec![self.names[literal.atom().index()].clone()],
+            None => name(),
             Some([]) => vec!["#false".into()],
             Some(&[only]) => self.body(self.program.rule(only).body, depth - 1),
             Some(several) => {
@@ -142,6 +145,9 @@ impl<'p> Wording<'p> {
                 vec![format!("1 {{ {} }}", shortened(several, "; ", case))]
             }
         };
+        if holds.iter().map(String::len).sum::<usize>() > LONGEST {
+            holds = name();
+        }
         if literal.is_positive() { holds } else { vec![format!("not {}", conjunction(holds))] }
     }
 
