@@ -123,3 +123,9 @@ def test_a_count_of_zero_on_a_terminal_points_to_why(is_terminal, tmp_path):
     os.close(reader)
     os.close(terminal)
     assert (b"`aspcount why`" in run.stderr) == is_terminal
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_naming_the_hidden_atoms_does_not_take_a_constant_for_one(command, tmp_path):
+    (path := tmp_path / "a.lp").write_text("#const k = 2. { a(1..k) }. :- not a(k). :- a(j). #show a/1.")
+    assert subprocess.check_output([command, "why", path, "--const", "j=2"], text=True).count("a(2)") == 2

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use engines::Input;
-use engines::read::lexer::{Token, directives};
+use engines::read::lexer::{Token, code, directives};
 use engines::read::{
     Part, Signature, check_constants, check_depth, check_extensions, includes, parts_in, scripts_in,
     take_incmode,
@@ -343,11 +343,23 @@ impl Sources {
     fn signatures(&self) -> Vec<String> {
         let all: BTreeSet<Signature<'_>> =
             self.files.iter().flat_map(|file| Signature::all_in(&file.text)).collect();
-        all.into_iter()
-            .flat_map(|Signature { predicate, arity }| {
-                ["", "-"].map(|sign| format!("{sign}{predicate}/{arity}"))
-            })
-            .collect()
+        // gringo 5.4 fails on the atom `-k` if `k` is a constant.
+        let mut constants: Vec<&[u8]> =
+            self.constants.iter().filter_map(|text| Some(code(text).next()?.text)).collect();
+        constants.extend(
+            self.files
+                .iter()
+                .flat_map(|file| directives(&file.text, "#const"))
+                .filter_map(|own| Some(own.first()?.text)),
+        );
+        let mut signatures = Vec::new();
+        for Signature { predicate, arity } in all {
+            signatures.push(format!("{predicate}/{arity}"));
+            if arity > 0 || !constants.contains(&predicate.as_bytes()) {
+                signatures.push(format!("-{predicate}/{arity}"));
+            }
+        }
+        signatures
     }
 
     /// Writes the copies that a grounder needs, if any, into a folder that `new_folder` makes. That must be empty, have
