@@ -16,13 +16,13 @@ mod new_files;
 mod output;
 mod timings;
 
-// From the words that were typed to options and a program, and the state of a run.
-mod grounder;
+// From the words that were typed to options, and the state of a run.
 mod habits;
 mod settings;
 mod status;
 
-// What ends a run at a limit.
+// From the files to a program, and what ends a run at a limit.
+mod grounder;
 mod watchdog;
 
 // One run, with all of the above.

@@ -98,14 +98,15 @@ fn no_turn_is_much_longer_than_it_should_be() {
         ("rooks", rooks(24)),
         ("few rooks", rooks(10)),
         ("reachability", reachability(300, 900, false)),
+        ("a small network", reachability(20, 200, false)),
         ("head cycles", reachability(150, 450, true)),
         ("a chain", grid(3, 6000)),
         ("a square", grid(26, 26)),
     ];
     let (mut has_run, mut too_long) = ([false; Engine::VARIANTS.len()], Vec::new());
-    for (name, program) in shapes {
+    for (name, mut program) in shapes {
         let size: usize = program.rules().map(|rule| rule.atoms().count()).sum();
-        for question in ["count", "list", "estimate"] {
+        for question in ["count", "list", "estimate", "minimize"] {
             let script = Script { seconds: 0.03, ..Script::new(1, 4, 0) };
             let mut options = Options::default().with_threads(1);
             options.strategy.tuning.first_turn = 50_000;
@@ -114,6 +115,11 @@ fn no_turn_is_much_longer_than_it_should_be() {
             // A lister by itself deserves all lanes, so it is split whatever the shares are.
             if question == "list" {
                 options.strategy.tuning.engines = vec![Engine::Solver, Engine::Splitter];
+            }
+            if question == "minimize" {
+                options.strategy.tuning.engines = vec![Engine::Diagram, Engine::Solver];
+                options.subset = Some(crate::Subset::Min);
+                program.add_projection(&program.guessed_atoms());
             }
             let outcome = match question {
                 "estimate" => program.subject().estimate(Accuracy::new(0.01, 0.05), &options).map(drop),

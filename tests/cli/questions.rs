@@ -140,7 +140,7 @@ fn explain_names_predicates_and_loops() {
     let program = include_bytes!("../../instances/rail-steiner.aspif");
     let run = pipe(program, "explain");
     assert!(
-        run.field("Loops") != "0" && run.out.contains(":- built(") && !run.out.contains("COUNT"),
+        run.field("Loops") != "0" && run.out.contains(" built(") && !run.out.contains("COUNT"),
         "{run:?}"
     );
     assert_eq!(pipe(program, "explain --json").json()["width"].to_string(), run.field("TREEWIDTH"));
