@@ -63,11 +63,12 @@ impl<'p> Wording<'p> {
         predicate(&self.names[atom.index()]) != HIDDEN
     }
 
-    /// The numbers of the rules of `atom`, if it has no name, is on no loop, and they are all normal.
+    /// The numbers of the rules of `atom`, if it has no name and they are all normal. On a loop, it must have only one.
     pub(crate) fn definition(&self, atom: Atom) -> Option<&[usize]> {
         let rules = &self.rules_of[atom.index()];
         let is_normal = |&number: &usize| matches!(self.program.rule(number).head, Head::Disjunction([_]));
-        let is_plain = self.program.external(atom).is_none() && self.dependencies.loop_of(atom).is_none();
+        let is_recursive = rules.len() > 1 && self.dependencies.loop_of(atom).is_some();
+        let is_plain = self.program.external(atom).is_none() && !is_recursive;
         (!self.is_named(atom) && is_plain && rules.iter().all(is_normal)).then_some(rules)
     }
 
