@@ -39,7 +39,7 @@ class AnswerSets:
     def load(cls, path: str | os.PathLike[str]) -> AnswerSets:
         """Reads a file that `save` or `aspcount compile` has written."""
         path = path_of("path", path)
-        loaded = _native.load([(path, path.read_bytes())], False, _native.Reading(False, None, []))
+        loaded = _native.load([(path, path.read_bytes())], False, _native.Reading(False, None, [], None))
         if not isinstance(loaded, _native.Subject) or not loaded.is_compiled:
             raise InputError(f"{path} is no compiled file; `aspcount.load` reads programs")
         return cls(loaded)

@@ -44,9 +44,12 @@ def ground_sources(sources: _native.Sources, definitions: list[str], context: ob
             if any("\0" in option for option in options):
                 raise InputError("constants has a NUL character")
             hides = bool(sources.show_statements())
-            control = _Grounder(options, listen, context, hides, files.is_incremental())
+            driver = files.driver()
+            control = _Grounder(options, listen, context, hides, driver is not None)
             control.register_backend(BackendType.Aspif, str(output), replace=True)
-            main = _load(control, files.paths(), sources.scripts())
+            main = _load(control, [path for path in files.paths() if path != driver], sources.scripts())
+            if driver is not None:
+                main = _load_driver(control, driver)
             if main is None:
                 control.ground([("base", [])])
                 control.solve()
@@ -123,6 +126,18 @@ def _load(control: clingo.Control, paths: list[Path], scripts: list[tuple[str, b
         if has_main and language != "python":
             raise UnsupportedError(f"a `main` in {language} cannot be run from Python; ground the program with gringo")
     return main if callable(main) else None
+
+
+def _load_driver(control: clingo.Control, driver: Path) -> Any:
+    """Loads aspcount's own source for the steps, and returns the `main` of its script.
+
+    clingo would run that script only after `enable_python()`, which would also let the scripts of any other source run.
+    """
+    script, _, rules = driver.read_text().partition("#end.")
+    control.add(rules)
+    namespace: dict[str, Any] = {}
+    exec(script, namespace)
+    return namespace["main"]
 
 
 def _name_all_atoms(control: clingo.Control) -> None:

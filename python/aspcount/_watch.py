@@ -22,7 +22,7 @@ from . import _native
 from ._errors import Error
 from ._steps import Revocable
 
-AS_GRINGO = _native.Reading(False, "gringo", [])
+AS_GRINGO = _native.Reading(False, "gringo", [], None)
 
 # `#show p/1.` or `#show.`, either of which hides all atoms that no such statement shows.
 SHOWS_SIGNATURE = re.compile(r"#show\s*(?:(-?)\s*([\w']+)\s*/\s*(\d+)\s*)?\.")

@@ -69,7 +69,7 @@ pub struct Handover {
     /// The path of each copy, and what the user calls the original.
     copies: Vec<(PathBuf, String)>,
     is_rewritten: bool,
-    is_incremental: bool,
+    driver: Option<PathBuf>,
 }
 
 impl Handover {
@@ -78,9 +78,9 @@ impl Handover {
         &self.paths
     }
 
-    /// Whether a script in Python takes the grounder through several steps.
-    pub fn is_incremental(&self) -> bool {
-        self.is_incremental
+    /// For incremental sources, that one of the paths whose script in Python takes the grounder through the steps.
+    pub fn driver(&self) -> Option<&Path> {
+        self.driver.as_deref()
     }
 
     /// Whether some remarks of the grounder are errors here, so that they must not be switched off.
@@ -388,7 +388,7 @@ impl Sources {
             paths: self.roots.iter().map(|&root| path_of(root)).collect(),
             copies,
             is_rewritten: matches!(self.route, Route::Rewritten | Route::Plain),
-            is_incremental: self.steps.is_some(),
+            driver: self.steps.map(|(_, driver)| path_of(driver)),
         })
     }
 }

@@ -177,8 +177,8 @@ impl Handover {
         self.0.paths().to_vec()
     }
 
-    fn is_incremental(&self) -> bool {
-        self.0.is_incremental()
+    fn driver(&self) -> Option<PathBuf> {
+        self.0.driver().map(PathBuf::from)
     }
 
     fn distrust_after(&self, remarks: usize) -> Option<String> {

@@ -28,7 +28,7 @@ impl Messages {
             messages.read(&line);
             messages.held += &line;
             messages.held.push('\n');
-            if (messages.is_about_input || !on_trial) && !files.is_incremental() {
+            if (messages.is_about_input || !on_trial) && files.driver().is_none() {
                 messages.pass_on();
             }
         }

@@ -52,7 +52,7 @@ pub fn ground(
                 Err(error) if error.kind() == io::ErrorKind::NotFound && !is_given => break,
                 Err(error) => return Err(launcher.cannot_run(&error)),
             };
-            if files.is_incremental() && attempt.messages.lacks_python {
+            if files.driver().is_some() && attempt.messages.lacks_python {
                 none_found = NEEDS_PYTHON;
                 break;
             } else if !(on_trial && attempt.has_not_begun()) {
