@@ -67,6 +67,13 @@ def test_random_programs_stop_where_clingo_does_with_its_answer_sets(tmp_path):
     assert len(stops) >= 6
 
 
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("show", ["", "#show c/1."])
+def test_an_atom_that_is_read_before_its_step_is_shown(show):
+    program = aspcount.ground("#program step(t). { c(t) } :- not c(t+1)." + show, steps=2)
+    assert (program.marginals()["c(1)"], program.marginals()["c(2)"], program.count(project=True)) == (2, 2, 4)
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_steps_come_first_and_can_be_fixed(command, tmp_path):
     (path := tmp_path / "walk.lp").write_text(WALK + "#show.")

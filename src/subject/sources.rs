@@ -18,7 +18,7 @@ use engines::read::{
 };
 use sha2::{Digest, Sha256};
 
-use super::steps::{Horizon, LAST_PART, note_on_parts};
+use super::steps::{Horizon, LAST_PART, note_on_parts, show_again};
 use super::{Problog, Reading, tags};
 use crate::inspect::Statement;
 use crate::probabilistic::{self, Language, Rewritten, Route, Text, helpers};
@@ -199,7 +199,8 @@ impl Sources {
         // In an incremental program, `query(t)` asks for no probability.
         (self.route, self.steps) = (Route::Unchanged, Some((horizon, self.files.len())));
         self.add_text("aspcount's steps", horizon.driver().into())?;
-        self.name_all_atoms()
+        self.name_all_atoms()?;
+        self.add_text("aspcount's shown atoms", show_again(&self.shown_signatures()).into())
     }
 
     pub(super) fn with_horizon(&self, horizon: Horizon) -> Sources {
@@ -343,23 +344,37 @@ impl Sources {
     fn signatures(&self) -> Vec<String> {
         let all: BTreeSet<Signature<'_>> =
             self.files.iter().flat_map(|file| Signature::all_in(&file.text)).collect();
-        // gringo 5.4 fails on the atom `-k` if `k` is a constant.
-        let mut constants: Vec<&[u8]> =
-            self.constants.iter().filter_map(|text| Some(code(text).next()?.text)).collect();
-        constants.extend(
-            self.files
-                .iter()
-                .flat_map(|file| directives(&file.text, "#const"))
-                .filter_map(|own| Some(own.first()?.text)),
-        );
+        let constants = self.constant_names();
         let mut signatures = Vec::new();
         for Signature { predicate, arity } in all {
             signatures.push(format!("{predicate}/{arity}"));
+            // gringo 5.4 fails on the atom `-k` if `k` is a constant.
             if arity > 0 || !constants.contains(&predicate.as_bytes()) {
                 signatures.push(format!("-{predicate}/{arity}"));
             }
         }
         signatures
+    }
+
+    /// Those of the atoms that are shown, but for the names of constants, which as terms would be replaced by their values.
+    fn shown_signatures(&self) -> Vec<String> {
+        let statements = self.files[..self.given].iter().flat_map(|file| directives(&file.text, "#show"));
+        let listed: Vec<String> = statements
+            .map(|tokens| tokens.iter().map(|token| String::from_utf8_lossy(token.text)).collect::<String>())
+            .filter(|text| text.is_empty() || Signature::parse(text.as_bytes()).is_some())
+            .collect();
+        let constants = self.constant_names();
+        let is_constant =
+            |name: &str| constants.contains(&name.trim_start_matches('-').trim_end_matches("/0").as_bytes());
+        let mut shown = if listed.is_empty() { self.signatures() } else { listed };
+        shown.retain(|name| !is_constant(name) && !name.trim_start_matches('-').starts_with(helpers::PREFIX));
+        shown
+    }
+
+    fn constant_names(&self) -> Vec<&[u8]> {
+        let given = self.constants.iter().filter_map(|text| code(text).next());
+        let defined = self.files.iter().flat_map(|file| directives(&file.text, "#const"));
+        given.chain(defined.filter_map(|tokens| tokens.into_iter().next())).map(|token| token.text).collect()
     }
 
     /// Writes the copies that a grounder needs, if any, into a folder that `new_folder` makes. That must be empty, have

@@ -5,7 +5,7 @@
 //! last step after the other, until [`Sources::next_step`] has no more.
 
 use engines::Program;
-use engines::read::{MORE_STEPS, Part, split_terms};
+use engines::read::{MORE_STEPS, Part, Signature, split_terms};
 
 use super::{Sources, Subject};
 use crate::{Error, Limits, Options, Remark, Remedy, Result};
@@ -67,6 +67,20 @@ def main(control):
 "#
         )
     }
+}
+
+/// A source that shows the atoms of these `signatures` once more at the end. Without its solver, clingo 5.8 never shows an atom
+/// that one step reads before a later one defines it.
+pub(super) fn show_again(signatures: &[String]) -> String {
+    let statement = |signature: Signature<'_>| {
+        let Signature { predicate, arity } = signature;
+        let variables: Vec<String> = (0..arity).map(|position| format!("X{position}")).collect();
+        let atom =
+            if arity == 0 { predicate.into() } else { format!("{predicate}({})", variables.join(",")) };
+        format!("#defined {predicate}/{arity}. #show {atom} : {atom}.\n")
+    };
+    let statements = signatures.iter().filter_map(|text| Signature::parse(text.as_bytes())).map(statement);
+    format!("{LAST_PART}{}", statements.collect::<String>())
 }
 
 fn is_stepped(part: &Part) -> bool {
