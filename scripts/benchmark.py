@@ -13,6 +13,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -23,15 +24,22 @@ from counters import Counter, Result
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / "target" / "benchmark-venv"
-PACKAGES = ["clingo==5.8.3", "aspmc==1.1.1", "pyganak==2.9.0", "pyapproxmc==4.4.0", "matplotlib==3.11.2"]
+PACKAGES = [
+    "clingo==5.8.3",
+    "aspmc==1.1.1",
+    "pyganak==2.9.0",
+    "tididi-cnf==0.1.2",
+    "pyapproxmc==4.4.0",
+    "matplotlib==3.11.2",
+]
 # toulbar2 can be built to count in floating point, and then prints just six digits of a large count.
 TOULBAR2_ERROR = Fraction(1, 100_000)
-# Ganak weighs in floating point.
+# Weighted formulas are counted in floating point.
 WEIGHT_ERROR = Fraction(1, 10**9)
 # Two estimates that keep their guarantee are each within a factor 1 + epsilon of the count.
 ESTIMATE_ERROR = 1 - 1 / (1 + Fraction(counters.EPSILON)) ** 2
 TITLES = {"asp": "programs", "sat": "formulas", "csp": "constraint problems"}
-PEERS = ["clingo", "aspmc", "Ganak", "toulbar2"]
+PEERS = ["clingo", "aspmc", "Ganak", "tididi", "toulbar2"]
 NO_EXACT = "aspcount --no-exact"
 
 
@@ -41,11 +49,12 @@ class Row:
 
     family: str
     kind: str
+    is_weighted: bool
     results: dict[str, Result]
 
     def agrees(self) -> bool:
         counts = [Fraction(result.count) for result in self.results.values() if result.count]
-        error = WEIGHT_ERROR if any(count.denominator > 1 for count in counts) else Fraction(0)
+        error = WEIGHT_ERROR if self.is_weighted else Fraction(0)
         error = TOULBAR2_ERROR if "toulbar2" in self.results else error
         error = ESTIMATE_ERROR if "ApproxMC" in self.results else error
         return not counts or max(counts) - min(counts) <= error * max(counts)
@@ -73,16 +82,30 @@ def extra_counter(text: str) -> Counter:
 
 
 def summary(rows: list[Row]) -> list[str]:
-    """A line for each family. The speed-up is the geometric mean over the cases that both sides have solved."""
-    lines = [counters.markdown_header(["family", "cases", "aspcount", "best peer", "speed-up", "a peer is faster"])]
+    """A line for each family. The speed-up is the geometric mean over the cases that we and a peer have solved."""
+    names = list(dict.fromkeys(name for row in rows for name in row.results))
+    lines = [counters.markdown_header(["family", "cases", *names, "speed-up", "a peer is faster"])]
     for family in dict.fromkeys(row.family for row in rows):
-        pairs = [row.seconds() for row in rows if row.family == family]
+        own = [row for row in rows if row.family == family]
+        pairs = [row.seconds() for row in own]
         ratios = [theirs / ours for ours, theirs in pairs if ours and theirs]
-        solved = [sum(ours is not None for ours, _ in pairs), sum(theirs is not None for _, theirs in pairs)]
+        solved = [sum(name in row.results and bool(row.results[name].count) for row in own) for name in names]
         lost = sum(ours is None or theirs < ours for ours, theirs in pairs if theirs)
         speed_up = f"{statistics.geometric_mean(ratios):.1f}" if ratios else "-"
-        lines.append(counters.markdown_row([family, str(len(pairs)), *map(str, solved), speed_up, str(lost)]))
+        lines.append(counters.markdown_row([family, str(len(own)), *map(str, solved), speed_up, str(lost)]))
     return lines
+
+
+def start_up_times(rows: list[Row], binary: str, arguments: argparse.Namespace) -> str:
+    """The median time of each counter on an input of one variable."""
+    trivial = [cases.Case("", b"asp 1 0 0\n1 1 1 1 0 0\n0\n"), cases.Case("", b"p cnf 1 1\n1 0\n", "sat")]
+    times = {
+        rival.name: statistics.median(rival.run(case.content, arguments.limit).seconds for _ in range(9))
+        for case in trivial
+        if any(row.kind == case.kind for row in rows)
+        for rival in field(case, "", binary, arguments)
+    }
+    return "Start-up: " + ", ".join(f"{name} {seconds:.3f} s" for name, seconds in times.items())
 
 
 def plot(rows: list[Row], limit: float, path: Path) -> None:
@@ -129,6 +152,7 @@ def parse_arguments() -> argparse.Namespace:
         action="store_true",
         help=f"estimate the formulas beside ApproxMC, with epsilon {counters.EPSILON} and delta {counters.DELTA}",
     )
+    parser.add_argument("--jobs", type=int, default=1, help="cases that run at a time (default: 1)")
     parser.add_argument("--limit", type=float, default=15, help="seconds for a run (default: 15)")
     parser.add_argument(
         "--counter",
@@ -150,7 +174,7 @@ def field(case: cases.Case, family: str, binary: str, arguments: argparse.Namesp
         return [counters.aspcount_estimate(binary, *threads), no_exact, counters.approxmc()]
     # Both aspcount and clingo take these.
     question = ["--enum-mode=domRec"] if family in arguments.dom_rec else ["--project"] * case.projects()
-    flags = [case.kind] * (case.kind != "asp") + question + threads
+    flags = [case.kind] * (case.kind != "asp") + ["--float"] * case.is_weighted() + question + threads
     peers = counters.peers(case.kind, arguments.threads, question)
     others: list[Counter] = arguments.counter * (case.kind == "asp")
     return [counters.aspcount(binary, *flags), *(peer for peer in peers if peer.name in arguments.peers), *others]
@@ -169,30 +193,37 @@ def main() -> None:
         subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
     binary = arguments.binary or str(ROOT / "target" / "release" / "aspcount")
 
+    def run(family: str, case: cases.Case) -> tuple[str, Row]:
+        rivals = field(case, family, binary, arguments)
+        results = {rival.name: rival.run(case.content, arguments.limit) for rival in rivals}
+        return case.name, Row(family, case.kind, case.is_weighted(), results)
+
+    chosen = [
+        (family, case)
+        for family, members in families.items()
+        for case in members
+        if case.kind == "sat" or not arguments.estimate
+    ]
     rows: list[Row] = []
     lines: list[str] = []
-    for family, members in families.items():
-        for case in members:
-            if arguments.estimate and case.kind != "sat":
-                continue
-            results = {
-                rival.name: rival.run(case.content, arguments.limit) for rival in field(case, family, binary, arguments)
-            }
-            if not rows or rows[-1].family != family or rows[-1].results.keys() != results.keys():
-                lines.append("\n" + counters.markdown_header([family, "digits", *results]))
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        for name, row in pool.map(lambda pair: run(*pair), chosen):
+            if not rows or rows[-1].family != row.family or rows[-1].results.keys() != row.results.keys():
+                lines.append("\n" + counters.markdown_header([row.family, "digits", *row.results]))
                 print(lines[-1], flush=True)
-            rows.append(Row(family, case.kind, results))
-            digits = max(result.digits() for result in results.values())
-            size = str(digits or "?") if rows[-1].agrees() else "COUNTS DIFFER"
-            lines.append(counters.markdown_row([case.name, size, *map(str, results.values())]))
+            rows.append(row)
+            digits = max(result.digits() for result in row.results.values())
+            size = str(digits or "?") if row.agrees() else "COUNTS DIFFER"
+            lines.append(counters.markdown_row([name, size, *map(str, row.results.values())]))
             print(lines[-1], flush=True)
 
     if not rows:
         raise ValueError("--estimate needs formulas, and there are none")
     folder = Path(tempfile.mkdtemp(prefix="benchmark-", dir=ENVIRONMENT.parent))
-    (folder / "table.md").write_text("\n".join([*summary(rows), *lines]) + "\n")
+    overview = [*summary(rows), "", start_up_times(rows, binary, arguments)]
+    (folder / "table.md").write_text("\n".join([*overview, *lines]) + "\n")
     plot(rows, arguments.limit, folder / "cactus.png")
-    print("", *summary(rows), f"\nThe tables and the plot are in {folder}", sep="\n")
+    print("", *overview, f"\nThe tables and the plot are in {folder}", sep="\n")
     sys.exit(not all(row.agrees() for row in rows))
 
 

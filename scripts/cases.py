@@ -36,6 +36,9 @@ class Case:
     content: bytes
     kind: str = "asp"
 
+    def is_weighted(self) -> bool:
+        return self.kind == "sat" and b"c p weight" in self.content
+
     def projects(self) -> bool:
         """Whether it is a program with a `#project` statement."""
         return self.content.startswith(b"asp ") and re.search(rb"^3 ", self.content, re.MULTILINE) is not None

@@ -88,7 +88,7 @@ def timed(command: list[str], log: Path, limit: float) -> float:
 
 
 def aspcount(binary: str, *arguments: str, name: str = "aspcount") -> Counter:
-    return Counter(name, [binary, *arguments, "{}"], [r"^(?:SOLUTION COUNT:|c s exact \w+ \w+) (\S+)$"])
+    return Counter(name, [binary, *arguments, "{}"], [r"^(?:SOLUTION COUNT:|c s exact \w+ [\w-]+) (\S+)$"])
 
 
 def aspcount_estimate(binary: str, *arguments: str, name: str = "aspcount") -> Counter:
@@ -105,9 +105,8 @@ def peers(kind: str, threads: int | None, question: list[str]) -> list[Counter]:
     """The other counters for "asp", "sat" or "csp". Only clingo takes a number of threads, and a `question`."""
     if kind == "sat":
         # A weight that overflows floating point is `inf`, which is no answer.
-        return [
-            Counter("Ganak", [sys.executable, str(Path(__file__).with_name("ganak.py")), "{}"], [r"^count (\d\S*)$"])
-        ]
+        scripts = {name: str(Path(__file__).with_name(f"{name.lower()}.py")) for name in ("Ganak", "tididi")}
+        return [Counter(name, [sys.executable, script, "{}"], [r"^count (\d\S*)$"]) for name, script in scripts.items()]
     if kind == "csp":
         pattern = r"^Number of solutions\s*: =\s*([\d.e+]+)"
         toulbar2 = Counter("toulbar2", ["toulbar2", "{}", "-a", "-B=1", "-hbfs:", "-O=-3"], [pattern], suffix=".wcsp")
