@@ -1,0 +1,2 @@
+{ invite(ann); invite(bob); invite(eve) }.   % Invite any of them,
+:- invite(ann), invite(bob), invite(eve).    % but not all three.
