@@ -26,8 +26,12 @@ PATIENCE = 4
 # Differences below this many seconds are noise.
 NOISE = 0.05
 
-# With the vertices and edges of a random graph: for the counts of cones, and for the optimizer by cores.
+# With the vertices and edges of a random graph: for the growth, the counts of cones, and the optimizer by cores.
 ON_DENSE_GRAPHS = {
+    ("short paths", 80, 320): """
+        arc(U,V; V,U) :- edge(U,V). r(1). :- not r(80).
+        1 { go(U,V) : arc(U,V) } 1 :- r(U), U != 80. r(V) :- go(U,V).
+        :- go(U,1). :- vertex(V), 2 { go(U,V) }. :- 8 { go(U,V) }.""",
     ("one query", 40, 120): """
         { up(V) } :- vertex(V). r(1). :- not r(40).
         r(V) :- r(U), edge(U,V), up(V). r(U) :- r(V), edge(U,V), up(U).""",
