@@ -15,6 +15,14 @@ use super::Sources;
 /// What a disguised name starts with. Its predicate follows, then a quote, and its arguments.
 const DISGUISE: &str = "_aspcount_hidden(\"";
 
+/// Statements that show a term for each true atom of `signature`. `term` gets such an atom with variables as its arguments.
+pub(super) fn show_each_atom(signature: Signature<'_>, term: impl Fn(&str) -> String) -> String {
+    let Signature { predicate, arity } = signature;
+    let variables: Vec<String> = (0..arity).map(|position| format!("X{position}")).collect();
+    let atom = if arity == 0 { predicate.into() } else { format!("{predicate}({})", variables.join(",")) };
+    format!("#defined {predicate}/{arity}. #show {} : {atom}.\n", term(&atom))
+}
+
 impl Sources {
     /// Statements that give names to all atoms with the predicate of one of `names`, which are atoms or signatures
     /// such as `p/1`. They show nothing more in a [`Subject`](crate::Subject), but its questions can use the names.
@@ -22,16 +30,9 @@ impl Sources {
         let names: Vec<_> = names.into_iter().collect();
         let signature = |name| Signature::parse(name).or_else(|| Signature::of(name));
         let signatures: BTreeSet<_> = names.iter().map(AsRef::as_ref).filter_map(signature).collect();
-        let mut source = String::new();
-        for Signature { predicate, arity } in signatures {
-            let variables: String = (0..arity).map(|position| format!(",X{position}")).collect();
-            let atom =
-                if arity == 0 { predicate.to_owned() } else { format!("{predicate}({})", &variables[1..]) };
-            source += &format!(
-                "#defined {predicate}/{arity}. #show {DISGUISE}{predicate}\"{variables}) : {atom}.\n"
-            );
-        }
-        source
+        let disguised =
+            |atom: &str| String::from_utf8_lossy(&Sources::disguise(atom.as_bytes())).into_owned();
+        signatures.into_iter().map(|signature| show_each_atom(signature, disguised)).collect()
     }
 
     /// What those statements make a grounder show for `atom`.

@@ -7,6 +7,7 @@
 use engines::Program;
 use engines::read::{MORE_STEPS, Part, Signature, split_terms};
 
+use super::hidden::show_each_atom;
 use super::{Sources, Subject};
 use crate::{Error, Limits, Options, Remark, Remedy, Result};
 
@@ -72,13 +73,7 @@ def main(control):
 /// A source that shows the atoms of these `signatures` once more at the end. Without its solver, clingo 5.8 never shows an atom
 /// that one step reads before a later one defines it.
 pub(super) fn show_again(signatures: &[String]) -> String {
-    let statement = |signature: Signature<'_>| {
-        let Signature { predicate, arity } = signature;
-        let variables: Vec<String> = (0..arity).map(|position| format!("X{position}")).collect();
-        let atom =
-            if arity == 0 { predicate.into() } else { format!("{predicate}({})", variables.join(",")) };
-        format!("#defined {predicate}/{arity}. #show {atom} : {atom}.\n")
-    };
+    let statement = |signature| show_each_atom(signature, str::to_owned);
     let statements = signatures.iter().filter_map(|text| Signature::parse(text.as_bytes())).map(statement);
     format!("{LAST_PART}{}", statements.collect::<String>())
 }
