@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use engines::Program;
+use engines::program::reference::{answer_sets, cost, optimal_answer_sets};
 use num_traits::{One, ToPrimitive, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -11,7 +12,6 @@ use proptest::prelude::*;
 use super::asking::{Ask, unlimited};
 use super::generate::programs;
 use super::nnf::Nnf;
-use super::reference::{answer_sets, cost, optimal_answer_sets};
 use super::settings::{any_engine, cones};
 use crate::{
     AnswerSets, Assumption, Body, Error, Float, Fraction, Head, Method, Options, Selection, Weights,

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use engines::Program;
 use engines::base::pass::Pass;
 use engines::base::pause::finish;
+use engines::program::reference::{answer_sets, optimal_answer_sets};
 use engines::solve::{Problem, Question, View};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -15,7 +16,6 @@ use strum::VariantArray;
 
 use super::asking::{Ask, unlimited};
 use super::generate::programs;
-use super::reference::{answer_sets, optimal_answer_sets};
 use super::settings::{any_engine, dynasp_flags, on_graph, options};
 use crate::{
     Assumption, Configuration, Error, GraphKind, Limit, Method, Options, Passes, Selection, SliceCount,

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use engines::Program;
 use engines::base::budget::Budget;
 use engines::base::pause::finish;
+use engines::program::reference::{answer_sets, optimal_answer_sets};
 use engines::search::Lister;
 use engines::simplify::{Placement, reduce, translate};
 use engines::solver::{Parity, Solver};
@@ -22,7 +23,6 @@ use strum::VariantArray;
 use super::asking::Ask;
 use super::beyond::{Odds, is_too_heavy, odds};
 use super::generate::{Sketch, programs};
-use super::reference::{answer_sets, optimal_answer_sets};
 use super::settings::options;
 use crate::{Accuracy, Assumption, Body, Engine, Float, Fraction, Head, Interval, Method, Monitor, Options};
 

@@ -8,6 +8,7 @@ use engines::base::halt::Halt;
 use engines::base::value::Value;
 use engines::decompose::Shape;
 use engines::graph::program_graph;
+use engines::program::reference::{holds, satisfies_reduct, subsets};
 use engines::program::{Levels, Rule};
 use engines::simplify::reduce;
 use engines::solve::decompose;
@@ -18,7 +19,6 @@ use engines::theory::Job;
 use proptest::prelude::*;
 
 use super::generate::programs;
-use super::reference::{holds, satisfies_reduct, subsets};
 use super::settings::dynasp_flags;
 use crate::{Counterwitnesses, GraphKind, Options, Passes};
 

@@ -1,12 +1,12 @@
 //! The growth alone, on the [problems about routes](super::routes) and on random programs with linear loops.
 
 use engines::Program;
+use engines::program::reference::{holds, optimal_answer_sets};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::asking::Ask;
 use super::races::seen_in;
-use super::reference::{holds, optimal_answer_sets};
 use super::routes::{WORDINGS, problems};
 use super::settings::options;
 use super::wordings::{choose, derive, forbid};

@@ -27,7 +27,6 @@ mod races;
 mod reading;
 mod reasons;
 mod recount;
-pub(crate) mod reference;
 mod regressions;
 mod routes;
 mod scaling;

@@ -11,6 +11,7 @@ use engines::base::pause::finish;
 use engines::circuit::Step;
 use engines::decompose::Shape;
 use engines::graph::Network;
+use engines::program::reference::{holds, optimal_answer_sets};
 use engines::simplify::Simplified;
 use engines::solve::{Problem, Question, View};
 use engines::tables::optimized::counts::Counts;
@@ -24,7 +25,6 @@ use num_bigint::BigUint;
 use proptest::prelude::*;
 
 use super::generate::programs;
-use super::reference::{holds, optimal_answer_sets};
 use super::settings::options;
 use crate::{Literal, Method};
 

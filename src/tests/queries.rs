@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use engines::Program;
+use engines::program::reference::{holds, optimal_answer_sets};
 use proptest::prelude::*;
 
 use super::layered::layered_programs;
-use super::reference::{holds, optimal_answer_sets};
 use super::settings::any_engine;
 use super::wordings::{choose, derive, forbid};
 use crate::{Fraction, Monitor, Options, Path, Selection, Subject, Weights};

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use engines::Program;
+use engines::program::reference::{answer_sets, holds, optimal_answer_sets};
 use num_traits::{One, ToPrimitive, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::asking::{Ask, unlimited};
 use super::generate::{Sketch, programs};
-use super::reference::{answer_sets, holds, optimal_answer_sets};
 use super::settings::any_engine;
 use crate::{Assumption, Atom, Body, Float, Fraction, Head, Literal, Method, Options, Verdict, Weights};
 

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 
 use engines::Program;
 use engines::base::tuning::Script;
+use engines::program::reference::{holds, optimal_answer_sets};
 use engines::solve::{HeadStart, Piece, Question, solve};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -18,7 +19,6 @@ use strum::VariantArray;
 use super::asking::{Ask, unlimited};
 use super::generate::{Sketch, programs};
 use super::layered::layered_programs;
-use super::reference::{holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
 use crate::{Atom, Body, Engine, Engines, Error, Head, Limit, Literal, Method, Monitor, Options, Path};
 

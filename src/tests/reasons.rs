@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use engines::Program;
 use engines::base::budget::Budget;
+use engines::program::reference::optimal_answer_sets;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::generate::programs;
-use super::reference::optimal_answer_sets;
 use super::settings::options;
 use super::wordings::{derive, forbid};
 use crate::inspect::{Culprit, Origins, Wording, culprits};

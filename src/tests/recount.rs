@@ -2,12 +2,12 @@
 
 use aspcount_recount::{Limits, recount};
 use engines::Program;
+use engines::program::reference::optimal_answer_sets;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::generate::programs;
 use super::layered::layered_programs;
-use super::reference::optimal_answer_sets;
 use crate::{Body, Head, Literal};
 
 fn check(program: &Program) -> Result<(), TestCaseError> {

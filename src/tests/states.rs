@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
 use engines::Program;
+use engines::program::reference::{holds, optimal_answer_sets};
 use num_bigint::BigUint;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -11,7 +12,6 @@ use proptest::sample::Index;
 
 use super::asking::Ask;
 use super::races::seen_in;
-use super::reference::{holds, optimal_answer_sets};
 use super::wordings::{choose, derive, forbid};
 use crate::{
     Assumption, Atom, Body, Engine, Engines, Fraction, Head, Literal, Monitor, Options, Path, Selection,

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use engines::program::reference::{holds, optimal_answer_sets};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::generate::programs;
 use super::nnf::Nnf;
-use super::reference::{holds, optimal_answer_sets};
 use super::settings::any_engine;
 use crate::{
     Accuracy, Atom, BigUint, Body, External, Fraction, Head, Literal, Options, Selection, SliceCount,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use engines::Program;
+use engines::program::reference::{holds, optimal_answer_sets};
 use engines::program::{Modifier, Steer};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -11,7 +12,6 @@ use proptest::prelude::*;
 use super::asking::Ask;
 use super::generate::{Sketch, programs};
 use super::layered::layered_programs;
-use super::reference::{holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
 use super::weighing::watched;
 use crate::{Assumption, Atom, Body, Head, Literal, Method, Options, Path, Selection, Subject, Subset};

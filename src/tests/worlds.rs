@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use engines::Program;
+use engines::program::reference::{answer_sets, holds, optimal_answer_sets};
 use num_traits::Zero;
 use proptest::collection::{btree_map, btree_set, vec};
 use proptest::prelude::*;
 
 use super::asking::unlimited;
 use super::generate::programs;
-use super::reference::{answer_sets, holds, optimal_answer_sets};
 use super::settings::{any_engine, options};
 use crate::ask::Choices;
 use crate::{Assumption, Atom, Error, Fraction, Literal, Method, Selection, Subject, Weights};

@@ -1,12 +1,12 @@
 //! A program that is read back, or written and read again, is the same program.
 
 use engines::Program;
+use engines::program::reference::{answer_sets, cost, holds};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::generate::programs;
-use super::reference::{answer_sets, cost, holds};
 use crate::{Atom, Body, Error, Head};
 
 fn aspif(program: &Program) -> crate::Result<Vec<u8>> {

@@ -11,6 +11,7 @@ mod external;
 mod heuristics;
 mod levels;
 mod literal;
+pub mod reference;
 mod rule;
 
 use std::collections::BTreeMap;
