@@ -410,6 +410,7 @@ fn the_passes_for_values_narrow_each_wording_and_each_is_needed() {
     for aggregate in [Value::Sum, Value::Min, Value::Max] {
         let values = vec![aggregate(terms(0)), aggregate(terms(4)), Value::Apply(Operation::Subtract, 0, 1)];
         let problem = Problem { choices: 16, values, uses: vec![Use::Cost(2, 1), Use::EvenIf(2, 3)] };
+        let solutions = problem.solutions();
         for wording in WORDINGS {
             let program = problem.program(wording);
             let width = |options: &Options| program.subject().decompose(options).unwrap().width();
@@ -417,7 +418,7 @@ fn the_passes_for_values_narrow_each_wording_and_each_is_needed() {
                 (width(&options), width(&options.clone().without(passes[0]).without(passes[1])));
             assert!(with < plain, "{with} and {plain} for {wording:?} of {problem:?}");
             unneeded.retain(|pass| width(&options.clone().without(pass)) <= with);
-            check(&program, &problem.solutions(), "v2", &options).unwrap();
+            check(&program, &solutions, "v2", &options).unwrap();
         }
     }
     assert!(unneeded.is_empty(), "{unneeded:?}");

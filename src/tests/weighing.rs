@@ -1,6 +1,7 @@
 //! Weighted counts in every kind of number and on every engine, and gradients, against the list of answer sets.
 
 use engines::read::fraction;
+use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -25,11 +26,17 @@ fn weights() -> impl Strategy<Value = Fraction> {
 }
 
 fn total(sets: &[Shown], entries: &[(Assumption, Fraction)], name: Option<&[u8]>) -> Fraction {
-    let weight = |set: &Shown| {
-        let holding = entries.iter().filter(|(literal, _)| set.contains(literal.name()) == literal.holds());
-        holding.fold(Fraction::one(), |product, (_, weight)| product * weight)
+    // All terms have one denominator, since reducing each would take most of the test's time.
+    let denominator: BigInt = entries.iter().map(|(_, weight)| weight.denom()).product();
+    let numerator = |set: &Shown| -> BigInt {
+        let holds = |literal: &Assumption| set.contains(literal.name()) == literal.holds();
+        entries
+            .iter()
+            .map(|(literal, weight)| if holds(literal) { weight.numer() } else { weight.denom() })
+            .product()
     };
-    sets.iter().filter(|set| name.is_none_or(|name| set.contains(name))).map(weight).sum()
+    let sets = sets.iter().filter(|set| name.is_none_or(|name| set.contains(name)));
+    Fraction::new(sets.map(numerator).sum(), denominator)
 }
 
 fn is_near(found: Float, exact: &Fraction) -> bool {
