@@ -241,12 +241,39 @@ fn each_engine_answers_alone() {
 
 #[test]
 fn the_usual_settings_of_the_tests_take_every_special_path_of_the_counters() {
-    let seen = seen_in(4000, (products(), any_engine()), |(sketches, options)| {
+    let seen = seen_in(4000, (products(), any_engine(), any::<u64>()), |(sketches, mut options, seed)| {
+        // Some paths are taken only after a pause, so the clock must not decide where turns end.
+        options.strategy.tuning.script = Some(Script::new(seed, 1, 0));
         Ok(Some(check(side_by_side(&sketches), Asked::Count, &options)??))
     });
     for path in [Path::TableCubes, Path::Ceilings, Path::Dominance, Path::HandOver, Path::DenseArrays] {
         assert!(seen.contains(&path.to_string()), "{path} is not among {seen:?}");
     }
+}
+
+/// Most covers cost more than the first ceiling, so that it has to rise.
+#[test]
+fn rising_ceilings_keep_every_least_vertex_cover() {
+    let graphs = (vec(2..4i64, 12), vec((0..12usize, 0..12usize), 10..30));
+    let inputs = (graphs, questions(), options(Method::Tables), any::<u64>());
+    let seen = seen_in(300, inputs, |((prices, edges), asked, mut options, seed)| {
+        let mut program = Program::new();
+        let vertices: Vec<Atom> = prices.iter().map(|_| program.add_atom()).collect();
+        program.add_rule(Head::Choice(&vertices), Body::All(&[]));
+        for (from, to) in edges {
+            let uncovered = [vertices[from].negative(), vertices[to].negative()];
+            program.add_rule(Head::Disjunction(&[]), Body::All(&uncovered));
+        }
+        program.add_minimize(0, &Vec::from_iter(vertices.iter().map(|vertex| vertex.positive()).zip(prices)));
+        for vertex in vertices {
+            program.add_output(vertex.index().to_string(), &[vertex.positive()]);
+        }
+        let tuning = &mut options.strategy.tuning;
+        (tuning.first_turn, tuning.ceiling_delay, tuning.least_cut_off) = (1, 0.0, 0.0);
+        tuning.script = Some(Script::new(seed, 1, 0));
+        Ok(Some(check(program, asked, &options)??))
+    });
+    assert!(seen.contains("ceilings"), "{seen:?}");
 }
 
 proptest! {

@@ -74,6 +74,7 @@ fn tunings() -> impl Strategy<Value = Tuning> {
                 partial_sums: either(rng, 0, usual.partial_sums),
                 first_conditions: one_of(rng, &[0, 0, 0, 3]),
                 ceiling_delay: either(rng, 0.0, usual.ceiling_delay),
+                least_cut_off: one_of(rng, &[0.0, 0.0, usual.least_cut_off]),
                 handover_depth: None,
                 support_delay: either(rng, 0, usual.support_delay),
                 engines: beside_the_counters(one_of(

@@ -87,6 +87,9 @@ pub struct Tuning {
     pub first_conditions: usize,
     /// The effort after which tables with costs try ceilings on those.
     pub ceiling_delay: f64,
+    /// A run that cuts off less than this share of its pairs is hardly better than one without a ceiling. On Steiner
+    /// trees the share is from one to two thirds, and on dominating sets mostly below a hundredth.
+    pub least_cut_off: f64,
     /// If given, the search hands each component at this depth to the tables, and no other.
     pub handover_depth: Option<usize>,
     /// The effort of the search after which it looks for an independent support.
@@ -158,6 +161,7 @@ impl Default for Tuning {
             partial_sums: 500_000,
             first_conditions: 0,
             ceiling_delay: 3e7,
+            least_cut_off: 0.2,
             handover_depth: None,
             support_delay: 100_000_000,
             local_cone: 32,

@@ -23,10 +23,6 @@ const GROWTH: f64 = 2.5;
 /// The first ceiling is this many times the dearest literal.
 const FIRST_CEILING: f64 = 4.0;
 
-/// A run that cuts off less than this share of its pairs is hardly better than one without a ceiling. On Steiner
-/// trees the share is from one to two thirds, and on dominating sets mostly below a hundredth.
-const LEAST_CUT_OFF: f64 = 0.2;
-
 /// A run that has found nothing.
 struct Attempt {
     ceiling: f64,
@@ -54,7 +50,7 @@ pub(super) async fn under_rising_ceilings(
             ..Settings::default()
         };
         let is_useless = || {
-            gauge.cut_off() < LEAST_CUT_OFF
+            gauge.cut_off() < job.tuning.least_cut_off
                 && (job.budget.effort() - started_at) as f64 >= job.tuning.ceiling_delay / 4.0
         };
         // A run starts with its narrow parts, where little is cut off, so it is judged only once it is overdue.
