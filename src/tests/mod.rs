@@ -40,13 +40,15 @@ mod wordings;
 mod worlds;
 mod writing;
 
-use proptest::test_runner::{Config, RngSeed};
+use proptest::test_runner::{Config, RngAlgorithm, RngSeed};
 
 pub(crate) fn config(cases: u32) -> Config {
     let setting = |name: &str| std::env::var(name).ok().map(|value| value.parse::<u32>().expect("a number"));
     Config {
         cases: setting("ASPCOUNT_CASES").unwrap_or(cases),
         rng_seed: RngSeed::Fixed(setting("ASPCOUNT_SEED").unwrap_or(1).into()),
+        // Without optimization, the default generator would take a tenth of the tests' time.
+        rng_algorithm: RngAlgorithm::XorShift,
         failure_persistence: None,
         max_shrink_iters: 20_000,
         max_global_rejects: u32::MAX,

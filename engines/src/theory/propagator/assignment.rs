@@ -107,7 +107,7 @@ impl Assignment {
 
     /// Opens a level and makes `literal` true in it. If that is true already, the level stays empty.
     pub(crate) fn decide(&mut self, literal: Lit) {
-        debug_assert!(!self.is_false(literal));
+        assert!(!self.is_false(literal));
         self.level_starts.push(self.trail.len());
         if self.is_open(literal) {
             self.assign(literal, Reason::None);
