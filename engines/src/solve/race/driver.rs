@@ -1,11 +1,12 @@
 //! The threads and the clock of a race.
 //!
 //! Runners pay by the clock, so that page faults and whatever else they fail to count are charged too. Where the winner
-//! must be the same on every run, they pay by their effort, and their turns come in rounds.
+//! must be the same on every run, they pay by their effort, and their turns come in rounds. Every race opens that way, so
+//! that a small program has the same winner and the same width however busy the machine is.
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
@@ -24,37 +25,46 @@ pub(in crate::solve) fn run<'a>(
     budget: &'a Budget,
     listener: Listener<'_>,
 ) -> Result<Answer> {
-    let runners = Runners::new(problem, budget)?;
+    let mut runners = Runners::new(problem, budget)?;
     if let Some(script) = &problem.strategy.tuning.script {
         return super::seeded::run(runners, script, listener);
     }
-    match problem.question.steering {
-        Steering::Clock => by_clock(runners, budget, listener),
-        Steering::Effort => by_effort(runners, budget, listener),
-    }
-}
-
-fn by_effort(mut runners: Runners<'_>, budget: &Budget, listener: Listener<'_>) -> Result<Answer> {
-    let mut now = 0.0;
+    let (started, mut now) = (Instant::now(), 0.0);
     loop {
-        let lanes = if runners.is_worth_threads(now) { n::REPEATABLE_LANES } else { 1 };
-        let mut turns = runners.deal(now, lanes);
-        let run = |turn: &mut Turn<'_>| {
-            let started = Instant::now();
-            Spent { seconds: turn.run_by_effort(), real: started.elapsed() }
-        };
-        let spent: Vec<Spent> = match budget.pool(turns.len() > 1) {
-            Some(pool) => pool.run(|| turns.par_iter_mut().map(run).collect())?,
-            None => turns.iter_mut().map(run).collect(),
-        };
-        now += spent.iter().map(|spent| spent.seconds).fold(0.0, f64::max);
-        for (turn, spent) in turns.into_iter().zip(spent) {
-            runners.take(turn, spent, listener);
+        let is_opening = runners.is_opening(now);
+        if !is_opening && problem.question.steering == Steering::Clock {
+            // The time of a race must not go back.
+            let started = started.min(Instant::now() - Duration::from_secs_f64(now));
+            return by_clock(runners, budget, started, listener);
         }
+        let turns = runners.deal(now, if is_opening { 1 } else { n::REPEATABLE_LANES });
+        now += round_by_effort(turns, &mut runners, budget, listener)?;
         if let Some(outcome) = runners.outcome.take() {
             return outcome;
         }
     }
+}
+
+/// Runs the turns side by side, and returns the seconds that the effort of the longest stands for.
+fn round_by_effort<'a>(
+    mut turns: Vec<Turn<'a>>,
+    runners: &mut Runners<'a>,
+    budget: &Budget,
+    listener: Listener<'_>,
+) -> Result<f64> {
+    let run = |turn: &mut Turn<'_>| {
+        let started = Instant::now();
+        Spent { seconds: turn.run_by_effort(), real: started.elapsed() }
+    };
+    let spent: Vec<Spent> = match budget.pool(turns.len() > 1) {
+        Some(pool) => pool.run(|| turns.par_iter_mut().map(run).collect())?,
+        None => turns.iter_mut().map(run).collect(),
+    };
+    let longest = spent.iter().map(|spent| spent.seconds).fold(0.0, f64::max);
+    for (turn, spent) in turns.into_iter().zip(spent) {
+        runners.take(turn, spent, listener);
+    }
+    Ok(longest)
 }
 
 fn timed(turn: &mut Turn<'_>) -> Spent {
@@ -64,14 +74,17 @@ fn timed(turn: &mut Turn<'_>) -> Spent {
     Spent { seconds: real.as_secs_f64(), real }
 }
 
-fn by_clock(mut runners: Runners<'_>, budget: &Budget, listener: Listener<'_>) -> Result<Answer> {
-    let started = Instant::now();
+fn by_clock(
+    mut runners: Runners<'_>,
+    budget: &Budget,
+    started: Instant,
+    listener: Listener<'_>,
+) -> Result<Answer> {
+    if let Some(pool) = budget.pool(true) {
+        return on_threads(runners, pool, started, listener);
+    }
     loop {
-        let now = started.elapsed().as_secs_f64();
-        if let Some(pool) = budget.pool(runners.is_worth_threads(now)) {
-            return on_threads(runners, pool, started, listener);
-        }
-        for mut turn in runners.deal(now, 1) {
+        for mut turn in runners.deal(started.elapsed().as_secs_f64(), 1) {
             let spent = timed(&mut turn);
             runners.take(turn, spent, listener);
         }

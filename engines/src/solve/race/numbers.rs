@@ -7,6 +7,8 @@ pub(super) const EFFORT_SECONDS: f64 = 3e-9;
 /// A turn takes this share of the time on the newest part, so the end is late by little, and a long run switches rarely.
 pub(super) const TURN_SHARE: f64 = 0.05;
 pub(super) const LONGEST_TURN: f64 = 0.1;
+/// A race opens with the effort of so many first turns, in which the tables count a program of some hundred rules.
+pub(super) const OPENING_TURNS: f64 = 3.0;
 /// A race that must repeat has this many lanes on any machine.
 pub(super) const REPEATABLE_LANES: usize = 2;
 /// Setting up a search takes so many first turns, and this much effort for each rule.

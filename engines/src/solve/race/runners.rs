@@ -123,9 +123,9 @@ impl<'a> Runners<'a> {
         })
     }
 
-    /// Threads take a while to start, so the first turns have none.
-    pub(super) fn is_worth_threads(&self, now: f64) -> bool {
-        now >= self.state.setup.first_turn
+    /// Whether the race is in its first turns. Those run on one thread, since more take a while to start.
+    pub(super) fn is_opening(&self, now: f64) -> bool {
+        now < n::OPENING_TURNS * self.state.setup.first_turn
     }
 
     /// The turns that begin `now`, on those of so many `lanes` that are free. There are none once the race is over.
