@@ -6,11 +6,12 @@ use std::sync::{Arc, Mutex};
 use engines::Program;
 use engines::program::reference::{holds, optimal_answer_sets};
 use num_bigint::BigUint;
+use engines::solve::{Problem, Question};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use super::asking::Ask;
+use super::asking::{Ask, unlimited};
 use super::races::seen_in;
 use super::wordings::{choose, derive, forbid};
 use crate::{
@@ -66,6 +67,11 @@ fn matrices(shapes: impl Strategy<Value = (usize, usize)>) -> impl Strategy<Valu
                 flaws,
             }
         })
+}
+
+/// Those in which the rows can change places with the columns, unless they have a flaw.
+fn squares(side: usize) -> impl Strategy<Value = Matrix> {
+    matrices(Just((side, side))).prop_map(|matrix| Matrix { column_bounds: matrix.row_bounds, ..matrix })
 }
 
 fn bound(program: &mut Program, terms: &[(Literal, u32)], (least, most): (u32, u32)) {
@@ -126,7 +132,8 @@ fn assert_all_paths(seen: &BTreeSet<String>) {
 
 #[test]
 fn nearly_symmetric_matrices_have_the_count_of_brute_force() {
-    let inputs = (matrices(prop::sample::select(&[(3, 3), (2, 5), (5, 2), (3, 4), (4, 3)][..])), 0..3u64);
+    let shapes = prop::sample::select(&[(3, 3), (2, 5), (5, 2), (3, 4), (4, 3)][..]);
+    let inputs = (prop_oneof![4 => matrices(shapes), 1 => squares(3)], 0..3u64);
     assert_all_paths(&seen_in(1500, inputs, |(matrix, look_effort)| {
         let program = matrix.program();
         let (sets, cost) = optimal_answer_sets(&program);
@@ -138,7 +145,8 @@ fn nearly_symmetric_matrices_have_the_count_of_brute_force() {
 
 #[test]
 fn larger_matrices_have_the_count_of_the_other_engines() {
-    assert_all_paths(&seen_in(200, (matrices((4..7usize, 4..7usize)), 0..3u64), |(matrix, look_effort)| {
+    let inputs = (prop_oneof![4 => matrices((4..7usize, 4..7usize)), 1 => squares(5)], 0..3u64);
+    assert_all_paths(&seen_in(200, inputs, |(matrix, look_effort)| {
         let program = matrix.program();
         let count = program.count(&by_states(look_effort).with_threads(2))?;
         let expected = program.count(&Options::default().without("states"))?;
@@ -149,7 +157,7 @@ fn larger_matrices_have_the_count_of_the_other_engines() {
 
 #[test]
 fn marginals_and_draws_undo_the_renaming() {
-    let seen = seen_in(600, matrices((2..4usize, 3..5usize)), |matrix| {
+    let seen = seen_in(600, prop_oneof![3 => matrices((2..4usize, 3..5usize)), 1 => squares(3)], |matrix| {
         let program = matrix.program();
         let sets = optimal_answer_sets(&program).0;
         let last = Arc::new(Mutex::new(Engines::default()));
@@ -193,6 +201,25 @@ proptest! {
         let with: i64 = sets.iter().filter(|&&set| holds(atoms[asked].positive(), set)).map(weight_of).sum();
         prop_assert_eq!(&found.atoms[0].1, &Fraction::new(with.into(), total.into()));
     }
+}
+
+/// The swap of all rows with all columns is no swap of two rows.
+#[test]
+fn the_rows_and_the_columns_of_a_square_are_two_sorts() {
+    let square = Matrix {
+        rows: 5,
+        columns: 5,
+        row_bounds: (2, 2),
+        column_bounds: (2, 2),
+        cost: 0,
+        needs_rest: false,
+        has_diagonal: true,
+        flaws: Vec::new(),
+    };
+    let (program, strategy) = (square.program(), crate::Strategy::default());
+    let problem = Problem::new(&program, Question::default(), &strategy, &unlimited()).unwrap();
+    let sizes = Vec::from_iter(problem.interchangeable(&unlimited()).unwrap().iter().map(|sort| sort.count));
+    assert_eq!(sizes, [5, 5, 2]);
 }
 
 /// Colour refinement cannot tell a vertex of a triangle from one of a hexagon.

@@ -175,7 +175,7 @@ pub(super) async fn find(
                         .moved
                         .iter()
                         .for_each(|&node| _ = orbits.union(node, search.images[node as usize]));
-                    search.add_to(&mut sorts, first_own, partner, slot_count);
+                    search.add_to(&mut sorts, first_own, slot_count);
                     failures = 0;
                 } else {
                     allowance = allowance.saturating_sub(search.effort);
@@ -298,8 +298,8 @@ impl Search<'_> {
         })
     }
 
-    /// Adds the swap of an anchor and its `partner` to the `sorts`. Those from `first_own` on have that anchor in their first thing.
-    fn add_to(&mut self, sorts: &mut Vec<Vec<Swap>>, first_own: usize, partner: u32, slot_count: usize) {
+    /// Adds the swap of an anchor and its partner to the `sorts`. Those from `first_own` on were found from the same anchor.
+    fn add_to(&mut self, sorts: &mut Vec<Vec<Swap>>, first_own: usize, slot_count: usize) {
         let mut swap: Vec<u32> = (0..slot_count as u32).collect();
         self.moved.iter().for_each(|&node| {
             swap[self.graph.slot(node) as usize] = self.graph.slot(self.images[node as usize])
@@ -309,15 +309,37 @@ impl Search<'_> {
         let pairs = self.moved.chunks(2).filter(|pair| (pair[0] as usize) < self.graph.literal_count);
         let literals = pairs.map(|pair| [pair[0], pair[1]].map(|node| Lit::new(node as usize))).collect();
         let swap = Swap { slots: swap, literals };
-        // A swap of two other nurses leaves this one alone, and a swap of two days does not.
-        let partner = self.graph.slot(partner);
-        match sorts[first_own..]
-            .iter_mut()
-            .find(|sort| sort[0].slots[partner as usize] == partner && sort.len() + 1 < MOST_THINGS)
-        {
-            _ if !moves_variable => {}
-            Some(sort) => sort.push(swap),
+        if !moves_variable {
+            return;
+        }
+        let [anchor, partner] = [self.moved[0], self.moved[1]].map(|node| self.graph.slot(node));
+        let mut home = None;
+        for number in first_own..sorts.len() {
+            // A swap of two other nurses leaves this one alone, and a swap of two days does not.
+            let with_second = &sorts[number][0].slots;
+            let second = with_second[anchor as usize];
+            if second == anchor || with_second[partner as usize] != partner {
+                continue;
+            } else if swap.slots[second as usize] != second {
+                // This takes the whole sort to another, as from the rows of a square to its columns.
+                sorts.push(sorts[number].iter().map(|other| self.carried_over(other, &swap)).collect());
+                self.effort += (sorts[number].len() * slot_count) as u64;
+            } else if sorts[number].len() + 1 < MOST_THINGS {
+                home = home.or(Some(number));
+            }
+        }
+        match home {
+            Some(number) => sorts[number].push(swap),
             None => sorts.push(vec![swap]),
+        }
+    }
+
+    /// What `other` becomes under the swap `found`. That is `found`, `other` and `found` again, and so a symmetry too.
+    fn carried_over(&self, other: &Swap, found: &Swap) -> Swap {
+        let image = |literal: Lit| Lit::new(self.images[literal.index()] as usize);
+        Swap {
+            slots: found.slots.iter().map(|&slot| found.slots[other.slots[slot as usize] as usize]).collect(),
+            literals: other.literals.iter().map(|pair| pair.map(image)).collect(),
         }
     }
 }
