@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use engines::Program;
 use engines::program::reference::{holds, optimal_answer_sets};
-use num_bigint::BigUint;
 use engines::solve::{Problem, Question};
+use num_bigint::BigUint;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
