@@ -18,7 +18,7 @@ use super::asking::{Ask, unlimited};
 use super::generate::programs;
 use super::settings::{any_engine, dynasp_flags, on_graph, options};
 use crate::{
-    Assumption, Body, Configuration, Error, GraphKind, Limit, Method, Options, Passes, Selection, SliceCount,
+    Assumption, Configuration, Error, GraphKind, Limit, Method, Options, Passes, Selection, SliceCount,
     TreeDecomposition,
 };
 
@@ -144,31 +144,20 @@ fn little_memory_gives_the_count_or_none() {
     assert!(0.5 < counted && counted < 1.0, "{counted} of the runs have fitted");
 }
 
-/// Gives each weight rule a twin with a higher bound, since random ones hardly ever share their terms.
-fn with_second_bounds(program: Program) -> Program {
-    let mut longer = program.clone();
-    for rule in program.rules() {
-        if let Body::AtLeast(bound, terms) = rule.body {
-            longer.add_rule(rule.head, Body::AtLeast(bound.saturating_add(1), terms));
-        }
-    }
-    longer
-}
-
 /// The passes for values, routes and hidden variables rarely change these programs. They have generators of their own.
 #[test]
 fn each_simplification_keeps_the_count_by_itself() {
     for &pass in Pass::VARIANTS {
-        let changed = share_met(400, (programs(9), any::<bool>()), |(sketch, units)| {
-            let program =
-                if pass == Pass::Counters { with_second_bounds(sketch.build()) } else { sketch.build() };
-            let mut options = Options::default();
+        // Counters are tidied at the end in any case, so that pass shows only in what another finds after it.
+        let companion = if pass == Pass::Counters { Pass::Definitions } else { Pass::Units };
+        let changed = share_met(400, (programs(9), any::<bool>()), |(sketch, has_companion)| {
+            let (program, mut options) = (sketch.build(), Options::default());
             let theory = |options: &Options| {
                 let problem = Problem::new(&program, Question::default(), &options.strategy, &unlimited())?;
                 finish(problem.theory(View::Simplified, &unlimited()))
                     .map(|found| format!("{:?}", found.theory))
             };
-            options.strategy.tuning.passes = Vec::from_iter(units.then_some(Pass::Units));
+            options.strategy.tuning.passes = Vec::from_iter(has_companion.then_some(companion));
             let without = theory(&options)?;
             options.strategy.tuning.passes.push(pass);
             agrees(&program, &options.clone().with_method(Method::Tables))?;
