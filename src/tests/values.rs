@@ -413,7 +413,11 @@ fn the_passes_for_values_narrow_each_wording_and_each_is_needed() {
         let solutions = problem.solutions();
         for wording in WORDINGS {
             let program = problem.program(wording);
-            let width = |options: &Options| program.subject().decompose(options).unwrap().width();
+            let width = |options: &Options| {
+                let mut options = options.clone();
+                options.strategy.heuristic = Some(crate::Heuristic::MinFill);
+                program.subject().decompose(&options).unwrap().width()
+            };
             let (with, plain) =
                 (width(&options), width(&options.clone().without(passes[0]).without(passes[1])));
             assert!(with < plain, "{with} and {plain} for {wording:?} of {problem:?}");
