@@ -65,6 +65,21 @@ fn the_search_cuts_a_long_path_in_the_middle() {
     assert_eq!(program.count(&within(40).with_method(Method::Search)).unwrap().number, ways);
 }
 
+/// Its rules look like those of a transitive closure, and each choice by itself derives all that comes after it.
+#[test]
+fn a_long_chain_of_consequences_is_not_followed_from_each_choice() {
+    let (mut program, length) = (Program::new(), 30_000);
+    let wanted = choose(&mut program, length);
+    let installed: Vec<Atom> = wanted.iter().map(|_| program.add_atom()).collect();
+    let mut derive =
+        |head: Atom, from: Atom| program.add_rule(Head::Disjunction(&[head]), Body::All(&[from.positive()]));
+    wanted.iter().zip(&installed).for_each(|(&choice, &atom)| derive(atom, choice));
+    installed.windows(2).for_each(|pair| derive(pair[1], pair[0]));
+    installed.chunks(2).for_each(|pair| derive(pair[0], pair[1]));
+    forbid(&mut program, &[installed[length - 1].positive(), wanted[0].positive(), wanted[1].positive()]);
+    assert_eq!(program.count(&within(200)).unwrap().number, BigUint::from(3u8) << (length - 2));
+}
+
 #[test]
 fn each_atom_may_have_a_level_of_its_own() {
     let mut program = Program::new();

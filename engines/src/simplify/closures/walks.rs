@@ -43,8 +43,6 @@ pub(super) struct Walks {
     /// The heads of the joins of each part alone, and of each two parts with the smaller first.
     of_one: Lists<Part>,
     of_two: FxHashMap<[Part; 2], SmallVec<[Part; 2]>>,
-    /// For each edge, the parts that follow from it alone.
-    of_edge: Vec<Vec<Part>>,
     steps_left: Cell<usize>,
 }
 
@@ -92,9 +90,7 @@ impl Walks {
             }
         }
         let steps_left = Cell::new(FREE_STEPS + STEPS_PER_JOIN * joins.len());
-        let mut walks = Walks { violation, edges, joins, of_one, of_two, of_edge: Vec::new(), steps_left };
-        walks.of_edge = (0..walks.edges.len()).map(|edge| walks.closed(vec![walks.part_of(edge)])).collect();
-        walks
+        Walks { violation, edges, joins, of_one, of_two, steps_left }
     }
 
     pub(super) fn part_count(&self) -> usize {
@@ -142,24 +138,25 @@ impl Walks {
     }
 
     /// `parts` with all that follows from any one of them, in ascending order.
-    fn closed(&self, mut parts: Vec<Part>) -> Vec<Part> {
+    fn closed(&self, mut parts: Vec<Part>) -> Option<Vec<Part>> {
         let mut all = Vec::new();
         while let Some(part) = parts.pop() {
             if let Err(at) = all.binary_search(&part) {
                 all.insert(at, part);
                 parts.extend(&self.of_one[part]);
+                self.spend((all.len() + self.of_one[part].len()) / 64)?;
             }
         }
-        all
+        Some(all)
     }
 
     /// Parts that hold once `edge` does beside the `known` ones, in ascending order.
     pub(super) fn extended(&self, known: &[Part], edge: usize) -> Option<Vec<Part>> {
-        let own = &self.of_edge[edge];
+        let own = &self.closed(vec![self.part_of(edge)])?;
         self.spend(1 + known.len() * own.len() / 2)?;
         let pairs = known.iter().flat_map(|&a| own.iter().map(move |&b| [a.min(b), a.max(b)]));
         let joined = pairs.filter_map(|pair| self.of_two.get(&pair)).flatten();
-        Some(self.closed(joined.chain(own).copied().collect()))
+        self.closed(joined.chain(own).copied().collect())
     }
 
     /// For each vertex that a walk with one of the `first` steps reaches without a violation, parts that every such walk to it
