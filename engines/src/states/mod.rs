@@ -117,8 +117,8 @@ impl<'a> Model<'a> {
     }
 }
 
-/// How the best sweep stands.
-#[derive(Clone, Copy)]
+/// How a sweep stands.
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Standing {
     /// The share of the choices that it has decided.
     pub(crate) done: f64,
@@ -126,10 +126,18 @@ pub(crate) struct Standing {
     pub(crate) effort_left: f64,
 }
 
-/// The value of the model's theory, a ledger, and its entry there. `listener` hears of each step.
+/// How a sweep has fared while its own effort has doubled.
+#[derive(Clone, Copy)]
+pub(crate) struct Trend {
+    pub(crate) now: Standing,
+    pub(crate) at_half: Standing,
+}
+
+/// The value of the model's theory, a ledger, and its entry there. Before each step, `listener` hears of the sweep that has got
+/// farthest, and of the one that takes the step.
 pub(crate) async fn count<'a>(
     model: &Model<'a>,
-    mut listener: impl FnMut(Standing),
+    mut listener: impl FnMut(Trend, Trend),
 ) -> Result<(Value, Ledger<'a>, Entry), Halt> {
     let (sorts, var_count) = (model.sorts(&model.only_constant()).await?, model.theory.var_count());
     let mut ledger = Ledger::new(model.job, var_count);
@@ -147,7 +155,8 @@ pub(crate) async fn count<'a>(
         let effort_left = |index: &usize| sweeps[*index].standing().effort_left;
         let cheapest =
             (0..sweeps.len()).min_by(|a, b| effort_left(a).total_cmp(&effort_left(b))).unwrap_or(0);
-        listener(sweeps[current].standing());
+        let farthest = sweeps.iter().max_by(|a, b| a.standing().done.total_cmp(&b.standing().done));
+        listener(farthest.expect("one sweep always stays").trend(), sweeps[current].trend());
         if OVERTAKING * effort_left(&cheapest) < effort_left(&current) {
             current = cheapest;
         }

@@ -11,7 +11,7 @@ use super::layer::{Layer, Transitions};
 use super::order::Order;
 use super::rest::{Cell, Rest, Sorter};
 use super::sorts::{Classes, Sort};
-use super::{Model, Standing};
+use super::{Model, Standing, Trend};
 use crate::Path;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
@@ -62,6 +62,8 @@ pub(super) struct Sweep<'a> {
     /// Its effort so far, and that at which it looks for sorts again.
     effort: u64,
     next_look: u64,
+    /// Its effort before each step, and how it stood then.
+    history: Vec<(u64, Standing)>,
     idle_workspaces: Mutex<Vec<Workspace<'a>>>,
     memory: Reservation<'a>,
 }
@@ -85,6 +87,7 @@ impl<'a> Sweep<'a> {
             classes: sorts.iter().map(Classes::new).collect(),
             effort: 0,
             next_look: model.job.tuning.look_effort * model.theory.size() as u64,
+            history: vec![(0, Standing::default())],
             idle_workspaces: Mutex::default(),
             memory: model.job.budget.reservation(),
         };
@@ -101,6 +104,12 @@ impl<'a> Sweep<'a> {
             done: 1.0 - self.choices_left as f64 / self.choices.max(1) as f64,
             effort_left: CELL_EFFORT * cells as f64 * self.choices_left as f64,
         }
+    }
+
+    /// How it stands now, and how it stood at half of its effort.
+    pub(super) fn trend(&self) -> Trend {
+        let up_to_half = self.history.partition_point(|&(effort, _)| effort <= self.effort / 2);
+        Trend { now: self.standing(), at_half: self.history[up_to_half - 1].1 }
     }
 
     /// Takes one step. After the last, returns the value of all solutions and their entry in `ledger`.
@@ -120,6 +129,7 @@ impl<'a> Sweep<'a> {
                     .unwrap_or((Value::default(), Entry::ONE)),
             ));
         };
+        self.history.push((self.effort, self.standing()));
         self.step(&literals, ledger).await?;
         Ok(None)
     }

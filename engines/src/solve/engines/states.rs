@@ -10,7 +10,7 @@ use crate::circuit::Swap;
 use crate::simplify::Simplified;
 use crate::solve::prepare::{Problem, View};
 use crate::solve::{Answer, Method};
-use crate::states::{self, Model, Standing};
+use crate::states::{self, Model, Trend};
 use crate::theory::{Job, Lit, wanted_by};
 use crate::{Atom, Path, Result};
 
@@ -19,32 +19,22 @@ use crate::{Atom, Path, Result};
 const GOOD_GAIN: f64 = 0.15;
 const POOR_GAIN: f64 = 0.1;
 
-/// The farthest that any sweep had got at each effort, as a share of the choices.
-struct History(Vec<(u64, f64)>);
+/// A forecast that is still rising is taken to do so twice more, each time by at most this factor.
+const STEEPEST_RISE: f64 = 2.0;
 
-impl History {
-    fn new() -> Self {
-        History(vec![(0, 0.0)])
+fn outlook_of(Trend { now, at_half }: Trend) -> Outlook {
+    if now.done >= (1.0 + GOOD_GAIN) * at_half.done {
+        Outlook::Promising
+    } else if now.done >= (1.0 + POOR_GAIN) * at_half.done {
+        Outlook::Unknown
+    } else {
+        Outlook::Doubtful
     }
+}
 
-    fn farthest_at(&self, effort: u64) -> f64 {
-        self.0[self.0.partition_point(|&(then, _)| then <= effort) - 1].1
-    }
-
-    fn add(&mut self, effort: u64, done: f64) {
-        self.0.push((effort, done.max(self.farthest_at(effort))));
-    }
-
-    fn outlook_at(&self, effort: u64) -> Outlook {
-        let (now, at_half) = (self.farthest_at(effort), self.farthest_at(effort / 2));
-        if now >= (1.0 + GOOD_GAIN) * at_half {
-            Outlook::Promising
-        } else if now >= (1.0 + POOR_GAIN) * at_half {
-            Outlook::Unknown
-        } else {
-            Outlook::Doubtful
-        }
-    }
+fn effort_left_of(Trend { now, at_half }: Trend) -> f64 {
+    let rise = now.effort_left / at_half.effort_left.max(1.0);
+    now.effort_left * rise.clamp(1.0, STEEPEST_RISE).powi(2)
 }
 
 pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Result<Finding, Halt> {
@@ -59,14 +49,11 @@ pub(in crate::solve) async fn run(problem: &Problem<'_>, link: Arc<Link>) -> Res
     };
     link.budget.pause_if_due().await;
 
-    let mut history = History::new();
-    let listener = |Standing { done, effort_left }| {
-        let effort = link.budget.effort();
-        history.add(effort, done);
+    let listener = |farthest: Trend, current: Trend| {
         link.update(|report| {
-            report.done = history.farthest_at(effort);
-            report.effort_left = effort_left;
-            report.outlook = history.outlook_at(effort);
+            report.done = farthest.now.done;
+            report.outlook = outlook_of(farthest);
+            report.effort_left = effort_left_of(current);
         });
     };
     let (value, ledger, whole) = states::count(&model, listener).await?;
