@@ -132,7 +132,7 @@ impl<'a> Lister<'a> {
     /// Nothing says how many minimal sets are to come, so there it goes by how many have come.
     pub(crate) fn bits_left(&self) -> f64 {
         if self.minimal.is_some() {
-            return 1.25 * (self.solutions as f64).log2();
+            return 1.6 * (self.solutions as f64).log2();
         }
         let fertility =
             self.solutions.saturating_sub(2) as f64 / (self.solutions + self.dead_ends + 2) as f64;
