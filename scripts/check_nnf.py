@@ -33,7 +33,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for problem in PROBLEMS:
             check(sys.argv[1], problem, "tables", Path(folder))
-        check(sys.argv[1], "reliability", "search", Path(folder))
+        check(sys.argv[1], "dominating-set-minimal", "search", Path(folder))
     print("ok: ddnnife agrees on each count and marginal")
 
 
