@@ -1,4 +1,4 @@
-//! Programs on which some part of aspcount could take quadratic or exponential room. Each runs in little memory.
+//! Programs on which some part of aspcount could take quadratic or exponential room or time. Each runs in little memory.
 
 use std::sync::{Arc, Mutex};
 
@@ -6,7 +6,7 @@ use engines::Program;
 use num_bigint::BigUint;
 
 use super::asking::Ask;
-use crate::{Atom, Body, Head, Literal, Method, Monitor, Options, SliceCount};
+use crate::{Atom, Body, Engine, Head, Literal, Method, Monitor, Options, SliceCount};
 
 fn choose(program: &mut Program, count: usize) -> Vec<Atom> {
     let atoms: Vec<Atom> = (0..count).map(|_| program.add_atom()).collect();
@@ -78,6 +78,26 @@ fn a_long_chain_of_consequences_is_not_followed_from_each_choice() {
     installed.chunks(2).for_each(|pair| derive(pair[0], pair[1]));
     forbid(&mut program, &[installed[length - 1].positive(), wanted[0].positive(), wanted[1].positive()]);
     assert_eq!(program.count(&within(200)).unwrap().number, BigUint::from(3u8) << (length - 2));
+}
+
+/// Unless it starts, each pair of atoms is an unfounded set of its own.
+#[test]
+fn the_solver_falsifies_many_small_unfounded_sets_in_one_search_for_sources() {
+    let (mut program, length) = (Program::new(), 50_000);
+    let starts = choose(&mut program, 1)[0];
+    let pairs: Vec<Atom> = (0..2 * length).map(|_| program.add_atom()).collect();
+    for (pair, guard) in pairs.chunks(2).zip(choose(&mut program, length)) {
+        let mut derive =
+            |head: Atom, body: &[Literal]| program.add_rule(Head::Disjunction(&[head]), Body::All(body));
+        derive(pair[0], &[starts.positive(), guard.positive()]);
+        derive(pair[0], &[pair[1].positive(), guard.positive()]);
+        derive(pair[1], &[pair[0].positive(), guard.positive()]);
+        forbid(&mut program, &[guard.negative()]);
+        forbid(&mut program, &[pair[0].positive(), pair[1].negative()]);
+    }
+    let mut options = within(500);
+    options.strategy.tuning.engines = vec![Engine::Solver];
+    assert_eq!(program.count(&options).unwrap().number, 2u8.into());
 }
 
 #[test]

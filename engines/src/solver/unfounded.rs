@@ -6,6 +6,8 @@
 //! in the queue, or false and parked. A rule with several heads can be the source of each, so in a loop with a head
 //! cycle this misses some sets.
 
+use std::ops::Range;
+
 use super::loops::Loops;
 use crate::base::lists::Lists;
 use crate::theory::{Assignment, Fixpoint, Lit, Propagator};
@@ -15,6 +17,9 @@ pub(super) struct Sources {
     pending: Vec<bool>,
     sources: Vec<u32>,
     queue: Vec<u32>,
+    /// The positions in the queue that the last search for sources has left, and that no set has started from. More assignments
+    /// cannot give those atoms a source, so many small sets in a row need only one search.
+    sourceless: Range<usize>,
     /// False atoms without a source, each with a length of the trail at which it was false.
     parked: Vec<(usize, u32)>,
     /// For each literal, the rules that it weakens or blocks.
@@ -57,6 +62,7 @@ impl Sources {
                 .flat_map(|span| span.atoms.clone())
                 .map(|atom| atom as u32)
                 .collect(),
+            sourceless: 0..0,
             parked: Vec::new(),
             weakens: Lists::grouped(literal_count, weakens.into_iter()),
             seen: 0,
@@ -69,6 +75,7 @@ impl Sources {
     /// Takes in that the trail is cut to `length`.
     pub(super) fn backtrack(&mut self, length: usize) {
         self.seen = self.seen.min(length);
+        self.sourceless = 0..0;
         while let Some((_, atom)) = self.parked.pop_if(|(since, _)| *since > length) {
             self.queue.push(atom);
         }
@@ -88,8 +95,13 @@ impl Sources {
         if self.queue.is_empty() {
             return None;
         }
-        propagator.effort += self.find_sources(loops, &propagator.assignment);
-        let &first = self.queue.first()?;
+        let is_possible = |&at: &usize| !propagator.assignment.is_false(loops.truth(self.queue[at]));
+        let known = self.sourceless.find(is_possible);
+        if known.is_none() {
+            propagator.effort += self.find_sources(loops, &propagator.assignment);
+            self.sourceless = 1..self.queue.len();
+        }
+        let &first = self.queue.get(known.unwrap_or(0))?;
         Some(self.grow(first, loops, &propagator.assignment))
     }
 
@@ -108,6 +120,8 @@ impl Sources {
                 if self.sources[head as usize] == rule && !self.pending[head as usize] {
                     self.pending[head as usize] = true;
                     self.queue.push(head);
+                    // A set could grow into this atom, which may yet find another source.
+                    self.sourceless = 0..0;
                     self.lost.extend(loops.in_bodies[head as usize].iter().map(|occurrence| occurrence.rule));
                 }
             }
