@@ -11,7 +11,8 @@ use crate::theory::{Lit, Lits, Place, Propagator, Range, Reason, Theory, Var};
 const LONGEST_CHAIN: u64 = 32;
 const FEW_ATOMS: usize = 20;
 
-/// A counter with very many bounds has its terms in each. They may be so many times the size of the theory.
+/// A counter with very many bounds has its terms in each, and an atom can anchor all that comes after it in a long ring. Each of
+/// these lists may be so many times the size of the theory.
 const MOST_GROWTH: usize = 20;
 
 /// A rule. It founds its head if its tail is founded and both its literals hold.
@@ -83,7 +84,10 @@ impl Network {
             false_when_idle.insert(*truth);
         }
         let mut propagator = Propagator::new(&theory)?;
-        let (idle, ruled_out) = find_anchors(&truths, &false_when_idle, &mut propagator)?;
+        let Some(forced) = forced_by_absence(&truths, &mut propagator, MOST_GROWTH * theory.size())? else {
+            return Ok(None);
+        };
+        let (idle, ruled_out) = find_anchors(truths.len(), &forced, &false_when_idle, &propagator);
 
         let clauses =
             theory.clauses.iter().map(|clause| (clause.iter().map(|&literal| (literal, 1)).collect(), 1));
@@ -218,12 +222,13 @@ impl Prices {
     }
 }
 
-/// The idle literal of each variable, and what each atom rules out by being false. An atom that cannot be false is made true.
-fn find_anchors(
+/// Each literal with each atom that forces it by being false, unless those pairs are over the `most`. An atom that cannot be false
+/// is made true.
+fn forced_by_absence(
     truths: &[Lit],
-    false_when_idle: &FxHashSet<Lit>,
     propagator: &mut Propagator,
-) -> Result<(Vec<Lit>, Lists<Mask>), Halt> {
+    most: usize,
+) -> Result<Option<Vec<(Lit, usize)>>, Halt> {
     let mut forced: Vec<(Lit, usize)> = Vec::new();
     for (&truth, atom) in truths.iter().zip(0..) {
         if !propagator.assignment.is_open(truth) {
@@ -240,7 +245,20 @@ fn find_anchors(
             propagator.imply(truth, Reason::None)?;
             propagator.propagate()?;
         }
+        if forced.len() > most {
+            return Ok(None);
+        }
     }
+    Ok(Some(forced))
+}
+
+/// The idle literal of each variable, and what each atom rules out by being false.
+fn find_anchors(
+    atom_count: usize,
+    forced: &[(Lit, usize)],
+    false_when_idle: &FxHashSet<Lit>,
+    propagator: &Propagator,
+) -> (Vec<Lit>, Lists<Mask>) {
     let var_count = propagator.assignment.var_count();
     let mut idle: Vec<Lit> = (0..var_count).map(|index| !Var::new(index).positive()).collect();
     // Of these, the later ones count.
@@ -250,7 +268,7 @@ fn find_anchors(
         idle[literal.var().index()] = literal;
     }
     let anchored = forced.iter().filter(|&&(literal, _)| idle[literal.var().index()] == literal);
-    let by_atom = Lists::grouped(truths.len(), anchored.map(|&(literal, atom)| (atom, !literal)));
+    let by_atom = Lists::grouped(atom_count, anchored.map(|&(literal, atom)| (atom, !literal)));
     let ruled_out = by_atom.iter().map(|literals| Literals::masks(literals.to_vec())).collect();
-    Ok((idle, ruled_out))
+    (idle, ruled_out)
 }
