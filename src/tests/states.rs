@@ -74,7 +74,7 @@ fn squares(side: usize) -> impl Strategy<Value = Matrix> {
     matrices(Just((side, side))).prop_map(|matrix| Matrix { column_bounds: matrix.row_bounds, ..matrix })
 }
 
-fn bound(program: &mut Program, terms: &[(Literal, u32)], (least, most): (u32, u32)) {
+pub(super) fn bound(program: &mut Program, terms: &[(Literal, u32)], (least, most): (u32, u32)) {
     let total: u32 = terms.iter().map(|&(_, weight)| weight).sum();
     let complements: Vec<_> = terms.iter().map(|&(literal, weight)| (!literal, weight)).collect();
     program.add_rule(Head::Disjunction(&[]), Body::AtLeast((most + 1).into(), terms));
@@ -155,32 +155,64 @@ fn larger_matrices_have_the_count_of_the_other_engines() {
     }));
 }
 
+/// These `options` with a monitor, and what that has last heard of the engines.
+fn watched(options: Options) -> (Options, Arc<Mutex<Engines>>) {
+    let last = Arc::new(Mutex::new(Engines::default()));
+    let heard = last.clone();
+    (options.with_monitor(Monitor::with_listener(move |now| *heard.lock().unwrap() = now.engines)), last)
+}
+
+/// Compares the marginals and the draws with the answer `sets`, and returns what the engines have done for the draws. `program`
+/// must show each atom as `x` of its index.
+pub(super) fn check_marginals_and_draws(
+    program: &Program,
+    sets: &[u32],
+    options: Options,
+) -> Result<Engines, TestCaseError> {
+    let (options, last) = watched(options);
+    let atom_of =
+        |name: &Vec<u8>| String::from_utf8_lossy(&name[2..name.len() - 1]).parse::<usize>().unwrap();
+    for (name, count) in program.subject().marginals(&options)?.atoms {
+        let literal = Atom::new(atom_of(&name)).positive();
+        prop_assert_eq!(count, sets.iter().filter(|&&set| holds(literal, set)).count().into());
+    }
+    // With 40 draws for each, it is all but certain that each comes, and none three times as often as it should.
+    let mut times: BTreeMap<u32, usize> = BTreeMap::new();
+    for names in program.subject().samples(&options)?.take(40 * sets.len().min(60)) {
+        *times.entry(names?.iter().map(|name| 1 << atom_of(name)).sum()).or_default() += 1;
+    }
+    prop_assert!(times.iter().all(|(set, &times)| sets.contains(set) && times < 120), "{times:?}");
+    prop_assert!(sets.len() > 60 || times.len() == sets.len(), "{times:?}");
+    Ok(*last.lock().unwrap())
+}
+
 #[test]
 fn marginals_and_draws_undo_the_renaming() {
     let seen = seen_in(600, prop_oneof![3 => matrices((2..4usize, 3..5usize)), 1 => squares(3)], |matrix| {
         let program = matrix.program();
-        let sets = optimal_answer_sets(&program).0;
-        let last = Arc::new(Mutex::new(Engines::default()));
-        let heard = last.clone();
-        let options = by_states(0)
-            .with_monitor(Monitor::with_listener(move |now| *heard.lock().unwrap() = now.engines));
-        for ((_, count), atom) in
-            program.subject().marginals(&options)?.atoms.into_iter().zip(program.atoms())
-        {
-            prop_assert_eq!(count, sets.iter().filter(|&&set| holds(atom.positive(), set)).count().into());
-        }
-        // With 40 draws for each, it is all but certain that each comes, and none three times as often as it should.
-        let mut times: BTreeMap<u32, usize> = BTreeMap::new();
-        for names in program.subject().samples(&options)?.take(40 * sets.len().min(60)) {
-            let cell =
-                |name: &Vec<u8>| String::from_utf8_lossy(&name[2..name.len() - 1]).parse::<u32>().unwrap();
-            *times.entry(names?.iter().map(|name| 1 << cell(name)).sum()).or_default() += 1;
-        }
-        prop_assert!(times.iter().all(|(set, &times)| sets.contains(set) && times < 120), "{times:?}");
-        prop_assert!(sets.len() > 60 || times.len() == sets.len(), "{times:?}");
-        Ok(Some(*last.lock().unwrap()))
+        check_marginals_and_draws(&program, &optimal_answer_sets(&program).0, by_states(0)).map(Some)
     });
     assert!(seen.contains(&Path::Symmetry.to_string()), "{seen:?}");
+}
+
+/// Compares the probability of the atom `asked` with that in the answer `sets`, if the atom `heavy` weighs 3. Returns what
+/// the engines have done. `program` must show each atom as `x` of its index.
+pub(super) fn check_probability(
+    program: &Program,
+    sets: &[u32],
+    [heavy, asked]: [usize; 2],
+    options: Options,
+) -> Result<Engines, TestCaseError> {
+    let (options, last) = watched(options);
+    let weight_of = |set: &u32| if holds(Atom::new(heavy).positive(), *set) { 3 } else { 1 };
+    let mut weights = Weights::default();
+    weights.add(Assumption::new(format!("x({heavy})"), true), Fraction::from_integer(3.into()));
+    let subject = program.subject().with_weights(weights);
+    let found = subject.weigh(&Selection::only([format!("x({asked})")]), &options)?;
+    let total: i64 = sets.iter().map(weight_of).sum();
+    let with: i64 = sets.iter().filter(|&&set| holds(Atom::new(asked).positive(), set)).map(weight_of).sum();
+    prop_assert_eq!(&found.atoms[0].1, &Fraction::new(with.into(), total.into()));
+    Ok(*last.lock().unwrap())
 }
 
 proptest! {
@@ -189,17 +221,9 @@ proptest! {
     #[test]
     fn a_weight_or_a_query_sets_a_cell_apart(matrix in matrices((3..4usize, 3..5usize)), heavy in 0..9usize, asked in 0..9usize) {
         let program = matrix.program();
-        let atoms: Vec<Atom> = program.atoms().collect();
         let sets = optimal_answer_sets(&program).0;
         prop_assume!(!sets.is_empty());
-        let weight_of = |set: &u32| if holds(atoms[heavy].positive(), *set) { 3 } else { 1 };
-        let mut weights = Weights::default();
-        weights.add(Assumption::new(format!("x({heavy})"), true), Fraction::from_integer(3.into()));
-        let subject = program.subject().with_weights(weights);
-        let found = subject.weigh(&Selection::only([format!("x({asked})")]), &by_states(0))?;
-        let total: i64 = sets.iter().map(weight_of).sum();
-        let with: i64 = sets.iter().filter(|&&set| holds(atoms[asked].positive(), set)).map(weight_of).sum();
-        prop_assert_eq!(&found.atoms[0].1, &Fraction::new(with.into(), total.into()));
+        check_probability(&program, &sets, [heavy, asked], by_states(0))?;
     }
 }
 
