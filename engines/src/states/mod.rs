@@ -49,11 +49,21 @@ pub(crate) struct Model<'a> {
 impl<'a> Model<'a> {
     /// `None` if the sweeps cannot take `theory`, or `job`.
     pub(crate) fn new(mut theory: Theory, guessed: &[Lit], job: Job<'a>, may_rename: bool) -> Option<Self> {
+        unrolling::unroll_loops(&mut theory)?;
+        Model::with_loops(theory, guessed, job, may_rename)
+    }
+
+    /// A model that is only good for finding sorts, unless `theory` has no loop. Its loops must be linear.
+    pub(crate) fn with_loops(
+        theory: Theory,
+        guessed: &[Lit],
+        job: Job<'a>,
+        may_rename: bool,
+    ) -> Option<Self> {
         // Solutions that differ do so in a choice. So if all choices are projected on, each solution counts.
         if !guessed.iter().all(|literal| literal.is_constant() || job.counts(literal.var())) {
             return None;
         }
-        unrolling::unroll_loops(&mut theory)?;
         let mut is_guessed = crate::theory::wanted_by(guessed.iter().copied(), theory.var_count());
         is_guessed[0] = false;
         Some(Model {
@@ -87,7 +97,7 @@ impl<'a> Model<'a> {
                 .is_some_and(|weighing| weighing.queries.iter().any(|query| query.var() == literal.var()));
             let next = numbers.len() as u32;
             let role = (self.is_guessed[literal.var().index()], self.job.records(literal.var()));
-            let all = (cost, weight, is_query.then_some(literal), role);
+            let all = (cost, weight, (is_query || literal.is_constant()).then_some(literal), role);
             *numbers.entry(all).or_insert(next)
         };
         Some((0..2 * self.theory.var_count()).map(Lit::new).map(colour).collect())
@@ -96,7 +106,8 @@ impl<'a> Model<'a> {
     /// The sorts of the theory that is left without the variables that are `past`.
     async fn sorts(&self, is_past: &[bool]) -> Result<Vec<Arc<Sort>>> {
         let Some(colours) = self.colours() else { return Ok(Vec::new()) };
-        let found = swaps::find(&self.inequalities, &colours, is_past, self.job.budget).await?;
+        let found =
+            swaps::find(&self.inequalities, &self.theory.loops, &colours, is_past, self.job.budget).await?;
         let mut next_var = self.theory.var_count();
         let sort = |swaps: Vec<Swap>| {
             let first_var = next_var;
@@ -115,6 +126,17 @@ impl<'a> Model<'a> {
     fn only_constant(&self) -> Vec<bool> {
         (0..self.theory.var_count()).map(|index| index == 0).collect()
     }
+}
+
+/// For each sort of `theory`, the swap of each thing with the next. The loops of `theory` must be linear.
+pub(crate) async fn swaps_of_neighbours(
+    theory: Theory,
+    job: Job<'_>,
+    may_rename: bool,
+) -> Result<Vec<circuit::Swap>> {
+    let Some(model) = Model::with_loops(theory, &[], job, may_rename) else { return Ok(Vec::new()) };
+    let sorts = model.sorts(&model.only_constant()).await?;
+    Ok(sorts.iter().flat_map(|sort| sort.swaps_of_neighbours()).collect())
 }
 
 /// How a sweep stands.

@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::rest::Cell;
@@ -71,6 +72,17 @@ impl Sort {
 
     pub(super) fn size(&self) -> usize {
         self.swaps.len() + 1
+    }
+
+    /// The swap of each thing with the next. That is the swap of the first with the next, once the thing has become the first.
+    pub(super) fn swaps_of_neighbours(&self) -> impl Iterator<Item = circuit::Swap> {
+        let later = self.swaps.windows(2).map(|both| {
+            let images: FxHashMap<Lit, Lit> =
+                both[0].literals.iter().flat_map(|&[a, b]| [(a, b), (b, a)]).collect();
+            let image = |literal: Lit| images.get(&literal).copied().unwrap_or(literal);
+            both[1].literals.iter().map(|pair| pair.map(image)).collect()
+        });
+        [self.swaps[0].literals.clone()].into_iter().chain(later)
     }
 
     /// The things whose swap with the first moves `slot`.

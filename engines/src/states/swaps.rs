@@ -1,6 +1,6 @@
 //! Finds the symmetries of a rest that swap two things, such as two nurses with all that is said about them.
 //!
-//! The rest is a graph with a node for each literal and each inequality. Colour refinement says which nodes might be swapped.
+//! The rest is a graph with a node for each literal and each inequality, and for each atom and rule of a loop. Colour refinement says which nodes might be swapped.
 //! A swap of two is then extended from neighbour to neighbour, by guesses where several fit. Neither step proves anything, so
 //! each result is [verified](Search::is_symmetry) edge by edge.
 
@@ -14,7 +14,7 @@ use super::sorts::{MOST_THINGS, Swap, mix};
 use crate::Result;
 use crate::base::budget::Budget;
 use crate::base::lists::Lists;
-use crate::theory::Lit;
+use crate::theory::{Lit, Loop};
 
 /// Refinement ends after so many rounds. Telling all times of a plan apart would take as many rounds as it has steps.
 const MOST_ROUNDS: usize = 10;
@@ -34,6 +34,12 @@ const MOST_IMAGES: usize = 16 << 20;
 const COMPLEMENT: u32 = u32::MAX;
 const BINARY: u32 = 0;
 
+/// The labels of the edges from a loop's atom to its truth, and from a rule to its parts.
+const TRUTH: u32 = u32::MAX - 1;
+const HEAD: u32 = u32::MAX - 2;
+const BODY: u32 = u32::MAX - 3;
+const CONDITION: u32 = u32::MAX - 4;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Edge {
     to: u32,
@@ -48,9 +54,11 @@ enum Colour {
     Whole(u32),
     /// An inequality with a past variable. Each key says what is left of it, so its own need does not matter.
     Begun,
+    LoopAtom,
+    LoopRule,
 }
 
-/// The literals are the first nodes, and the inequalities follow. What is past has no edge.
+/// The literals are the first nodes. The inequalities follow, and then the loops. What is past has no edge.
 struct Graph {
     literal_count: usize,
     colours: Vec<Colour>,
@@ -59,10 +67,12 @@ struct Graph {
 }
 
 impl Graph {
-    fn new(inequalities: &Inequalities, colours: &[u32], is_past: &[bool]) -> Graph {
+    fn new(inequalities: &Inequalities, loops: &[Loop], colours: &[u32], is_past: &[bool]) -> Graph {
         let is_left = |literal: Lit| !is_past[literal.var().index()];
         let edge = |to: usize, label: u32| Edge { to: to as u32, label };
         let literal_count = colours.len();
+        let first_of_loops = literal_count + inequalities.wholes.len();
+        let (of_loops, in_loops) = nodes_of_loops(loops, first_of_loops);
         let mut graph = Graph {
             literal_count,
             colours: colours.iter().copied().map(Colour::Literal).collect(),
@@ -75,6 +85,7 @@ impl Graph {
                 inequalities.occurrences[literal.var().index()].iter().filter(|term| term.literal == literal);
             let edges = (in_binaries.map(|other| edge(other.index(), BINARY)))
                 .chain(as_term.map(|term| edge(literal_count + term.inequality as usize, term.weight)))
+                .chain(in_loops[literal.index()].iter().copied())
                 .chain([edge((!literal).index(), COMPLEMENT)]);
             graph.edges.push(edges.filter(|_| is_left(literal)));
         }
@@ -88,6 +99,8 @@ impl Graph {
                     .map(|&(literal, weight)| edge(literal.index(), weight)),
             );
         }
+        graph.colours.extend(of_loops);
+        in_loops.iter().skip(first_of_loops).for_each(|edges| graph.edges.push(edges.iter().copied()));
         (0..graph.colours.len()).for_each(|node| graph.edges.list_mut(node).sort_unstable());
         graph
     }
@@ -97,7 +110,7 @@ impl Graph {
         let number = |colour: &Colour| match *colour {
             Colour::Literal(number) => 2 * u64::from(number) + 1,
             Colour::Whole(need) => 2 * u64::from(need),
-            Colour::Begun => 0,
+            Colour::Begun | Colour::LoopAtom | Colour::LoopRule => 0,
         };
         let mut hashes: Vec<u64> = self.colours.iter().map(number).map(mix).collect();
         for _ in 0..MOST_ROUNDS {
@@ -122,15 +135,42 @@ impl Graph {
     }
 }
 
-/// For each sort, the swap of its first thing with each other one. `colours` has one for each literal.
+/// The colours of the nodes of linear `loops`, which are numbered from `first_node` on, and for every node its edges in them.
+fn nodes_of_loops(loops: &[Loop], first_node: usize) -> (Vec<Colour>, Lists<Edge>) {
+    let (mut colours, mut links) = (Vec::new(), Vec::new());
+    for check in loops {
+        let first_atom = first_node + colours.len();
+        for atom in &check.atoms {
+            links.push((first_node + colours.len(), atom.truth.index(), TRUTH));
+            colours.push(Colour::LoopAtom);
+        }
+        for rule in &check.rules {
+            let node = first_node + colours.len();
+            links.extend(rule.heads.iter().map(|&atom| (node, first_atom + atom as usize, HEAD)));
+            links.extend(rule.body.iter().map(|&atom| (node, first_atom + atom as usize, BODY)));
+            links.extend(rule.condition.iter().map(|literal| (node, literal.index(), CONDITION)));
+            colours.push(Colour::LoopRule);
+        }
+    }
+    let both_ways = links
+        .iter()
+        .flat_map(|&(a, b, label)| [(a, Edge { to: b as u32, label }), (b, Edge { to: a as u32, label })]);
+    let edges = Lists::grouped(first_node + colours.len(), both_ways);
+    (colours, edges)
+}
+
+/// For each sort, the swap of its first thing with each other one. `colours` has one for each literal, and each constant has its
+/// own. The `loops` must be linear, and there must be none once some variable is past.
 pub(super) async fn find(
     inequalities: &Inequalities,
+    loops: &[Loop],
     colours: &[u32],
     is_past: &[bool],
     budget: &Budget,
 ) -> Result<Vec<Vec<Swap>>> {
-    let graph = Graph::new(inequalities, colours, is_past);
-    let (node_count, slot_count) = (graph.colours.len(), inequalities.slot_count());
+    let graph = Graph::new(inequalities, loops, colours, is_past);
+    let node_count = graph.colours.len();
+    let slot_count = node_count - inequalities.var_count;
     budget.spend(10 * (graph.edges.items().len() + node_count) as u64)?;
     let hashes = graph.refined(budget).await?;
     let mut nodes: Vec<u32> =
@@ -215,11 +255,16 @@ impl Search<'_> {
     fn extend(&mut self, a: u32, b: u32, effort: u64) -> bool {
         self.moved.drain(..).for_each(|node| self.images[node as usize] = node);
         self.pair(a, b);
-        // Guesses wait until nothing else is left, since each pair that is certain helps them.
-        let (mut next, mut doubtful) = (0, Vec::new());
+        // Guesses wait until nothing else is left, since each pair that is certain helps them. Those at a loop's atom
+        // come first, as its rules lead to the other atoms. At a literal, the links to the other vertices of a clique look alike.
+        let (mut next, mut doubtful_atoms, mut doubtful) = (0, Vec::new(), Vec::new());
         while self.effort <= effort {
             let is_new = next < self.moved.len();
-            let Some(node) = self.moved.get(next).copied().or_else(|| doubtful.pop()) else { return true };
+            let Some(node) =
+                self.moved.get(next).copied().or_else(|| doubtful_atoms.pop().or_else(|| doubtful.pop()))
+            else {
+                return true;
+            };
             next += 2 * usize::from(is_new);
             let mut has_doubt = false;
             for [left, right] in self.unpaired_neighbours(node).into_values() {
@@ -230,7 +275,9 @@ impl Search<'_> {
                     _ => has_doubt |= self.guess(&left, &right, node),
                 }
             }
-            doubtful.extend(has_doubt.then_some(node));
+            let is_atom = self.graph.colours[node as usize] == Colour::LoopAtom;
+            let waiting = if is_atom { &mut doubtful_atoms } else { &mut doubtful };
+            waiting.extend(has_doubt.then_some(node));
         }
         false
     }
