@@ -7,6 +7,7 @@ use crate::base::budget::Budget;
 use crate::base::halt::Halt;
 use crate::base::pause::finish;
 use crate::circuit::Swap;
+use crate::search::Growth;
 use crate::simplify::Simplified;
 use crate::solve::prepare::{Problem, View};
 use crate::solve::{Answer, Method};
@@ -69,7 +70,7 @@ pub struct Interchangeable {
 }
 
 impl Problem<'_> {
-    /// What a count by states finds interchangeable before its first step. It does not run if only tables may.
+    /// What the sweeps or the growth find interchangeable before their first step. They do not run if only tables may.
     pub fn interchangeable(&self, budget: &Budget) -> Result<Vec<Interchangeable>> {
         if self.method == Method::Tables {
             return Ok(Vec::new());
@@ -81,9 +82,13 @@ impl Problem<'_> {
             atom_of[literal.var().index()].get_or_insert(atom);
         }
         let wanted = wanted_by(kept.into_iter(), theory.var_count());
-        let Some(model) = Model::new(theory, &guessed, self.job(&wanted, budget), false) else {
-            return Ok(Vec::new());
+        let job = self.job(&wanted, budget);
+        let model = if Growth::may_take(&theory) {
+            Model::with_loops(theory, &guessed, job, false)
+        } else {
+            Model::new(theory, &guessed, job, false)
         };
+        let Some(model) = model else { return Ok(Vec::new()) };
         // The model has more variables than the theory where it has unrolled a loop.
         let atom = |literal: Lit| atom_of.get(literal.var().index()).copied().flatten();
         let atoms_of = |[a, b]: [Lit; 2]| Some([atom(a)?, atom(b)?]);
