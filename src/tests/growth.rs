@@ -10,9 +10,9 @@ use super::races::seen_in;
 use super::routes::{WORDINGS, problems};
 use super::settings::options;
 use super::wordings::{choose, derive, forbid};
-use crate::{Atom, Body, Engine, Engines, Error, Head, Literal, Method, Options};
+use crate::{Atom, Body, Engine, Engines, Error, Head, Literal, Method, Options, Path};
 
-fn alone(mut options: Options) -> Options {
+pub(super) fn alone(mut options: Options) -> Options {
     options.strategy.tuning.engines = vec![Engine::Simplifier, Engine::Growth];
     options
 }
@@ -128,7 +128,7 @@ fn a_sum_keeps_the_growth_near_the_root() {
         Head::Disjunction(&[]),
         Body::AtLeast(4, &Vec::from_iter(arcs.iter().map(|&arc| (arc, 1)))),
     );
-    let count = program.count(&alone(Options::default())).unwrap();
+    let count = program.count(&alone(Options::default().without("symmetry"))).unwrap();
     assert_eq!(count.number, (1 + 23 + 23 * 22u32).into());
     assert!(count.statistics.decisions < 100_000, "{}", count.statistics.decisions);
 }
@@ -144,4 +144,5 @@ fn an_optimum_keeps_the_growth_near_the_root() {
     let count = program.count(&options).unwrap();
     assert_eq!((count.number, count.cost), (6u32.pow(9).into(), Some(vec![10])));
     assert_eq!(count.statistics.engines.winner(), Some(Engine::Growth));
+    assert!(count.statistics.engines.paths().any(|path| path == Path::Symmetry));
 }

@@ -34,6 +34,7 @@ pub(crate) mod settings;
 mod states;
 mod subjects;
 mod subsets;
+mod twins;
 mod values;
 mod weighing;
 mod wordings;

@@ -2,23 +2,27 @@
 //!
 //! A true loop atom needs a chain of supports. Where a sum or a cost bounds what such a chain can spend, most of the graph is out of
 //! reach. A solver would make all that false, again for each solution. The growth does not look at it, and caches its counts by
-//! the [rest](rest) within reach. It takes linear loops only, and any clauses and counters beside them.
+//! the [rest](rest) within reach. It takes linear loops only, and any clauses and counters beside them. The arcs to
+//! [interchangeable](twins) atoms are decided together.
 
 mod network;
 mod rest;
 mod sets;
+mod twins;
 
 use num_bigint::BigUint;
+use num_integer::binomial;
 use num_traits::Zero;
 
 use self::network::Network;
 use self::rest::Rest;
+use self::twins::{Line, Twins};
 use super::cache::{Cache, Cached, digit_bytes};
-use crate::Result;
 use crate::base::budget::Reservation;
 use crate::base::halt::Halt;
-use crate::circuit::{Entry, Ledger};
+use crate::circuit::{Circuit, Entry, Ledger, Swap};
 use crate::theory::{Job, Lit, Theory};
+use crate::{Path, Result};
 
 /// The budget is consulted after this much effort.
 const BOOKING_EFFORT: u64 = 1 << 13;
@@ -42,17 +46,21 @@ impl Cached for Solutions {
     }
 }
 
-/// A rest on the present branch, with the literal by which it is split.
+/// A rest on the present branch, with the literals by which it is split. It has a branch for each number of them that can hold.
 struct Fork {
-    decision: Lit,
-    /// Those with the decision, once they are counted.
-    first: Option<Solutions>,
+    line: Line,
+    /// That number in the first branch, and in the present one. The last branch has none.
+    most: usize,
+    chosen: usize,
+    /// Those of the earlier branches.
+    counted: Solutions,
     /// Where its key starts. That is empty if the rest is not to be cached.
     key_start: usize,
 }
 
 pub(crate) struct Growth<'a> {
     rest: Rest,
+    twins: Twins,
     forks: Vec<Fork>,
     /// Those of the forks, one after the other.
     keys: Vec<u8>,
@@ -69,12 +77,14 @@ impl<'a> Growth<'a> {
         !theory.loops.is_empty() && theory.loops.iter().all(|check| check.is_linear() && !check.has_sum())
     }
 
-    /// `theory` must be one that it [may take](Self::may_take), and its costs are ignored. `None` if the growth does not suit it.
-    pub(crate) fn new(theory: Theory, job: Job<'a>, cache_bytes: usize) -> Result<Option<Self>, Halt> {
+    /// `theory` must be one that it [may take](Self::may_take), and its costs are ignored. It gains some defined variables. `None` if
+    /// the growth does not suit it.
+    pub(crate) fn new(theory: &mut Theory, job: Job<'a>, cache_bytes: usize) -> Result<Option<Self>, Halt> {
         job.budget.spend(10 * theory.size() as u64)?;
         let Some((network, propagator)) = Network::of(theory)? else { return Ok(None) };
         let rest = Rest::new(network, propagator);
         Ok(Some(Growth {
+            twins: Twins::default(),
             forks: Vec::new(),
             keys: Vec::new(),
             cache: Cache::new(cache_bytes.min(job.tuning.cache_bytes)),
@@ -84,6 +94,24 @@ impl<'a> Growth<'a> {
             rest,
             job,
         }))
+    }
+
+    /// Whether some loop atoms have the same neighbours, so that it is worth looking for swaps.
+    pub(crate) fn may_have_twins(&self) -> bool {
+        self.rest.may_have_twins()
+    }
+
+    /// Takes `swaps` of neighbouring things, before it begins. They must be symmetries of the theory as [`new`](Self::new) has
+    /// left it, and of the job.
+    pub(crate) fn use_swaps(&mut self, swaps: Vec<Swap>) {
+        let mut first_var = None;
+        if let (Ledger::Circuit(circuit), Some(wanted)) = (&mut self.ledger, self.job.wanted) {
+            let recorded =
+                |swap: &Swap| swap.iter().copied().filter(|pair| self.job.records(pair[0].var())).collect();
+            *circuit = Circuit::with_swaps(wanted.len(), swaps.iter().map(recorded).collect());
+            first_var = Some(wanted.len());
+        }
+        self.twins = Twins::new(swaps, self.rest.var_count(), first_var);
     }
 
     /// Goes on until its turn is over, or it has all solutions.
@@ -111,12 +139,14 @@ impl<'a> Growth<'a> {
 
     /// Takes the next branch of the last fork. Returns its solutions if they are known at once, and else adds a fork.
     fn descend(&mut self) -> Option<Solutions> {
-        let literal = self.forks.last().map_or(Lit::TRUE, |fork| fork.decision.signed(fork.first.is_none()));
+        let (literals, chosen): (&[Lit], _) =
+            self.forks.last().map_or((&[], 0), |fork| (&fork.line.literals, fork.chosen));
         self.decisions += 1;
-        if !self.rest.assume(literal) {
+        if !self.rest.assume(literals, chosen) {
             return Some(Solutions::new(0));
+        } else if self.rest.is_decided() {
+            return Some(Solutions::new(1));
         }
-        let Some(decision) = self.rest.decision() else { return Some(Solutions::new(1)) };
         // A rest that has only lost an arc is hardly ever met again.
         let key_start = self.keys.len();
         if self.rest.has_grown {
@@ -126,7 +156,12 @@ impl<'a> Growth<'a> {
                 return Some(known.clone());
             }
         }
-        self.forks.push(Fork { decision, first: None, key_start });
+        let (line, mut most) = (self.rest.next_line(&self.twins), 1);
+        if line.literals.len() > 1 {
+            self.job.budget.reporter().note_path(Path::Symmetry);
+            most = self.rest.most_that_can_hold(&line.literals);
+        }
+        self.forks.push(Fork { line, most, chosen: most, counted: Solutions::new(0), key_start });
         None
     }
 
@@ -141,29 +176,36 @@ impl<'a> Growth<'a> {
         solutions
     }
 
-    /// Takes in those of one branch of the last fork. After its second, it ends the fork and returns those of both.
-    fn add_to_fork(&mut self, solutions: Solutions) -> Option<Solutions> {
-        let Some(fork) = self.forks.pop_if(|fork| fork.first.is_some()) else {
-            self.forks.last_mut()?.first = Some(solutions);
-            return None;
-        };
-        let both = match fork.first? {
-            first if first.count.is_zero() => solutions,
-            first if solutions.count.is_zero() => first,
-            first => Solutions {
-                count: first.count + solutions.count,
-                entry: self.ledger.sum([first.entry, solutions.entry]),
-            },
-        };
-        if self.keys.len() > fork.key_start {
-            self.cache.insert(&self.keys[fork.key_start..], both.clone());
-            self.keys.truncate(fork.key_start);
+    /// Takes in those of one branch of the last fork. After its last, it ends the fork and returns those of all.
+    fn add_to_fork(&mut self, mut solutions: Solutions) -> Option<Solutions> {
+        let Fork { line, chosen, counted, .. } = self.forks.last_mut()?;
+        if !solutions.count.is_zero() {
+            if (1..line.literals.len()).contains(chosen) {
+                solutions.count *= binomial(BigUint::from(line.literals.len()), BigUint::from(*chosen));
+                let choices = self.twins.choices(line, *chosen, &mut self.ledger);
+                solutions.entry = self.ledger.product([choices, solutions.entry]);
+            }
+            if !counted.count.is_zero() {
+                solutions.count += &counted.count;
+                solutions.entry = self.ledger.sum([counted.entry.clone(), solutions.entry]);
+            }
+            *counted = solutions;
         }
-        Some(both)
+        if *chosen > 0 {
+            *chosen -= 1;
+            return None;
+        }
+        let Fork { counted, key_start, .. } = self.forks.pop()?;
+        if self.keys.len() > key_start {
+            self.cache.insert(&self.keys[key_start..], counted.clone());
+            self.keys.truncate(key_start);
+        }
+        Some(counted)
     }
 
-    /// The share of the tree that lies behind it, if the two branches of each fork were alike.
+    /// The share of the tree that lies behind it, if the branches of each fork were alike.
     pub(crate) fn done(&self) -> f64 {
-        self.forks.iter().rev().fold(0.0, |done, fork| (done + f64::from(fork.first.is_some())) / 2.0)
+        let forks = self.forks.iter().rev();
+        forks.fold(0.0, |done, fork| (done + (fork.most - fork.chosen) as f64) / (fork.most + 1) as f64)
     }
 }

@@ -1,5 +1,7 @@
 //! A theory with linear loops as a network: each rule is an arc, and a sum may bound the length of a chain of arcs.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sets::{Literals, Mask};
@@ -7,7 +9,8 @@ use crate::base::halt::Halt;
 use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, Place, Propagator, Range, Reason, Theory, Var};
 
-/// The growth is tried if a sum allows chains of at most so many arcs, or if there are at most so many loop atoms.
+/// The growth is tried if a sum allows chains of at most so many arcs, or if there are at most so many loop atoms
+/// beside the twins.
 const LONGEST_CHAIN: u64 = 32;
 const FEW_ATOMS: usize = 20;
 
@@ -49,25 +52,31 @@ pub(super) struct Network {
     pub(super) occurrences: Lists<Occurrence>,
     /// The inequality that chains spend. All its terms are idle, so it only loses weight.
     pub(super) bound: Option<usize>,
+    /// How many atoms have arcs to the same atoms as an earlier one. Only those can be interchangeable.
+    pub(super) twin_count: usize,
 }
 
 /// Terms that may weigh so much at most.
 struct Allowance {
     terms: Vec<(Lit, u64)>,
     most: u64,
+    /// The counter that says so, and whether the terms are its own or their complements.
+    counter: usize,
+    is_positive: bool,
 }
 
 impl Network {
     /// The network, and a propagator for all but the loops and the bound. `None` if the growth does not suit `theory`.
-    pub(super) fn of(mut theory: Theory) -> Result<Option<(Self, Propagator)>, Halt> {
+    /// That gains the variables that the network needs, each with its definition.
+    pub(super) fn of(theory: &mut Theory) -> Result<Option<(Self, Propagator)>, Halt> {
         let spelled_out: usize = theory.counters.iter().map(|own| own.terms.len() * own.ranges.len()).sum();
         let is_light = theory.counters.iter().all(|counter| counter.total() < 1 << 61);
         if spelled_out > MOST_GROWTH * theory.size() || !is_light {
             return Ok(None);
         }
-        let (mut truths, mut arcs) = take_arcs(&mut theory);
-        let allowance = take_allowance(&mut theory, &mut arcs);
-        if allowance.is_none() && truths.len() > FEW_ATOMS {
+        let (mut truths, mut arcs) = arcs_of(theory);
+        let (allowance, twin_count) = (find_allowance(theory, &mut arcs), count_twins(truths.len(), &arcs));
+        if allowance.is_none() && truths.len() - twin_count > FEW_ATOMS {
             return Ok(None);
         }
         // All that a chain makes true must be false while it is idle. So an atom that is the complement of such a literal gets a
@@ -83,6 +92,7 @@ impl Network {
             }
             false_when_idle.insert(*truth);
         }
+        let theory = without_loops_and_bound(theory, allowance.as_ref());
         let mut propagator = Propagator::new(&theory)?;
         let Some(forced) = forced_by_absence(&truths, &mut propagator, MOST_GROWTH * theory.size())? else {
             return Ok(None);
@@ -93,7 +103,7 @@ impl Network {
             theory.clauses.iter().map(|clause| (clause.iter().map(|&literal| (literal, 1)).collect(), 1));
         let mut inequalities: Vec<(Vec<(Lit, u64)>, u64)> =
             clauses.chain(theory.counters.iter().flat_map(|counter| counter.inequalities())).collect();
-        let bound = allowance.map(|Allowance { terms, most }| {
+        let bound = allowance.map(|Allowance { terms, most, .. }| {
             let total: u64 = terms.iter().map(|&(_, weight)| weight).sum();
             inequalities.push((
                 terms.into_iter().map(|(literal, weight)| (!literal, weight)).collect(),
@@ -114,7 +124,7 @@ impl Network {
         let switched = Lists::grouped(idle.len(), switches.chain(truths_too));
         let arcs = Lists::grouped(truths.len() + 1, arcs.iter().map(|&arc| (arc.tail, arc)));
         Ok(Some((
-            Network { truths, arcs, idle, ruled_out, switched, terms, needs, occurrences, bound },
+            Network { truths, arcs, idle, ruled_out, switched, terms, needs, occurrences, bound, twin_count },
             propagator,
         )))
     }
@@ -129,8 +139,8 @@ impl Network {
     }
 }
 
-/// Takes the loops out of `theory`, and returns the truths of their atoms and their arcs.
-fn take_arcs(theory: &mut Theory) -> (Vec<Lit>, Vec<Arc>) {
+/// The truths of the loops' atoms, and their arcs. `theory` gains a variable for each long condition.
+fn arcs_of(theory: &mut Theory) -> (Vec<Lit>, Vec<Arc>) {
     let loops = std::mem::take(&mut theory.loops);
     let truths: Vec<Lit> = loops.iter().flat_map(|check| &check.atoms).map(|atom| atom.truth).collect();
     let (mut arcs, mut first) = (Vec::new(), 0);
@@ -146,12 +156,40 @@ fn take_arcs(theory: &mut Theory) -> (Vec<Lit>, Vec<Arc>) {
         }
         first += check.atoms.len();
     }
+    theory.loops = loops;
     (truths, arcs)
 }
 
-/// Takes the bound out of `theory` that allows the shortest chains, if those are short, and writes its weights on the `arcs`.
-/// Once it is used up, a propagator would go through all of its terms, which is the very work that the growth avoids.
-fn take_allowance(theory: &mut Theory, arcs: &mut [Arc]) -> Option<Allowance> {
+/// Two twins have the same heads, or else each has the other in place of itself, as in a clique.
+fn count_twins(atom_count: usize, arcs: &[Arc]) -> usize {
+    let heads = Lists::grouped(atom_count + 1, arcs.iter().map(|arc| (arc.tail, arc.head)));
+    let mut seen: FxHashSet<BTreeSet<usize>> = FxHashSet::default();
+    let is_twin = |&atom: &usize| {
+        let others = BTreeSet::from_iter(heads[atom].iter().copied());
+        let with_itself = others.iter().copied().chain([atom]).collect();
+        let are_new = [seen.insert(others), seen.insert(with_itself)];
+        are_new.contains(&false)
+    };
+    (0..atom_count).filter(is_twin).count()
+}
+
+/// Once the bound is used up, a propagator would go through all of its terms, which is the very work that the growth avoids.
+fn without_loops_and_bound(theory: &Theory, allowance: Option<&Allowance>) -> Theory {
+    let mut theory = theory.clone();
+    theory.loops.clear();
+    if let Some(allowance) = allowance {
+        let counter = &mut theory.counters[allowance.counter];
+        if allowance.is_positive {
+            counter.ranges[0].max = counter.total();
+        } else {
+            counter.ranges[0].min = 0;
+        }
+    }
+    theory
+}
+
+/// Finds the bound of `theory` that allows the shortest chains, if those are short, and writes its weights on the `arcs`.
+fn find_allowance(theory: &Theory, arcs: &mut [Arc]) -> Option<Allowance> {
     let prices = Prices::of(arcs);
     let mut candidates = Vec::new();
     for (index, counter) in theory.counters.iter().enumerate() {
@@ -172,19 +210,14 @@ fn take_allowance(theory: &mut Theory, arcs: &mut [Arc]) -> Option<Allowance> {
     }
     let (_, index, is_positive, most) =
         candidates.into_iter().min().filter(|own| own.0 <= LONGEST_CHAIN.into())?;
-    let counter = &mut theory.counters[index];
-    if is_positive {
-        counter.ranges[0].max = counter.total();
-    } else {
-        counter.ranges[0].min = 0;
-    }
+    let counter = &theory.counters[index];
     let terms =
         Vec::from_iter(counter.terms.iter().map(|&(literal, weight)| (literal.signed(is_positive), weight)));
     let weights: FxHashMap<Lit, u64> = terms.iter().copied().collect();
     for (literal, price) in arcs.iter_mut().flat_map(|arc| &mut arc.literals) {
         *price = weights.get(literal).map_or(0, |&weight| prices.on_one_arc((*literal, weight)));
     }
-    Some(Allowance { terms, most })
+    Some(Allowance { terms, most, counter: index, is_positive })
 }
 
 /// A literal is paid for once, however many arcs of a chain have it. So each of those is charged only a share of its weight.

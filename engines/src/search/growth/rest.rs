@@ -11,6 +11,7 @@ use std::collections::VecDeque;
 
 use super::network::{Arc, Network};
 use super::sets::{Atoms, Literals};
+use super::twins::{Line, Twins};
 use crate::search::cache::push_number;
 use crate::theory::{Lit, Propagator, Var};
 
@@ -28,8 +29,9 @@ struct Level {
     touched: Vec<usize>,
     /// The true literals that are not idle, and decide an arc to a pending atom.
     switches: Vec<Lit>,
-    /// The length of the propagator's trail.
+    /// The length of the propagator's trail, and the number of its decisions.
     trail: usize,
+    decisions: usize,
 }
 
 pub(super) struct Rest {
@@ -51,7 +53,7 @@ pub(super) struct Rest {
 }
 
 impl Rest {
-    /// It is valid after a first call of [`assume`](Self::assume), with the constant.
+    /// It is valid after a first call of [`assume`](Self::assume), without any literal.
     pub(super) fn new(network: Network, propagator: Propagator) -> Self {
         let idle_weight = |terms: &[(Lit, u64)]| -> u64 {
             terms.iter().filter(|&&(literal, _)| network.is_idle(literal)).map(|&(_, weight)| weight).sum()
@@ -84,8 +86,13 @@ impl Rest {
         self.network.idle.len()
     }
 
-    /// Decides `literal`, and returns false if that leaves no solution. Either way it must be [retracted](Self::retract).
-    pub(super) fn assume(&mut self, literal: Lit) -> bool {
+    pub(super) fn may_have_twins(&self) -> bool {
+        self.network.twin_count > 0
+    }
+
+    /// Decides that just the first `chosen` of `literals` hold, and returns false if that leaves no solution. Either way it must
+    /// be [retracted](Self::retract).
+    pub(super) fn assume(&mut self, literals: &[Lit], chosen: usize) -> bool {
         let mut next = self.spare.pop().unwrap_or_default();
         next.possible.copy_from(&self.now.possible);
         next.pending.copy_from(&self.now.pending);
@@ -96,15 +103,37 @@ impl Rest {
         self.earlier.push(std::mem::replace(&mut self.now, next));
 
         self.has_grown = false;
-        self.propagator.assignment.decide(literal);
-        let is_consistent = self.propagator.propagate().is_ok();
+        let mut decided = literals.iter().enumerate().map(|(index, literal)| literal.signed(index < chosen));
+        let is_consistent = decided.all(|literal| self.decide(literal));
+        self.now.decisions = self.propagator.assignment.level();
         self.effort += 50 + self.var_count() as u64 / 64 + std::mem::take(&mut self.propagator.effort);
         let were_possible = self.take_in_trail();
         if !is_consistent || !were_possible || !self.survey() {
             return false;
         }
         // What has just become idle may have blocked an arc. That can wait, unless nothing is left to decide.
-        (self.now.possible.free_vars().next().is_some() || self.survey()) && self.review_touched()
+        (!self.is_decided() || self.survey()) && self.review_touched()
+    }
+
+    /// Makes `literal` true for the propagator, and returns false at a conflict.
+    fn decide(&mut self, literal: Lit) -> bool {
+        if !self.propagator.assignment.is_open(literal) {
+            return self.propagator.assignment.is_true(literal);
+        }
+        self.propagator.assignment.decide(literal);
+        self.propagator.propagate().is_ok()
+    }
+
+    /// How many of `literals`, from the first on, can hold together as far as propagation sees.
+    pub(super) fn most_that_can_hold(&mut self, literals: &[Lit]) -> usize {
+        let most = literals.iter().take_while(|&&literal| self.decide(literal)).count();
+        self.propagator.backtrack(self.now.decisions);
+        most
+    }
+
+    /// Whether no variable is free, so that it has just one solution.
+    pub(super) fn is_decided(&self) -> bool {
+        self.now.possible.free_vars().next().is_none()
     }
 
     pub(super) fn retract(&mut self) {
@@ -116,7 +145,7 @@ impl Rest {
                 *weight = weight.wrapping_add_signed(-occurrence.gain);
             }
         }
-        self.propagator.backtrack(assignment.level() - 1);
+        self.propagator.backtrack(before.decisions);
         self.spare.push(std::mem::replace(&mut self.now, before));
     }
 
@@ -233,19 +262,30 @@ impl Rest {
         all_hold
     }
 
-    /// A free literal, or `None` if the rest has just one solution.
+    /// The free literals to decide next. If they are those of arcs, then all have one tail.
+    pub(super) fn next_line(&mut self, twins: &Twins) -> Line {
+        let (network, possible) = (&self.network, &self.now.possible);
+        let Some((arc, literal)) = self.next_arc() else {
+            let var = possible.free_vars().next().expect("the rest is not decided");
+            return twins.line(!network.idle[var.index()], possible, |_| true, &mut self.effort);
+        };
+        let leaves_tail = |other: Lit| {
+            network.arcs[arc.tail].iter().any(|arc| arc.literals.iter().any(|&(own, _)| own == other))
+        };
+        twins.line(literal, possible, leaves_tail, &mut self.effort)
+    }
+
+    /// An arc of the frontier with its free literal, if any has one.
     ///
     /// It takes the arcs of the oldest founded atom first, so that branches meet again. Among those it follows the shortest chain
     /// to a true atom, since the others often fail together once that is blocked.
-    pub(super) fn decision(&self) -> Option<Lit> {
+    fn next_arc(&self) -> Option<(Arc, Lit)> {
         let (network, now, arcs) = (&self.network, &self.now, self.network.arcs.items());
         let free_literal = |arc: usize| {
             let mut literals = arcs[arc].literals.into_iter().map(|(literal, _)| literal);
-            literals.find(|&literal| now.possible.is_free(literal))
+            literals.find(|&literal| now.possible.is_free(literal)).map(|literal| (arcs[arc], literal))
         };
-        let Some(oldest) = now.frontier.iter().copied().find(|&arc| free_literal(arc).is_some()) else {
-            return now.possible.free_vars().next().map(|var| !network.idle[var.index()]);
-        };
+        let oldest = now.frontier.iter().copied().find(|&arc| free_literal(arc).is_some())?;
         let demanded = now.pending.members().filter(|&atom| !now.possible.contains(!network.truths[atom]));
         let guides =
             demanded.map(|atom| self.beginnings[atom]).filter(|&arc| arcs[arc].tail == arcs[oldest].tail);

@@ -11,6 +11,7 @@ use crate::search::Growth;
 use crate::solve::Answer;
 use crate::solve::part::Part;
 use crate::solve::prepare::Problem;
+use crate::states;
 use crate::theory::Job;
 
 /// A part with costs comes with its `optimum`, which then bounds the chains like any other sum.
@@ -23,12 +24,15 @@ pub(in crate::solve) async fn run(
     let (wanted, weighing) = (part.wanted(), part.weighing(problem.question));
     let job = Job { weighing: weighing.as_ref(), ..problem.job(&wanted, &link.budget) };
     let cost = optimum.unwrap_or_else(|| part.theory.base_cost.clone());
-    let Some(theory) = part.theory.with_optimum(&cost).filter(|_| !job.project) else {
+    let Some(mut theory) = part.theory.with_optimum(&cost).filter(|_| !job.project) else {
         return Ok(Finding::Nothing);
     };
-    let Some(mut growth) = Growth::new(theory, job, search::room(link.budget.memory()))? else {
+    let Some(mut growth) = Growth::new(&mut theory, job, search::room(link.budget.memory()))? else {
         return Ok(Finding::Nothing);
     };
+    if growth.may_have_twins() {
+        growth.use_swaps(states::swaps_of_neighbours(theory, job, problem.question.may_rename).await?);
+    }
     let mut pace = Pace::default();
     loop {
         let outcome = growth.advance()?;
