@@ -263,3 +263,21 @@ fn explain_finds_the_twins_of_a_loop_that_is_too_large_to_unroll() {
     let sizes = Vec::from_iter(problem.interchangeable(&unlimited()).unwrap().iter().map(|sort| sort.count));
     assert_eq!(sizes, [23]);
 }
+
+/// Most links here connect nothing new. The number is the 14th of A001187 in the OEIS.
+#[test]
+fn links_that_found_nothing_do_not_multiply_the_rests() {
+    let clique = Clique {
+        size: 14,
+        is_directed: false,
+        most_links: 91,
+        most_at_vertex: 13,
+        reaches_all: true,
+        is_grown: false,
+        needs_power: false,
+        flaws: Vec::new(),
+    };
+    let count = clique.program().count(&by_growth()).unwrap();
+    assert_eq!(count.number, 2_471_648_811_030_443_735_290_891_264u128.into());
+    assert!(count.statistics.decisions < 100_000, "{}", count.statistics.decisions);
+}

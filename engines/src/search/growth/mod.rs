@@ -147,9 +147,8 @@ impl<'a> Growth<'a> {
         } else if self.rest.is_decided() {
             return Some(Solutions::new(1));
         }
-        // A rest that has only lost an arc is hardly ever met again.
         let key_start = self.keys.len();
-        if self.rest.has_grown {
+        if self.rest.may_recur {
             self.rest.write_key(&mut self.keys);
             if let Some(known) = self.cache.get(&self.keys[key_start..]) {
                 self.keys.truncate(key_start);

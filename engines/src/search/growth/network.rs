@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sets::{Literals, Mask};
+use super::sets::{Atoms, Literals, Mask};
 use crate::base::halt::Halt;
 use crate::base::lists::Lists;
 use crate::theory::{Lit, Lits, Place, Propagator, Range, Reason, Theory, Var};
@@ -45,7 +45,7 @@ pub(super) struct Network {
     /// For each loop atom, the complements of the idle literals that it anchors.
     pub(super) ruled_out: Lists<Mask>,
     /// For each variable, the heads of the arcs that have it.
-    pub(super) switched: Lists<usize>,
+    switched: Lists<usize>,
     /// All clauses and counters. The true terms of each must weigh its need.
     pub(super) terms: Lists<(Lit, u64)>,
     pub(super) needs: Vec<u64>,
@@ -131,6 +131,12 @@ impl Network {
 
     pub(super) fn root(&self) -> usize {
         self.truths.len()
+    }
+
+    /// Whether the variable of `literal` has a say in an arc to one of `atoms`.
+    #[inline]
+    pub(super) fn leads_to_any(&self, literal: Lit, atoms: &Atoms) -> bool {
+        self.switched[literal.var().index()].iter().any(|&head| atoms.contains(head))
     }
 
     #[inline]

@@ -23,7 +23,8 @@ struct Level {
     /// Those that can still hold. A free variable has both.
     possible: Literals,
     pending: Atoms,
-    /// The open arcs from founded to pending atoms, the oldest first.
+    /// The open arcs out of founded atoms, the oldest first. Those that can found nothing are decided in their turn too, or else
+    /// each key would say which of them its branch has skipped.
     frontier: Vec<usize>,
     /// Those with a free variable, in ascending order.
     touched: Vec<usize>,
@@ -47,8 +48,9 @@ pub(super) struct Rest {
     distances: Vec<u64>,
     beginnings: Vec<usize>,
     queue: VecDeque<usize>,
-    /// Whether the last decision has founded an atom.
-    pub(super) has_grown: bool,
+    /// Whether other branches are likely to come to the same rest. They hardly ever do if the last decision has only taken an arc
+    /// from a pending atom.
+    pub(super) may_recur: bool,
     pub(super) effort: u64,
 }
 
@@ -75,7 +77,7 @@ impl Rest {
             distances: vec![0; atom_count],
             beginnings: vec![0; atom_count],
             queue: VecDeque::new(),
-            has_grown: false,
+            may_recur: false,
             effort: 0,
             network,
             propagator,
@@ -102,7 +104,8 @@ impl Rest {
         next.trail = self.now.trail;
         self.earlier.push(std::mem::replace(&mut self.now, next));
 
-        self.has_grown = false;
+        self.may_recur =
+            !literals.iter().any(|&literal| self.network.leads_to_any(literal, &self.now.pending));
         let mut decided = literals.iter().enumerate().map(|(index, literal)| literal.signed(index < chosen));
         let is_consistent = decided.all(|literal| self.decide(literal));
         self.now.decisions = self.propagator.assignment.level();
@@ -184,17 +187,16 @@ impl Rest {
         self.queue.extend(now.frontier.drain(..));
         while let Some(index) = self.queue.pop_front() {
             let arc = &arcs.items()[index];
-            if !now.pending.contains(arc.head) || now.price(arc).is_none() {
+            if now.price(arc).is_none() {
                 continue;
             } else if arc.literals.iter().any(|&(literal, _)| now.possible.contains(!literal)) {
                 now.frontier.push(index);
-            } else {
+            } else if now.pending.contains(arc.head) {
                 now.pending.remove(arc.head);
-                self.has_grown = true;
+                self.may_recur = true;
                 self.queue.extend(arcs.span(arc.head));
             }
         }
-        now.frontier.retain(|&index| now.pending.contains(arcs.items()[index].head));
     }
 
     /// Any atom that is not pending has the distance 0 meanwhile, so no chain enters it.
@@ -256,9 +258,7 @@ impl Rest {
         });
         now.touched.sort_unstable();
         now.touched.dedup();
-        now.switches.retain(|literal| {
-            network.switched[literal.var().index()].iter().any(|&head| now.pending.contains(head))
-        });
+        now.switches.retain(|&literal| network.leads_to_any(literal, &now.pending));
         all_hold
     }
 
