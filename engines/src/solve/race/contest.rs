@@ -193,10 +193,14 @@ impl<'c> Contest<'c> {
         rival.seconds_needed() / self.elapsed.max(self.set_up)
     }
 
+    /// Whether there are optimal solutions to count.
+    pub(super) fn has_count(&self) -> bool {
+        self.needs_count && self.has_solution && self.has_optimum
+    }
+
     /// Whether there are optimal solutions to count, and neither the tables nor a search look as if they would end.
     pub(super) fn is_count_out_of_reach(&self) -> bool {
-        let has_count = self.needs_count && self.has_solution && self.has_optimum;
-        has_count && !self.has_promising_search && self.distance > policy::NEAR
+        self.has_count() && !self.has_promising_search && self.distance > policy::NEAR
     }
 
     /// Whether the solvers have looked for a first solution for longer than most take.

@@ -72,6 +72,11 @@ pub(super) const OWN_SHARES: &[Row] = &[
     }),
     // The threads that wait for cubes have nothing else to do.
     fixed(3.0, |_, rival| rival.role == Splitter),
+    // Tables that undercut their prediction by far mostly end early. So once there is something to count, they catch up with a
+    // third of one thread for a while. Beside a promising lister, tables that need 0.04 s were held up for 0.8 s.
+    fixed(3.0, |contest, rival| {
+        rival.role == Tables && contest.has_count() && rival.seconds < contest.on_part.min(LONG_RUN) / 3.0
+    }),
     by_distance(|division| division.tables, |_, rival| rival.role == Tables),
     // The first layout. Planning problems have huge graphs, and only the solver finishes them.
     fixed(0.2, |contest, rival| {
