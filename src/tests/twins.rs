@@ -1,6 +1,7 @@
 //! The growth on cliques whose vertices are interchangeable, or nearly so. A false swap would give a wrong number here.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use engines::Program;
 use engines::program::reference::answer_sets;
@@ -68,6 +69,20 @@ fn cliques(shapes: &'static [(usize, bool)]) -> impl Strategy<Value = Clique> {
             }
         },
     )
+}
+
+/// The connected graphs on so many vertices.
+fn connected(size: usize) -> Clique {
+    Clique {
+        size,
+        is_directed: false,
+        most_links: (size * size) as u32,
+        most_at_vertex: size as u32,
+        reaches_all: true,
+        is_grown: false,
+        needs_power: false,
+        flaws: Vec::new(),
+    }
 }
 
 const SMALL: &[(usize, bool)] = &[(4, false), (5, false), (4, true)];
@@ -161,7 +176,8 @@ impl Clique {
 
 fn by_growth() -> Options {
     let mut options = alone(Options::default().with_threads(1));
-    options.strategy.tuning.small_part = 0;
+    // Without a symmetry, the large cliques would never end.
+    options.limits.timeout = Some(Duration::from_secs(100));
     options
 }
 
@@ -200,22 +216,31 @@ fn larger_cliques_have_the_count_of_the_other_engines() {
     }));
 }
 
-/// Two cliques are two parts, whose circuits are joined with their swaps.
 #[test]
 fn marginals_and_draws_have_each_choice_of_twins() {
-    let one_or_two = prop_oneof![vec(cliques(SMALL), 1), vec(cliques(&[(4, false)]), 2)];
-    assert_symmetry(&seen_in(200, one_or_two, |cliques| {
-        let (mut program, mut sets) = (Program::new(), vec![0]);
-        for clique in &cliques {
-            let (shift, own) = (program.atom_count(), answer_sets(&clique.program()));
-            sets = sets.iter().flat_map(|before| own.iter().map(move |set| before | set << shift)).collect();
-            clique.add_to(&mut program);
-        }
+    assert_symmetry(&seen_in(100, cliques(SMALL), |clique| {
+        let program = clique.program();
         if matches!(program.subject().marginals(&by_growth()), Err(Error::Options(_))) {
             return Ok(None);
         }
-        check_marginals_and_draws(&program, &sets, by_growth()).map(Some)
+        check_marginals_and_draws(&program, &answer_sets(&program), by_growth()).map(Some)
     }));
+}
+
+#[test]
+fn the_circuits_of_two_parts_keep_their_own_swaps() {
+    let (mut program, mut sets) = (Program::new(), vec![0]);
+    for (size, most_links) in [(4, 3), (5, 4)] {
+        let clique = Clique { most_links, ..connected(size) };
+        let (shift, own) = (program.atom_count(), answer_sets(&clique.program()));
+        sets = sets.iter().flat_map(|before| own.iter().map(move |set| before | set << shift)).collect();
+        clique.add_to(&mut program);
+    }
+    // The smaller clique then stays with the constant, in a first part that would else have no loop for the growth.
+    let mut options = by_growth();
+    options.strategy.tuning.small_part = 8;
+    let engines = check_marginals_and_draws(&program, &sets, options).unwrap();
+    assert!(engines.paths().any(|path| path == Path::Symmetry));
 }
 
 #[test]
@@ -267,17 +292,7 @@ fn explain_finds_the_twins_of_a_loop_that_is_too_large_to_unroll() {
 /// Most links here connect nothing new. The number is the 14th of A001187 in the OEIS.
 #[test]
 fn links_that_found_nothing_do_not_multiply_the_rests() {
-    let clique = Clique {
-        size: 14,
-        is_directed: false,
-        most_links: 91,
-        most_at_vertex: 13,
-        reaches_all: true,
-        is_grown: false,
-        needs_power: false,
-        flaws: Vec::new(),
-    };
-    let count = clique.program().count(&by_growth()).unwrap();
+    let count = connected(14).program().count(&by_growth()).unwrap();
     assert_eq!(count.number, 2_471_648_811_030_443_735_290_891_264u128.into());
     assert!(count.statistics.decisions < 100_000, "{}", count.statistics.decisions);
 }
