@@ -7,6 +7,7 @@
 //!
 //! The order decides everything, and nothing predicts it. So several sweeps start, and the one with the least work ahead goes on.
 
+mod graph;
 mod inequalities;
 mod layer;
 mod order;
