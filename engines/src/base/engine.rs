@@ -80,7 +80,7 @@ pub enum Path {
     MinimalModels,
     /// A sweep through the states has ended.
     Sweep,
-    /// States have been merged that differ only in interchangeable things.
+    /// Branches that differ only in interchangeable things have been counted as one.
     Symmetry,
     /// Some of those things have become interchangeable only on the way.
     LateSymmetry,

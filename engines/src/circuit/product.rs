@@ -16,7 +16,9 @@ impl Circuit {
         let mut all = Circuit::new(literal_count / 2);
         let (mut roots, mut literals_before) = (Vec::new(), 0);
         for circuit in circuits {
-            let (first_sum, own_first_swap) = (all.len(), circuit.literal_count - 2 * circuit.swaps.len());
+            let first_sum = all.len();
+            // The node of this circuit's first swap, in itself and in the product.
+            let own_first_swap = circuit.literal_count - 2 * circuit.swaps.len();
             let first_swap = literal_count - 2 * (swap_count - all.swaps.len());
             let rename = |node: Node| match node.index().checked_sub(circuit.literal_count) {
                 Some(sum) => Node((first_sum + sum) as u32),

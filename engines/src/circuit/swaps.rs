@@ -1,4 +1,4 @@
-//! A circuit in which a count by states has merged states by renaming them.
+//! A circuit in which the sweeps or the growth have let one set of solutions stand for its renamings.
 //!
 //! Each *swap* is a symmetry of the theory, and has a literal of its own. That stands in a product after the factors that were
 //! recorded before the renaming, and before those that have the new names. So a path still stands for one solution, but only once

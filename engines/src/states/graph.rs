@@ -60,7 +60,7 @@ impl Graph {
         let edge = |to: usize, label: u32| Edge { to: to as u32, label };
         let literal_count = colours.len();
         let first_of_loops = literal_count + inequalities.wholes.len();
-        let (of_loops, in_loops) = nodes_of_loops(loops, first_of_loops);
+        let (loop_colours, loop_edges) = nodes_of_loops(loops, first_of_loops);
         let mut graph = Graph {
             literal_count,
             colours: colours.iter().copied().map(Colour::Literal).collect(),
@@ -73,7 +73,7 @@ impl Graph {
                 inequalities.occurrences[literal.var().index()].iter().filter(|term| term.literal == literal);
             let edges = (in_binaries.map(|other| edge(other.index(), BINARY)))
                 .chain(as_term.map(|term| edge(literal_count + term.inequality as usize, term.weight)))
-                .chain(in_loops[literal.index()].iter().copied())
+                .chain(loop_edges[literal.index()].iter().copied())
                 .chain([edge((!literal).index(), COMPLEMENT)]);
             graph.edges.push(edges.filter(|_| is_left(literal)));
         }
@@ -87,8 +87,8 @@ impl Graph {
                     .map(|&(literal, weight)| edge(literal.index(), weight)),
             );
         }
-        graph.colours.extend(of_loops);
-        in_loops.iter().skip(first_of_loops).for_each(|edges| graph.edges.push(edges.iter().copied()));
+        graph.colours.extend(loop_colours);
+        loop_edges.iter().skip(first_of_loops).for_each(|edges| graph.edges.push(edges.iter().copied()));
         (0..graph.colours.len()).for_each(|node| graph.edges.list_mut(node).sort_unstable());
         graph
     }

@@ -54,7 +54,7 @@ impl<'a> Model<'a> {
         Model::with_loops(theory, guessed, job, may_rename)
     }
 
-    /// A model that is only good for finding sorts, unless `theory` has no loop. Its loops must be linear.
+    /// A model in which the loops of `theory` stay, so they must be linear. With a loop it serves to find sorts, and for no sweep.
     pub(crate) fn with_loops(
         theory: Theory,
         guessed: &[Lit],
@@ -98,6 +98,7 @@ impl<'a> Model<'a> {
                 .is_some_and(|weighing| weighing.queries.iter().any(|query| query.var() == literal.var()));
             let next = numbers.len() as u32;
             let role = (self.is_guessed[literal.var().index()], self.job.records(literal.var()));
+            // A loop can refer to a constant, which no swap may move.
             let all = (cost, weight, (is_query || literal.is_constant()).then_some(literal), role);
             *numbers.entry(all).or_insert(next)
         };

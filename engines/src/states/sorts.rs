@@ -74,7 +74,8 @@ impl Sort {
         self.swaps.len() + 1
     }
 
-    /// The swap of each thing with the next. That is the swap of the first with the next, once the thing has become the first.
+    /// The swap of each thing with the next. That of `i` and `i + 1` is the known swap of the first thing and `i + 1`, with its
+    /// literals renamed by the swap of the first thing and `i`.
     pub(super) fn swaps_of_neighbours(&self) -> impl Iterator<Item = circuit::Swap> {
         let later = self.swaps.windows(2).map(|both| {
             let images: FxHashMap<Lit, Lit> =

@@ -46,13 +46,14 @@ impl Cached for Solutions {
     }
 }
 
-/// A rest on the present branch, with the literals by which it is split. It has a branch for each number of them that can hold.
+/// A rest on the present branch, with the line of literals by which it is split. In each branch the first `chosen` of those
+/// hold, and the others do not. A line of one literal is a plain decision.
 struct Fork {
     line: Line,
-    /// That number in the first branch, and in the present one. The last branch has none.
+    /// `chosen` is `most` in the first branch, and counts down to 0.
     most: usize,
     chosen: usize,
-    /// Those of the earlier branches.
+    /// The solutions of the finished branches.
     counted: Solutions,
     /// Where its key starts. That is empty if the rest is not to be cached.
     key_start: usize,
@@ -77,8 +78,8 @@ impl<'a> Growth<'a> {
         !theory.loops.is_empty() && theory.loops.iter().all(|check| check.is_linear() && !check.has_sum())
     }
 
-    /// `theory` must be one that it [may take](Self::may_take), and its costs are ignored. It gains some defined variables. `None` if
-    /// the growth does not suit it.
+    /// `theory` must be one that it [may take](Self::may_take), and its costs are ignored. Returns `None` if the growth does not
+    /// suit it. This adds variables to `theory`, each with its definition.
     pub(crate) fn new(theory: &mut Theory, job: Job<'a>, cache_bytes: usize) -> Result<Option<Self>, Halt> {
         job.budget.spend(10 * theory.size() as u64)?;
         let Some((network, propagator)) = Network::of(theory)? else { return Ok(None) };
@@ -104,6 +105,7 @@ impl<'a> Growth<'a> {
     /// Takes `swaps` of neighbouring things, before it begins. They must be symmetries of the theory as [`new`](Self::new) has
     /// left it, and of the job.
     pub(crate) fn use_swaps(&mut self, swaps: Vec<Swap>) {
+        // A circuit gets a variable for each swap, after those of the question.
         let mut first_var = None;
         if let (Ledger::Circuit(circuit), Some(wanted)) = (&mut self.ledger, self.job.wanted) {
             let recorded =
@@ -175,10 +177,11 @@ impl<'a> Growth<'a> {
         solutions
     }
 
-    /// Takes in those of one branch of the last fork. After its last, it ends the fork and returns those of all.
+    /// Adds the `solutions` of one branch to the last fork. After the last branch, it ends the fork and returns all its solutions.
     fn add_to_fork(&mut self, mut solutions: Solutions) -> Option<Solutions> {
         let Fork { line, chosen, counted, .. } = self.forks.last_mut()?;
         if !solutions.count.is_zero() {
+            // The branch stands for each choice of so many of the line's literals.
             if (1..line.literals.len()).contains(chosen) {
                 solutions.count *= binomial(BigUint::from(line.literals.len()), BigUint::from(*chosen));
                 let choices = self.twins.choices(line, *chosen, &mut self.ledger);

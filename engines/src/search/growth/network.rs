@@ -67,7 +67,7 @@ struct Allowance {
 
 impl Network {
     /// The network, and a propagator for all but the loops and the bound. `None` if the growth does not suit `theory`.
-    /// That gains the variables that the network needs, each with its definition.
+    /// The variables that the network needs are added to `theory`, each with its definition.
     pub(super) fn of(theory: &mut Theory) -> Result<Option<(Self, Propagator)>, Halt> {
         let spelled_out: usize = theory.counters.iter().map(|own| own.terms.len() * own.ranges.len()).sum();
         let is_light = theory.counters.iter().all(|counter| counter.total() < 1 << 61);
@@ -166,7 +166,8 @@ fn arcs_of(theory: &mut Theory) -> (Vec<Lit>, Vec<Arc>) {
     (truths, arcs)
 }
 
-/// Two twins have the same heads, or else each has the other in place of itself, as in a clique.
+/// The number of atoms that are the *twin* of an earlier one. Twins have arcs to the same heads,
+/// or to the same heads and to each other, as in a clique.
 fn count_twins(atom_count: usize, arcs: &[Arc]) -> usize {
     let heads = Lists::grouped(atom_count + 1, arcs.iter().map(|arc| (arc.tail, arc.head)));
     let mut seen: FxHashSet<BTreeSet<usize>> = FxHashSet::default();
@@ -179,7 +180,8 @@ fn count_twins(atom_count: usize, arcs: &[Arc]) -> usize {
     (0..atom_count).filter(is_twin).count()
 }
 
-/// Once the bound is used up, a propagator would go through all of its terms, which is the very work that the growth avoids.
+/// What the propagator gets of `theory`. Once the bound is used up, a propagator would go through all of its terms, which is the
+/// very work that the growth avoids.
 fn without_loops_and_bound(theory: &Theory, allowance: Option<&Allowance>) -> Theory {
     let mut theory = theory.clone();
     theory.loops.clear();

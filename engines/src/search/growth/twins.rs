@@ -64,6 +64,7 @@ impl Twins {
         things.dedup();
         for thing in things {
             let mut line = Line { literals: smallvec![literal], first_swap: thing };
+            // Swap `i` exchanges the things `i` and `i + 1`, so the line grows downward and upward from this thing.
             while line.first_swap > 0
                 && let Some(before) = neighbour(line.literals[0], line.first_swap - 1)
             {
