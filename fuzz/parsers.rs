@@ -6,8 +6,8 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use aspcount::{
-    AnswerSets, Assumption, Csp, Files, Formula, Method, Options, Program, Selection, SliceCount, Sources,
-    Subject, TreeDecomposition, Weights,
+    AnswerSets, Assumption, Csp, Files, Formula, Method, Options, Program, Selection, SliceCount, Subject,
+    TreeDecomposition, Weights,
 };
 use aspcount_recount::Limits;
 
@@ -73,8 +73,9 @@ fn run(parser: &str, bytes: &[u8]) -> aspcount::Result<()> {
         "source" => {
             let mut files = Files::default();
             files.add_text("fuzzed.lp", bytes)?;
-            let sources = files.into_sources()?;
-            _ = (sources.show_statements(), sources.scripts(), Sources::naming(sources.signatures()));
+            let mut sources = files.into_sources()?;
+            _ = (sources.show_statements(), sources.scripts());
+            _ = sources.name_all_atoms();
         }
         "probabilistic" => {
             let mut files = Files::default();
